@@ -1,0 +1,123 @@
+//! Exact distances from every cell to one goal.
+
+use super::grid::RowLength;
+use super::sweep::Detours;
+use super::{Cell, Grid};
+
+/// Up to this many cells a plain array is small enough to stay in cache, and is quicker to read.
+const SMALL_GRID_CELLS: usize = 4096;
+
+/// The fewest moves from each cell to one goal, on an empty floor.
+#[derive(Debug)]
+pub struct DistanceTable {
+    goal: Cell,
+    storage: Storage,
+}
+
+#[derive(Debug)]
+enum Storage {
+    Plain(Box<[u32]>),
+    Packed { row: RowLength, goal_x: u32, goal_y: u32, detours: Detours },
+}
+
+impl DistanceTable {
+    /// The distance of a wall, and of a cell that cannot reach the goal. It is small enough to add to.
+    pub const UNREACHABLE: u32 = 1 << 27;
+
+    pub(crate) fn new(grid: &Grid, goal: Cell) -> Self {
+        let detours = (grid.cell_count() > SMALL_GRID_CELLS).then(|| Detours::sweep(grid, goal)).flatten();
+        let (goal_x, goal_y) = grid.xy(goal);
+        let storage = match detours {
+            Some(detours) => Storage::Packed { row: grid.row_length(), goal_x, goal_y, detours },
+            None => Storage::Plain(breadth_first(grid, goal)),
+        };
+        Self { goal, storage }
+    }
+
+    /// The cell that the distances lead to.
+    pub fn goal(&self) -> Cell {
+        self.goal
+    }
+
+    /// The fewest moves from `cell` to the goal, or [`Self::UNREACHABLE`].
+    #[inline]
+    pub fn distance(&self, cell: Cell) -> u32 {
+        match &self.storage {
+            Storage::Plain(distances) => distances[cell.index()],
+            Storage::Packed { row, goal_x, goal_y, detours } => {
+                let (x, y) = row.xy(cell);
+                let manhattan = x.abs_diff(*goal_x) + y.abs_diff(*goal_y);
+                detours.at(x, y).map_or(Self::UNREACHABLE, |detour| manhattan + 2 * detour)
+            }
+        }
+    }
+
+    pub(crate) fn reaches_from(&self, cell: Cell) -> bool {
+        self.distance(cell) != Self::UNREACHABLE
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        match &self.storage {
+            Storage::Plain(distances) => size_of_val(&**distances),
+            Storage::Packed { detours, .. } => detours.bytes(),
+        }
+    }
+}
+
+fn breadth_first(grid: &Grid, goal: Cell) -> Box<[u32]> {
+    let mut distances = vec![DistanceTable::UNREACHABLE; grid.cell_count()];
+    distances[goal.index()] = 0;
+    let mut queue = Vec::with_capacity(grid.cell_count());
+    queue.push(goal);
+    let mut head = 0;
+    while let Some(&cell) = queue.get(head) {
+        head += 1;
+        for before in grid.predecessors(cell) {
+            if distances[before.index()] == DistanceTable::UNREACHABLE {
+                distances[before.index()] = distances[cell.index()] + 1;
+                queue.push(before);
+            }
+        }
+    }
+    distances.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::seq::IteratorRandom;
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::floor::Direction;
+
+    #[test]
+    fn a_wall_adds_its_detour() {
+        let grid = Grid::drawn(".@. .@. ...");
+        let table = DistanceTable::new(&grid, Cell(0));
+        assert_eq!(table.distance(Cell(2)), 6);
+        assert!(!table.reaches_from(Cell(1)));
+    }
+
+    #[test]
+    fn packed_tables_equal_breadth_first_search_with_walls_and_one_way_moves() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut packed = 0;
+        for round in 0..60 {
+            let width = [63, 64, 65, 128, 200][round % 5];
+            let walls = rng.random_range(0.0..0.3);
+            let mut grid = Grid::new(width, 70, |_, _| !rng.random_bool(walls));
+            for _ in 0..round % 2 * 800 {
+                let cell = Cell(rng.random_range(0..width * 70));
+                grid.forbid(cell, Direction::ALL[rng.random_range(0..4)]);
+            }
+            let goal = grid.free_cells().choose(&mut rng).unwrap();
+            let table = DistanceTable::new(&grid, goal);
+            packed += usize::from(matches!(table.storage, Storage::Packed { .. }));
+            for (index, &expected) in breadth_first(&grid, goal).iter().enumerate() {
+                assert_eq!(table.distance(Cell(index as u32)), expected, "round {round}, cell {index}");
+            }
+        }
+        assert!(packed > 40, "only {packed} tables were packed");
+    }
+}

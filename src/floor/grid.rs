@@ -1,0 +1,224 @@
+//! Free cells, walls, and the moves allowed between cells.
+
+use std::sync::OnceLock;
+
+use super::sweep::ExitRows;
+use super::{Direction, Point};
+
+/// One square of a [`Grid`], numbered row by row from the top left.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cell(pub(crate) u32);
+
+impl Cell {
+    /// `y * width + x`, for arrays with an entry a cell.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Turns cell numbers into coordinates with a multiplication, since hot loops cannot afford to divide.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RowLength {
+    width: u32,
+    reciprocal: u64,
+}
+
+impl RowLength {
+    /// Exact while `cell * width` is below 2^40, which the grid's limits ensure.
+    const SHIFT: u32 = 40;
+
+    fn new(width: u32) -> Self {
+        Self { width, reciprocal: (1 << Self::SHIFT) / u64::from(width) + 1 }
+    }
+
+    pub(super) fn xy(self, cell: Cell) -> (u32, u32) {
+        let y = ((u64::from(cell.0) * self.reciprocal) >> Self::SHIFT) as u32;
+        (cell.0 - y * self.width, y)
+    }
+}
+
+/// A rectangle of cells joined in four directions. A move may be allowed one way only.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    row: RowLength,
+    height: u32,
+    free: Vec<bool>,
+    /// The low four bits are the directions in which a robot may leave the cell. The high four point
+    /// to the neighbours from which it may come.
+    links: Vec<u8>,
+    exit_rows: OnceLock<ExitRows>,
+}
+
+impl Grid {
+    /// The most cells along one side.
+    pub(crate) const MAX_SIDE: u32 = 8192;
+
+    /// A grid whose free neighbours are joined both ways. Each side is from 1 to [`Self::MAX_SIDE`].
+    pub(crate) fn new(width: u32, height: u32, mut is_free: impl FnMut(u32, u32) -> bool) -> Self {
+        assert!([width, height].iter().all(|side| (1..=Self::MAX_SIDE).contains(side)));
+        let row = RowLength::new(width);
+        let free: Vec<bool> =
+            (0..width * height).map(|index| row.xy(Cell(index))).map(|(x, y)| is_free(x, y)).collect();
+        let mut grid = Self { row, height, links: vec![0; free.len()], free, exit_rows: OnceLock::new() };
+        for cell in (0..width * height).map(Cell) {
+            for direction in Direction::ALL {
+                if grid.is_free(cell) && grid.beside(cell, direction).is_some_and(|next| grid.is_free(next)) {
+                    grid.links[cell.index()] |= direction.bit() * 0x11;
+                }
+            }
+        }
+        grid
+    }
+
+    /// Disallows the move out of `cell` in `direction`. The move back stays as it is.
+    pub(crate) fn forbid(&mut self, cell: Cell, direction: Direction) {
+        if let Some(next) = self.step(cell, direction) {
+            self.links[cell.index()] &= !direction.bit();
+            self.links[next.index()] &= !(direction.opposite().bit() << 4);
+            self.exit_rows = OnceLock::new();
+        }
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> u32 {
+        self.row.width
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// The number of cells, walls included.
+    pub fn cell_count(&self) -> usize {
+        self.free.len()
+    }
+
+    /// The cell at column `x` and row `y`, if that is on the grid.
+    pub fn cell(&self, x: u32, y: u32) -> Option<Cell> {
+        (x < self.width() && y < self.height).then(|| Cell(y * self.width() + x))
+    }
+
+    /// The column and row of a cell.
+    pub fn xy(&self, cell: Cell) -> (u32, u32) {
+        self.row.xy(cell)
+    }
+
+    /// A cell as messages name it.
+    pub(crate) fn label(&self, cell: Cell) -> String {
+        format!("{:?}", self.xy(cell))
+    }
+
+    pub(crate) fn centre(&self, cell: Cell) -> Point {
+        let (x, y) = self.xy(cell);
+        Point { x: f64::from(x) + 0.5, y: f64::from(y) + 0.5 }
+    }
+
+    /// The cell that holds a point, or the nearest one if the point is off the grid.
+    pub(crate) fn cell_at(&self, point: Point) -> Cell {
+        let (x, y) = ((point.x as u32).min(self.width() - 1), (point.y as u32).min(self.height - 1));
+        Cell(y * self.width() + x)
+    }
+
+    /// Whether a robot may stand on the cell.
+    pub fn is_free(&self, cell: Cell) -> bool {
+        self.free[cell.index()]
+    }
+
+    /// Every free cell, row by row.
+    pub fn free_cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        (0..self.free.len() as u32).map(Cell).filter(|&cell| self.is_free(cell))
+    }
+
+    /// The cell at an offset from another, wall or not.
+    pub(crate) fn offset(&self, cell: Cell, (dx, dy): (i32, i32)) -> Option<Cell> {
+        let (x, y) = self.xy(cell);
+        self.cell(x.checked_add_signed(dx)?, y.checked_add_signed(dy)?)
+    }
+
+    /// The next cell in a direction, wall or not.
+    pub(crate) fn beside(&self, cell: Cell, direction: Direction) -> Option<Cell> {
+        self.offset(cell, direction.delta())
+    }
+
+    /// Where a move ends, if it is allowed.
+    pub fn step(&self, cell: Cell, direction: Direction) -> Option<Cell> {
+        (self.links[cell.index()] & direction.bit() != 0).then(|| self.shifted(cell, direction))
+    }
+
+    /// The moves allowed out of a cell, each with the cell where it ends.
+    pub fn exits(&self, cell: Cell) -> impl Iterator<Item = (Direction, Cell)> + Clone + '_ {
+        Direction::each_in(self.links[cell.index()]).map(move |way| (way, self.shifted(cell, way)))
+    }
+
+    /// The cells that a robot can reach in one move.
+    pub(crate) fn successors(&self, cell: Cell) -> impl Iterator<Item = Cell> + Clone + '_ {
+        self.exits(cell).map(|(_, next)| next)
+    }
+
+    /// The cells from which a robot can reach this one in one move.
+    pub(crate) fn predecessors(&self, cell: Cell) -> impl Iterator<Item = Cell> + Clone + '_ {
+        Direction::each_in(self.links[cell.index()] >> 4).map(move |way| self.shifted(cell, way))
+    }
+
+    /// The number of neighbours joined to the cell in either direction: 1 at a dead end, 2 in a corridor.
+    pub(crate) fn degree(&self, cell: Cell) -> u32 {
+        let links = self.links[cell.index()];
+        ((links | links >> 4) & 0xF).count_ones()
+    }
+
+    /// The direction of the allowed move from one cell to another.
+    pub(crate) fn direction(&self, from: Cell, to: Cell) -> Option<Direction> {
+        self.exits(from).find(|&(_, next)| next == to).map(|(direction, _)| direction)
+    }
+
+    pub(crate) fn manhattan(&self, a: Cell, b: Cell) -> u32 {
+        let ((ax, ay), (bx, by)) = (self.xy(a), self.xy(b));
+        ax.abs_diff(bx) + ay.abs_diff(by)
+    }
+
+    pub(super) fn row_length(&self) -> RowLength {
+        self.row
+    }
+
+    pub(super) fn exit_rows(&self) -> &ExitRows {
+        self.exit_rows.get_or_init(|| ExitRows::new(self))
+    }
+
+    fn shifted(&self, cell: Cell, direction: Direction) -> Cell {
+        let width = self.width();
+        Cell(cell.0.wrapping_add([1, width, u32::MAX, width.wrapping_neg()][direction as usize]))
+    }
+
+    /// A grid from rows of `.` and `@`, split at white space.
+    #[cfg(test)]
+    pub(crate) fn drawn(picture: &str) -> Self {
+        let rows: Vec<&[u8]> = picture.split_whitespace().map(str::as_bytes).collect();
+        Self::new(rows[0].len() as u32, rows.len() as u32, |x, y| rows[y as usize][x as usize] != b'@')
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn coordinates_are_exact_at_the_largest_size() {
+        for width in [1, 3, 161, 4097, Grid::MAX_SIDE - 1, Grid::MAX_SIDE] {
+            let last = width * Grid::MAX_SIDE - 1;
+            for index in [0, width - 1, width, last - width, last - width + 1, last] {
+                assert_eq!(RowLength::new(width).xy(Cell(index)), (index % width, index / width));
+            }
+        }
+    }
+
+    #[test]
+    fn a_forbidden_move_leaves_the_way_back_open() {
+        let mut grid = Grid::drawn("..");
+        grid.forbid(Cell(0), Direction::East);
+        assert_eq!(grid.successors(Cell(0)).count(), 0);
+        assert_eq!(grid.predecessors(Cell(1)).count(), 0);
+        assert_eq!(grid.step(Cell(1), Direction::West), Some(Cell(0)));
+        assert_eq!(grid.degree(Cell(0)), 1);
+    }
+}

@@ -1,0 +1,174 @@
+//! Distances found 64 cells at a time.
+//!
+//! A cell's distance to a goal is its Manhattan distance plus twice its *detour*: the fewest moves away
+//! from the goal that a route needs. The cells of one detour are a flood that only spreads outwards from
+//! the goal, so one pass over the rows finds them all, a machine word at a time. Warehouses have few
+//! distinct detours, so a few passes and a few bits a cell give exact distances.
+
+use super::{Cell, Direction, Grid};
+
+/// A floor with more distinct detours than this is a maze, which breadth-first search crosses sooner.
+const MAX_DETOUR: u32 = 30;
+
+/// A bit a cell for each direction: whether a robot may leave the cell that way.
+#[derive(Clone, Debug)]
+pub(super) struct ExitRows {
+    row_words: usize,
+    words: Vec<[u64; 4]>,
+}
+
+impl ExitRows {
+    pub(super) fn new(grid: &Grid) -> Self {
+        let row_words = grid.width().div_ceil(64) as usize;
+        let mut words = vec![[0; 4]; row_words * grid.height() as usize];
+        for cell in grid.free_cells() {
+            let (x, y) = grid.xy(cell);
+            for (direction, _) in grid.exits(cell) {
+                words[y as usize * row_words + x as usize / 64][direction as usize] |= 1 << (x % 64);
+            }
+        }
+        Self { row_words, words }
+    }
+}
+
+/// Each cell's detour plus one, or 0 where the goal is out of reach, stored as bit planes. The planes
+/// of one word of cells lie together, so a look-up touches one cache line.
+#[derive(Debug)]
+pub(super) struct Detours {
+    row_words: usize,
+    planes: usize,
+    bits: Box<[u64]>,
+}
+
+impl Detours {
+    /// Returns `None` for a maze.
+    pub(super) fn sweep(grid: &Grid, goal: Cell) -> Option<Self> {
+        let mut flood = Flood::new(grid, goal);
+        let mut planes: Vec<Vec<u64>> = Vec::new();
+        for code in 1..=MAX_DETOUR + 1 {
+            flood.spread_outwards();
+            if code.is_power_of_two() {
+                planes.push(vec![0; flood.level.len()]);
+            }
+            for (_, plane) in planes.iter_mut().enumerate().filter(|(bit, _)| code >> bit & 1 == 1) {
+                plane.iter_mut().zip(&flood.level).for_each(|(word, level)| *word |= level);
+            }
+            if !flood.start_next_level() {
+                let mut bits = Vec::with_capacity(planes.len() * flood.level.len());
+                (0..flood.level.len()).for_each(|word| bits.extend(planes.iter().map(|plane| plane[word])));
+                return Some(Self {
+                    row_words: flood.exits.row_words,
+                    planes: planes.len(),
+                    bits: bits.into(),
+                });
+            }
+        }
+        None
+    }
+
+    #[inline]
+    pub(super) fn at(&self, x: u32, y: u32) -> Option<u32> {
+        let first = (y as usize * self.row_words + x as usize / 64) * self.planes;
+        let words = self.bits[first..first + self.planes].iter();
+        words.rev().fold(0, |code, word| code << 1 | (word >> (x % 64)) as u32 & 1).checked_sub(1)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.bits)
+    }
+}
+
+/// The search's state: the cells of the current detour, and those of all smaller ones.
+struct Flood<'a> {
+    exits: &'a ExitRows,
+    goal_x: usize,
+    goal_y: usize,
+    level: Vec<u64>,
+    earlier: Vec<u64>,
+}
+
+impl<'a> Flood<'a> {
+    fn new(grid: &'a Grid, goal: Cell) -> Self {
+        let exits = grid.exit_rows();
+        let (x, y) = grid.xy(goal);
+        let (goal_x, goal_y) = (x as usize, y as usize);
+        let mut level = vec![0; exits.words.len()];
+        level[goal_y * exits.row_words + goal_x / 64] = 1 << (goal_x % 64);
+        Self { exits, goal_x, goal_y, earlier: vec![0; level.len()], level }
+    }
+
+    /// The cells of a word that are not yet settled and may be left in `direction`.
+    fn open(&self, word: usize, direction: Direction) -> u64 {
+        self.exits.words[word][direction as usize] & !self.earlier[word]
+    }
+
+    /// Adds every cell that reaches the level by moves towards the goal alone.
+    fn spread_outwards(&mut self) {
+        self.fill_row(self.goal_y);
+        for y in (0..self.goal_y).rev() {
+            self.spread_to_row(y, y + 1, Direction::South);
+        }
+        for y in self.goal_y + 1..self.level.len() / self.exits.row_words {
+            self.spread_to_row(y, y - 1, Direction::North);
+        }
+    }
+
+    fn spread_to_row(&mut self, y: usize, nearer_y: usize, towards_goal: Direction) {
+        let row_words = self.exits.row_words;
+        let mut any = 0;
+        for column in 0..row_words {
+            let word = y * row_words + column;
+            self.level[word] |= self.level[nearer_y * row_words + column] & self.open(word, towards_goal);
+            any |= self.level[word];
+        }
+        if any != 0 {
+            self.fill_row(y);
+        }
+    }
+
+    fn fill_row(&mut self, y: usize) {
+        let row = y * self.exits.row_words;
+        let (middle, goal_bit) = (row + self.goal_x / 64, 1_u64 << (self.goal_x % 64));
+        let (mut side, mut carry) = (!(goal_bit - 1) << 1, 0);
+        for word in middle..row + self.exits.row_words {
+            let open = self.open(word, Direction::West) & side;
+            let seeds = (self.level[word] << 1 | carry) & open;
+            // Adding a seed to a run of ones carries to the run's end.
+            self.level[word] |= (seeds.wrapping_add(open) ^ open) & open | seeds;
+            (side, carry) = (u64::MAX, self.level[word] >> 63);
+        }
+        let (mut side, mut carry) = (goal_bit - 1, 0);
+        for word in (row..=middle).rev() {
+            let mut open = self.open(word, Direction::East) & side;
+            let mut seeds = (self.level[word] >> 1 | carry) & open & !self.level[word];
+            if seeds != 0 {
+                for shift in [1, 2, 4, 8, 16, 32] {
+                    seeds |= open & seeds >> shift;
+                    open &= open >> shift;
+                }
+                self.level[word] |= seeds;
+            }
+            (side, carry) = (u64::MAX, self.level[word] << 63);
+        }
+    }
+
+    /// Replaces the level by the new cells one move from it. Returns whether there are any.
+    fn start_next_level(&mut self) -> bool {
+        let row_words = self.exits.row_words;
+        self.earlier.iter_mut().zip(&self.level).for_each(|(earlier, level)| *earlier |= level);
+        // No exit leads off the grid, so what is read across an edge is masked away.
+        let settled = |word: usize| self.earlier.get(word).copied().unwrap_or(0);
+        let mut any = 0;
+        for (word, level) in self.level.iter_mut().enumerate() {
+            let [east, south, west, north] = self.exits.words[word];
+            let here = settled(word);
+            let beside = east & (here >> 1 | settled(word + 1) << 63)
+                | west & (here << 1 | settled(word.wrapping_sub(1)) >> 63)
+                | south & settled(word + row_words)
+                | north & settled(word.wrapping_sub(row_words));
+            *level = beside & !here;
+            any |= *level;
+        }
+        any != 0
+    }
+}

@@ -1,0 +1,33 @@
+//! Distance tables, shared between robots and dropped when no longer wanted.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Cell, DistanceTable, Grid};
+
+/// How much memory tables that nobody holds may take before they are dropped.
+const SPARE_BYTES: usize = 64 << 20;
+
+/// The distance tables of one grid, by goal.
+#[derive(Debug, Default)]
+pub(crate) struct DistanceTables {
+    by_goal: FxHashMap<Cell, Arc<DistanceTable>>,
+    bytes_since_purge: usize,
+}
+
+impl DistanceTables {
+    pub(crate) fn to(&mut self, grid: &Grid, goal: Cell) -> Arc<DistanceTable> {
+        if let Some(table) = self.by_goal.get(&goal) {
+            return Arc::clone(table);
+        }
+        if self.bytes_since_purge > SPARE_BYTES {
+            self.by_goal.retain(|_, table| Arc::strong_count(table) > 1);
+            self.bytes_since_purge = 0;
+        }
+        let table = Arc::new(DistanceTable::new(grid, goal));
+        self.bytes_since_purge += table.bytes();
+        self.by_goal.insert(goal, Arc::clone(&table));
+        table
+    }
+}

@@ -1,0 +1,4 @@
+//! A warehouse robot simulator and throughput benchmark.
+
+mod floor;
+mod mapf;

@@ -1,0 +1,39 @@
+//! When a solver must stop.
+
+use std::time::Instant;
+
+/// Reading the clock costs about as much as a few units of work.
+const WORK_BETWEEN_CLOCK_READS: u64 = 256;
+
+/// An allowance of work, and optionally of time. One unit of work is about one low-level node.
+/// Without a deadline a search is repeatable.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    limit: u64,
+    spent: u64,
+    deadline: Option<Instant>,
+    next_clock_read: u64,
+}
+
+impl Budget {
+    pub(crate) fn new(work: u64, deadline: Option<Instant>) -> Self {
+        Self { limit: work, spent: 0, deadline, next_clock_read: 0 }
+    }
+
+    /// Books work. Returns whether the search may go on.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: u64) -> bool {
+        self.spent += work;
+        if self.spent >= self.next_clock_read {
+            self.next_clock_read = self.spent + WORK_BETWEEN_CLOCK_READS;
+            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                self.limit = 0;
+            }
+        }
+        !self.is_spent()
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        self.spent >= self.limit
+    }
+}

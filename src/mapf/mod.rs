@@ -1,0 +1,12 @@
+//! Multi-agent path finding: the problem, its plans, and the solvers.
+
+mod budget;
+mod problem;
+mod solution;
+mod solver;
+
+pub(crate) use budget::Budget;
+pub(crate) use problem::Problem;
+pub use problem::{Agent, Leg, Step};
+pub(crate) use solution::{Outcome, Path, SearchStats, Solution};
+pub(crate) use solver::{SOLVERS, Solver, SolverOptions, solve};

@@ -1,0 +1,87 @@
+//! What a solver is asked.
+//!
+//! One type covers the benchmarks' one-shot problem and the simulator's windows. Time passes in whole
+//! steps, and a path lists an agent's cell at each step. No two agents may share a cell at a step or
+//! swap cells between two steps.
+//!
+//! A move slower than one step is a *hop, then a hold*: an agent of pace `p` that sets off at step `t`
+//! holds its new cell from `t + 1`, and may act again at `t + p`. That is when a real follower may set
+//! off behind it, and it keeps every plan a plain one-step plan.
+
+use std::sync::Arc;
+
+use super::Path;
+use crate::floor::{Cell, Direction, DistanceTable, Grid};
+
+/// A time or a duration in a plan.
+pub type Step = u32;
+
+/// The way to one goal, and the stay there.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leg {
+    /// Distances to the goal, which is `table.goal()`.
+    pub table: Arc<DistanceTable>,
+    /// The steps that one move takes on this leg; at least 1.
+    pub pace: Step,
+    /// The steps for which the agent stands at the goal once it has arrived.
+    pub dwell: Step,
+    /// Whether the agent carries a load on this leg.
+    pub laden: bool,
+}
+
+impl Leg {
+    /// Where the leg ends.
+    pub fn goal(&self) -> Cell {
+        self.table.goal()
+    }
+}
+
+/// A robot as a planner sees it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Agent {
+    /// Its cell at step 0.
+    pub start: Cell,
+    /// The way it faces at step 0.
+    pub heading: Direction,
+    /// The first step at which it can act. Until then it is finishing earlier work, and holds `start`.
+    pub ready: Step,
+    /// Its goals, in order. An agent with none only has to keep out of the way.
+    pub legs: Vec<Leg>,
+    /// The steps that one move takes after the last leg; at least 1.
+    pub idle_pace: Step,
+    /// The steps that a quarter turn takes, spent in place. At 0 the heading does not matter.
+    pub turn: Step,
+}
+
+impl Agent {
+    /// The benchmarks' agent: one goal, a move a step, and no turning.
+    pub(crate) fn classic(start: Cell, table: Arc<DistanceTable>) -> Self {
+        let legs = vec![Leg { table, pace: 1, dwell: 0, laden: false }];
+        Self { start, heading: Direction::East, ready: 0, legs, idle_pace: 1, turn: 0 }
+    }
+
+    /// The steps that one move takes on the leg with this index, or after the last.
+    pub(crate) fn pace(&self, leg: usize) -> Step {
+        self.legs.get(leg).map_or(self.idle_pace, |leg| leg.pace)
+    }
+}
+
+/// Agents to be routed. Their starts are distinct free cells.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Problem<'a> {
+    pub(crate) grid: &'a Grid,
+    pub(crate) agents: &'a [Agent],
+    /// `None` is the one-shot problem: every agent is [`Agent::classic`], goals are distinct, and an agent
+    /// stays at its goal for good. Its cost is the step of its last arrival there.
+    ///
+    /// With a window of `w`, every path lists the steps 0 to `w` and nothing later can conflict. Agents
+    /// may share goals. An agent's cost is the step at which it ends its last dwell, with whatever is left
+    /// at `w` counted as on an empty floor. After its last leg it may stand or move anywhere at no cost,
+    /// and it moves no more than it must.
+    pub(crate) window: Option<Step>,
+    /// Paths of other robots, which the agents must avoid. Each binds only for the steps that it lists.
+    /// Empty without a window.
+    pub(crate) fixed: &'a [Path],
+}

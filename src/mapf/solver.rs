@@ -1,0 +1,37 @@
+//! The solvers by name, and the one way to call them.
+
+use super::{Budget, Outcome, Problem, SearchStats};
+
+/// A method for a [`Problem`], one-shot or windowed.
+///
+/// A solver may keep buffers between calls. Given the same calls and no deadline, it gives the same
+/// answers. It answers [`Outcome::Unsolvable`] only with a proof.
+pub(crate) trait Solver: Send + Sync {
+    /// Call [`solve`] instead, which checks the answer.
+    fn search(&mut self, problem: &Problem, budget: &mut Budget, stats: &mut SearchStats) -> Outcome;
+}
+
+/// Settings that some solvers heed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SolverOptions {
+    pub(crate) seed: u64,
+}
+
+/// A solver's name, its line in `waresim list`, and how to make it.
+pub(crate) struct SolverEntry {
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    pub(crate) build: fn(&SolverOptions) -> Box<dyn Solver>,
+}
+
+pub(crate) const SOLVERS: &[SolverEntry] = &[];
+
+/// Runs a solver, adding its effort to `stats`.
+pub(crate) fn solve(
+    solver: &mut dyn Solver,
+    problem: &Problem,
+    budget: &mut Budget,
+    stats: &mut SearchStats,
+) -> Outcome {
+    solver.search(problem, budget, stats)
+}
