@@ -2,7 +2,7 @@
 
 use super::grid::RowLength;
 use super::sweep::Detours;
-use super::{Cell, Grid};
+use super::{Cell, Direction, Grid};
 
 /// Up to this many cells a plain array is small enough to stay in cache, and is quicker to read.
 const SMALL_GRID_CELLS: usize = 4096;
@@ -56,6 +56,16 @@ impl DistanceTable {
         self.distance(cell) != Self::UNREACHABLE
     }
 
+    /// The moves out of `cell` that lie on a shortest route to the goal.
+    pub(crate) fn downhill<'a>(
+        &'a self,
+        grid: &'a Grid,
+        cell: Cell,
+    ) -> impl Iterator<Item = (Direction, Cell)> + 'a {
+        let here = self.distance(cell);
+        grid.exits(cell).filter(move |&(_, next)| self.distance(next) < here)
+    }
+
     pub(super) fn bytes(&self) -> usize {
         match &self.storage {
             Storage::Plain(distances) => size_of_val(&**distances),
@@ -89,7 +99,6 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::floor::Direction;
 
     #[test]
     fn a_wall_adds_its_detour() {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::sweep::ExitRows;
-use super::{Direction, Point};
+use super::{Direction, Point, bridges};
 
 /// One square of a [`Grid`], numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -47,6 +47,7 @@ pub struct Grid {
     /// to the neighbours from which it may come.
     links: Vec<u8>,
     exit_rows: OnceLock<ExitRows>,
+    bridges: OnceLock<Vec<u8>>,
 }
 
 impl Grid {
@@ -59,7 +60,14 @@ impl Grid {
         let row = RowLength::new(width);
         let free: Vec<bool> =
             (0..width * height).map(|index| row.xy(Cell(index))).map(|(x, y)| is_free(x, y)).collect();
-        let mut grid = Self { row, height, links: vec![0; free.len()], free, exit_rows: OnceLock::new() };
+        let mut grid = Self {
+            row,
+            height,
+            links: vec![0; free.len()],
+            free,
+            exit_rows: OnceLock::new(),
+            bridges: OnceLock::new(),
+        };
         for cell in (0..width * height).map(Cell) {
             for direction in Direction::ALL {
                 if grid.is_free(cell) && grid.beside(cell, direction).is_some_and(|next| grid.is_free(next)) {
@@ -75,8 +83,19 @@ impl Grid {
         if let Some(next) = self.step(cell, direction) {
             self.links[cell.index()] &= !direction.bit();
             self.links[next.index()] &= !(direction.opposite().bit() << 4);
-            self.exit_rows = OnceLock::new();
+            (self.exit_rows, self.bridges) = Default::default();
         }
+    }
+
+    /// Turns a free cell into a wall.
+    pub(crate) fn wall_off(&mut self, cell: Cell) {
+        for direction in Direction::ALL {
+            self.forbid(cell, direction);
+            if let Some(next) = self.beside(cell, direction) {
+                self.forbid(next, direction.opposite());
+            }
+        }
+        self.free[cell.index()] = false;
     }
 
     /// The number of columns.
@@ -118,6 +137,26 @@ impl Grid {
     pub(crate) fn cell_at(&self, point: Point) -> Cell {
         let (x, y) = ((point.x as u32).min(self.width() - 1), (point.y as u32).min(self.height - 1));
         Cell(y * self.width() + x)
+    }
+
+    /// Whether a disc no wider than a cell overlaps a wall or the floor's edge.
+    pub(crate) fn disc_hits_wall(&self, centre: Point, radius: f64) -> bool {
+        let (low, high) = (centre - Point { x: radius, y: radius }, centre + Point { x: radius, y: radius });
+        if low.x < 0.0 || low.y < 0.0 || high.x >= f64::from(self.width()) || high.y >= f64::from(self.height)
+        {
+            return true;
+        }
+        let corners = [(low.x, low.y), (high.x, low.y), (low.x, high.y), (high.x, high.y)];
+        corners
+            .into_iter()
+            .map(|(x, y)| Cell(y as u32 * self.width() + x as u32))
+            .any(|cell| !self.is_free(cell) && self.offset_from_square(cell, centre).length() < radius)
+    }
+
+    /// The shortest displacement from a cell's square to a point; zero inside it.
+    pub(crate) fn offset_from_square(&self, cell: Cell, point: Point) -> Point {
+        let from_centre = point - self.centre(cell);
+        from_centre - Point { x: from_centre.x.clamp(-0.5, 0.5), y: from_centre.y.clamp(-0.5, 0.5) }
     }
 
     /// Whether a robot may stand on the cell.
@@ -163,8 +202,24 @@ impl Grid {
 
     /// The number of neighbours joined to the cell in either direction: 1 at a dead end, 2 in a corridor.
     pub(crate) fn degree(&self, cell: Cell) -> u32 {
+        self.joined(cell).count_ones()
+    }
+
+    /// The [`Direction::bit`] of each neighbour joined to the cell in either direction.
+    pub(super) fn joined(&self, cell: Cell) -> u8 {
         let links = self.links[cell.index()];
-        ((links | links >> 4) & 0xF).count_ones()
+        (links | links >> 4) & 0xF
+    }
+
+    /// Whether every move out of the cell and into it may also be made backwards.
+    pub(crate) fn is_two_way(&self, cell: Cell) -> bool {
+        let links = self.links[cell.index()];
+        links & 0xF == links >> 4
+    }
+
+    /// Whether this move is the only link between its two sides, as in a corridor to a dead end.
+    pub(crate) fn is_bridge(&self, cell: Cell, direction: Direction) -> bool {
+        self.bridges.get_or_init(|| bridges::find(self))[cell.index()] & direction.bit() != 0
     }
 
     /// The direction of the allowed move from one cell to another.
@@ -185,7 +240,7 @@ impl Grid {
         self.exit_rows.get_or_init(|| ExitRows::new(self))
     }
 
-    fn shifted(&self, cell: Cell, direction: Direction) -> Cell {
+    pub(super) fn shifted(&self, cell: Cell, direction: Direction) -> Cell {
         let width = self.width();
         Cell(cell.0.wrapping_add([1, width, u32::MAX, width.wrapping_neg()][direction as usize]))
     }

@@ -1,14 +1,23 @@
 //! The warehouse floor: its grid, its ports, and distances across it.
 
+mod bfs;
+mod bridges;
 mod direction;
 mod distance;
 mod grid;
 mod point;
+mod ports;
 mod sweep;
 mod tables;
+mod turns;
+mod waiting;
 
+pub(crate) use bfs::Bfs;
 pub use direction::Direction;
 pub use distance::DistanceTable;
 pub use grid::{Cell, Grid};
 pub use point::Point;
+pub(crate) use ports::{Drawing, Floor, Port, PortId, PortKind};
 pub(crate) use tables::DistanceTables;
+pub(crate) use turns::TurnCounter;
+pub(crate) use waiting::WaitingSpots;

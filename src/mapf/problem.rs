@@ -59,7 +59,12 @@ impl Agent {
     /// The benchmarks' agent: one goal, a move a step, and no turning.
     pub(crate) fn classic(start: Cell, table: Arc<DistanceTable>) -> Self {
         let legs = vec![Leg { table, pace: 1, dwell: 0, laden: false }];
-        Self { start, heading: Direction::East, ready: 0, legs, idle_pace: 1, turn: 0 }
+        Self { legs, ..Self::idle(start) }
+    }
+
+    /// An agent with no goal, a move a step, and no turning.
+    pub(crate) fn idle(start: Cell) -> Self {
+        Self { start, heading: Direction::East, ready: 0, legs: Vec::new(), idle_pace: 1, turn: 0 }
     }
 
     /// The steps that one move takes on the leg with this index, or after the last.

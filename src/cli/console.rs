@@ -1,0 +1,57 @@
+//! The terminal: results on standard output, progress and notes on standard error, and Ctrl-C.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::formats::OutputError;
+use crate::sim::Simulation;
+
+/// Prints a result. Unlike `println!`, it does not panic on a closed pipe.
+pub(super) fn print(result: impl Display) -> Result<(), OutputError> {
+    writeln!(io::stdout().lock(), "{result}").map_err(OutputError::at(Path::new("standard output")))
+}
+
+pub(super) fn print_json(result: &impl Serialize) -> Result<(), OutputError> {
+    print(serde_json::to_string(result).map_err(OutputError::at(Path::new("standard output")))?)
+}
+
+/// Prints a warning or an error, if there is anywhere left to print it.
+pub(super) fn note(message: impl Display) {
+    writeln!(io::stderr(), "{message}").ok();
+}
+
+/// A bar that shows only on a terminal, and clears itself.
+pub(super) fn progress_bar(length: u64, unit: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left"));
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// Shows how far a simulation has got each time that it is called.
+pub(super) fn simulation_progress() -> impl FnMut(&Simulation) {
+    let bar = progress_bar(0, "s simulated");
+    move |simulation| {
+        if bar.position() != simulation.time_s() as u64 {
+            bar.set_length(simulation.scenario().settings.duration_s as u64);
+            bar.set_position(simulation.time_s() as u64);
+        }
+    }
+}
+
+/// A flag that the first Ctrl-C sets, so that work can be saved. The second ends the program at once.
+pub(super) fn catch_interrupt() -> &'static AtomicBool {
+    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+    let handler = || {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    };
+    // Without a handler, Ctrl-C still ends the program.
+    ctrlc::set_handler(handler).ok();
+    &INTERRUPTED
+}

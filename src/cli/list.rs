@@ -1,0 +1,43 @@
+//! `waresim list`.
+
+use serde_json::{Map, Value};
+
+use super::{Answer, Failure, console};
+use crate::formats::builtin;
+use crate::mapf::SOLVERS;
+use crate::planning::Planners;
+use crate::scenario::Controller;
+
+/// List the planners, solvers, controllers and built-in scenarios
+#[derive(clap::Args, Debug)]
+pub(super) struct Args {
+    /// Print the names as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    let sections: Vec<(&str, Vec<(&str, &str)>)> = vec![
+        ("planners", planners.list().collect()),
+        ("solvers", SOLVERS.iter().map(|solver| (solver.name, solver.about)).collect()),
+        (
+            "controllers",
+            Controller::ALL.iter().map(|controller| (controller.name(), controller.about())).collect(),
+        ),
+        ("scenarios", builtin::list().collect()),
+    ];
+    if args.json {
+        let names = |entries: &[(&str, &str)]| entries.iter().map(|&(name, _)| name).collect::<Value>();
+        let object: Map<String, Value> =
+            sections.iter().map(|(title, entries)| ((*title).to_owned(), names(entries))).collect();
+        console::print_json(&object)?;
+    } else {
+        let describe = |(title, entries): &(&str, Vec<(&str, &str)>)| {
+            entries
+                .iter()
+                .fold(format!("{title}:"), |text, (name, about)| format!("{text}\n  {name:<17}{about}"))
+        };
+        console::print(sections.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
+    }
+    Ok(Answer::Positive)
+}

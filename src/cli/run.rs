@@ -1,0 +1,102 @@
+//! `waresim run`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use super::scenario_args::ScenarioArgs;
+use super::{Answer, Failure, console, summary};
+use crate::formats::run_folder::{self, RunFolder};
+use crate::formats::{LorrExport, Observer, Trace};
+use crate::planning::Planners;
+use crate::sim::{Simulation, Status};
+
+const EXAMPLES: &str = "Examples:
+  waresim run demo
+  waresim run paper --planner pibt --robots 40 --duration 3600
+  waresim run floor.toml --set fleet.laden_mps=0.8 --out results/slow --json
+  waresim run RANDOM-01.json --steps 600 --export-lorr result.json";
+
+/// Simulate a scenario, and write its results to a folder
+#[derive(clap::Args, Debug)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    /// The most threads to plan on; never changes the result [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// The folder for the results [default: a new one in results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace the run that is in the --out folder
+    #[arg(long, requires = "out")]
+    overwrite: bool,
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write every robot's position at every tick
+    #[arg(long, value_name = "FILE.csv")]
+    trace: Option<PathBuf>,
+    /// Write a grid run as a League of Robot Runners result, for PlanViz
+    #[arg(long, value_name = "FILE.json")]
+    export_lorr: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    if let Some(threads) = args.threads {
+        // This fails only if the pool has been started, which nothing has done yet.
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().ok();
+    }
+    let file = args.scenario.open()?;
+    let scenario = file.scenario()?;
+    if args.export_lorr.is_some() {
+        LorrExport::check(&scenario)?;
+    }
+    if let Some(out) = args.out.as_ref().filter(|_| !args.overwrite) {
+        run_folder::check_unused(out)?;
+    }
+    let mut simulation = Simulation::new(&scenario, planners).map_err(|error| file.locate(error))?;
+
+    let interrupted = console::catch_interrupt();
+    let mut observers: Vec<Box<dyn Observer>> = Vec::new();
+    if let Some(path) = &args.trace {
+        observers.push(Box::new(Trace::create(path)?));
+    }
+    if let Some(path) = &args.export_lorr {
+        observers.push(Box::new(LorrExport::create(path, &simulation)?));
+    }
+    let folder =
+        args.out.clone().map_or_else(|| run_folder::create_unique(Path::new("results"), &scenario), Ok)?;
+    observers.insert(0, Box::new(RunFolder::create(&folder, &scenario)?));
+
+    let mut show_progress = console::simulation_progress();
+    let written = loop {
+        let written = observers.iter_mut().try_for_each(|observer| observer.observe(&simulation));
+        if written.is_err() || interrupted.load(Ordering::Relaxed) || !simulation.step() {
+            break written;
+        }
+        show_progress(&simulation);
+    };
+    drop(show_progress);
+    // A file that cannot be written must not cost the others.
+    let finished: Vec<_> = observers.iter_mut().map(|observer| observer.finish(&simulation)).collect();
+    written?;
+    finished.into_iter().collect::<Result<(), _>>()?;
+
+    let summary = simulation.summary();
+    match summary.status {
+        Status::Complete => {}
+        Status::Partial => console::note(format_args!(
+            "interrupted at {} s; the run is saved as partial",
+            summary.sim_time_s
+        )),
+        _ => console::note(&summary.message),
+    }
+    if args.json {
+        console::print_json(&summary)
+    } else {
+        console::print(summary::describe(&summary, &folder))
+    }?;
+    Ok((summary.status == Status::Complete).into())
+}

@@ -1,0 +1,75 @@
+//! A run's summary, for people.
+
+use std::path::Path;
+
+use crate::sim::{Bottleneck, Summary};
+
+pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
+    let Summary { scenario, robots, planner, controller, seed, sim_time_s, .. } = summary;
+    let rows = [
+        ("packages per minute", format!("{:.1}  ({} packages)", summary.ppm, summary.packages)),
+        ("collisions", format!("{}  (and {} with walls)", summary.collisions, summary.wall_collisions)),
+        (
+            "efficiency",
+            if summary.packages > 0 {
+                format!("{:.2}", summary.efficiency)
+            } else {
+                "no task finished".to_owned()
+            },
+        ),
+        ("runtime", runtime(summary)),
+        ("robot time", robot_time(summary)),
+        ("bottleneck", bottleneck(summary)),
+        ("results", folder.display().to_string()),
+    ];
+    let rows: Vec<String> = rows.iter().map(|(label, value)| format!("  {label:<21}{value}")).collect();
+    let noun = if *robots == 1 { "robot" } else { "robots" };
+    format!(
+        "{scenario}: {robots} {noun}, {planner}, {controller}, seed {seed}, {sim_time_s} s simulated\n{}",
+        rows.join("\n")
+    )
+}
+
+fn runtime(summary: &Summary) -> String {
+    let Summary { runtime_s, planner_time_s, replans, planner_fallbacks, .. } = summary;
+    format!(
+        "{runtime_s:.3} s  (planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks)"
+    )
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
+}
+
+fn robot_time(summary: &Summary) -> String {
+    let mut shares = vec![
+        ("driving laden", summary.driving_laden_share),
+        ("driving unladen", summary.driving_unladen_share),
+        ("blocked", summary.blocked_share),
+        ("queueing", summary.queueing_share),
+        ("at a port", summary.at_port_share),
+        ("idle", summary.idle_share),
+    ];
+    shares.extend((summary.stalled_share > 0.0).then_some(("stalled", summary.stalled_share)));
+    let line = |&(name, share): &(&str, f64)| {
+        format!("{:>4} {name:<16}{}", percent(share), "█".repeat((30.0 * share).round() as usize))
+            .trim_end()
+            .to_owned()
+    };
+    shares.iter().map(line).collect::<Vec<_>>().join(&format!("\n{:23}", ""))
+}
+
+fn bottleneck(summary: &Summary) -> String {
+    match summary.bottleneck {
+        Bottleneck::FleetSize => {
+            "fleet size: robots seldom hinder each other, so more would deliver more".to_owned()
+        }
+        Bottleneck::Congestion => {
+            "congestion: robots are in each other's way; try wider aisles or another planner".to_owned()
+        }
+        Bottleneck::Ports => format!(
+            "ports: the busiest serves {} of the time while robots queue; add ports or speed them up",
+            percent(summary.busiest_port_utilisation)
+        ),
+    }
+}

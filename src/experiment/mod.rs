@@ -1,0 +1,3 @@
+//! Work on whole runs.
+
+pub(crate) mod verify;

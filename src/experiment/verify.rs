@@ -1,0 +1,108 @@
+//! Repeats a stored run, and compares the two.
+
+use std::path::Path;
+
+use crate::formats::ScenarioFile;
+use crate::formats::run_folder::{INPUTS, PACKAGES, PackageRow, SUMMARY, TIMELINE, read_table};
+use crate::formats::table::{Row, row_of};
+use crate::planning::Planners;
+use crate::scenario::{InputError, Place};
+use crate::sim::{Event, Simulation};
+
+/// Columns that say how a run was made, and not what happened in it.
+const CIRCUMSTANCES: [&str; 4] = ["runtime_s", "planner_time_s", "setup_time_s", "waresim_version"];
+
+pub(crate) struct Verdict {
+    /// Empty if the runs agree.
+    pub(crate) differences: Vec<String>,
+    /// The stored run's summary.
+    pub(crate) stored: Row,
+}
+
+pub(crate) fn cell<'a>(row: &'a Row, column: &str) -> Option<&'a str> {
+    row.iter().find(|(name, _)| name == column).map(|(_, cell)| cell.as_str())
+}
+
+/// `on_tick` sees the simulation after each tick.
+pub(crate) fn verify(
+    folder: &Path,
+    planners: &Planners,
+    mut on_tick: impl FnMut(&Simulation),
+) -> Result<Verdict, InputError> {
+    let not_a_run = |cause: &str| {
+        InputError::new(cause, "name a folder that `waresim run` wrote").at(Place::whole(folder.display()))
+    };
+    if !folder.join(INPUTS).is_file() {
+        return Err(not_a_run("there is no run.toml here"));
+    }
+    let file = ScenarioFile::open(&folder.join(INPUTS))?;
+    let stored = read_table(folder, SUMMARY)?.into_iter().next().unwrap_or_default();
+    if cell(&stored, "state_hash").is_none() {
+        return Err(not_a_run("summary.csv holds no run"));
+    }
+    let stopped_s = cell(&stored, "sim_time_s").filter(|_| cell(&stored, "status") == Some("partial"));
+    let stopped_s = stopped_s.and_then(|time_s| time_s.parse().ok()).unwrap_or(f64::INFINITY);
+    let mut packages = TableCheck::new(folder, PACKAGES)?;
+    let mut timeline = TableCheck::new(folder, TIMELINE)?;
+
+    let mut simulation = Simulation::new(&file.scenario()?, planners).map_err(|error| file.locate(error))?;
+    while simulation.time_s() < stopped_s - 1e-6 && simulation.step() {
+        for event in simulation.events() {
+            match event {
+                Event::Delivered(package) => {
+                    packages.expect(&row_of(&PackageRow::new(package, &simulation.scenario().floor.grid)))
+                }
+                Event::IntervalEnded(interval) => timeline.expect(&row_of(interval)),
+                _ => {}
+            }
+        }
+        on_tick(&simulation);
+    }
+    simulation.last_interval().iter().for_each(|interval| timeline.expect(&row_of(interval)));
+    let summary = row_of(&simulation.summary());
+    let mut differences: Vec<String> =
+        differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
+    differences.extend([packages, timeline].into_iter().filter_map(TableCheck::first_difference));
+    Ok(Verdict { differences, stored })
+}
+
+/// Compares the columns that both rows have, so that a run stored before a column was added still verifies.
+fn differences(stored: &Row, repeated: &Row) -> impl Iterator<Item = String> {
+    stored.iter().filter(|(column, _)| !CIRCUMSTANCES.contains(&column.as_str())).filter_map(
+        |(column, was)| {
+            let now = cell(repeated, column)?;
+            let same_number =
+                column != "state_hash" && was.parse::<f64>().is_ok_and(|was| now.parse() == Ok(was));
+            (!was.eq_ignore_ascii_case(now) && !same_number)
+                .then(|| format!("{column} was {was} and is now {now}"))
+        },
+    )
+}
+
+/// A stored table, read against the rows of the repeat.
+struct TableCheck {
+    name: &'static str,
+    stored: Vec<Row>,
+    repeated: usize,
+    difference: Option<String>,
+}
+
+impl TableCheck {
+    fn new(folder: &Path, name: &'static str) -> Result<Self, InputError> {
+        Ok(Self { name, stored: read_table(folder, name)?, repeated: 0, difference: None })
+    }
+
+    fn expect(&mut self, row: &Row) {
+        self.repeated += 1;
+        if self.difference.is_none() {
+            let what = self.stored.get(self.repeated - 1).and_then(|stored| differences(stored, row).next());
+            self.difference = what.map(|what| format!("{}, row {}: {what}", self.name, self.repeated));
+        }
+    }
+
+    fn first_difference(self) -> Option<String> {
+        let (was, now) = (self.stored.len(), self.repeated);
+        self.difference
+            .or_else(|| (was != now).then(|| format!("{} had {was} rows and now has {now}", self.name)))
+    }
+}

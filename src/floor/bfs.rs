@@ -1,0 +1,55 @@
+//! Breadth-first searches that usually end early, and so must not pay for the whole grid.
+
+use std::ops::ControlFlow;
+
+use super::{Cell, Grid};
+
+/// Buffers for breadth-first searches on one grid.
+#[derive(Debug)]
+pub(crate) struct Bfs {
+    seen: Vec<bool>,
+    queue: Vec<(Cell, u32)>,
+}
+
+impl Bfs {
+    pub(crate) fn new(grid: &Grid) -> Self {
+        Self { seen: vec![false; grid.cell_count()], queue: Vec::new() }
+    }
+
+    /// Shows `visit` each cell with its distance, nearest first, until it breaks with an answer.
+    pub(crate) fn search<T, I: Iterator<Item = Cell>>(
+        &mut self,
+        from: Cell,
+        neighbours: impl Fn(Cell) -> I,
+        mut visit: impl FnMut(Cell, u32) -> ControlFlow<T>,
+    ) -> Option<T> {
+        for (cell, _) in self.queue.drain(..) {
+            self.seen[cell.index()] = false;
+        }
+        self.seen[from.index()] = true;
+        self.queue.push((from, 0));
+        let mut head = 0;
+        while let Some(&(cell, distance)) = self.queue.get(head) {
+            head += 1;
+            if let ControlFlow::Break(answer) = visit(cell, distance) {
+                return Some(answer);
+            }
+            for next in neighbours(cell) {
+                if !std::mem::replace(&mut self.seen[next.index()], true) {
+                    self.queue.push((next, distance + 1));
+                }
+            }
+        }
+        None
+    }
+
+    /// Every cell that `neighbours` leads to from `from`, itself included.
+    pub(crate) fn reach<I: Iterator<Item = Cell>>(
+        &mut self,
+        from: Cell,
+        neighbours: impl Fn(Cell) -> I,
+    ) -> impl ExactSizeIterator<Item = Cell> {
+        self.search(from, neighbours, |_, _| ControlFlow::<()>::Continue(()));
+        self.queue.iter().map(|&(cell, _)| cell)
+    }
+}

@@ -1,0 +1,127 @@
+//! League of Robot Runners instances: the `.json` file, and its lists of starts and tasks.
+
+use rustc_hash::FxHashSet;
+use serde::Deserialize;
+
+use super::document::{Document, explain};
+use super::text::{Line, Text};
+use crate::floor::{Cell, Grid};
+use crate::scenario::{InputError, Xy, free_cell, unused_cell};
+
+/// An instance names no length, and this is the start kit's own default.
+const DEFAULT_STEPS: i64 = 5000;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Instance {
+    map_file: String,
+    agent_file: String,
+    task_file: String,
+    team_size: u32,
+    num_tasks_reveal: Option<f64>,
+    task_assignment_strategy: Option<String>,
+    version: Option<String>,
+}
+
+/// The scenario that an instance stands for.
+pub(super) fn instance(text: Text) -> Result<Document, InputError> {
+    let mut json = serde_json::Deserializer::from_str(&text.content);
+    let instance: Instance = serde_path_to_error::deserialize(&mut json).map_err(|error| {
+        let (line, message) = (error.inner().line(), error.inner().to_string());
+        let message = message.rsplit_once(" at line ").map_or(message.as_str(), |(message, _)| message);
+        match error.inner().is_data() {
+            true => explain(&error.path().to_string(), message).at(text.place(line)),
+            false => text.error(
+                line,
+                format!("this is not valid JSON: {message}"),
+                "check its quotes, commas and braces",
+            ),
+        }
+    })?;
+    let Instance { map_file, agent_file, task_file, team_size, .. } = instance;
+    let refuse = |key: &str, cause: String, fix: &str| {
+        text.error(text.line_at(text.content.find(key).unwrap_or(0)), cause, fix)
+    };
+    let source = match (instance.task_assignment_strategy, instance.version) {
+        (Some(strategy), _) if strategy.eq_ignore_ascii_case("roundrobin") => "lorr-2023",
+        (Some(strategy), _) => {
+            let fix = "use \"roundrobin\" for the 2023 rules, or remove the key for the 2024 task pool";
+            return Err(refuse(
+                "taskAssignmentStrategy",
+                format!("the strategy `{strategy}` is not supported"),
+                fix,
+            ));
+        }
+        (None, Some(version)) if !version.starts_with("2024") => {
+            return Err(refuse(
+                "version",
+                format!("the rules of `{version}` are not supported"),
+                "use an instance of 2023 or 2024",
+            ));
+        }
+        (None, _) => "lorr-2024",
+    };
+    let reveal = instance.num_tasks_reveal.unwrap_or(1.0);
+    let table = toml::toml! {
+        duration_s = DEFAULT_STEPS
+        floor = { map = map_file }
+        ports = { load_s = 0, unload_s = 0, loading = [], unloading = [] }
+        fleet = { robots = team_size, starts_file = agent_file }
+        tasks = { source = source, file = task_file, reveal = reveal }
+        motion = { model = "grid", turning = true }
+    };
+    Ok(Document::from_table(text, table))
+}
+
+pub(super) fn starts(text: &Text, grid: &Grid, robots: usize) -> Result<Vec<Cell>, InputError> {
+    let mut taken = FxHashSet::default();
+    let mut starts = Vec::new();
+    for line in entries(text)?.take(robots) {
+        let start = unused_cell(grid, coordinates(text, line, line.text, grid)?, &mut taken, "the start");
+        starts.push(start.map_err(|error| error.at(text.place(line.number)))?);
+    }
+    if starts.len() < robots {
+        let cause = format!("there are {robots} robots, but only {} starts", starts.len());
+        return Err(text.error(1, cause, "use fewer robots, or a file with more starts"));
+    }
+    Ok(starts)
+}
+
+pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<Vec<Cell>>, InputError> {
+    let stops = |line: Line| {
+        let fields = line.text.trim_end_matches(',').split(',');
+        let stop = |field| {
+            free_cell(grid, coordinates(text, line, field, grid)?, "the stop")
+                .map_err(|error| error.at(text.place(line.number)))
+        };
+        fields.map(stop).collect()
+    };
+    entries(text)?.map(stops).collect()
+}
+
+/// The lines after the count with which a list opens.
+fn entries(text: &Text) -> Result<impl Iterator<Item = Line<'_>>, InputError> {
+    let mut lines = text.lines().filter(|line| !line.text.starts_with('#'));
+    let first = lines.next();
+    let found = lines.clone().count();
+    match first.and_then(|line| line.text.parse::<usize>().ok()) {
+        Some(count) if count == found && count > 0 => Ok(lines),
+        _ => Err(text.error(
+            first.map_or(1, |line| line.number),
+            format!("a list opens with the count of its entries, and {found} follow this line"),
+            "give at least one entry, correct the count, or check that the file is whole",
+        )),
+    }
+}
+
+/// A cell is written as `row * width + column`.
+fn coordinates(text: &Text, line: Line, field: &str, grid: &Grid) -> Result<Xy, InputError> {
+    let index: u32 = field.trim().parse().map_err(|_| {
+        text.error(
+            line.number,
+            format!("`{}` is not a cell", field.trim()),
+            "write a cell as row × width + column",
+        )
+    })?;
+    Ok([index % grid.width(), index / grid.width()])
+}

@@ -1,0 +1,19 @@
+//! Files in and out.
+
+pub(crate) mod builtin;
+mod document;
+mod lorr;
+mod lorr_export;
+mod map;
+mod output;
+pub(crate) mod run_folder;
+mod scenario;
+pub(crate) mod table;
+mod text;
+mod trace;
+
+pub(crate) use document::Override;
+pub(crate) use lorr_export::LorrExport;
+pub(crate) use output::{Observer, OutputError};
+pub(crate) use scenario::ScenarioFile;
+pub(crate) use trace::Trace;

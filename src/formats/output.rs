@@ -1,0 +1,66 @@
+//! Writing files: errors that name the file, and writers that follow a run.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::sim::Simulation;
+
+/// A file that could not be written.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}\n  fix: check the path, its permissions and the free disk space", path.display())]
+pub(crate) struct OutputError {
+    path: PathBuf,
+    cause: io::Error,
+}
+
+impl OutputError {
+    /// For `map_err`.
+    pub(crate) fn at<E: Into<io::Error>>(path: &Path) -> impl Fn(E) -> Self {
+        move |cause| Self { path: path.to_owned(), cause: cause.into() }
+    }
+}
+
+/// A file being written.
+#[derive(Debug)]
+pub(crate) struct Output {
+    path: PathBuf,
+    writer: BufWriter<File>,
+}
+
+impl Output {
+    /// Creates the folders on the way too.
+    pub(crate) fn create(path: &Path) -> Result<Self, OutputError> {
+        path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(OutputError::at(path))?;
+        Ok(Self {
+            path: path.to_owned(),
+            writer: BufWriter::new(File::create(path).map_err(OutputError::at(path))?),
+        })
+    }
+
+    pub(crate) fn write(
+        &mut self,
+        write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), OutputError> {
+        write(&mut self.writer).map_err(OutputError::at(&self.path))
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<(), OutputError> {
+        self.write(Write::flush)
+    }
+
+    pub(crate) fn whole(path: &Path, content: &[u8]) -> Result<(), OutputError> {
+        let mut output = Self::create(path)?;
+        output.write(|writer| writer.write_all(content))?;
+        output.flush()
+    }
+}
+
+/// Writes something about a run as it goes.
+pub(crate) trait Observer {
+    /// Called at time 0 and after each tick.
+    fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError>;
+
+    /// Called once when the run ends, early or not.
+    fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError>;
+}

@@ -1,0 +1,150 @@
+//! A run's folder: its inputs, and its tables.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::output::{Observer, Output, OutputError};
+use super::table::{self, Row, TableWriter};
+use super::text::Text;
+use crate::floor::Grid;
+use crate::scenario::{FORMAT, InputError, Place, Scenario};
+use crate::sim::{Event, Interval, Package, Simulation, Summary};
+
+pub(crate) const INPUTS: &str = "run.toml";
+pub(crate) const SUMMARY: &str = "summary.csv";
+pub(crate) const PACKAGES: &str = "packages.csv";
+pub(crate) const TIMELINE: &str = "timeline.csv";
+
+/// Writes a run into a folder as it goes. `summary.csv` comes last, so a folder that has one is whole.
+pub(crate) struct RunFolder {
+    path: PathBuf,
+    packages: TableWriter,
+    timeline: TableWriter,
+}
+
+/// A row of `packages.csv`.
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct PackageRow {
+    package: u64,
+    robot: u32,
+    from_x: u32,
+    from_y: u32,
+    to_x: u32,
+    to_y: u32,
+    released_s: f64,
+    assigned_s: f64,
+    loaded_s: f64,
+    delivered_s: f64,
+    spent_s: f64,
+    ideal_s: f64,
+}
+
+impl PackageRow {
+    pub(crate) fn new(package: &Package, grid: &Grid) -> Self {
+        let ((from_x, from_y), (to_x, to_y)) = (grid.xy(package.from), grid.xy(package.to));
+        let tidy = |time_s: f64| (time_s * 1e3).round() / 1e3;
+        Self {
+            package: package.task.0,
+            robot: package.robot.0,
+            from_x,
+            from_y,
+            to_x,
+            to_y,
+            released_s: tidy(package.released_s),
+            assigned_s: tidy(package.assigned_s),
+            loaded_s: tidy(package.loaded_s),
+            delivered_s: tidy(package.delivered_s),
+            spent_s: tidy(package.spent_s),
+            ideal_s: tidy(package.ideal_s),
+        }
+    }
+}
+
+/// Refuses a folder that holds anything.
+pub(crate) fn check_unused(path: &Path) -> Result<(), InputError> {
+    if path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        let fix = "choose another --out, or add --overwrite to replace the run in it";
+        return Err(InputError::new("this folder is not empty", fix).at(Place::whole(path.display())));
+    }
+    Ok(())
+}
+
+/// Makes a new folder under `parent`, named after the run and numbered if that name is taken.
+pub(crate) fn create_unique(
+    parent: &Path,
+    Scenario { settings, .. }: &Scenario,
+) -> Result<PathBuf, OutputError> {
+    let name = format!("{:.80}-{:.40}-seed{}", settings.name, settings.planner.name, settings.seed);
+    let name = name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+    std::fs::create_dir_all(parent).map_err(OutputError::at(parent))?;
+    let mut path = parent.join(&name);
+    for attempt in 2_u64.. {
+        match std::fs::create_dir(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                path = parent.join(format!("{name}-{attempt}"))
+            }
+            result => return result.map_err(OutputError::at(&path)).map(|()| path.clone()),
+        }
+    }
+    Ok(path)
+}
+
+impl RunFolder {
+    pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
+        let summary = path.join(SUMMARY);
+        if summary.exists() {
+            std::fs::remove_file(&summary).map_err(OutputError::at(&summary))?;
+        }
+        write_inputs(path, scenario)?;
+        Ok(Self {
+            path: path.to_owned(),
+            packages: TableWriter::create::<PackageRow>(&path.join(PACKAGES))?,
+            timeline: TableWriter::create::<Interval>(&path.join(TIMELINE))?,
+        })
+    }
+}
+
+/// Writes the scenario with every key spelled out, and beside it a copy of each file that it names.
+fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), OutputError> {
+    let path = folder.join(INPUTS);
+    let mut inputs = toml::Table::try_from(&scenario.settings)
+        .map_err(std::io::Error::other)
+        .map_err(OutputError::at(&path))?;
+    inputs.insert("format".to_owned(), FORMAT.into());
+    for attachment in &scenario.attachments {
+        let (section, key) = attachment.key.split_once('.').unwrap_or_default();
+        let copy = format!("inputs/{section}/{}", attachment.file_name);
+        Output::whole(&folder.join(&copy), attachment.text.as_bytes())?;
+        inputs[section][key] = copy.into();
+    }
+    let header = "# All the inputs of this run. `waresim verify` on this folder repeats it.";
+    Output::whole(&path, format!("{header}\n{inputs}").as_bytes())
+}
+
+impl Observer for RunFolder {
+    fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        simulation.events().iter().try_for_each(|event| match event {
+            Event::Delivered(package) => {
+                self.packages.write(&PackageRow::new(package, &simulation.scenario().floor.grid))
+            }
+            Event::IntervalEnded(interval) => self.timeline.write(interval),
+            _ => Ok(()),
+        })
+    }
+
+    fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        simulation.last_interval().map_or(Ok(()), |interval| self.timeline.write(&interval))?;
+        self.packages.flush()?;
+        self.timeline.flush()?;
+        let mut summary = TableWriter::create::<Summary>(&self.path.join(SUMMARY))?;
+        summary.write(&simulation.summary())?;
+        summary.flush()
+    }
+}
+
+/// One of a folder's tables.
+pub(crate) fn read_table(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
+    table::read(&Text::read(&folder.join(name))?)
+}

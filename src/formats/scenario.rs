@@ -1,0 +1,132 @@
+//! From a scenario file, and the files that it names, to a [`Scenario`].
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Document, Override};
+use super::map::{self, Map};
+use super::text::{self, Text};
+use super::{builtin, lorr};
+use crate::scenario::{Attachment, InputError, Place, Scenario, Settings, Subject, suggest};
+
+/// A scenario as it was written, before it is checked.
+#[derive(Clone, Debug)]
+pub(crate) struct ScenarioFile {
+    document: Document,
+    /// What its paths are relative to.
+    folder: PathBuf,
+    default_name: String,
+}
+
+impl Scenario {
+    /// Reads a `.toml` scenario, a League of Robot Runners `.json` instance, or a built-in scenario by
+    /// its name. Each of `changes` is `KEY=VALUE`, as for `--set`.
+    pub fn load(source: impl AsRef<Path>, changes: &[&str]) -> Result<Self, InputError> {
+        let changes = changes.iter().map(|change| Override::parse(change)).collect::<Result<Vec<_>, _>>()?;
+        ScenarioFile::open(source.as_ref())?.with(&changes)?.scenario()
+    }
+
+    /// Reads a scenario from TOML text. Paths in it are relative to the current folder.
+    pub fn from_toml(toml: &str) -> Result<Self, InputError> {
+        ScenarioFile::new(Document::parse(Text::new("scenario", toml))?, Path::new("scenario")).scenario()
+    }
+}
+
+impl ScenarioFile {
+    pub(crate) fn open(source: &Path) -> Result<Self, InputError> {
+        let name = source.to_string_lossy();
+        let text = match builtin::find(&name) {
+            Some(toml) if !source.is_file() => Text::new(name, toml),
+            None if !source.exists() && source.extension().is_none() => {
+                let fix = suggest(&name, builtin::list().map(|(name, _)| name));
+                return Err(InputError::new(format!("there is no file or built-in scenario `{name}`"), fix));
+            }
+            _ => Text::read(source)?,
+        };
+        let is_json = text.content.trim_start().starts_with('{');
+        Ok(Self::new(if is_json { lorr::instance(text)? } else { Document::parse(text)? }, source))
+    }
+
+    fn new(document: Document, path: &Path) -> Self {
+        let default_name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { document, folder: path.parent().unwrap_or(path).to_owned(), default_name }
+    }
+
+    pub(crate) fn with(mut self, changes: &[Override]) -> Result<Self, InputError> {
+        changes.iter().try_for_each(|change| self.document.set(change))?;
+        Ok(self)
+    }
+
+    pub(crate) fn settings(&self) -> Result<Settings, InputError> {
+        let mut settings: Settings = self.document.values()?;
+        if settings.name.is_empty() {
+            settings.name.clone_from(&self.default_name);
+        }
+        Ok(settings)
+    }
+
+    /// Names the place of an error about one of the scenario's keys.
+    pub(crate) fn locate(&self, error: InputError) -> InputError {
+        self.document.locate(error)
+    }
+
+    pub(crate) fn scenario(&self) -> Result<Scenario, InputError> {
+        let settings = self.settings()?;
+        let mut attachments = Vec::new();
+        let (Map { drawing, row_lines }, floor_text) = self.map(&settings, &mut attachments)?;
+        let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
+            Some(&Subject::Row(y)) => error.at(floor_text.place(row_lines[y as usize])),
+            _ => self.locate(error),
+        })?;
+        let (settings, floor) = (&scenario.settings, &scenario.floor);
+        if let Some(path) = &settings.fleet.starts_file {
+            let text = self.attach("fleet.starts_file", path, &mut attachments)?;
+            scenario.starts = Some(lorr::starts(&text, &floor.grid, settings.fleet.robots)?);
+        }
+        if let Some(path) = &settings.tasks.file {
+            scenario.task_list =
+                lorr::tasks(&self.attach("tasks.file", path, &mut attachments)?, &floor.grid)?.into();
+        }
+        scenario.attachments = attachments;
+        Ok(scenario)
+    }
+
+    /// The floor, and the text that it was drawn in.
+    fn map(&self, settings: &Settings, attachments: &mut Vec<Attachment>) -> Result<(Map, Text), InputError> {
+        let fix = "give exactly one of floor.rows and floor.map";
+        match (&settings.floor.rows, &settings.floor.map) {
+            (Some(rows), None) => {
+                let (text, first_line) = match self.document.override_of("floor.rows") {
+                    Some(change) => (Text::new(&change.origin, rows), 1),
+                    None => {
+                        (self.document.text.clone(), self.document.first_line_of("floor.rows").unwrap_or(1))
+                    }
+                };
+                Ok((map::from_rows(&text, text::lines(rows, first_line), None)?, text))
+            }
+            (None, Some(path)) => {
+                let text = self.attach("floor.map", path, attachments)?;
+                Ok((map::read(&text)?, text))
+            }
+            (None, None) => {
+                Err(InputError::new("the scenario has no floor", fix)
+                    .at(Place::whole(&self.document.text.name)))
+            }
+            _ => Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor.map"))),
+        }
+    }
+
+    /// Reads the file that a key names. A path from the command line is relative to the current folder.
+    fn attach(
+        &self,
+        key: &'static str,
+        path: &str,
+        attachments: &mut Vec<Attachment>,
+    ) -> Result<Text, InputError> {
+        let is_typed = self.document.override_of(key).is_some_and(|change| change.origin.starts_with("--"));
+        let path = if is_typed { PathBuf::from(path) } else { self.folder.join(path) };
+        let text = Text::read(&path).map_err(|error| self.locate(error.about_key(key)))?;
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        attachments.push(Attachment { key, file_name, text: text.content.clone() });
+        Ok(text)
+    }
+}

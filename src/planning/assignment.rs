@@ -1,0 +1,119 @@
+//! Which free robot takes which waiting task.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+
+use crate::floor::{Bfs, Cell, DistanceTables, Grid};
+
+/// Up to this many robots, reading each one's distance from a table beats searching the floor for them.
+const FEW_ROBOTS: usize = 256;
+
+/// Places in the lists of robots and of pickups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Match {
+    pub(crate) robot: usize,
+    pub(crate) pickup: usize,
+}
+
+/// With robots to spare, each pickup in turn gets the nearest robot left. With pickups to spare, each
+/// robot in turn takes the nearest pickup left.
+pub(crate) fn nearest(
+    grid: &Grid,
+    tables: &mut DistanceTables,
+    bfs: &mut Bfs,
+    robots: &[Cell],
+    pickups: &[Cell],
+) -> Vec<Match> {
+    if pickups.len() > robots.len() {
+        let pairs = seek(bfs, robots, pickups, |cell| grid.successors(cell));
+        return pairs.into_iter().map(|(robot, pickup)| Match { robot, pickup }).collect();
+    }
+    if robots.len() > FEW_ROBOTS {
+        let pairs = seek(bfs, pickups, robots, |cell| grid.predecessors(cell));
+        return pairs.into_iter().map(|(pickup, robot)| Match { robot, pickup }).collect();
+    }
+    let mut left: Vec<usize> = (0..robots.len()).collect();
+    let matches = pickups.iter().enumerate().filter_map(|(pickup, &cell)| {
+        let table = tables.to(grid, cell);
+        let at = (0..left.len()).min_by_key(|&at| table.distance(robots[left[at]]))?;
+        Some(Match { robot: left.remove(at), pickup })
+    });
+    matches.collect()
+}
+
+/// Pairs each seeker with the nearest target left. Seekers in one cell share one search.
+fn seek<I: Iterator<Item = Cell>>(
+    bfs: &mut Bfs,
+    seekers: &[Cell],
+    targets: &[Cell],
+    neighbours: impl Fn(Cell) -> I,
+) -> Vec<(usize, usize)> {
+    let (mut seekers_at, mut targets_at) = (Piles::new(seekers), Piles::new(targets));
+    let mut pairs = Vec::with_capacity(seekers.len());
+    for &from in seekers {
+        let Some(mut seeker) = seekers_at.take(from) else { continue };
+        bfs.search(from, &neighbours, |cell, _| {
+            while let Some(target) = targets_at.take(cell) {
+                pairs.push((seeker, target));
+                let Some(next) = seekers_at.take(from) else { return ControlFlow::Break(()) };
+                seeker = next;
+            }
+            ControlFlow::Continue(())
+        });
+    }
+    pairs
+}
+
+/// The places in a list of cells, piled by cell with the first on top.
+struct Piles {
+    top: FxHashMap<Cell, usize>,
+    below: Vec<Option<usize>>,
+}
+
+impl Piles {
+    fn new(cells: &[Cell]) -> Self {
+        let mut piles = Self { top: FxHashMap::default(), below: vec![None; cells.len()] };
+        piles.top.reserve(cells.len());
+        for (index, &cell) in cells.iter().enumerate().rev() {
+            piles.below[index] = piles.top.insert(cell, index);
+        }
+        piles
+    }
+
+    fn take(&mut self, cell: Cell) -> Option<usize> {
+        let index = self.top.remove(&cell)?;
+        self.top.extend(self.below[index].map(|below| (cell, below)));
+        Some(index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pairs(grid: &Grid, robots: &[u32], pickups: &[u32]) -> Vec<(usize, usize)> {
+        let cells = |indices: &[u32]| indices.iter().copied().map(Cell).collect::<Vec<_>>();
+        let matches = nearest(
+            grid,
+            &mut DistanceTables::default(),
+            &mut Bfs::new(grid),
+            &cells(robots),
+            &cells(pickups),
+        );
+        matches.iter().map(|pair| (pair.robot, pair.pickup)).collect()
+    }
+
+    #[test]
+    fn nearness_is_by_route_and_not_through_walls() {
+        let grid = Grid::drawn(".@. .@. ...");
+        assert_eq!(pairs(&grid, &[2, 7], &[0]), [(1, 0)]);
+        assert_eq!(pairs(&grid, &[0], &[2, 7, 7]), [(0, 1)]);
+    }
+
+    #[test]
+    fn a_large_fleet_sends_its_nearest_robots_to_a_shared_pickup() {
+        let robots: Vec<u32> = (0..300).collect();
+        assert_eq!(pairs(&Grid::new(310, 1, |_, _| true), &robots, &[309, 309]), [(299, 0), (298, 1)]);
+    }
+}

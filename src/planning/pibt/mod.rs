@@ -1,0 +1,59 @@
+//! `pibt`: priority inheritance with backtracking (Okumura, Machida, Défago and Tamura, 2022).
+//!
+//! Robots choose their next cell in order of priority, and one that wants an occupied cell lends its
+//! priority to the occupant. The robot that has had its goal longest goes first, so where every link
+//! lies on a loop each robot reaches its goal.
+//!
+//! Departures from the paper:
+//! - A robot backs out of a dead end that is too full to enter, and draws its occupant out after it.
+//! - Robots differ in speed, so only some are ready at a step. All are planned, and only the moves of
+//!   the ready ones are issued, with the moves that those depend on.
+//! - Equal moves are ranked by turning, then by how much they hinder others, then by chance.
+
+mod dead_end;
+mod inherit;
+mod priority;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use self::inherit::Inheritance;
+use self::priority::Priorities;
+use super::progress::Progress;
+use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+
+pub(super) struct Pibt {
+    priorities: Priorities,
+    inheritance: Inheritance,
+}
+
+impl Pibt {
+    pub(super) fn new(setup: &PlannerSetup) -> Self {
+        Self {
+            priorities: Priorities::new(setup.robots),
+            inheritance: Inheritance::new(setup.grid, ChaCha8Rng::seed_from_u64(setup.seed)),
+        }
+    }
+
+    /// Must see every step, also those that another planner takes, to know who has waited longest.
+    pub(super) fn observe(&mut self, request: &Request) {
+        self.priorities.update(request.agents);
+    }
+
+    pub(super) fn progress(&self) -> &[Progress] {
+        &self.priorities.progress
+    }
+
+    pub(super) fn choose(&mut self, request: &Request, actions: &mut [Action]) {
+        self.priorities.unseat_stuck_leader(request.agents);
+        self.inheritance.step(request, &self.priorities.order, actions);
+    }
+}
+
+impl Planner for Pibt {
+    fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
+        self.observe(request);
+        self.choose(request, actions);
+        Ok(Effort::Replanned)
+    }
+}

@@ -1,0 +1,59 @@
+//! The order in which robots choose.
+
+use crate::mapf::{Agent, Step};
+use crate::planning::progress::Progress;
+
+/// The fewest moves' time for which the first robot may get no nearer before it loses its place.
+const PATIENCE_MOVES: Step = 24;
+
+/// Patience doubles this many times and then starts again, since clearing a deep dead end takes long.
+const PATIENCE_DOUBLINGS: u32 = 6;
+
+pub(super) struct Priorities {
+    /// Robots by how long they have had their goal, longest first.
+    pub(super) order: Vec<u32>,
+    pub(super) progress: Vec<Progress>,
+    renewed: Vec<bool>,
+    leader: u32,
+    steps_led: Step,
+    unseatings: u32,
+}
+
+impl Priorities {
+    pub(super) fn new(robots: usize) -> Self {
+        Self {
+            order: (0..robots as u32).collect(),
+            progress: vec![Progress::default(); robots],
+            renewed: vec![false; robots],
+            leader: 0,
+            steps_led: 0,
+            unseatings: 0,
+        }
+    }
+
+    /// Sends robots with a new goal to the back, and those with none behind them.
+    pub(super) fn update(&mut self, agents: &[Agent]) {
+        for ((progress, renewed), agent) in self.progress.iter_mut().zip(&mut self.renewed).zip(agents) {
+            *renewed = progress.observe(agent) || agent.legs.is_empty();
+        }
+        let mut back: Vec<u32> = self.order.extract_if(.., |robot| self.renewed[*robot as usize]).collect();
+        back.sort_by_key(|&robot| agents[robot as usize].legs.is_empty());
+        self.order.append(&mut back);
+    }
+
+    /// On a crowded floor with few loops, the first robot may be stuck until others have gone first.
+    pub(super) fn unseat_stuck_leader(&mut self, agents: &[Agent]) {
+        let leader = self.order[0];
+        self.steps_led = if leader == self.leader { self.steps_led.saturating_add(1) } else { 0 };
+        self.leader = leader;
+        let agent = &agents[leader as usize];
+        let Some(leg) = agent.legs.first() else { return };
+        let moves = PATIENCE_MOVES << (self.unseatings % PATIENCE_DOUBLINGS);
+        let patience = moves.saturating_mul(leg.pace + agent.turn).saturating_add(leg.dwell);
+        if self.steps_led.min(self.progress[leader as usize].stuck) > patience {
+            self.unseatings += 1;
+            let with_goals = self.order.partition_point(|&robot| !agents[robot as usize].legs.is_empty());
+            self.order[..with_goals].rotate_left(1);
+        }
+    }
+}

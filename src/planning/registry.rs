@@ -1,0 +1,79 @@
+//! The planners by name.
+
+use std::sync::Arc;
+
+use super::Planner;
+use super::horizon::RollingHorizon;
+use super::pibt::Pibt;
+use crate::floor::Grid;
+use crate::mapf::{SOLVERS, SolverOptions, Step};
+
+/// What a planner is told before the first step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PlannerSetup<'a> {
+    /// The floor, which never changes.
+    pub grid: &'a Grid,
+    /// The number of robots.
+    pub robots: usize,
+    /// The planner's own seed, derived from the run's.
+    pub seed: u64,
+    /// How many plan steps ahead conflicts should be resolved.
+    pub window: Step,
+    /// The most plan steps between two replans; at most `window`.
+    pub period: Step,
+    /// The work allowed for one replan, in low-level search nodes.
+    pub budget: u64,
+}
+
+type Build = dyn Fn(&PlannerSetup) -> Box<dyn Planner> + Send + Sync;
+
+#[derive(Clone)]
+struct Entry {
+    name: String,
+    about: String,
+    build: Arc<Build>,
+}
+
+/// The planners that a scenario can name. The default holds the built-in ones.
+#[derive(Clone)]
+pub struct Planners {
+    entries: Vec<Entry>,
+}
+
+impl Default for Planners {
+    fn default() -> Self {
+        let mut planners = Self { entries: Vec::new() };
+        planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
+            Box::new(Pibt::new(setup))
+        });
+        for solver in SOLVERS {
+            planners.register(solver.name, solver.about, |setup| {
+                Box::new(RollingHorizon::new((solver.build)(&SolverOptions { seed: setup.seed }), setup))
+            });
+        }
+        planners
+    }
+}
+
+impl Planners {
+    /// Adds a planner, in place of any other of that name. `about` is its line in `waresim list`.
+    pub fn register(
+        &mut self,
+        name: &str,
+        about: &str,
+        build: impl Fn(&PlannerSetup) -> Box<dyn Planner> + Send + Sync + 'static,
+    ) {
+        self.entries.retain(|entry| entry.name != name);
+        self.entries.push(Entry { name: name.to_owned(), about: about.to_owned(), build: Arc::new(build) });
+    }
+
+    /// Each planner's name, and what it is.
+    pub(crate) fn list(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.entries.iter().map(|entry| (entry.name.as_str(), entry.about.as_str()))
+    }
+
+    pub(crate) fn build(&self, name: &str, setup: &PlannerSetup) -> Option<Box<dyn Planner>> {
+        self.entries.iter().find(|entry| entry.name == name).map(|entry| (entry.build)(setup))
+    }
+}

@@ -1,0 +1,56 @@
+//! The typed, validated description of a run.
+
+mod check;
+mod error;
+mod settings;
+mod site;
+
+use std::sync::Arc;
+
+pub use error::InputError;
+pub(crate) use error::{Place, Subject, suggest};
+pub(crate) use settings::*;
+pub(crate) use site::{free_cell, unused_cell};
+
+use crate::floor::{Cell, Drawing, Floor};
+
+/// Everything that a run needs, checked. The same scenario always gives the same run.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// With every default that depends on other keys filled in.
+    pub(crate) settings: Settings,
+    pub(crate) floor: Arc<Floor>,
+    /// Where the robots start, if that is not left to the seed.
+    pub(crate) starts: Option<Vec<Cell>>,
+    /// The stops of each task in `tasks.file`.
+    pub(crate) task_list: Arc<[Vec<Cell>]>,
+    /// The files that the settings name, as they were read, so that a run folder can keep them.
+    pub(crate) attachments: Vec<Attachment>,
+}
+
+/// A file that a scenario names.
+#[derive(Clone, Debug)]
+pub(crate) struct Attachment {
+    pub(crate) key: &'static str,
+    pub(crate) file_name: String,
+    pub(crate) text: Arc<str>,
+}
+
+impl Scenario {
+    /// Checks the settings and the floor. Starts and tasks from files are added afterwards, since they
+    /// are checked against the floor.
+    pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
+        check::values(&settings)?;
+        let floor = site::floor(&settings, drawing)?;
+        let starts = site::starts(&settings, &floor)?;
+        settings.resolve(&floor);
+        site::check_demand(&settings, &floor)?;
+        Ok(Self {
+            settings,
+            floor: Arc::new(floor),
+            starts,
+            task_list: Arc::default(),
+            attachments: Vec::new(),
+        })
+    }
+}

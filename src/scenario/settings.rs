@@ -1,0 +1,245 @@
+//! The keys of a scenario file, and their defaults. `docs/scenarios.md` describes each.
+
+use serde::{Deserialize, Serialize};
+
+use crate::floor::Floor;
+
+/// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
+pub(crate) const FORMAT: u32 = 1;
+
+/// A cell as users write it: `[x, y]`.
+pub(crate) type Xy = [u32; 2];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
+    pub(crate) format: u32,
+    pub(crate) name: String,
+    pub(crate) seed: u64,
+    pub(crate) duration_s: f64,
+    pub(crate) interval_s: f64,
+    pub(crate) floor: FloorSettings,
+    pub(crate) ports: PortSettings,
+    pub(crate) fleet: FleetSettings,
+    pub(crate) tasks: TaskSettings,
+    pub(crate) motion: MotionSettings,
+    pub(crate) planner: PlannerSettings,
+    pub(crate) controller: ControllerSettings,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            name: String::new(),
+            seed: 1,
+            duration_s: 180.0,
+            interval_s: 10.0,
+            floor: FloorSettings::default(),
+            ports: PortSettings::default(),
+            fleet: FleetSettings::default(),
+            tasks: TaskSettings::default(),
+            motion: MotionSettings::default(),
+            planner: PlannerSettings::default(),
+            controller: ControllerSettings::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// By default a planner looks as far ahead as the slowest robot takes for this many cells.
+    const WINDOW_CELLS: f64 = 12.0;
+    const PERIODS_PER_WINDOW: f64 = 3.0;
+
+    /// Fills in the defaults that depend on other keys or on the floor.
+    pub(super) fn resolve(&mut self, floor: &Floor) {
+        self.motion.tick_s = self.motion.tick_s();
+        let cell_s = match self.motion.model {
+            Model::Grid => 1.0,
+            Model::Continuous => self.floor.cell_m / self.fleet.laden_mps.min(self.fleet.unladen_mps),
+        };
+        let shortest_s = self.planner.period_s.unwrap_or(0.0);
+        let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(Self::WINDOW_CELLS * cell_s));
+        self.planner.period_s.get_or_insert(window_s / Self::PERIODS_PER_WINDOW);
+        self.tasks.between.get_or_insert(if floor.ports.is_empty() {
+            Between::Cells
+        } else {
+            Between::Ports
+        });
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FloorSettings {
+    pub(crate) cell_m: f64,
+    pub(crate) rows: Option<String>,
+    pub(crate) map: Option<String>,
+}
+
+impl Default for FloorSettings {
+    fn default() -> Self {
+        Self { cell_m: 1.0, rows: None, map: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PortSettings {
+    pub(crate) load_s: f64,
+    pub(crate) unload_s: f64,
+    pub(crate) loading: Option<Vec<Xy>>,
+    pub(crate) unloading: Option<Vec<Xy>>,
+}
+
+impl Default for PortSettings {
+    fn default() -> Self {
+        Self { load_s: 2.0, unload_s: 2.0, loading: None, unloading: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FleetSettings {
+    pub(crate) robots: usize,
+    pub(crate) radius_m: f64,
+    pub(crate) unladen_mps: f64,
+    pub(crate) laden_mps: f64,
+    pub(crate) delay_probability: f64,
+    pub(crate) delay_s: f64,
+    pub(crate) starts: Option<Vec<Xy>>,
+    pub(crate) starts_file: Option<String>,
+}
+
+impl Default for FleetSettings {
+    fn default() -> Self {
+        Self {
+            robots: 2,
+            radius_m: 0.25,
+            unladen_mps: 1.5,
+            laden_mps: 1.0,
+            delay_probability: 0.0,
+            delay_s: 1.0,
+            starts: None,
+            starts_file: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct TaskSettings {
+    pub(crate) source: Source,
+    pub(crate) between: Option<Between>,
+    pub(crate) file: Option<String>,
+    pub(crate) reveal: Option<f64>,
+}
+
+/// Where tasks come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Source {
+    /// A package is ready whenever a robot is.
+    #[default]
+    Saturated,
+    /// League of Robot Runners 2023: the file's goals are dealt to the robots in turn.
+    #[serde(rename = "lorr-2023")]
+    Lorr2023,
+    /// League of Robot Runners 2024: robots choose from a pool that is refilled from the file.
+    #[serde(rename = "lorr-2024")]
+    Lorr2024,
+}
+
+impl Source {
+    pub(crate) fn is_lorr(self) -> bool {
+        matches!(self, Self::Lorr2023 | Self::Lorr2024)
+    }
+}
+
+/// Where generated packages start and end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Between {
+    Ports,
+    Cells,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct MotionSettings {
+    pub(crate) model: Model,
+    pub(crate) turning: bool,
+    tick_s: f64,
+}
+
+impl MotionSettings {
+    /// A step on the grid is a second, whatever the key says.
+    pub(crate) fn tick_s(&self) -> f64 {
+        if self.model == Model::Grid { 1.0 } else { self.tick_s }
+    }
+}
+
+impl Default for MotionSettings {
+    fn default() -> Self {
+        Self { model: Model::Continuous, turning: false, tick_s: 0.1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Model {
+    Continuous,
+    Grid,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PlannerSettings {
+    pub(crate) name: String,
+    pub(crate) window_s: Option<f64>,
+    pub(crate) period_s: Option<f64>,
+    pub(crate) budget: u64,
+    pub(crate) step_time_limit_s: Option<f64>,
+}
+
+impl Default for PlannerSettings {
+    fn default() -> Self {
+        Self {
+            name: "pibt".to_owned(),
+            window_s: None,
+            period_s: None,
+            budget: 500_000,
+            step_time_limit_s: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ControllerSettings {
+    pub(crate) name: Controller,
+}
+
+/// How robots follow their waypoints.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Controller {
+    #[default]
+    Strict,
+}
+
+impl Controller {
+    pub(crate) const ALL: [Self; 1] = [Self::Strict];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Strict => "strict",
+        }
+    }
+
+    pub(crate) fn about(self) -> &'static str {
+        match self {
+            Self::Strict => "passes through each waypoint in the plan's order; never collides",
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The stops that a robot has to make.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+
+use super::demand::Task;
+use super::robot::Pose;
+use crate::floor::{Cell, Direction, DistanceTable, PortId};
+
+/// A place where a robot must stand to take on or hand off a load.
+#[derive(Clone, Debug)]
+pub(super) struct Stop {
+    pub(super) cell: Cell,
+    pub(super) table: Arc<DistanceTable>,
+    pub(super) port: Option<PortId>,
+    pub(super) dwell_s: f64,
+    /// Its place among its task's stops.
+    pub(super) index: usize,
+    pub(super) is_last: bool,
+}
+
+impl Stop {
+    /// Whether the robot is laden on its way here, and until the stay ends.
+    pub(super) fn is_laden(&self) -> bool {
+        self.index > 0
+    }
+}
+
+/// The tasks that a robot holds, and the stops left of them.
+#[derive(Component, Clone, Debug, Default)]
+pub(super) struct Job {
+    pub(super) stops: VecDeque<Stop>,
+    pub(super) tasks: VecDeque<HeldTask>,
+    /// How many stops the robot has finished since the start.
+    pub(super) stops_done: u64,
+    /// When and how it set off for the next stop.
+    pub(super) departure: Departure,
+}
+
+impl Job {
+    pub(super) fn is_laden(&self) -> bool {
+        self.is_laden_after(0)
+    }
+
+    /// Whether the robot will be laden once it has made this many more stops.
+    pub(super) fn is_laden_after(&self, stops: usize) -> bool {
+        self.stops.get(stops).is_some_and(Stop::is_laden)
+    }
+
+    /// The stop that comes after this many more, if a robot with this pose is standing on it.
+    pub(super) fn stop_under(&self, stops: usize, pose: &Pose) -> Option<&Stop> {
+        self.stops.get(stops).filter(|stop| stop.cell == pose.cell && pose.along == 0.0)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct HeldTask {
+    pub(super) task: Task,
+    pub(super) assigned_s: f64,
+    pub(super) loaded_s: f64,
+    /// The time spent on its finished stops and the ways there, and what an empty floor would have taken.
+    pub(super) spent_s: f64,
+    pub(super) ideal_s: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Departure {
+    pub(super) at_s: f64,
+    pub(super) cell: Cell,
+    pub(super) heading: Direction,
+}
+
+/// A robot's stay at its next stop.
+#[derive(Component, Clone, Copy, Debug, Default)]
+pub(super) enum Stay {
+    #[default]
+    NotBegun,
+    Lasting {
+        left_s: f64,
+    },
+    /// It ended in this tick. The robot may have driven on since.
+    Ended(Departure),
+}

@@ -1,0 +1,183 @@
+//! Running totals, and the timeline.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::hash::StateHash;
+use crate::scenario::Scenario;
+use crate::sim::clock::{Clock, INSTANT_S, Metronome};
+use crate::sim::events::{Event, Events};
+use crate::sim::robot::{Activity, Fleet, Position, RobotId, Timesheet};
+
+#[derive(Resource, Debug)]
+pub(in crate::sim) struct Recorder {
+    pub(super) totals: Totals,
+    pub(super) hash: StateHash,
+    pub(super) port_busy_s: Vec<f64>,
+    pub(super) packages_by_robot: Vec<u64>,
+    interval_s: f64,
+    intervals: Metronome,
+    /// The totals when the current interval began.
+    at_interval: Totals,
+}
+
+/// Everything that adds up over time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Totals {
+    pub(super) time_s: f64,
+    pub(super) packages: u64,
+    pub(super) collisions: u64,
+    pub(super) wall_collisions: u64,
+    pub(super) spent_s: f64,
+    pub(super) ideal_s: f64,
+    pub(super) robot_s: [f64; 7],
+    /// In cells.
+    pub(super) distance: f64,
+}
+
+impl Totals {
+    /// With the robots' timesheets added up, which is too slow for every tick.
+    pub(super) fn with<'a>(mut self, timesheets: impl Iterator<Item = &'a Timesheet>) -> Self {
+        for timesheet in timesheets {
+            self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
+            self.distance += timesheet.distance;
+        }
+        self
+    }
+
+    pub(super) fn since(self, earlier: Self) -> Self {
+        Self {
+            time_s: self.time_s - earlier.time_s,
+            packages: self.packages - earlier.packages,
+            collisions: self.collisions - earlier.collisions,
+            wall_collisions: self.wall_collisions - earlier.wall_collisions,
+            spent_s: self.spent_s - earlier.spent_s,
+            ideal_s: self.ideal_s - earlier.ideal_s,
+            robot_s: std::array::from_fn(|activity| self.robot_s[activity] - earlier.robot_s[activity]),
+            distance: self.distance - earlier.distance,
+        }
+    }
+
+    pub(super) fn ppm(&self) -> f64 {
+        ratio(60.0 * self.packages as f64, self.time_s)
+    }
+
+    pub(super) fn share(&self, activity: Activity) -> f64 {
+        ratio(self.robot_s[activity as usize], self.robot_s.iter().sum())
+    }
+}
+
+/// A quotient as outputs show it; 0 where there is nothing to divide by.
+pub(super) fn ratio(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { rounded(part / whole) } else { 0.0 }
+}
+
+pub(super) fn rounded(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
+/// A row of `timeline.csv`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Interval {
+    /// When it ended.
+    pub(crate) time_s: f64,
+    pub(crate) packages: u64,
+    pub(crate) ppm: f64,
+    pub(crate) collisions: u64,
+    pub(crate) wall_collisions: u64,
+    pub(crate) driving_laden_share: f64,
+    pub(crate) driving_unladen_share: f64,
+    pub(crate) blocked_share: f64,
+    pub(crate) queueing_share: f64,
+    pub(crate) at_port_share: f64,
+    pub(crate) stalled_share: f64,
+    pub(crate) idle_share: f64,
+}
+
+impl Recorder {
+    pub(in crate::sim) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        Self {
+            totals: Totals::default(),
+            hash: StateHash::default(),
+            port_busy_s: vec![0.0; floor.ports.len()],
+            packages_by_robot: vec![0; settings.fleet.robots],
+            interval_s: settings.interval_s,
+            intervals: Metronome::default(),
+            at_interval: Totals::default(),
+        }
+    }
+
+    fn count(&mut self, event: &Event) {
+        match event {
+            Event::StopServed { task, robot, port, dwell_s, at_s, .. } => {
+                [task.0, u64::from(robot.0), at_s.to_bits()].into_iter().for_each(|word| self.hash.add(word));
+                if let Some(port) = port {
+                    self.port_busy_s[port.0] += dwell_s;
+                }
+            }
+            Event::Delivered(package) => {
+                self.totals.packages += 1;
+                self.totals.spent_s += package.spent_s;
+                self.totals.ideal_s += package.ideal_s;
+                self.packages_by_robot[package.robot.index()] += 1;
+            }
+            Event::RobotsCollided { .. } => self.totals.collisions += 1,
+            Event::WallHit { .. } => self.totals.wall_collisions += 1,
+            Event::TaskReleased { .. } | Event::TaskAssigned { .. } | Event::IntervalEnded(_) => {}
+        }
+    }
+
+    fn interval_until(&self, now: Totals) -> Interval {
+        let change = now.since(self.at_interval);
+        Interval {
+            time_s: rounded(now.time_s),
+            packages: change.packages,
+            ppm: change.ppm(),
+            collisions: change.collisions,
+            wall_collisions: change.wall_collisions,
+            driving_laden_share: change.share(Activity::DrivingLaden),
+            driving_unladen_share: change.share(Activity::DrivingUnladen),
+            blocked_share: change.share(Activity::Blocked),
+            queueing_share: change.share(Activity::Queueing),
+            at_port_share: change.share(Activity::AtPort),
+            stalled_share: change.share(Activity::Stalled),
+            idle_share: change.share(Activity::Idle),
+        }
+    }
+}
+
+pub(in crate::sim) fn record(
+    mut recorder: ResMut<Recorder>,
+    mut events: ResMut<Events>,
+    clock: Res<Clock>,
+    fleet: Res<Fleet>,
+    positions: Query<(&RobotId, &Position)>,
+    timesheets: Query<&Timesheet>,
+) {
+    let recorder = &mut *recorder;
+    recorder.totals.time_s = clock.now_s();
+    events.unrecorded().iter().for_each(|event| recorder.count(event));
+    // A sum of the robots' own hashes, which no query order can change.
+    let places = positions.iter().fold(0_u64, |sum, (robot, Position(point))| {
+        let mut hash = StateHash(u64::from(robot.0));
+        hash.add(point.x.to_bits());
+        hash.add(point.y.to_bits());
+        sum.wrapping_add(hash.0)
+    });
+    recorder.hash.add(places);
+    if recorder.intervals.beats(clock.now_s(), recorder.interval_s) > 0 {
+        let now = recorder.totals.with(timesheets.iter_many(&fleet.0));
+        events.push(Event::IntervalEnded(recorder.interval_until(now)));
+        recorder.at_interval = now;
+    }
+}
+
+pub(super) fn totals(world: &World) -> Totals {
+    let timesheets = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<Timesheet>(robot));
+    world.resource::<Recorder>().totals.with(timesheets)
+}
+
+pub(in crate::sim) fn unfinished_interval(world: &World) -> Option<Interval> {
+    let (recorder, now) = (world.resource::<Recorder>(), totals(world));
+    (now.time_s > recorder.at_interval.time_s + INSTANT_S).then(|| recorder.interval_until(now))
+}

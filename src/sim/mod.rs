@@ -1,0 +1,122 @@
+//! The simulation: robots as bevy_ecs entities, and the one schedule that moves them.
+//!
+//! `schedule.rs` lists the phases of a tick, and each phase has a file of its own. Lengths are in cells
+//! here, and become metres only in the outputs.
+
+mod assign;
+mod chance;
+mod clock;
+mod collisions;
+mod demand;
+mod drive;
+mod events;
+mod job;
+mod ledger;
+mod lockstep;
+mod metrics;
+mod outlook;
+mod queues;
+mod replan;
+mod robot;
+mod schedule;
+mod serve;
+mod setup;
+mod stalls;
+
+use std::time::{Duration, Instant};
+
+use bevy_ecs::prelude::*;
+
+use self::clock::Clock;
+pub(crate) use self::demand::TaskId;
+use self::events::Events;
+pub(crate) use self::events::{Event, Package};
+pub(crate) use self::metrics::{Bottleneck, Interval};
+pub use self::metrics::{Status, Summary};
+use self::robot::{Fleet, Halt};
+pub(crate) use self::robot::{RobotId, RobotState};
+use crate::planning::Planners;
+use crate::scenario::{InputError, Scenario};
+
+/// One run of a scenario.
+pub struct Simulation {
+    scenario: Scenario,
+    world: World,
+    schedule: Schedule,
+    setup_time: Duration,
+    step_time: Duration,
+}
+
+impl Simulation {
+    /// Places the robots and starts the planner that the scenario names.
+    pub fn new(scenario: &Scenario, planners: &Planners) -> Result<Self, InputError> {
+        let started = Instant::now();
+        let world = setup::world(scenario, planners)?;
+        let schedule = schedule::tick(&scenario.settings);
+        Ok(Self {
+            scenario: scenario.clone(),
+            world,
+            schedule,
+            setup_time: started.elapsed(),
+            step_time: Duration::ZERO,
+        })
+    }
+
+    /// Simulates one tick. Returns `false`, and does nothing, once the run is over.
+    pub fn step(&mut self) -> bool {
+        if self.status().is_some() {
+            return false;
+        }
+        let started = Instant::now();
+        self.world.resource_mut::<Events>().clear();
+        for _ in 0..self.clock().parts {
+            self.schedule.run(&mut self.world);
+        }
+        self.step_time += started.elapsed();
+        true
+    }
+
+    /// Simulates to the end.
+    pub fn run(mut self) -> Summary {
+        while self.step() {}
+        self.summary()
+    }
+
+    /// The figures so far.
+    pub fn summary(&self) -> Summary {
+        metrics::summarise(self)
+    }
+
+    /// How the run ended, once it has.
+    fn status(&self) -> Option<Status> {
+        let halted = self.world.resource::<Halt>().0.as_ref().map(|(status, _)| *status);
+        halted.or(self.clock().is_over().then_some(Status::Complete))
+    }
+
+    fn clock(&self) -> &Clock {
+        self.world.resource()
+    }
+
+    pub(crate) fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    pub(crate) fn time_s(&self) -> f64 {
+        self.clock().now_s()
+    }
+
+    /// What happened in the last tick, in order.
+    pub(crate) fn events(&self) -> &[Event] {
+        self.world.resource::<Events>().as_slice()
+    }
+
+    /// The robots, in order.
+    pub(crate) fn robots(&self) -> impl Iterator<Item = RobotState> + '_ {
+        self.world.resource::<Fleet>().0.iter().map(|&entity| RobotState::of(self.world.entity(entity)))
+    }
+
+    /// The part of an interval with which the run ended, if any.
+    pub(crate) fn last_interval(&self) -> Option<Interval> {
+        metrics::unfinished_interval(&self.world)
+    }
+}

@@ -1,0 +1,68 @@
+//! One tick, in order. Headless runs and the window both run this and nothing else.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, SingleThreadedExecutor};
+
+use super::clock::{self, Clock};
+use super::{
+    assign, collisions, demand, drive, ledger, lockstep, metrics, outlook, queues, replan, serve, stalls,
+};
+use crate::scenario::{Model, Settings};
+
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Phase {
+    ReleaseTasks,
+    Assign,
+    Replan,
+    ReleaseWaypoints,
+    Drive,
+    DetectCollisions,
+    ServePorts,
+    Record,
+}
+
+pub(super) fn tick(settings: &Settings) -> Schedule {
+    use Phase::*;
+    let mut schedule = Schedule::default();
+    // The phases form one chain, so threads would only add the cost of waking them.
+    schedule.set_executor(SingleThreadedExecutor::new());
+    schedule.set_build_settings(ScheduleBuildSettings {
+        ambiguity_detection: LogLevel::Error,
+        ..Default::default()
+    });
+    schedule.configure_sets(
+        (
+            (ReleaseTasks, Assign, Replan, ReleaseWaypoints)
+                .chain()
+                .run_if(|clock: Res<Clock>| clock.is_plan_due()),
+            Drive,
+            DetectCollisions,
+            ServePorts,
+            Record,
+        )
+            .chain(),
+    );
+    schedule.add_systems((
+        demand::release_tasks.in_set(ReleaseTasks),
+        assign::assign_tasks.in_set(Assign),
+        (outlook::look_ahead, queues::join_queues, queues::call_forward, replan::brief_planner, replan::plan)
+            .chain()
+            .in_set(Replan),
+        ledger::release_waypoints.in_set(ReleaseWaypoints),
+        serve::serve_ports.in_set(ServePorts),
+        (clock::advance, metrics::record, metrics::watch_for_gridlock).chain().in_set(Record),
+    ));
+    match settings.motion.model {
+        Model::Continuous => schedule.add_systems((
+            (stalls::stall, drive::read_odometers, drive::drive).chain().in_set(Drive),
+            collisions::detect_contacts.in_set(DetectCollisions),
+        )),
+        Model::Grid => schedule.add_systems((
+            (stalls::stall, drive::read_odometers, lockstep::foresee_moves, drive::drive)
+                .chain()
+                .in_set(Drive),
+            collisions::detect_conflicts.in_set(DetectCollisions),
+        )),
+    };
+    schedule
+}

@@ -1,0 +1,77 @@
+//! Serve ports: a stay that has ended loads or unloads the robot, and may finish its task.
+
+use bevy_ecs::prelude::*;
+
+use super::clock::Clock;
+use super::events::{Event, Events, Package};
+use super::job::{Departure, HeldTask, Job, Stay, Stop};
+use super::robot::{Body, Fleet, RobotId, Site};
+use crate::floor::{Grid, TurnCounter};
+
+/// Works out what a leg would take on an empty floor.
+#[derive(Resource, Debug)]
+pub(super) struct Yardstick(pub(super) TurnCounter);
+
+impl Yardstick {
+    /// The time to drive a shortest route with the fewest turns, and to stay.
+    fn ideal_s(&mut self, grid: &Grid, body: &Body, from: Departure, stop: &Stop) -> f64 {
+        let turns = if body.quarter_turn_s > 0.0 {
+            self.0.fewest(grid, &stop.table, from.cell, from.heading)
+        } else {
+            0
+        };
+        let driving_s = f64::from(stop.table.distance(from.cell)) / body.speed(stop.is_laden());
+        driving_s + f64::from(turns) * body.quarter_turn_s + stop.dwell_s
+    }
+}
+
+pub(super) fn serve_ports(
+    mut events: ResMut<Events>,
+    mut yardstick: ResMut<Yardstick>,
+    clock: Res<Clock>,
+    site: Res<Site>,
+    fleet: Res<Fleet>,
+    mut robots: Query<(&RobotId, &Body, &mut Stay, &mut Job)>,
+) {
+    let ended = robots.iter().filter_map(|(&robot, _, stay, _)| match *stay {
+        Stay::Ended(departure) => Some((robot, departure)),
+        _ => None,
+    });
+    let mut ended: Vec<(RobotId, Departure)> = ended.collect();
+    ended.sort_unstable_by_key(|&(robot, _)| robot);
+    for (robot, departure) in ended {
+        let Ok((_, body, mut stay, job)) = robots.get_mut(fleet.0[robot.index()]) else { continue };
+        let job = job.into_inner();
+        let (Some(stop), Some(held)) = (job.stops.pop_front(), job.tasks.front_mut()) else { continue };
+        let (set_off, at_s) = (std::mem::replace(&mut job.departure, departure), departure.at_s);
+        *stay = Stay::NotBegun;
+        job.stops_done += 1;
+
+        let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
+        let spent_s = at_s - set_off.at_s;
+        held.spent_s += spent_s;
+        // A longer route with fewer turns, or a start between two cells, can beat the yardstick.
+        held.ideal_s += yardstick.ideal_s(&site.grid, body, set_off, &stop).max(shortest_s).min(spent_s);
+        if stop.index == 0 {
+            held.loaded_s = at_s;
+        }
+        let Stop { index, port, dwell_s, .. } = stop;
+        events.push(Event::StopServed { task: held.task.id, robot, index, port, dwell_s, at_s });
+        if let Some(HeldTask { task, assigned_s, loaded_s, spent_s, ideal_s }) =
+            job.tasks.pop_front_if(|_| stop.is_last)
+        {
+            events.push(Event::Delivered(Package {
+                task: task.id,
+                robot,
+                from: task.stops[0],
+                to: stop.cell,
+                released_s: task.released_s,
+                assigned_s,
+                loaded_s,
+                delivered_s: at_s,
+                spent_s,
+                ideal_s,
+            }));
+        }
+    }
+}

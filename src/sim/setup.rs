@@ -1,0 +1,148 @@
+//! The world at time 0.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy_ecs::prelude::*;
+use rand::Rng;
+use rand::seq::SliceRandom;
+
+use super::assign::Dispatcher;
+use super::chance::Stream;
+use super::clock::Clock;
+use super::collisions::Contacts;
+use super::demand::{Board, Demand};
+use super::drive::Odometers;
+use super::events::Events;
+use super::job::{Job, Stay};
+use super::ledger::Ledger;
+use super::metrics::{Recorder, Watch};
+use super::outlook::Outlook;
+use super::queues::{Queues, Standing};
+use super::replan::{Actions, Briefing, PlannerTally, Planning};
+use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tables, Timesheet};
+use super::serve::Yardstick;
+use super::stalls::{Mishaps, Stall};
+use crate::floor::{Cell, Direction, Grid, TurnCounter};
+use crate::mapf::{Agent, Step};
+use crate::planning::{Action, PlannerSetup, Planners};
+use crate::scenario::{InputError, Model, Scenario, Settings, suggest};
+
+/// A ring of robots that all move at once comes within √½ cells at its corners.
+const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
+
+/// A search's memory grows with its window.
+const LONGEST_WINDOW: Step = 2000;
+
+pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, InputError> {
+    let Scenario { settings, floor, .. } = scenario;
+    let grid = &floor.grid;
+    let starts = scenario.starts.clone().unwrap_or_else(|| scatter(scenario));
+    let bodies = vec![body(settings); starts.len()];
+    let clock = Clock::new(settings, &bodies);
+    let widest = bodies.iter().map(|body| body.radius).fold(0.0, f64::max);
+
+    let mut world = World::new();
+    let robots =
+        (0..).zip(&starts).zip(&bodies).map(|((id, &start), &body)| robot(grid, RobotId(id), start, body));
+    let fleet = Fleet(world.spawn_batch(robots).collect());
+    let agents = starts.iter().zip(&bodies).map(|(&start, body)| {
+        let turn = if body.quarter_turn_s > 0.0 { clock.steps(body.quarter_turn_s).max(1) } else { 0 };
+        Agent { turn, ..Agent::idle(start) }
+    });
+    world.insert_resource(planning(
+        scenario,
+        planners,
+        &clock,
+        clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS,
+    )?);
+    world.insert_resource(Briefing(agents.collect()));
+    world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
+    world.insert_resource(Demand::new(scenario));
+    world.insert_resource(Dispatcher::new(scenario));
+    world.insert_resource(Queues::new(floor));
+    world.insert_resource(Ledger::new(grid, &starts));
+    world.insert_resource(Mishaps::new(settings, &clock));
+    world.insert_resource(Odometers { readings: vec![0.0; starts.len()], clearance: 2.0 * widest });
+    world.insert_resource(Contacts::new(grid, &starts));
+    world.insert_resource(Yardstick(TurnCounter::new(grid)));
+    world.insert_resource(Recorder::new(scenario));
+    world.insert_resource(Watch::new(settings, &bodies));
+    world.insert_resource(Site(Arc::clone(floor)));
+    world.insert_resource(fleet);
+    world.insert_resource(clock);
+    world.init_resource::<Board>();
+    world.init_resource::<Tables>();
+    world.init_resource::<Events>();
+    world.init_resource::<PlannerTally>();
+    world.init_resource::<Halt>();
+    Ok(world)
+}
+
+/// Starts drawn from the seed, off the ports while there is room. A larger fleet adds to a smaller one's.
+fn scatter(Scenario { settings, floor, .. }: &Scenario) -> Vec<Cell> {
+    let mut cells: Vec<Cell> = floor.grid.free_cells().collect();
+    cells.shuffle(&mut Stream::Placement.of(settings.seed));
+    let (on_ports, elsewhere): (Vec<Cell>, Vec<Cell>) =
+        cells.iter().partition(|&&cell| floor.port_at(cell).is_some());
+    elsewhere.into_iter().chain(on_ports).take(settings.fleet.robots).collect()
+}
+
+fn body(Settings { fleet, floor, motion, .. }: &Settings) -> Body {
+    match motion.model {
+        Model::Grid => Body {
+            radius: 0.5,
+            unladen_speed: 1.0,
+            laden_speed: 1.0,
+            quarter_turn_s: f64::from(motion.turning),
+        },
+        Model::Continuous => Body {
+            radius: fleet.radius_m / floor.cell_m,
+            unladen_speed: fleet.unladen_mps / floor.cell_m,
+            laden_speed: fleet.laden_mps / floor.cell_m,
+            quarter_turn_s: 0.0,
+        },
+    }
+}
+
+fn robot(
+    grid: &Grid,
+    id: RobotId,
+    cell: Cell,
+    body: Body,
+) -> impl Bundle<Effect: bevy_ecs::bundle::NoBundleEffect> {
+    let heading = Direction::East;
+    (
+        id,
+        body,
+        Position(grid.centre(cell)),
+        Pose { cell, heading, moves: 0, along: 0.0, turned_s: 0.0 },
+        Route { commands: VecDeque::new(), end: cell, end_heading: heading, end_moves: 0 },
+        (Job::default(), Stay::default(), Outlook::default(), Standing::default(), Stall::default()),
+        Timesheet::default(),
+    )
+}
+
+fn planning(
+    scenario: &Scenario,
+    planners: &Planners,
+    clock: &Clock,
+    rings: bool,
+) -> Result<Planning, InputError> {
+    let Settings { planner: settings, fleet, seed, .. } = &scenario.settings;
+    let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
+    let setup = PlannerSetup {
+        grid: &scenario.floor.grid,
+        robots: fleet.robots,
+        seed: Stream::Planner.of(*seed).next_u64(),
+        window: steps(settings.window_s),
+        period: steps(settings.period_s),
+        budget: settings.budget,
+    };
+    let planner = planners.build(&settings.name, &setup).ok_or_else(|| {
+        let fix = suggest(&settings.name, planners.list().map(|(name, _)| name));
+        InputError::new(format!("there is no planner `{}`", settings.name), fix).about_key("planner.name")
+    })?;
+    Ok(Planning { planner, rings, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
+}
