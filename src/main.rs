@@ -1,5 +1,9 @@
 //! The `waresim` binary.
 
+/// Large fleets read thousands of distance tables at each step, and this allocator keeps them in huge pages.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     waresim::cli::main(&waresim::Planners::default())
 }

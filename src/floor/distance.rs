@@ -52,6 +52,15 @@ impl DistanceTable {
         }
     }
 
+    /// Draws the distances of `cell` and its neighbours into the processor's cache.
+    #[inline]
+    pub(crate) fn prefetch(&self, cell: Cell) {
+        if let Storage::Packed { row, detours, .. } = &self.storage {
+            let (x, y) = row.xy(cell);
+            detours.prefetch(x, y);
+        }
+    }
+
     pub(crate) fn reaches_from(&self, cell: Cell) -> bool {
         self.distance(cell) != Self::UNREACHABLE
     }

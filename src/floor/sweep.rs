@@ -73,6 +73,14 @@ impl Detours {
         words.rev().fold(0, |code, word| code << 1 | (word >> (x % 64)) as u32 & 1).checked_sub(1)
     }
 
+    #[inline]
+    pub(super) fn prefetch(&self, x: u32, y: u32) {
+        let row = self.row_words * self.planes;
+        let first = y as usize * row + x as usize / 64 * self.planes;
+        let word = |at: usize| self.bits.get(at).copied().unwrap_or(0);
+        std::hint::black_box(word(first.wrapping_sub(row)) ^ word(first) ^ word(first + row));
+    }
+
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.bits)
     }

@@ -1,35 +1,61 @@
-//! Whether a robot is getting nearer its goal.
+//! Where each robot stands with its next goal, and whether it is getting nearer.
 
-use crate::floor::Cell;
+use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
+
+/// The setback of standing still.
+pub(super) const STAYING: u16 = 1;
 
 /// One robot's approach to its next goal. Driving to and fro is no progress: only a new best counts.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Progress {
     pub(super) goal: Option<Cell>,
-    best_distance: u32,
+    /// Whether the goal is new at this step.
+    pub(super) is_renewed: bool,
+    /// For each direction, how much farther from the goal that move leaves it, plus one: 0 is progress.
+    pub(super) setback: [u16; 4],
     /// Plan steps since the last new best.
     pub(super) stuck: Step,
+    cell: Cell,
+    best_distance: u32,
 }
 
 impl Progress {
-    /// Takes note of one plan step. Returns whether the robot's goal has changed.
-    pub(super) fn observe(&mut self, agent: &Agent) -> bool {
-        let leg = agent.legs.first();
-        let (goal, distance) =
-            (leg.map(|leg| leg.goal()), leg.map_or(0, |leg| leg.table.distance(agent.start)));
-        let changed = goal != self.goal;
-        if changed || goal.is_none() || distance < self.best_distance {
-            *self = Self { goal, best_distance: distance, stuck: 0 };
-        } else if !is_held(agent) {
-            self.stuck = self.stuck.saturating_add(1);
+    /// Takes note of one plan step for the whole fleet.
+    pub(super) fn observe_all(fleet: &mut [Self], grid: &Grid, agents: &[Agent]) {
+        const BATCH: usize = 32;
+        for (fleet, agents) in fleet.chunks_mut(BATCH).zip(agents.chunks(BATCH)) {
+            // Each robot's table is far from the next one's. Asked for together, they arrive together.
+            for agent in agents {
+                agent.legs.first().inspect(|leg| leg.table.prefetch(agent.start));
+            }
+            fleet.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
         }
-        changed
+    }
+
+    fn observe(&mut self, grid: &Grid, agent: &Agent) {
+        let Some(leg) = agent.legs.first() else {
+            *self = Self { is_renewed: true, setback: [STAYING + 1; 4], ..Self::default() };
+            return;
+        };
+        self.is_renewed = self.goal.replace(leg.goal()) != self.goal;
+        self.stuck = self.stuck.saturating_add(Step::from(!is_held(agent)));
+        if std::mem::replace(&mut self.cell, agent.start) == agent.start && !self.is_renewed {
+            return;
+        }
+        let here = leg.table.distance(agent.start);
+        self.setback = [STAYING + 1; 4];
+        for (direction, next) in grid.exits(agent.start) {
+            self.setback[direction as usize] = (leg.table.distance(next) + 1 - here).min(0x7FFF) as u16;
+        }
+        if self.is_renewed || here < self.best_distance {
+            (self.best_distance, self.stuck) = (here, 0);
+        }
     }
 }
 
 /// Whether a robot has more than one move's worth of work before it: it is being served, has stalled,
 /// or is behind one that has. Others should plan round it rather than count on it.
 pub(super) fn is_held(agent: &Agent) -> bool {
-    agent.ready > agent.pace(0) + 2 * agent.turn
+    agent.ready > 0 && agent.ready > agent.pace(0) + 2 * agent.turn
 }

@@ -4,8 +4,9 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::dead_end::room_to_spare;
-use crate::floor::{Bfs, Cell, Direction, DistanceTable, Grid};
-use crate::planning::progress::is_held;
+use super::priority::Priorities;
+use crate::floor::{Bfs, Cell, Direction, Grid};
+use crate::planning::progress::{Progress, STAYING, is_held};
 use crate::planning::{Action, Request};
 
 const NOBODY: u32 = u32::MAX;
@@ -22,14 +23,13 @@ const VACANT: Tenancy = Tenancy { now: NOBODY, next: NOBODY };
 struct Mover {
     cell: Cell,
     next: Option<Cell>,
-    /// For each direction, how much farther from the goal that move leaves it, plus one: 0 is progress.
+    /// As in [`Progress`].
     setback: [u16; 4],
+    /// The way it faces, if turning takes time.
+    heading: Option<Direction>,
     /// A robot that this one draws out of a dead end.
     draws: u32,
 }
-
-/// The setback of standing still.
-const STAYING: u16 = 1;
 
 /// A robot that is trying its options. The search keeps its own stack, since a push can pass through
 /// the whole fleet.
@@ -56,9 +56,9 @@ impl Inheritance {
         Self { cells, movers: Vec::new(), stack: Vec::new(), bfs: Bfs::new(grid), rng }
     }
 
-    pub(super) fn step(&mut self, request: &Request, order: &[u32], actions: &mut [Action]) {
-        self.place(request);
-        for &robot in order {
+    pub(super) fn step(&mut self, request: &Request, priorities: &Priorities, actions: &mut [Action]) {
+        self.place(request, &priorities.progress);
+        for &robot in &priorities.order {
             if self.movers[robot as usize].next.is_none() {
                 self.decide(request, robot);
             }
@@ -75,16 +75,10 @@ impl Inheritance {
         }
     }
 
-    fn place(&mut self, request: &Request) {
-        for (robot, agent) in (0..).zip(request.agents) {
-            let mut setback = [STAYING + 1; 4];
-            if let Some(leg) = agent.legs.first() {
-                let here = leg.table.distance(agent.start);
-                for (direction, next) in request.grid.exits(agent.start) {
-                    setback[direction as usize] = (leg.table.distance(next) + 1 - here).min(0x7FFF) as u16;
-                }
-            }
-            self.movers.push(Mover { cell: agent.start, next: None, setback, draws: NOBODY });
+    fn place(&mut self, request: &Request, progress: &[Progress]) {
+        for ((robot, agent), &Progress { setback, .. }) in (0..).zip(request.agents).zip(progress) {
+            let heading = (agent.turn > 0).then_some(agent.heading);
+            self.movers.push(Mover { cell: agent.start, next: None, setback, heading, draws: NOBODY });
             self.cells[agent.start.index()].now = robot;
             if is_held(agent) {
                 self.claim(robot, agent.start);
@@ -100,8 +94,7 @@ impl Inheritance {
     /// Finds a cell for `root`, and for every robot that it has to push.
     fn decide(&mut self, request: &Request, root: u32) {
         let to_draw_out = self.blocker_in_dead_end(request, root);
-        let options =
-            self.options(request, root, None, to_draw_out.map(|robot| self.movers[robot as usize].cell));
+        let options = self.options(request, root, to_draw_out.map(|robot| self.movers[robot as usize].cell));
         self.stack.push(Attempt { robot: root, options, tried: 0 });
         while let Some(attempt) = self.stack.last_mut() {
             let robot = attempt.robot;
@@ -123,7 +116,7 @@ impl Inheritance {
             }
             self.claim(robot, cell);
             if tenants_next == Some(None) {
-                let options = self.options(request, tenant, Some(root), None);
+                let options = self.options(request, tenant, None);
                 self.stack.push(Attempt { robot: tenant, options, tried: 0 });
             } else {
                 self.stack.clear();
@@ -136,33 +129,24 @@ impl Inheritance {
         }
     }
 
-    /// The cells that a robot could take, best first. `pusher` is the robot whose priority it has
-    /// inherited. With a cell to `retreat_from`, it wants any cell but that and its own.
-    fn options(
-        &mut self,
-        request: &Request,
-        robot: u32,
-        pusher: Option<u32>,
-        retreat_from: Option<Cell>,
-    ) -> [u64; 5] {
-        let agent = &request.agents[robot as usize];
-        let mover = self.movers[robot as usize];
-        let pushers_table = pusher.and_then(|pusher| table_of(request, pusher));
+    /// The cells that a robot could take, best first. The robots on the stack are pushing it. With a cell
+    /// to `retreat_from`, it wants any cell but that and its own.
+    fn options(&mut self, request: &Request, robot: u32, retreat_from: Option<Cell>) -> [u64; 5] {
+        let (grid, mover) = (request.grid, self.movers[robot as usize]);
+        let root = self.stack.first().map(|root| root.robot);
+        let pushers_setback =
+            self.stack.last().map_or([STAYING; 4], |pusher| self.movers[pusher.robot as usize].setback);
         let chance = self.rng.next_u32();
         let mut options = [NO_OPTION; 5];
-        for (direction, cell) in
-            request.grid.exits(mover.cell).filter(|&(_, cell)| Some(cell) != retreat_from)
-        {
-            let in_pushers_way =
-                pushers_table.filter(|table| table.distance(cell) < table.distance(mover.cell));
-            let fills_dead_end = in_pushers_way
-                .and_then(|table| self.room_to_spare(request.grid, table, (mover.cell, direction)))
+        for (direction, cell) in grid.exits(mover.cell).filter(|&(_, cell)| Some(cell) != retreat_from) {
+            let in_pushers_way = pushers_setback[direction as usize] == 0;
+            let fills_dead_end = root
+                .and_then(|root| self.room_to_spare(request, root, (mover.cell, direction)))
                 .is_some_and(|spare| spare < 1);
             let tenant = self.movers.get(self.cells[cell.index()].now as usize);
             let head_on = tenant.is_some_and(|tenant| tenant.setback[direction.opposite() as usize] == 0);
-            let hindrance =
-                2 * u32::from(in_pushers_way.is_some()) + u32::from(head_on) + u32::from(tenant.is_some());
-            let turns = if agent.turn > 0 { agent.heading.turns_to(direction) } else { 0 };
+            let hindrance = 2 * u32::from(in_pushers_way) + u32::from(head_on) + u32::from(tenant.is_some());
+            let turns = mover.heading.map_or(0, |heading| heading.turns_to(direction));
             let rank = u32::from(fills_dead_end) << 31
                 | u32::from(mover.setback[direction as usize]) << 16
                 | turns << 12
@@ -173,7 +157,10 @@ impl Inheritance {
         if retreat_from.is_none() {
             options[4] = u64::from(STAYING) << 48 | u64::from(mover.cell.0);
         }
-        options.sort_unstable();
+        // A sorting network: a comparison sort would mispredict most of its branches here.
+        for (a, b) in [(0, 1), (3, 4), (2, 4), (2, 3), (0, 3), (0, 2), (1, 4), (1, 3), (1, 2)] {
+            (options[a], options[b]) = (options[a].min(options[b]), options[a].max(options[b]));
+        }
         options
     }
 
@@ -184,7 +171,7 @@ impl Inheritance {
         let undecided = self.movers.get(blocker as usize)?.next.is_none();
         let mut spare = |robot: u32, way: Direction| {
             let from = self.movers[robot as usize].cell;
-            self.room_to_spare(request.grid, table_of(request, robot)?, (from, way))
+            self.room_to_spare(request, robot, (from, way))
         };
         if !undecided || spare(robot, way)? >= 0 {
             return None;
@@ -200,9 +187,12 @@ impl Inheritance {
             .find(|&(way, _)| mover.setback[way as usize] == 0 && grid.is_bridge(mover.cell, way))
     }
 
-    fn room_to_spare(&mut self, grid: &Grid, table: &DistanceTable, link: (Cell, Direction)) -> Option<i32> {
-        let is_empty = |cell: Cell| self.cells[cell.index()].now == NOBODY;
-        grid.is_bridge(link.0, link.1).then(|| room_to_spare(grid, &mut self.bfs, is_empty, table, link))?
+    fn room_to_spare(&mut self, request: &Request, robot: u32, link: (Cell, Direction)) -> Option<i32> {
+        if !request.grid.is_bridge(link.0, link.1) {
+            return None;
+        }
+        let table = &request.agents[robot as usize].legs.first()?.table;
+        room_to_spare(request.grid, &mut self.bfs, |cell| self.cells[cell.index()].now == NOBODY, table, link)
     }
 
     /// Issues a robot's move, and those of the robots ahead that make way for it.
@@ -216,8 +206,4 @@ impl Inheritance {
             robot = self.cells[next.index()].now;
         }
     }
-}
-
-fn table_of<'a>(request: &Request<'a>, robot: u32) -> Option<&'a DistanceTable> {
-    request.agents[robot as usize].legs.first().map(|leg| &*leg.table)
 }

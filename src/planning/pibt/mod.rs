@@ -37,7 +37,7 @@ impl Pibt {
 
     /// Must see every step, also those that another planner takes, to know who has waited longest.
     pub(super) fn observe(&mut self, request: &Request) {
-        self.priorities.update(request.agents);
+        self.priorities.update(request.grid, request.agents);
     }
 
     pub(super) fn progress(&self) -> &[Progress] {
@@ -46,7 +46,7 @@ impl Pibt {
 
     pub(super) fn choose(&mut self, request: &Request, actions: &mut [Action]) {
         self.priorities.unseat_stuck_leader(request.agents);
-        self.inheritance.step(request, &self.priorities.order, actions);
+        self.inheritance.step(request, &self.priorities, actions);
     }
 }
 

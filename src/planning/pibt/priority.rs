@@ -1,5 +1,6 @@
 //! The order in which robots choose.
 
+use crate::floor::Grid;
 use crate::mapf::{Agent, Step};
 use crate::planning::progress::Progress;
 
@@ -13,7 +14,6 @@ pub(super) struct Priorities {
     /// Robots by how long they have had their goal, longest first.
     pub(super) order: Vec<u32>,
     pub(super) progress: Vec<Progress>,
-    renewed: Vec<bool>,
     leader: u32,
     steps_led: Step,
     unseatings: u32,
@@ -24,7 +24,6 @@ impl Priorities {
         Self {
             order: (0..robots as u32).collect(),
             progress: vec![Progress::default(); robots],
-            renewed: vec![false; robots],
             leader: 0,
             steps_led: 0,
             unseatings: 0,
@@ -32,11 +31,10 @@ impl Priorities {
     }
 
     /// Sends robots with a new goal to the back, and those with none behind them.
-    pub(super) fn update(&mut self, agents: &[Agent]) {
-        for ((progress, renewed), agent) in self.progress.iter_mut().zip(&mut self.renewed).zip(agents) {
-            *renewed = progress.observe(agent) || agent.legs.is_empty();
-        }
-        let mut back: Vec<u32> = self.order.extract_if(.., |robot| self.renewed[*robot as usize]).collect();
+    pub(super) fn update(&mut self, grid: &Grid, agents: &[Agent]) {
+        Progress::observe_all(&mut self.progress, grid, agents);
+        let mut back: Vec<u32> =
+            self.order.extract_if(.., |robot| self.progress[*robot as usize].is_renewed).collect();
         back.sort_by_key(|&robot| agents[robot as usize].legs.is_empty());
         self.order.append(&mut back);
     }

@@ -1,0 +1,20 @@
+//! The simulation, through the library's public interface.
+
+mod arithmetic;
+mod safety;
+
+use waresim::{Planners, Scenario, Simulation, Summary};
+
+fn run(toml: &str) -> Summary {
+    let scenario = Scenario::from_toml(toml).unwrap_or_else(|error| panic!("{error}\n{toml}"));
+    Simulation::new(&scenario, &Planners::default()).unwrap().run()
+}
+
+/// A column of the summary that has no public field.
+fn column(summary: &Summary, name: &str) -> serde_json::Value {
+    serde_json::to_value(summary).unwrap()[name].clone()
+}
+
+fn number(summary: &Summary, name: &str) -> f64 {
+    column(summary, name).as_f64().unwrap()
+}

@@ -1,0 +1,79 @@
+//! With `strict`, nothing collides, nothing deadlocks and no robot starves.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use waresim::Status;
+
+use crate::{number, run};
+
+fn assert_sound(toml: &str, fewest_packages: f64) {
+    let summary = run(toml);
+    let is_safe = summary.collisions + summary.wall_collisions == 0;
+    let is_live = summary.status == Status::Complete && number(&summary, "fewest_by_one_robot") >= fewest_packages;
+    assert!(is_safe && is_live, "{toml}\n{summary:#?}");
+}
+
+#[test]
+fn an_hour_on_open_floors_in_one_cell_aisles_and_at_dead_ends() {
+    let floors = [include_str!("../floors/open.toml"), include_str!("../floors/aisles.toml"), include_str!("../floors/dead_ends.toml")];
+    let motions = ["", "fleet.radius_m = 0.49", "motion.model = 'grid'", "motion = { model = 'grid', turning = true }"];
+    for floor in floors {
+        for motion in motions {
+            assert_sound(&format!("duration_s = 3600\n{motion}\n{floor}"), 10.0);
+        }
+    }
+}
+
+/// A connected floor grown cell by cell from an open 3 × 3 room, which makes many loops, corridors and
+/// dead ends. Returns its rows and its number of free cells.
+fn random_floor(seed: u64) -> (String, usize) {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let (width, height) = (rng.random_range(6..14), rng.random_range(5..10));
+    let (wanted, loops) = (width * height * rng.random_range(5..9) / 10, rng.random_range(0.0..0.3));
+    let mut free: Vec<(usize, usize)> = (0..9).map(|at| (1 + at % 3, 1 + at / 3)).collect();
+    for _ in 0..2000 {
+        let (x, y) = (rng.random_range(0..width), rng.random_range(0..height));
+        let neighbours = free.iter().filter(|(a, b)| a.abs_diff(x) + b.abs_diff(y) == 1).count();
+        if free.len() < wanted && !free.contains(&(x, y)) && (neighbours == 1 || (neighbours > 1 && rng.random_bool(loops * loops))) {
+            free.push((x, y));
+        }
+    }
+    free.shuffle(&mut rng);
+    let ports = rng.random_range(2..8);
+    let mut rows = vec![vec!['@'; width]; height];
+    for (at, &(x, y)) in free.iter().enumerate() {
+        rows[y][x] = if at < ports { ['L', 'U'][at % 2] } else { '.' };
+    }
+    (rows.iter().map(String::from_iter).collect::<Vec<_>>().join("\n"), free.len())
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+
+    #[test]
+    fn random_floors_fleets_and_seeds(
+        seed in 0..1_000_000_u64,
+        robots in 2..8_usize,
+        planner in prop::sample::select(&["pibt", "cbs"][..]),
+        radius_m in prop::sample::select(&[0.15, 0.25, 0.349, 0.4, 0.49][..]),
+        laden_mps in 0.6..1.5_f64,
+        stalls in prop::sample::select(&[0.0, 0.05, 0.2][..]),
+        between in prop::sample::select(&["ports", "ports", "cells"][..]),
+        motion in prop::sample::select(&["tick_s = 0.1", "tick_s = 0.5", "model = 'grid'", "model = 'grid', turning = true"][..]),
+    ) {
+        let (rows, cells) = random_floor(seed);
+        let robots = robots.min(cells / 4);
+        assert_sound(&format!(
+            "seed = {seed}
+             duration_s = 1500
+             floor.rows = '''\n{rows}'''
+             fleet = {{ robots = {robots}, radius_m = {radius_m}, laden_mps = {laden_mps}, delay_probability = {stalls:?} }}
+             tasks.between = '{between}'
+             motion = {{ {motion} }}
+             planner = {{ name = '{planner}', budget = 5000 }}"
+        ), 1.0);
+    }
+}
