@@ -5,6 +5,10 @@ use std::time::Instant;
 /// Reading the clock costs about as much as a few units of work.
 const WORK_BETWEEN_CLOCK_READS: u64 = 256;
 
+/// The budget ran out, or the search outgrew its memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Spent;
+
 /// An allowance of work, and optionally of time. One unit of work is about one low-level node.
 /// Without a deadline a search is repeatable.
 #[derive(Clone, Debug)]
@@ -31,6 +35,12 @@ impl Budget {
             }
         }
         !self.is_spent()
+    }
+
+    /// [`Self::spend`] for searches that unwind with `?`.
+    #[inline]
+    pub(crate) fn charge(&mut self, work: usize) -> Result<(), Spent> {
+        if self.spend(work as u64) { Ok(()) } else { Err(Spent) }
     }
 
     pub(crate) fn is_spent(&self) -> bool {

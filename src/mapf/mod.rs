@@ -1,9 +1,15 @@
 //! Multi-agent path finding: the problem, its plans, and the solvers.
 
 mod budget;
+mod cbs;
 mod problem;
 mod solution;
 mod solver;
+mod spacetime;
+#[cfg(test)]
+mod testing;
+mod tree;
+mod validate;
 
 pub(crate) use budget::Budget;
 pub(crate) use problem::Problem;

@@ -66,6 +66,12 @@ impl Agent {
     pub(crate) fn pace(&self, leg: usize) -> Step {
         self.legs.get(leg).map_or(self.idle_pace, |leg| leg.pace)
     }
+
+    /// Whether each goal can be reached from the one before, on an empty floor.
+    pub(crate) fn can_reach_goals(&self) -> bool {
+        let origins = std::iter::once(self.start).chain(self.legs.iter().map(Leg::goal));
+        self.legs.iter().zip(origins).all(|(leg, origin)| leg.table.reaches_from(origin))
+    }
 }
 
 /// Agents to be routed. Their starts are distinct free cells.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Step;
 use crate::floor::Cell;
 
 /// An agent's cell at each step, from step 0.
@@ -11,6 +12,23 @@ pub(crate) type Path = Vec<Cell>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Solution {
     pub(crate) paths: Vec<Path>,
+}
+
+impl Solution {
+    /// The sum of the agents' costs in a one-shot problem.
+    pub(crate) fn sum_of_costs(&self) -> u64 {
+        self.last_arrivals().map(u64::from).sum()
+    }
+
+    /// The greatest of the agents' costs in a one-shot problem.
+    pub(crate) fn makespan(&self) -> Step {
+        self.last_arrivals().max().unwrap_or(0)
+    }
+
+    fn last_arrivals(&self) -> impl Iterator<Item = Step> {
+        let last_move = |path: &Path| path.windows(2).rposition(|pair| pair[0] != pair[1]);
+        self.paths.iter().map(move |path| last_move(path).map_or(0, |step| step as Step + 1))
+    }
 }
 
 /// How a search ended.
@@ -30,4 +48,11 @@ pub(crate) struct SearchStats {
     pub(crate) low_level_nodes: u64,
     /// How often each of the solver's own techniques came into play.
     pub(crate) counters: BTreeMap<&'static str, u64>,
+}
+
+impl SearchStats {
+    /// Adds one to a counter.
+    pub(crate) fn count(&mut self, counter: &'static str) {
+        *self.counters.entry(counter).or_default() += 1;
+    }
 }

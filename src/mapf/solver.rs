@@ -1,6 +1,8 @@
 //! The solvers by name, and the one way to call them.
 
-use super::{Budget, Outcome, Problem, SearchStats};
+use super::cbs::Cbs;
+use super::validate::validate;
+use super::{Agent, Budget, Outcome, Problem, SearchStats};
 
 /// A method for a [`Problem`], one-shot or windowed.
 ///
@@ -24,14 +26,30 @@ pub(crate) struct SolverEntry {
     pub(crate) build: fn(&SolverOptions) -> Box<dyn Solver>,
 }
 
-pub(crate) const SOLVERS: &[SolverEntry] = &[];
+pub(crate) const SOLVERS: &[SolverEntry] = &[SolverEntry {
+    name: "cbs",
+    about: "optimal conflict-based search with a pairwise heuristic and symmetry reasoning",
+    build: |_| Box::new(Cbs::default()),
+}];
 
 /// Runs a solver, adding its effort to `stats`.
+///
+/// # Panics
+/// If the solver answers with a faulty solution, which is a bug in the solver.
 pub(crate) fn solve(
     solver: &mut dyn Solver,
     problem: &Problem,
     budget: &mut Budget,
     stats: &mut SearchStats,
 ) -> Outcome {
-    solver.search(problem, budget, stats)
+    if !problem.agents.iter().all(Agent::can_reach_goals) {
+        return Outcome::Unsolvable;
+    }
+    let outcome = solver.search(problem, budget, stats);
+    if let Outcome::Solved(solution) = &outcome
+        && let Err(fault) = validate(problem, solution)
+    {
+        panic!("the solver's solution is faulty: {fault}");
+    }
+    outcome
 }

@@ -1,0 +1,79 @@
+//! `cbs`: conflict-based search with the improvements gathered in Li et al., "Pairwise symmetry
+//! reasoning for multi-agent path finding search" (AIJ 2021): conflict priorities, bypass, the weighted
+//! dependency graph heuristic, and target, corridor and rectangle reasoning.
+//!
+//! It finds a solution of least total cost, one-shot or windowed. It proves a problem unsolvable only
+//! when the tree runs out, which it always can in a window and seldom does without one.
+//!
+//! Departures from the paper:
+//! - Any split is ranked by one test, whether each branch cuts its agent's decision diagram, in place
+//!   of a rule for each kind of conflict.
+//! - Target and rectangle reasoning rest on parking and on one move a step, so windows do without them.
+//!   They have [`hold`] reasoning for slow moves and dwells instead.
+//! - Rectangles and corridors are the paper's plain ones, not its generalised ones.
+//! - A pair's dependency is found by a short search of the pair alone, without merging diagrams first.
+
+mod corridor;
+mod cover;
+mod hold;
+mod pairwise;
+mod reasoning;
+mod rectangle;
+mod target;
+#[cfg(test)]
+mod tests;
+
+use self::pairwise::Pairwise;
+use self::reasoning::Reasoner;
+use super::budget::Spent;
+use super::tree::{self, Context, Split, Strategy, Tree, Workspace};
+use super::{Budget, Outcome, Problem, SearchStats, Solver};
+
+/// A solver that has grown past this gives its memory back after the call.
+const KEPT_BYTES: usize = 32 << 20;
+
+/// The solver, with the buffers that it keeps between calls.
+#[derive(Debug, Default)]
+pub(crate) struct Cbs {
+    tree: Tree,
+    workspace: Workspace,
+    strategy: Informed,
+}
+
+impl Solver for Cbs {
+    fn search(&mut self, problem: &Problem, budget: &mut Budget, stats: &mut SearchStats) -> Outcome {
+        self.strategy.reasoner.clear();
+        self.strategy.pairwise.clear();
+        let mut context = Context::new(*problem, budget, stats, &mut self.workspace);
+        let outcome = tree::solve(&mut self.tree, &mut self.strategy, &mut context);
+        if self.tree.bytes() > KEPT_BYTES {
+            *self = Self::default();
+        }
+        outcome
+    }
+}
+
+/// The reasoner's splits under the pairwise heuristic.
+#[derive(Debug, Default)]
+struct Informed {
+    reasoner: Reasoner,
+    pairwise: Pairwise,
+}
+
+impl Strategy for Informed {
+    fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
+        self.reasoner.split(tree, context)
+    }
+
+    fn estimate(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Option<u64>, Spent> {
+        self.pairwise.estimate(tree, &mut self.reasoner, context)
+    }
+
+    fn bypasses(&self) -> bool {
+        true
+    }
+
+    fn bytes(&self) -> usize {
+        self.pairwise.bytes()
+    }
+}

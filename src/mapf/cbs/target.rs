@@ -1,0 +1,31 @@
+//! Target reasoning, for an agent that runs over another parked on its goal.
+//!
+//! Either the parked agent finishes after that step, or it finishes by then and nobody else may be on
+//! its goal from then on. A plain split would only put the conflict off by one step.
+
+use crate::mapf::spacetime::{Conflict, Constraint, FOREVER};
+use crate::mapf::tree::{Plan, Split, Tree};
+
+pub(super) fn split(conflict: &Conflict, plans: [Plan; 2]) -> Option<Split> {
+    let side = plans.iter().position(|plan| plan.cost <= conflict.step).filter(|_| !conflict.is_swap())?;
+    let (parked, passer, step) = (plans[side].agent, plans[1 - side].agent, conflict.step);
+    let keep_off = Constraint::Vertex { cell: conflict.cells[0], from: step, until: FOREVER };
+    Some(Split([
+        vec![(parked, Constraint::FinishAfter(step))],
+        vec![(passer, keep_off), (parked, Constraint::FinishBy(step))],
+    ]))
+}
+
+/// Extends a target split to every agent that now runs over the goal that late. The rest are left
+/// unconstrained, which keeps what is known about them.
+pub(super) fn widen(Split([later, mut sooner]): Split, tree: &Tree) -> Split {
+    let (parked, keep_off) = (later[0].0, sooner[0].1);
+    for conflict in tree.conflicts().filter(|conflict| conflict.agents.contains(&parked)) {
+        for agent in conflict.agents {
+            if sooner.iter().all(|entry| entry.0 != agent) && keep_off.touches(tree.plan(agent).path) {
+                sooner.push((agent, keep_off));
+            }
+        }
+    }
+    Split([later, sooner])
+}

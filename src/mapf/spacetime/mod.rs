@@ -1,0 +1,32 @@
+//! One agent in space and time: how it moves, what is in its way, and its best path.
+
+mod astar;
+mod constraint;
+mod mdd;
+mod motion;
+mod occupancy;
+mod open;
+
+pub(crate) use astar::{AStar, Query, Route};
+pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, ConstraintTable};
+pub(crate) use mdd::{Mdd, Mdds};
+pub(crate) use motion::{Motion, State, Stay};
+pub(crate) use occupancy::{Conflict, Occupancy};
+
+use super::Step;
+
+/// The end of a stay or a constraint that has none. It is small enough to add to.
+pub(crate) const FOREVER: Step = Step::MAX / 2;
+
+/// An agent's index in its problem.
+pub(crate) type AgentId = u32;
+
+/// Empties a table that many searches share. Emptying costs as much as the table is large, so one
+/// large search must not tax all the small ones after it.
+pub(crate) fn recycle<K: std::hash::Hash + Eq, V>(table: &mut rustc_hash::FxHashMap<K, V>) {
+    let wanted = (table.len() * 16).max(1 << 14);
+    table.clear();
+    if table.capacity() > 4 * wanted {
+        table.shrink_to(wanted);
+    }
+}

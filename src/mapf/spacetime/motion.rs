@@ -1,0 +1,206 @@
+//! What one agent can do next, and what is left for it to do.
+
+use super::{AgentId, ConstraintTable, Occupancy};
+use crate::floor::{Cell, Direction, Grid};
+use crate::mapf::{Agent, Problem, Step};
+
+/// An agent at a moment when it is free to act. Holds, dwells and turns lie between states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct State {
+    pub(crate) cell: Cell,
+    pub(crate) time: Step,
+    /// How many legs are done.
+    pub(crate) leg: u16,
+    /// Never changes for an agent that turns in no time.
+    pub(crate) heading: Direction,
+}
+
+impl State {
+    /// The state as a key for hashing.
+    #[inline]
+    pub(crate) fn key(self) -> (u64, u32) {
+        let place = u64::from(self.cell.0) | u64::from(self.time) << 32;
+        (place, u32::from(self.leg) << 2 | self.heading as u32)
+    }
+}
+
+/// The steps `from..=until` that one action spends on a cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stay {
+    pub(crate) cell: Cell,
+    pub(crate) from: Step,
+    pub(crate) until: Step,
+    /// The agent's cell at the step before.
+    pub(crate) previous: Cell,
+}
+
+/// What lies ahead of a state on an empty floor.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Remaining {
+    pub(crate) steps: Step,
+    pub(crate) moves: u32,
+}
+
+/// The graph of one agent's states, less what its constraints and obstacles forbid.
+pub(crate) struct Motion<'a> {
+    pub(crate) id: AgentId,
+    pub(crate) agent: &'a Agent,
+    pub(crate) window: Option<Step>,
+    grid: &'a Grid,
+    constraints: &'a ConstraintTable,
+    obstacles: &'a [&'a Occupancy],
+    /// In a one-shot problem, an arrival at the goal before this step is only a visit.
+    earliest_finish: Step,
+    /// For each leg, its dwell and all the legs after it.
+    after_arrival: Vec<Remaining>,
+}
+
+impl<'a> Motion<'a> {
+    pub(crate) fn new(
+        problem: &Problem<'a>,
+        id: AgentId,
+        constraints: &'a ConstraintTable,
+        obstacles: &'a [&'a Occupancy],
+    ) -> Self {
+        let agent = &problem.agents[id as usize];
+        let mut after_arrival = vec![Remaining::default(); agent.legs.len()];
+        for (index, leg) in agent.legs.iter().enumerate().rev() {
+            let mut rest = Remaining { steps: leg.dwell, moves: 0 };
+            if let Some(next) = agent.legs.get(index + 1) {
+                let moves = next.table.distance(leg.goal());
+                rest.steps += moves * next.pace + after_arrival[index + 1].steps;
+                rest.moves += moves + after_arrival[index + 1].moves;
+            }
+            after_arrival[index] = rest;
+        }
+        let mut earliest_finish = 0;
+        if problem.window.is_none() {
+            let goal = agent.legs[0].goal();
+            let vacated = obstacles.iter().map(|paths| paths.vacated(goal, id));
+            earliest_finish = vacated.fold(constraints.earliest_finish(goal), Step::max);
+        }
+        let (grid, window) = (problem.grid, problem.window);
+        Self { id, agent, window, grid, constraints, obstacles, earliest_finish, after_arrival }
+    }
+
+    /// The first state, whether or not the agent may hold its start until then.
+    pub(crate) fn start(&self) -> State {
+        let Agent { start, ready, heading, .. } = *self.agent;
+        self.served(State { cell: start, time: ready, leg: 0, heading })
+    }
+
+    pub(crate) fn may_start(&self) -> bool {
+        let State { cell, time, .. } = self.start();
+        self.permits(Stay { cell, from: 0, until: time, previous: cell })
+    }
+
+    /// Calls `visit` with each state that one permitted action leads to.
+    #[inline]
+    pub(crate) fn each_successor(&self, state: State, mut visit: impl FnMut(State)) {
+        let waited = State { time: state.time + 1, ..state };
+        if self.allows(state, waited) {
+            visit(waited);
+        }
+        for (direction, cell) in self.grid.exits(state.cell) {
+            let next = self.moved(state, direction, cell);
+            if self.allows(state, next) {
+                visit(next);
+            }
+        }
+    }
+
+    /// The state after a move to the neighbour `cell`, which lies in `direction`.
+    #[inline]
+    pub(crate) fn moved(&self, state: State, direction: Direction, cell: Cell) -> State {
+        let heading = if self.agent.turn == 0 { state.heading } else { direction };
+        let time = state.time + self.turning(state.heading, heading) + self.agent.pace(state.leg.into());
+        self.served(State { cell, time, heading, ..state })
+    }
+
+    /// The stays of the action between two states: the turn, if there is one, and the rest.
+    #[inline]
+    pub(crate) fn stays(&self, from: State, to: State) -> (Option<Stay>, Stay) {
+        let (previous, hop) = (from.cell, from.time + self.turning(from.heading, to.heading));
+        let turn = Stay { cell: previous, from: from.time + 1, until: hop, previous };
+        ((hop > from.time).then_some(turn), Stay { cell: to.cell, from: hop + 1, until: to.time, previous })
+    }
+
+    #[inline]
+    pub(crate) fn allows(&self, from: State, to: State) -> bool {
+        let (turn, stay) = self.stays(from, to);
+        self.permits(stay) && turn.is_none_or(|turn| self.permits(turn))
+    }
+
+    #[inline]
+    pub(crate) fn is_done(&self, state: State) -> bool {
+        usize::from(state.leg) == self.agent.legs.len()
+    }
+
+    /// Whether a path ends at this state.
+    #[inline]
+    pub(crate) fn is_last(&self, state: State) -> bool {
+        self.window.map_or(self.is_done(state), |window| state.time >= window)
+    }
+
+    /// A consistent estimate, which is exact for an unhindered agent that turns in no time. Of the
+    /// turns ahead it counts only the first. `None` means that a one-way move has cut off the goal.
+    #[inline]
+    pub(crate) fn remaining(&self, state: State) -> Option<Remaining> {
+        let Some(leg) = self.agent.legs.get(usize::from(state.leg)) else {
+            return Some(Remaining::default());
+        };
+        let moves = match leg.table.distance(state.cell) {
+            crate::floor::DistanceTable::UNREACHABLE => return None,
+            // On the goal too early, the agent must leave and come back.
+            0 => 2,
+            moves => moves,
+        };
+        let mut steps = moves * leg.pace;
+        if self.agent.turn > 0 {
+            let via = self.grid.exits(state.cell).filter(|&(_, next)| leg.table.reaches_from(next));
+            let steps_via = |(direction, next)| {
+                self.turning(state.heading, direction) + (1 + leg.table.distance(next)) * leg.pace
+            };
+            steps = via.map(steps_via).min()?;
+        }
+        let rest = self.after_arrival[usize::from(state.leg)];
+        let steps = (steps + rest.steps).max(self.earliest_finish.saturating_sub(state.time));
+        Some(Remaining { steps, moves: moves + rest.moves })
+    }
+
+    /// The costs that the constraints allow.
+    pub(crate) fn allowed_costs(&self) -> std::ops::RangeInclusive<Step> {
+        self.earliest_finish..=self.constraints.latest_finish()
+    }
+
+    /// From this step on, time makes no difference to what is allowed.
+    pub(crate) fn horizon(&self) -> Step {
+        let obstacles = self.obstacles.iter().map(|paths| paths.horizon());
+        self.window.map_or_else(|| obstacles.fold(self.constraints.horizon(), Step::max), |_| Step::MAX)
+    }
+
+    #[inline]
+    fn turning(&self, from: Direction, to: Direction) -> Step {
+        if self.agent.turn == 0 { 0 } else { from.turns_to(to) * self.agent.turn }
+    }
+
+    /// An agent that stands on its next goal is served at once.
+    #[inline]
+    fn served(&self, mut state: State) -> State {
+        while let Some(leg) = self.agent.legs.get(usize::from(state.leg))
+            && leg.goal() == state.cell
+            && state.time >= self.earliest_finish
+        {
+            state.time += leg.dwell;
+            state.leg += 1;
+        }
+        state
+    }
+
+    #[inline]
+    fn permits(&self, stay: Stay) -> bool {
+        let is_clear = |paths: &&Occupancy| paths.count_conflicts(stay, self.id) == 0;
+        (!self.constraints.forbids(stay) && self.obstacles.iter().all(is_clear))
+            || self.window.is_some_and(|window| stay.from > window)
+    }
+}

@@ -1,0 +1,93 @@
+//! What every part of a tree search needs to hand.
+
+use crate::mapf::budget::Spent;
+use crate::mapf::spacetime::{
+    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Motion, Occupancy, Query,
+    Route, State,
+};
+use crate::mapf::{Budget, Problem, SearchStats, Step};
+
+/// The owner of the fixed paths, which is no agent.
+const NOBODY: AgentId = AgentId::MAX;
+
+/// Setting up a low-level search and storing its path take about as long as this many of its nodes.
+const WORK_PER_ROUTE: usize = 8;
+
+/// Buffers that a solver keeps from one call to the next.
+#[derive(Debug, Default)]
+pub(crate) struct Workspace {
+    pub(crate) sets: ConstraintSets,
+    table: ConstraintTable,
+    fixed: Occupancy,
+    astar: AStar,
+}
+
+/// One call of a solver.
+pub(crate) struct Context<'a> {
+    pub(crate) problem: Problem<'a>,
+    pub(crate) budget: &'a mut Budget,
+    pub(crate) stats: &'a mut SearchStats,
+    pub(crate) workspace: &'a mut Workspace,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        problem: Problem<'a>,
+        budget: &'a mut Budget,
+        stats: &'a mut SearchStats,
+        workspace: &'a mut Workspace,
+    ) -> Self {
+        workspace.sets.clear();
+        workspace.fixed.reset(&problem);
+        let steps = problem.window.map_or(0, |window| window as usize + 1);
+        for path in problem.fixed {
+            workspace.fixed.insert(NOBODY, &path[..steps.min(path.len())]);
+        }
+        Self { problem, budget, stats, workspace }
+    }
+
+    /// An agent's best route under its constraints, clear of the crowd where that costs nothing. See
+    /// [`AStar::search`] for `estimate`.
+    pub(crate) fn route(
+        &mut self,
+        agent: AgentId,
+        constraints: ConstraintSet,
+        crowd: &Occupancy,
+        estimate: impl Fn(State, Step) -> Step,
+    ) -> Result<Option<Route>, Spent> {
+        self.budget.charge(WORK_PER_ROUTE)?;
+        let Workspace { sets, table, fixed, astar } = self.workspace;
+        table.load(self.problem.grid, sets.iter(constraints));
+        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let motion = Motion::new(&self.problem, agent, table, fixed.as_slice());
+        astar.search(&Query { motion: &motion, crowd: Some(crowd) }, estimate, self.budget, self.stats)
+    }
+
+    /// An agent's best route that has no conflict with `others`.
+    pub(crate) fn route_around(
+        &mut self,
+        agent: AgentId,
+        others: &Occupancy,
+    ) -> Result<Option<Route>, Spent> {
+        self.budget.charge(WORK_PER_ROUTE)?;
+        let Workspace { table, fixed, astar, .. } = self.workspace;
+        table.load(self.problem.grid, std::iter::empty());
+        let obstacles = [others, fixed];
+        let motion = Motion::new(&self.problem, agent, table, &obstacles);
+        astar.search(&Query { motion: &motion, crowd: None }, |_, exact| exact, self.budget, self.stats)
+    }
+
+    /// Lends out an agent's motion under a set of constraints and some more.
+    pub(crate) fn with_motion<T>(
+        &mut self,
+        agent: AgentId,
+        constraints: ConstraintSet,
+        more: impl Iterator<Item = Constraint>,
+        task: impl FnOnce(&Motion, &mut Budget) -> T,
+    ) -> T {
+        let Workspace { sets, table, fixed, .. } = self.workspace;
+        table.load(self.problem.grid, sets.iter(constraints).chain(more));
+        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        task(&Motion::new(&self.problem, agent, table, fixed.as_slice()), self.budget)
+    }
+}

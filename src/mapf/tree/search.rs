@@ -1,0 +1,140 @@
+//! Best-first search of a constraint tree.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::nodes::NodeId;
+use super::tidy::tidy;
+use super::{Context, Plan, Strategy, Tree};
+use crate::mapf::Outcome;
+use crate::mapf::budget::Spent;
+use crate::mapf::spacetime::{AgentId, ConstraintSet};
+
+/// The search gives up when it holds this much.
+const MAX_BYTES: usize = 1 << 30;
+
+/// How the search of a tree ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// The current node has no conflicts, and this cost.
+    Solved(u64),
+    /// Every branch is a dead end.
+    Exhausted,
+    /// The limit on expansions was reached. No solution costs less than this.
+    Stopped(u64),
+}
+
+/// A node in the open list. The least is expanded first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// No solution below the node costs less.
+    bound: u64,
+    conflicts: u32,
+    /// The newest node wins a tie, which dives towards a solution.
+    node: Reverse<NodeId>,
+    is_estimated: bool,
+}
+
+impl Candidate {
+    fn new(tree: &Tree, node: NodeId, parent_bound: u64) -> Self {
+        let (bound, conflicts) = (tree.cost(node).max(parent_bound), tree.conflict_count(node));
+        Self { bound, conflicts, node: Reverse(node), is_estimated: false }
+    }
+}
+
+/// Solves a whole problem with a strategy.
+pub(crate) fn solve(tree: &mut Tree, strategy: &mut impl Strategy, context: &mut Context) -> Outcome {
+    let mut expanded = 0;
+    let ending = plant(tree, strategy, context).and_then(|root| match root {
+        Some(root) => best_first(tree, root, strategy, context, u64::MAX, &mut expanded),
+        None => Ok(Ending::Exhausted),
+    });
+    context.stats.high_level_nodes += expanded;
+    match ending {
+        Ok(Ending::Solved(_)) => Outcome::Solved(tidy(tree, context)),
+        Ok(Ending::Exhausted) => Outcome::Unsolvable,
+        Ok(Ending::Stopped(_)) | Err(Spent) => Outcome::OutOfBudget,
+    }
+}
+
+/// Routes every agent without constraints. Idle agents go first, so that they stand still and the
+/// others avoid them where that is free.
+fn plant(
+    tree: &mut Tree,
+    strategy: &mut impl Strategy,
+    context: &mut Context,
+) -> Result<Option<NodeId>, Spent> {
+    let agents = context.problem.agents;
+    let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
+    order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
+    tree.reset(&context.problem);
+    for agent in order {
+        let constraints = ConstraintSet::default();
+        let Some(route) = strategy.route(tree, context, agent, constraints)? else { return Ok(None) };
+        tree.seed(Plan { agent, constraints, cost: route.cost, path: &route.path });
+    }
+    Ok(Some(tree.root()))
+}
+
+/// Expands the node of least bound, and counts it in `expanded`, until that reaches `limit`. A node is
+/// estimated only when it comes to the front, since most never do.
+pub(crate) fn best_first(
+    tree: &mut Tree,
+    root: NodeId,
+    strategy: &mut impl Strategy,
+    context: &mut Context,
+    limit: u64,
+    expanded: &mut u64,
+) -> Result<Ending, Spent> {
+    let mut open = BinaryHeap::from([Reverse(Candidate::new(tree, root, 0))]);
+    while let Some(Reverse(mut best)) = open.pop() {
+        let Reverse(node) = best.node;
+        tree.visit(node, context)?;
+        if best.conflicts == 0 {
+            return Ok(Ending::Solved(tree.cost(node)));
+        }
+        if *expanded >= limit {
+            return Ok(Ending::Stopped(best.bound));
+        }
+        let held = tree.bytes() + strategy.bytes() + context.workspace.sets.bytes();
+        if held + size_of_val(open.as_slice()) > MAX_BYTES {
+            return Err(Spent);
+        }
+        if !best.is_estimated {
+            let Some(extra) = strategy.estimate(tree, context)? else { continue };
+            best = Candidate { bound: best.bound.max(tree.cost(node) + extra), is_estimated: true, ..best };
+            if open.peek().is_some_and(|Reverse(next)| *next < best) {
+                open.push(Reverse(best));
+                continue;
+            }
+        }
+        *expanded += 1;
+        open.extend(expand(tree, best, strategy, context)?.into_iter().flatten().map(Reverse));
+    }
+    Ok(Ending::Exhausted)
+}
+
+/// The children of the current node, or the one that bypasses its conflict.
+fn expand(
+    tree: &mut Tree,
+    parent: Candidate,
+    strategy: &mut impl Strategy,
+    context: &mut Context,
+) -> Result<[Option<Candidate>; 2], Spent> {
+    let split = strategy.split(tree, context)?;
+    let mut children = [None; 2];
+    for (branch, slot) in split.0.iter().zip(&mut children) {
+        let Some(node) = tree.branch(branch, strategy, context)? else { continue };
+        let child = Candidate::new(tree, node, parent.bound);
+        if strategy.bypasses()
+            && tree.cost(node) == tree.cost(parent.node.0)
+            && child.conflicts < parent.conflicts
+        {
+            context.stats.count("bypasses");
+            tree.relax(node);
+            return Ok([Some(Candidate { is_estimated: true, ..child }), None]);
+        }
+        *slot = Some(child);
+    }
+    Ok(children)
+}

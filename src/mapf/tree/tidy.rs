@@ -1,0 +1,45 @@
+//! Removes needless moves and waits from a solved tree's paths.
+//!
+//! A path may dodge one that was later replaced, or obey a constraint that no longer matters. Routing
+//! its agent once more, around the final paths of the others, never costs more.
+
+use super::{Context, Tree};
+use crate::floor::Cell;
+use crate::mapf::spacetime::{AgentId, ConstraintSet};
+use crate::mapf::{Path, Solution};
+
+/// The current node's solution, tidied for as long as the budget lasts.
+pub(super) fn tidy(tree: &mut Tree, context: &mut Context) -> Solution {
+    let agents = 0..context.problem.agents.len() as AgentId;
+    let mut paths: Vec<Path> = agents.clone().map(|agent| tree.plan(agent).path.to_vec()).collect();
+    let hindered: Vec<AgentId> = agents.filter(|&agent| is_hindered(tree, context, agent)).collect();
+    let occupancy = tree.occupancy_mut();
+    // One agent's straighter path can free another's. Each further round needs a fall in moves.
+    let mut fewest_moves = usize::MAX;
+    loop {
+        let moves = hindered.iter().map(|&agent| count_moves(&paths[agent as usize])).sum();
+        if moves >= fewest_moves {
+            return Solution { paths };
+        }
+        fewest_moves = moves;
+        for &agent in &hindered {
+            let Ok(Some(route)) = context.route_around(agent, occupancy) else { return Solution { paths } };
+            occupancy.remove(agent, &paths[agent as usize]);
+            occupancy.insert(agent, &route.path);
+            paths[agent as usize] = route.path;
+        }
+    }
+}
+
+fn is_hindered(tree: &Tree, context: &mut Context, agent: AgentId) -> bool {
+    let plan = tree.plan(agent);
+    context.with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| {
+        let start = motion.start();
+        let ideal = motion.remaining(start).unwrap_or_default();
+        plan.cost > start.time + ideal.steps || count_moves(plan.path) > ideal.moves as usize
+    })
+}
+
+fn count_moves(path: &[Cell]) -> usize {
+    path.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
