@@ -18,7 +18,7 @@ pub(super) struct Corridors {
     tables: DistanceTables,
     /// By agent, exit, and the corridor's cell before it: the fewest moves to the exit another way.
     ways_round: FxHashMap<(AgentId, Cell, Cell), Option<u32>>,
-    seen_states: FxHashMap<(u64, u32), ()>,
+    seen_states: FxHashMap<u64, ()>,
     seen_cells: FxHashMap<Cell, ()>,
 }
 
@@ -115,6 +115,9 @@ impl Corridors {
             budget.charge(1)?;
             let first_new = pending.len();
             motion.each_successor(state, |next| {
+                if !motion.allows(state, next) {
+                    return;
+                }
                 if next.cell == table.goal() {
                     best = best.min(motion.stays(state, next).1.from);
                 } else if bound(next) < best && self.seen_states.insert(next.key(), ()).is_none() {

@@ -124,11 +124,8 @@ mod tests {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         for _ in 0..100 {
             let pairs = (0..6).flat_map(|a| (0..a).map(move |b| [a, b]));
-            let edges: Vec<Edge> = pairs
-                .filter_map(|ends| {
-                    rng.random_bool(0.35).then(|| Edge { ends, weight: rng.random_range(1..4) })
-                })
-                .collect();
+            let edges = pairs.map(|ends| Edge { ends, weight: rng.random_range(0..9_u32).saturating_sub(5) });
+            let edges: Vec<Edge> = edges.filter(|edge| edge.weight > 0).collect();
             // Two bits of `values` for each vertex.
             let value = |values: u32, vertex: u32| values >> (2 * vertex) & 3;
             let covers = |&values: &u32| {

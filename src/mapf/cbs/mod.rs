@@ -10,18 +10,24 @@
 //!   of a rule for each kind of conflict.
 //! - Target and rectangle reasoning rest on parking and on one move a step, so windows do without them.
 //!   They have [`hold`] reasoning for slow moves and dwells instead.
-//! - Rectangles and corridors are the paper's plain ones, not its generalised ones.
+//! - Rectangles and corridors are the paper's plain ones. [`mutex`] reasoning stands in for its
+//!   generalised rectangles.
+//! - Conflicts of the pair that needs the most extra cost go first, whatever their kind.
+//! - A branch that is sure to cost more is not routed until the search reaches its bound.
 //! - A pair's dependency is found by a short search of the pair alone, without merging diagrams first.
 
 mod corridor;
 mod cover;
 mod hold;
+mod mutex;
 mod pairwise;
 mod reasoning;
 mod rectangle;
 mod target;
 #[cfg(test)]
 mod tests;
+
+use std::cmp::Reverse;
 
 use self::pairwise::Pairwise;
 use self::reasoning::Reasoner;
@@ -62,7 +68,9 @@ struct Informed {
 
 impl Strategy for Informed {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        self.reasoner.split(tree, context)
+        self.reasoner.split_by(tree, context, |tree, conflict, class| {
+            (Reverse(self.pairwise.weight(tree, conflict)), class, conflict.step)
+        })
     }
 
     fn estimate(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Option<u64>, Spent> {

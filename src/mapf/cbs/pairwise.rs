@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 use super::cover::{Edge, least_cover};
 use super::reasoning::Reasoner;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::{AgentId, ConstraintSet, recycle};
+use crate::mapf::spacetime::{AgentId, Conflict, ConstraintSet, recycle};
 use crate::mapf::tree::{Context, Ending, Plan, Tree, best_first};
 
 /// The search of a pair settles for a lower bound after this many nodes.
-const PAIR_NODES: u64 = 8;
+const PAIR_NODES: u64 = 16;
 
 type Pair = [(AgentId, ConstraintSet); 2];
 
@@ -34,6 +34,12 @@ impl Pairwise {
         self.known.capacity() * size_of::<(Pair, Option<u32>)>()
     }
 
+    /// The extra cost that a conflict's agents need, or 0 if that is not known.
+    pub(super) fn weight(&self, tree: &Tree, conflict: &Conflict) -> u32 {
+        let pair = sorted_agents(conflict).map(|agent| (agent, tree.plan(agent).constraints));
+        self.known.get(&pair).copied().flatten().unwrap_or(0)
+    }
+
     /// See [`crate::mapf::tree::Strategy::estimate`].
     pub(super) fn estimate(
         &mut self,
@@ -41,8 +47,7 @@ impl Pairwise {
         reasoner: &mut Reasoner,
         context: &mut Context,
     ) -> Result<Option<u64>, Spent> {
-        let sorted = |[a, b]: [AgentId; 2]| [a.min(b), a.max(b)];
-        let mut pairs: Vec<_> = tree.conflicts().map(|conflict| sorted(conflict.agents)).collect();
+        let mut pairs: Vec<_> = tree.conflicts().map(sorted_agents).collect();
         pairs.sort_unstable();
         pairs.dedup();
         context.budget.charge(pairs.len())?;
@@ -79,4 +84,9 @@ impl Pairwise {
         self.known.insert(pair, extra);
         Ok(extra)
     }
+}
+
+fn sorted_agents(conflict: &Conflict) -> [AgentId; 2] {
+    let [a, b] = conflict.agents;
+    [a.min(b), a.max(b)]
 }

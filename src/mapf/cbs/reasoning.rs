@@ -4,7 +4,7 @@
 //! conflict-based search algorithm for multi-agent pathfinding", IJCAI 2015).
 
 use super::corridor::Corridors;
-use super::{hold, rectangle, target};
+use super::{hold, mutex, rectangle, target};
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{Conflict, ConstraintSet, Mdd, Mdds};
 use crate::mapf::tree::{Context, Plan, Split, Strategy, Tree};
@@ -15,6 +15,7 @@ enum Kind {
     Target,
     Corridor,
     Rectangle,
+    Mutex,
     Hold,
     Plain,
 }
@@ -25,6 +26,7 @@ impl Kind {
             Self::Target => "target_splits",
             Self::Corridor => "corridor_splits",
             Self::Rectangle => "rectangle_splits",
+            Self::Mutex => "mutex_splits",
             Self::Hold => "hold_splits",
             Self::Plain => "plain_splits",
         }
@@ -35,8 +37,18 @@ impl Kind {
 struct Analysis {
     split: Split,
     kind: Kind,
+}
+
+impl Analysis {
     /// How many of the two branches may cost nothing.
-    free_branches: usize,
+    fn free_branches(&self) -> usize {
+        self.split.rises.iter().filter(|&&rise| rise == 0).count()
+    }
+
+    /// Less is better: fewer free branches, then a preferred kind.
+    fn class(&self) -> u8 {
+        (self.free_branches() as u8) << 4 | self.kind as u8
+    }
 }
 
 /// A strategy of prioritised conflicts, symmetry reasoning and bypass. Its counters cover every tree
@@ -49,28 +61,7 @@ pub(super) struct Reasoner {
 
 impl Strategy for Reasoner {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        self.mdds.trim();
-        let mut best: Option<(u64, Conflict, Analysis)> = None;
-        let conflict = tree.choose_conflict(|tree, conflict| {
-            let analysis = self.analyse(tree, conflict, context)?;
-            let class = (analysis.free_branches as u64) << 8 | analysis.kind as u64;
-            let rank = class << 32 | u64::from(conflict.step);
-            if best.as_ref().is_none_or(|best| rank < best.0) {
-                best = Some((rank, *conflict, analysis));
-            }
-            Ok(rank)
-        })?;
-        let analysis = match best {
-            Some((_, analysed, analysis)) if analysed == conflict => analysis,
-            _ => self.analyse(tree, &conflict, context)?,
-        };
-        let class = ["cardinal_conflicts", "semi_cardinal_conflicts", "non_cardinal_conflicts"];
-        context.stats.count(class[analysis.free_branches]);
-        context.stats.count(analysis.kind.counter());
-        Ok(match analysis.kind {
-            Kind::Target => target::widen(analysis.split, tree),
-            _ => analysis.split,
-        })
+        self.split_by(tree, context, |_, conflict, class| (class, conflict.step))
     }
 
     fn bypasses(&self) -> bool {
@@ -79,6 +70,37 @@ impl Strategy for Reasoner {
 }
 
 impl Reasoner {
+    /// Splits the conflict of least `key`, which is told each conflict's [`Analysis::class`].
+    pub(super) fn split_by<K: Ord>(
+        &mut self,
+        tree: &mut Tree,
+        context: &mut Context,
+        key: impl Fn(&Tree, &Conflict, u8) -> K,
+    ) -> Result<Split, Spent> {
+        self.mdds.trim();
+        let mut analysed = Vec::new();
+        let conflict = tree.choose_conflict(
+            |tree, conflict| {
+                let analysis = self.analyse(tree, conflict, context)?;
+                let class = analysis.class();
+                analysed.push((*conflict, analysis));
+                Ok(class)
+            },
+            key,
+        )?;
+        let mut analysis = match analysed.into_iter().find(|entry| entry.0 == conflict) {
+            Some((_, analysis)) => analysis,
+            None => self.analyse(tree, &conflict, context)?,
+        };
+        let class = ["cardinal_conflicts", "semi_cardinal_conflicts", "non_cardinal_conflicts"];
+        context.stats.count(class[analysis.free_branches()]);
+        context.stats.count(analysis.kind.counter());
+        if analysis.kind == Kind::Target {
+            target::widen(&mut analysis.split, tree);
+        }
+        Ok(analysis.split)
+    }
+
     pub(super) fn clear(&mut self) {
         self.mdds.clear();
         self.corridors.clear();
@@ -101,29 +123,35 @@ impl Reasoner {
         if !is_one_shot && let Some(split) = hold::split(conflict, plans, context) {
             return self.weigh(split, Kind::Hold, tree, context);
         }
-        let plain = self.weigh(Split::plain(conflict), Kind::Plain, tree, context)?;
-        if is_one_shot && plain.free_branches > 0 {
+        let mut best = self.weigh(Split::plain(conflict), Kind::Plain, tree, context)?;
+        for kind in [Kind::Rectangle, Kind::Mutex] {
+            if !is_one_shot || best.free_branches() == 0 {
+                break;
+            }
             let mdds = [self.mdd(plans[0], context)?, self.mdd(plans[1], context)?];
-            if let Some(split) = rectangle::split(conflict, plans, mdds, &self.mdds, context)? {
-                let rectangle = self.weigh(split, Kind::Rectangle, tree, context)?;
-                if rectangle.free_branches <= plain.free_branches {
-                    return Ok(rectangle);
+            let split = match kind {
+                Kind::Rectangle => rectangle::split(conflict, plans, mdds, &self.mdds, context)?,
+                _ => mutex::split(plans, mdds, &self.mdds, context.budget)?,
+            };
+            if let Some(split) = split {
+                let analysis = self.weigh(split, kind, tree, context)?;
+                if analysis.class() < best.class() {
+                    best = analysis;
                 }
             }
         }
-        Ok(plain)
+        Ok(best)
     }
 
     /// Finds out which branches raise the cost of the first agent that they constrain.
     fn weigh(
         &mut self,
-        split: Split,
+        mut split: Split,
         kind: Kind,
         tree: &Tree,
         context: &mut Context,
     ) -> Result<Analysis, Spent> {
-        let mut free_branches = 0;
-        for branch in &split.0 {
+        for (branch, rise) in split.branches.iter().zip(&mut split.rises).filter(|(_, rise)| **rise == 0) {
             let agent = branch[0].0;
             let mdd = self.mdd(tree.plan(agent), context)?;
             let added = branch.iter().filter(|entry| entry.0 == agent).map(|entry| entry.1);
@@ -131,9 +159,9 @@ impl Reasoner {
             let is_cut = context.with_motion(agent, ConstraintSet::default(), added, |motion, budget| {
                 self.mdds.is_cut(mdd, motion, budget)
             })?;
-            free_branches += usize::from(!is_cut);
+            *rise = is_cut.into();
         }
-        Ok(Analysis { split, kind, free_branches })
+        Ok(Analysis { split, kind })
     }
 
     fn mdd(&mut self, plan: Plan, context: &mut Context) -> Result<Mdd, Spent> {

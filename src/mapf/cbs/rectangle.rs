@@ -86,9 +86,8 @@ pub(super) fn split(
         return Ok(None);
     }
     let frame = Frame { grid, origin, step, axes };
-    let runs = [0, 1].map(|side| {
-        Run::new(&frame, side, plans[side], |step| mdds.layer(diagrams[side], step).nth(1).is_none())
-    });
+    let runs = [0, 1]
+        .map(|side| Run::new(&frame, side, plans[side], |step| mdds.layer(diagrams[side], step).len() == 1));
     let pairs = runs[0].entries.len() * runs[1].entries.len() + runs[0].exits.len() * runs[1].exits.len();
     context.budget.charge(4 + pairs / 32)?;
     let (Some(near), Some(far)) = (near_corner(&runs), far_corner(&runs)) else { return Ok(None) };
@@ -97,10 +96,10 @@ pub(super) fn split(
             (near[1 - side]..=far[1 - side]).map(|at| if side == 0 { [far[0], at] } else { [at, far[1]] });
         let nodes = across.filter_map(|offset| frame.node(offset));
         let in_diagram =
-            nodes.filter(|&(cell, step)| mdds.layer(diagrams[side], step).any(|other| other == cell));
+            nodes.filter(|&(cell, step)| mdds.layer(diagrams[side], step).cells().any(|other| other == cell));
         in_diagram.map(|(cell, step)| (plans[side].agent, Constraint::at(cell, step))).collect()
     };
-    Ok((near != far).then(|| Split([0, 1].map(barrier))))
+    Ok((near != far).then(|| Split::new([0, 1].map(barrier))))
 }
 
 /// The furthest corner back from which each agent is sure to enter by its own side.

@@ -67,7 +67,10 @@ fn one_shot_costs_equal_brute_force() {
         compared += 1;
     }
     assert!(compared > ROUNDS * 8 / 10, "only {compared} were compared");
-    assert_used(&stats, &["target_splits", "corridor_splits", "rectangle_splits", "bypasses"]);
+    assert_used(
+        &stats,
+        &["target_splits", "corridor_splits", "rectangle_splits", "mutex_splits", "bypasses"],
+    );
 }
 
 #[test]

@@ -4,11 +4,13 @@
 //! among those one with the fewest moves. Of equal ways to a state it keeps the first, which is the one
 //! that was ahead a step earlier, so an agent drives up to an obstacle and waits there.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::open::{OpenList, Score};
+use super::motion::Remaining;
 use super::{FOREVER, Motion, Occupancy, State, Stay, recycle};
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, SearchStats, Step};
@@ -30,22 +32,55 @@ pub(crate) struct Route {
     pub(crate) cost: Step,
 }
 
+/// How good a partial path is. Each field only breaks ties in those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Score {
+    /// The estimated cost of the whole path.
+    cost: Step,
+    conflicts: u16,
+    /// The moves made and the fewest still to make, so that waiting beats shuttling.
+    moves: u16,
+}
+
+/// A successor of which only the estimate is known.
+#[derive(Clone, Copy, Debug)]
+struct Offer {
+    state: State,
+    parent: u32,
+    cost: Step,
+    moves_left: u16,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Node {
     state: State,
     parent: u32,
     score: Score,
+    conflicts_met: u16,
     moves_made: u16,
     /// A better way to the state has been found.
     is_stale: bool,
+}
+
+impl Node {
+    /// By score, then nearest the goal, then latest, with the node's index in the low 32 bits.
+    fn priority(&self, index: u32) -> Reverse<u128> {
+        let Score { cost, conflicts, moves } = self.score;
+        let score = u64::from(cost) << 32 | u64::from(conflicts) << 16 | u64::from(moves);
+        let depth = u32::from(moves - self.moves_made) << 16 | (0xFFFF - self.state.time.min(0xFFFF));
+        Reverse(u128::from(score) << 64 | u128::from(depth) << 32 | u128::from(index))
+    }
 }
 
 /// The search's buffers.
 #[derive(Debug, Default)]
 pub(crate) struct AStar {
     nodes: Vec<Node>,
-    best: FxHashMap<(u64, u32), u32>,
-    open: OpenList,
+    best: FxHashMap<u64, u32>,
+    open: BinaryHeap<Reverse<u128>>,
+    /// Most successors cost more than the path that is found, so they lie here unchecked and unsorted
+    /// until the cheaper ones run out.
+    dearer: Vec<Offer>,
 }
 
 impl AStar {
@@ -62,33 +97,26 @@ impl AStar {
         let (horizon, costs) = (motion.horizon(), motion.allowed_costs());
         self.nodes.clear();
         self.open.clear();
+        self.dearer.clear();
         recycle(&mut self.best);
-        if !motion.may_start() || costs.is_empty() {
-            return Ok(None);
-        }
-        let offer = |search: &mut Self, state: State, parent: Option<(u32, &Node)>| {
-            let Some(remaining) = motion.remaining(state) else { return };
-            if state.time + remaining.steps > *costs.end() {
-                return;
-            }
-            let mut score =
-                Score { cost: state.time + estimate(state, remaining.steps), conflicts: 0, moves: 0 };
-            let mut moves_made = 0;
-            if let Some((_, parent)) = parent {
-                // After the last leg, time is free.
-                if motion.is_done(parent.state) {
-                    score.cost = parent.score.cost;
-                }
-                score.conflicts = parent.score.conflicts.saturating_add(query.conflicts(parent.state, state));
-                moves_made = parent.moves_made.saturating_add(u16::from(state.cell != parent.state.cell));
-            }
-            score.moves = moves_made.saturating_add(remaining.moves.min(0xFFFF) as u16);
-            let parent = parent.map_or(0, |(index, _)| index);
-            search.add(Node { state, parent, score, moves_made, is_stale: false }, remaining.moves, horizon);
-        };
-        offer(self, motion.start(), None);
-        while let Some(index) = self.open.pop() {
-            let node = self.nodes[index as usize];
+        let start = motion.start();
+        let remaining =
+            motion.remaining(start).filter(|remaining| costs.contains(&(start.time + remaining.steps)));
+        let Some(remaining) = remaining.filter(|_| motion.may_start()) else { return Ok(None) };
+        let mut level = start.time + estimate(start, remaining.steps);
+        let score = Score { cost: level, conflicts: 0, moves: 0 };
+        self.add(
+            Node { state: start, parent: 0, score, conflicts_met: 0, moves_made: 0, is_stale: false },
+            horizon,
+        );
+        loop {
+            let Some(Reverse(priority)) = self.open.pop() else {
+                let Some(least) = self.dearer.iter().map(|offer| offer.cost).min() else { return Ok(None) };
+                level = least;
+                self.accept_level(level, query, horizon, budget)?;
+                continue;
+            };
+            let (parent, node) = (priority as u32, self.nodes[priority as u32 as usize]);
             if node.is_stale {
                 continue;
             }
@@ -97,17 +125,58 @@ impl AStar {
             if motion.is_last(node.state) {
                 return Ok(Some(Route { path: self.trace(motion, node), cost: node.score.cost }));
             }
-            if self.nodes.len() > MAX_NODES {
+            if self.nodes.len() + self.dearer.len() > MAX_NODES {
                 return Err(Spent);
             }
-            motion.each_successor(node.state, |next| offer(self, next, Some((index, &node))));
+            motion.each_successor(node.state, |state| {
+                let in_time = |remaining: &Remaining| state.time + remaining.steps <= *costs.end();
+                let Some(Remaining { steps, moves }) = motion.remaining(state).filter(in_time) else {
+                    return;
+                };
+                // After the last leg, time is free.
+                let cost = if motion.is_done(node.state) {
+                    node.score.cost
+                } else {
+                    state.time + estimate(state, steps)
+                };
+                let offer = Offer { state, parent, cost, moves_left: moves.min(0xFFFF) as u16 };
+                if cost <= level { self.accept(offer, query, horizon) } else { self.dearer.push(offer) }
+            });
         }
-        Ok(None)
+    }
+
+    fn accept_level(
+        &mut self,
+        level: Step,
+        query: &Query,
+        horizon: Step,
+        budget: &mut Budget,
+    ) -> Result<(), Spent> {
+        let mut dearer = std::mem::take(&mut self.dearer);
+        budget.charge(dearer.len() / 32)?;
+        dearer
+            .extract_if(.., |offer| offer.cost == level)
+            .for_each(|offer| self.accept(offer, query, horizon));
+        self.dearer = dearer;
+        Ok(())
+    }
+
+    /// Scores a successor and opens it, if the action is allowed.
+    fn accept(&mut self, Offer { state, parent, cost, moves_left }: Offer, query: &Query, horizon: Step) {
+        let before = &self.nodes[parent as usize];
+        if !query.motion.allows(before.state, state) {
+            return;
+        }
+        let conflicts_met = before.conflicts_met.saturating_add(query.conflicts(before.state, state));
+        let moves_made = before.moves_made.saturating_add(u16::from(state.cell != before.state.cell));
+        let conflicts = conflicts_met.saturating_add(query.conflicts_when_parked(cost));
+        let score = Score { cost, conflicts, moves: moves_made.saturating_add(moves_left) };
+        self.add(Node { state, parent, score, conflicts_met, moves_made, is_stale: false }, horizon);
     }
 
     /// States past the horizon count as one for each cell, which makes a hopeless search finite.
-    #[inline]
-    fn add(&mut self, node: Node, moves_left: u32, horizon: Step) {
+    #[inline(always)]
+    fn add(&mut self, node: Node, horizon: Step) {
         let index = self.nodes.len() as u32;
         match self.best.entry(State { time: node.state.time.min(horizon), ..node.state }.key()) {
             Entry::Vacant(entry) => _ = entry.insert(index),
@@ -120,8 +189,8 @@ impl AStar {
                 entry.insert(index);
             }
         }
+        self.open.push(node.priority(index));
         self.nodes.push(node);
-        self.open.push(index, node.score, moves_left, node.state.time);
     }
 
     fn trace(&self, motion: &Motion, mut node: Node) -> Path {
@@ -142,11 +211,18 @@ impl Query<'_> {
     #[inline]
     fn conflicts(&self, from: State, to: State) -> u16 {
         let Some(crowd) = self.crowd else { return 0 };
-        let (turn, mut stay) = self.motion.stays(from, to);
-        if self.motion.window.is_none() && self.motion.is_done(to) {
-            stay.until = FOREVER;
-        }
+        let (turn, stay) = self.motion.stays(from, to);
         let count = |stay: Stay| crowd.count_conflicts(stay, self.motion.id);
         (count(stay) + turn.map_or(0, count)) as u16
+    }
+
+    /// The conflicts that await any one-shot path of this cost at its goal. Counting them from the start
+    /// spares a search of every such path for one without them.
+    #[inline]
+    fn conflicts_when_parked(&self, cost: Step) -> u16 {
+        let (Some(crowd), None) = (self.crowd, self.motion.window) else { return 0 };
+        let cell = self.motion.agent.legs[0].goal();
+        crowd.count_conflicts(Stay { cell, from: cost + 1, until: FOREVER, previous: cell }, self.motion.id)
+            as u16
     }
 }

@@ -48,13 +48,53 @@ impl Graph {
     }
 }
 
+/// The nodes of one step in a one-shot agent's diagram, numbered from 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Layer<'a> {
+    graph: &'a Graph,
+    nodes: &'a [Node],
+    first: usize,
+}
+
+impl<'a> Layer<'a> {
+    fn ending_at(graph: &'a Graph, end: usize) -> Self {
+        // Every diagram ends with its start at step 0, so a later layer cannot run into the one before.
+        let step = graph.nodes[end - 1].state.time;
+        let in_step = graph.nodes[..end].iter().rev().take_while(|node| node.state.time == step);
+        let first = end - if step == 0 { 1 } else { in_step.count() };
+        Self { graph, nodes: &graph.nodes[first..end], first }
+    }
+
+    /// The layer a step later. This one must not be the last.
+    pub(crate) fn next(self) -> Self {
+        Self::ending_at(self.graph, self.first)
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn cell(self, node: usize) -> Cell {
+        self.nodes[node].state.cell
+    }
+
+    pub(crate) fn cells(self) -> impl Iterator<Item = Cell> {
+        self.nodes.iter().map(|node| node.state.cell)
+    }
+
+    /// The nodes of `next`, the next layer, that a node leads to.
+    pub(crate) fn children(self, node: usize, next: Self) -> impl Iterator<Item = usize> {
+        self.graph.children(&self.nodes[node]).iter().map(move |&child| child as usize - next.first)
+    }
+}
+
 /// The diagrams of one problem, by agent and constraints. Each has its nodes latest first.
 #[derive(Debug, Default)]
 pub(crate) struct Mdds {
     known: FxHashMap<(AgentId, ConstraintSet), Mdd>,
     graph: Graph,
     draft: Graph,
-    draft_index: FxHashMap<(u64, u32), u32>,
+    draft_index: FxHashMap<u64, u32>,
     pending: Vec<u32>,
     marks: Vec<u32>,
 }
@@ -120,11 +160,13 @@ impl Mdds {
         Ok(is_cut)
     }
 
-    /// The cells on which a cheapest path of a one-shot agent can be at a step.
-    pub(crate) fn layer(&self, mdd: Mdd, step: Step) -> impl Iterator<Item = Cell> {
+    /// Where a cheapest path of a one-shot agent can be at a step.
+    pub(crate) fn layer(&self, mdd: Mdd, step: Step) -> Layer<'_> {
         let nodes = &self.graph.nodes[mdd.first as usize..mdd.end as usize];
-        let from_step = &nodes[nodes.partition_point(|node| node.state.time > step)..];
-        from_step.iter().take_while(move |node| node.state.time == step).map(|node| node.state.cell)
+        Layer::ending_at(
+            &self.graph,
+            mdd.first as usize + nodes.partition_point(|node| node.state.time >= step),
+        )
     }
 
     /// Drafts every state that can be reached with an estimated cost of at most `cost`.
@@ -140,7 +182,9 @@ impl Mdds {
             let first_edge = edges.len() as u32;
             if !ends_diagram(motion, state) {
                 motion.each_successor(state, |next| {
-                    if motion.remaining(next).is_some_and(|remaining| next.time + remaining.steps <= cost) {
+                    if motion.remaining(next).is_some_and(|remaining| next.time + remaining.steps <= cost)
+                        && motion.allows(state, next)
+                    {
                         edges.push(*self.draft_index.entry(next.key()).or_insert_with(|| {
                             nodes.push(Node { state: next, children: 0..0 });
                             nodes.len() as u32 - 1

@@ -5,11 +5,10 @@ mod constraint;
 mod mdd;
 mod motion;
 mod occupancy;
-mod open;
 
 pub(crate) use astar::{AStar, Query, Route};
 pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, ConstraintTable};
-pub(crate) use mdd::{Mdd, Mdds};
+pub(crate) use mdd::{Layer, Mdd, Mdds};
 pub(crate) use motion::{Motion, State, Stay};
 pub(crate) use occupancy::{Conflict, Occupancy};
 

@@ -1,8 +1,8 @@
 //! What one agent can do next, and what is left for it to do.
 
 use super::{AgentId, ConstraintTable, Occupancy};
-use crate::floor::{Cell, Direction, Grid};
-use crate::mapf::{Agent, Problem, Step};
+use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::mapf::{Agent, Leg, Problem, Step};
 
 /// An agent at a moment when it is free to act. Holds, dwells and turns lie between states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +16,11 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// The state as a key for hashing.
+    /// The state as a key for hashing. Cells take 26 bits; no search gets 2^24 steps or 2^12 legs deep.
     #[inline]
-    pub(crate) fn key(self) -> (u64, u32) {
-        let place = u64::from(self.cell.0) | u64::from(self.time) << 32;
-        (place, u32::from(self.leg) << 2 | self.heading as u32)
+    pub(crate) fn key(self) -> u64 {
+        let place = self.cell.0 << 2 | self.heading as u32;
+        u64::from(place) | u64::from(self.time.min(0xFF_FFFF)) << 28 | u64::from(self.leg) << 52
     }
 }
 
@@ -94,18 +94,12 @@ impl<'a> Motion<'a> {
         self.permits(Stay { cell, from: 0, until: time, previous: cell })
     }
 
-    /// Calls `visit` with each state that one permitted action leads to.
-    #[inline]
+    /// Calls `visit` with each state that one action leads to, whether or not [`Self::allows`] it.
+    #[inline(always)]
     pub(crate) fn each_successor(&self, state: State, mut visit: impl FnMut(State)) {
-        let waited = State { time: state.time + 1, ..state };
-        if self.allows(state, waited) {
-            visit(waited);
-        }
-        for (direction, cell) in self.grid.exits(state.cell) {
-            let next = self.moved(state, direction, cell);
-            if self.allows(state, next) {
-                visit(next);
-            }
+        let moves = self.grid.exits(state.cell).map(|(direction, cell)| self.moved(state, direction, cell));
+        for next in std::iter::once(State { time: state.time + 1, ..state }).chain(moves) {
+            visit(next);
         }
     }
 
@@ -125,7 +119,7 @@ impl<'a> Motion<'a> {
         ((hop > from.time).then_some(turn), Stay { cell: to.cell, from: hop + 1, until: to.time, previous })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allows(&self, from: State, to: State) -> bool {
         let (turn, stay) = self.stays(from, to);
         self.permits(stay) && turn.is_none_or(|turn| self.permits(turn))
@@ -144,24 +138,20 @@ impl<'a> Motion<'a> {
 
     /// A consistent estimate, which is exact for an unhindered agent that turns in no time. Of the
     /// turns ahead it counts only the first. `None` means that a one-way move has cut off the goal.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remaining(&self, state: State) -> Option<Remaining> {
         let Some(leg) = self.agent.legs.get(usize::from(state.leg)) else {
             return Some(Remaining::default());
         };
         let moves = match leg.table.distance(state.cell) {
-            crate::floor::DistanceTable::UNREACHABLE => return None,
+            DistanceTable::UNREACHABLE => return None,
             // On the goal too early, the agent must leave and come back.
             0 => 2,
             moves => moves,
         };
         let mut steps = moves * leg.pace;
         if self.agent.turn > 0 {
-            let via = self.grid.exits(state.cell).filter(|&(_, next)| leg.table.reaches_from(next));
-            let steps_via = |(direction, next)| {
-                self.turning(state.heading, direction) + (1 + leg.table.distance(next)) * leg.pace
-            };
-            steps = via.map(steps_via).min()?;
+            steps = self.steps_with_first_turn(state, leg)?;
         }
         let rest = self.after_arrival[usize::from(state.leg)];
         let steps = (steps + rest.steps).max(self.earliest_finish.saturating_sub(state.time));
@@ -177,6 +167,14 @@ impl<'a> Motion<'a> {
     pub(crate) fn horizon(&self) -> Step {
         let obstacles = self.obstacles.iter().map(|paths| paths.horizon());
         self.window.map_or_else(|| obstacles.fold(self.constraints.horizon(), Step::max), |_| Step::MAX)
+    }
+
+    fn steps_with_first_turn(&self, state: State, leg: &Leg) -> Option<Step> {
+        let via = self.grid.exits(state.cell).filter(|&(_, next)| leg.table.reaches_from(next));
+        let steps_via = |(direction, next)| {
+            self.turning(state.heading, direction) + (1 + leg.table.distance(next)) * leg.pace
+        };
+        via.map(steps_via).min()
     }
 
     #[inline]
@@ -197,7 +195,7 @@ impl<'a> Motion<'a> {
         state
     }
 
-    #[inline]
+    #[inline(always)]
     fn permits(&self, stay: Stay) -> bool {
         let is_clear = |paths: &&Occupancy| paths.count_conflicts(stay, self.id) == 0;
         (!self.constraints.forbids(stay) && self.obstacles.iter().all(is_clear))

@@ -96,6 +96,10 @@ impl Occupancy {
         self.visits[stay.cell.index()].iter().map(|visit| u32::from(clashes(visit))).sum()
     }
 
+    pub(crate) fn has_conflict(&self, agent: AgentId, path: &[Cell]) -> bool {
+        stays(path, self.parks).any(|stay| self.count_conflicts(stay, agent) > 0)
+    }
+
     /// Reports a path's conflicts with other agents. An unbroken overlap on one cell is one conflict.
     pub(crate) fn each_conflict(&self, agent: AgentId, path: &[Cell], mut report: impl FnMut(Conflict)) {
         for stay in stays(path, self.parks) {

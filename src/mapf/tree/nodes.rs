@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::{Branch, Context, Strategy};
+use super::{Context, Strategy};
 use crate::floor::Cell;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::{AgentId, Conflict, ConstraintSet, Occupancy};
+use crate::mapf::spacetime::{AgentId, Conflict, Constraint, ConstraintSet, Occupancy};
 use crate::mapf::{Problem, Step};
 
 const NO_PLAN: u32 = u32::MAX;
@@ -51,8 +51,8 @@ pub(crate) struct Tree {
     nodes: Vec<Node>,
     plans: Vec<StoredPlan>,
     cells: Vec<Cell>,
-    /// Each conflict, with its rank once a strategy has asked. Nodes share it while both paths last.
-    conflicts: Vec<(Conflict, Option<u64>)>,
+    /// Each conflict, with its class once a strategy has asked. Nodes share it while both paths last.
+    conflicts: Vec<(Conflict, Option<u8>)>,
     conflict_lists: Vec<u32>,
     current: NodeId,
     /// For each agent, the plan that is in `occupancy`.
@@ -76,13 +76,19 @@ impl Tree {
         self.occupancy.reset(problem);
     }
 
+    /// Sets or replaces an agent's plan in the root.
     pub(crate) fn seed(&mut self, plan: Plan) {
         let stored = self.store(plan);
         self.lay(plan.agent, stored);
     }
 
     pub(crate) fn root(&mut self) -> NodeId {
-        let cost = self.plans.iter().map(|plan| u64::from(plan.cost)).sum();
+        let cost = self
+            .laid
+            .iter()
+            .filter_map(|&plan| self.plans.get(plan as usize))
+            .map(|plan| u64::from(plan.cost))
+            .sum();
         self.current = self.add_node(None, 0, cost);
         self.current
     }
@@ -93,7 +99,7 @@ impl Tree {
         self.scratch.resize(self.laid.len(), NO_PLAN);
         let mut items = self.laid.len();
         for ancestor in std::iter::successors(Some(node), |&node| self.nodes[node.0 as usize].parent) {
-            for plan in self.nodes[ancestor.0 as usize].plans.clone() {
+            for plan in self.nodes[ancestor.0 as usize].plans.clone().rev() {
                 let newest = &mut self.scratch[self.plans[plan as usize].agent as usize];
                 if *newest == NO_PLAN {
                     *newest = plan;
@@ -111,7 +117,7 @@ impl Tree {
     /// Adds a child of the current node, unless an agent is left without a route.
     pub(crate) fn branch(
         &mut self,
-        branch: &Branch,
+        branch: &[(AgentId, Constraint)],
         strategy: &mut impl Strategy,
         context: &mut Context,
     ) -> Result<Option<NodeId>, Spent> {
@@ -183,21 +189,25 @@ impl Tree {
         list.iter().map(|&index| &self.conflicts[index as usize].0)
     }
 
-    /// The current node's conflict of least rank. A conflict is ranked once, and keeps its rank in the
-    /// nodes below.
-    pub(crate) fn choose_conflict(
+    /// The current node's conflict of least `key`. Its `class` is worked out once and kept in the nodes
+    /// below, so that may be slow; `key` is told the class and is asked every time.
+    pub(crate) fn choose_conflict<K: Ord>(
         &mut self,
-        mut rank: impl FnMut(&Self, &Conflict) -> Result<u64, Spent>,
+        mut class: impl FnMut(&Self, &Conflict) -> Result<u8, Spent>,
+        key: impl Fn(&Self, &Conflict, u8) -> K,
     ) -> Result<Conflict, Spent> {
-        let mut best = (u64::MAX, 0);
-        for entry in self.node(self.current).conflicts.clone() {
-            let index = self.conflict_lists[entry as usize] as usize;
-            let (conflict, known) = self.conflicts[index];
-            let rank = known.map_or_else(|| rank(self, &conflict), Ok)?;
-            self.conflicts[index].1 = Some(rank);
-            best = best.min((rank, index));
+        let list = slice(&self.conflict_lists, &self.node(self.current).conflicts);
+        let mut best: Option<(K, Conflict)> = None;
+        for &index in list {
+            let (conflict, known) = self.conflicts[index as usize];
+            let class = known.map_or_else(|| class(self, &conflict), Ok)?;
+            self.conflicts[index as usize].1 = Some(class);
+            let key = key(self, &conflict, class);
+            if best.as_ref().is_none_or(|best| key < best.0) {
+                best = Some((key, conflict));
+            }
         }
-        Ok(self.conflicts[best.1].0)
+        Ok(best.expect("only a node with conflicts is split").1)
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -1,6 +1,7 @@
 //! What tells one conflict-based solver from another.
 
 use super::{Context, Tree};
+use crate::mapf::Step;
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, Conflict, Constraint, ConstraintSet, Route};
 
@@ -11,12 +12,21 @@ pub(crate) type Branch = Vec<(AgentId, Constraint)>;
 /// A way to resolve a conflict. The current paths must break both branches. The search stays optimal
 /// and complete if every solution keeps to at least one.
 #[derive(Clone, Debug)]
-pub(crate) struct Split(pub(crate) [Branch; 2]);
+pub(crate) struct Split {
+    pub(crate) branches: [Branch; 2],
+    /// The least that each branch is known to add to the cost. A branch that is too dear for now is not
+    /// routed until its turn comes.
+    pub(crate) rises: [Step; 2],
+}
 
 impl Split {
+    pub(crate) fn new(branches: [Branch; 2]) -> Self {
+        Self { branches, rises: [0; 2] }
+    }
+
     /// One constraint for each of two agents.
     pub(crate) fn between(agents: [AgentId; 2], constraints: [Constraint; 2]) -> Self {
-        Self([0, 1].map(|side| vec![(agents[side], constraints[side])]))
+        Self::new([0, 1].map(|side| vec![(agents[side], constraints[side])]))
     }
 
     /// The textbook split: one agent or the other keeps off the cell, or the edge, at that step.
@@ -36,7 +46,7 @@ pub(crate) trait Strategy {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent>;
 
     /// The low level: a route for one agent, or `None` if its constraints leave none. It is called for
-    /// the root, and then for the branches of the latest split.
+    /// the root, and then for the branches of the latest split unless they promise a rise in cost.
     fn route(
         &mut self,
         tree: &Tree,
