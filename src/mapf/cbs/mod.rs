@@ -3,7 +3,7 @@
 //! dependency graph heuristic, and target, corridor and rectangle reasoning.
 //!
 //! It finds a solution of least total cost, one-shot or windowed. It proves a problem unsolvable only
-//! when the tree runs out, which it always can in a window and seldom does without one.
+//! when the tree runs out; a windowed problem's tree is finite, but a one-shot problem's seldom is.
 //!
 //! Departures from the paper:
 //! - Any split is ranked by one test, whether each branch cuts its agent's decision diagram, in place

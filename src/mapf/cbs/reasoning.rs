@@ -135,7 +135,8 @@ impl Reasoner {
             };
             if let Some(split) = split {
                 let analysis = self.weigh(split, kind, tree, context)?;
-                if analysis.class() < best.class() {
+                // On a tie the later split wins, since it rules out more.
+                if analysis.free_branches() <= best.free_branches() {
                     best = analysis;
                 }
             }

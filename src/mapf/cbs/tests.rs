@@ -67,10 +67,7 @@ fn one_shot_costs_equal_brute_force() {
         compared += 1;
     }
     assert!(compared > ROUNDS * 8 / 10, "only {compared} were compared");
-    assert_used(
-        &stats,
-        &["target_splits", "corridor_splits", "rectangle_splits", "mutex_splits", "bypasses"],
-    );
+    assert_used(&stats, &["target_splits", "corridor_splits", "mutex_splits", "bypasses"]);
 }
 
 #[test]
@@ -91,7 +88,7 @@ fn crossing_streams_cost_what_brute_force_finds() {
             assert_eq!(Some(solution.sum_of_costs()), brute_force::one_shot_cost(&problem), "round {round}");
         }
     }
-    assert_used(&stats, &["rectangle_splits"]);
+    assert_used(&stats, &["rectangle_splits", "mutex_splits"]);
 }
 
 #[test]
