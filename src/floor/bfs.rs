@@ -43,6 +43,11 @@ impl Bfs {
         None
     }
 
+    /// Whether the last search came upon the cell.
+    pub(crate) fn has_seen(&self, cell: Cell) -> bool {
+        self.seen[cell.index()]
+    }
+
     /// Every cell that `neighbours` leads to from `from`, itself included.
     pub(crate) fn reach<I: Iterator<Item = Cell>>(
         &mut self,

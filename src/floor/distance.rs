@@ -52,12 +52,12 @@ impl DistanceTable {
         }
     }
 
-    /// Draws the distances of `cell` and its neighbours into the processor's cache.
+    /// Draws the distances about `cell` into the processor's cache.
     #[inline]
     pub(crate) fn prefetch(&self, cell: Cell) {
         if let Storage::Packed { row, detours, .. } = &self.storage {
             let (x, y) = row.xy(cell);
-            detours.prefetch(x, y);
+            std::hint::black_box(detours.tile(x, y)[0]);
         }
     }
 

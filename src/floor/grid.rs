@@ -224,7 +224,8 @@ impl Grid {
 
     /// The direction of the allowed move from one cell to another.
     pub(crate) fn direction(&self, from: Cell, to: Cell) -> Option<Direction> {
-        self.exits(from).find(|&(_, next)| next == to).map(|(direction, _)| direction)
+        let matches = Direction::ALL.map(|way| u8::from(self.shifted(from, way) == to) << way as u8);
+        Direction::each_in(matches.iter().sum::<u8>() & self.links[from.index()]).next()
     }
 
     pub(crate) fn manhattan(&self, a: Cell, b: Cell) -> u32 {

@@ -31,12 +31,13 @@ impl ExitRows {
     }
 }
 
-/// Each cell's detour plus one, or 0 where the goal is out of reach, stored as bit planes. The planes
-/// of one word of cells lie together, so a look-up touches one cache line.
+/// Each cell's detour plus one, or 0 where the goal is out of reach, stored as bit planes. A word holds one
+/// plane of a tile of 8 × 8 cells, and a tile's planes lie together. So a cell and its neighbours are
+/// mostly in one cache line.
 #[derive(Debug)]
 pub(super) struct Detours {
-    row_words: usize,
-    planes: usize,
+    row_tiles: u32,
+    planes: u32,
     bits: Box<[u64]>,
 }
 
@@ -54,36 +55,58 @@ impl Detours {
                 plane.iter_mut().zip(&flood.level).for_each(|(word, level)| *word |= level);
             }
             if !flood.start_next_level() {
-                let mut bits = Vec::with_capacity(planes.len() * flood.level.len());
-                (0..flood.level.len()).for_each(|word| bits.extend(planes.iter().map(|plane| plane[word])));
-                return Some(Self {
-                    row_words: flood.exits.row_words,
-                    planes: planes.len(),
-                    bits: bits.into(),
-                });
+                return Some(Self::tiled(grid, &planes));
             }
         }
         None
     }
 
-    #[inline]
-    pub(super) fn at(&self, x: u32, y: u32) -> Option<u32> {
-        let first = (y as usize * self.row_words + x as usize / 64) * self.planes;
-        let words = self.bits[first..first + self.planes].iter();
-        words.rev().fold(0, |code, word| code << 1 | (word >> (x % 64)) as u32 & 1).checked_sub(1)
+    /// From planes that are stored row by row.
+    fn tiled(grid: &Grid, planes: &[Vec<u64>]) -> Self {
+        let row_words = grid.width().div_ceil(64) as usize;
+        let band_words = 8 * row_words * planes.len();
+        let mut bits = vec![0; band_words * grid.height().div_ceil(8) as usize];
+        for (index, plane) in planes.iter().enumerate() {
+            for (rows, band) in plane.chunks(8 * row_words).zip(bits.chunks_mut(band_words)) {
+                for (column, tiles) in band.chunks_mut(8 * planes.len()).enumerate() {
+                    let words =
+                        std::array::from_fn(|y| rows.get(y * row_words + column).copied().unwrap_or(0));
+                    for (tile, word) in tiles.chunks_mut(planes.len()).zip(transpose_bytes(words)) {
+                        tile[index] = word;
+                    }
+                }
+            }
+        }
+        Self { row_tiles: 8 * row_words as u32, planes: planes.len() as u32, bits: bits.into() }
     }
 
     #[inline]
-    pub(super) fn prefetch(&self, x: u32, y: u32) {
-        let row = self.row_words * self.planes;
-        let first = y as usize * row + x as usize / 64 * self.planes;
-        let word = |at: usize| self.bits.get(at).copied().unwrap_or(0);
-        std::hint::black_box(word(first.wrapping_sub(row)) ^ word(first) ^ word(first + row));
+    pub(super) fn tile(&self, x: u32, y: u32) -> &[u64] {
+        let first = ((y / 8 * self.row_tiles + x / 8) * self.planes) as usize;
+        &self.bits[first..first + self.planes as usize]
+    }
+
+    #[inline]
+    pub(super) fn at(&self, x: u32, y: u32) -> Option<u32> {
+        let bit = y % 8 * 8 + x % 8;
+        self.tile(x, y).iter().rev().fold(0, |code, word| code << 1 | (word >> bit) as u32 & 1).checked_sub(1)
     }
 
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.bits)
     }
+}
+
+/// Byte `j` of word `i` becomes byte `i` of word `j`.
+fn transpose_bytes(mut words: [u64; 8]) -> [u64; 8] {
+    for (stride, mask) in [(1, 0x00FF_00FF_00FF_00FF), (2, 0x0000_FFFF_0000_FFFF), (4, 0xFFFF_FFFF)] {
+        for low in (0..8).filter(|low| low & stride == 0) {
+            let swapped = (words[low] >> (8 * stride) ^ words[low + stride]) & mask;
+            words[low] ^= swapped << (8 * stride);
+            words[low + stride] ^= swapped;
+        }
+    }
+    words
 }
 
 /// The search's state: the cells of the current detour, and those of all smaller ones.

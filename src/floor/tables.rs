@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Cell, DistanceTable, Grid};
 
 /// How much memory tables that nobody holds may take before they are dropped.
-const SPARE_BYTES: usize = 64 << 20;
+const SPARE_BYTES: usize = 32 << 20;
 
 /// The distance tables of one grid, by goal.
 #[derive(Debug, Default)]

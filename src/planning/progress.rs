@@ -1,5 +1,7 @@
 //! Where each robot stands with its next goal, and whether it is getting nearer.
 
+use std::hint::black_box;
+
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
 
@@ -23,12 +25,14 @@ pub(super) struct Progress {
 impl Progress {
     /// Takes note of one plan step for the whole fleet.
     pub(super) fn observe_all(fleet: &mut [Self], grid: &Grid, agents: &[Agent]) {
-        const BATCH: usize = 32;
+        const BATCH: usize = 64;
         for (fleet, agents) in fleet.chunks_mut(BATCH).zip(agents.chunks(BATCH)) {
-            // Each robot's table is far from the next one's. Asked for together, they arrive together.
-            for agent in agents {
-                agent.legs.first().inspect(|leg| leg.table.prefetch(agent.start));
-            }
+            // Each robot's table is far from the next one's, three pointers away. Asked for together, a
+            // level at a time, they arrive together.
+            let tables =
+                || agents.iter().filter_map(|agent| Some((&*agent.legs.first()?.table, agent.start)));
+            black_box(tables().fold(0, |sum, (table, _)| sum ^ table.goal().index()));
+            tables().for_each(|(table, cell)| table.prefetch(cell));
             fleet.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
         }
     }

@@ -6,7 +6,7 @@ use bevy_ecs::system::SystemParam;
 use super::clock::Clock;
 use super::demand::{Board, Task};
 use super::events::{Event, Events};
-use super::job::{Departure, HeldTask, Job, Stop};
+use super::job::{Departure, HeldTask, Job, Logbook, Stop};
 use super::robot::{Fleet, Pose, RobotId, Route, Site, Tables};
 use crate::floor::{Bfs, Cell};
 use crate::planning::assignment::{self, Match};
@@ -36,7 +36,7 @@ impl Dispatcher {
 
 /// Whether a robot has no stop left beyond the end of its route.
 pub(super) fn wants_task(job: &Job, route: &Route) -> bool {
-    job.stops.is_empty() || (job.stops.len() == 1 && job.stops[0].cell == route.end)
+    job.stops().is_empty() || (job.stops().len() == 1 && job.stop_at(0, route.end).is_some())
 }
 
 #[derive(SystemParam)]
@@ -48,6 +48,7 @@ pub(super) struct Dispatch<'w, 's> {
     clock: Res<'w, Clock>,
     fleet: Res<'w, Fleet>,
     robots: Query<'w, 's, (&'static RobotId, &'static mut Job, &'static Route, &'static Pose)>,
+    logbooks: Query<'w, 's, &'static mut Logbook>,
 }
 
 pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
@@ -59,7 +60,7 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
     }
     let league_rules = dispatch.dispatcher.league_rules;
     let is_free =
-        |job: &Job, route: &Route| if league_rules { job.stops.is_empty() } else { wants_task(job, route) };
+        |job: &Job, route: &Route| if league_rules { job.stops().is_empty() } else { wants_task(job, route) };
     let free = dispatch.robots.iter().filter(|(_, job, route, _)| is_free(job, route));
     let mut free: Vec<(RobotId, Cell)> = free.map(|(&robot, _, route, _)| (robot, route.end)).collect();
     if free.is_empty() {
@@ -83,14 +84,19 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
 
 impl Dispatch<'_, '_> {
     fn give(&mut self, robot: RobotId, task: Task) {
-        let Ok((_, mut job, _, pose)) = self.robots.get_mut(self.fleet.0[robot.index()]) else { return };
+        let entity = self.fleet.0[robot.index()];
+        let (Ok((_, mut job, _, pose)), Ok(mut logbook)) =
+            (self.robots.get_mut(entity), self.logbooks.get_mut(entity))
+        else {
+            return;
+        };
         let at_s = self.clock.now_s();
-        if job.stops.is_empty() {
-            job.departure = Departure { at_s, cell: pose.cell, heading: pose.heading };
+        if job.stops().is_empty() {
+            logbook.departure = Departure { at_s, cell: pose.cell, heading: pose.heading };
         }
         for (index, &cell) in task.stops.iter().enumerate() {
             let is_last = index + 1 == task.stops.len();
-            job.stops.push_back(Stop {
+            job.add(Stop {
                 cell,
                 table: self.tables.0.to(&self.site.grid, cell),
                 port: self.site.port_at(cell),
@@ -100,6 +106,12 @@ impl Dispatch<'_, '_> {
             });
         }
         self.events.push(Event::TaskAssigned { task: task.id, robot, at_s });
-        job.tasks.push_back(HeldTask { task, assigned_s: at_s, loaded_s: at_s, spent_s: 0.0, ideal_s: 0.0 });
+        logbook.tasks.push_back(HeldTask {
+            task,
+            assigned_s: at_s,
+            loaded_s: at_s,
+            spent_s: 0.0,
+            ideal_s: 0.0,
+        });
     }
 }

@@ -56,11 +56,8 @@ impl Contacts {
     fn update(&mut self, mut touching: Vec<(u32, u32)>, events: &mut Events) {
         touching.sort_unstable();
         touching.dedup();
-        for &(a, b) in touching.iter().filter(|pair| self.touching.binary_search(pair).is_err()) {
-            events.push(Event::RobotsCollided {
-                at: (self.discs[a as usize].centre + self.discs[b as usize].centre) * 0.5,
-            });
-        }
+        let new = touching.iter().filter(|pair| self.touching.binary_search(pair).is_err());
+        new.for_each(|_| events.push(Event::RobotsCollided));
         self.touching = touching;
     }
 
@@ -84,7 +81,7 @@ impl Contacts {
                 grid.disc_hits_wall(disc.centre, disc.radius - tolerance),
             );
             if disc.on_wall && !was_on_wall {
-                events.push(Event::WallHit { at: disc.centre });
+                events.push(Event::WallHit);
             }
         }
     }
@@ -149,7 +146,7 @@ mod tests {
                 contacts.detect_discs(&floor, &mut events)
             }
         }
-        let walls = events.as_slice().iter().filter(|event| matches!(event, Event::WallHit { .. })).count();
+        let walls = events.as_slice().iter().filter(|event| matches!(event, Event::WallHit)).count();
         (events.as_slice().len() - walls, walls)
     }
 

@@ -129,7 +129,9 @@ pub(super) fn release_tasks(
             let fleet = robots.iter().len() as u64;
             let mut due: Vec<(u64, RobotId)> = Vec::new();
             for (&robot, job, _) in &robots {
-                due.extend((job.stops.len()..*revealed).map(|held| (job.stops_done + held as u64, robot)));
+                due.extend(
+                    (job.stops().len()..*revealed).map(|held| (job.stops_done() + held as u64, robot)),
+                );
             }
             due.sort_unstable();
             for (round, robot) in due {
@@ -139,7 +141,7 @@ pub(super) fn release_tasks(
             }
         }
         Demand::Pool { list, size } => {
-            let held: usize = robots.iter().map(|(_, job, _)| job.tasks.len()).sum();
+            let held = robots.iter().filter(|(_, job, _)| !job.stops().is_empty()).count();
             for _ in held + board.open.len()..*size {
                 let entry = board.released % list.len() as u64;
                 board.post(list[entry as usize].clone(), now_s, &mut events);

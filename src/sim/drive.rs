@@ -90,9 +90,9 @@ impl Turn<'_, '_, '_> {
             self.robot.stall.left_s = self.spend(Activity::Stalled, self.robot.stall.left_s);
         }
         while self.stay() && self.left_s > 0.0 {
-            let command = self.robot.route.commands.front().copied();
+            let command = self.robot.route.commands.first().copied();
             if command.is_some_and(|command| self.obey(command, odometers)) {
-                self.robot.route.commands.pop_front();
+                self.robot.route.commands.remove(0);
             } else {
                 self.spend(self.waiting(), self.left_s);
             }
@@ -165,7 +165,7 @@ impl Turn<'_, '_, '_> {
     }
 
     fn has_work(&self) -> bool {
-        self.robot.job.stops.len() > self.stops_ended()
+        self.robot.job.stops().len() > self.stops_ended()
     }
 
     fn driving(&self, laden: bool) -> Activity {

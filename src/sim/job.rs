@@ -28,31 +28,68 @@ impl Stop {
     }
 }
 
-/// The tasks that a robot holds, and the stops left of them.
+/// The stops left of the tasks that a robot holds.
 #[derive(Component, Clone, Debug, Default)]
 pub(super) struct Job {
-    pub(super) stops: VecDeque<Stop>,
-    pub(super) tasks: VecDeque<HeldTask>,
-    /// How many stops the robot has finished since the start.
-    pub(super) stops_done: u64,
-    /// When and how it set off for the next stop.
-    pub(super) departure: Departure,
+    stops: VecDeque<Stop>,
+    stops_done: u64,
+    /// Of the first stop. Every phase asks for these, and in a large fleet `stops` is out of cache.
+    next_cell: Option<Cell>,
+    is_laden: bool,
 }
 
 impl Job {
-    pub(super) fn is_laden(&self) -> bool {
-        self.is_laden_after(0)
+    pub(super) fn stops(&self) -> &VecDeque<Stop> {
+        &self.stops
+    }
+
+    /// How many stops the robot has finished since the start.
+    pub(super) fn stops_done(&self) -> u64 {
+        self.stops_done
+    }
+
+    pub(super) fn add(&mut self, stop: Stop) {
+        self.stops.push_back(stop);
+        self.note_next();
+    }
+
+    pub(super) fn finish_stop(&mut self) -> Option<Stop> {
+        let stop = self.stops.pop_front()?;
+        self.stops_done += 1;
+        self.note_next();
+        Some(stop)
+    }
+
+    fn note_next(&mut self) {
+        self.next_cell = self.stops.front().map(|stop| stop.cell);
+        self.is_laden = self.stops.front().is_some_and(Stop::is_laden);
     }
 
     /// Whether the robot will be laden once it has made this many more stops.
     pub(super) fn is_laden_after(&self, stops: usize) -> bool {
-        self.stops.get(stops).is_some_and(Stop::is_laden)
+        if stops == 0 { self.is_laden } else { self.stops.get(stops).is_some_and(Stop::is_laden) }
+    }
+
+    /// The stop that comes after this many more, if it is at `cell`.
+    pub(super) fn stop_at(&self, stops: usize, cell: Cell) -> Option<&Stop> {
+        if stops == 0 && self.next_cell != Some(cell) {
+            return None;
+        }
+        self.stops.get(stops).filter(|stop| stop.cell == cell)
     }
 
     /// The stop that comes after this many more, if a robot with this pose is standing on it.
     pub(super) fn stop_under(&self, stops: usize, pose: &Pose) -> Option<&Stop> {
-        self.stops.get(stops).filter(|stop| stop.cell == pose.cell && pose.along == 0.0)
+        self.stop_at(stops, pose.cell).filter(|_| pose.along == 0.0)
     }
+}
+
+/// The tasks that a robot holds, with their times so far.
+#[derive(Component, Clone, Debug, Default)]
+pub(super) struct Logbook {
+    pub(super) tasks: VecDeque<HeldTask>,
+    /// When and how it set off for the next stop.
+    pub(super) departure: Departure,
 }
 
 #[derive(Clone, Debug)]

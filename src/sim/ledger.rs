@@ -8,59 +8,67 @@ use bevy_ecs::prelude::*;
 
 use super::Status;
 use super::clock::Clock;
-use super::replan::{Actions, Briefing};
+use super::replan::Actions;
 use super::robot::{Command, Halt, RobotId, Route, Site, Visit, Waypoint};
 use crate::floor::{Cell, Grid};
-use crate::mapf::Agent;
 use crate::planning::Action;
 
 #[derive(Resource, Debug)]
 pub(super) struct Ledger {
-    /// For each cell, the last visit whose end has been released.
-    last_visits: Vec<Option<Visit>>,
-    /// For each cell, the robot whose route ends there.
-    holders: Vec<Option<RobotId>>,
+    cells: Vec<Entry>,
+    /// The step being booked: for each robot that moves, from where and to where.
+    moves: Vec<Option<(Cell, Cell)>>,
 }
+
+/// Sixteen bytes, so that one cache line serves each look at a cell.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    /// The last visit whose end has been released.
+    last_visit: Option<Visit>,
+    /// The number of the robot whose route ends here.
+    holder: u32,
+}
+
+const NOBODY: u32 = u32::MAX;
 
 impl Ledger {
     pub(super) fn new(grid: &Grid, starts: &[Cell]) -> Self {
-        let mut holders = vec![None; grid.cell_count()];
-        for (robot, start) in (0..).zip(starts) {
-            holders[start.index()] = Some(RobotId(robot));
-        }
-        Self { last_visits: vec![None; grid.cell_count()], holders }
+        let mut cells = vec![Entry { last_visit: None, holder: NOBODY }; grid.cell_count()];
+        (0..).zip(starts).for_each(|(robot, start)| cells[start.index()].holder = robot);
+        Self { cells, moves: vec![None; starts.len()] }
     }
 
-    /// Moves the holders by one joint move, or says why it is illegal.
-    fn apply(&mut self, grid: &Grid, agents: &[Agent], actions: &[Action]) -> Result<(), String> {
-        let moves = || {
-            (0..).zip(agents).zip(actions).filter_map(|((robot, agent), action)| match *action {
-                Action::Move(direction) => Some((robot, agent.start, direction)),
-                _ => None,
-            })
-        };
-        for (robot, from, direction) in moves() {
-            let Some(to) = grid.step(from, direction) else {
-                let (from, direction) = (grid.label(from), format!("{direction:?}").to_lowercase());
+    /// Books one joint move, or says why it is illegal.
+    fn book(&mut self, grid: &Grid, moves: impl Iterator<Item = (Visit, Cell)>) -> Result<(), String> {
+        self.moves.fill(None);
+        // All the departures first, since a robot may enter a cell in the step in which another leaves it.
+        for (visit @ Visit { robot: RobotId(robot), exit, .. }, from) in moves {
+            let Some(to) = grid.step(from, exit) else {
+                let (from, exit) = (grid.label(from), format!("{exit:?}").to_lowercase());
                 return Err(format!(
-                    "robot {robot} cannot move {direction} from {from}: a wall or a lane forbids it"
+                    "robot {robot} cannot move {exit} from {from}: a wall or a lane forbids it"
                 ));
             };
-            let oncoming = |other: &RobotId| actions[other.index()] == Action::Move(direction.opposite());
-            if let Some(RobotId(other)) = self.holders[to.index()].filter(oncoming) {
+            // Read now, it is in cache for the next pass.
+            std::hint::black_box(self.cells[to.index()].holder);
+            self.cells[from.index()] = Entry { last_visit: Some(visit), holder: NOBODY };
+            self.moves[robot as usize] = Some((from, to));
+        }
+        for (robot, (from, to)) in
+            (0..).zip(&self.moves).filter_map(|(robot, cells)| Some((robot, (*cells)?)))
+        {
+            let Entry { last_visit, holder } = &mut self.cells[to.index()];
+            let other = std::mem::replace(holder, robot);
+            if other != NOBODY {
+                return Err(format!("robots {robot} and {other} both end in {}", grid.label(to)));
+            }
+            let is_oncoming = |visit: &Visit| self.moves[visit.robot.index()] == Some((to, from));
+            if let Some(Visit { robot: RobotId(other), .. }) = last_visit.filter(is_oncoming) {
                 return Err(format!(
                     "robots {robot} and {other} swap {} and {}",
                     grid.label(from),
                     grid.label(to)
                 ));
-            }
-        }
-        moves().for_each(|(_, from, _)| self.holders[from.index()] = None);
-        for (robot, to) in
-            moves().filter_map(|(robot, from, direction)| Some((robot, grid.step(from, direction)?)))
-        {
-            if let Some(RobotId(other)) = self.holders[to.index()].replace(RobotId(robot)) {
-                return Err(format!("robots {robot} and {other} both end in {}", grid.label(to)));
             }
         }
         Ok(())
@@ -71,23 +79,20 @@ pub(super) fn release_waypoints(
     mut ledger: ResMut<Ledger>,
     mut halt: ResMut<Halt>,
     actions: Res<Actions>,
-    briefing: Res<Briefing>,
     clock: Res<Clock>,
     site: Res<Site>,
     mut robots: Query<(&RobotId, &mut Route)>,
 ) {
-    if let Err(cause) = ledger.apply(&site.grid, &briefing.0, &actions.0) {
+    let moves = robots.iter().filter_map(|(&robot, route)| match actions.0[robot.index()] {
+        Action::Move(exit) => Some((Visit { robot, moves: route.end_moves, exit }, route.end)),
+        _ => None,
+    });
+    if let Err(cause) = ledger.book(&site.grid, moves) {
         halt.0 = Some((
             Status::PlannerFailed,
             format!("the planner's step {} is illegal: {cause}", clock.plan_step),
         ));
         return;
-    }
-    // All the departures first, since a robot may enter a cell in the step in which another leaves it.
-    for (&robot, route) in &robots {
-        if let Action::Move(exit) = actions.0[robot.index()] {
-            ledger.last_visits[route.end.index()] = Some(Visit { robot, moves: route.end_moves, exit });
-        }
     }
     for (&robot, mut route) in &mut robots {
         let command = match actions.0[robot.index()] {
@@ -96,42 +101,35 @@ pub(super) fn release_waypoints(
                 let Some(cell) = site.grid.step(route.end, heading) else { continue };
                 route.end = cell;
                 route.end_moves += 1;
-                let after = ledger.last_visits[cell.index()].filter(|visit| visit.robot != robot);
+                let after = ledger.cells[cell.index()].last_visit.filter(|visit| visit.robot != robot);
                 Command { heading, waypoint: Some(Waypoint { cell, after }) }
             }
             _ => continue,
         };
         route.end_heading = command.heading;
-        route.commands.push_back(command);
+        route.commands.push(command);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::floor::Direction::{East, North, West};
+    use crate::floor::Direction::{self, East, North, West};
 
-    fn apply(actions: [Action; 2]) -> Result<(), String> {
+    /// Robots 0 and 1 stand on the first two of three cells in a row.
+    fn book(moves: &[(u32, Direction)]) -> Result<(), String> {
         let grid = Grid::drawn("...");
-        let starts = [Cell(0), Cell(1)];
-        Ledger::new(&grid, &starts).apply(&grid, &starts.map(Agent::idle), &actions)
+        let visit = |&(robot, exit): &(u32, Direction)| {
+            (Visit { robot: RobotId(robot), moves: 0, exit }, Cell(robot))
+        };
+        Ledger::new(&grid, &[Cell(0), Cell(1)]).book(&grid, moves.iter().map(visit))
     }
 
     #[test]
     fn following_is_legal_and_each_illegal_move_is_named() {
-        assert_eq!(apply([Action::Move(East), Action::Move(East)]), Ok(()));
-        assert_eq!(
-            apply([Action::Move(East), Action::Wait]).unwrap_err(),
-            "robots 0 and 1 both end in (1, 0)"
-        );
-        assert_eq!(
-            apply([Action::Move(East), Action::Move(West)]).unwrap_err(),
-            "robots 0 and 1 swap (0, 0) and (1, 0)"
-        );
-        assert!(
-            apply([Action::Wait, Action::Move(North)])
-                .unwrap_err()
-                .starts_with("robot 1 cannot move north from (1, 0)")
-        );
+        assert_eq!(book(&[(0, East), (1, East)]), Ok(()));
+        assert_eq!(book(&[(0, East)]).unwrap_err(), "robots 0 and 1 both end in (1, 0)");
+        assert_eq!(book(&[(0, East), (1, West)]).unwrap_err(), "robots 0 and 1 swap (0, 0) and (1, 0)");
+        assert!(book(&[(1, North)]).unwrap_err().starts_with("robot 1 cannot move north from (1, 0)"));
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn foresee_moves(
         let is_busy = stall.left_s > 0.0 || job.stop_under(0, pose).is_some_and(|stop| stop.dwell_s > 0.0);
         let command = route
             .commands
-            .front()
+            .first()
             .filter(|command| !is_busy && body.turn_s(pose.heading, command.heading) == 0.0);
         prospects[robot.index()] =
             match command.and_then(|command| command.waypoint).map(|waypoint| waypoint.after) {

@@ -19,7 +19,7 @@ pub(super) struct Outlook {
 impl Outlook {
     /// Adds the stops that are next and lie at `cell`. Only the first can share the tick of a move.
     fn stop_at(&mut self, cell: Cell, job: &Job, mut shortest_s: f64, clock: &Clock) {
-        while let Some(stop) = job.stops.get(self.stops_covered).filter(|stop| stop.cell == cell) {
+        while let Some(stop) = job.stop_at(self.stops_covered, cell) {
             self.busy_s += stop.dwell_s.max(shortest_s);
             self.stops_covered += 1;
             shortest_s = clock.tick_s;

@@ -103,7 +103,7 @@ impl Queues {
 
 /// The next stop beyond the route's end, with its number.
 fn next_stop<'a>(job: &'a Job, outlook: &Outlook) -> Option<(&'a Stop, u64)> {
-    Some((job.stops.get(outlook.stops_covered)?, job.stops_done + outlook.stops_covered as u64))
+    Some((job.stops().get(outlook.stops_covered)?, job.stops_done() + outlook.stops_covered as u64))
 }
 
 type Member = (&'static RobotId, &'static mut Standing, &'static Job, &'static Outlook, &'static Route);
@@ -138,7 +138,8 @@ pub(super) fn join_queues(
             }
             Some((stop, number)) if standing.ticket.is_none() => {
                 standing.lift_hold(&mut queues.spots);
-                let port = stop.port.filter(|_| stop.dwell_s > 0.0);
+                let port =
+                    (!site.ports.is_empty()).then(|| stop.port.filter(|_| stop.dwell_s > 0.0)).flatten();
                 if let Some(port) =
                     port.filter(|&port| stop.table.distance(route.end) <= queues.joining_distance(port))
                 {

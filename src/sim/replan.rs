@@ -1,5 +1,6 @@
 //! Replan: the planner is told where the routes end, and extends them.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,7 +12,7 @@ use super::job::Job;
 use super::outlook::Outlook;
 use super::queues::{Hold, Standing};
 use super::robot::{Body, Halt, RobotId, Route, Site};
-use crate::floor::DistanceTable;
+use crate::floor::Cell;
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request};
 
@@ -37,44 +38,52 @@ pub(super) struct PlannerTally {
     pub(super) fallbacks: u64,
 }
 
+/// What a robot's legs in the [`Briefing`] were last made from. They seldom change from step to step.
+#[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Briefed {
+    /// Numbers of stops, counted from the robot's first.
+    stops: Range<u64>,
+    spot: Option<Cell>,
+    laden: bool,
+}
+
 pub(super) fn brief_planner(
     mut briefing: ResMut<Briefing>,
     clock: Res<Clock>,
-    robots: Query<(&RobotId, &Body, &Route, &Job, &Outlook, &Standing)>,
+    mut robots: Query<(&RobotId, &Body, &Route, &Job, &Outlook, &Standing, &mut Briefed)>,
 ) {
-    for (robot, body, route, job, outlook, standing) in &robots {
+    for (robot, body, route, job, outlook, standing, mut briefed) in &mut robots {
         let agent = &mut briefing.0[robot.index()];
         agent.start = route.end;
         agent.heading = route.end_heading;
         agent.ready = clock.steps(outlook.busy_s - clock.until_plan_step_s());
 
-        let pace = |laden| clock.steps(1.0 / body.speed(laden)).max(1);
-        let mut stops = job.stops.range(outlook.stops_covered..);
-        let laden = job.is_laden_after(outlook.stops_covered);
-        let mut legs = 0;
-        // Legs rarely change from step to step, so those that stand are left as they are.
-        let mut add_leg = |table: &Arc<DistanceTable>, dwell_s: f64, laden: bool| {
-            let dwell = clock.steps(dwell_s);
-            let stands =
-                |leg: &Leg| Arc::ptr_eq(&leg.table, table) && (leg.dwell, leg.laden) == (dwell, laden);
-            if !agent.legs.get(legs).is_some_and(stands) {
-                agent.legs.truncate(legs);
-                agent.legs.push(Leg { table: Arc::clone(table), pace: pace(laden), dwell, laden });
-            }
-            legs += 1;
+        let first = outlook.stops_covered;
+        let is_far = |distance: u32| {
+            job.stops().get(first).is_some_and(|stop| stop.table.distance(route.end) > distance)
         };
-        match &standing.hold {
-            Hold::None => stops.for_each(|stop| add_leg(&stop.table, stop.dwell_s, stop.is_laden())),
-            Hold::OnSpot(table) if table.goal() != route.end => add_leg(table, 0.0, laden),
-            Hold::OnSpot(_) => {}
-            Hold::StandingOff(distance) => {
-                if let Some(stop) = stops.next().filter(|stop| stop.table.distance(route.end) > *distance) {
-                    add_leg(&stop.table, stop.dwell_s, laden);
-                }
-            }
+        let (end, spot) = match &standing.hold {
+            Hold::None => (job.stops().len(), None),
+            Hold::OnSpot(table) => (first, Some(table).filter(|table| table.goal() != route.end)),
+            Hold::StandingOff(distance) => (first + usize::from(is_far(*distance)), None),
+        };
+        let (done, laden) = (job.stops_done(), job.is_laden_after(first));
+        let stops = done + first as u64..done + end as u64;
+        if briefed.set_if_neq(Briefed { stops, spot: spot.map(|table| table.goal()), laden }) {
+            let pace = |laden| clock.steps(1.0 / body.speed(laden)).max(1);
+            let leg = |table, dwell_s, laden| Leg {
+                table: Arc::clone(table),
+                pace: pace(laden),
+                dwell: clock.steps(dwell_s),
+                laden,
+            };
+            agent.legs.clear();
+            agent.legs.extend(spot.map(|table| leg(table, 0.0, laden)));
+            agent.legs.extend(
+                job.stops().range(first..end).map(|stop| leg(&stop.table, stop.dwell_s, stop.is_laden())),
+            );
+            agent.idle_pace = pace(job.is_laden_after(end));
         }
-        agent.legs.truncate(legs);
-        agent.idle_pace = pace(laden && !matches!(standing.hold, Hold::None));
     }
 }
 

@@ -1,10 +1,10 @@
 //! What a robot is made of, and the resources that many phases share.
 
-use std::collections::VecDeque;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
+use smallvec::SmallVec;
 
 use super::Status;
 use super::job::Job;
@@ -64,7 +64,7 @@ pub(super) struct Pose {
 /// What has been released to a robot and not yet done. A replan never takes it back.
 #[derive(Component, Clone, Debug)]
 pub(super) struct Route {
-    pub(super) commands: VecDeque<Command>,
+    pub(super) commands: SmallVec<[Command; 2]>,
     pub(super) end: Cell,
     pub(super) end_heading: Direction,
     /// [`Pose::moves`] once the robot is at `end`.
@@ -131,7 +131,7 @@ pub(crate) struct RobotState {
 impl RobotState {
     pub(super) fn of(robot: EntityRef) -> Self {
         let (position, pose, job) = robot.components::<(&Position, &Pose, &Job)>();
-        Self { position: position.0, heading: pose.heading, laden: job.is_laden() }
+        Self { position: position.0, heading: pose.heading, laden: job.is_laden_after(0) }
     }
 }
 

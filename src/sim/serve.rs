@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::clock::Clock;
 use super::events::{Event, Events, Package};
-use super::job::{Departure, HeldTask, Job, Stay, Stop};
+use super::job::{Departure, HeldTask, Job, Logbook, Stay, Stop};
 use super::robot::{Body, Fleet, RobotId, Site};
 use crate::floor::{Grid, TurnCounter};
 
@@ -31,21 +31,22 @@ pub(super) fn serve_ports(
     clock: Res<Clock>,
     site: Res<Site>,
     fleet: Res<Fleet>,
-    mut robots: Query<(&RobotId, &Body, &mut Stay, &mut Job)>,
+    mut robots: Query<(&RobotId, &Body, &mut Stay, &mut Job, &mut Logbook)>,
 ) {
-    let ended = robots.iter().filter_map(|(&robot, _, stay, _)| match *stay {
+    let ended = robots.iter().filter_map(|(&robot, _, stay, ..)| match *stay {
         Stay::Ended(departure) => Some((robot, departure)),
         _ => None,
     });
     let mut ended: Vec<(RobotId, Departure)> = ended.collect();
     ended.sort_unstable_by_key(|&(robot, _)| robot);
     for (robot, departure) in ended {
-        let Ok((_, body, mut stay, job)) = robots.get_mut(fleet.0[robot.index()]) else { continue };
-        let job = job.into_inner();
-        let (Some(stop), Some(held)) = (job.stops.pop_front(), job.tasks.front_mut()) else { continue };
-        let (set_off, at_s) = (std::mem::replace(&mut job.departure, departure), departure.at_s);
+        let Ok((_, body, mut stay, mut job, logbook)) = robots.get_mut(fleet.0[robot.index()]) else {
+            continue;
+        };
+        let logbook = logbook.into_inner();
+        let (Some(stop), Some(held)) = (job.finish_stop(), logbook.tasks.front_mut()) else { continue };
+        let (set_off, at_s) = (std::mem::replace(&mut logbook.departure, departure), departure.at_s);
         *stay = Stay::NotBegun;
-        job.stops_done += 1;
 
         let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
         let spent_s = at_s - set_off.at_s;
@@ -58,7 +59,7 @@ pub(super) fn serve_ports(
         let Stop { index, port, dwell_s, .. } = stop;
         events.push(Event::StopServed { task: held.task.id, robot, index, port, dwell_s, at_s });
         if let Some(HeldTask { task, assigned_s, loaded_s, spent_s, ideal_s }) =
-            job.tasks.pop_front_if(|_| stop.is_last)
+            logbook.tasks.pop_front_if(|_| stop.is_last)
         {
             events.push(Event::Delivered(Package {
                 task: task.id,

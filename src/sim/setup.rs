@@ -1,12 +1,12 @@
 //! The world at time 0.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
 use bevy_ecs::prelude::*;
 use rand::Rng;
 use rand::seq::SliceRandom;
+use smallvec::SmallVec;
 
 use super::assign::Dispatcher;
 use super::chance::Stream;
@@ -15,12 +15,12 @@ use super::collisions::Contacts;
 use super::demand::{Board, Demand};
 use super::drive::Odometers;
 use super::events::Events;
-use super::job::{Job, Stay};
+use super::job::{Job, Logbook, Stay};
 use super::ledger::Ledger;
 use super::metrics::{Recorder, Watch};
 use super::outlook::Outlook;
 use super::queues::{Queues, Standing};
-use super::replan::{Actions, Briefing, PlannerTally, Planning};
+use super::replan::{Actions, Briefed, Briefing, PlannerTally, Planning};
 use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tables, Timesheet};
 use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
@@ -49,7 +49,7 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     let fleet = Fleet(world.spawn_batch(robots).collect());
     let agents = starts.iter().zip(&bodies).map(|(&start, body)| {
         let turn = if body.quarter_turn_s > 0.0 { clock.steps(body.quarter_turn_s).max(1) } else { 0 };
-        Agent { turn, ..Agent::idle(start) }
+        Agent { turn, idle_pace: clock.steps(1.0 / body.unladen_speed).max(1), ..Agent::idle(start) }
     });
     world.insert_resource(planning(
         scenario,
@@ -118,8 +118,16 @@ fn robot(
         body,
         Position(grid.centre(cell)),
         Pose { cell, heading, moves: 0, along: 0.0, turned_s: 0.0 },
-        Route { commands: VecDeque::new(), end: cell, end_heading: heading, end_moves: 0 },
-        (Job::default(), Stay::default(), Outlook::default(), Standing::default(), Stall::default()),
+        Route { commands: SmallVec::new(), end: cell, end_heading: heading, end_moves: 0 },
+        (
+            Job::default(),
+            Logbook::default(),
+            Briefed::default(),
+            Stay::default(),
+            Outlook::default(),
+            Standing::default(),
+            Stall::default(),
+        ),
         Timesheet::default(),
     )
 }

@@ -6,7 +6,11 @@ use crate::sandbox::Sandbox;
 #[ignore = "needs ../shared"]
 fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
     let sandbox = Sandbox::new();
-    let floors = [include_str!("../floors/open.toml"), include_str!("../floors/aisles.toml"), include_str!("../floors/dead_ends.toml")];
+    let floors = [
+        include_str!("../floors/open.toml"),
+        include_str!("../floors/aisles.toml"),
+        include_str!("../floors/dead_ends.toml"),
+    ];
     for (floor, planner) in floors.iter().flat_map(|floor| [(floor, "pibt"), (floor, "cbs")]) {
         let command = format!("run a.toml --planner {planner} --duration 3600 --trace a.csv --json");
         let summary = sandbox.write("a.toml", floor).ok(&command).json();
@@ -15,7 +19,10 @@ fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
             assert_eq!(verdict[column], summary[column], "{column} with {planner} on {floor}");
         }
         assert_eq!(verdict["collisions"], 0);
-        assert!(verdict["fewest_by_one_robot"].as_u64().unwrap() >= 10, "{verdict} with {planner} on {floor}");
+        assert!(
+            verdict["fewest_by_one_robot"].as_u64().unwrap() >= 10,
+            "{verdict} with {planner} on {floor}"
+        );
     }
 }
 
@@ -23,7 +30,8 @@ fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
 #[ignore = "needs ../shared"]
 fn the_referee_accepts_exports_of_both_years_and_both_action_models() {
     let sandbox = Sandbox::new();
-    let fleets = ["--planner pibt", "--planner cbs --set planner.window_s=4", "--set fleet.delay_probability=0.1"];
+    let fleets =
+        ["--planner pibt", "--planner cbs --set planner.window_s=4", "--set fleet.delay_probability=0.1"];
     for instance in ["lorr-2023/MR23-I-04", "lorr-2024/RANDOM-01"] {
         for (turning, model) in [(true, "MAPF_T"), (false, "MAPF")] {
             for fleet in fleets {
@@ -31,7 +39,10 @@ fn the_referee_accepts_exports_of_both_years_and_both_action_models() {
                 let flags = format!("--steps 150 --set motion.turning={turning} --export-lorr a.json --json");
                 let summary = sandbox.ok(&format!("run {instance} {fleet} {flags}")).json();
                 let verdict = sandbox.referee(&format!("lorr {instance} a.json"));
-                assert_eq!(verdict, serde_json::json!({"tasks": summary["packages"], "steps": 150, "action_model": model}));
+                assert_eq!(
+                    verdict,
+                    serde_json::json!({"tasks": summary["packages"], "steps": 150, "action_model": model})
+                );
                 assert!(verdict["tasks"].as_u64().unwrap() > 20);
             }
         }

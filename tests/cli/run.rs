@@ -26,7 +26,8 @@ fn the_demo_writes_tables_that_agree_with_each_other() {
     assert!(packages > 0);
     assert_eq!(sandbox.read("a/packages.csv").lines().count() as u64, packages + 1);
     let timeline = sandbox.read("a/timeline.csv");
-    let by_interval: Vec<u64> = timeline.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect();
+    let by_interval: Vec<u64> =
+        timeline.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect();
     assert_eq!((by_interval.len(), by_interval.iter().sum::<u64>()), (13, packages));
     let shares = summary.as_object().unwrap().iter().filter(|(column, _)| column.ends_with("_share"));
     assert!((shares.map(|(_, share)| share.as_f64().unwrap()).sum::<f64>() - 1.0).abs() < 1e-4);
@@ -54,7 +55,8 @@ fn two_planners_on_one_seed_face_the_same_packages() {
         sandbox.ok(&format!("run demo --planner {planner} --out {planner}"));
         let table = sandbox.read(&format!("{planner}/packages.csv"));
         let rows = table.lines().skip(1).map(|row| row.split(',').map(String::from).collect::<Vec<_>>());
-        let mut rows: Vec<_> = rows.map(|row| (row[0].parse::<u32>().unwrap(), row[2..6].join(","))).collect();
+        let mut rows: Vec<_> =
+            rows.map(|row| (row[0].parse::<u32>().unwrap(), row[2..6].join(","))).collect();
         rows.sort();
         rows[..25].to_vec()
     };
@@ -80,7 +82,8 @@ fn league_rules_count_one_errand_a_step() {
     let sandbox = Sandbox::new();
     // Three steps east, one more for the repeated goal, two turns, and three steps back.
     write_instance(&sandbox, r#""taskAssignmentStrategy": "roundrobin""#, "3\n3\n3\n0\n");
-    let packages = |steps: u32| sandbox.ok(&format!("run in/a.json --json --steps {steps}")).json()["packages"].clone();
+    let packages =
+        |steps: u32| sandbox.ok(&format!("run in/a.json --json --steps {steps}")).json()["packages"].clone();
     assert_eq!([2, 3, 4, 8, 9].map(packages), [0, 1, 2, 2, 3]);
     write_instance(&sandbox, r#""numTasksReveal": 1.5, "version": "2024 LoRR""#, "# a note\n1\n3,3,0\n");
     assert_eq!([8, 9].map(packages), [0, 1]);
@@ -106,7 +109,11 @@ fn gridlock_ends_the_run_and_names_the_place_and_the_robots() {
     for planner in ["pibt", "cbs"] {
         let output = sandbox.run(&format!("run a.toml --json --planner {planner}"));
         assert_eq!((output.status, &output.json()["status"]), (1, &"gridlocked".into()));
-        assert!(["gridlocked near (", "robot 0 at (", "robot 1 at ("].iter().all(|phrase| output.stderr.contains(phrase)));
+        assert!(
+            ["gridlocked near (", "robot 0 at (", "robot 1 at ("]
+                .iter()
+                .all(|phrase| output.stderr.contains(phrase))
+        );
     }
 }
 

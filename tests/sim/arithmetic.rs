@@ -5,7 +5,9 @@ use crate::{column, number, run};
 #[test]
 fn one_robot_on_a_straight_run_delivers_what_arithmetic_says() {
     for planner in ["pibt", "cbs"] {
-        for (unladen, laden, port_s, cell_m) in [(1.5, 1.0, 2.0, 1.0), (2.0, 0.7, 0.0, 1.0), (0.5, 0.5, 1.3, 0.8), (4.0, 3.1, 0.45, 1.0)] {
+        for (unladen, laden, port_s, cell_m) in
+            [(1.5, 1.0, 2.0, 1.0), (2.0, 0.7, 0.0, 1.0), (0.5, 0.5, 1.3, 0.8), (4.0, 3.1, 0.45, 1.0)]
+        {
             for tick_s in [0.02, 0.1, 0.33, 1.0] {
                 let cycle_s: f64 = 9.0 * cell_m / unladen + 9.0 * cell_m / laden + 2.0 * port_s;
                 // The robot starts at the unloading port, and has half a cycle to spare at the end.
@@ -47,7 +49,8 @@ fn on_the_grid_each_move_and_quarter_turn_takes_a_step() {
 fn a_slow_port_with_a_queue_is_kept_busy_and_named_as_the_bottleneck() {
     for planner in ["pibt", "cbs"] {
         let floor = include_str!("../floors/open.toml").replacen('L', ".", 1);
-        let summary = run(&format!("duration_s = 1800\nports.load_s = 10\nplanner.name = '{planner}'\n{floor}"));
+        let summary =
+            run(&format!("duration_s = 1800\nports.load_s = 10\nplanner.name = '{planner}'\n{floor}"));
         // Ten seconds of loading, and two thirds of a second for the next robot to drive in.
         let capacity = 60.0 / (10.0 + 1.0 / 1.5);
         assert!((0.93 * capacity..=capacity).contains(&summary.ppm), "{summary:?}");
@@ -60,7 +63,8 @@ fn a_slow_port_with_a_queue_is_kept_busy_and_named_as_the_bottleneck() {
 fn few_robots_are_their_own_bottleneck_and_many_congest() {
     let aisles = include_str!("../floors/aisles.toml");
     let bottleneck = |robots: &str| {
-        let summary = run(&format!("duration_s = 900\ntasks.between = 'cells'\n{}", aisles.replace("= 10", robots)));
+        let summary =
+            run(&format!("duration_s = 900\ntasks.between = 'cells'\n{}", aisles.replace("= 10", robots)));
         column(&summary, "bottleneck")
     };
     assert_eq!(bottleneck("= 1"), "fleet_size");

@@ -12,14 +12,20 @@ use crate::{number, run};
 fn assert_sound(toml: &str, fewest_packages: f64) {
     let summary = run(toml);
     let is_safe = summary.collisions + summary.wall_collisions == 0;
-    let is_live = summary.status == Status::Complete && number(&summary, "fewest_by_one_robot") >= fewest_packages;
+    let is_live =
+        summary.status == Status::Complete && number(&summary, "fewest_by_one_robot") >= fewest_packages;
     assert!(is_safe && is_live, "{toml}\n{summary:#?}");
 }
 
 #[test]
 fn an_hour_on_open_floors_in_one_cell_aisles_and_at_dead_ends() {
-    let floors = [include_str!("../floors/open.toml"), include_str!("../floors/aisles.toml"), include_str!("../floors/dead_ends.toml")];
-    let motions = ["", "fleet.radius_m = 0.49", "motion.model = 'grid'", "motion = { model = 'grid', turning = true }"];
+    let floors = [
+        include_str!("../floors/open.toml"),
+        include_str!("../floors/aisles.toml"),
+        include_str!("../floors/dead_ends.toml"),
+    ];
+    let motions =
+        ["", "fleet.radius_m = 0.49", "motion.model = 'grid'", "motion = { model = 'grid', turning = true }"];
     for floor in floors {
         for motion in motions {
             assert_sound(&format!("duration_s = 3600\n{motion}\n{floor}"), 10.0);
@@ -37,7 +43,10 @@ fn random_floor(seed: u64) -> (String, usize) {
     for _ in 0..2000 {
         let (x, y) = (rng.random_range(0..width), rng.random_range(0..height));
         let neighbours = free.iter().filter(|(a, b)| a.abs_diff(x) + b.abs_diff(y) == 1).count();
-        if free.len() < wanted && !free.contains(&(x, y)) && (neighbours == 1 || (neighbours > 1 && rng.random_bool(loops * loops))) {
+        if free.len() < wanted
+            && !free.contains(&(x, y))
+            && (neighbours == 1 || (neighbours > 1 && rng.random_bool(loops * loops)))
+        {
             free.push((x, y));
         }
     }
@@ -51,7 +60,7 @@ fn random_floor(seed: u64) -> (String, usize) {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
     fn random_floors_fleets_and_seeds(

@@ -7,7 +7,8 @@ use crate::planning::progress::Progress;
 /// The fewest moves' time for which the first robot may get no nearer before it loses its place.
 const PATIENCE_MOVES: Step = 24;
 
-/// Patience doubles this many times and then starts again, since clearing a deep dead end takes long.
+/// Clearing a deep dead end takes long, so patience doubles while leader after leader is stuck. After this
+/// many times it starts again.
 const PATIENCE_DOUBLINGS: u32 = 6;
 
 pub(super) struct Priorities {
@@ -37,6 +38,9 @@ impl Priorities {
             self.order.extract_if(.., |robot| self.progress[*robot as usize].is_renewed).collect();
         back.sort_by_key(|&robot| agents[robot as usize].legs.is_empty());
         self.order.append(&mut back);
+        if self.progress[self.leader as usize].is_renewed {
+            self.unseatings = 0;
+        }
     }
 
     /// On a crowded floor with few loops, the first robot may be stuck until others have gone first.

@@ -13,7 +13,7 @@ use crate::sim::robot::{Body, Halt, Pose, RobotId, Site};
 /// a crowded dead end can take a few hundred moves, in which nobody gets nearer a goal.
 const PATIENCE_CELLS: f64 = 150.0;
 
-const CHECKS_PER_PATIENCE: f64 = 30.0;
+const CHECKS_PER_PATIENCE: f64 = 10.0;
 
 #[derive(Resource, Debug)]
 pub(in crate::sim) struct Watch {
@@ -54,10 +54,10 @@ pub(in crate::sim) fn watch_for_gridlock(
     let mut stuck = Vec::new();
     for (&robot, pose, job, stay) in &robots {
         let best = &mut watch.bests[robot.index()];
-        let Some(stop) = job.stops.front() else { continue };
+        let Some(stop) = job.stops().front() else { continue };
         let distance = stop.table.distance(pose.cell);
-        if job.stops_done != best.0 || distance < best.1 || matches!(stay, Stay::Lasting { .. }) {
-            *best = (job.stops_done, distance);
+        if job.stops_done() != best.0 || distance < best.1 || matches!(stay, Stay::Lasting { .. }) {
+            *best = (job.stops_done(), distance);
             progress = true;
         }
         stuck.push((robot, pose.cell));

@@ -121,8 +121,8 @@ impl Recorder {
                 self.totals.ideal_s += package.ideal_s;
                 self.packages_by_robot[package.robot.index()] += 1;
             }
-            Event::RobotsCollided { .. } => self.totals.collisions += 1,
-            Event::WallHit { .. } => self.totals.wall_collisions += 1,
+            Event::RobotsCollided => self.totals.collisions += 1,
+            Event::WallHit => self.totals.wall_collisions += 1,
             Event::TaskReleased { .. } | Event::TaskAssigned { .. } | Event::IntervalEnded(_) => {}
         }
     }
