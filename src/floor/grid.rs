@@ -219,7 +219,15 @@ impl Grid {
 
     /// Whether this move is the only link between its two sides, as in a corridor to a dead end.
     pub(crate) fn is_bridge(&self, cell: Cell, direction: Direction) -> bool {
-        self.bridges.get_or_init(|| bridges::find(self))[cell.index()] & direction.bit() != 0
+        self.bridges_at(cell) & direction.bit() != 0
+    }
+
+    pub(crate) fn has_bridge(&self, cell: Cell) -> bool {
+        self.bridges_at(cell) != 0
+    }
+
+    fn bridges_at(&self, cell: Cell) -> u8 {
+        self.bridges.get_or_init(|| bridges::find(self))[cell.index()]
     }
 
     /// The direction of the allowed move from one cell to another.

@@ -92,6 +92,11 @@ impl Detours {
         self.tile(x, y).iter().rev().fold(0, |code, word| code << 1 | (word >> bit) as u32 & 1).checked_sub(1)
     }
 
+    #[inline]
+    pub(super) fn parity(&self, x: u32, y: u32) -> bool {
+        self.bits[((y / 8 * self.row_tiles + x / 8) * self.planes) as usize] >> (y % 8 * 8 + x % 8) & 1 == 1
+    }
+
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.bits)
     }

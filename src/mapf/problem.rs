@@ -57,6 +57,7 @@ pub struct Agent {
 
 impl Agent {
     /// The benchmarks' agent: one goal, a move a step, and no turning.
+    #[cfg(test)]
     pub(crate) fn classic(start: Cell, table: Arc<DistanceTable>) -> Self {
         let legs = vec![Leg { table, pace: 1, dwell: 0, laden: false }];
         Self { legs, ..Self::idle(start) }

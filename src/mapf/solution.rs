@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+#[cfg(test)]
 use super::Step;
 use crate::floor::Cell;
 
@@ -14,6 +15,7 @@ pub(crate) struct Solution {
     pub(crate) paths: Vec<Path>,
 }
 
+#[cfg(test)]
 impl Solution {
     /// The sum of the agents' costs in a one-shot problem.
     pub(crate) fn sum_of_costs(&self) -> u64 {

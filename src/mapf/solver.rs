@@ -16,6 +16,7 @@ pub(crate) trait Solver: Send + Sync {
 /// Settings that some solvers heed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SolverOptions {
+    #[expect(dead_code, reason = "no solver here draws on chance")]
     pub(crate) seed: u64,
 }
 

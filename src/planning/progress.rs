@@ -2,6 +2,8 @@
 
 use std::hint::black_box;
 
+use rayon::prelude::*;
+
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
 
@@ -26,7 +28,9 @@ impl Progress {
     /// Takes note of one plan step for the whole fleet.
     pub(super) fn observe_all(fleet: &mut [Self], grid: &Grid, agents: &[Agent]) {
         const BATCH: usize = 64;
-        for (fleet, agents) in fleet.chunks_mut(BATCH).zip(agents.chunks(BATCH)) {
+        /// With fewer robots, waking a thread costs more than it saves.
+        const THREADED_FLEET: usize = 4096;
+        let observe_batch = |(fleet, agents): (&mut [Self], &[Agent])| {
             // Each robot's table is far from the next one's, three pointers away. Asked for together, a
             // level at a time, they arrive together.
             let tables =
@@ -34,6 +38,11 @@ impl Progress {
             black_box(tables().fold(0, |sum, (table, _)| sum ^ table.goal().index()));
             tables().for_each(|(table, cell)| table.prefetch(cell));
             fleet.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
+        };
+        if agents.len() < THREADED_FLEET {
+            fleet.chunks_mut(BATCH).zip(agents.chunks(BATCH)).for_each(observe_batch);
+        } else {
+            fleet.par_chunks_mut(BATCH).zip(agents.par_chunks(BATCH)).for_each(observe_batch);
         }
     }
 
@@ -48,10 +57,7 @@ impl Progress {
             return;
         }
         let here = leg.table.distance(agent.start);
-        self.setback = [STAYING + 1; 4];
-        for (direction, next) in grid.exits(agent.start) {
-            self.setback[direction as usize] = (leg.table.distance(next) + 1 - here).min(0x7FFF) as u16;
-        }
+        self.setback = leg.table.setbacks(grid, agent.start);
         if self.is_renewed || here < self.best_distance {
             (self.best_distance, self.stuck) = (here, 0);
         }

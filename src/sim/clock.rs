@@ -62,12 +62,12 @@ impl Clock {
 
     /// Whole plan steps, rounded down: a plan may run ahead of a robot, but must never hold it back.
     pub(super) fn steps(&self, duration_s: f64) -> Step {
-        whole_steps(duration_s, self.plan_step_s).min(f64::from(Step::MAX >> 8)) as Step
+        whole_steps(duration_s, self.plan_step_s).min(u64::from(Step::MAX >> 8)) as Step
     }
 }
 
-fn whole_steps(duration_s: f64, step_s: f64) -> f64 {
-    (duration_s / step_s + 1e-6).floor()
+fn whole_steps(duration_s: f64, step_s: f64) -> u64 {
+    (duration_s / step_s + 1e-6) as u64
 }
 
 /// The longest step in which each robot's time for a cell is nearly a whole number of steps.
@@ -77,7 +77,8 @@ fn plan_step_s(bodies: &[Body]) -> f64 {
     let cell_times = || bodies.iter().flat_map(|body| [1.0 / body.speed(false), 1.0 / body.speed(true)]);
     let shortest_s = cell_times().fold(f64::INFINITY, f64::min);
     let fits = |step_s: f64| {
-        cell_times().all(|time_s| whole_steps(time_s, step_s) * step_s >= (1.0 - LARGEST_ERROR) * time_s)
+        cell_times()
+            .all(|time_s| whole_steps(time_s, step_s) as f64 * step_s >= (1.0 - LARGEST_ERROR) * time_s)
     };
     let steps = (1..MOST_STEPS_A_CELL).find(|&steps| fits(shortest_s / f64::from(steps)));
     shortest_s / f64::from(steps.unwrap_or(MOST_STEPS_A_CELL))
@@ -97,7 +98,7 @@ pub(super) struct Metronome {
 impl Metronome {
     /// How many beats are due by `now_s` that were not at the last call. The first is at one period.
     pub(super) fn beats(&mut self, now_s: f64, period_s: f64) -> u64 {
-        let before = std::mem::replace(&mut self.beats, whole_steps(now_s, period_s) as u64);
+        let before = std::mem::replace(&mut self.beats, whole_steps(now_s, period_s));
         self.beats - before
     }
 }

@@ -48,8 +48,13 @@ impl Contacts {
     }
 
     fn robots_in(&self, cell: Cell) -> impl Iterator<Item = (u32, &Disc)> {
+        self.robots_from(self.piles[cell.index()])
+    }
+
+    /// A robot, and those below it in its pile.
+    fn robots_from(&self, top: u32) -> impl Iterator<Item = (u32, &Disc)> {
         let with_disc = |robot: u32| self.discs.get(robot as usize).map(|disc| (robot, disc));
-        std::iter::successors(with_disc(self.piles[cell.index()]), move |(_, disc)| with_disc(disc.below))
+        std::iter::successors(with_disc(top), move |(_, disc)| with_disc(disc.below))
     }
 
     /// Reports the pairs that were not touching a tick ago.
@@ -89,10 +94,10 @@ impl Contacts {
     fn detect_cells(&mut self, events: &mut Events) {
         let mut touching = Vec::new();
         for (a, disc) in (0..).zip(&self.discs) {
-            let swapped = self.robots_in(disc.came_from).filter(|(_, other)| other.came_from == disc.cell);
-            touching.extend(
-                self.robots_in(disc.cell).chain(swapped).filter(|&(b, _)| a < b).map(|(b, _)| (a, b)),
-            );
+            let sharing = self.robots_from(disc.below);
+            let swapped =
+                self.robots_in(disc.came_from).filter(|&(b, other)| other.came_from == disc.cell && a < b);
+            sharing.chain(swapped).for_each(|(b, _)| touching.push((b.min(a), b.max(a))));
         }
         self.update(touching, events);
     }

@@ -52,7 +52,7 @@ impl Simulation {
     pub fn new(scenario: &Scenario, planners: &Planners) -> Result<Self, InputError> {
         let started = Instant::now();
         let world = setup::world(scenario, planners)?;
-        let schedule = schedule::tick(&scenario.settings);
+        let schedule = schedule::tick(scenario);
         Ok(Self {
             scenario: scenario.clone(),
             world,

@@ -7,7 +7,7 @@ use super::clock::{self, Clock};
 use super::{
     assign, collisions, demand, drive, ledger, lockstep, metrics, outlook, queues, replan, serve, stalls,
 };
-use crate::scenario::{Model, Settings};
+use crate::scenario::{Model, Scenario};
 
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Phase {
@@ -21,8 +21,10 @@ enum Phase {
     Record,
 }
 
-pub(super) fn tick(settings: &Settings) -> Schedule {
+pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
     use Phase::*;
+    // Under the League's rules no robot is ever idle.
+    let may_wait = !floor.ports.is_empty() || !settings.tasks.source.is_lorr();
     let mut schedule = Schedule::default();
     // The phases form one chain, so threads would only add the cost of waking them.
     schedule.set_executor(SingleThreadedExecutor::new());
@@ -45,7 +47,12 @@ pub(super) fn tick(settings: &Settings) -> Schedule {
     schedule.add_systems((
         demand::release_tasks.in_set(ReleaseTasks),
         assign::assign_tasks.in_set(Assign),
-        (outlook::look_ahead, queues::join_queues, queues::call_forward, replan::brief_planner, replan::plan)
+        (
+            outlook::look_ahead,
+            (queues::join_queues, queues::call_forward).chain().run_if(move || may_wait),
+            replan::brief_planner,
+            replan::plan,
+        )
             .chain()
             .in_set(Replan),
         ledger::release_waypoints.in_set(ReleaseWaypoints),

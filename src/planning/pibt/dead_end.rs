@@ -21,6 +21,9 @@ pub(super) struct Retreat {
 impl Inheritance {
     pub(super) fn retreat(&mut self, request: &Request, robot: u32) -> Option<Retreat> {
         let (grid, mover) = (request.grid, self.movers[robot as usize]);
+        if !mover.is_stuck && !grid.has_bridge(mover.cell) {
+            return None;
+        }
         let (way, ahead) = grid.exits(mover.cell).find(|&(way, _)| mover.setback[way as usize] == 0)?;
         let blocker = self.cells[ahead.index()].tenant();
         if self.movers.get(blocker as usize)?.next.is_some() {

@@ -136,6 +136,9 @@ impl Inheritance {
 
     /// Finds a cell for `root`, and for every robot that it has to push.
     fn decide(&mut self, request: &Request, root: u32) {
+        if let Some(cell) = self.obvious_move(request, root) {
+            return self.claim(root, cell);
+        }
         let retreat = self.retreat(request, root);
         let options = self.options(request, root, retreat.map_or(0, |retreat| retreat.shunned));
         self.stack.push(Attempt { robot: root, options, tried: 0 });
@@ -178,11 +181,19 @@ impl Inheritance {
         }
     }
 
+    /// Most robots have one move that makes progress, into an empty cell. Ranking would pick that too.
+    fn obvious_move(&self, request: &Request, robot: u32) -> Option<Cell> {
+        let Mover { cell, setback, .. } = self.movers[robot as usize];
+        let progress: u8 = (0..4).map(|way| u8::from(setback[way] == 0) << way).sum();
+        let way = Direction::each_in(progress).next().filter(|_| progress.is_power_of_two())?;
+        request.grid.step(cell, way).filter(|next| self.cells[next.index()].0 == VACANT.0)
+    }
+
     /// The cells that a robot could take, best first. The robots on the stack are pushing it. If it
     /// shuns any directions it is in retreat, and will not stand still either.
     fn options(&mut self, request: &Request, robot: u32, shunned: u8) -> [u64; 5] {
         let (grid, mover) = (request.grid, self.movers[robot as usize]);
-        let root = self.stack.first().map(|root| root.robot);
+        let root = self.stack.first().map(|root| root.robot).filter(|_| grid.has_bridge(mover.cell));
         let pushers_setback =
             self.stack.last().map_or([STAYING; 4], |pusher| self.movers[pusher.robot as usize].setback);
         let chance = self.rng.next_u32();
