@@ -38,14 +38,22 @@ fn whole_runs(criterion: &mut Criterion) {
     }
 }
 
-/// An open floor with ten cells a robot, and tasks between random cells.
+/// An open floor with ten cells a robot. One cell in a hundred is a port that takes no time, so that tasks lie
+/// all over the floor and yet every distance table is built in the first tick.
 fn at_fixed_density(robots: usize, model: &str) -> Scenario {
     let side = (10 * robots).isqrt();
-    let rows = format!("{}\n", ".".repeat(side)).repeat(side);
+    let cell =
+        |x: usize, y: usize| if (x % 10, y % 10) == (5, 5) { ['L', 'U'][(x / 10 + y / 10) % 2] } else { '.' };
+    let rows: String = (0..side).flat_map(|y| (0..side).map(move |x| cell(x, y)).chain(['\n'])).collect();
     let toml = format!(
-        "duration_s = 1e8\nfloor.rows = '''{rows}'''\nfleet.robots = {robots}\nmotion.model = '{model}'"
+        "duration_s = 1e8
+         floor.rows = '''{rows}'''
+         ports = {{ load_s = 0, unload_s = 0 }}
+         fleet.robots = {robots}
+         motion.model = '{model}'
+         planner.name = 'pibt'"
     );
-    Scenario::from_toml(&format!("{toml}\nplanner.name = 'pibt'")).unwrap_or_else(|error| panic!("{error}"))
+    Scenario::from_toml(&toml).unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// One tick. The first, which builds every robot's first distance tables, is left out.

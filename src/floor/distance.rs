@@ -52,42 +52,8 @@ impl DistanceTable {
         }
     }
 
-    /// For each direction, the distance after that move from `cell`, less its own, plus one: 0 is progress.
-    /// A move that is not allowed counts as a step back.
-    #[inline]
-    pub(crate) fn setbacks(&self, grid: &Grid, cell: Cell) -> [u16; 4] {
-        if let Storage::Packed { row, goal_x, goal_y, detours } = &self.storage
-            && grid.is_two_way(cell)
-        {
-            // Across a two-way link the detour changes by one at most, so its lowest bit tells all.
-            let (x, y) = row.xy(cell);
-            let parity = |x, y| detours.parity(x, y);
-            let (right, below) = ((x + 1).min(grid.width() - 1), (y + 1).min(grid.height() - 1));
-            let beside = [
-                parity(right, y),
-                parity(x, below),
-                parity(x.saturating_sub(1), y),
-                parity(x, y.saturating_sub(1)),
-            ];
-            let (towards, here) = ([x < *goal_x, y < *goal_y, x > *goal_x, y > *goal_y], parity(x, y));
-            let is_progress =
-                |way: usize| (towards[way] == (beside[way] == here)) & (grid.joined(cell) >> way & 1 == 1);
-            return std::array::from_fn(|way| 2 * u16::from(!is_progress(way)));
-        }
-        let (here, mut setbacks) = (self.distance(cell), [2; 4]);
-        for (direction, next) in grid.exits(cell) {
-            setbacks[direction as usize] = (self.distance(next) + 1 - here).min(0x7FFF) as u16;
-        }
-        setbacks
-    }
-
-    /// Draws the distances about `cell` into the processor's cache.
-    #[inline]
-    pub(crate) fn prefetch(&self, cell: Cell) {
-        if let Storage::Packed { row, detours, .. } = &self.storage {
-            let (x, y) = row.xy(cell);
-            std::hint::black_box(detours.tile(x, y)[0]);
-        }
+    pub(super) fn detours(&self) -> Option<&Detours> {
+        if let Storage::Packed { detours, .. } = &self.storage { Some(detours) } else { None }
     }
 
     pub(crate) fn reaches_from(&self, cell: Cell) -> bool {
@@ -164,9 +130,10 @@ mod tests {
             for (index, &expected) in breadth_first(&grid, goal).iter().enumerate() {
                 assert_eq!(table.distance(Cell(index as u32)), expected, "round {round}, cell {index}");
             }
+            let mut descent = crate::floor::Descent::default();
             for cell in grid.free_cells().filter(|&cell| table.reaches_from(cell)) {
                 for (way, next) in grid.exits(cell).filter(|&(_, next)| table.reaches_from(next)) {
-                    let setback = u32::from(table.setbacks(&grid, cell)[way as usize]);
+                    let setback = u32::from(descent.setbacks(&grid, &table, goal, cell)[way as usize]);
                     assert_eq!(setback + table.distance(cell), table.distance(next) + 1);
                 }
             }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::sweep::ExitRows;
-use super::{Direction, Point, bridges};
+use super::{Direction, Point, bridges, warm};
 
 /// One square of a [`Grid`], numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -239,6 +239,12 @@ impl Grid {
     pub(crate) fn manhattan(&self, a: Cell, b: Cell) -> u32 {
         let ((ax, ay), (bx, by)) = (self.xy(a), self.xy(b));
         ax.abs_diff(bx) + ay.abs_diff(by)
+    }
+
+    /// Readies the grid for about this many look-ups all over it.
+    pub(crate) fn warm(&self, lookups: usize) {
+        warm(&self.links, lookups);
+        self.bridges.get().inspect(|bridges| warm(bridges, lookups));
     }
 
     pub(super) fn row_length(&self) -> RowLength {

@@ -2,6 +2,8 @@
 
 mod bfs;
 mod bridges;
+mod cache;
+mod descent;
 mod direction;
 mod distance;
 mod grid;
@@ -13,6 +15,8 @@ mod turns;
 mod waiting;
 
 pub(crate) use bfs::Bfs;
+pub(crate) use cache::warm;
+pub(crate) use descent::Descent;
 pub use direction::Direction;
 pub use distance::DistanceTable;
 pub use grid::{Cell, Grid};

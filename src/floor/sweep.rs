@@ -81,7 +81,7 @@ impl Detours {
     }
 
     #[inline]
-    pub(super) fn tile(&self, x: u32, y: u32) -> &[u64] {
+    fn tile(&self, x: u32, y: u32) -> &[u64] {
         let first = ((y / 8 * self.row_tiles + x / 8) * self.planes) as usize;
         &self.bits[first..first + self.planes as usize]
     }
@@ -92,9 +92,21 @@ impl Detours {
         self.tile(x, y).iter().rev().fold(0, |code, word| code << 1 | (word >> bit) as u32 & 1).checked_sub(1)
     }
 
-    #[inline]
-    pub(super) fn parity(&self, x: u32, y: u32) -> bool {
-        self.bits[((y / 8 * self.row_tiles + x / 8) * self.planes) as usize] >> (y % 8 * 8 + x % 8) & 1 == 1
+    /// For each direction and each cell of a tile, whether its detour and its neighbour's are both odd or
+    /// both even. The answer across the grid's edge means nothing.
+    pub(super) fn same_parity_beside(&self, tile_x: u32, tile_y: u32) -> [u64; 4] {
+        const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
+        let at = (tile_y * self.row_tiles + tile_x) as isize;
+        let parity =
+            |offset: isize| *self.bits.get(((at + offset) * self.planes as isize) as usize).unwrap_or(&0);
+        let (here, row) = (parity(0), self.row_tiles as isize);
+        let beside = [
+            here >> 1 & !(LEFT_COLUMN << 7) | (parity(1) & LEFT_COLUMN) << 7,
+            here >> 8 | parity(row) << 56,
+            here << 1 & !LEFT_COLUMN | parity(-1) >> 7 & LEFT_COLUMN,
+            here << 8 | parity(-row) >> 56,
+        ];
+        beside.map(|beside| !(beside ^ here))
     }
 
     pub(super) fn bytes(&self) -> usize {

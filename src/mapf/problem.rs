@@ -20,7 +20,7 @@ pub type Step = u32;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Leg {
-    /// Distances to the goal, which is `table.goal()`.
+    /// Distances to the goal.
     pub table: Arc<DistanceTable>,
     /// The steps that one move takes on this leg; at least 1.
     pub pace: Step,
@@ -28,12 +28,17 @@ pub struct Leg {
     pub dwell: Step,
     /// Whether the agent carries a load on this leg.
     pub laden: bool,
+    goal: Cell,
 }
 
 impl Leg {
+    pub(crate) fn new(table: Arc<DistanceTable>, pace: Step, dwell: Step, laden: bool) -> Self {
+        Self { goal: table.goal(), table, pace, dwell, laden }
+    }
+
     /// Where the leg ends.
     pub fn goal(&self) -> Cell {
-        self.table.goal()
+        self.goal
     }
 }
 
@@ -59,7 +64,7 @@ impl Agent {
     /// The benchmarks' agent: one goal, a move a step, and no turning.
     #[cfg(test)]
     pub(crate) fn classic(start: Cell, table: Arc<DistanceTable>) -> Self {
-        let legs = vec![Leg { table, pace: 1, dwell: 0, laden: false }];
+        let legs = vec![Leg::new(table, 1, 0, false)];
         Self { legs, ..Self::idle(start) }
     }
 

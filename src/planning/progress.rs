@@ -1,10 +1,6 @@
 //! Where each robot stands with its next goal, and whether it is getting nearer.
 
-use std::hint::black_box;
-
-use rayon::prelude::*;
-
-use crate::floor::{Cell, Grid};
+use crate::floor::{Cell, Descent, Grid};
 use crate::mapf::{Agent, Step};
 
 /// The setback of standing still.
@@ -21,45 +17,33 @@ pub(super) struct Progress {
     /// Plan steps since the last new best.
     pub(super) stuck: Step,
     cell: Cell,
+    distance: u32,
     best_distance: u32,
+    descent: Descent,
 }
 
 impl Progress {
-    /// Takes note of one plan step for the whole fleet.
-    pub(super) fn observe_all(fleet: &mut [Self], grid: &Grid, agents: &[Agent]) {
-        const BATCH: usize = 64;
-        /// With fewer robots, waking a thread costs more than it saves.
-        const THREADED_FLEET: usize = 4096;
-        let observe_batch = |(fleet, agents): (&mut [Self], &[Agent])| {
-            // Each robot's table is far from the next one's, three pointers away. Asked for together, a
-            // level at a time, they arrive together.
-            let tables =
-                || agents.iter().filter_map(|agent| Some((&*agent.legs.first()?.table, agent.start)));
-            black_box(tables().fold(0, |sum, (table, _)| sum ^ table.goal().index()));
-            tables().for_each(|(table, cell)| table.prefetch(cell));
-            fleet.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
-        };
-        if agents.len() < THREADED_FLEET {
-            fleet.chunks_mut(BATCH).zip(agents.chunks(BATCH)).for_each(observe_batch);
-        } else {
-            fleet.par_chunks_mut(BATCH).zip(agents.par_chunks(BATCH)).for_each(observe_batch);
-        }
-    }
-
-    fn observe(&mut self, grid: &Grid, agent: &Agent) {
+    /// Takes note of one plan step.
+    pub(super) fn observe(&mut self, grid: &Grid, agent: &Agent) {
         let Some(leg) = agent.legs.first() else {
             *self = Self { is_renewed: true, setback: [STAYING + 1; 4], ..Self::default() };
             return;
         };
         self.is_renewed = self.goal.replace(leg.goal()) != self.goal;
         self.stuck = self.stuck.saturating_add(Step::from(!is_held(agent)));
-        if std::mem::replace(&mut self.cell, agent.start) == agent.start && !self.is_renewed {
+        let before = std::mem::replace(&mut self.cell, agent.start);
+        if self.is_renewed {
+            (self.descent, self.best_distance) = (Descent::default(), u32::MAX);
+        } else if before == agent.start {
             return;
         }
-        let here = leg.table.distance(agent.start);
-        self.setback = leg.table.setbacks(grid, agent.start);
-        if self.is_renewed || here < self.best_distance {
-            (self.best_distance, self.stuck) = (here, 0);
+        self.distance = match grid.direction(before, agent.start).map(|way| self.setback[way as usize]) {
+            Some(setback @ ..=2) if !self.is_renewed => self.distance + u32::from(setback) - 1,
+            _ => leg.table.distance(agent.start),
+        };
+        self.setback = self.descent.setbacks(grid, &leg.table, leg.goal(), agent.start);
+        if self.distance < self.best_distance {
+            (self.best_distance, self.stuck) = (self.distance, 0);
         }
     }
 }

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::events::{Event, Events};
 use super::robot::{Body, Position, RobotId, Site};
-use crate::floor::{Cell, Floor, Grid, Point};
+use crate::floor::{Cell, Floor, Grid, Point, warm};
 
 /// Discs that overlap by less than this have not touched.
 const TOLERANCE_M: f64 = 0.001;
@@ -39,6 +39,7 @@ impl Contacts {
     }
 
     fn place(&mut self, grid: &Grid, robots: impl Iterator<Item = (RobotId, Point, f64)>) {
+        warm(&self.piles, self.discs.len());
         self.discs.iter().for_each(|disc| self.piles[disc.cell.index()] = NOBODY);
         for (robot, centre, radius) in robots {
             let (disc, cell) = (&mut self.discs[robot.index()], grid.cell_at(centre));

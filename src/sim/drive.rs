@@ -14,7 +14,7 @@ use super::job::{Departure, Job, Stay};
 use super::queues::Standing;
 use super::robot::{Activity, Body, Command, Pose, Position, RobotId, Route, Site, Timesheet, Waypoint};
 use super::stalls::Stall;
-use crate::floor::{Direction, Point};
+use crate::floor::{Direction, Point, warm};
 
 /// How far each robot has certainly got. All robots read the same figures, so their order cannot matter.
 #[derive(Resource, Debug)]
@@ -68,6 +68,7 @@ pub(super) fn drive(
     site: Res<Site>,
     mut robots: Query<Driver>,
 ) {
+    warm(&odometers.readings, odometers.readings.len());
     for robot in &mut robots {
         let mut turn = Turn { robot, left_s: clock.tick_s, clock: &clock };
         turn.take(&odometers);

@@ -10,7 +10,7 @@ use super::Status;
 use super::clock::Clock;
 use super::replan::Actions;
 use super::robot::{Command, Halt, RobotId, Route, Site, Visit, Waypoint};
-use crate::floor::{Cell, Grid};
+use crate::floor::{Cell, Grid, warm};
 use crate::planning::Action;
 
 #[derive(Resource, Debug)]
@@ -41,6 +41,8 @@ impl Ledger {
     /// Books one joint move, or says why it is illegal.
     fn book(&mut self, grid: &Grid, moves: impl Iterator<Item = (Visit, Cell)>) -> Result<(), String> {
         self.moves.fill(None);
+        grid.warm(self.moves.len());
+        warm(&self.cells, self.moves.len());
         // All the departures first, since a robot may enter a cell in the step in which another leaves it.
         for (visit @ Visit { robot: RobotId(robot), exit, .. }, from) in moves {
             let Some(to) = grid.step(from, exit) else {
@@ -49,8 +51,6 @@ impl Ledger {
                     "robot {robot} cannot move {exit} from {from}: a wall or a lane forbids it"
                 ));
             };
-            // Read now, it is in cache for the next pass.
-            std::hint::black_box(self.cells[to.index()].holder);
             self.cells[from.index()] = Entry { last_visit: Some(visit), holder: NOBODY };
             self.moves[robot as usize] = Some((from, to));
         }

@@ -71,12 +71,8 @@ pub(super) fn brief_planner(
         let stops = done + first as u64..done + end as u64;
         if briefed.set_if_neq(Briefed { stops, spot: spot.map(|table| table.goal()), laden }) {
             let pace = |laden| clock.steps(1.0 / body.speed(laden)).max(1);
-            let leg = |table, dwell_s, laden| Leg {
-                table: Arc::clone(table),
-                pace: pace(laden),
-                dwell: clock.steps(dwell_s),
-                laden,
-            };
+            let leg =
+                |table, dwell_s, laden| Leg::new(Arc::clone(table), pace(laden), clock.steps(dwell_s), laden);
             agent.legs.clear();
             agent.legs.extend(spot.map(|table| leg(table, 0.0, laden)));
             agent.legs.extend(

@@ -22,12 +22,8 @@ pub(super) fn classic(grid: &Grid, start: u32, goal: u32) -> Agent {
 
 /// An agent with legs given as goal, pace and dwell.
 pub(super) fn worker(grid: &Grid, start: u32, legs: &[(u32, Step, Step)]) -> Agent {
-    let leg = |&(goal, pace, dwell)| Leg {
-        table: Arc::new(DistanceTable::new(grid, Cell(goal))),
-        pace,
-        dwell,
-        laden: false,
-    };
+    let leg =
+        |&(goal, pace, dwell)| Leg::new(Arc::new(DistanceTable::new(grid, Cell(goal))), pace, dwell, false);
     Agent { legs: legs.iter().map(leg).collect(), ..classic(grid, start, start) }
 }
 

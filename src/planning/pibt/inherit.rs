@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::dead_end::Retreat;
 use super::priority::Priorities;
-use crate::floor::{Bfs, Cell, Direction, Grid};
+use crate::floor::{Bfs, Cell, Direction, Grid, warm};
 use crate::mapf::Step;
 use crate::planning::progress::{Progress, STAYING, is_held};
 use crate::planning::{Action, Request};
@@ -81,6 +81,9 @@ impl Inheritance {
         let grid = request.grid;
         self.clear();
         self.place(request, &priorities.progress);
+        grid.warm(self.movers.len());
+        warm(&self.cells, self.movers.len());
+        warm(&self.movers, self.movers.len());
         for &robot in &priorities.order {
             if self.movers[robot as usize].next.is_none() {
                 self.decide(request, robot);

@@ -33,9 +33,10 @@ impl Priorities {
 
     /// Sends robots with a new goal to the back, and those with none behind them.
     pub(super) fn update(&mut self, grid: &Grid, agents: &[Agent]) {
-        Progress::observe_all(&mut self.progress, grid, agents);
-        let mut back: Vec<u32> =
-            self.order.extract_if(.., |robot| self.progress[*robot as usize].is_renewed).collect();
+        grid.warm(agents.len());
+        self.progress.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
+        let renewed: Vec<bool> = self.progress.iter().map(|progress| progress.is_renewed).collect();
+        let mut back: Vec<u32> = self.order.extract_if(.., |robot| renewed[*robot as usize]).collect();
         back.sort_by_key(|&robot| agents[robot as usize].legs.is_empty());
         self.order.append(&mut back);
         if self.progress[self.leader as usize].is_renewed {
