@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{Answer, Failure, console};
 use crate::formats::builtin;
-use crate::mapf::SOLVERS;
+use crate::mapf::solvers;
 use crate::planning::Planners;
 use crate::scenario::Controller;
 
@@ -19,7 +19,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let sections: Vec<(&str, Vec<(&str, &str)>)> = vec![
         ("planners", planners.list().collect()),
-        ("solvers", SOLVERS.iter().map(|solver| (solver.name, solver.about)).collect()),
+        ("solvers", solvers().map(|solver| (solver.name, solver.about)).collect()),
         (
             "controllers",
             Controller::ALL.iter().map(|controller| (controller.name(), controller.about())).collect(),

@@ -4,6 +4,7 @@ mod console;
 mod list;
 mod run;
 mod scenario_args;
+mod solve;
 mod summary;
 mod verify;
 
@@ -27,6 +28,7 @@ struct Cli {
 enum Command {
     Run(Box<run::Args>),
     Verify(verify::Args),
+    Solve(Box<solve::Args>),
     List(list::Args),
 }
 
@@ -57,6 +59,7 @@ pub fn main(planners: &Planners) -> ExitCode {
     let result = match Cli::parse().command {
         Command::Run(args) => run::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
+        Command::Solve(args) => solve::run(&args),
         Command::List(args) => list::run(&args, planners),
     };
     match result {

@@ -1,3 +1,4 @@
 //! Work on whole runs.
 
+pub(crate) mod one_shot;
 pub(crate) mod verify;

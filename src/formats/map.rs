@@ -5,8 +5,8 @@ use crate::floor::{Drawing, Grid, Port, PortKind};
 use crate::scenario::InputError;
 
 /// A floor, with the number of the line on which each row stands.
-pub(super) struct Map {
-    pub(super) drawing: Drawing,
+pub(crate) struct Map {
+    pub(crate) drawing: Drawing,
     pub(super) row_lines: Vec<usize>,
 }
 
@@ -31,7 +31,7 @@ impl Square {
 }
 
 /// A map file: MovingAI's header and rows, or rows alone.
-pub(super) fn read(text: &Text) -> Result<Map, InputError> {
+pub(crate) fn read(text: &Text) -> Result<Map, InputError> {
     let mut lines = text.lines().peekable();
     let (mut width, mut height) = (None, None);
     while let Some(&line) = lines.peek() {

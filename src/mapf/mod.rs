@@ -2,6 +2,10 @@
 
 mod budget;
 mod cbs;
+mod eecbs;
+mod lacam;
+mod papers;
+mod priority;
 mod problem;
 mod solution;
 mod solver;
@@ -15,4 +19,4 @@ pub(crate) use budget::Budget;
 pub(crate) use problem::Problem;
 pub use problem::{Agent, Leg, Step};
 pub(crate) use solution::{Outcome, Path, SearchStats, Solution};
-pub(crate) use solver::{SOLVERS, Solver, SolverOptions, solve};
+pub(crate) use solver::{Heuristic, Solver, SolverOptions, solve, solvers};

@@ -62,7 +62,6 @@ pub struct Agent {
 
 impl Agent {
     /// The benchmarks' agent: one goal, a move a step, and no turning.
-    #[cfg(test)]
     pub(crate) fn classic(start: Cell, table: Arc<DistanceTable>) -> Self {
         let legs = vec![Leg::new(table, 1, 0, false)];
         Self { legs, ..Self::idle(start) }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-#[cfg(test)]
 use super::Step;
 use crate::floor::Cell;
 
@@ -15,7 +14,6 @@ pub(crate) struct Solution {
     pub(crate) paths: Vec<Path>,
 }
 
-#[cfg(test)]
 impl Solution {
     /// The sum of the agents' costs in a one-shot problem.
     pub(crate) fn sum_of_costs(&self) -> u64 {
@@ -48,6 +46,8 @@ pub(crate) enum Outcome {
 pub(crate) struct SearchStats {
     pub(crate) high_level_nodes: u64,
     pub(crate) low_level_nodes: u64,
+    /// When an anytime solver had its first solution.
+    pub(crate) first_solution: Option<std::time::Instant>,
     /// How often each of the solver's own techniques came into play.
     pub(crate) counters: BTreeMap<&'static str, u64>,
 }

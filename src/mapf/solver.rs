@@ -14,10 +14,32 @@ pub(crate) trait Solver: Send + Sync {
 }
 
 /// Settings that some solvers heed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct SolverOptions {
-    #[expect(dead_code, reason = "no solver here draws on chance")]
     pub(crate) seed: u64,
+    /// How many times the least cost a bounded solver's plan may cost; at least 1.
+    pub(crate) suboptimality: f64,
+    /// The low level's estimate in `cbs-basic` and `overlap-cbs`.
+    pub(crate) heuristic: Heuristic,
+}
+
+impl Default for SolverOptions {
+    fn default() -> Self {
+        Self { seed: 1, suboptimality: 1.2, heuristic: Heuristic::Exact }
+    }
+}
+
+/// An estimate of the moves left to a goal.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Heuristic {
+    /// The distance round walls
+    #[default]
+    Exact,
+    /// The distance through walls
+    Manhattan,
 }
 
 /// A solver's name, its line in `waresim list`, and how to make it.
@@ -27,11 +49,16 @@ pub(crate) struct SolverEntry {
     pub(crate) build: fn(&SolverOptions) -> Box<dyn Solver>,
 }
 
-pub(crate) const SOLVERS: &[SolverEntry] = &[SolverEntry {
-    name: "cbs",
-    about: "optimal conflict-based search with a pairwise heuristic and symmetry reasoning",
-    build: |_| Box::new(Cbs::default()),
-}];
+pub(crate) fn solvers() -> impl Iterator<Item = &'static SolverEntry> + Clone {
+    const CBS: &[SolverEntry] = &[SolverEntry {
+        name: "cbs",
+        about: "optimal conflict-based search with a pairwise heuristic and symmetry reasoning",
+        build: |_| Box::new(Cbs::default()),
+    }];
+    [CBS, super::papers::ENTRIES, super::eecbs::ENTRIES, super::priority::ENTRIES, super::lacam::ENTRIES]
+        .into_iter()
+        .flatten()
+}
 
 /// Runs a solver, adding its effort to `stats`.
 ///

@@ -6,7 +6,7 @@ use super::Planner;
 use super::horizon::RollingHorizon;
 use super::pibt::Pibt;
 use crate::floor::Grid;
-use crate::mapf::{SOLVERS, SolverOptions, Step};
+use crate::mapf::{SolverOptions, Step, solvers};
 
 /// What a planner is told before the first step.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,7 @@ pub struct PlannerSetup<'a> {
     pub period: Step,
     /// The work allowed for one replan, in low-level search nodes.
     pub budget: u64,
+    pub(crate) solver: &'a SolverOptions,
 }
 
 type Build = dyn Fn(&PlannerSetup) -> Box<dyn Planner> + Send + Sync;
@@ -47,9 +48,12 @@ impl Default for Planners {
         planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
-        for solver in SOLVERS {
+        for solver in solvers() {
             planners.register(solver.name, solver.about, |setup| {
-                Box::new(RollingHorizon::new((solver.build)(&SolverOptions { seed: setup.seed }), setup))
+                Box::new(RollingHorizon::new(
+                    (solver.build)(&SolverOptions { seed: setup.seed, ..*setup.solver }),
+                    setup,
+                ))
             });
         }
         planners

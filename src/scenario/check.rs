@@ -32,6 +32,7 @@ pub(super) fn values(settings: &Settings) -> Result<(), InputError> {
         ("motion.tick_s", Some(motion.tick_s()), 0.0001..=60.0),
         ("planner.window_s", planner.window_s, 0.001..=LONGEST_S),
         ("planner.period_s", planner.period_s, 0.001..=planner.window_s.unwrap_or(LONGEST_S)),
+        ("planner.suboptimality", Some(planner.suboptimality), 1.0..=1000.0),
         ("planner.step_time_limit_s", planner.step_time_limit_s, 0.0001..=LONGEST_WAIT_S),
     ];
     for (key, value, range) in numbers {

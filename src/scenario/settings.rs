@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::floor::Floor;
+use crate::mapf::{Heuristic, SolverOptions};
 
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
 pub(crate) const FORMAT: u32 = 1;
@@ -199,6 +200,8 @@ pub(crate) struct PlannerSettings {
     pub(crate) window_s: Option<f64>,
     pub(crate) period_s: Option<f64>,
     pub(crate) budget: u64,
+    pub(crate) suboptimality: f64,
+    pub(crate) heuristic: Heuristic,
     pub(crate) step_time_limit_s: Option<f64>,
 }
 
@@ -209,6 +212,8 @@ impl Default for PlannerSettings {
             window_s: None,
             period_s: None,
             budget: 500_000,
+            suboptimality: SolverOptions::default().suboptimality,
+            heuristic: Heuristic::default(),
             step_time_limit_s: None,
         }
     }

@@ -25,7 +25,7 @@ use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tabl
 use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
 use crate::floor::{Cell, Direction, Grid, TurnCounter};
-use crate::mapf::{Agent, Step};
+use crate::mapf::{Agent, SolverOptions, Step};
 use crate::planning::{Action, PlannerSetup, Planners};
 use crate::scenario::{InputError, Model, Scenario, Settings, suggest};
 
@@ -147,6 +147,11 @@ fn planning(
         window: steps(settings.window_s),
         period: steps(settings.period_s),
         budget: settings.budget,
+        solver: &SolverOptions {
+            seed: *seed,
+            suboptimality: settings.suboptimality,
+            heuristic: settings.heuristic,
+        },
     };
     let planner = planners.build(&settings.name, &setup).ok_or_else(|| {
         let fix = suggest(&settings.name, planners.list().map(|(name, _)| name));

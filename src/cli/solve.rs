@@ -1,0 +1,98 @@
+//! `waresim solve`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::{Answer, Failure, console};
+use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt};
+use crate::formats::{Text, map, paths, scen};
+use crate::mapf::{Heuristic, SolverOptions};
+
+const EXAMPLES: &str = "Examples:
+  waresim solve --map den312d.map --scen den312d-random-1.scen --agents 20 --solver cbs
+  waresim solve --map den312d.map --scen den312d-random-1.scen --agents 500 --solver lacam --time-limit 10";
+
+/// Solve one MovingAI instance: a path for each agent from its start to its goal
+#[derive(clap::Args, Debug)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A MovingAI .map file
+    #[arg(long, value_name = "FILE")]
+    map: PathBuf,
+    /// A MovingAI .scen file
+    #[arg(long, value_name = "FILE")]
+    scen: PathBuf,
+    /// How many of the scenario's rows to take, from the first
+    #[arg(long, value_name = "N")]
+    agents: NonZeroUsize,
+    /// The solver; see `waresim list`
+    #[arg(long, value_name = "NAME", default_value = "cbs")]
+    solver: String,
+    /// For eecbs, how many times the least cost the plan may cost
+    #[arg(long, value_name = "W", default_value_t = SolverOptions::default().suboptimality, value_parser = factor)]
+    suboptimality: f64,
+    /// For cbs-basic and overlap-cbs, the low level's estimate
+    #[arg(long, value_name = "NAME", default_value = "exact")]
+    heuristic: Heuristic,
+    /// Stop after this much wall time
+    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    time_limit: Option<Duration>,
+    /// Stop after this much work, in low-level nodes [default: 100000000, or none with --time-limit]
+    #[arg(long, value_name = "N")]
+    budget: Option<u64>,
+    /// The seed of the solver's tie-breaks
+    #[arg(long, value_name = "N", default_value_t = SolverOptions::default().seed)]
+    seed: u64,
+    /// Write the plan, a line a step
+    #[arg(long, value_name = "FILE")]
+    paths: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|factor| (1.0..=1000.0).contains(factor)).ok_or("give a number from 1 to 1000")
+}
+
+pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
+    let grid = map::read(&Text::read(&args.map)?)?.drawing.grid;
+    let routes = scen::agents(&Text::read(&args.scen)?, &grid, args.agents.get())?;
+    let options =
+        SolverOptions { seed: args.seed, suboptimality: args.suboptimality, heuristic: args.heuristic };
+    let attempt =
+        attempt(&grid, &routes, &args.solver, &options, Limits { time: args.time_limit, work: args.budget })?;
+    if let (Some(path), Some(solution)) = (&args.paths, &attempt.solution) {
+        paths::write(path, &grid, solution)?;
+    }
+    if args.json { console::print_json(&attempt) } else { console::print(describe(&attempt)) }?;
+    Ok((attempt.status == Verdict::Solved).into())
+}
+
+fn describe(attempt: &Attempt) -> String {
+    let verdict = match attempt.status {
+        Verdict::Solved => "solved",
+        Verdict::Unsolvable => "unsolvable",
+        Verdict::OutOfBudget => "out of budget; raise --time-limit or --budget, or try --solver lacam",
+    };
+    let mut rows = Vec::new();
+    if let (Some(cost), Some(bound), Some(makespan)) =
+        (attempt.sum_of_costs, attempt.lower_bound, attempt.makespan)
+    {
+        rows.push((
+            "sum of costs".to_owned(),
+            format!("{cost}  ({bound} if agents could pass through each other)"),
+        ));
+        rows.push(("makespan".to_owned(), makespan.to_string()));
+    }
+    rows.push(("runtime".to_owned(), format!("{:.3} s", attempt.runtime_s)));
+    rows.push((
+        "nodes".to_owned(),
+        format!("{} high level, {} low level", attempt.high_level_nodes, attempt.low_level_nodes),
+    ));
+    rows.extend(attempt.counters.iter().map(|(name, count)| (name.replace('_', " "), count.to_string())));
+    let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    let heading = format!("{}, {} agents: {verdict}", attempt.solver, attempt.agents);
+    rows.iter().fold(heading, |text, (label, value)| format!("{text}\n  {label:<width$}  {value}"))
+}

@@ -1,0 +1,109 @@
+//! One solver on one instance, timed.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use crate::floor::{Cell, DistanceTable, Grid};
+use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverOptions, solve, solvers};
+use crate::scenario::{InputError, suggest};
+
+/// When a solver must stop.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Limits {
+    pub(crate) time: Option<Duration>,
+    /// In low-level nodes.
+    pub(crate) work: Option<u64>,
+}
+
+impl Limits {
+    /// With no limit given, work is limited, so that the answer does not depend on the machine.
+    const DEFAULT_WORK: u64 = 100_000_000;
+
+    fn budget(self, started: Instant) -> Budget {
+        let work = self.work.unwrap_or(if self.time.is_some() { u64::MAX } else { Self::DEFAULT_WORK });
+        Budget::new(work, self.time.map(|time| started + time))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    Solved,
+    Unsolvable,
+    OutOfBudget,
+}
+
+/// What `solve --json` prints.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Attempt {
+    pub(crate) status: Verdict,
+    pub(crate) sum_of_costs: Option<u64>,
+    pub(crate) makespan: Option<u64>,
+    pub(crate) runtime_s: f64,
+    pub(crate) high_level_nodes: u64,
+    pub(crate) low_level_nodes: u64,
+    pub(crate) solver: &'static str,
+    pub(crate) agents: usize,
+    /// The sum of costs if agents could pass through each other.
+    pub(crate) lower_bound: Option<u64>,
+    pub(crate) first_plan_s: Option<f64>,
+    pub(crate) counters: BTreeMap<&'static str, u64>,
+    #[serde(skip)]
+    pub(crate) solution: Option<Solution>,
+}
+
+/// `routes` are distinct starts with distinct goals. The time includes building the distance tables.
+pub(crate) fn attempt(
+    grid: &Grid,
+    routes: &[(Cell, Cell)],
+    solver: &str,
+    options: &SolverOptions,
+    limits: Limits,
+) -> Result<Attempt, InputError> {
+    let entry = solvers().find(|entry| entry.name == solver).ok_or_else(|| {
+        InputError::new(
+            format!("there is no solver `{solver}`"),
+            suggest(solver, solvers().map(|entry| entry.name)),
+        )
+    })?;
+    let started = Instant::now();
+    let (mut budget, mut stats) = (limits.budget(started), SearchStats::default());
+    let in_time = routes.iter().take_while(|_| limits.time.is_none_or(|time| started.elapsed() < time));
+    let agents: Vec<Agent> = in_time
+        .map(|&(start, goal)| Agent::classic(start, Arc::new(DistanceTable::new(grid, goal))))
+        .collect();
+    let outcome = match agents.len() == routes.len() {
+        true => solve(
+            &mut *(entry.build)(options),
+            &Problem { grid, agents: &agents, window: None, fixed: &[] },
+            &mut budget,
+            &mut stats,
+        ),
+        false => Outcome::OutOfBudget,
+    };
+    let ended = Instant::now();
+    let (status, solution) = match outcome {
+        Outcome::Solved(solution) => (Verdict::Solved, Some(solution)),
+        Outcome::Unsolvable => (Verdict::Unsolvable, None),
+        Outcome::OutOfBudget => (Verdict::OutOfBudget, None),
+    };
+    let seconds = |at: Instant| (at - started).as_micros() as f64 / 1e6;
+    let distances = agents.iter().map(|agent| u64::from(agent.legs[0].table.distance(agent.start)));
+    Ok(Attempt {
+        status,
+        sum_of_costs: solution.as_ref().map(|solution| solution.sum_of_costs()),
+        makespan: solution.as_ref().map(|solution| solution.makespan().into()),
+        runtime_s: seconds(ended),
+        high_level_nodes: stats.high_level_nodes,
+        low_level_nodes: stats.low_level_nodes,
+        solver: entry.name,
+        agents: routes.len(),
+        lower_bound: solution.as_ref().map(|_| distances.sum()),
+        first_plan_s: solution.as_ref().map(|_| seconds(stats.first_solution.unwrap_or(ended))),
+        counters: stats.counters,
+        solution,
+    })
+}

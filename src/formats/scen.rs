@@ -1,0 +1,69 @@
+//! MovingAI `.scen` files: a start and a goal on each row.
+
+use rustc_hash::FxHashMap;
+
+use super::text::{Line, Text};
+use crate::floor::{Cell, Grid};
+use crate::scenario::{InputError, free_cell};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ScenRow {
+    pub(crate) start: Cell,
+    pub(crate) goal: Cell,
+    pub(crate) line: usize,
+}
+
+/// The first `count` rows, or all of them if there are fewer. None is skipped.
+pub(crate) fn rows(text: &Text, grid: &Grid, count: usize) -> Result<Vec<ScenRow>, InputError> {
+    let mut lines = text.lines().peekable();
+    lines.next_if(|line| line.text.to_ascii_lowercase().starts_with("version"));
+    lines.take(count).map(|line| row(line, grid).map_err(|error| error.at(text.place(line.number)))).collect()
+}
+
+/// The first `count` rows as agents, of which no two may share a start or a goal.
+pub(crate) fn agents(text: &Text, grid: &Grid, count: usize) -> Result<Vec<(Cell, Cell)>, InputError> {
+    let rows = rows(text, grid, count)?;
+    if rows.len() < count {
+        let cause = format!("{count} agents are asked for, but the scenario ends after {} rows", rows.len());
+        return Err(text.error(rows.last().map_or(1, |row| row.line), cause, "ask for fewer agents"));
+    }
+    let mut lines_by_place = FxHashMap::default();
+    for row in &rows {
+        for (what, cell) in [("start", row.start), ("goal", row.goal)] {
+            if let Some(other) = lines_by_place.insert((what, cell), row.line) {
+                let cause = format!("the {what} at {} is also the {what} on line {other}", grid.label(cell));
+                return Err(text.error(row.line, cause, format!("give each agent a {what} of its own")));
+            }
+        }
+    }
+    Ok(rows.iter().map(|row| (row.start, row.goal)).collect())
+}
+
+fn row(line: Line, grid: &Grid) -> Result<ScenRow, InputError> {
+    let layout = "write bucket, map, width, height, start x, start y, goal x, goal y and distance";
+    let fields: Vec<&str> = line.text.split_whitespace().collect();
+    // The map's name may hold spaces, and the distance may be left out.
+    let after_name =
+        fields.iter().skip(2).position(|field| field.parse::<f64>().is_ok()).map_or(2, |at| at + 2);
+    let first = after_name.max(fields.len().saturating_sub(7));
+    let Some(fields) = fields.get(first..first + 6) else {
+        return Err(InputError::new("this row has too few fields", layout));
+    };
+    let mut numbers = [0_u32; 6];
+    for (number, field) in numbers.iter_mut().zip(fields) {
+        *number = field
+            .parse()
+            .map_err(|_| InputError::new(format!("`{field}` is not a whole number, 0 or more"), layout))?;
+    }
+    let [width, height, start_x, start_y, goal_x, goal_y] = numbers;
+    let start = free_cell(grid, [start_x, start_y], "the start")?;
+    let goal = free_cell(grid, [goal_x, goal_y], "the goal")?;
+    let size = (grid.width(), grid.height());
+    // Some tools write the size the other way round, or as zeros.
+    if ![(width, height), (height, width)].contains(&size) && (width, height) != (0, 0) {
+        let cause =
+            format!("this row is for a map of {width} × {height}, and the map is {} × {}", size.0, size.1);
+        return Err(InputError::new(cause, "use the scenario that was made for this map"));
+    }
+    Ok(ScenRow { start, goal, line: line.number })
+}

@@ -1,0 +1,3 @@
+use super::solver::SolverEntry;
+
+pub(super) const ENTRIES: &[SolverEntry] = &[];
