@@ -1,0 +1,49 @@
+//! `cbs-basic`: conflict-based search as first published (Sharon et al., "Conflict-based search for
+//! optimal multi-agent pathfinding", AIJ 2015), the baseline of the other solvers here.
+//!
+//! It splits the earliest conflict and routes an agent by space-time A*. It finds a solution of least
+//! total cost, one-shot or windowed, and proves a problem unsolvable only when the tree runs out.
+//!
+//! Departures from the paper:
+//! - The low level has no conflict avoidance table, since neither paper's baseline mentions one.
+//! - The finished plan is tidied of needless moves, as in every solver of the constraint tree.
+
+use super::guide::Guide;
+use super::low_level::LowLevel;
+use super::search::{Variant, first_conflict};
+use crate::mapf::budget::Spent;
+use crate::mapf::spacetime::{AgentId, ConstraintSet, Route};
+use crate::mapf::tree::{Context, Split, Strategy, Tree};
+
+pub(super) struct Basic {
+    guide: Guide,
+    low_level: LowLevel,
+}
+
+impl Basic {
+    pub(super) fn new(guide: Guide) -> Self {
+        Self { guide, low_level: LowLevel::default() }
+    }
+}
+
+impl Variant for Basic {}
+
+impl Strategy for Basic {
+    fn split(&mut self, tree: &mut Tree, _: &mut Context) -> Result<Split, Spent> {
+        Ok(Split::plain(&first_conflict(tree)))
+    }
+
+    fn route(
+        &mut self,
+        _: &Tree,
+        context: &mut Context,
+        agent: AgentId,
+        constraints: ConstraintSet,
+    ) -> Result<Option<Route>, Spent> {
+        self.low_level.route(context, agent, constraints, self.guide)
+    }
+
+    fn bypasses(&self) -> bool {
+        false
+    }
+}
