@@ -3,12 +3,14 @@
 use serde_json::{Map, Value};
 
 use super::{Answer, Failure, console};
+use crate::experiment::papers::STUDIES;
+use crate::floor::Layout;
 use crate::formats::builtin;
 use crate::mapf::solvers;
 use crate::planning::Planners;
 use crate::scenario::Controller;
 
-/// List the planners, solvers, controllers and built-in scenarios
+/// List the planners, solvers, controllers, layouts, built-in scenarios and papers
 #[derive(clap::Args, Debug)]
 pub(super) struct Args {
     /// Print the names as one JSON object
@@ -24,7 +26,9 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
             "controllers",
             Controller::ALL.iter().map(|controller| (controller.name(), controller.about())).collect(),
         ),
+        ("layouts", Layout::ALL.iter().map(|layout| (layout.name(), layout.about())).collect()),
         ("scenarios", builtin::list().collect()),
+        ("papers", STUDIES.iter().map(|study| (study.name, study.about)).collect()),
     ];
     if args.json {
         let names = |entries: &[(&str, &str)]| entries.iter().map(|&(name, _)| name).collect::<Value>();

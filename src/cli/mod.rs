@@ -2,6 +2,8 @@
 
 mod console;
 mod list;
+mod new;
+mod paper;
 mod run;
 mod scenario_args;
 mod solve;
@@ -29,6 +31,8 @@ enum Command {
     Run(Box<run::Args>),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
+    Paper(paper::Args),
+    New(new::Args),
     List(list::Args),
 }
 
@@ -60,6 +64,8 @@ pub fn main(planners: &Planners) -> ExitCode {
         Command::Run(args) => run::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
         Command::Solve(args) => solve::run(&args),
+        Command::Paper(args) => paper::run(&args),
+        Command::New(args) => new::run(&args),
         Command::List(args) => list::run(&args, planners),
     };
     match result {

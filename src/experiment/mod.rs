@@ -1,4 +1,6 @@
 //! Work on whole runs.
 
+pub(crate) mod markdown;
 pub(crate) mod one_shot;
+pub(crate) mod papers;
 pub(crate) mod verify;

@@ -4,7 +4,7 @@ use super::text::{Line, Text};
 use crate::floor::{Drawing, Grid, Port, PortKind};
 use crate::scenario::InputError;
 
-/// A floor, with the number of the line on which each row stands.
+/// A floor, with the number of the line on which each row stands if it was drawn.
 pub(crate) struct Map {
     pub(crate) drawing: Drawing,
     pub(super) row_lines: Vec<usize>,
@@ -107,4 +107,14 @@ pub(super) fn from_rows<'a>(
     });
     let ports = ports.collect();
     Ok(Map { drawing: Drawing { grid, ports }, row_lines: rows.iter().map(|row| row.number).collect() })
+}
+
+/// A floor as the rows that [`read`] takes.
+pub(crate) fn rows(Drawing { grid, ports }: &Drawing) -> String {
+    let mut symbols = vec!['@'; grid.cell_count()];
+    grid.free_cells().for_each(|cell| symbols[cell.index()] = '.');
+    ports
+        .iter()
+        .for_each(|port| symbols[port.cell.index()] = if port.kind == PortKind::Loading { 'L' } else { 'U' });
+    symbols.chunks(grid.width() as usize).map(String::from_iter).collect::<Vec<_>>().join("\n")
 }

@@ -6,7 +6,9 @@ use super::document::{Document, Override};
 use super::map::{self, Map};
 use super::text::{self, Text};
 use super::{builtin, lorr};
-use crate::scenario::{Attachment, InputError, Place, Scenario, Settings, Subject, suggest};
+use crate::scenario::{
+    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Subject, generate, suggest,
+};
 
 /// A scenario as it was written, before it is checked.
 #[derive(Clone, Debug)]
@@ -74,7 +76,9 @@ impl ScenarioFile {
         let mut attachments = Vec::new();
         let (Map { drawing, row_lines }, floor_text) = self.map(&settings, &mut attachments)?;
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
-            Some(&Subject::Row(y)) => error.at(floor_text.place(row_lines[y as usize])),
+            Some(&Subject::Row(y)) if !row_lines.is_empty() => {
+                error.at(floor_text.place(row_lines[y as usize]))
+            }
             _ => self.locate(error),
         })?;
         let (settings, floor) = (&scenario.settings, &scenario.floor);
@@ -90,11 +94,12 @@ impl ScenarioFile {
         Ok(scenario)
     }
 
-    /// The floor, and the text that it was drawn in.
+    /// The floor, and the text that it was drawn or described in.
     fn map(&self, settings: &Settings, attachments: &mut Vec<Attachment>) -> Result<(Map, Text), InputError> {
-        let fix = "give exactly one of floor.rows and floor.map";
-        match (&settings.floor.rows, &settings.floor.map) {
-            (Some(rows), None) => {
+        let fix = "give exactly one of floor.rows, floor.map and floor.layout";
+        let FloorSettings { rows, map, layout, .. } = &settings.floor;
+        match (rows, map, *layout) {
+            (Some(rows), None, None) => {
                 let (text, first_line) = match self.document.override_of("floor.rows") {
                     Some(change) => (Text::new(&change.origin, rows), 1),
                     None => {
@@ -103,15 +108,19 @@ impl ScenarioFile {
                 };
                 Ok((map::from_rows(&text, text::lines(rows, first_line), None)?, text))
             }
-            (None, Some(path)) => {
+            (None, Some(path), None) => {
                 let text = self.attach("floor.map", path, attachments)?;
                 Ok((map::read(&text)?, text))
             }
-            (None, None) => {
+            (None, None, Some(layout)) => {
+                let drawing = generate(&settings.floor, layout).map_err(|error| self.locate(error))?;
+                Ok((Map { drawing, row_lines: Vec::new() }, self.document.text.clone()))
+            }
+            (None, None, None) => {
                 Err(InputError::new("the scenario has no floor", fix)
                     .at(Place::whole(&self.document.text.name)))
             }
-            _ => Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor.map"))),
+            _ => Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor"))),
         }
     }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use settings::*;
-pub(crate) use site::{free_cell, unused_cell};
+pub(crate) use site::{free_cell, generate, unused_cell};
 
 use crate::floor::{Cell, Drawing, Floor};
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::floor::Floor;
+use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
 
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
@@ -76,11 +76,25 @@ pub(crate) struct FloorSettings {
     pub(crate) cell_m: f64,
     pub(crate) rows: Option<String>,
     pub(crate) map: Option<String>,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) width: Option<u32>,
+    pub(crate) height: Option<u32>,
+    pub(crate) layout_seed: Option<u64>,
+    pub(crate) obstacle_share: Option<f64>,
 }
 
 impl Default for FloorSettings {
     fn default() -> Self {
-        Self { cell_m: 1.0, rows: None, map: None }
+        Self {
+            cell_m: 1.0,
+            rows: None,
+            map: None,
+            layout: None,
+            width: None,
+            height: None,
+            layout_seed: None,
+            obstacle_share: None,
+        }
     }
 }
 

@@ -2,8 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Settings, Subject, Xy};
-use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
+use super::{Between, FloorSettings, InputError, Settings, Subject, Xy};
+use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Layout, Port, PortKind};
+
+/// The floor that `floor.layout` stands for.
+pub(crate) fn generate(settings: &FloorSettings, layout: Layout) -> Result<Drawing, InputError> {
+    let (width, height) = layout.default_size();
+    let (seed, share) = (
+        settings.layout_seed.unwrap_or(1),
+        settings.obstacle_share.unwrap_or(Layout::DEFAULT_OBSTACLE_SHARE),
+    );
+    let drawing =
+        layout.draw(settings.width.unwrap_or(width), settings.height.unwrap_or(height), seed, share);
+    drawing.map_err(|cause| InputError::new(cause, "give a figure in that range").about_key("floor.layout"))
+}
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
 pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, InputError> {

@@ -4,3 +4,4 @@ mod bad_input;
 mod referee;
 mod run;
 mod sandbox;
+mod solve;

@@ -1,0 +1,108 @@
+//! `waresim new`.
+
+use super::{Answer, Failure, console};
+use crate::floor::Layout;
+use crate::formats::map;
+use crate::scenario::{InputError, suggest};
+
+const EXAMPLES: &str = "Examples:
+  waresim new fishbone > floor.toml
+  waresim new traditional --size 60x30 > floor.toml
+  waresim new random --size 32x32 --seed 7 --map > random.map";
+
+/// Print a commented scenario to start from
+#[derive(clap::Args, Debug)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The layout; see `waresim list`
+    layout: String,
+    /// The floor's size in cells [default: the layout's own]
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size, conflicts_with_all = ["width", "height"])]
+    size: Option<(u32, u32)>,
+    /// The floor's width alone
+    #[arg(long, value_name = "CELLS")]
+    width: Option<u32>,
+    /// The floor's height alone
+    #[arg(long, value_name = "CELLS")]
+    height: Option<u32>,
+    /// The scenario's seed, which also scatters the obstacles of `random`
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u32,
+    /// For `random`, the share of cells that are obstacles
+    #[arg(long, value_name = "SHARE", default_value_t = Layout::DEFAULT_OBSTACLE_SHARE)]
+    obstacle_share: f64,
+    /// Print the floor alone, as a MovingAI map
+    #[arg(long)]
+    map: bool,
+}
+
+fn size(text: &str) -> Result<(u32, u32), &'static str> {
+    let sides = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
+    sides.ok_or("write the width and the height, such as 60x30")
+}
+
+pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
+    let layout = Layout::ALL
+        .into_iter()
+        .find(|layout| layout.name().eq_ignore_ascii_case(&args.layout))
+        .ok_or_else(|| {
+            InputError::new(
+                format!("there is no layout `{}`", args.layout),
+                suggest(&args.layout, Layout::ALL.map(Layout::name)),
+            )
+        })?;
+    let (width, height) = args.size.unwrap_or(layout.default_size());
+    let (width, height) = (args.width.unwrap_or(width), args.height.unwrap_or(height));
+    let drawing = layout.draw(width, height, args.seed.into(), args.obstacle_share);
+    let mut drawing = drawing.map_err(|cause| InputError::new(cause, "give a figure in that range"))?;
+    if args.map {
+        drawing.ports.clear();
+        console::print(format_args!(
+            "type octile\nheight {height}\nwidth {width}\nmap\n{}",
+            map::rows(&drawing)
+        ))?;
+    } else {
+        let (name, about, seed, rows) = (layout.name(), layout.about(), args.seed, map::rows(&drawing));
+        let robots = (drawing.grid.free_cells().count() / 30).clamp(2, 100);
+        console::print(format_args!(
+            r#"# A {name} floor: {about}.
+# Run it with `waresim run FILE`. Every key but the floor may be left out.
+seed = {seed}
+duration_s = 600
+
+[floor]
+cell_m = 1.0
+# . free   @ wall   L loading port   U unloading port
+rows = """
+{rows}
+"""
+
+[ports]
+load_s = 2.0              # a port serves one robot at a time
+unload_s = 2.0
+
+[fleet]
+robots = {robots}
+radius_m = 0.25           # at most half a cell
+unladen_mps = 1.5
+laden_mps = 1.0
+delay_probability = 0.0   # chance, each second, that a robot stalls
+
+[tasks]
+source = "saturated"      # a package is ready whenever a robot is
+
+[motion]
+model = "continuous"      # or "grid", with turning = true or false
+tick_s = 0.1
+
+[planner]
+# name = "cbs"            # `waresim list` names them all
+
+[controller]
+name = "strict""#
+        ))?;
+    }
+    Ok(Answer::Positive)
+}

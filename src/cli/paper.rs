@@ -1,0 +1,39 @@
+//! `waresim paper`.
+
+use std::time::Duration;
+
+use super::{Answer, Failure, console};
+use crate::experiment::papers::{Effort, STUDIES};
+use crate::scenario::{InputError, suggest};
+
+/// Repeat the experiment of one of the papers, and print its tables as Markdown
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Example:\n  waresim paper overlap-cbs --time-limit 1")]
+pub(super) struct Args {
+    /// The paper; see `waresim list`
+    name: String,
+    /// The time for each attempt of a solver [default: the study's own, which it prints]
+    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    time_limit: Option<Duration>,
+    /// Instances or runs for each row [default: the study's own, which it prints]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000))]
+    seeds: Option<u64>,
+}
+
+pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
+    let study = STUDIES.iter().find(|study| study.name == args.name).ok_or_else(|| {
+        InputError::new(
+            format!("there is no paper `{}`", args.name),
+            suggest(&args.name, STUDIES.iter().map(|study| study.name)),
+        )
+    })?;
+    let bar = console::progress_bar(0, "parts");
+    let tables =
+        (study.repeat)(&Effort { time_limit: args.time_limit, seeds: args.seeds }, &|done, parts| {
+            bar.set_length(parts);
+            bar.set_position(done);
+        });
+    drop(bar);
+    console::print(tables.trim_end())?;
+    Ok(Answer::Positive)
+}
