@@ -89,7 +89,7 @@ fn windowed_costs_of_the_optimal_solvers_equal_brute_force() {
 
 #[test]
 fn plans_for_crowds_that_take_time_to_turn_pass_the_validator() {
-    let (mut rng, grid) = (ChaCha8Rng::seed_from_u64(3), Grid::drawn("...... .#..#. ...... .#..#."));
+    let (mut rng, grid) = (ChaCha8Rng::seed_from_u64(3), Grid::drawn("...... .@..@. ...... .@..@."));
     for entry in ENTRIES {
         let solves = |_: &usize| {
             let starts = shuffled_cells(&mut rng, &grid);
@@ -103,7 +103,7 @@ fn plans_for_crowds_that_take_time_to_turn_pass_the_validator() {
 
 #[test]
 fn an_agent_parked_on_the_only_route_steps_aside_and_returns() {
-    let grid = Grid::drawn("..... ##.##");
+    let grid = Grid::drawn("..... @@.@@");
     let agents = [classic(&grid, 0, 4), classic(&grid, 2, 2)];
     for entry in ENTRIES {
         let paths = solved(entry.name, &one_shot(&grid, &agents)).paths;

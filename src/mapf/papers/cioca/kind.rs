@@ -77,7 +77,7 @@ mod tests {
 
     /// The kind of a conflict on a row of cells 0 to 4 with cell 7 below its middle.
     fn kind(paths: [&[u32]; 2], step: Step, laden: [bool; 2]) -> Kind {
-        let grid = Grid::drawn("..... ##.##");
+        let grid = Grid::drawn("..... @@.@@");
         let agents = [0, 1].map(|side| {
             let (cells, pace) = (paths[side], if laden[side] { 3 } else { 2 });
             let mut agent = worker(&grid, cells[0], &[(cells[cells.len() - 1], pace, 0)]);

@@ -74,7 +74,7 @@ fn a_head_that_meets_a_convoy_in_the_middle_is_the_only_one_to_give_way() {
 
 #[test]
 fn a_convoy_forms_at_a_corridor_and_splits_at_its_end() {
-    let grid = Grid::drawn(".###. ..... .###.");
+    let grid = Grid::drawn(".@@@. ..... .@@@.");
     let agents = [classic(&grid, 0, 4), classic(&grid, 10, 14)];
     let problem = one_shot(&grid, &agents);
     let (_, stats) = attempt("overlap-cbs", Heuristic::Exact, &problem);
@@ -85,7 +85,7 @@ fn a_convoy_forms_at_a_corridor_and_splits_at_its_end() {
 
 #[test]
 fn a_tail_waits_when_its_head_waits_and_leaves_it_where_their_ways_part() {
-    let grid = Grid::drawn(".###. ..... .###.");
+    let grid = Grid::drawn(".@@@. ..... .@@@.");
     let agents = [classic(&grid, 0, 4), classic(&grid, 10, 14)];
     let problem = one_shot(&grid, &agents);
     let mut tree = tree_of(&problem, &[&[0, 5, 6, 7, 7, 7, 8, 9, 4], &[10, 5, 6, 7, 8, 9, 14]]);
