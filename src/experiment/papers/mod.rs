@@ -1,5 +1,10 @@
 //! The papers' experiments, repeated.
 
+mod cioca;
+mod comparison;
+mod markdown;
+mod overlap;
+
 use std::time::Duration;
 
 /// How hard to try. `None` leaves it to the study.
@@ -21,4 +26,15 @@ pub(crate) struct Study {
     pub(crate) repeat: fn(&Effort, Progress) -> String,
 }
 
-pub(crate) const STUDIES: &[Study] = &[];
+pub(crate) const STUDIES: &[Study] = &[
+    Study {
+        name: "overlap-cbs",
+        about: "convoys against textbook CBS, in the open and in narrow aisles",
+        repeat: overlap::repeat,
+    },
+    Study {
+        name: "cioca",
+        about: "CBS-CIOCA and its two low levels against textbook CBS",
+        repeat: cioca::repeat,
+    },
+];

@@ -52,7 +52,8 @@ impl Guide {
             _ => return exact,
         };
         let later_legs = agent.legs[done..].windows(2);
-        let later = later_legs.map(|pair| pair[1].table.distance(pair[0].goal()) * pair[1].pace + pair[1].dwell);
+        let later =
+            later_legs.map(|pair| pair[1].table.distance(pair[0].goal()) * pair[1].pace + pair[1].dwell);
         (moves * f64::from(leg.pace)).min(MAX_ESTIMATE) as Step + leg.dwell + later.sum::<Step>()
     }
 }

@@ -36,7 +36,8 @@ impl LowLevel {
     ) -> Result<Option<Route>, Spent> {
         let problem = context.problem;
         self.nobody.reset(&problem);
-        let estimate = |state, exact| guide.steps_left(&problem, agent as usize, state, exact) + handicap(state);
+        let estimate =
+            |state, exact| guide.steps_left(&problem, agent as usize, state, exact) + handicap(state);
         let mut route = context.route(agent, constraints, &self.nobody, estimate)?;
         // A route cut short by the window is costed by its estimate, and this one is inflated.
         if let Some(route) = route.as_mut().filter(|_| guide == Guide::Weighted && problem.window.is_some()) {

@@ -93,7 +93,8 @@ fn plans_for_crowds_that_take_time_to_turn_pass_the_validator() {
     for entry in ENTRIES {
         let solves = |_: &usize| {
             let starts = shuffled_cells(&mut rng, &grid);
-            let agents = [0, 1, 2, 3, 4].map(|at| Agent { turn: 1, ..random_worker(&mut rng, &grid, starts[at]) });
+            let agents =
+                [0, 1, 2, 3, 4].map(|at| Agent { turn: 1, ..random_worker(&mut rng, &grid, starts[at]) });
             let problem = Problem { window: Some(10), ..one_shot(&grid, &agents) };
             matches!(attempt(entry.name, Heuristic::Exact, &problem).0, Outcome::Solved(_))
         };

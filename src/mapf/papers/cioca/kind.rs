@@ -29,7 +29,8 @@ impl Kind {
             return Self::Edge;
         }
         let visits = paths.map(|path| Visit::at(path, conflict.step));
-        let heads_for = |side: usize| visits[side].next.is_some() && visits[side].next == visits[1 - side].previous;
+        let heads_for =
+            |side: usize| visits[side].next.is_some() && visits[side].next == visits[1 - side].previous;
         if heads_for(0) && heads_for(1) && visits[0].previous != visits[1].previous {
             return if problem.grid.degree(visits[0].cell) > 2 { Self::Junction } else { Self::Opposing };
         }
@@ -90,8 +91,12 @@ mod tests {
 
     #[test]
     fn crossing_is_avoidable_and_the_three_head_on_meetings_are_not() {
-        let meetings: [[&[u32]; 2]; 4] =
-            [[&[1, 2, 3], &[7, 2, 1]], [&[1, 2, 3], &[3, 2, 1]], [&[0, 1, 2], &[2, 1, 0]], [&[0, 1], &[1, 0]]];
+        let meetings: [[&[u32]; 2]; 4] = [
+            [&[1, 2, 3], &[7, 2, 1]],
+            [&[1, 2, 3], &[3, 2, 1]],
+            [&[0, 1, 2], &[2, 1, 0]],
+            [&[0, 1], &[1, 0]],
+        ];
         let kinds = meetings.map(|paths| kind(paths, 1, [false; 2]));
         assert_eq!(kinds, [Kind::Intersection, Kind::Junction, Kind::Opposing, Kind::Edge]);
         assert_eq!(kinds.map(Kind::is_avoidable), [true, false, false, false]);

@@ -53,12 +53,18 @@ impl<'a> Encounter<'a> {
             (is_moving && is_behind).then_some(link.head)
         };
         let heads: Vec<Option<AgentId>> = (0..agent_count as AgentId).map(head_of).collect();
-        let tail_of = |&head: &AgentId| heads.iter().position(|&of| of == Some(head)).map(|tail| tail as AgentId);
+        let tail_of =
+            |&head: &AgentId| heads.iter().position(|&of| of == Some(head)).map(|tail| tail as AgentId);
         // Agents that follow each other round a ring would be listed for ever.
         let convoys = conflict.agents.map(|first| {
             std::iter::successors(Some(first), |head| tail_of(head).filter(|&tail| tail != first)).collect()
         });
-        Self { tree, conflict, convoys, has_head: conflict.agents.map(|agent| heads[agent as usize].is_some()) }
+        Self {
+            tree,
+            conflict,
+            convoys,
+            has_head: conflict.agents.map(|agent| heads[agent as usize].is_some()),
+        }
     }
 
     pub(super) fn case(&self) -> Case {
@@ -109,14 +115,17 @@ impl<'a> Encounter<'a> {
     fn let_pass(&self, side: usize) -> Branch {
         let from = self.conflict.step;
         let delay: Step = self.last_through(1 - side).1.until.saturating_sub(from);
-        let bar = |visit: Visit| Constraint::Vertex { cell: visit.cell, from, until: visit.from.max(from) + delay };
+        let bar =
+            |visit: Visit| Constraint::Vertex { cell: visit.cell, from, until: visit.from.max(from) + delay };
         self.through(side).map(|(member, visit)| (member, bar(visit))).collect()
     }
 
     fn avoid_each(&self, side: usize) -> Branch {
         let first_conflict = |&member: &AgentId| {
             let mut found = Vec::new();
-            self.tree.occupancy().each_conflict(member, self.tree.plan(member).path, |conflict| found.push(conflict));
+            self.tree
+                .occupancy()
+                .each_conflict(member, self.tree.plan(member).path, |conflict| found.push(conflict));
             found.into_iter().find(|conflict| self.convoys[1 - side].contains(&conflict.agents[1]))
         };
         let conflicts = self.convoys[side].iter().filter_map(first_conflict);
