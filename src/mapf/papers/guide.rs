@@ -4,10 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use crate::floor::{Cell, Grid};
 use crate::mapf::spacetime::State;
-use crate::mapf::{Heuristic, Problem, Step};
-
-/// The weighted estimate grows with the cube of the distance, and must stay small enough to add to.
-const MAX_ESTIMATE: f64 = (1 << 28) as f64;
+use crate::mapf::{Agent, Heuristic, Problem, Step};
 
 /// An estimate. All but the last never overestimate, so they lead to a cheapest route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +29,9 @@ impl From<Heuristic> for Guide {
 impl Guide {
     /// The steps left from a state, given the `exact` count on an empty floor. Geometry stands in for
     /// the present leg only.
-    pub(super) fn steps_left(self, problem: &Problem, agent: usize, state: State, exact: Step) -> Step {
-        let (grid, agent, done) = (problem.grid, &problem.agents[agent], usize::from(state.leg));
-        let Some(leg) = agent.legs.get(done) else { return exact };
+    pub(super) fn steps_left(self, problem: &Problem, agent: &Agent, state: State, exact: Step) -> f64 {
+        let (grid, done) = (problem.grid, usize::from(state.leg));
+        let Some(leg) = agent.legs.get(done) else { return exact.into() };
         // A search ends at the window's edge. Judged by geometry there, an agent would stay behind a wall.
         let at_edge = problem.window.is_some_and(|window| state.time >= window);
         let to_goal = offset(grid, state.cell, leg.goal());
@@ -49,12 +46,12 @@ impl Guide {
                     false => weighted(improved_diagonal(to_goal), trip, to_goal),
                 }
             }
-            _ => return exact,
+            _ => return exact.into(),
         };
         let later_legs = agent.legs[done..].windows(2);
         let later =
             later_legs.map(|pair| pair[1].table.distance(pair[0].goal()) * pair[1].pace + pair[1].dwell);
-        (moves * f64::from(leg.pace)).min(MAX_ESTIMATE) as Step + leg.dwell + later.sum::<Step>()
+        moves * f64::from(leg.pace) + f64::from(leg.dwell + later.sum::<Step>())
     }
 }
 

@@ -7,9 +7,6 @@ use crate::mapf::papers::visit::Visit;
 use crate::mapf::spacetime::{AgentId, Constraint, ConstraintSet, State};
 use crate::mapf::{Problem, Step};
 
-/// More than any route costs, so that a state of better rank is always expanded first.
-const RANK: Step = 1 << 24;
-
 /// The paper's overlap constraint, held by the tail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Link {
@@ -71,12 +68,12 @@ impl<'a> Trail<'a> {
 
     /// Puts states directly behind the head first, and those one cell off next. States past the split
     /// rank with the first, so a tail that has followed that far does not go back on it.
-    pub(super) fn handicap(&self, state: State) -> Step {
+    pub(super) fn rank(&self, state: State) -> u32 {
         let is_last = self.problem.window.is_some_and(|window| state.time >= window);
         if is_last || state.time > self.split_step() || usize::from(state.leg) > self.link.leg {
             return 0;
         }
-        RANK * self.lag(state.cell, state.time).unwrap_or(2)
+        self.lag(state.cell, state.time).unwrap_or(2)
     }
 
     /// Whether a path is still with the head at the split.
@@ -95,7 +92,7 @@ impl<'a> Trail<'a> {
     }
 
     /// 0 directly behind the head, 1 on a cell beside that, and otherwise `None`.
-    fn lag(&self, cell: Cell, step: Step) -> Option<Step> {
+    fn lag(&self, cell: Cell, step: Step) -> Option<u32> {
         let behind = *self.cells.get(step.checked_sub(self.link.from)? as usize)?;
         let lag = self.problem.grid.manhattan(cell, behind);
         (lag <= 1 && cell != self.head[step as usize]).then_some(lag)

@@ -92,8 +92,8 @@ impl Strategy for Overlap {
         let trail = link.and_then(|link| Trail::new(context.problem, agent, link, tree.plan(link.head).path));
         if let Some(trail) = trail {
             let held = context.workspace.sets.with(constraints, trail.last_constraint());
-            let handicap = |state| trail.handicap(state);
-            let route = self.low_level.route_with_handicap(context, agent, held, self.guide, handicap)?;
+            let route =
+                self.low_level.ranked_route(context, agent, held, self.guide, |state| trail.rank(state))?;
             if let Some(route) = route.filter(|route| trail.is_followed_by(&route.path)) {
                 context.stats.count("following_routes");
                 return Ok(Some(route));
