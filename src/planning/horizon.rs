@@ -18,6 +18,11 @@ use crate::mapf::{Agent, Budget, Leg, Outcome, Path, Problem, SearchStats, Solve
 /// The windows for which a robot may get no nearer before the solver is taken to be deadlocked.
 const STUCK_WINDOWS: Step = 2;
 
+/// A solver that fails this often in a row is overwhelmed, and each further try only burns its budget. It
+/// is then rested for a number of periods that doubles, up to [`LONGEST_REST`].
+const FAILURES_BEFORE_REST: u32 = 3;
+const LONGEST_REST: u32 = 15;
+
 pub(super) struct RollingHorizon {
     solver: Box<dyn Solver>,
     fallback: Pibt,
@@ -30,6 +35,8 @@ pub(super) struct RollingHorizon {
     age: Step,
     /// A robot that the solver left stuck, with the goal to which the fallback is taking it.
     escorted: Option<(usize, Cell)>,
+    failures: u32,
+    rest: u32,
 }
 
 /// What is left of one robot's plan.
@@ -51,13 +58,16 @@ impl RollingHorizon {
             itineraries: Vec::new(),
             age: period,
             escorted: None,
+            failures: 0,
+            rest: 0,
         }
     }
 
     fn replan(&mut self, request: &Request) -> Effort {
         self.age = 0;
         self.itineraries.clear();
-        if self.needs_escort(request.agents) {
+        if self.needs_escort(request.agents) || self.rest > 0 {
+            self.rest = self.rest.saturating_sub(1);
             return Effort::FellBack;
         }
         let problem =
@@ -69,9 +79,16 @@ impl RollingHorizon {
                 let routes = request.agents.iter().zip(&solution.paths);
                 self.itineraries
                     .extend(routes.map(|(agent, path)| Itinerary::new(request.grid, agent, path)));
+                self.failures = 0;
                 Effort::Replanned
             }
-            _ => Effort::FellBack,
+            _ => {
+                self.failures += 1;
+                self.rest = (2_u32.saturating_pow((self.failures + 1).saturating_sub(FAILURES_BEFORE_REST))
+                    - 1)
+                .min(LONGEST_REST);
+                Effort::FellBack
+            }
         }
     }
 

@@ -50,6 +50,7 @@ impl Default for Settings {
 impl Settings {
     /// By default a planner looks as far ahead as the slowest robot takes for this many cells.
     const WINDOW_CELLS: f64 = 12.0;
+    const BUDGET_PER_ROBOT: u64 = 20_000;
     const PERIODS_PER_WINDOW: f64 = 3.0;
 
     /// Fills in the defaults that depend on other keys or on the floor.
@@ -62,6 +63,7 @@ impl Settings {
         let shortest_s = self.planner.period_s.unwrap_or(0.0);
         let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(Self::WINDOW_CELLS * cell_s));
         self.planner.period_s.get_or_insert(window_s / Self::PERIODS_PER_WINDOW);
+        self.planner.budget.get_or_insert(Self::BUDGET_PER_ROBOT * self.fleet.robots.max(10) as u64);
         self.tasks.between.get_or_insert(if floor.ports.is_empty() {
             Between::Cells
         } else {
@@ -213,7 +215,7 @@ pub(crate) struct PlannerSettings {
     pub(crate) name: String,
     pub(crate) window_s: Option<f64>,
     pub(crate) period_s: Option<f64>,
-    pub(crate) budget: u64,
+    pub(crate) budget: Option<u64>,
     pub(crate) suboptimality: f64,
     pub(crate) heuristic: Heuristic,
     pub(crate) step_time_limit_s: Option<f64>,
@@ -225,7 +227,7 @@ impl Default for PlannerSettings {
             name: "pibt".to_owned(),
             window_s: None,
             period_s: None,
-            budget: 500_000,
+            budget: None,
             suboptimality: SolverOptions::default().suboptimality,
             heuristic: Heuristic::default(),
             step_time_limit_s: None,

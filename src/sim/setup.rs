@@ -146,7 +146,7 @@ fn planning(
         seed: Stream::Planner.of(*seed).next_u64(),
         window: steps(settings.window_s),
         period: steps(settings.period_s),
-        budget: settings.budget,
+        budget: settings.budget.unwrap_or_default(),
         solver: &SolverOptions {
             seed: *seed,
             suboptimality: settings.suboptimality,

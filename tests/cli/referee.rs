@@ -12,7 +12,9 @@ fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
         include_str!("../floors/dead_ends.toml"),
     ];
     for (floor, planner) in floors.iter().flat_map(|floor| [(floor, "pibt"), (floor, "cbs")]) {
-        let command = format!("run a.toml --planner {planner} --duration 3600 --trace a.csv --json");
+        let command = format!(
+            "run a.toml --planner {planner} --set planner.budget=10000 --duration 3600 --trace a.csv --json"
+        );
         let summary = sandbox.write("a.toml", floor).ok(&command).json();
         let verdict = sandbox.referee("trace a.csv 0.25 1.5 1.0");
         for column in ["packages", "collisions", "fewest_by_one_robot"] {
