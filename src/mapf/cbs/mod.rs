@@ -30,13 +30,10 @@ mod tests;
 use std::cmp::Reverse;
 
 use self::pairwise::Pairwise;
-use self::reasoning::Reasoner;
+pub(super) use self::reasoning::Reasoner;
 use super::budget::Spent;
-use super::tree::{self, Context, Split, Strategy, Tree, Workspace};
+use super::tree::{self, Context, KEPT_BYTES, Split, Strategy, Tree, Workspace};
 use super::{Budget, Outcome, Problem, SearchStats, Solver};
-
-/// A solver that has grown past this gives its memory back after the call.
-const KEPT_BYTES: usize = 32 << 20;
 
 /// The solver, with the buffers that it keeps between calls.
 #[derive(Debug, Default)]
@@ -68,9 +65,12 @@ struct Informed {
 
 impl Strategy for Informed {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        self.reasoner.split_by(tree, context, |tree, conflict, class| {
-            (Reverse(self.pairwise.weight(tree, conflict)), class, conflict.step)
-        })
+        self.reasoner.split_by(
+            tree,
+            context,
+            |_| true,
+            |tree, conflict, class| (Reverse(self.pairwise.weight(tree, conflict)), class, conflict.step),
+        )
     }
 
     fn estimate(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Option<u64>, Spent> {

@@ -49,19 +49,28 @@ impl Analysis {
     fn class(&self) -> u8 {
         (self.free_branches() as u8) << 4 | self.kind as u8
     }
+
+    /// Counts the split as made, and completes it.
+    fn adopt(mut self, tree: &Tree, context: &mut Context) -> Split {
+        context.stats.count(self.kind.counter());
+        if self.kind == Kind::Target {
+            target::widen(&mut self.split, tree);
+        }
+        self.split
+    }
 }
 
 /// A strategy of prioritised conflicts, symmetry reasoning and bypass. Its counters cover every tree
 /// that it serves, so they include the heuristic's searches of pairs.
 #[derive(Debug, Default)]
-pub(super) struct Reasoner {
+pub(crate) struct Reasoner {
     mdds: Mdds,
     corridors: Corridors,
 }
 
 impl Strategy for Reasoner {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        self.split_by(tree, context, |_, conflict, class| (class, conflict.step))
+        self.split_by(tree, context, |_| true, |_, conflict, class| (class, conflict.step))
     }
 
     fn bypasses(&self) -> bool {
@@ -71,42 +80,50 @@ impl Strategy for Reasoner {
 
 impl Reasoner {
     /// Splits the conflict of least `key`, which is told each conflict's [`Analysis::class`].
-    pub(super) fn split_by<K: Ord>(
+    /// Diagrams are drawn only for the plans that `is_cheapest` under their constraints.
+    pub(crate) fn split_by<K: Ord>(
         &mut self,
         tree: &mut Tree,
         context: &mut Context,
+        is_cheapest: impl Fn(Plan) -> bool,
         key: impl Fn(&Tree, &Conflict, u8) -> K,
     ) -> Result<Split, Spent> {
         self.mdds.trim();
         let mut analysed = Vec::new();
         let conflict = tree.choose_conflict(
             |tree, conflict| {
-                let analysis = self.analyse(tree, conflict, context)?;
+                let analysis = self.analyse(tree, conflict, &is_cheapest, context)?;
                 let class = analysis.class();
                 analysed.push((*conflict, analysis));
                 Ok(class)
             },
             key,
         )?;
-        let mut analysis = match analysed.into_iter().find(|entry| entry.0 == conflict) {
+        let analysis = match analysed.into_iter().find(|entry| entry.0 == conflict) {
             Some((_, analysis)) => analysis,
-            None => self.analyse(tree, &conflict, context)?,
+            None => self.analyse(tree, &conflict, &is_cheapest, context)?,
         };
         let class = ["cardinal_conflicts", "semi_cardinal_conflicts", "non_cardinal_conflicts"];
         context.stats.count(class[analysis.free_branches()]);
-        context.stats.count(analysis.kind.counter());
-        if analysis.kind == Kind::Target {
-            target::widen(&mut analysis.split, tree);
-        }
-        Ok(analysis.split)
+        Ok(analysis.adopt(tree, context))
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Splits a given conflict by the reasoning that needs no diagrams.
+    pub(crate) fn split_quickly(
+        &mut self,
+        tree: &Tree,
+        conflict: &Conflict,
+        context: &mut Context,
+    ) -> Result<Split, Spent> {
+        Ok(self.recognise(tree, conflict, context)?.adopt(tree, context))
+    }
+
+    pub(crate) fn clear(&mut self) {
         self.mdds.clear();
         self.corridors.clear();
     }
 
-    fn analyse(
+    fn recognise(
         &mut self,
         tree: &Tree,
         conflict: &Conflict,
@@ -114,18 +131,34 @@ impl Reasoner {
     ) -> Result<Analysis, Spent> {
         let plans = conflict.agents.map(|agent| tree.plan(agent));
         let is_one_shot = context.problem.window.is_none();
-        if is_one_shot && let Some(split) = target::split(conflict, plans) {
-            return self.weigh(split, Kind::Target, tree, context);
+        let (split, kind) = if is_one_shot && let Some(split) = target::split(conflict, plans) {
+            (split, Kind::Target)
+        } else if let Some(split) = self.corridors.split(conflict, plans, context)? {
+            (split, Kind::Corridor)
+        } else if !is_one_shot && let Some(split) = hold::split(conflict, plans, context) {
+            (split, Kind::Hold)
+        } else {
+            (Split::plain(conflict), Kind::Plain)
+        };
+        Ok(Analysis { split, kind })
+    }
+
+    fn analyse(
+        &mut self,
+        tree: &Tree,
+        conflict: &Conflict,
+        is_cheapest: impl Fn(Plan) -> bool,
+        context: &mut Context,
+    ) -> Result<Analysis, Spent> {
+        let plans = conflict.agents.map(|agent| tree.plan(agent));
+        let first = self.recognise(tree, conflict, context)?;
+        if !plans.into_iter().all(is_cheapest) {
+            return Ok(first);
         }
-        if let Some(split) = self.corridors.split(conflict, plans, context)? {
-            return self.weigh(split, Kind::Corridor, tree, context);
-        }
-        if !is_one_shot && let Some(split) = hold::split(conflict, plans, context) {
-            return self.weigh(split, Kind::Hold, tree, context);
-        }
-        let mut best = self.weigh(Split::plain(conflict), Kind::Plain, tree, context)?;
+        let may_improve = first.kind == Kind::Plain && context.problem.window.is_none();
+        let mut best = self.weigh(first.split, first.kind, tree, context)?;
         for kind in [Kind::Rectangle, Kind::Mutex] {
-            if !is_one_shot || best.free_branches() == 0 {
+            if !may_improve || best.free_branches() == 0 {
                 break;
             }
             let mdds = [self.mdd(plans[0], context)?, self.mdd(plans[1], context)?];

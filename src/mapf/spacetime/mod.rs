@@ -2,15 +2,18 @@
 
 mod astar;
 mod constraint;
+mod focal;
 mod mdd;
 mod motion;
 mod occupancy;
+mod reached;
 
 pub(crate) use astar::{AStar, Query, Route};
 pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, ConstraintTable};
+pub(crate) use focal::{Focal, Tolerance};
 pub(crate) use mdd::{Layer, Mdd, Mdds};
 pub(crate) use motion::{Motion, State, Stay};
-pub(crate) use occupancy::{Conflict, Occupancy};
+pub(crate) use occupancy::{Conflict, Occupancy, Superiors};
 
 use super::Step;
 

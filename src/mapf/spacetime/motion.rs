@@ -1,6 +1,6 @@
 //! What one agent can do next, and what is left for it to do.
 
-use super::{AgentId, ConstraintTable, Occupancy};
+use super::{AgentId, ConstraintTable, Occupancy, Superiors};
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 use crate::mapf::{Agent, Leg, Problem, Step};
 
@@ -49,6 +49,7 @@ pub(crate) struct Motion<'a> {
     grid: &'a Grid,
     constraints: &'a ConstraintTable,
     obstacles: &'a [&'a Occupancy],
+    superiors: Option<Superiors<'a>>,
     /// In a one-shot problem, an arrival at the goal before this step is only a visit.
     earliest_finish: Step,
     /// For each leg, its dwell and all the legs after it.
@@ -80,7 +81,25 @@ impl<'a> Motion<'a> {
             earliest_finish = vacated.fold(constraints.earliest_finish(goal), Step::max);
         }
         let (grid, window) = (problem.grid, problem.window);
-        Self { id, agent, window, grid, constraints, obstacles, earliest_finish, after_arrival }
+        Self {
+            id,
+            agent,
+            window,
+            grid,
+            constraints,
+            obstacles,
+            superiors: None,
+            earliest_finish,
+            after_arrival,
+        }
+    }
+
+    /// The same motion with these paths as further obstacles.
+    pub(crate) fn below(mut self, superiors: Superiors<'a>) -> Self {
+        if self.window.is_none() {
+            self.earliest_finish = self.earliest_finish.max(superiors.vacated(self.agent.legs[0].goal()));
+        }
+        Self { superiors: Some(superiors), ..self }
     }
 
     /// The first state, whether or not the agent may hold its start until then.
@@ -165,7 +184,8 @@ impl<'a> Motion<'a> {
 
     /// From this step on, time makes no difference to what is allowed.
     pub(crate) fn horizon(&self) -> Step {
-        let obstacles = self.obstacles.iter().map(|paths| paths.horizon());
+        let obstacles = self.obstacles.iter().copied().chain(self.superiors.map(|superiors| superiors.paths));
+        let obstacles = obstacles.map(Occupancy::horizon);
         self.window.map_or_else(|| obstacles.fold(self.constraints.horizon(), Step::max), |_| Step::MAX)
     }
 
@@ -198,7 +218,9 @@ impl<'a> Motion<'a> {
     #[inline(always)]
     fn permits(&self, stay: Stay) -> bool {
         let is_clear = |paths: &&Occupancy| paths.count_conflicts(stay, self.id) == 0;
-        (!self.constraints.forbids(stay) && self.obstacles.iter().all(is_clear))
+        (!self.constraints.forbids(stay)
+            && self.obstacles.iter().all(is_clear)
+            && !self.superiors.is_some_and(|superiors| superiors.forbid(stay)))
             || self.window.is_some_and(|window| stay.from > window)
     }
 }

@@ -126,6 +126,32 @@ impl Occupancy {
     }
 }
 
+/// Those of an occupancy's paths to which an agent gives way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Superiors<'a> {
+    pub(crate) paths: &'a Occupancy,
+    /// By agent. It is false for the one that gives way.
+    pub(crate) is_superior: &'a [bool],
+}
+
+impl Superiors<'_> {
+    #[inline]
+    pub(super) fn forbid(self, stay: Stay) -> bool {
+        self.on(stay.cell).any(|visit| visit.overlaps(stay) | visit.swaps_with(stay))
+    }
+
+    /// The first step from which none of them is ever on the cell.
+    pub(super) fn vacated(self, cell: Cell) -> Step {
+        self.on(cell).map(|visit| visit.until + 1).max().unwrap_or(0)
+    }
+
+    #[inline]
+    fn on(self, cell: Cell) -> impl Iterator<Item = Visit> {
+        let visits = self.paths.visits[cell.index()].iter().copied();
+        visits.filter(move |visit| self.is_superior[visit.agent as usize])
+    }
+}
+
 fn stays(path: &[Cell], parks: bool) -> impl Iterator<Item = Stay> {
     let mut end = 0;
     path.chunk_by(Cell::eq).map(move |run| {

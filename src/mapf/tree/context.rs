@@ -2,8 +2,8 @@
 
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{
-    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Motion, Occupancy, Query,
-    Route, State,
+    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Focal, Motion, Occupancy,
+    Query, Route, State, Superiors, Tolerance,
 };
 use crate::mapf::{Budget, Problem, SearchStats, Step};
 
@@ -20,6 +20,7 @@ pub(crate) struct Workspace {
     table: ConstraintTable,
     fixed: Occupancy,
     astar: AStar,
+    focal: Focal,
 }
 
 /// One call of a solver.
@@ -46,6 +47,18 @@ impl<'a> Context<'a> {
         Self { problem, budget, stats, workspace }
     }
 
+    /// Keeps every agent off the others' starts for as long as those cannot move. No solution is lost.
+    pub(crate) fn reserve_starts(&mut self) {
+        let Some(window) = self.problem.window else { return };
+        for agent in 0..self.problem.agents.len() as AgentId {
+            let start = self
+                .with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| motion.start());
+            if start.time > 0 {
+                self.workspace.fixed.insert(agent, &vec![start.cell; start.time.min(window) as usize + 1]);
+            }
+        }
+    }
+
     /// An agent's best route under its constraints, clear of the crowd where that costs nothing. See
     /// [`AStar::search`] for `estimate`.
     pub(crate) fn route(
@@ -56,7 +69,7 @@ impl<'a> Context<'a> {
         estimate: impl Fn(State, Step) -> Step,
     ) -> Result<Option<Route>, Spent> {
         self.budget.charge(WORK_PER_ROUTE)?;
-        let Workspace { sets, table, fixed, astar } = self.workspace;
+        let Workspace { sets, table, fixed, astar, .. } = self.workspace;
         table.load(self.problem.grid, sets.iter(constraints));
         let fixed = (!fixed.is_empty()).then_some(&*fixed);
         let motion = Motion::new(&self.problem, agent, table, fixed.as_slice());
@@ -75,6 +88,45 @@ impl<'a> Context<'a> {
         let obstacles = [others, fixed];
         let motion = Motion::new(&self.problem, agent, table, &obstacles);
         astar.search(&Query { motion: &motion, crowd: None }, |_, exact| exact, self.budget, self.stats)
+    }
+
+    /// An agent's best route that has no conflict with its superiors, clear of the other paths beside
+    /// theirs where that costs nothing.
+    pub(crate) fn route_below(
+        &mut self,
+        agent: AgentId,
+        superiors: Superiors,
+    ) -> Result<Option<Route>, Spent> {
+        self.budget.charge(WORK_PER_ROUTE)?;
+        let Workspace { table, fixed, astar, .. } = self.workspace;
+        table.load(self.problem.grid, std::iter::empty());
+        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let motion = Motion::new(&self.problem, agent, table, fixed.as_slice()).below(superiors);
+        let query = Query { motion: &motion, crowd: Some(superiors.paths) };
+        astar.search(&query, |_, exact| exact, self.budget, self.stats)
+    }
+
+    /// A route under an agent's constraints that pays to keep clear of the crowd. See [`Focal::search`].
+    pub(crate) fn route_within(
+        &mut self,
+        agent: AgentId,
+        constraints: ConstraintSet,
+        crowd: &Occupancy,
+        tolerance: Tolerance,
+        least_cost: &mut Step,
+    ) -> Result<Option<Route>, Spent> {
+        self.budget.charge(WORK_PER_ROUTE)?;
+        let Workspace { sets, table, fixed, focal, .. } = self.workspace;
+        table.load(self.problem.grid, sets.iter(constraints));
+        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let motion = Motion::new(&self.problem, agent, table, fixed.as_slice());
+        focal.search(
+            &Query { motion: &motion, crowd: Some(crowd) },
+            tolerance,
+            least_cost,
+            self.budget,
+            self.stats,
+        )
     }
 
     /// Lends out an agent's motion under a set of constraints and some more.

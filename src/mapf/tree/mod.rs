@@ -11,6 +11,7 @@ mod strategy;
 mod tidy;
 
 pub(crate) use context::{Context, Workspace};
-pub(crate) use nodes::{Plan, Tree};
-pub(crate) use search::{Ending, best_first, solve};
+pub(crate) use nodes::{NodeId, Plan, Tree};
+pub(crate) use search::{Ending, KEPT_BYTES, MAX_BYTES, best_first, plant, solve};
 pub(crate) use strategy::{Branch, Split, Strategy};
+pub(crate) use tidy::{tidy, tidy_routes};

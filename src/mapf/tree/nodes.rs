@@ -17,7 +17,7 @@ const NO_PLAN: u32 = u32::MAX;
 const ITEMS_PER_WORK: usize = 16;
 
 /// A node of a [`Tree`]. Later nodes compare greater.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
 /// One agent's share of a node.
@@ -165,6 +165,11 @@ impl Tree {
     /// The sum of a node's agents' costs.
     pub(crate) fn cost(&self, node: NodeId) -> u64 {
         self.node(node).cost
+    }
+
+    /// The agents whose plans a node changes, with their costs there.
+    pub(crate) fn new_costs(&self, node: NodeId) -> impl Iterator<Item = (AgentId, Step)> {
+        slice(&self.plans, &self.node(node).plans).iter().map(|plan| (plan.agent, plan.cost))
     }
 
     pub(crate) fn conflict_count(&self, node: NodeId) -> u32 {

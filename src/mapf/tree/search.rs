@@ -11,7 +11,10 @@ use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, ConstraintSet};
 
 /// The search gives up when it holds this much.
-const MAX_BYTES: usize = 1 << 30;
+pub(crate) const MAX_BYTES: usize = 1 << 30;
+
+/// A solver that has grown past this gives its memory back after the call.
+pub(crate) const KEPT_BYTES: usize = 32 << 20;
 
 /// How the search of a tree ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +75,7 @@ pub(crate) fn solve(tree: &mut Tree, strategy: &mut impl Strategy, context: &mut
 
 /// Routes every agent without constraints. Idle agents go first, so that they stand still and the
 /// others avoid them where that is free.
-fn plant(
+pub(crate) fn plant(
     tree: &mut Tree,
     strategy: &mut impl Strategy,
     context: &mut Context,

@@ -5,15 +5,22 @@
 
 use super::{Context, Tree};
 use crate::floor::Cell;
-use crate::mapf::spacetime::{AgentId, ConstraintSet};
+use crate::mapf::spacetime::{AgentId, ConstraintSet, Occupancy, Route};
 use crate::mapf::{Path, Solution};
 
 /// The current node's solution, tidied for as long as the budget lasts.
-pub(super) fn tidy(tree: &mut Tree, context: &mut Context) -> Solution {
-    let agents = 0..context.problem.agents.len() as AgentId;
-    let mut paths: Vec<Path> = agents.clone().map(|agent| tree.plan(agent).path.to_vec()).collect();
-    let hindered: Vec<AgentId> = agents.filter(|&agent| is_hindered(tree, context, agent)).collect();
-    let occupancy = tree.occupancy_mut();
+pub(crate) fn tidy(tree: &mut Tree, context: &mut Context) -> Solution {
+    let plans = (0..context.problem.agents.len() as AgentId).map(|agent| tree.plan(agent));
+    let routes = plans.map(|plan| Route { path: plan.path.to_vec(), cost: plan.cost }).collect();
+    tidy_routes(routes, tree.occupancy_mut(), context)
+}
+
+/// The same for any routes without conflicts, which `occupancy` must hold.
+pub(crate) fn tidy_routes(routes: Vec<Route>, occupancy: &mut Occupancy, context: &mut Context) -> Solution {
+    let agents = 0..routes.len() as AgentId;
+    let hindered: Vec<AgentId> =
+        agents.filter(|&agent| is_hindered(&routes[agent as usize], context, agent)).collect();
+    let mut paths: Vec<Path> = routes.into_iter().map(|route| route.path).collect();
     // One agent's straighter path can free another's. Each further round needs a fall in moves.
     let mut fewest_moves = usize::MAX;
     loop {
@@ -31,12 +38,11 @@ pub(super) fn tidy(tree: &mut Tree, context: &mut Context) -> Solution {
     }
 }
 
-fn is_hindered(tree: &Tree, context: &mut Context, agent: AgentId) -> bool {
-    let plan = tree.plan(agent);
+fn is_hindered(route: &Route, context: &mut Context, agent: AgentId) -> bool {
     context.with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| {
         let start = motion.start();
         let ideal = motion.remaining(start).unwrap_or_default();
-        plan.cost > start.time + ideal.steps || count_moves(plan.path) > ideal.moves as usize
+        route.cost > start.time + ideal.steps || count_moves(&route.path) > ideal.moves as usize
     })
 }
 

@@ -1,0 +1,190 @@
+//! `pbs`: Ma et al., "Searching with consistent prioritization for multi-agent path finding" (AAAI
+//! 2019), as rolling-horizon collision resolution uses it (Li et al., AAAI 2021).
+//!
+//! A depth-first search of partial orders. Where two agents collide, one is ranked above the other,
+//! the cheaper way first, and only those who then collide with a superior are routed again. The cost
+//! has no bound, and some solvable problems have no order that solves them; the solver then gives up.
+//!
+//! Departures from the paper:
+//! - Nobody is routed over an agent that cannot move yet, whatever their ranks.
+//! - Among cheapest paths an agent takes the one with the fewest conflicts, whoever they are with.
+//! - The earliest conflict goes first, unless a pair collides that has had no way out before.
+//! - Delayed agents are routed once more at the end, since what they dodged may have moved.
+
+use super::ranking::{Precedence, Ranking};
+use super::routes::Routes;
+use crate::mapf::budget::Spent;
+use crate::mapf::spacetime::{AgentId, ConstraintSet, Route, Superiors};
+use crate::mapf::tree::{Context, MAX_BYTES, Workspace};
+use crate::mapf::{Budget, Outcome, Problem, SearchStats, Solver};
+
+/// Looking at this many agents takes about as long as a low-level node.
+const AGENTS_PER_WORK: usize = 16;
+
+/// The solver, with the buffers that it keeps between calls.
+#[derive(Debug, Default)]
+pub(super) struct Pbs {
+    workspace: Workspace,
+    node: Node,
+}
+
+impl Solver for Pbs {
+    fn search(&mut self, problem: &Problem, budget: &mut Budget, stats: &mut SearchStats) -> Outcome {
+        let mut context = Context::new(*problem, budget, stats, &mut self.workspace);
+        context.reserve_starts();
+        self.node.search(&mut context).unwrap_or(Outcome::OutOfBudget)
+    }
+}
+
+/// The one node that the search holds, and edits on its way up and down the tree. No two agents
+/// collide of which one ranks above the other, so ranking a pair that collides makes no cycle.
+#[derive(Debug, Default)]
+struct Node {
+    ranking: Ranking,
+    routes: Routes,
+}
+
+/// The difference between a node and its child.
+struct Edit {
+    precedence: Precedence,
+    /// The routes of whichever of the two the search is not in.
+    routes: Vec<(AgentId, Route)>,
+}
+
+/// A step down the tree.
+struct Decision {
+    taken: Edit,
+    /// The other child, if it exists and is still to be tried.
+    untried: Option<Edit>,
+    /// The memory of all the decisions down to this one.
+    bytes: usize,
+}
+
+impl Edit {
+    fn bytes(&self) -> usize {
+        let routes = self.routes.iter().map(|entry| size_of_val(entry) + size_of_val(&*entry.1.path));
+        size_of::<Self>() + routes.sum::<usize>()
+    }
+}
+
+impl Node {
+    fn search(&mut self, context: &mut Context) -> Result<Outcome, Spent> {
+        if !self.plant(context)? {
+            return Ok(Outcome::Unsolvable);
+        }
+        let mut trail: Vec<Decision> = Vec::new();
+        // Trying these first finds out at once whether a step back has removed what trapped them.
+        let mut trapped: Vec<[AgentId; 2]> = Vec::new();
+        loop {
+            context.budget.charge(1 + (context.problem.agents.len() + trapped.len()) / AGENTS_PER_WORK)?;
+            let collide =
+                |&[a, b]: &[AgentId; 2]| self.routes.clashes(a).iter().any(|clash| clash.rival == b);
+            let pair = trapped.iter().copied().rfind(collide).or_else(|| self.routes.earliest_conflict());
+            let Some(pair) = pair else { return Ok(Outcome::Solved(self.routes.finish(context))) };
+            context.stats.high_level_nodes += 1;
+            if let Some((taken, untried)) = self.descend(pair, context)? {
+                let bytes = trail.last().map_or(0, |last| last.bytes)
+                    + taken.bytes()
+                    + untried.as_ref().map_or(0, Edit::bytes);
+                if bytes > MAX_BYTES {
+                    return Err(Spent);
+                }
+                trail.push(Decision { taken, untried, bytes });
+                continue;
+            }
+            context.stats.count("dead_ends");
+            trapped.retain(|&other| other != pair);
+            trapped.push(pair);
+            if !self.backtrack(&mut trail) {
+                return Ok(Outcome::OutOfBudget);
+            }
+        }
+    }
+
+    /// Gives each agent its best route, if all have one. Idle agents go first, so that they stand still
+    /// and the others avoid them where that is free.
+    fn plant(&mut self, context: &mut Context) -> Result<bool, Spent> {
+        let agents = context.problem.agents;
+        self.ranking.reset(agents.len());
+        self.routes.reset(&context.problem);
+        let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
+        order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
+        for agent in order {
+            let route =
+                context.route(agent, ConstraintSet::default(), self.routes.occupancy(), |_, exact| exact)?;
+            let Some(mut route) = route else { return Ok(false) };
+            self.routes.swap(agent, &mut route);
+        }
+        Ok(true)
+    }
+
+    /// Moves to the better child for a pair, if there is one. Returns its edit and the other child's.
+    fn descend(
+        &mut self,
+        [a, b]: [AgentId; 2],
+        context: &mut Context,
+    ) -> Result<Option<(Edit, Option<Edit>)>, Spent> {
+        let mut first = self.rank(Precedence { high: a, low: b }, context)?;
+        let first_merit = self.routes.merit();
+        first.iter_mut().for_each(|edit| self.undo(edit));
+        let mut second = self.rank(Precedence { high: b, low: a }, context)?;
+        match first {
+            Some(mut first) if second.is_none() || first_merit <= self.routes.merit() => {
+                second.iter_mut().for_each(|edit| self.undo(edit));
+                self.redo(&mut first);
+                Ok(Some((first, second)))
+            }
+            _ => Ok(second.map(|second| (second, first))),
+        }
+    }
+
+    /// Moves to the nearest untried child above, if there is one.
+    fn backtrack(&mut self, trail: &mut Vec<Decision>) -> bool {
+        while let Some(Decision { mut taken, untried, bytes }) = trail.pop() {
+            self.undo(&mut taken);
+            if let Some(mut taken) = untried {
+                self.redo(&mut taken);
+                trail.push(Decision { taken, untried: None, bytes });
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Moves to the child with one more precedence, unless that leaves an agent without a route.
+    fn rank(&mut self, precedence: Precedence, context: &mut Context) -> Result<Option<Edit>, Spent> {
+        self.ranking.push(precedence);
+        let mut edit = Edit { precedence, routes: Vec::new() };
+        let affected = self.ranking.downwards_from(precedence.low);
+        context.budget.charge(affected.len() / AGENTS_PER_WORK)?;
+        for agent in affected {
+            let clashes = self.routes.clashes(agent);
+            if clashes.is_empty() {
+                continue;
+            }
+            let (is_superior, count) = self.ranking.superiors(agent);
+            context.budget.charge(count / AGENTS_PER_WORK)?;
+            if !clashes.iter().any(|clash| is_superior[clash.rival as usize]) {
+                continue;
+            }
+            let superiors = Superiors { paths: self.routes.occupancy(), is_superior };
+            let Some(mut route) = context.route_below(agent, superiors)? else {
+                self.undo(&mut edit);
+                return Ok(None);
+            };
+            self.routes.swap(agent, &mut route);
+            edit.routes.push((agent, route));
+        }
+        Ok(Some(edit))
+    }
+
+    fn undo(&mut self, edit: &mut Edit) {
+        self.ranking.pop(edit.precedence);
+        edit.routes.iter_mut().for_each(|(agent, route)| self.routes.swap(*agent, route));
+    }
+
+    fn redo(&mut self, edit: &mut Edit) {
+        self.ranking.push(edit.precedence);
+        edit.routes.iter_mut().for_each(|(agent, route)| self.routes.swap(*agent, route));
+    }
+}
