@@ -25,7 +25,7 @@ mod reasoning;
 mod rectangle;
 mod target;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use std::cmp::Reverse;
 

@@ -23,17 +23,17 @@ fn solved(problem: &Problem) -> Solution {
     }
 }
 
-fn windowed<'a>(grid: &'a Grid, agents: &'a [Agent], window: Step) -> Problem<'a> {
+pub(crate) fn windowed<'a>(grid: &'a Grid, agents: &'a [Agent], window: Step) -> Problem<'a> {
     Problem { window: Some(window), ..one_shot(grid, agents) }
 }
 
-fn assert_used(stats: &SearchStats, counters: &[&str]) {
+pub(crate) fn assert_used(stats: &SearchStats, counters: &[&str]) {
     for counter in counters {
         assert!(stats.counters.get(counter).is_some_and(|&count| count > 50), "{counter} in {stats:?}");
     }
 }
 
-fn random_workers(rng: &mut ChaCha8Rng, grid: &Grid, starts: &[u32]) -> Vec<Agent> {
+pub(crate) fn random_workers(rng: &mut ChaCha8Rng, grid: &Grid, starts: &[u32]) -> Vec<Agent> {
     let goals = shuffled_cells(rng, grid);
     let agent = |&start: &u32| {
         let legs: Vec<_> = (0..rng.random_range(0..3))

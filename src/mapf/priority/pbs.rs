@@ -9,6 +9,8 @@
 //! - Nobody is routed over an agent that cannot move yet, whatever their ranks.
 //! - Among cheapest paths an agent takes the one with the fewest conflicts, whoever they are with.
 //! - The earliest conflict goes first, unless a pair collides that has had no way out before.
+//! - After many dead ends the search starts again, with twice the patience. Agents that were left
+//!   without a route then try the upper rank first, since few superiors can hardly box one in.
 //! - Delayed agents are routed once more at the end, since what they dodged may have moved.
 
 use super::ranking::{Precedence, Ranking};
@@ -20,6 +22,9 @@ use crate::mapf::{Budget, Outcome, Problem, SearchStats, Solver};
 
 /// Looking at this many agents takes about as long as a low-level node.
 const AGENTS_PER_WORK: usize = 16;
+
+/// The dead ends before the first restart. The choice that caused one often lies far up the tree.
+const FIRST_PATIENCE: u64 = 32;
 
 /// The solver, with the buffers that it keeps between calls.
 #[derive(Debug, Default)]
@@ -42,6 +47,8 @@ impl Solver for Pbs {
 struct Node {
     ranking: Ranking,
     routes: Routes,
+    /// The agents that the latest expansion left without a route.
+    stranded: Vec<AgentId>,
 }
 
 /// The difference between a node and its child.
@@ -75,6 +82,10 @@ impl Node {
         let mut trail: Vec<Decision> = Vec::new();
         // Trying these first finds out at once whether a step back has removed what trapped them.
         let mut trapped: Vec<[AgentId; 2]> = Vec::new();
+        // For each agent, the dead ends that stranded it: so far, and as of the latest restart.
+        let mut strandings = vec![0; context.problem.agents.len()];
+        let mut claims = strandings.clone();
+        let (mut dead_ends, mut patience) = (0, FIRST_PATIENCE);
         loop {
             context.budget.charge(1 + (context.problem.agents.len() + trapped.len()) / AGENTS_PER_WORK)?;
             let collide =
@@ -82,7 +93,7 @@ impl Node {
             let pair = trapped.iter().copied().rfind(collide).or_else(|| self.routes.earliest_conflict());
             let Some(pair) = pair else { return Ok(Outcome::Solved(self.routes.finish(context))) };
             context.stats.high_level_nodes += 1;
-            if let Some((taken, untried)) = self.descend(pair, context)? {
+            if let Some((taken, untried)) = self.descend(pair, &claims, context)? {
                 let bytes = trail.last().map_or(0, |last| last.bytes)
                     + taken.bytes()
                     + untried.as_ref().map_or(0, Edit::bytes);
@@ -97,6 +108,14 @@ impl Node {
             trapped.push(pair);
             if !self.backtrack(&mut trail) {
                 return Ok(Outcome::OutOfBudget);
+            }
+            self.stranded.iter().for_each(|&agent| strandings[agent as usize] += 1);
+            dead_ends += 1;
+            if dead_ends == patience {
+                context.stats.count("restarts");
+                (dead_ends, patience) = (0, 2 * patience);
+                claims.clone_from(&strandings);
+                trail.drain(..).rev().for_each(|mut decision| self.undo(&mut decision.taken));
             }
         }
     }
@@ -118,18 +137,22 @@ impl Node {
         Ok(true)
     }
 
-    /// Moves to the better child for a pair, if there is one. Returns its edit and the other child's.
+    /// Moves to a child for a pair, if there is one: that which favours the greater claim, or else the
+    /// better. Returns its edit and the other child's.
     fn descend(
         &mut self,
         [a, b]: [AgentId; 2],
+        claims: &[u64],
         context: &mut Context,
     ) -> Result<Option<(Edit, Option<Edit>)>, Spent> {
+        self.stranded.clear();
         let mut first = self.rank(Precedence { high: a, low: b }, context)?;
         let first_merit = self.routes.merit();
         first.iter_mut().for_each(|edit| self.undo(edit));
         let mut second = self.rank(Precedence { high: b, low: a }, context)?;
+        let prefers_first = (claims[b as usize], first_merit) <= (claims[a as usize], self.routes.merit());
         match first {
-            Some(mut first) if second.is_none() || first_merit <= self.routes.merit() => {
+            Some(mut first) if second.is_none() || prefers_first => {
                 second.iter_mut().for_each(|edit| self.undo(edit));
                 self.redo(&mut first);
                 Ok(Some((first, second)))
@@ -169,6 +192,7 @@ impl Node {
             }
             let superiors = Superiors { paths: self.routes.occupancy(), is_superior };
             let Some(mut route) = context.route_below(agent, superiors)? else {
+                self.stranded.push(agent);
                 self.undo(&mut edit);
                 return Ok(None);
             };
