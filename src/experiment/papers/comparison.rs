@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Progress;
-use super::markdown::{figure, percent, table};
+use super::figures::{figure, percent, table};
 use crate::experiment::one_shot::{Attempt, Limits, attempt};
 use crate::floor::{Cell, Grid, Layout};
 use crate::mapf::{Heuristic, SolverOptions};

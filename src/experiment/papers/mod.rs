@@ -2,7 +2,7 @@
 
 mod cioca;
 mod comparison;
-mod markdown;
+mod figures;
 mod overlap;
 
 use std::time::Duration;

@@ -1,10 +1,11 @@
 //! Tables and figures as the studies print them.
 
+use crate::experiment::markdown;
+
 /// A table whose `columns` are separated by `|`.
 pub(super) fn table(columns: &str, rows: impl Iterator<Item = Vec<String>>) -> String {
-    let rule = "---|".repeat(columns.split('|').count());
-    let body: String = rows.map(|row| format!("| {} |\n", row.join(" | "))).collect();
-    format!("| {} |\n|{rule}\n{body}", columns.replace('|', " | "))
+    let heading = columns.split('|').map(str::to_owned).collect();
+    markdown::table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
 }
 
 /// A dash stands for a figure that there was nothing to work out from.
