@@ -6,7 +6,7 @@
 //! A window can hide a deadlock, and a solver can run out of budget. Then `pibt` moves the fleet for a
 //! while, and each period of that counts as a fallback.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
@@ -37,6 +37,7 @@ pub(super) struct RollingHorizon {
     escorted: Option<(usize, Cell)>,
     failures: u32,
     rest: u32,
+    stats: SearchStats,
 }
 
 /// What is left of one robot's plan.
@@ -60,6 +61,7 @@ impl RollingHorizon {
             escorted: None,
             failures: 0,
             rest: 0,
+            stats: SearchStats::default(),
         }
     }
 
@@ -74,7 +76,7 @@ impl RollingHorizon {
             Problem { grid: request.grid, agents: request.agents, window: Some(self.window), fixed: &[] };
         let work = if request.deadline.is_some() { u64::MAX } else { self.budget };
         let mut budget = Budget::new(work, request.deadline);
-        match solve(&mut *self.solver, &problem, &mut budget, &mut SearchStats::default()) {
+        match solve(&mut *self.solver, &problem, &mut budget, &mut self.stats) {
             Outcome::Solved(solution) if request.rings || !has_ring(&solution.paths, self.period) => {
                 let routes = request.agents.iter().zip(&solution.paths);
                 self.itineraries
@@ -123,6 +125,12 @@ impl Planner for RollingHorizon {
             *action = itinerary.actions.pop_front().unwrap_or_default();
         }
         Ok(effort)
+    }
+
+    fn counters(&self) -> BTreeMap<String, u64> {
+        let SearchStats { high_level_nodes, low_level_nodes, counters, .. } = &self.stats;
+        let nodes = [(&"high_level_nodes", high_level_nodes), (&"low_level_nodes", low_level_nodes)];
+        counters.iter().chain(nodes).map(|(&name, &count)| (name.to_owned(), count)).collect()
     }
 }
 

@@ -1,5 +1,6 @@
 //! What the simulator asks of a planner.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use crate::floor::{Direction, Grid};
@@ -20,6 +21,11 @@ use crate::mapf::Agent;
 pub trait Planner: Send + Sync {
     /// Sets `actions[i]`, which starts as [`Action::Wait`], for each of `request.agents[i]`.
     fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError>;
+
+    /// Counts of the planner's own, by name, for the `planner_counters` column.
+    fn counters(&self) -> BTreeMap<String, u64> {
+        BTreeMap::new()
+    }
 }
 
 /// The fleet at one plan step, as it will stand once the moves planned so far are made.

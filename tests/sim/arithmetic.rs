@@ -84,3 +84,19 @@ fn a_solver_out_of_budget_falls_back_safely_and_says_so() {
     assert!(summary.packages > 0 && summary.collisions == 0);
     assert_eq!(summary.planner_fallbacks, summary.replans);
 }
+
+#[test]
+fn cioca_meets_pursuits_only_where_laden_robots_are_slower() {
+    let pursuits = |laden_mps: f64| {
+        let floor = include_str!("../floors/aisles.toml");
+        let summary = run(&format!(
+            "duration_s = 400\nplanner.name = 'cioca'\nfleet.laden_mps = {laden_mps:?}\n{}",
+            floor.replace("= 10", "= 5")
+        ));
+        let counters = column(&summary, "planner_counters");
+        let pursuits = counters.as_object().unwrap().iter().filter(|(kind, _)| kind.contains("pursuit"));
+        pursuits.map(|(_, count)| count.as_u64().unwrap()).sum::<u64>()
+    };
+    assert!(pursuits(1.0) > 0);
+    assert_eq!(pursuits(1.5), 0);
+}

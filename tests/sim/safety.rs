@@ -9,6 +9,20 @@ use waresim::Status;
 
 use crate::{number, run};
 
+const PLANNERS: &[&str] = &[
+    "pibt",
+    "cbs",
+    "eecbs",
+    "pbs",
+    "lacam",
+    "cbs-basic",
+    "layered-astar",
+    "overlap-cbs",
+    "idcbs",
+    "dwcbs",
+    "cioca",
+];
+
 fn assert_sound(toml: &str, fewest_packages: f64) {
     let summary = run(toml);
     let is_safe = summary.collisions + summary.wall_collisions == 0;
@@ -66,7 +80,7 @@ proptest! {
     fn random_floors_fleets_and_seeds(
         seed in 0..1_000_000_u64,
         robots in 2..8_usize,
-        planner in prop::sample::select(&["pibt", "cbs"][..]),
+        planner in prop::sample::select(PLANNERS),
         radius_m in prop::sample::select(&[0.15, 0.25, 0.349, 0.4, 0.49][..]),
         laden_mps in 0.6..1.5_f64,
         stalls in prop::sample::select(&[0.0, 0.05, 0.2][..]),

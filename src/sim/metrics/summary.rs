@@ -1,11 +1,13 @@
 //! The figures of a whole run.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::record::{Recorder, ratio, rounded, totals};
 use crate::floor::PortKind;
 use crate::sim::Simulation;
-use crate::sim::replan::PlannerTally;
+use crate::sim::replan::{PlannerTally, Planning};
 use crate::sim::robot::{Activity, Halt};
 
 /// How a run ended.
@@ -93,6 +95,7 @@ pub struct Summary {
     pub(crate) distance_per_package_m: f64,
     pub(crate) fewest_by_one_robot: u64,
     pub(crate) setup_time_s: f64,
+    pub(crate) planner_counters: BTreeMap<String, u64>,
 }
 
 pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
@@ -142,6 +145,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         distance_per_package_m: ratio(totals.distance * scenario.floor.cell_m, totals.packages as f64),
         fewest_by_one_robot: recorder.packages_by_robot.iter().copied().min().unwrap_or(0),
         setup_time_s: rounded(setup_time.as_secs_f64()),
+        planner_counters: world.resource::<Planning>().planner.counters(),
     };
     summary.bottleneck = summary.find_bottleneck();
     summary
