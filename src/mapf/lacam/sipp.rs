@@ -1,5 +1,8 @@
 //! Safe-interval path planning (Phillips and Likhachev, ICRA 2011) for a one-shot agent.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::timetable::Timetable;
 use crate::floor::{Cell, Grid};
 use crate::mapf::budget::Spent;
@@ -7,6 +10,9 @@ use crate::mapf::{Agent, Budget, Path, SearchStats, Step};
 
 /// A node looks through several intervals, and takes about as long as this many units of work.
 const WORK_PER_NODE: usize = 6;
+
+/// Distance only breaks ties, so it may saturate.
+const DISTANCE_BITS: u32 = 12;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -24,8 +30,8 @@ struct Node {
 /// The search's buffers.
 pub(super) struct Sipp {
     nodes: Vec<Node>,
-    /// Open nodes by how much their estimate exceeds the start's. Taking the newest first dives for the goal.
-    open: Vec<Vec<u32>>,
+    /// By estimated cost, then nearest the goal, with the node's index in the low 32 bits.
+    open: BinaryHeap<Reverse<u64>>,
     /// For each cell that the search has touched, the slot of its first interval and its distance.
     cells: Vec<(u32, u32)>,
     touched: Vec<Cell>,
@@ -36,7 +42,7 @@ pub(super) struct Sipp {
 impl Sipp {
     pub(super) fn new(grid: &Grid) -> Self {
         let cells = vec![(UNSEEN, 0); grid.cell_count()];
-        Self { nodes: Vec::new(), open: Vec::new(), cells, touched: Vec::new(), arrivals: Vec::new() }
+        Self { nodes: Vec::new(), open: BinaryHeap::new(), cells, touched: Vec::new(), arrivals: Vec::new() }
     }
 
     /// The agent's cheapest path round those in the timetable, if it costs at most `limit`.
@@ -52,42 +58,42 @@ impl Sipp {
         let goal = agent.legs[0].goal();
         let vacated = timetable.visits(goal).iter().nth_back(1).map_or(0, |visit| visit.end);
         let least = super::shortest(agent).max(vacated);
-        let Some(slack) = limit.checked_sub(least).map(|slack| slack as usize) else { return Ok(None) };
-        self.reset(slack);
+        if least > limit {
+            return Ok(None);
+        }
+        self.reset();
         let (slot, _) = self.touch(agent, timetable, agent.start);
         let end = timetable.visits(agent.start)[0].from;
-        self.add(Node { cell: agent.start, arrival: 0, end, slot, parent: 0 }, 0);
-        for level in 0..=slack {
-            while let Some(parent) = self.open[level].pop() {
-                let node = self.nodes[parent as usize];
-                if node.arrival > self.arrivals[node.slot as usize] {
+        self.add(Node { cell: agent.start, arrival: 0, end, slot, parent: 0 }, 0, 0);
+        while let Some(Reverse(priority)) = self.open.pop() {
+            let parent = priority as u32;
+            let node = self.nodes[parent as usize];
+            if node.arrival > self.arrivals[node.slot as usize] {
+                continue;
+            }
+            if node.cell == goal && node.arrival >= vacated {
+                return Ok(Some(self.trace(node)));
+            }
+            stats.low_level_nodes += 1;
+            budget.charge(WORK_PER_NODE)?;
+            for cell in grid.successors(node.cell) {
+                let (first_slot, distance) = self.touch(agent, timetable, cell);
+                let latest = node.end.min(limit.saturating_sub(distance));
+                if latest <= node.arrival {
                     continue;
                 }
-                if node.cell == goal && node.arrival >= vacated {
-                    return Ok(Some(self.trace(node)));
-                }
-                stats.low_level_nodes += 1;
-                budget.charge(WORK_PER_NODE)?;
-                for cell in grid.successors(node.cell) {
-                    let (first_slot, distance) = self.touch(agent, timetable, cell);
-                    let latest = node.end.min(limit.saturating_sub(distance));
-                    if latest <= node.arrival {
-                        continue;
+                let visits = timetable.visits(cell);
+                for gap in visits.partition_point(|visit| visit.from <= node.arrival + 1)..visits.len() {
+                    let before = gap.checked_sub(1).map(|index| visits[index]);
+                    let arrival = before.map_or(0, |visit| visit.end).max(node.arrival + 1);
+                    if arrival > latest {
+                        break;
                     }
-                    let visits = timetable.visits(cell);
-                    for gap in visits.partition_point(|visit| visit.from <= node.arrival + 1)..visits.len() {
-                        let before = gap.checked_sub(1).map(|index| visits[index]);
-                        let arrival = before.map_or(0, |visit| visit.end).max(node.arrival + 1);
-                        if arrival > latest {
-                            break;
-                        }
-                        let swaps =
-                            before.is_some_and(|visit| visit.end == arrival && visit.next == node.cell);
-                        let (end, slot) = (visits[gap].from, first_slot + gap as u32);
-                        if arrival < end && !swaps && arrival < self.arrivals[slot as usize] {
-                            let excess = (arrival + distance).saturating_sub(least);
-                            self.add(Node { cell, arrival, end, slot, parent }, excess as usize);
-                        }
+                    let swaps = before.is_some_and(|visit| visit.end == arrival && visit.next == node.cell);
+                    let (end, slot) = (visits[gap].from, first_slot + gap as u32);
+                    if arrival < end && !swaps && arrival < self.arrivals[slot as usize] {
+                        let excess = (arrival + distance).saturating_sub(least);
+                        self.add(Node { cell, arrival, end, slot, parent }, excess, distance);
                     }
                 }
             }
@@ -95,14 +101,13 @@ impl Sipp {
         Ok(None)
     }
 
-    fn reset(&mut self, slack: usize) {
+    fn reset(&mut self) {
         for cell in self.touched.drain(..) {
             self.cells[cell.index()].0 = UNSEEN;
         }
         self.nodes.clear();
         self.arrivals.clear();
-        self.open.resize_with(self.open.len().max(slack + 1), Vec::new);
-        self.open[..=slack].iter_mut().for_each(Vec::clear);
+        self.open.clear();
     }
 
     #[inline]
@@ -117,9 +122,10 @@ impl Sipp {
     }
 
     #[inline]
-    fn add(&mut self, node: Node, level: usize) {
+    fn add(&mut self, node: Node, excess: Step, distance: u32) {
         self.arrivals[node.slot as usize] = node.arrival;
-        self.open[level].push(self.nodes.len() as u32);
+        let rank = excess << DISTANCE_BITS | distance.min((1 << DISTANCE_BITS) - 1);
+        self.open.push(Reverse(u64::from(rank) << 32 | self.nodes.len() as u64));
         self.nodes.push(node);
     }
 
