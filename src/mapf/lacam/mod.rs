@@ -18,6 +18,7 @@ mod guide;
 mod refine;
 mod search;
 mod sipp;
+mod straighten;
 mod swap;
 #[cfg(test)]
 mod tests;
@@ -60,7 +61,8 @@ impl Solver for Lacam {
             window::refine(&mut plan.paths, &mut context, &mut self.rng);
         } else {
             self.restart(problem, &mut plan, budget, stats);
-            refine::refine(problem, &mut plan.paths, &mut self.rng, budget, stats);
+            let _ = refine::refine(problem, &mut plan.paths, &mut self.rng, budget, stats);
+            straighten::straighten(problem.grid.cell_count(), &mut plan.paths);
         }
         Outcome::Solved(plan)
     }

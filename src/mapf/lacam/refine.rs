@@ -17,26 +17,16 @@ const GROUP: usize = 4;
 /// Refinement ends when each delayed agent has had this many turns with no gain for anyone.
 const PATIENCE: usize = 16;
 
-/// Improves paths that end at their last arrivals. Whenever it stops, no agent shuttles where it could wait.
+/// Improves paths that end at their last arrivals. Running out of budget leaves the best so far in place.
 pub(super) fn refine(
     problem: &Problem,
     paths: &mut [Path],
     rng: &mut ChaCha8Rng,
     budget: &mut Budget,
     stats: &mut SearchStats,
-) {
-    let timetable = Timetable::new(problem.grid.cell_count(), paths);
-    let mut refiner =
-        Refiner { problem, paths, timetable, sipp: Sipp::new(problem.grid), rng, budget, stats };
-    // Running out of budget leaves the best plan so far in place.
-    let _ = refiner.improve();
-    let Refiner { mut timetable, paths, .. } = refiner;
-    let mut is_changed = true;
-    while std::mem::take(&mut is_changed) {
-        for (agent, path) in paths.iter_mut().enumerate() {
-            is_changed |= timetable.straighten(agent, path);
-        }
-    }
+) -> Result<(), Spent> {
+    let timetable = Timetable::new(problem.grid.cell_count(), paths, budget)?;
+    Refiner { problem, paths, timetable, sipp: Sipp::new(problem.grid), rng, budget, stats }.improve()
 }
 
 struct Refiner<'a> {

@@ -256,7 +256,7 @@ impl<'a> Search<'a> {
             }
         }
         if self.rules.problem.window.is_none() {
-            paths.iter_mut().for_each(super::timetable::trim);
+            paths.iter_mut().for_each(super::straighten::trim);
         }
         Solution { paths }
     }

@@ -102,8 +102,7 @@ fn a_parked_agent_steps_aside_once_and_returns() {
 #[test]
 fn an_excursion_that_lets_nobody_past_becomes_a_wait() {
     let mut paths = [path(&[0, 1, 0, 1, 2, 1, 2, 3]), path(&[6, 6, 6, 6, 6, 2, 6])];
-    let mut timetable = timetable::Timetable::new(8, &paths);
-    while timetable.straighten(0, &mut paths[0]) {}
+    straighten::straighten(8, &mut paths);
     assert_eq!(paths[0], path(&[0, 0, 0, 1, 1, 1, 2, 3]));
 }
 
@@ -142,4 +141,19 @@ fn a_deadline_ends_the_search() {
     let deadline = Instant::now() + Duration::from_millis(50);
     run_within(&one_shot(&grid, &agents), Budget::new(u64::MAX, Some(deadline)));
     assert!(deadline.elapsed() < Duration::from_secs(1));
+}
+
+#[test]
+fn guides_give_opposing_streams_an_aisle_each() {
+    // The two aisles are equally long for both agents.
+    let grid = Grid::new(15, 3, |x, y| y != 1 || !(2..13).contains(&x));
+    let agents = [classic(&grid, 15, 29), classic(&grid, 28, 16)];
+    let problem = one_shot(&grid, &agents);
+    let mut guides = Guides::new(&problem).unwrap();
+    guides.reroute(&problem, &mut Budget::new(u64::MAX, None)).unwrap();
+    let takes_top_aisle = |agent: usize| {
+        let onward = |&cell: &Cell| grid.step(cell, guides.direction(agent, cell)?);
+        std::iter::successors(Some(agents[agent].start), onward).any(|cell| cell == Cell(7))
+    };
+    assert_ne!(takes_top_aisle(0), takes_top_aisle(1));
 }

@@ -2,8 +2,9 @@
 
 use super::generator::NOBODY;
 use crate::floor::Cell;
+use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::FOREVER;
-use crate::mapf::{Path, Step};
+use crate::mapf::{Budget, Path, Step};
 
 /// An agent's unbroken time on a cell, from `from` up to but not including `end`.
 #[derive(Clone, Copy)]
@@ -21,13 +22,14 @@ pub(super) struct Timetable {
 }
 
 impl Timetable {
-    pub(super) fn new(cells: usize, paths: &[Path]) -> Self {
+    pub(super) fn new(cells: usize, paths: &[Path], budget: &mut Budget) -> Result<Self, Spent> {
         let last = Visit { from: FOREVER, end: FOREVER + 1, agent: NOBODY, next: Cell::default() };
         let mut timetable = Self { visits: vec![vec![last]; cells] };
         for (agent, path) in paths.iter().enumerate() {
+            budget.charge(path.len())?;
             timetable.insert(agent, path);
         }
-        timetable
+        Ok(timetable)
     }
 
     #[inline]
@@ -60,34 +62,5 @@ impl Timetable {
             visits.remove(visits.partition_point(|visit| visit.from < from));
             from += run.len() as Step;
         }
-    }
-
-    /// Wherever the agent leaves a cell and returns with nobody having needed it, has it wait there
-    /// instead. Returns whether the path changed.
-    pub(super) fn straighten(&mut self, agent: usize, path: &mut Path) -> bool {
-        let (mut straight, mut step) = (path.clone(), 0);
-        while let Some(&cell) = path.get(step) {
-            let visits = self.visits(cell);
-            let later = &visits[visits.partition_point(|visit| visit.end as usize <= step)..];
-            let own = later.iter().take_while(|visit| visit.agent as usize == agent);
-            let end = own.last().map_or(step + 1, |visit| path.len().min(visit.end as usize));
-            straight[step..end].fill(cell);
-            step = end;
-        }
-        let is_changed = straight != *path;
-        if is_changed {
-            trim(&mut straight);
-            self.remove(path);
-            self.insert(agent, &straight);
-            *path = straight;
-        }
-        is_changed
-    }
-}
-
-/// Ends a path at its last arrival, so that its length tells its cost.
-pub(super) fn trim(path: &mut Path) {
-    while matches!(path[..], [.., before, last] if before == last) {
-        path.pop();
     }
 }
