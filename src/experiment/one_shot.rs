@@ -22,9 +22,12 @@ impl Limits {
     /// With no limit given, work is limited, so that the answer does not depend on the machine.
     const DEFAULT_WORK: u64 = 100_000_000;
 
+    /// The rest of a time limit is left for tidying and validating the plan.
+    const SEARCH_SHARE: f64 = 0.97;
+
     fn budget(self, started: Instant) -> Budget {
         let work = self.work.unwrap_or(if self.time.is_some() { u64::MAX } else { Self::DEFAULT_WORK });
-        Budget::new(work, self.time.map(|time| started + time))
+        Budget::new(work, self.time.map(|time| started + time.mul_f64(Self::SEARCH_SHARE)))
     }
 }
 
