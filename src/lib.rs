@@ -29,7 +29,7 @@ mod experiment;
 
 pub mod cli;
 
-pub use floor::{Cell, Direction, DistanceTable, Grid};
+pub use floor::{Cell, Direction, DistanceTable, Grid, Spot};
 pub use mapf::{Agent, Leg, Step};
 pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners, Request};
 pub use scenario::{InputError, Scenario};

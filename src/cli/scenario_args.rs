@@ -7,7 +7,7 @@ use crate::scenario::InputError;
 
 #[derive(clap::Args, Debug)]
 pub(super) struct ScenarioArgs {
-    /// A .toml file, a built-in name, or a League of Robot Runners .json
+    /// A .toml file, a built-in name, a League of Robot Runners .json, or a map
     pub(super) scenario: PathBuf,
     /// The planner; see `waresim list`
     #[arg(long, value_name = "NAME")]

@@ -17,17 +17,44 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
                 "no task finished".to_owned()
             },
         ),
+        ("package time", package_time(summary)),
+        ("backlog", backlog(summary)),
+        (
+            "port utilisation",
+            format!(
+                "{} loading, {} unloading",
+                percent(summary.loading_utilisation),
+                percent(summary.unloading_utilisation)
+            ),
+        ),
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
         ("bottleneck", bottleneck(summary)),
         ("results", folder.display().to_string()),
     ];
     let rows: Vec<String> = rows.iter().map(|(label, value)| format!("  {label:<21}{value}")).collect();
+    let warmup = if summary.warmup_s > 0.0 {
+        format!(", the first {} left out", summary.warmup_s)
+    } else {
+        String::new()
+    };
     let noun = if *robots == 1 { "robot" } else { "robots" };
     format!(
-        "{scenario}: {robots} {noun}, {planner}, {controller}, seed {seed}, {sim_time_s} s simulated\n{}",
+        "{scenario}: {robots} {noun}, {planner}, {controller}, seed {seed}, {sim_time_s} s simulated{warmup}\n{}",
         rows.join("\n")
     )
+}
+
+fn package_time(summary: &Summary) -> String {
+    match summary.latency_median_s.zip(summary.latency_p95_s) {
+        Some((median_s, p95_s)) => format!("{median_s:.1} s median, {p95_s:.1} s at the 95th percentile"),
+        None => "no task finished".to_owned(),
+    }
+}
+
+fn backlog(summary: &Summary) -> String {
+    let verdict = if summary.demand_exceeds_capacity { " and growing: demand exceeds capacity" } else { "" };
+    format!("{} waiting{verdict}", summary.backlog)
 }
 
 fn runtime(summary: &Summary) -> String {
@@ -67,6 +94,10 @@ fn bottleneck(summary: &Summary) -> String {
         Bottleneck::Congestion => {
             "congestion: robots are in each other's way; try wider aisles or another planner".to_owned()
         }
+        Bottleneck::Demand => format!(
+            "demand: robots are idle {} of the time, so the floor could take more",
+            percent(summary.idle_share)
+        ),
         Bottleneck::Ports => format!(
             "ports: the busiest serves {} of the time while robots queue; add ports or speed them up",
             percent(summary.busiest_port_utilisation)

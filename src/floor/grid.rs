@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::sweep::ExitRows;
-use super::{Direction, Point, bridges, warm};
+use super::{Direction, Point, Spot, bridges, warm};
 
 /// One square of a [`Grid`], numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -150,13 +150,18 @@ impl Grid {
         corners
             .into_iter()
             .map(|(x, y)| Cell(y as u32 * self.width() + x as u32))
-            .any(|cell| !self.is_free(cell) && self.offset_from_square(cell, centre).length() < radius)
+            .any(|cell| !self.is_free(cell) && centre.offset_from_square(self.centre(cell)).length() < radius)
     }
 
-    /// The shortest displacement from a cell's square to a point; zero inside it.
-    pub(crate) fn offset_from_square(&self, cell: Cell, point: Point) -> Point {
-        let from_centre = point - self.centre(cell);
-        from_centre - Point { x: from_centre.x.clamp(-0.5, 0.5), y: from_centre.y.clamp(-0.5, 0.5) }
+    pub(crate) fn spot_at(&self, point: Point) -> Spot {
+        let cell = self.cell_at(point);
+        let Point { x, y } = (point - self.centre(cell)) * Spot::PRECISION.recip();
+        Spot { cell, offset: [x as i8, y as i8] }
+    }
+
+    /// The place of a [`Spot`].
+    pub(crate) fn point_of(&self, cell: Cell, [x, y]: [i8; 2]) -> Point {
+        self.centre(cell) + Point { x: f64::from(x), y: f64::from(y) } * Spot::PRECISION
     }
 
     /// Whether a robot may stand on the cell.

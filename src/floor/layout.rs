@@ -109,10 +109,7 @@ impl Layout {
                 .filter_map(|d| if along_top { grid.cell(at, d) } else { grid.cell(d, at) })
                 .filter(|&cell| grid.is_free(cell));
             if let (Some(first), Some(last)) = (across.next(), across.next_back()) {
-                ports.extend([
-                    Port { cell: first, kind: PortKind::Loading },
-                    Port { cell: last, kind: PortKind::Unloading },
-                ]);
+                ports.extend([Port::new(first, PortKind::Loading), Port::new(last, PortKind::Unloading)]);
             }
         }
         ports.sort_by_key(|port| port.cell);

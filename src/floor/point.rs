@@ -2,17 +2,53 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use super::{Cell, Direction};
+
 /// A place on the floor, or a displacement, measured in cells. Cell `(x, y)` has its centre at
 /// `(x + 0.5, y + 0.5)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Point {
+pub(crate) struct Point {
     /// Distance from the left edge.
-    pub x: f64,
+    pub(crate) x: f64,
     /// Distance from the top edge.
-    pub y: f64,
+    pub(crate) y: f64,
+}
+
+/// A place within a cell, as `rrt-star` gives its waypoints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub(crate) cell: Cell,
+    /// From the cell's centre, in units of [`Self::PRECISION`].
+    pub(crate) offset: [i8; 2],
+}
+
+impl Spot {
+    /// In cells. Fine enough for driving, and coarse enough to keep routes small.
+    pub(crate) const PRECISION: f64 = 1.0 / 256.0;
 }
 
 impl Point {
+    /// In the same direction, and no longer than `length`.
+    pub(crate) fn capped(self, length: f64) -> Self {
+        if self.length() > length { self * (length / self.length()) } else { self }
+    }
+
+    /// The direction of the grid that is nearest to this displacement's.
+    pub(crate) fn heading(self) -> Direction {
+        match (self.x.abs() >= self.y.abs(), self.x >= 0.0, self.y >= 0.0) {
+            (true, true, _) => Direction::East,
+            (true, false, _) => Direction::West,
+            (false, _, true) => Direction::South,
+            (false, _, false) => Direction::North,
+        }
+    }
+
+    /// The shortest displacement to this point from the cell with that centre; zero inside it.
+    pub(crate) fn offset_from_square(self, centre: Self) -> Self {
+        let from_centre = self - centre;
+        from_centre - Self { x: from_centre.x.clamp(-0.5, 0.5), y: from_centre.y.clamp(-0.5, 0.5) }
+    }
+
     pub(crate) fn dot(self, other: Self) -> f64 {
         self.x * other.x + self.y * other.y
     }

@@ -72,7 +72,7 @@ mod tests {
     #[test]
     fn all_the_spots_together_leave_the_floor_connected_and_the_aisle_clear() {
         let mut grid = Grid::drawn(".....@@@.. .......... .....@@@.. ..@..@@@.@");
-        let port = Port { cell: Cell(0), kind: PortKind::Loading };
+        let port = Port::new(Cell(0), PortKind::Loading);
         let floor = Floor::new(Drawing { grid: grid.clone(), ports: vec![port] }, 1.0);
         let mut spots = WaitingSpots::new(&floor);
         let claimed: Vec<Cell> =

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::document::{Document, explain};
 use super::text::{Line, Text};
 use crate::floor::{Cell, Grid};
-use crate::scenario::{InputError, Xy, free_cell, unused_cell};
+use crate::scenario::{InputError, Order, Xy, free_cell, unused_cell};
 
 /// An instance names no length, and this is the start kit's own default.
 const DEFAULT_STEPS: i64 = 5000;
@@ -87,14 +87,14 @@ pub(super) fn starts(text: &Text, grid: &Grid, robots: usize) -> Result<Vec<Cell
     Ok(starts)
 }
 
-pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<Vec<Cell>>, InputError> {
+pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<Order>, InputError> {
     let stops = |line: Line| {
         let fields = line.text.trim_end_matches(',').split(',');
         let stop = |field| {
             free_cell(grid, coordinates(text, line, field, grid)?, "the stop")
                 .map_err(|error| error.at(text.place(line.number)))
         };
-        fields.map(stop).collect()
+        Ok(Order { released_s: 0.0, stops: fields.map(stop).collect::<Result<_, _>>()? })
     };
     entries(text)?.map(stops).collect()
 }

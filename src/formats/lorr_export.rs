@@ -159,6 +159,8 @@ impl Observer for LorrExport {
 
     fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
         let (Scenario { settings, floor, .. }, summary) = (simulation.scenario(), simulation.summary());
+        let finished =
+            self.log.iter().filter(|entry| entry.stops_done == self.tasks[entry.task.0 as usize].1.len());
         let steps = simulation.time_s() as usize;
         let starts = self.starts.iter().map(|start| {
             let [row, column] = row_and_column(&floor.grid, floor.grid.cell_at(start.position));
@@ -169,7 +171,7 @@ impl Observer for LorrExport {
             "AllValid": if summary.collisions == 0 { "Yes" } else { "No" },
             "teamSize": self.starts.len(),
             "start": starts.collect::<Value>(),
-            "numTaskFinished": summary.packages,
+            "numTaskFinished": finished.count(),
             "sumOfCost": steps * self.starts.len(),
             "makespan": steps,
             "errors": [],

@@ -1,8 +1,9 @@
 //! Floors drawn as rows of characters, in a scenario or in a MovingAI `.map` file.
 
+use super::rhcr;
 use super::text::{Line, Text};
-use crate::floor::{Drawing, Grid, Port, PortKind};
-use crate::scenario::InputError;
+use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
+use crate::scenario::{InputError, Source};
 
 /// A floor, with the number of the line on which each row stands if it was drawn.
 pub(crate) struct Map {
@@ -15,6 +16,8 @@ enum Square {
     Free,
     Wall,
     Port(PortKind),
+    /// Robots may not leave it or enter it against the arrow.
+    Lane(Direction),
 }
 
 impl Square {
@@ -25,13 +28,37 @@ impl Square {
             b'@' | b'T' | b'O' | b'W' | b'#' => Self::Wall,
             b'L' | b'S' => Self::Port(PortKind::Loading),
             b'U' | b'E' => Self::Port(PortKind::Unloading),
+            b'>' => Self::Lane(Direction::East),
+            b'V' => Self::Lane(Direction::South),
+            b'<' => Self::Lane(Direction::West),
+            b'^' => Self::Lane(Direction::North),
             _ => return None,
         })
     }
 }
 
-/// A map file: MovingAI's header and rows, or rows alone.
+impl Map {
+    /// Checks the height that a header on this line promises.
+    pub(super) fn with_height(self, text: &Text, height: usize, line: usize) -> Result<Self, InputError> {
+        if height != self.row_lines.len() {
+            let cause = format!("the header says {height} rows, but {} follow", self.row_lines.len());
+            return Err(text.error(line, cause, "correct the height, or check that the file is whole"));
+        }
+        Ok(self)
+    }
+}
+
+/// A map file in any format that we know.
 pub(crate) fn read(text: &Text) -> Result<Map, InputError> {
+    match rhcr::rule_of(text) {
+        Some(Source::Kiva) => rhcr::kiva(text),
+        Some(_) => rhcr::sorting(text),
+        None => moving_ai(text),
+    }
+}
+
+/// MovingAI's header and rows, or rows alone.
+fn moving_ai(text: &Text) -> Result<Map, InputError> {
     let mut lines = text.lines().peekable();
     let (mut width, mut height) = (None, None);
     while let Some(&line) = lines.peek() {
@@ -46,11 +73,8 @@ pub(crate) fn read(text: &Text) -> Result<Map, InputError> {
     }
     let map = from_rows(text, lines, width)?;
     match height {
-        Some((height, line)) if height != map.row_lines.len() => {
-            let cause = format!("the header says {height} rows, but {} follow", map.row_lines.len());
-            Err(text.error(line.number, cause, "correct the height, or check that the file is whole"))
-        }
-        _ => Ok(map),
+        Some((height, line)) => map.with_height(text, height, line.number),
+        None => Ok(map),
     }
 }
 
@@ -91,7 +115,7 @@ pub(super) fn from_rows<'a>(
         if let Some((x, symbol)) =
             row.text.char_indices().find(|&(x, _)| Square::of(row.text.as_bytes()[x]).is_none())
         {
-            let fix = "use `.` for a free cell, `@` for a wall, `L` for a loading port and `U` for an unloading port";
+            let fix = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, and `>`, `<`, `^` or `v` for a lane";
             return Err(text.error(row.number, format!("{symbol:?} at ({x}, {y}) is no kind of cell"), fix));
         }
         if row.text.len() != width {
@@ -100,12 +124,19 @@ pub(super) fn from_rows<'a>(
         }
     }
     let square = |x: u32, y: u32| Square::of(rows[y as usize].text.as_bytes()[x as usize]);
-    let grid = Grid::new(width as u32, rows.len() as u32, |x, y| square(x, y) != Some(Square::Wall));
-    let ports = grid.free_cells().filter_map(|cell| {
+    let mut grid = Grid::new(width as u32, rows.len() as u32, |x, y| square(x, y) != Some(Square::Wall));
+    let mut ports = Vec::new();
+    for cell in (0..grid.cell_count() as u32).map(Cell) {
         let (x, y) = grid.xy(cell);
-        if let Some(Square::Port(kind)) = square(x, y) { Some(Port { cell, kind }) } else { None }
-    });
-    let ports = ports.collect();
+        match square(x, y) {
+            Some(Square::Port(kind)) => ports.push(Port::new(cell, kind)),
+            Some(Square::Lane(arrow)) => {
+                let against = [Some(cell), grid.beside(cell, arrow)];
+                against.into_iter().flatten().for_each(|from| grid.forbid(from, arrow.opposite()));
+            }
+            _ => {}
+        }
+    }
     Ok(Map { drawing: Drawing { grid, ports }, row_lines: rows.iter().map(|row| row.number).collect() })
 }
 
@@ -113,8 +144,6 @@ pub(super) fn from_rows<'a>(
 pub(crate) fn rows(Drawing { grid, ports }: &Drawing) -> String {
     let mut symbols = vec!['@'; grid.cell_count()];
     grid.free_cells().for_each(|cell| symbols[cell.index()] = '.');
-    ports
-        .iter()
-        .for_each(|port| symbols[port.cell.index()] = if port.kind == PortKind::Loading { 'L' } else { 'U' });
+    ports.iter().for_each(|port| symbols[port.cell.index()] = port.kind.letter());
     symbols.chunks(grid.width() as usize).map(String::from_iter).collect::<Vec<_>>().join("\n")
 }

@@ -5,13 +5,17 @@ mod document;
 mod lorr;
 mod lorr_export;
 pub(crate) mod map;
+mod orders;
 mod output;
 pub(crate) mod paths;
+mod rhcr;
 pub(crate) mod run_folder;
 pub(crate) mod scen;
 mod scenario;
+mod sheet;
 pub(crate) mod table;
 mod text;
+mod times;
 mod trace;
 
 pub(crate) use document::Override;

@@ -10,11 +10,12 @@ use super::table::{self, Row, TableWriter};
 use super::text::Text;
 use crate::floor::Grid;
 use crate::scenario::{FORMAT, InputError, Place, Scenario};
-use crate::sim::{Event, Interval, Package, Simulation, Summary};
+use crate::sim::{Event, Interval, Package, PortUse, Simulation, Summary};
 
 pub(crate) const INPUTS: &str = "run.toml";
 pub(crate) const SUMMARY: &str = "summary.csv";
 pub(crate) const PACKAGES: &str = "packages.csv";
+pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
 
 /// Writes a run into a folder as it goes. `summary.csv` comes last, so a folder that has one is whole.
@@ -138,6 +139,9 @@ impl Observer for RunFolder {
         simulation.last_interval().map_or(Ok(()), |interval| self.timeline.write(&interval))?;
         self.packages.flush()?;
         self.timeline.flush()?;
+        let mut ports = TableWriter::create::<PortUse>(&self.path.join(PORTS))?;
+        simulation.port_use().iter().try_for_each(|port| ports.write(port))?;
+        ports.flush()?;
         let mut summary = TableWriter::create::<Summary>(&self.path.join(SUMMARY))?;
         summary.write(&simulation.summary())?;
         summary.flush()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::document::{Document, Override};
 use super::map::{self, Map};
 use super::text::{self, Text};
-use super::{builtin, lorr};
+use super::{builtin, lorr, orders, rhcr};
 use crate::scenario::{
     Attachment, FloorSettings, InputError, Place, Scenario, Settings, Subject, generate, suggest,
 };
@@ -44,8 +44,15 @@ impl ScenarioFile {
             }
             _ => Text::read(source)?,
         };
-        let is_json = text.content.trim_start().starts_with('{');
-        Ok(Self::new(if is_json { lorr::instance(text)? } else { Document::parse(text)? }, source))
+        let is_map = source
+            .extension()
+            .is_some_and(|ending| ["map", "grid"].iter().any(|map| ending.eq_ignore_ascii_case(map)));
+        let document = match text.content.trim_start().starts_with('{') {
+            true => lorr::instance(text)?,
+            false if is_map => on_map(text, source),
+            false => Document::parse(text)?,
+        };
+        Ok(Self::new(document, source))
     }
 
     fn new(document: Document, path: &Path) -> Self {
@@ -87,8 +94,13 @@ impl ScenarioFile {
             scenario.starts = Some(lorr::starts(&text, &floor.grid, settings.fleet.robots)?);
         }
         if let Some(path) = &settings.tasks.file {
-            scenario.task_list =
-                lorr::tasks(&self.attach("tasks.file", path, &mut attachments)?, &floor.grid)?.into();
+            let text = self.attach("tasks.file", path, &mut attachments)?;
+            let orders = if settings.tasks.source.is_lorr() {
+                lorr::tasks(&text, &floor.grid)
+            } else {
+                orders::read(&text, floor)
+            };
+            scenario.orders = orders?.into();
         }
         scenario.attachments = attachments;
         Ok(scenario)
@@ -96,8 +108,9 @@ impl ScenarioFile {
 
     /// The floor, and the text that it was drawn or described in.
     fn map(&self, settings: &Settings, attachments: &mut Vec<Attachment>) -> Result<(Map, Text), InputError> {
-        let fix = "give exactly one of floor.rows, floor.map and floor.layout";
-        let FloorSettings { rows, map, layout, .. } = &settings.floor;
+        let fix =
+            "give exactly one of floor.rows, floor.map, floor.layout, and floor.width with floor.height";
+        let FloorSettings { rows, map, layout, width, height, .. } = &settings.floor;
         match (rows, map, *layout) {
             (Some(rows), None, None) => {
                 let (text, first_line) = match self.document.override_of("floor.rows") {
@@ -112,8 +125,8 @@ impl ScenarioFile {
                 let text = self.attach("floor.map", path, attachments)?;
                 Ok((map::read(&text)?, text))
             }
-            (None, None, Some(layout)) => {
-                let drawing = generate(&settings.floor, layout).map_err(|error| self.locate(error))?;
+            (None, None, layout) if layout.is_some() || width.or(*height).is_some() => {
+                let drawing = generate(&settings.floor).map_err(|error| self.locate(error))?;
                 Ok((Map { drawing, row_lines: Vec::new() }, self.document.text.clone()))
             }
             (None, None, None) => {
@@ -138,4 +151,19 @@ impl ScenarioFile {
         attachments.push(Attachment { key, file_name, text: text.content.clone() });
         Ok(text)
     }
+}
+
+/// The scenario that a map stands for: the defaults, or for RHCR's maps its rules.
+fn on_map(text: Text, path: &Path) -> Document {
+    let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut table = toml::toml! { floor = { map = file_name } };
+    if let Some(source) = rhcr::rule_of(&text).and_then(|rule| toml::Value::try_from(rule).ok()) {
+        table.extend(toml::toml! {
+            duration_s = 1000
+            ports = { load_s = 0, unload_s = 0 }
+            tasks = { source = source }
+            motion = { model = "grid" }
+        });
+    }
+    Document::from_table(text, table)
 }

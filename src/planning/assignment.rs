@@ -3,11 +3,23 @@
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
+use super::matching;
 use crate::floor::{Bfs, Cell, DistanceTables, Grid};
 
 /// Up to this many robots, reading each one's distance from a table beats searching the floor for them.
 const FEW_ROBOTS: usize = 256;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Assignment {
+    /// A task stays with the robot that took it.
+    #[default]
+    Nearest,
+    /// Whenever a robot is free, all that have not yet picked up are matched afresh.
+    Optimal,
+}
 
 /// Places in the lists of robots and of pickups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +52,38 @@ pub(crate) fn nearest(
         Some(Match { robot: left.remove(at), pickup })
     });
     matches.collect()
+}
+
+/// As many pairs as there can be, with the least total distance. The first `held` robots are on their way
+/// to the first `held` pickups, and keep them on a tie.
+pub(crate) fn optimal(
+    grid: &Grid,
+    tables: &mut DistanceTables,
+    robots: &[Cell],
+    pickups: &[Cell],
+    held: usize,
+) -> Vec<Match> {
+    let tables: Vec<_> = pickups.iter().map(|&cell| tables.to(grid, cell)).collect();
+    let robots_are_rows = robots.len() <= pickups.len();
+    let (rows, columns) =
+        if robots_are_rows { (robots.len(), pickups.len()) } else { (pickups.len(), robots.len()) };
+    let pair = |row, column| {
+        if robots_are_rows {
+            Match { robot: row, pickup: column }
+        } else {
+            Match { robot: column, pickup: row }
+        }
+    };
+    let cost = |Match { robot, pickup }| {
+        i64::from(tables[pickup].distance(robots[robot])) * (held as i64 + 1)
+            - i64::from(robot == pickup && robot < held)
+    };
+    let costs: Vec<i64> = (0..rows * columns).map(|at| cost(pair(at / columns, at % columns))).collect();
+    matching::cheapest(&costs, columns)
+        .into_iter()
+        .enumerate()
+        .map(|(row, column)| pair(row, column))
+        .collect()
 }
 
 /// Pairs each seeker with the nearest target left. Seekers in one cell share one search.

@@ -2,10 +2,14 @@
 
 pub(crate) mod assignment;
 mod horizon;
+mod matching;
 mod pibt;
 mod planner;
 mod progress;
 mod registry;
+mod rrt_star;
 
+pub(crate) use horizon::Replan;
 pub use planner::{Action, Effort, Planner, PlannerError, Request};
 pub use registry::{PlannerSetup, Planners};
+pub(crate) use rrt_star::RRT_STAR;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use crate::floor::{Direction, Grid};
+use crate::floor::{Direction, Grid, Spot};
 use crate::mapf::Agent;
 
 /// Chooses the fleet's moves, one plan step at a time.
@@ -55,6 +55,8 @@ pub enum Action {
     Move(Direction),
     /// Turn on the spot.
     Face(Direction),
+    /// Drive straight to a place off the grid. Only `rrt-star` does.
+    Drive(Spot),
 }
 
 /// What a plan step took, for the `replans` and `planner_fallbacks` columns.

@@ -18,7 +18,7 @@ pub(super) struct Progress {
     pub(super) stuck: Step,
     cell: Cell,
     distance: u32,
-    best_distance: u32,
+    pub(super) best_distance: u32,
     descent: Descent,
 }
 

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Planner;
-use super::horizon::RollingHorizon;
+use super::horizon::{Replan, RollingHorizon};
 use super::pibt::Pibt;
+use super::rrt_star::{RRT_STAR, RrtStar};
 use crate::floor::Grid;
 use crate::mapf::{SolverOptions, Step, solvers};
 
@@ -24,6 +25,9 @@ pub struct PlannerSetup<'a> {
     pub period: Step,
     /// The work allowed for one replan, in low-level search nodes.
     pub budget: u64,
+    pub(crate) replan: Replan,
+    /// The widest robot's, in cells.
+    pub(crate) radius: f64,
     pub(crate) solver: &'a SolverOptions,
 }
 
@@ -56,6 +60,11 @@ impl Default for Planners {
                 ))
             });
         }
+        planners.register(
+            RRT_STAR,
+            "a sampled path for each robot, off the grid and heedless of the others",
+            |setup| Box::new(RrtStar::new(setup)),
+        );
         planners
     }
 }

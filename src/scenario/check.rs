@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{InputError, Model, Settings};
+use super::fleet::{Build, RobotType};
+use super::{Controller, InputError, Model, Settings, Source};
+use crate::planning::RRT_STAR;
 
 const MAX_ROBOTS: usize = 1_000_000;
 
@@ -12,76 +14,151 @@ const LONGEST_S: f64 = 315_360_000.0;
 /// A day: the longest that one stay, stall or look ahead may last.
 const LONGEST_WAIT_S: f64 = 86_400.0;
 
-const SPEEDS_MPS: RangeInclusive<f64> = 0.001..=100.0;
-
 pub(super) fn values(settings: &Settings) -> Result<(), InputError> {
-    let Settings { floor, ports, fleet, tasks, motion, planner, .. } = settings;
+    ranges(settings)?;
+    build("fleet", settings.fleet.build_of(&RobotType::default()), settings)?;
+    for (index, kind) in settings.fleet.types.iter().enumerate() {
+        build(&format!("fleet.types[{index}]"), settings.fleet.build_of(kind), settings)?;
+    }
+    combinations(settings)
+}
+
+fn ranges(settings: &Settings) -> Result<(), InputError> {
+    let Settings { floor, ports, fleet, tasks, motion, planner, controller, .. } = settings;
+    let least_arrival_m = if controller.name == Controller::VirtualForce { floor.cell_m / 20.0 } else { 0.0 };
     let numbers = [
+        ("motion.tick_s", Some(motion.tick_s()), 0.0001..=60.0),
         ("duration_s", Some(settings.duration_s), 0.001..=LONGEST_S),
+        ("warmup_s", Some(settings.warmup_s), 0.0..=LONGEST_S),
         ("interval_s", Some(settings.interval_s), 0.001..=LONGEST_S),
         ("floor.cell_m", Some(floor.cell_m), 0.01..=1000.0),
         ("ports.load_s", Some(ports.load_s), 0.0..=LONGEST_WAIT_S),
         ("ports.unload_s", Some(ports.unload_s), 0.0..=LONGEST_WAIT_S),
         ("fleet.robots", Some(fleet.robots as f64), 1.0..=MAX_ROBOTS as f64),
-        ("fleet.radius_m", Some(fleet.radius_m), 0.005..=500.0),
-        ("fleet.unladen_mps", Some(fleet.unladen_mps), SPEEDS_MPS),
-        ("fleet.laden_mps", Some(fleet.laden_mps), SPEEDS_MPS),
         ("fleet.delay_probability", Some(fleet.delay_probability), 0.0..=1.0),
         ("fleet.delay_s", Some(fleet.delay_s), 0.001..=LONGEST_WAIT_S),
+        ("fleet.breakdowns_per_hour", Some(fleet.breakdowns_per_hour), 0.0..=3600.0),
+        ("fleet.repair_s", Some(fleet.repair_s), 0.001..=LONGEST_WAIT_S),
+        ("tasks.per_minute", tasks.per_minute, 0.001..=1e6),
         ("tasks.reveal", tasks.reveal, 1.0..=100.0),
-        ("motion.tick_s", Some(motion.tick_s()), 0.0001..=60.0),
+        ("tasks.preview_s", tasks.preview_s, 0.0..=LONGEST_S),
         ("planner.window_s", planner.window_s, 0.001..=LONGEST_S),
         ("planner.period_s", planner.period_s, 0.001..=planner.window_s.unwrap_or(LONGEST_S)),
         ("planner.suboptimality", Some(planner.suboptimality), 1.0..=1000.0),
         ("planner.step_time_limit_s", planner.step_time_limit_s, 0.0001..=LONGEST_WAIT_S),
+        ("controller.arrival_radius_m", controller.arrival_radius_m, least_arrival_m..=floor.cell_m),
     ];
-    for (key, value, range) in numbers {
-        value.map_or(Ok(()), |value| within(key, value, &range))?;
-    }
-    let refusals = [
-        (
-            "fleet.radius_m",
-            motion.model == Model::Continuous && 2.0 * fleet.radius_m > floor.cell_m,
-            format!("a robot {} m wide does not fit a cell of {} m", 2.0 * fleet.radius_m, floor.cell_m),
-            format!("lower fleet.radius_m to {} or less, or raise floor.cell_m", floor.cell_m / 2.0),
-        ),
-        (
-            "motion.turning",
-            motion.model == Model::Continuous && motion.turning,
-            "motion.turning belongs to the grid model".to_owned(),
-            "set motion.model = \"grid\", or remove motion.turning".to_owned(),
-        ),
-        (
-            "tasks.source",
-            tasks.source.is_lorr() && tasks.file.is_none(),
-            "this task source reads a file, and none is named".to_owned(),
-            "set tasks.file".to_owned(),
-        ),
-        (
-            "tasks.file",
-            !tasks.source.is_lorr() && tasks.file.is_some(),
-            "tasks.file is set, but this task source reads no file".to_owned(),
-            "set tasks.source to one that does, or remove tasks.file".to_owned(),
-        ),
-        (
-            "fleet.starts",
-            fleet.starts.is_some() && fleet.starts_file.is_some(),
-            "the robots' starts are given twice".to_owned(),
-            "keep either fleet.starts or fleet.starts_file".to_owned(),
-        ),
-    ];
-    match refusals.into_iter().find(|(_, applies, ..)| *applies) {
-        Some((key, _, cause, fix)) => Err(InputError::new(cause, fix).about_key(key)),
-        None => Ok(()),
-    }
+    numbers.into_iter().try_for_each(|(key, value, range)| within(key, value, &range))?;
+    tasks
+        .weights
+        .iter()
+        .try_for_each(|(port, &weight)| within(&format!("tasks.weights.{port}"), Some(weight), &(0.0..=1e9)))
 }
 
-fn within(key: &str, value: f64, range: &RangeInclusive<f64>) -> Result<(), InputError> {
-    if range.contains(&value) {
-        return Ok(());
+/// `section` is where the build's keys are.
+fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings) -> Result<(), InputError> {
+    let numbers = [
+        ("share", Some(build.share), 0.001..=1e9),
+        ("radius_m", Some(build.radius_m), 0.005..=500.0),
+        ("unladen_mps", Some(build.unladen_mps), 0.001..=100.0),
+        ("laden_mps", Some(build.laden_mps), 0.001..=100.0),
+        ("accel_mps2", build.accel_mps2, 0.01..=1000.0),
+        ("turn_s", Some(build.turn_s), 0.0..=3600.0),
+    ];
+    numbers
+        .into_iter()
+        .try_for_each(|(key, value, range)| within(&format!("{section}.{key}"), value, &range))?;
+    if motion.model == Model::Continuous && 2.0 * build.radius_m > floor.cell_m {
+        let cause =
+            format!("a robot {} m wide does not fit a cell of {} m", 2.0 * build.radius_m, floor.cell_m);
+        let fix =
+            format!("lower {section}.radius_m to {} or less, or raise floor.cell_m", floor.cell_m / 2.0);
+        return Err(InputError::new(cause, fix).about_key(&format!("{section}.radius_m")));
     }
+    Ok(())
+}
+
+pub(super) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>) -> Result<(), InputError> {
+    let Some(value) = value.filter(|value| !range.contains(value)) else { return Ok(()) };
     let cause =
         if value.is_nan() { format!("{key} is not a number") } else { format!("{key} cannot be {value}") };
     Err(InputError::new(cause, format!("give a number from {} to {}", range.start(), range.end()))
         .about_key(key))
+}
+
+/// Keys that make no sense together.
+fn combinations(settings: &Settings) -> Result<(), InputError> {
+    let Settings { floor, fleet, tasks, motion, planner, controller, .. } = settings;
+    let refuse = |is_wrong: bool, key: &str, cause: &str, fix: &str| {
+        if is_wrong { Err(InputError::new(cause, fix).about_key(key)) } else { Ok(()) }
+    };
+    let (on_grid, is_strict) = (motion.model == Model::Grid, controller.name == Controller::Strict);
+    let (is_poisson, is_drawn) =
+        (tasks.source == Source::Poisson, floor.rows.is_some() || floor.map.is_some());
+    refuse(
+        settings.warmup_s >= settings.duration_s,
+        "warmup_s",
+        "the warm-up takes the whole run",
+        "lower warmup_s, or raise duration_s",
+    )?;
+    refuse(
+        is_drawn && (floor.width.is_some() || floor.height.is_some()),
+        "floor",
+        "a drawn floor has its own size",
+        "remove floor.width and floor.height",
+    )?;
+    refuse(
+        !on_grid && motion.turning,
+        "motion.turning",
+        "motion.turning belongs to the grid model",
+        "set motion.model = \"grid\", or use fleet.turn_s",
+    )?;
+    refuse(
+        fleet.starts.is_some() && fleet.starts_file.is_some(),
+        "fleet.starts",
+        "the robots' starts are given twice",
+        "keep either fleet.starts or fleet.starts_file",
+    )?;
+    refuse(
+        tasks.source.reads_file() && tasks.file.is_none(),
+        "tasks.source",
+        "this task source reads a file, and none is named",
+        "set tasks.file",
+    )?;
+    refuse(
+        !tasks.source.reads_file() && tasks.file.is_some(),
+        "tasks.file",
+        "tasks.file is set, but this task source reads no file",
+        "set tasks.source = \"file\", or remove tasks.file",
+    )?;
+    refuse(
+        is_poisson && tasks.per_minute.is_none(),
+        "tasks.source",
+        "Poisson demand needs a rate",
+        "set tasks.per_minute",
+    )?;
+    refuse(
+        !is_poisson && tasks.per_minute.is_some(),
+        "tasks.per_minute",
+        "only Poisson demand has a rate",
+        "set tasks.source = \"poisson\", or remove tasks.per_minute",
+    )?;
+    refuse(
+        planner.name == RRT_STAR && (is_strict || on_grid),
+        "planner.name",
+        "rrt-star plans off the grid and ignores other robots, so it has no order of visits for `strict` to keep",
+        "use the controller `dull` or `virtual-force` in continuous motion, or another planner",
+    )?;
+    refuse(
+        on_grid && !is_strict,
+        "controller.name",
+        "this controller drives freely, and on the grid robots move a whole cell a step",
+        "use the controller `strict`, or continuous motion",
+    )?;
+    refuse(
+        is_strict && controller.arrival_radius_m.is_some_and(|radius_m| radius_m > 0.0),
+        "controller.arrival_radius_m",
+        "`strict` passes through each waypoint exactly, so it has no arrival radius",
+        "use the controller `dull` or `virtual-force`, or remove the key",
+    )
 }

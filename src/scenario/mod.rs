@@ -1,16 +1,20 @@
 //! The typed, validated description of a run.
 
 mod check;
+mod drawing;
 mod error;
+mod fleet;
 mod settings;
 mod site;
 
 use std::sync::Arc;
 
+pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
+pub(crate) use fleet::Build;
 pub(crate) use settings::*;
-pub(crate) use site::{free_cell, generate, unused_cell};
+pub(crate) use site::{free_cell, unused_cell};
 
 use crate::floor::{Cell, Drawing, Floor};
 
@@ -22,10 +26,19 @@ pub struct Scenario {
     pub(crate) floor: Arc<Floor>,
     /// Where the robots start, if that is not left to the seed.
     pub(crate) starts: Option<Vec<Cell>>,
-    /// The stops of each task in `tasks.file`.
-    pub(crate) task_list: Arc<[Vec<Cell>]>,
+    /// The tasks in `tasks.file`.
+    pub(crate) orders: Arc<[Order]>,
+    /// How likely each port is to be drawn; empty if all are alike.
+    pub(crate) port_weights: Vec<f64>,
     /// The files that the settings name, as they were read, so that a run folder can keep them.
     pub(crate) attachments: Vec<Attachment>,
+}
+
+/// A task from a file.
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    pub(crate) released_s: f64,
+    pub(crate) stops: Vec<Cell>,
 }
 
 /// A file that a scenario names.
@@ -45,11 +58,13 @@ impl Scenario {
         let starts = site::starts(&settings, &floor)?;
         settings.resolve(&floor);
         site::check_demand(&settings, &floor)?;
+        let port_weights = site::port_weights(&settings, &floor)?;
         Ok(Self {
             settings,
             floor: Arc::new(floor),
             starts,
-            task_list: Arc::default(),
+            orders: Arc::default(),
+            port_weights,
             attachments: Vec::new(),
         })
     }

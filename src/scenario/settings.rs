@@ -1,9 +1,14 @@
 //! The keys of a scenario file, and their defaults. `docs/scenarios.md` describes each.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use super::fleet::FleetSettings;
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
+use crate::planning::Replan;
+use crate::planning::assignment::Assignment;
 
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
 pub(crate) const FORMAT: u32 = 1;
@@ -18,6 +23,7 @@ pub(crate) struct Settings {
     pub(crate) name: String,
     pub(crate) seed: u64,
     pub(crate) duration_s: f64,
+    pub(crate) warmup_s: f64,
     pub(crate) interval_s: f64,
     pub(crate) floor: FloorSettings,
     pub(crate) ports: PortSettings,
@@ -35,6 +41,7 @@ impl Default for Settings {
             name: String::new(),
             seed: 1,
             duration_s: 180.0,
+            warmup_s: 0.0,
             interval_s: 10.0,
             floor: FloorSettings::default(),
             ports: PortSettings::default(),
@@ -51,6 +58,8 @@ impl Settings {
     /// By default a planner looks as far ahead as the slowest robot takes for this many cells.
     const WINDOW_CELLS: f64 = 12.0;
     const BUDGET_PER_ROBOT: u64 = 20_000;
+    /// Pushes keep a robot under `virtual-force` from hitting its waypoint exactly.
+    const ARRIVAL_CELLS: f64 = 0.3;
     const PERIODS_PER_WINDOW: f64 = 3.0;
 
     /// Fills in the defaults that depend on other keys or on the floor.
@@ -58,11 +67,23 @@ impl Settings {
         self.motion.tick_s = self.motion.tick_s();
         let cell_s = match self.motion.model {
             Model::Grid => 1.0,
-            Model::Continuous => self.floor.cell_m / self.fleet.laden_mps.min(self.fleet.unladen_mps),
+            Model::Continuous => {
+                let speeds =
+                    self.fleet.builds().into_iter().flat_map(|build| [build.laden_mps, build.unladen_mps]);
+                self.floor.cell_m / speeds.fold(f64::INFINITY, f64::min)
+            }
         };
         let shortest_s = self.planner.period_s.unwrap_or(0.0);
         let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(Self::WINDOW_CELLS * cell_s));
-        self.planner.period_s.get_or_insert(window_s / Self::PERIODS_PER_WINDOW);
+        let period_s = *self.planner.period_s.get_or_insert(window_s / Self::PERIODS_PER_WINDOW);
+        self.tasks.preview_s.get_or_insert(if self.planner.replan == Replan::Period {
+            period_s
+        } else {
+            0.0
+        });
+        let arrival_cells =
+            if self.controller.name == Controller::VirtualForce { Self::ARRIVAL_CELLS } else { 0.0 };
+        self.controller.arrival_radius_m.get_or_insert(arrival_cells * self.floor.cell_m);
         self.planner.budget.get_or_insert(Self::BUDGET_PER_ROBOT * self.fleet.robots.max(10) as u64);
         self.tasks.between.get_or_insert(if floor.ports.is_empty() {
             Between::Cells
@@ -83,6 +104,30 @@ pub(crate) struct FloorSettings {
     pub(crate) height: Option<u32>,
     pub(crate) layout_seed: Option<u64>,
     pub(crate) obstacle_share: Option<f64>,
+    pub(crate) obstacles: Vec<Obstacle>,
+    pub(crate) lanes: Vec<Lane>,
+}
+
+/// A square of wall, from its top left cell: `[x, y]`, `[x, y, size]` or a table.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Obstacle {
+    pub(crate) x: u32,
+    pub(crate) y: u32,
+    #[serde(default = "one")]
+    pub(crate) size: u32,
+}
+
+fn one() -> u32 {
+    1
+}
+
+/// A straight run of cells that robots may not drive along backwards.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Lane {
+    pub(crate) from: Xy,
+    pub(crate) to: Xy,
 }
 
 impl Default for FloorSettings {
@@ -96,6 +141,8 @@ impl Default for FloorSettings {
             height: None,
             layout_seed: None,
             obstacle_share: None,
+            obstacles: Vec::new(),
+            lanes: Vec::new(),
         }
     }
 }
@@ -107,39 +154,12 @@ pub(crate) struct PortSettings {
     pub(crate) unload_s: f64,
     pub(crate) loading: Option<Vec<Xy>>,
     pub(crate) unloading: Option<Vec<Xy>>,
+    pub(crate) names: BTreeMap<String, Xy>,
 }
 
 impl Default for PortSettings {
     fn default() -> Self {
-        Self { load_s: 2.0, unload_s: 2.0, loading: None, unloading: None }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct FleetSettings {
-    pub(crate) robots: usize,
-    pub(crate) radius_m: f64,
-    pub(crate) unladen_mps: f64,
-    pub(crate) laden_mps: f64,
-    pub(crate) delay_probability: f64,
-    pub(crate) delay_s: f64,
-    pub(crate) starts: Option<Vec<Xy>>,
-    pub(crate) starts_file: Option<String>,
-}
-
-impl Default for FleetSettings {
-    fn default() -> Self {
-        Self {
-            robots: 2,
-            radius_m: 0.25,
-            unladen_mps: 1.5,
-            laden_mps: 1.0,
-            delay_probability: 0.0,
-            delay_s: 1.0,
-            starts: None,
-            starts_file: None,
-        }
+        Self { load_s: 2.0, unload_s: 2.0, loading: None, unloading: None, names: BTreeMap::new() }
     }
 }
 
@@ -150,6 +170,10 @@ pub(crate) struct TaskSettings {
     pub(crate) between: Option<Between>,
     pub(crate) file: Option<String>,
     pub(crate) reveal: Option<f64>,
+    pub(crate) per_minute: Option<f64>,
+    pub(crate) assignment: Assignment,
+    pub(crate) preview_s: Option<f64>,
+    pub(crate) weights: BTreeMap<String, f64>,
 }
 
 /// Where tasks come from.
@@ -159,6 +183,13 @@ pub(crate) enum Source {
     /// A package is ready whenever a robot is.
     #[default]
     Saturated,
+    Poisson,
+    /// The user's order list.
+    File,
+    /// RHCR's rule: from shelf to shelf.
+    Kiva,
+    /// RHCR's rule: induct and eject in turn.
+    Sorting,
     /// League of Robot Runners 2023: the file's goals are dealt to the robots in turn.
     #[serde(rename = "lorr-2023")]
     Lorr2023,
@@ -168,6 +199,15 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    pub(super) fn reads_file(self) -> bool {
+        self.is_lorr() || self == Self::File
+    }
+
+    /// Whether tasks come at their own times, so that there can be too few or too many.
+    pub(crate) fn is_timed(self) -> bool {
+        matches!(self, Self::Poisson | Self::File)
+    }
+
     pub(crate) fn is_lorr(self) -> bool {
         matches!(self, Self::Lorr2023 | Self::Lorr2024)
     }
@@ -213,6 +253,7 @@ pub(crate) enum Model {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PlannerSettings {
     pub(crate) name: String,
+    pub(crate) replan: Replan,
     pub(crate) window_s: Option<f64>,
     pub(crate) period_s: Option<f64>,
     pub(crate) budget: Option<u64>,
@@ -225,6 +266,7 @@ impl Default for PlannerSettings {
     fn default() -> Self {
         Self {
             name: "pibt".to_owned(),
+            replan: Replan::default(),
             window_s: None,
             period_s: None,
             budget: None,
@@ -239,6 +281,7 @@ impl Default for PlannerSettings {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ControllerSettings {
     pub(crate) name: Controller,
+    pub(crate) arrival_radius_m: Option<f64>,
 }
 
 /// How robots follow their waypoints.
@@ -247,20 +290,26 @@ pub(crate) struct ControllerSettings {
 pub(crate) enum Controller {
     #[default]
     Strict,
+    Dull,
+    VirtualForce,
 }
 
 impl Controller {
-    pub(crate) const ALL: [Self; 1] = [Self::Strict];
+    pub(crate) const ALL: [Self; 3] = [Self::Strict, Self::Dull, Self::VirtualForce];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Strict => "strict",
+            Self::Dull => "dull",
+            Self::VirtualForce => "virtual-force",
         }
     }
 
     pub(crate) fn about(self) -> &'static str {
         match self {
             Self::Strict => "passes through each waypoint in the plan's order; never collides",
+            Self::Dull => "follows its waypoints and heeds nobody",
+            Self::VirtualForce => "is pulled by its next waypoint, and pushed by robots and walls",
         }
     }
 }

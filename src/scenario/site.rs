@@ -2,20 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, FloorSettings, InputError, Settings, Subject, Xy};
-use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Layout, Port, PortKind};
-
-/// The floor that `floor.layout` stands for.
-pub(crate) fn generate(settings: &FloorSettings, layout: Layout) -> Result<Drawing, InputError> {
-    let (width, height) = layout.default_size();
-    let (seed, share) = (
-        settings.layout_seed.unwrap_or(1),
-        settings.obstacle_share.unwrap_or(Layout::DEFAULT_OBSTACLE_SHARE),
-    );
-    let drawing =
-        layout.draw(settings.width.unwrap_or(width), settings.height.unwrap_or(height), seed, share);
-    drawing.map_err(|cause| InputError::new(cause, "give a figure in that range").about_key("floor.layout"))
-}
+use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, suggest};
+use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
 pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, InputError> {
@@ -24,6 +12,7 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
     for (kind, _) in listed.iter().filter(|(_, list)| list.is_some()) {
         drawing.ports.retain(|port| port.kind != *kind);
     }
+    drawing::furnish(&settings.floor, &mut drawing)?;
     let drawn = drawing.ports.len();
     let mut taken: FxHashSet<Cell> = drawing.ports.iter().map(|port| port.cell).collect();
     for (kind, list) in listed {
@@ -32,7 +21,7 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
             let cell = unused_cell(&drawing.grid, xy, &mut taken, &format!("the {name} port"));
             drawing
                 .ports
-                .push(Port { cell: cell.map_err(|error| error.about_key(&format!("ports.{name}")))?, kind });
+                .push(Port::new(cell.map_err(|error| error.about_key(&format!("ports.{name}")))?, kind));
         }
     }
 
@@ -53,7 +42,25 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
     }
     let unused: Vec<Cell> = drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect();
     unused.into_iter().for_each(|cell| drawing.grid.wall_off(cell));
-    Ok(Floor::new(drawing, settings.floor.cell_m))
+    let mut floor = Floor::new(drawing, settings.floor.cell_m);
+    for (name, &[x, y]) in &settings.ports.names {
+        let port = floor.grid.cell(x, y).and_then(|cell| floor.port_at(cell));
+        let error = match port {
+            None => InputError::new(
+                format!("there is no port at ({x}, {y}) to call `{name}`"),
+                "give the cell of a port",
+            ),
+            Some(port) if floor.port_named(name).is_some_and(|other| other != port) => {
+                InputError::new(format!("another port is called `{name}`"), "choose another name")
+            }
+            Some(port) => {
+                floor.rename(port, name);
+                continue;
+            }
+        };
+        return Err(error.about_key(&format!("ports.names.{name}")));
+    }
+    Ok(floor)
 }
 
 /// The cells with a way to and from the heart of the floor, which is in the region with the most ports,
@@ -104,7 +111,11 @@ pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Ce
         let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
         return Err(InputError::new(cause, "use fewer robots or a larger floor").about_key("fleet.robots"));
     }
-    let Some(listed) = &settings.fleet.starts else { return Ok(None) };
+    let Some(listed) = &settings.fleet.starts else {
+        // Kiva robots start from their homes, while there are enough.
+        let homes = (settings.tasks.source == Source::Kiva).then(|| floor.port_cells(PortKind::Unloading));
+        return Ok(homes.and_then(|homes| Some(homes.get(..robots)?.to_vec())));
+    };
     if listed.len() < robots {
         let cause = format!("there are {robots} robots, but only {} starts", listed.len());
         let fix = "list a start for each robot, or remove fleet.starts to place them by the seed";
@@ -116,23 +127,52 @@ pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Ce
 }
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
-    if settings.tasks.source.is_lorr() {
+    let source = settings.tasks.source;
+    if source.reads_file() {
         return Ok(());
     }
-    if settings.tasks.between == Some(Between::Cells) {
+    if settings.tasks.between == Some(Between::Cells) && !matches!(source, Source::Kiva | Source::Sorting) {
         let error =
             InputError::new("a package needs two free cells, and the floor has one", "use a larger floor");
         return floor.grid.free_cells().nth(1).map(drop).ok_or(error.about(Subject::Row(0)));
     }
-    for (kind, letter) in [(PortKind::Loading, 'L'), (PortKind::Unloading, 'U')] {
+    for &kind in &PortKind::ALL[..if source == Source::Kiva { 1 } else { 2 }] {
         if floor.port_cells(kind).is_empty() {
-            let name = kind.name();
+            let (name, letter) = (kind.name(), kind.letter());
             let fix =
                 format!("draw one as `{letter}`, list one in ports.{name}, or set tasks.between = \"cells\"");
             return Err(InputError::new(format!("the floor has no {name} port"), fix).about(Subject::Row(0)));
         }
     }
     Ok(())
+}
+
+pub(super) fn port_weights(Settings { tasks, .. }: &Settings, floor: &Floor) -> Result<Vec<f64>, InputError> {
+    if tasks.weights.is_empty() {
+        return Ok(Vec::new());
+    }
+    let refuse = |cause: String, fix: String| InputError::new(cause, fix).about_key("tasks.weights");
+    if !matches!(tasks.source, Source::Saturated | Source::Poisson) || tasks.between == Some(Between::Cells) {
+        return Err(refuse(
+            "weights apply only to packages that are drawn between ports".to_owned(),
+            "remove tasks.weights".to_owned(),
+        ));
+    }
+    let mut weights = vec![1.0; floor.ports.len()];
+    for (name, &weight) in &tasks.weights {
+        let unknown = || refuse(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
+        weights[floor.port_named(name).ok_or_else(unknown)?.0] = weight;
+    }
+    let is_unused = |kind: &PortKind| {
+        floor.ports.iter().zip(&weights).all(|(port, &weight)| port.kind != *kind || weight == 0.0)
+    };
+    match PortKind::ALL.iter().find(|kind| is_unused(kind)) {
+        Some(kind) => Err(refuse(
+            format!("every {} port has weight 0", kind.name()),
+            "give one a weight above 0".to_owned(),
+        )),
+        None => Ok(weights),
+    }
 }
 
 /// The free cell at `[x, y]`. `what` names the thing that is to stand there.

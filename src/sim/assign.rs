@@ -7,17 +7,23 @@ use super::clock::Clock;
 use super::demand::{Board, Task};
 use super::events::{Event, Events};
 use super::job::{Departure, HeldTask, Job, Logbook, Stop};
-use super::robot::{Fleet, Pose, RobotId, Route, Site, Tables};
+use super::queues::Standing;
+use super::robot::{Body, Fleet, Pose, RobotId, Route, Site, Tables};
 use crate::floor::{Bfs, Cell};
-use crate::planning::assignment::{self, Match};
+use crate::planning::assignment::{self, Assignment, Match};
 use crate::scenario::{Model, Scenario};
+
+/// However short its tasks are, a robot holds no more stops than this.
+const MOST_STOPS_HELD: usize = 16;
 
 #[derive(Resource, Debug)]
 pub(super) struct Dispatcher {
     load_s: f64,
     unload_s: f64,
+    preview_s: f64,
+    assignment: Assignment,
     /// Under the League's rules a robot holds one task at a time, and chooses from the whole pool.
-    /// Otherwise it takes its next task as it reaches its last stop, and the oldest tasks go first.
+    /// Otherwise it takes its next task before it ends its last, and the oldest tasks go first.
     league_rules: bool,
     bfs: Bfs,
 }
@@ -28,16 +34,35 @@ impl Dispatcher {
         Self {
             load_s: dwell_s(settings.ports.load_s),
             unload_s: dwell_s(settings.ports.unload_s),
+            preview_s: settings.tasks.preview_s.unwrap_or(0.0),
+            assignment: settings.tasks.assignment,
             league_rules: settings.tasks.source.is_lorr(),
             bfs: Bfs::new(&floor.grid),
         }
     }
+
+    /// Whether a robot has no stop left beyond the end of its route, or will reach the last within the preview.
+    pub(super) fn wants_task(&self, job: &Job, route: &Route, body: &Body) -> bool {
+        let stops = job.stops();
+        if stops.is_empty() || self.league_rules {
+            return stops.is_empty();
+        }
+        let time_to_last_s = || {
+            let add_leg = |(time_s, from, stay_s): (f64, Cell, f64), stop: &Stop| {
+                (
+                    time_s + stay_s + f64::from(stop.table.distance(from)) / body.speed(stop.is_laden()),
+                    stop.cell,
+                    stop.dwell_s,
+                )
+            };
+            stops.iter().fold((0.0, route.end, 0.0), add_leg).0
+        };
+        (stops.len() == 1 && job.stop_at(0, route.end).is_some())
+            || (self.preview_s > 0.0 && stops.len() < MOST_STOPS_HELD && time_to_last_s() <= self.preview_s)
+    }
 }
 
-/// Whether a robot has no stop left beyond the end of its route.
-pub(super) fn wants_task(job: &Job, route: &Route) -> bool {
-    job.stops().is_empty() || (job.stops().len() == 1 && job.stop_at(0, route.end).is_some())
-}
+type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
 
 #[derive(SystemParam)]
 pub(super) struct Dispatch<'w, 's> {
@@ -47,46 +72,92 @@ pub(super) struct Dispatch<'w, 's> {
     site: Res<'w, Site>,
     clock: Res<'w, Clock>,
     fleet: Res<'w, Fleet>,
-    robots: Query<'w, 's, (&'static RobotId, &'static mut Job, &'static Route, &'static Pose)>,
-    logbooks: Query<'w, 's, &'static mut Logbook>,
+    robots: Query<'w, 's, Assignee>,
+    details: Query<'w, 's, (&'static mut Logbook, &'static Pose, &'static Standing)>,
 }
 
 pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
     for (robot, task) in board.dealt.drain(..) {
         dispatch.give(robot, task);
     }
-    if board.open.is_empty() {
-        return;
-    }
-    let league_rules = dispatch.dispatcher.league_rules;
-    let is_free =
-        |job: &Job, route: &Route| if league_rules { job.stops().is_empty() } else { wants_task(job, route) };
-    let free = dispatch.robots.iter().filter(|(_, job, route, _)| is_free(job, route));
-    let mut free: Vec<(RobotId, Cell)> = free.map(|(&robot, _, route, _)| (robot, route.end)).collect();
+    let free = if board.open.is_empty() { Vec::new() } else { dispatch.free_robots() };
     if free.is_empty() {
         return;
     }
-    free.sort_unstable();
-    let cells: Vec<Cell> = free.iter().map(|&(_, cell)| cell).collect();
-    let offered = if league_rules { board.open.len() } else { free.len() };
-    let pickups: Vec<Cell> = board.open.iter().take(offered).map(|task| task.stops[0]).collect();
-    let (tables, bfs) = (&mut dispatch.tables.0, &mut dispatch.dispatcher.bfs);
-    let matches = assignment::nearest(&dispatch.site.grid, tables, bfs, &cells, &pickups);
+    // Robots that have not yet picked up come first, each beside the task that it holds.
+    let (mut robots, mut tasks) = match dispatch.dispatcher.assignment {
+        Assignment::Nearest => Default::default(),
+        Assignment::Optimal => dispatch.robots_on_their_way(),
+    };
+    let held = robots.len();
+    let offered =
+        if dispatch.dispatcher.league_rules { board.open.len() } else { board.open.len().min(free.len()) };
+    robots.extend(free);
+    tasks.extend(board.open.drain(..offered));
 
-    let mut on_offer: Vec<Option<Task>> = board.open.drain(..pickups.len()).map(Some).collect();
+    let cells: Vec<Cell> = robots.iter().map(|&(_, cell)| cell).collect();
+    let pickups: Vec<Cell> = tasks.iter().map(|task| task.stops[0]).collect();
+    let (grid, tables, dispatcher) = (&dispatch.site.grid, &mut dispatch.tables.0, &mut *dispatch.dispatcher);
+    let matches = match dispatcher.assignment {
+        Assignment::Nearest => assignment::nearest(grid, tables, &mut dispatcher.bfs, &cells, &pickups),
+        Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, held),
+    };
+
+    let mut tasks: Vec<Option<Task>> = tasks.into_iter().map(Some).collect();
+    matches
+        .iter()
+        .filter(|pair| pair.robot == pair.pickup && pair.robot < held)
+        .for_each(|kept| tasks[kept.pickup] = None);
+    (0..held).filter(|&at| tasks[at].is_some()).for_each(|at| dispatch.take_back(robots[at].0));
     for Match { robot, pickup } in matches {
-        if let Some(task) = on_offer[pickup].take() {
-            dispatch.give(free[robot].0, task);
+        if let Some(task) = tasks[pickup].take() {
+            dispatch.give(robots[robot].0, task);
         }
     }
-    on_offer.into_iter().flatten().rev().for_each(|task| board.open.push_front(task));
+    tasks.into_iter().flatten().rev().for_each(|task| board.open.push_front(task));
 }
 
 impl Dispatch<'_, '_> {
+    /// In order, each with the cell where it will be free.
+    fn free_robots(&self) -> Vec<(RobotId, Cell)> {
+        let free =
+            self.robots.iter().filter(|(_, job, route, body)| self.dispatcher.wants_task(job, route, body));
+        let mut free: Vec<(RobotId, Cell)> = free
+            .map(|(&robot, job, route, _)| (robot, job.stops().back().map_or(route.end, |stop| stop.cell)))
+            .collect();
+        free.sort_unstable();
+        free
+    }
+
+    /// The robots that hold one task and are still some way from its pickup, with their cells and tasks.
+    fn robots_on_their_way(&self) -> (Vec<(RobotId, Cell)>, Vec<Task>) {
+        let robots = self.robots.iter_many(&self.fleet.0).zip(self.details.iter_many(&self.fleet.0));
+        let on_their_way = robots.filter_map(|((&robot, job, route, body), (logbook, pose, standing))| {
+            let pickup = job.stops().front().filter(|stop| stop.index == 0 && logbook.tasks.len() == 1)?.cell;
+            let mut cells =
+                route.commands.iter().filter_map(|command| Some(command.waypoint?.cell)).chain([pose.cell]);
+            let is_bound = standing.is_queueing()
+                || cells.any(|cell| cell == pickup)
+                || self.dispatcher.wants_task(job, route, body);
+            (!is_bound).then(|| ((robot, route.end), logbook.tasks[0].task.clone()))
+        });
+        on_their_way.unzip()
+    }
+
+    fn take_back(&mut self, robot: RobotId) {
+        let entity = self.fleet.0[robot.index()];
+        if let (Ok((_, mut job, ..)), Ok((mut logbook, ..))) =
+            (self.robots.get_mut(entity), self.details.get_mut(entity))
+        {
+            job.clear();
+            logbook.tasks.clear();
+        }
+    }
+
     fn give(&mut self, robot: RobotId, task: Task) {
         let entity = self.fleet.0[robot.index()];
-        let (Ok((_, mut job, _, pose)), Ok(mut logbook)) =
-            (self.robots.get_mut(entity), self.logbooks.get_mut(entity))
+        let (Ok((_, mut job, ..)), Ok((mut logbook, pose, _))) =
+            (self.robots.get_mut(entity), self.details.get_mut(entity))
         else {
             return;
         };

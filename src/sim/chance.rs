@@ -9,6 +9,8 @@ pub(super) enum Stream {
     Tasks = 1,
     Delays = 2,
     Planner = 3,
+    Arrivals = 4,
+    Breakdowns = 5,
 }
 
 impl Stream {

@@ -43,7 +43,7 @@ impl Job {
         &self.stops
     }
 
-    /// How many stops the robot has finished since the start.
+    /// How many stops the robot has finished, or been relieved of, since the start.
     pub(super) fn stops_done(&self) -> u64 {
         self.stops_done
     }
@@ -58,6 +58,10 @@ impl Job {
         self.stops_done += 1;
         self.note_next();
         Some(stop)
+    }
+
+    pub(super) fn clear(&mut self) {
+        while self.finish_stop().is_some() {}
     }
 
     fn note_next(&mut self) {

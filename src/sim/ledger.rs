@@ -10,7 +10,7 @@ use super::Status;
 use super::clock::Clock;
 use super::replan::Actions;
 use super::robot::{Command, Halt, RobotId, Route, Site, Visit, Waypoint};
-use crate::floor::{Cell, Grid, warm};
+use crate::floor::{Cell, Grid, Spot, warm};
 use crate::planning::Action;
 
 #[derive(Resource, Debug)]
@@ -96,13 +96,22 @@ pub(super) fn release_waypoints(
     }
     for (&robot, mut route) in &mut robots {
         let command = match actions.0[robot.index()] {
-            Action::Face(heading) if heading != route.end_heading => Command { heading, waypoint: None },
+            Action::Face(heading) if heading != route.end_heading => {
+                Command { heading, waypoint: None, offset: [0; 2] }
+            }
             Action::Move(heading) => {
                 let Some(cell) = site.grid.step(route.end, heading) else { continue };
                 route.end = cell;
                 route.end_moves += 1;
                 let after = ledger.cells[cell.index()].last_visit.filter(|visit| visit.robot != robot);
-                Command { heading, waypoint: Some(Waypoint { cell, after }) }
+                Command { heading, waypoint: Some(Waypoint { cell, after }), offset: [0; 2] }
+            }
+            Action::Drive(Spot { cell, offset }) => {
+                let heading = (site.grid.point_of(cell, offset)
+                    - site.grid.point_of(route.end, route.end_offset))
+                .heading();
+                (route.end, route.end_offset, route.end_moves) = (cell, offset, route.end_moves + 1);
+                Command { heading, waypoint: Some(Waypoint { cell, after: None }), offset }
             }
             _ => continue,
         };

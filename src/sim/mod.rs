@@ -4,6 +4,7 @@
 //! here, and become metres only in the outputs.
 
 mod assign;
+mod bins;
 mod chance;
 mod clock;
 mod collisions;
@@ -12,7 +13,6 @@ mod drive;
 mod events;
 mod job;
 mod ledger;
-mod lockstep;
 mod metrics;
 mod outlook;
 mod queues;
@@ -31,7 +31,7 @@ use self::clock::Clock;
 pub(crate) use self::demand::TaskId;
 use self::events::Events;
 pub(crate) use self::events::{Event, Package};
-pub(crate) use self::metrics::{Bottleneck, Interval};
+pub(crate) use self::metrics::{Bottleneck, Interval, PortUse};
 pub use self::metrics::{Status, Summary};
 use self::robot::{Fleet, Halt};
 pub(crate) use self::robot::{RobotId, RobotState};
@@ -113,6 +113,11 @@ impl Simulation {
     /// The robots, in order.
     pub(crate) fn robots(&self) -> impl Iterator<Item = RobotState> + '_ {
         self.world.resource::<Fleet>().0.iter().map(|&entity| RobotState::of(self.world.entity(entity)))
+    }
+
+    /// How busy each port has been.
+    pub(crate) fn port_use(&self) -> Vec<PortUse> {
+        metrics::port_use(self)
     }
 
     /// The part of an interval with which the run ended, if any.

@@ -3,8 +3,9 @@
 use bevy_ecs::prelude::*;
 
 use super::clock::Clock;
+use super::drive::free::FreeDriving;
 use super::job::{Job, Stay};
-use super::robot::{Body, Pose, Route};
+use super::robot::{Body, Pose, Position, Route, Site};
 use super::stalls::Stall;
 use crate::floor::Cell;
 
@@ -12,7 +13,8 @@ use crate::floor::Cell;
 pub(super) struct Outlook {
     /// How many of the job's stops lie on the route.
     pub(super) stops_covered: usize,
-    /// How long the route and those stops will take, if nobody is in the way.
+    /// How soon it needs its next waypoint, if nobody is in the way: before it has to brake for the
+    /// route's end, or comes within the arrival radius of it.
     pub(super) busy_s: f64,
 }
 
@@ -27,11 +29,23 @@ impl Outlook {
     }
 }
 
+type Worker = (
+    &'static Body,
+    &'static Position,
+    &'static Pose,
+    &'static Route,
+    &'static Job,
+    &'static Stay,
+    &'static Stall,
+);
+
 pub(super) fn look_ahead(
     clock: Res<Clock>,
-    mut robots: Query<(&mut Outlook, &Body, &Pose, &Route, &Job, &Stay, &Stall)>,
+    site: Res<Site>,
+    free: Option<Res<FreeDriving>>,
+    mut robots: Query<(&mut Outlook, Worker)>,
 ) {
-    for (mut stored, body, pose, route, job, stay, stall) in &mut robots {
+    for (mut stored, (body, position, pose, route, job, stay, stall)) in &mut robots {
         let mut outlook = Outlook { stops_covered: 0, busy_s: stall.left_s - pose.turned_s };
         if let Stay::Lasting { left_s } = stay {
             outlook.stops_covered = 1;
@@ -40,15 +54,23 @@ pub(super) fn look_ahead(
         if pose.along == 0.0 {
             outlook.stop_at(pose.cell, job, clock.tick_s, &clock);
         }
-        let (mut heading, mut along) = (pose.heading, pose.along);
+        let (mut heading, mut along, mut from) = (pose.heading, pose.along, position.0);
         for command in &route.commands {
-            outlook.busy_s += body.turn_s(heading, command.heading);
-            heading = command.heading;
-            if let Some(waypoint) = command.waypoint {
-                outlook.busy_s += (1.0 - along) / body.speed(job.is_laden_after(outlook.stops_covered));
-                along = 0.0;
-                outlook.stop_at(waypoint.cell, job, 0.0, &clock);
-            }
+            outlook.busy_s += body.turn_s(std::mem::replace(&mut heading, command.heading), command.heading);
+            let Some(waypoint) = command.waypoint else { continue };
+            let distance = match free {
+                None => 1.0 - std::mem::take(&mut along),
+                Some(_) => {
+                    (std::mem::replace(&mut from, command.point(&site.grid, &waypoint)) - from).length()
+                }
+            };
+            outlook.busy_s += distance / body.speed(job.is_laden_after(outlook.stops_covered));
+            outlook.stop_at(waypoint.cell, job, 0.0, &clock);
+        }
+        if body.acceleration.is_finite() || free.is_some() {
+            let speed = body.speed(job.is_laden_after(outlook.stops_covered));
+            outlook.busy_s -=
+                body.braking_loss_s(speed) + free.as_ref().map_or(0.0, |free| free.arrival_radius / speed);
         }
         *stored = outlook;
     }

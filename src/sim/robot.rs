@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Status;
 use super::job::Job;
-use crate::floor::{Cell, Direction, DistanceTables, Floor, Point};
+use crate::floor::{Cell, Direction, DistanceTables, Floor, Grid, Point};
 
 /// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,8 @@ pub(super) struct Body {
     pub(super) radius: f64,
     pub(super) unladen_speed: f64,
     pub(super) laden_speed: f64,
+    /// Infinite if it is not limited.
+    pub(super) acceleration: f64,
     pub(super) quarter_turn_s: f64,
 }
 
@@ -36,6 +38,11 @@ impl Body {
 
     pub(super) fn top_speed(&self) -> f64 {
         self.laden_speed.max(self.unladen_speed)
+    }
+
+    /// What it loses, against driving on at `speed`, each time that it stops or starts.
+    pub(super) fn braking_loss_s(&self, speed: f64) -> f64 {
+        speed / (2.0 * self.acceleration)
     }
 
     pub(super) fn turn_s(&self, from: Direction, to: Direction) -> f64 {
@@ -57,6 +64,8 @@ pub(super) struct Pose {
     pub(super) moves: u32,
     /// The distance driven towards the next waypoint.
     pub(super) along: f64,
+    /// Kept only where acceleration is limited.
+    pub(super) speed: f64,
     /// The time spent so far on the current quarter turn.
     pub(super) turned_s: f64,
 }
@@ -66,6 +75,8 @@ pub(super) struct Pose {
 pub(super) struct Route {
     pub(super) commands: SmallVec<[Command; 2]>,
     pub(super) end: Cell,
+    /// As in [`Command`].
+    pub(super) end_offset: [i8; 2],
     pub(super) end_heading: Direction,
     /// [`Pose::moves`] once the robot is at `end`.
     pub(super) end_moves: u32,
@@ -76,6 +87,14 @@ pub(super) struct Route {
 pub(super) struct Command {
     pub(super) heading: Direction,
     pub(super) waypoint: Option<Waypoint>,
+    /// Where in its cell the waypoint lies, as in a [`crate::floor::Spot`].
+    pub(super) offset: [i8; 2],
+}
+
+impl Command {
+    pub(super) fn point(&self, grid: &Grid, waypoint: &Waypoint) -> Point {
+        grid.point_of(waypoint.cell, self.offset)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,10 +4,9 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, SingleThreadedExecutor};
 
 use super::clock::{self, Clock};
-use super::{
-    assign, collisions, demand, drive, ledger, lockstep, metrics, outlook, queues, replan, serve, stalls,
-};
-use crate::scenario::{Model, Scenario};
+use super::drive::{free, lockstep, strict};
+use super::{assign, collisions, demand, ledger, metrics, outlook, queues, replan, serve, stalls};
+use crate::scenario::{Controller, Model, Scenario};
 
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Phase {
@@ -59,17 +58,16 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
         serve::serve_ports.in_set(ServePorts),
         (clock::advance, metrics::record, metrics::watch_for_gridlock).chain().in_set(Record),
     ));
-    match settings.motion.model {
-        Model::Continuous => schedule.add_systems((
-            (stalls::stall, drive::read_odometers, drive::drive).chain().in_set(Drive),
-            collisions::detect_contacts.in_set(DetectCollisions),
-        )),
-        Model::Grid => schedule.add_systems((
-            (stalls::stall, drive::read_odometers, lockstep::foresee_moves, drive::drive)
-                .chain()
-                .in_set(Drive),
-            collisions::detect_conflicts.in_set(DetectCollisions),
-        )),
+    let driving = match (settings.motion.model, settings.controller.name) {
+        (Model::Grid, _) => (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain(),
+        (Model::Continuous, Controller::Strict) => (strict::read_odometers, strict::drive).chain(),
+        (Model::Continuous, _) => (free::feel_forces, free::drive).chain(),
     };
+    let detecting = match settings.motion.model {
+        Model::Grid => collisions::detect_conflicts.into_configs(),
+        Model::Continuous => collisions::detect_contacts.into_configs(),
+    };
+    schedule
+        .add_systems(((stalls::stall, driving).chain().in_set(Drive), detecting.in_set(DetectCollisions)));
     schedule
 }

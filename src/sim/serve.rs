@@ -6,22 +6,27 @@ use super::clock::Clock;
 use super::events::{Event, Events, Package};
 use super::job::{Departure, HeldTask, Job, Logbook, Stay, Stop};
 use super::robot::{Body, Fleet, RobotId, Site};
-use crate::floor::{Grid, TurnCounter};
+use crate::floor::{Direction, Grid, TurnCounter};
 
 /// Works out what a leg would take on an empty floor.
 #[derive(Resource, Debug)]
 pub(super) struct Yardstick(pub(super) TurnCounter);
 
 impl Yardstick {
-    /// The time to drive a shortest route with the fewest turns, and to stay.
+    /// The time to drive a shortest route with the fewest turns, and to stay. A robot that must brake for
+    /// corners is taken to have straights of equal length between them.
     fn ideal_s(&mut self, grid: &Grid, body: &Body, from: Departure, stop: &Stop) -> f64 {
-        let turns = if body.quarter_turn_s > 0.0 {
-            self.0.fewest(grid, &stop.table, from.cell, from.heading)
-        } else {
-            0
-        };
-        let driving_s = f64::from(stop.table.distance(from.cell)) / body.speed(stop.is_laden());
-        driving_s + f64::from(turns) * body.quarter_turn_s + stop.dwell_s
+        let mut turns = |heading| f64::from(self.0.fewest(grid, &stop.table, from.cell, heading));
+        let turning_s =
+            if body.quarter_turn_s > 0.0 { turns(from.heading) * body.quarter_turn_s } else { 0.0 };
+        let (distance, speed) = (f64::from(stop.table.distance(from.cell)), body.speed(stop.is_laden()));
+        let mut driving_s = distance / speed;
+        if body.acceleration.is_finite() {
+            let straights = 1.0 + Direction::ALL.map(turns).into_iter().fold(f64::INFINITY, f64::min);
+            let peak = speed.min((body.acceleration * distance / straights).sqrt()).max(f64::MIN_POSITIVE);
+            driving_s = distance / peak + straights * 2.0 * body.braking_loss_s(peak);
+        }
+        driving_s + turning_s + stop.dwell_s
     }
 }
 

@@ -13,7 +13,8 @@ use super::chance::Stream;
 use super::clock::Clock;
 use super::collisions::Contacts;
 use super::demand::{Board, Demand};
-use super::drive::Odometers;
+use super::drive::free::FreeDriving;
+use super::drive::strict::Odometers;
 use super::events::Events;
 use super::job::{Job, Logbook, Stay};
 use super::ledger::Ledger;
@@ -27,7 +28,7 @@ use super::stalls::{Mishaps, Stall};
 use crate::floor::{Cell, Direction, Grid, TurnCounter};
 use crate::mapf::{Agent, SolverOptions, Step};
 use crate::planning::{Action, PlannerSetup, Planners};
-use crate::scenario::{InputError, Model, Scenario, Settings, suggest};
+use crate::scenario::{Build, InputError, Model, Scenario, Settings, suggest};
 
 /// A ring of robots that all move at once comes within √½ cells at its corners.
 const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
@@ -39,7 +40,7 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     let Scenario { settings, floor, .. } = scenario;
     let grid = &floor.grid;
     let starts = scenario.starts.clone().unwrap_or_else(|| scatter(scenario));
-    let bodies = vec![body(settings); starts.len()];
+    let bodies: Vec<Body> = settings.fleet.roster().map(|build| body(build, settings)).collect();
     let clock = Clock::new(settings, &bodies);
     let widest = bodies.iter().map(|body| body.radius).fold(0.0, f64::max);
 
@@ -48,15 +49,12 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
         (0..).zip(&starts).zip(&bodies).map(|((id, &start), &body)| robot(grid, RobotId(id), start, body));
     let fleet = Fleet(world.spawn_batch(robots).collect());
     let agents = starts.iter().zip(&bodies).map(|(&start, body)| {
-        let turn = if body.quarter_turn_s > 0.0 { clock.steps(body.quarter_turn_s).max(1) } else { 0 };
+        // A corner costs a stop and a start, but half a turn on the spot costs only one of each.
+        let turn =
+            clock.steps(body.quarter_turn_s + body.braking_loss_s(body.laden_speed.min(body.unladen_speed)));
         Agent { turn, idle_pace: clock.steps(1.0 / body.unladen_speed).max(1), ..Agent::idle(start) }
     });
-    world.insert_resource(planning(
-        scenario,
-        planners,
-        &clock,
-        clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS,
-    )?);
+    world.insert_resource(planning(scenario, planners, &clock, widest)?);
     world.insert_resource(Briefing(agents.collect()));
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.insert_resource(Demand::new(scenario));
@@ -64,7 +62,10 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     world.insert_resource(Queues::new(floor));
     world.insert_resource(Ledger::new(grid, &starts));
     world.insert_resource(Mishaps::new(settings, &clock));
-    world.insert_resource(Odometers { readings: vec![0.0; starts.len()], clearance: 2.0 * widest });
+    world.insert_resource(Odometers::new(starts.len(), widest));
+    if let Some(driving) = FreeDriving::new(settings, grid, &starts) {
+        world.insert_resource(driving);
+    }
     world.insert_resource(Contacts::new(grid, &starts));
     world.insert_resource(Yardstick(TurnCounter::new(grid)));
     world.insert_resource(Recorder::new(scenario));
@@ -89,19 +90,21 @@ fn scatter(Scenario { settings, floor, .. }: &Scenario) -> Vec<Cell> {
     elsewhere.into_iter().chain(on_ports).take(settings.fleet.robots).collect()
 }
 
-fn body(Settings { fleet, floor, motion, .. }: &Settings) -> Body {
+fn body(build: Build, Settings { floor, motion, .. }: &Settings) -> Body {
     match motion.model {
         Model::Grid => Body {
             radius: 0.5,
             unladen_speed: 1.0,
             laden_speed: 1.0,
+            acceleration: f64::INFINITY,
             quarter_turn_s: f64::from(motion.turning),
         },
         Model::Continuous => Body {
-            radius: fleet.radius_m / floor.cell_m,
-            unladen_speed: fleet.unladen_mps / floor.cell_m,
-            laden_speed: fleet.laden_mps / floor.cell_m,
-            quarter_turn_s: 0.0,
+            radius: build.radius_m / floor.cell_m,
+            unladen_speed: build.unladen_mps / floor.cell_m,
+            laden_speed: build.laden_mps / floor.cell_m,
+            acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
+            quarter_turn_s: build.turn_s,
         },
     }
 }
@@ -117,8 +120,14 @@ fn robot(
         id,
         body,
         Position(grid.centre(cell)),
-        Pose { cell, heading, moves: 0, along: 0.0, turned_s: 0.0 },
-        Route { commands: SmallVec::new(), end: cell, end_heading: heading, end_moves: 0 },
+        Pose { cell, heading, moves: 0, along: 0.0, speed: 0.0, turned_s: 0.0 },
+        Route {
+            commands: SmallVec::new(),
+            end: cell,
+            end_offset: [0; 2],
+            end_heading: heading,
+            end_moves: 0,
+        },
         (
             Job::default(),
             Logbook::default(),
@@ -136,7 +145,7 @@ fn planning(
     scenario: &Scenario,
     planners: &Planners,
     clock: &Clock,
-    rings: bool,
+    radius: f64,
 ) -> Result<Planning, InputError> {
     let Settings { planner: settings, fleet, seed, .. } = &scenario.settings;
     let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
@@ -146,6 +155,8 @@ fn planning(
         seed: Stream::Planner.of(*seed).next_u64(),
         window: steps(settings.window_s),
         period: steps(settings.period_s),
+        replan: settings.replan,
+        radius,
         budget: settings.budget.unwrap_or_default(),
         solver: &SolverOptions {
             seed: *seed,
@@ -157,5 +168,6 @@ fn planning(
         let fix = suggest(&settings.name, planners.list().map(|(name, _)| name));
         InputError::new(format!("there is no planner `{}`", settings.name), fix).about_key("planner.name")
     })?;
+    let rings = clock.is_discrete || radius < WIDEST_RADIUS_FOR_RINGS;
     Ok(Planning { planner, rings, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
 }

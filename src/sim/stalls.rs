@@ -14,23 +14,35 @@ pub(super) struct Stall {
     pub(super) left_s: f64,
 }
 
+/// One kind of mishap.
+#[derive(Debug)]
+struct Hazard {
+    rng: ChaCha8Rng,
+    chance_each_second: f64,
+    lasts_s: f64,
+}
+
+/// Short stalls, and breakdowns.
 #[derive(Resource, Debug)]
 pub(super) struct Mishaps {
-    rng: ChaCha8Rng,
+    hazards: Vec<Hazard>,
     seconds: Metronome,
-    probability: f64,
-    delay_s: f64,
 }
 
 impl Mishaps {
     pub(super) fn new(Settings { seed, fleet, .. }: &Settings, clock: &Clock) -> Self {
-        let delay_s = if clock.is_discrete { fleet.delay_s.ceil() } else { fleet.delay_s };
-        Self {
-            rng: Stream::Delays.of(*seed),
-            seconds: Metronome::default(),
-            probability: fleet.delay_probability,
-            delay_s,
-        }
+        let kinds = [
+            (Stream::Delays, fleet.delay_probability, fleet.delay_s),
+            (Stream::Breakdowns, fleet.breakdowns_per_hour / 3600.0, fleet.repair_s),
+        ];
+        let hazards = kinds.into_iter().filter(|&(_, chance, _)| chance > 0.0).map(
+            |(stream, chance_each_second, lasts_s)| Hazard {
+                rng: stream.of(*seed),
+                chance_each_second,
+                lasts_s: if clock.is_discrete { lasts_s.ceil() } else { lasts_s },
+            },
+        );
+        Self { hazards: hazards.collect(), seconds: Metronome::default() }
     }
 }
 
@@ -41,15 +53,13 @@ pub(super) fn stall(
     fleet: Res<Fleet>,
     mut robots: Query<&mut Stall>,
 ) {
-    let Mishaps { rng, seconds, probability, delay_s } = &mut *mishaps;
-    if *probability == 0.0 {
-        return;
-    }
-    for _ in 0..seconds.beats(clock.now_s(), 1.0) {
-        let mut stalls = robots.iter_many_mut(&fleet.0);
-        while let Some(mut stall) = stalls.fetch_next() {
-            if rng.random_bool(*probability) {
-                stall.left_s = stall.left_s.max(*delay_s);
+    for _ in 0..mishaps.seconds.beats(clock.now_s(), 1.0) {
+        for hazard in &mut mishaps.hazards {
+            let mut stalls = robots.iter_many_mut(&fleet.0);
+            while let Some(mut stall) = stalls.fetch_next() {
+                if hazard.rng.random_bool(hazard.chance_each_second) {
+                    stall.left_s = stall.left_s.max(hazard.lasts_s);
+                }
             }
         }
     }

@@ -1,6 +1,8 @@
 //! The real binary, used as a user would.
 
 mod bad_input;
+mod floors;
+mod orders;
 mod referee;
 mod run;
 mod sandbox;

@@ -50,3 +50,34 @@ fn the_referee_accepts_exports_of_both_years_and_both_action_models() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_referee_counts_the_collisions_of_controllers_that_collide() {
+    let sandbox = Sandbox::new();
+    for (planner, controller) in
+        [("rrt-star", "dull"), ("pibt", "dull"), ("pbs", "dull"), ("rrt-star", "virtual-force")]
+    {
+        let flags = "--robots 25 --duration 120 --set fleet.delay_probability=0.1 --trace a.csv --json";
+        let summary =
+            sandbox.ok(&format!("run demo --planner {planner} --controller {controller} {flags}")).json();
+        let verdict = sandbox.referee("trace a.csv 0.25 1.5 1.0");
+        assert!(
+            ["packages", "collisions"].iter().all(|column| verdict[column] == summary[column]),
+            "{verdict} {summary}"
+        );
+        assert!(controller != "dull" || verdict["collisions"] != 0, "{planner}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn rhcrs_maps_run_under_its_rules() {
+    let sandbox = Sandbox::new();
+    // RHCR reaches 2,272 and 12,280 goals in 1,000 steps.
+    for (map, robots, goals) in [("kiva.map", 60, 227.2), ("sorting_map.grid", 400, 1228.0)] {
+        let flags = "--planner pbs --set planner.replan=period --set warmup_s=60 --steps 160 --json";
+        let summary = sandbox.ok(&format!("run $SHARED/data/rhcr/{map} --robots {robots} {flags}")).json();
+        assert!((summary["packages"].as_f64().unwrap() / goals - 1.0).abs() < 0.1, "{summary}");
+    }
+}

@@ -1,6 +1,8 @@
 //! The simulation, through the library's public interface.
 
 mod arithmetic;
+mod demand;
+mod robots;
 mod safety;
 
 use waresim::{Planners, Scenario, Simulation, Summary};

@@ -83,6 +83,9 @@ proptest! {
         planner in prop::sample::select(PLANNERS),
         radius_m in prop::sample::select(&[0.15, 0.25, 0.349, 0.4, 0.49][..]),
         laden_mps in 0.6..1.5_f64,
+        replan in prop::sample::select(&["period", "all", "needed", "just-in-time"][..]),
+        drive in prop::sample::select(&["", "", "accel_mps2 = 1.0, turn_s = 0.4,", "breakdowns_per_hour = 3, repair_s = 20,", "types = [{}, { radius_m = 0.2, laden_mps = 2.0 }],"][..]),
+        assignment in prop::sample::select(&["nearest", "optimal"][..]),
         stalls in prop::sample::select(&[0.0, 0.05, 0.2][..]),
         between in prop::sample::select(&["ports", "ports", "cells"][..]),
         motion in prop::sample::select(&["tick_s = 0.1", "tick_s = 0.5", "model = 'grid'", "model = 'grid', turning = true"][..]),
@@ -91,12 +94,12 @@ proptest! {
         let robots = robots.min(cells / 4);
         assert_sound(&format!(
             "seed = {seed}
-             duration_s = 1500
+             duration_s = 900
              floor.rows = '''\n{rows}'''
-             fleet = {{ robots = {robots}, radius_m = {radius_m}, laden_mps = {laden_mps}, delay_probability = {stalls:?} }}
-             tasks.between = '{between}'
+             fleet = {{ {drive} robots = {robots}, radius_m = {radius_m}, laden_mps = {laden_mps}, delay_probability = {stalls:?} }}
+             tasks = {{ between = '{between}', assignment = '{assignment}' }}
              motion = {{ {motion} }}
-             planner = {{ name = '{planner}', budget = 5000 }}"
+             planner = {{ name = '{planner}', replan = '{replan}', budget = 5000 }}"
         ), 1.0);
     }
 }

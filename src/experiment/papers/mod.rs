@@ -4,6 +4,7 @@ mod cioca;
 mod comparison;
 mod figures;
 mod overlap;
+mod throughput;
 
 use std::time::Duration;
 
@@ -27,6 +28,11 @@ pub(crate) struct Study {
 }
 
 pub(crate) const STUDIES: &[Study] = &[
+    Study {
+        name: "warehouse-throughput",
+        about: "RRT*, layered A* and CBS under each controller, and the future work",
+        repeat: throughput::repeat,
+    },
     Study {
         name: "overlap-cbs",
         about: "convoys against textbook CBS, in the open and in narrow aisles",

@@ -4,6 +4,7 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::dead_end::Retreat;
+use super::detour::Detours;
 use super::priority::Priorities;
 use crate::floor::{Bfs, Cell, Direction, Grid, warm};
 use crate::mapf::Step;
@@ -68,19 +69,28 @@ pub(super) struct Inheritance {
     pub(super) movers: Vec<Mover>,
     stack: Vec<Attempt>,
     pub(super) bfs: Bfs,
+    pub(super) detours: Detours,
     rng: ChaCha8Rng,
 }
 
 impl Inheritance {
     pub(super) fn new(grid: &Grid, rng: ChaCha8Rng) -> Self {
         let cells = vec![VACANT; grid.cell_count()];
-        Self { cells, movers: Vec::new(), stack: Vec::new(), bfs: Bfs::new(grid), rng }
+        Self {
+            cells,
+            movers: Vec::new(),
+            stack: Vec::new(),
+            bfs: Bfs::new(grid),
+            detours: Detours::default(),
+            rng,
+        }
     }
 
     pub(super) fn step(&mut self, request: &Request, priorities: &Priorities, actions: &mut [Action]) {
         let grid = request.grid;
         self.clear();
         self.place(request, &priorities.progress);
+        self.follow_detours(request, &priorities.progress);
         grid.warm(self.movers.len());
         warm(&self.cells, self.movers.len());
         warm(&self.movers, self.movers.len());

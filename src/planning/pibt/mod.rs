@@ -6,11 +6,13 @@
 //!
 //! Departures from the paper:
 //! - A robot backs out of a dead end that is too full to enter, and draws its occupant out after it.
+//! - A robot takes a detour round one that is broken down or being served for long.
 //! - Robots differ in speed, so only some are ready at a step. All are planned, and only the moves of
 //!   the ready ones are issued, with the moves that those depend on.
 //! - Equal moves are ranked by turning, then by how much they hinder others, then by chance.
 
 mod dead_end;
+mod detour;
 mod inherit;
 mod priority;
 

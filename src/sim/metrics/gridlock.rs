@@ -8,6 +8,7 @@ use crate::sim::Status;
 use crate::sim::clock::{Clock, Metronome};
 use crate::sim::job::{Job, Stay};
 use crate::sim::robot::{Body, Halt, Pose, RobotId, Site};
+use crate::sim::stalls::Stall;
 
 /// How long the whole fleet may go without progress, in the slowest robot's time for a cell. Clearing
 /// a crowded dead end can take a few hundred moves, in which nobody gets nearer a goal.
@@ -18,6 +19,7 @@ const CHECKS_PER_PATIENCE: f64 = 10.0;
 #[derive(Resource, Debug)]
 pub(in crate::sim) struct Watch {
     patience_s: f64,
+    delay_s: f64,
     checks: Metronome,
     /// Each robot's finished stops, and the nearest that it has been to the next.
     bests: Vec<(u64, u32)>,
@@ -26,12 +28,17 @@ pub(in crate::sim) struct Watch {
 
 impl Watch {
     pub(in crate::sim) fn new(settings: &Settings, bodies: &[Body]) -> Self {
-        let cell_s = |body: &Body| 1.0 / body.laden_speed.min(body.unladen_speed) + body.quarter_turn_s;
+        let cell_s = |body: &Body| {
+            1.0 / body.laden_speed.min(body.unladen_speed)
+                + 2.0 / body.acceleration.sqrt()
+                + body.quarter_turn_s
+        };
         let slowest_s = bodies.iter().map(cell_s).fold(0.0, f64::max);
         let stalled = (settings.fleet.delay_probability * settings.fleet.delay_s).min(10.0);
         let patience_s = PATIENCE_CELLS * slowest_s * (1.0 + 2.0 * stalled) + settings.fleet.delay_s;
         Self {
             patience_s,
+            delay_s: settings.fleet.delay_s.ceil(),
             checks: Metronome::default(),
             bests: vec![(u64::MAX, 0); bodies.len()],
             last_progress_s: 0.0,
@@ -44,7 +51,7 @@ pub(in crate::sim) fn watch_for_gridlock(
     mut halt: ResMut<Halt>,
     clock: Res<Clock>,
     site: Res<Site>,
-    robots: Query<(&RobotId, &Pose, &Job, &Stay)>,
+    robots: Query<(&RobotId, &Pose, &Job, &Stay, &Stall)>,
 ) {
     let (now_s, period_s) = (clock.now_s(), watch.patience_s / CHECKS_PER_PATIENCE);
     if watch.checks.beats(now_s, period_s) == 0 {
@@ -52,7 +59,9 @@ pub(in crate::sim) fn watch_for_gridlock(
     }
     let mut progress = false;
     let mut stuck = Vec::new();
-    for (&robot, pose, job, stay) in &robots {
+    for (&robot, pose, job, stay, stall) in &robots {
+        // Others may have to wait for a repair.
+        progress |= stall.left_s > watch.delay_s;
         let best = &mut watch.bests[robot.index()];
         let Some(stop) = job.stops().front() else { continue };
         let distance = stop.table.distance(pose.cell);

@@ -4,27 +4,53 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::hash::StateHash;
+use super::histogram::Histogram;
 use crate::scenario::Scenario;
 use crate::sim::clock::{Clock, INSTANT_S, Metronome};
+use crate::sim::demand::Board;
 use crate::sim::events::{Event, Events};
+use crate::sim::job::{Job, Logbook};
 use crate::sim::robot::{Activity, Fleet, Position, RobotId, Timesheet};
 
 #[derive(Resource, Debug)]
 pub(in crate::sim) struct Recorder {
-    pub(super) totals: Totals,
+    totals: Totals,
     pub(super) hash: StateHash,
-    pub(super) port_busy_s: Vec<f64>,
-    pub(super) packages_by_robot: Vec<u64>,
+    pub(super) measured: Measured,
+    /// `None` once the warm-up is over.
+    warmup_s: Option<f64>,
     interval_s: f64,
     intervals: Metronome,
     /// The totals when the current interval began.
     at_interval: Totals,
 }
 
-/// Everything that adds up over time.
+/// What starts afresh when the warm-up ends.
+#[derive(Debug)]
+pub(super) struct Measured {
+    pub(super) since: Totals,
+    /// For each port, the stays that it has served and their time.
+    pub(super) ports: Vec<(u64, f64)>,
+    pub(super) packages_by_robot: Vec<u64>,
+    pub(super) latency_s: Histogram,
+}
+
+impl Measured {
+    fn new(since: Totals, ports: usize, robots: usize) -> Self {
+        Self {
+            since,
+            ports: vec![(0, 0.0); ports],
+            packages_by_robot: vec![0; robots],
+            latency_s: Histogram::default(),
+        }
+    }
+}
+
+/// Everything that adds up over time, and the packages under way at its end.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Totals {
     pub(super) time_s: f64,
+    pub(super) released: u64,
     pub(super) packages: u64,
     pub(super) collisions: u64,
     pub(super) wall_collisions: u64,
@@ -33,14 +59,29 @@ pub(super) struct Totals {
     pub(super) robot_s: [f64; 7],
     /// In cells.
     pub(super) distance: f64,
+    /// Released and not yet loaded; and of those, the ones that no robot holds.
+    pub(super) waiting: u64,
+    pub(super) unassigned: u64,
+    pub(super) carried: u64,
 }
 
+type Accounts = (&'static Timesheet, &'static Job, &'static Logbook);
+
 impl Totals {
-    /// With the robots' timesheets added up, which is too slow for every tick.
-    pub(super) fn with<'a>(mut self, timesheets: impl Iterator<Item = &'a Timesheet>) -> Self {
-        for timesheet in timesheets {
+    /// With what the robots and the board hold added up, which is too slow for every tick.
+    fn with<'a>(
+        mut self,
+        board: &Board,
+        robots: impl Iterator<Item = (&'a Timesheet, &'a Job, &'a Logbook)>,
+    ) -> Self {
+        (self.released, self.unassigned, self.waiting) =
+            (board.released(), board.unassigned(), board.unassigned());
+        for (timesheet, job, logbook) in robots {
             self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
             self.distance += timesheet.distance;
+            let carried = u64::from(job.is_laden_after(0));
+            self.carried += carried;
+            self.waiting += logbook.tasks.len() as u64 - carried;
         }
         self
     }
@@ -48,6 +89,7 @@ impl Totals {
     pub(super) fn since(self, earlier: Self) -> Self {
         Self {
             time_s: self.time_s - earlier.time_s,
+            released: self.released - earlier.released,
             packages: self.packages - earlier.packages,
             collisions: self.collisions - earlier.collisions,
             wall_collisions: self.wall_collisions - earlier.wall_collisions,
@@ -55,6 +97,7 @@ impl Totals {
             ideal_s: self.ideal_s - earlier.ideal_s,
             robot_s: std::array::from_fn(|activity| self.robot_s[activity] - earlier.robot_s[activity]),
             distance: self.distance - earlier.distance,
+            ..self
         }
     }
 
@@ -73,11 +116,12 @@ pub(super) fn ratio(part: f64, whole: f64) -> f64 {
 }
 
 pub(super) fn rounded(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6
+    (value * 1e6).round() / 1e6 + 0.0
 }
 
 /// A row of `timeline.csv`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Interval {
     /// When it ended.
     pub(crate) time_s: f64,
@@ -92,6 +136,11 @@ pub(crate) struct Interval {
     pub(crate) at_port_share: f64,
     pub(crate) stalled_share: f64,
     pub(crate) idle_share: f64,
+    /// These four are counts at its end, since the start of the run.
+    pub(crate) released: u64,
+    pub(crate) waiting: u64,
+    pub(crate) carried: u64,
+    pub(crate) delivered: u64,
 }
 
 impl Recorder {
@@ -99,8 +148,8 @@ impl Recorder {
         Self {
             totals: Totals::default(),
             hash: StateHash::default(),
-            port_busy_s: vec![0.0; floor.ports.len()],
-            packages_by_robot: vec![0; settings.fleet.robots],
+            measured: Measured::new(Totals::default(), floor.ports.len(), settings.fleet.robots),
+            warmup_s: Some(settings.warmup_s).filter(|&warmup_s| warmup_s > 0.0),
             interval_s: settings.interval_s,
             intervals: Metronome::default(),
             at_interval: Totals::default(),
@@ -111,15 +160,17 @@ impl Recorder {
         match event {
             Event::StopServed { task, robot, port, dwell_s, at_s, .. } => {
                 [task.0, u64::from(robot.0), at_s.to_bits()].into_iter().for_each(|word| self.hash.add(word));
-                if let Some(port) = port {
-                    self.port_busy_s[port.0] += dwell_s;
+                if let Some((stays, busy_s)) = port.map(|port| &mut self.measured.ports[port.0]) {
+                    *stays += 1;
+                    *busy_s += dwell_s.min(at_s - self.measured.since.time_s);
                 }
             }
             Event::Delivered(package) => {
                 self.totals.packages += 1;
                 self.totals.spent_s += package.spent_s;
                 self.totals.ideal_s += package.ideal_s;
-                self.packages_by_robot[package.robot.index()] += 1;
+                self.measured.packages_by_robot[package.robot.index()] += 1;
+                self.measured.latency_s.add(package.delivered_s - package.released_s);
             }
             Event::RobotsCollided => self.totals.collisions += 1,
             Event::WallHit => self.totals.wall_collisions += 1,
@@ -142,6 +193,10 @@ impl Recorder {
             at_port_share: change.share(Activity::AtPort),
             stalled_share: change.share(Activity::Stalled),
             idle_share: change.share(Activity::Idle),
+            released: now.released,
+            waiting: now.waiting,
+            carried: now.carried,
+            delivered: now.packages,
         }
     }
 }
@@ -151,11 +206,12 @@ pub(in crate::sim) fn record(
     mut events: ResMut<Events>,
     clock: Res<Clock>,
     fleet: Res<Fleet>,
+    board: Res<Board>,
     positions: Query<(&RobotId, &Position)>,
-    timesheets: Query<&Timesheet>,
+    accounts: Query<Accounts>,
 ) {
-    let recorder = &mut *recorder;
-    recorder.totals.time_s = clock.now_s();
+    let (recorder, now_s) = (&mut *recorder, clock.now_s());
+    recorder.totals.time_s = now_s;
     events.unrecorded().iter().for_each(|event| recorder.count(event));
     // A sum of the robots' own hashes, which no query order can change.
     let places = positions.iter().fold(0_u64, |sum, (robot, Position(point))| {
@@ -165,16 +221,22 @@ pub(in crate::sim) fn record(
         sum.wrapping_add(hash.0)
     });
     recorder.hash.add(places);
-    if recorder.intervals.beats(clock.now_s(), recorder.interval_s) > 0 {
-        let now = recorder.totals.with(timesheets.iter_many(&fleet.0));
+    let totals = recorder.totals;
+    let now = || totals.with(&board, accounts.iter_many(&fleet.0));
+    if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
+        recorder.measured = Measured::new(now(), recorder.measured.ports.len(), fleet.0.len());
+    }
+    if recorder.intervals.beats(now_s, recorder.interval_s) > 0 {
+        let now = now();
         events.push(Event::IntervalEnded(recorder.interval_until(now)));
         recorder.at_interval = now;
     }
 }
 
 pub(super) fn totals(world: &World) -> Totals {
-    let timesheets = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<Timesheet>(robot));
-    world.resource::<Recorder>().totals.with(timesheets)
+    let robots =
+        world.resource::<Fleet>().0.iter().map(|&robot| world.entity(robot).components::<Accounts>());
+    world.resource::<Recorder>().totals.with(world.resource(), robots)
 }
 
 pub(in crate::sim) fn unfinished_interval(world: &World) -> Option<Interval> {

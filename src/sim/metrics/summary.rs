@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{Recorder, ratio, rounded, totals};
+use super::record::{Recorder, Totals, ratio, rounded, totals};
 use crate::floor::PortKind;
 use crate::sim::Simulation;
 use crate::sim::replan::{PlannerTally, Planning};
@@ -34,6 +34,7 @@ pub(crate) enum Bottleneck {
     FleetSize,
     Ports,
     Congestion,
+    Demand,
 }
 
 /// The row of `summary.csv`. `docs/outputs.md` defines each column; serialise it to read them all.
@@ -94,30 +95,65 @@ pub struct Summary {
     pub(crate) busiest_port_utilisation: f64,
     pub(crate) distance_per_package_m: f64,
     pub(crate) fewest_by_one_robot: u64,
+    pub(crate) warmup_s: f64,
+    pub(crate) released: u64,
+    pub(crate) backlog: u64,
+    pub(crate) demand_exceeds_capacity: bool,
+    pub(crate) latency_median_s: Option<f64>,
+    pub(crate) latency_p95_s: Option<f64>,
     pub(crate) setup_time_s: f64,
     pub(crate) planner_counters: BTreeMap<String, u64>,
 }
 
+/// A row of `ports.csv`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct PortUse {
+    pub(crate) port: String,
+    pub(crate) kind: String,
+    pub(crate) x: u32,
+    pub(crate) y: u32,
+    pub(crate) served: u64,
+    pub(crate) utilisation: f64,
+}
+
+pub(in crate::sim) fn port_use(simulation: &Simulation) -> Vec<PortUse> {
+    let (floor, measured) = (&simulation.scenario.floor, &simulation.world.resource::<Recorder>().measured);
+    let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports);
+    let rows = ports.map(|((port, name), &(served, busy_s))| {
+        let ((x, y), utilisation) =
+            (floor.grid.xy(port.cell), ratio(busy_s, simulation.time_s() - measured.since.time_s));
+        PortUse { port: name.to_owned(), kind: port.kind.name().to_owned(), x, y, served, utilisation }
+    });
+    rows.collect()
+}
+
+/// Below capacity the queue of tasks stays within chance of empty. Above it, it grows with the run.
+fn is_overloaded(totals: &Totals) -> bool {
+    totals.unassigned as f64 > 2.0 * (totals.released as f64).sqrt()
+}
+
 pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
     let Simulation { scenario, world, setup_time, step_time, .. } = simulation;
-    let (settings, totals) = (&scenario.settings, totals(world));
     let (recorder, tally) = (world.resource::<Recorder>(), world.resource::<PlannerTally>());
+    let (settings, whole, ports) = (&scenario.settings, totals(world), port_use(simulation));
+    let (measured, totals) = (&recorder.measured, whole.since(recorder.measured.since));
     let utilisation = |kind: PortKind| {
-        let ports =
-            scenario.floor.ports.iter().zip(&recorder.port_busy_s).filter(|(port, _)| port.kind == kind);
-        ratio(ports.clone().map(|(_, busy_s)| busy_s).sum(), ports.count() as f64 * totals.time_s)
+        let ports = ports.iter().filter(|port| port.kind == kind.name());
+        ratio(ports.clone().map(|port| port.utilisation).sum(), ports.count() as f64)
     };
+    let latency_s = |share| measured.latency_s.quantile(share).map(|time_s| (time_s * 100.0).round() / 100.0);
     let mut summary = Summary {
         scenario: settings.name.clone(),
         planner: settings.planner.name.clone(),
         controller: settings.controller.name.name().to_owned(),
         robots: settings.fleet.robots,
         seed: settings.seed,
-        sim_time_s: rounded(totals.time_s),
+        sim_time_s: rounded(whole.time_s),
         packages: totals.packages,
         ppm: totals.ppm(),
-        collisions: totals.collisions,
-        wall_collisions: totals.wall_collisions,
+        collisions: whole.collisions,
+        wall_collisions: whole.wall_collisions,
         runtime_s: rounded((*setup_time + *step_time).as_secs_f64()),
         planner_time_s: rounded(tally.time.as_secs_f64()),
         replans: tally.replans,
@@ -138,12 +174,15 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         idle_share: totals.share(Activity::Idle),
         loading_utilisation: utilisation(PortKind::Loading),
         unloading_utilisation: utilisation(PortKind::Unloading),
-        busiest_port_utilisation: ratio(
-            recorder.port_busy_s.iter().copied().fold(0.0, f64::max),
-            totals.time_s,
-        ),
+        busiest_port_utilisation: ports.iter().map(|port| port.utilisation).fold(0.0, f64::max),
         distance_per_package_m: ratio(totals.distance * scenario.floor.cell_m, totals.packages as f64),
-        fewest_by_one_robot: recorder.packages_by_robot.iter().copied().min().unwrap_or(0),
+        fewest_by_one_robot: measured.packages_by_robot.iter().copied().min().unwrap_or(0),
+        warmup_s: rounded(measured.since.time_s),
+        released: totals.released,
+        backlog: whole.waiting,
+        demand_exceeds_capacity: settings.tasks.source.is_timed() && is_overloaded(&whole),
+        latency_median_s: latency_s(0.5),
+        latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().planner.counters(),
     };
@@ -152,15 +191,18 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
 }
 
 impl Summary {
-    /// While robots lose little time to each other, more of them is the way to more packages. Otherwise
+    /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is the way to more packages. Otherwise
     /// the larger loss is to blame: standing in queues, or standing and detouring elsewhere.
     fn find_bottleneck(&self) -> Bottleneck {
         const TOLERABLE_LOSS: f64 = 0.2;
+        const TOLERABLE_IDLENESS: f64 = 0.05;
         const BUSY_PORT: f64 = 0.7;
         let slowed = if self.packages > 0 { (1.0 - self.efficiency) * (1.0 - self.idle_share) } else { 0.0 };
         let lost = (slowed - self.stalled_share).max(self.blocked_share + self.queueing_share);
         if self.status == Status::Gridlocked {
             Bottleneck::Congestion
+        } else if self.idle_share > TOLERABLE_IDLENESS && !self.demand_exceeds_capacity {
+            Bottleneck::Demand
         } else if lost < TOLERABLE_LOSS {
             Bottleneck::FleetSize
         } else if self.queueing_share > lost / 2.0 || self.busiest_port_utilisation > BUSY_PORT {

@@ -3,20 +3,20 @@
 
 use bevy_ecs::prelude::*;
 
-use super::drive::Odometers;
-use super::job::Job;
-use super::robot::{Body, Pose, RobotId, Route};
-use super::stalls::Stall;
+use super::strict::Odometers;
+use crate::sim::job::Job;
+use crate::sim::robot::{Body, Pose, RobotId, Route};
+use crate::sim::stalls::Stall;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Prospect {
+pub(in crate::sim) enum Prospect {
     Stays,
     Moves,
     /// It moves if this robot does.
     Follows(RobotId),
 }
 
-pub(super) fn foresee_moves(
+pub(in crate::sim) fn foresee_moves(
     mut odometers: ResMut<Odometers>,
     mut prospects: Local<Vec<Prospect>>,
     robots: Query<(&RobotId, &Body, &Pose, &Route, &Job, &Stall)>,

@@ -1,0 +1,106 @@
+//! `pibt` moves the fleet, a period at a time, when the solver fails or its window hides a deadlock.
+
+use crate::floor::Cell;
+use crate::mapf::{Agent, Step};
+use crate::planning::pibt::Pibt;
+use crate::planning::{Action, PlannerSetup, Request};
+
+/// A robot is taken to be deadlocked when it has got no nearer for this many windows and this many moves.
+const STUCK_WINDOWS: Step = 2;
+const STUCK_MOVES: Step = 30;
+
+/// A solver that fails this often in a row is overwhelmed, and each further try only burns its budget. It
+/// is then rested for a number of periods that doubles, up to [`LONGEST_REST`].
+const FAILURES_BEFORE_REST: u32 = 3;
+const LONGEST_REST: u32 = 15;
+
+pub(super) struct Fallback {
+    pibt: Pibt,
+    window: Step,
+    period: Step,
+    steps_left: Step,
+    escort: Option<Escort>,
+    failures: u32,
+    periods_of_rest: u32,
+}
+
+/// A robot that the solver left stuck. The fallback goes on until it is a window nearer its goal.
+#[derive(Clone, Copy)]
+struct Escort {
+    robot: usize,
+    goal: Cell,
+    until_distance: u32,
+}
+
+impl Fallback {
+    pub(super) fn new(setup: &PlannerSetup) -> Self {
+        let PlannerSetup { window, period, .. } = *setup;
+        Self {
+            pibt: Pibt::new(setup),
+            window,
+            period,
+            steps_left: 0,
+            escort: None,
+            failures: 0,
+            periods_of_rest: 0,
+        }
+    }
+
+    pub(super) fn observe(&mut self, request: &Request) {
+        self.pibt.observe(request);
+    }
+
+    pub(super) fn is_active(&self) -> bool {
+        self.steps_left > 0
+    }
+
+    pub(super) fn take_over(&mut self) {
+        self.steps_left = self.period;
+    }
+
+    pub(super) fn choose(&mut self, request: &Request, actions: &mut [Action]) {
+        self.steps_left -= 1;
+        self.pibt.choose(request, actions);
+    }
+
+    pub(super) fn note_success(&mut self) {
+        self.failures = 0;
+    }
+
+    pub(super) fn note_failure(&mut self) {
+        self.failures += 1;
+        let doublings = (self.failures + 1).saturating_sub(FAILURES_BEFORE_REST);
+        self.periods_of_rest = (2_u32.saturating_pow(doublings) - 1).min(LONGEST_REST);
+    }
+
+    /// The steps for which a robot has got no nearer, less the time for two robots to be served before it.
+    fn stuck(&self, robot: usize, agent: &Agent) -> Step {
+        self.pibt.progress()[robot].stuck.saturating_sub(agent.legs.first().map_or(0, |leg| 2 * leg.dwell))
+    }
+
+    pub(super) fn is_slow(&self, robot: usize, agent: &Agent) -> bool {
+        self.stuck(robot, agent) > self.window / 2
+    }
+
+    /// Whether the solver should not be asked this time.
+    pub(super) fn must_go_on(&mut self, agents: &[Agent]) -> bool {
+        let progress = self.pibt.progress();
+        let is_under_way = |escort: &Escort| {
+            let progress = &progress[escort.robot];
+            progress.goal == Some(escort.goal) && progress.best_distance > escort.until_distance
+        };
+        self.escort = self.escort.filter(is_under_way).or_else(|| {
+            let patience = |agent: &Agent| (STUCK_WINDOWS * self.window).max(STUCK_MOVES * agent.pace(0));
+            let (robot, agent) = agents
+                .iter()
+                .enumerate()
+                .find(|&(robot, agent)| self.stuck(robot, agent) > patience(agent))?;
+            let until_distance =
+                progress[robot].best_distance.saturating_sub(self.window.div_ceil(agent.pace(0)));
+            Some(Escort { robot, goal: progress[robot].goal?, until_distance })
+        });
+        let is_resting = self.periods_of_rest > 0;
+        self.periods_of_rest -= u32::from(is_resting);
+        is_resting || self.escort.is_some()
+    }
+}

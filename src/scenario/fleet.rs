@@ -1,0 +1,110 @@
+//! The `[fleet]` section, and which robot is of which type.
+
+use serde::{Deserialize, Serialize};
+
+use super::Xy;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FleetSettings {
+    pub(crate) robots: usize,
+    pub(crate) radius_m: f64,
+    pub(crate) unladen_mps: f64,
+    pub(crate) laden_mps: f64,
+    pub(crate) accel_mps2: Option<f64>,
+    pub(crate) turn_s: f64,
+    pub(crate) delay_probability: f64,
+    pub(crate) delay_s: f64,
+    pub(crate) breakdowns_per_hour: f64,
+    pub(crate) repair_s: f64,
+    pub(crate) starts: Option<Vec<Xy>>,
+    pub(crate) starts_file: Option<String>,
+    pub(crate) types: Vec<RobotType>,
+}
+
+impl Default for FleetSettings {
+    fn default() -> Self {
+        Self {
+            robots: 2,
+            radius_m: 0.25,
+            unladen_mps: 1.5,
+            laden_mps: 1.0,
+            accel_mps2: None,
+            turn_s: 0.0,
+            delay_probability: 0.0,
+            delay_s: 1.0,
+            breakdowns_per_hour: 0.0,
+            repair_s: 60.0,
+            starts: None,
+            starts_file: None,
+            types: Vec::new(),
+        }
+    }
+}
+
+/// A kind of robot in a mixed fleet. What it leaves out is as in `[fleet]`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct RobotType {
+    name: Option<String>,
+    share: Option<f64>,
+    radius_m: Option<f64>,
+    unladen_mps: Option<f64>,
+    laden_mps: Option<f64>,
+    accel_mps2: Option<f64>,
+    turn_s: Option<f64>,
+}
+
+/// A type with nothing left out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Build {
+    pub(crate) share: f64,
+    pub(crate) radius_m: f64,
+    pub(crate) unladen_mps: f64,
+    pub(crate) laden_mps: f64,
+    pub(crate) accel_mps2: Option<f64>,
+    pub(crate) turn_s: f64,
+}
+
+impl FleetSettings {
+    pub(super) fn build_of(&self, kind: &RobotType) -> Build {
+        Build {
+            share: kind.share.unwrap_or(1.0),
+            radius_m: kind.radius_m.unwrap_or(self.radius_m),
+            unladen_mps: kind.unladen_mps.unwrap_or(self.unladen_mps),
+            laden_mps: kind.laden_mps.unwrap_or(self.laden_mps),
+            accel_mps2: kind.accel_mps2.or(self.accel_mps2),
+            turn_s: kind.turn_s.unwrap_or(self.turn_s),
+        }
+    }
+
+    /// At least one.
+    pub(super) fn builds(&self) -> Vec<Build> {
+        let plain = self.types.is_empty().then(RobotType::default);
+        self.types.iter().chain(&plain).map(|kind| self.build_of(kind)).collect()
+    }
+
+    /// Each robot's build. The next robot is of the type that is furthest below its share.
+    pub(crate) fn roster(&self) -> impl Iterator<Item = Build> {
+        let builds = self.builds();
+        let mut counts = vec![0.0; builds.len()];
+        (0..self.robots).filter_map(move |_| {
+            let fullness = |kind: usize| (counts[kind] + 0.5) / builds[kind].share;
+            let kind = (0..builds.len()).min_by(|&a, &b| fullness(a).total_cmp(&fullness(b)))?;
+            counts[kind] += 1.0;
+            Some(builds[kind])
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_that_add_up_to_the_fleet_are_counts() {
+        let fleet: FleetSettings =
+            toml::from_str("robots = 10\ntypes = [{ share = 7 }, { share = 3, laden_mps = 2 }]").unwrap();
+        assert_eq!(fleet.roster().filter(|build| build.laden_mps == 2.0).count(), 3);
+    }
+}

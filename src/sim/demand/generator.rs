@@ -1,0 +1,85 @@
+//! Packages and their times, from the seed alone: the `k`th is the same whatever the fleet and the planner.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::floor::{Cell, PortKind};
+use crate::scenario::{Between, Scenario, Settings};
+use crate::sim::chance::Stream;
+
+#[derive(Debug)]
+pub(in crate::sim) struct Generator {
+    rng: ChaCha8Rng,
+    origins: Places,
+    destinations: Places,
+}
+
+/// Cells to draw from.
+#[derive(Debug)]
+struct Places {
+    cells: Vec<Cell>,
+    /// The running total of their weights; empty if all are alike.
+    totals: Vec<f64>,
+}
+
+impl Places {
+    fn new(Scenario { settings, floor, port_weights, .. }: &Scenario, kind: PortKind) -> Self {
+        if settings.tasks.between == Some(Between::Cells) {
+            return Self { cells: floor.grid.free_cells().collect(), totals: Vec::new() };
+        }
+        let weights = floor.ports.iter().zip(port_weights).filter(|(port, _)| port.kind == kind);
+        let totals = weights.scan(0.0, |total, (_, weight)| {
+            *total += weight;
+            Some(*total)
+        });
+        Self { cells: floor.port_cells(kind), totals: totals.collect() }
+    }
+
+    fn draw(&self, rng: &mut ChaCha8Rng) -> Cell {
+        let Some(&sum) = self.totals.last() else { return self.cells[rng.random_range(0..self.cells.len())] };
+        let mark = rng.random_range(0.0..sum);
+        self.cells[self.totals.partition_point(|&total| total <= mark)]
+    }
+}
+
+impl Generator {
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let (origins, destinations) =
+            (Places::new(scenario, PortKind::Loading), Places::new(scenario, PortKind::Unloading));
+        Self { rng: Stream::Tasks.of(scenario.settings.seed), origins, destinations }
+    }
+
+    pub(super) fn next(&mut self) -> Vec<Cell> {
+        let from = self.origins.draw(&mut self.rng);
+        loop {
+            let to = self.destinations.draw(&mut self.rng);
+            if to != from {
+                return vec![from, to];
+            }
+        }
+    }
+}
+
+/// The times of a Poisson process.
+#[derive(Debug)]
+pub(in crate::sim) struct Arrivals {
+    rng: ChaCha8Rng,
+    mean_gap_s: f64,
+    next_s: f64,
+}
+
+impl Arrivals {
+    pub(super) fn new(settings: &Settings) -> Self {
+        let mean_gap_s = 60.0 / settings.tasks.per_minute.unwrap_or(1.0);
+        let mut arrivals = Self { rng: Stream::Arrivals.of(settings.seed), mean_gap_s, next_s: 0.0 };
+        arrivals.next_by(0.0);
+        arrivals
+    }
+
+    /// The next time, if it has come.
+    pub(super) fn next_by(&mut self, now_s: f64) -> Option<f64> {
+        let at_s = Some(self.next_s).filter(|&at_s| at_s <= now_s)?;
+        self.next_s -= self.mean_gap_s * (1.0 - self.rng.random::<f64>()).ln();
+        Some(at_s)
+    }
+}

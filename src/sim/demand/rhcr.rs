@@ -1,0 +1,93 @@
+//! The goal rules of RHCR's two warehouses (Li et al., AAAI 2021). Every goal is a task of its own.
+
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
+use crate::scenario::{Scenario, Source};
+use crate::sim::RobotId;
+use crate::sim::chance::Stream;
+
+/// An induct port counts as this many moves farther for each robot that is heading there.
+const MOVES_PER_RIVAL: u32 = 8;
+
+#[derive(Debug)]
+pub(in crate::sim) struct GoalRule {
+    /// Sorting robots alternate between induct and eject. Kiva robots go from shelf to shelf.
+    is_sorting: bool,
+    rng: ChaCha8Rng,
+    loading: Vec<PortId>,
+    /// The cells of each eject station.
+    stations: Vec<Vec<Cell>>,
+    robots_heading_to: Vec<u32>,
+    last_goals: Vec<Option<Cell>>,
+}
+
+impl GoalRule {
+    pub(super) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        let mut stations: BTreeMap<Result<u32, Cell>, Vec<Cell>> = BTreeMap::new();
+        for port in floor.ports.iter().filter(|port| port.kind == PortKind::Unloading) {
+            stations.entry(port.station.ok_or(port.cell)).or_default().push(port.cell);
+        }
+        Self {
+            is_sorting: settings.tasks.source == Source::Sorting,
+            rng: Stream::Tasks.of(settings.seed),
+            loading: (0..floor.ports.len())
+                .filter(|&port| floor.ports[port].kind == PortKind::Loading)
+                .map(PortId)
+                .collect(),
+            stations: stations.into_values().collect(),
+            robots_heading_to: vec![0; floor.ports.len()],
+            last_goals: vec![None; settings.fleet.robots],
+        }
+    }
+
+    /// Takes note of the ports that robots have yet to reach.
+    pub(super) fn count_traffic(&mut self, ports: impl Iterator<Item = PortId>) {
+        self.robots_heading_to.fill(0);
+        ports.for_each(|port| self.robots_heading_to[port.0] += 1);
+    }
+
+    pub(super) fn next_goal(
+        &mut self,
+        robot: RobotId,
+        here: Cell,
+        floor: &Floor,
+        tables: &mut DistanceTables,
+    ) -> Cell {
+        let last = self.last_goals[robot.index()];
+        let was_loading = last
+            .and_then(|cell| floor.port_at(cell))
+            .map(|port| floor.ports[port.0].kind == PortKind::Loading);
+        let goal = if !self.is_sorting {
+            self.shelf(last, floor)
+        } else if was_loading.unwrap_or(robot.0 % 2 == 1) {
+            let station = &self.stations[self.rng.random_range(0..self.stations.len())];
+            station[self.rng.random_range(0..station.len())]
+        } else {
+            self.induct(last.unwrap_or(here), floor, tables)
+        };
+        *self.last_goals[robot.index()].insert(goal)
+    }
+
+    fn shelf(&mut self, last: Option<Cell>, floor: &Floor) -> Cell {
+        loop {
+            let cell = floor.ports[self.loading[self.rng.random_range(0..self.loading.len())].0].cell;
+            if Some(cell) != last || self.loading.len() == 1 {
+                return cell;
+            }
+        }
+    }
+
+    fn induct(&mut self, from: Cell, floor: &Floor, tables: &mut DistanceTables) -> Cell {
+        let mut cost = |port: usize| {
+            tables.to(&floor.grid, floor.ports[port].cell).distance(from)
+                + MOVES_PER_RIVAL * self.robots_heading_to[port]
+        };
+        let best = self.loading.iter().map(|port| port.0).min_by_key(|&port| cost(port)).unwrap_or_default();
+        self.robots_heading_to[best] += 1;
+        floor.ports[best].cell
+    }
+}
