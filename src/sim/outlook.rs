@@ -46,7 +46,8 @@ pub(super) fn look_ahead(
     mut robots: Query<(&mut Outlook, Worker)>,
 ) {
     for (mut stored, (body, position, pose, route, job, stay, stall)) in &mut robots {
-        let mut outlook = Outlook { stops_covered: 0, busy_s: stall.left_s - pose.turned_s };
+        let mut outlook =
+            Outlook { stops_covered: 0, busy_s: stall.left_s.max(stall.holdup_s) - pose.turned_s };
         if let Stay::Lasting { left_s } = stay {
             outlook.stops_covered = 1;
             outlook.busy_s += left_s;

@@ -24,6 +24,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
     use Phase::*;
     // Under the League's rules no robot is ever idle.
     let may_wait = !floor.ports.is_empty() || !settings.tasks.source.is_lorr();
+    let keeps_order = settings.controller.name == Controller::Strict;
     let mut schedule = Schedule::default();
     // The phases form one chain, so threads would only add the cost of waking them.
     schedule.set_executor(SingleThreadedExecutor::new());
@@ -47,6 +48,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
         demand::release_tasks.in_set(ReleaseTasks),
         assign::assign_tasks.in_set(Assign),
         (
+            stalls::foresee_holdups.run_if(move || keeps_order),
             outlook::look_ahead,
             (queues::join_queues, queues::call_forward).chain().run_if(move || may_wait),
             replan::brief_planner,

@@ -6,12 +6,14 @@ use rand_chacha::ChaCha8Rng;
 
 use super::chance::Stream;
 use super::clock::{Clock, Metronome};
-use super::robot::Fleet;
+use super::robot::{Fleet, Pose, RobotId, Route};
 use crate::scenario::Settings;
 
 #[derive(Component, Clone, Copy, Debug, Default)]
 pub(super) struct Stall {
     pub(super) left_s: f64,
+    /// How long it must wait for stalled robots ahead of it, or for robots that wait for those.
+    pub(super) holdup_s: f64,
 }
 
 /// One kind of mishap.
@@ -62,5 +64,32 @@ pub(super) fn stall(
                 }
             }
         }
+    }
+}
+
+/// A robot whose route leads through a stalled one is as good as stalled itself, and the planner must know,
+/// or it would send more after it. The news travels back one robot at each plan step.
+pub(super) fn foresee_holdups(
+    mishaps: Res<Mishaps>,
+    clock: Res<Clock>,
+    mut last_seen: Local<Vec<(u32, f64)>>,
+    mut robots: Query<(&RobotId, &Pose, &Route, &mut Stall)>,
+) {
+    if mishaps.hazards.is_empty() {
+        return;
+    }
+    let now_s = clock.now_s();
+    last_seen.resize(robots.iter().len(), (0, 0.0));
+    for (robot, pose, _, stall) in &robots {
+        let (moves, held_until_s) = &mut last_seen[robot.index()];
+        (*moves, *held_until_s) = (pose.moves, held_until_s.max(now_s + stall.left_s));
+    }
+    for (.., route, mut stall) in &mut robots {
+        let visits = route.commands.iter().filter_map(|command| command.waypoint?.after);
+        let unfinished = visits.filter(|visit| last_seen[visit.robot.index()].0 <= visit.moves);
+        stall.holdup_s = unfinished.map(|visit| last_seen[visit.robot.index()].1 - now_s).fold(0.0, f64::max);
+    }
+    for (robot, .., stall) in &robots {
+        last_seen[robot.index()].1 = now_s + stall.holdup_s;
     }
 }

@@ -63,12 +63,9 @@ impl Fallback {
         self.pibt.choose(request, actions);
     }
 
-    pub(super) fn note_success(&mut self) {
-        self.failures = 0;
-    }
-
-    pub(super) fn note_failure(&mut self) {
-        self.failures += 1;
+    /// Takes note of how the solver has done.
+    pub(super) fn note(&mut self, is_solved: bool) {
+        self.failures = if is_solved { 0 } else { self.failures + 1 };
         let doublings = (self.failures + 1).saturating_sub(FAILURES_BEFORE_REST);
         self.periods_of_rest = (2_u32.saturating_pow(doublings) - 1).min(LONGEST_REST);
     }

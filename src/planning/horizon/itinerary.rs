@@ -62,10 +62,25 @@ impl Itinerary {
         self.goals.iter().copied().eq(agent.legs.iter().map(Leg::goal))
     }
 
+    /// Whether an agent could get anywhere on this itinerary in time to meet it.
+    pub(super) fn is_in_reach_of(&self, grid: &Grid, agent: &Agent) -> bool {
+        const STRIDE: u32 = 4;
+        let pace = agent.legs.iter().map(|leg| leg.pace).fold(agent.idle_pace, Step::min);
+        let mut samples = (0..).step_by(STRIDE as usize).zip(self.cells.iter().step_by(STRIDE as usize));
+        samples.any(|(step, &cell): (Step, _)| {
+            grid.manhattan(agent.start, cell) <= (step + STRIDE).div_ceil(pace) + STRIDE
+        })
+    }
+
+    /// By how many steps a robot that is not `ready` till then will miss its next action.
+    pub(super) fn lateness(&self, ready: Step) -> Step {
+        let next = self.actions.iter().position(|&action| action != Action::Wait);
+        next.map_or(0, |next| ready.saturating_sub(next as Step))
+    }
+
     /// Puts the plan off for a robot that is running late, so that it does nothing before it is `ready`.
     pub(super) fn put_off(&mut self, ready: Step) {
-        let Some(first) = self.actions.iter().position(|&action| action != Action::Wait) else { return };
-        for _ in first..self.actions.len().min(ready as usize) {
+        for _ in 0..self.lateness(ready).min(self.steps_left()) {
             self.actions.pop_back();
             self.actions.push_front(Action::Wait);
             self.cells.pop_back();

@@ -31,6 +31,16 @@ pub(crate) enum Replan {
     JustInTime,
 }
 
+/// Enough to route one robot through a window.
+const LEAST_WORK: u64 = 5000;
+
+#[derive(PartialEq, Eq)]
+enum Failure {
+    /// The budget ran out, and more robots would only make that worse.
+    TooHard,
+    NoWay,
+}
+
 pub(super) struct RollingHorizon {
     solver: Box<dyn Solver>,
     policy: Replan,
@@ -49,16 +59,16 @@ impl RollingHorizon {
         Self { solver, policy, window, period, work, itineraries, fallback, stats: SearchStats::default() }
     }
 
-    /// The robots whose plans are too old, or no longer lead to their goals.
+    /// The robots whose plans are too old, no longer lead to their goals, or are overtaken by a breakdown.
     fn stale(&mut self, agents: &[Agent]) -> Vec<usize> {
-        // A robot that is planned on its own schedule keeps a period in hand, for others to plan round.
+        // A robot that is planned on its own schedule keeps some of its window in hand, for others to plan round.
         let lifetime = match self.policy {
             Replan::Period | Replan::All => self.period,
-            Replan::Needed | Replan::JustInTime => self.period.max(self.window - self.period),
+            Replan::Needed | Replan::JustInTime => self.period.max(self.window - self.period.div_ceil(2)),
         };
         let heeds_goals = self.policy != Replan::Period;
         let is_stale = |(itinerary, agent): (&mut Itinerary, &Agent)| {
-            (heeds_goals && !itinerary.still_serves(agent))
+            (heeds_goals && (!itinerary.still_serves(agent) || itinerary.lateness(agent.ready) > self.period))
                 || itinerary.steps_left() + lifetime <= self.window
         };
         let stale = self.itineraries.iter_mut().zip(agents).map(is_stale);
@@ -67,83 +77,95 @@ impl RollingHorizon {
 
     /// Brings the itineraries up to date, if the solver can.
     fn refresh(&mut self, request: &Request) -> Effort {
-        let mut group = self.stale(request.agents);
-        let budget =
-            &mut Budget::new(if request.deadline.is_some() { u64::MAX } else { self.work }, request.deadline);
-        let mut has_planned = !group.is_empty();
-        if has_planned && self.fallback.must_go_on(request.agents) {
+        let stale = self.stale(request.agents);
+        if !stale.is_empty() && self.fallback.must_go_on(request.agents) {
             return Effort::FellBack;
         }
-        let mut needs_everyone = has_planned && matches!(self.policy, Replan::Period | Replan::All);
-        if self.policy == Replan::JustInTime {
-            needs_everyone = !group.iter().all(|&robot| self.replan(request, &[robot], false, budget));
-            self.itineraries
-                .iter_mut()
-                .zip(request.agents)
-                .for_each(|(itinerary, agent)| itinerary.put_off(agent.ready));
-            group = about_to_meet(&self.itineraries, self.period);
-            has_planned |= !group.is_empty();
-        }
-        if !needs_everyone && !group.is_empty() {
-            // Robots that only plan round each other can wait for each other for good.
-            let is_stuck = group.iter().any(|&robot| self.fallback.is_slow(robot, &request.agents[robot]));
-            group.extend(
-                (0..request.agents.len())
-                    .filter(|&robot| self.is_in_the_way(robot, request, &group))
-                    .collect::<Vec<_>>(),
-            );
-            group.sort_unstable();
-            needs_everyone = is_stuck || !self.replan(request, &group, true, budget);
-        }
-        if needs_everyone {
-            let everyone: Vec<usize> = (0..request.agents.len()).collect();
-            let budget = &mut Budget::new(
-                if request.deadline.is_some() { u64::MAX } else { self.work },
-                request.deadline,
-            );
-            if !self.replan(request, &everyone, false, budget) {
-                self.fallback.note_failure();
-                return Effort::FellBack;
+        let everyone = || (0..request.agents.len()).collect();
+        let policy = self.policy;
+        let group = match policy {
+            Replan::Period | Replan::All if !stale.is_empty() => everyone(),
+            Replan::JustInTime
+                if stale.iter().all(|&robot| self.replan(request, &[robot], false).is_ok()) =>
+            {
+                self.itineraries
+                    .iter_mut()
+                    .zip(request.agents)
+                    .for_each(|(itinerary, agent)| itinerary.put_off(agent.ready));
+                about_to_meet(&self.itineraries, self.period)
             }
-        }
-        if has_planned {
-            self.fallback.note_success();
-        }
-        if has_planned { Effort::Replanned } else { Effort::Followed }
-    }
-
-    /// Whether a robot with no goal stands near one of the group, which may need it to move.
-    fn is_in_the_way(&self, robot: usize, &Request { grid, agents, .. }: &Request, group: &[usize]) -> bool {
-        let is_near = |&other: &usize| {
-            grid.manhattan(agents[robot].start, agents[other].start) * agents[other].pace(0) <= self.period
+            Replan::JustInTime => everyone(),
+            _ => stale.clone(),
         };
-        agents[robot].legs.is_empty() && group.binary_search(&robot).is_err() && group.iter().any(is_near)
+        if group.is_empty() {
+            return if stale.is_empty() { Effort::Followed } else { Effort::Replanned };
+        }
+        let is_solved = self.replan_widening(request, &group);
+        self.fallback.note(is_solved);
+        if is_solved { Effort::Replanned } else { Effort::FellBack }
     }
 
-    /// Plans a sorted group of robots together. Returns whether that worked.
-    fn replan(
-        &mut self,
-        request: &Request,
-        group: &[usize],
-        avoids_others: bool,
-        budget: &mut Budget,
-    ) -> bool {
+    /// Plans a group round the others' paths. Where that fails it takes in the robots nearby, and then all.
+    fn replan_widening(&mut self, request: &Request, group: &[usize]) -> bool {
+        let Request { grid, agents, .. } = *request;
+        if group.len() == agents.len() {
+            return self.replan(request, group, false).is_ok();
+        }
+        let is_near = |robot: usize, to: &[usize], steps: Step| {
+            to.iter().any(|&other| {
+                grid.manhattan(agents[robot].start, agents[other].start) * agents[other].pace(0) <= steps
+            })
+        };
+        let group_and = |joins: &dyn Fn(usize) -> bool| {
+            (0..agents.len())
+                .filter(|robot| group.binary_search(robot).is_ok() || joins(*robot))
+                .collect::<Vec<_>>()
+        };
+        // Robots that only plan round each other can wait for each other for good, and one with no goal
+        // moves only if it is planned with the robot that it hinders.
+        let slow: Vec<usize> =
+            group.iter().copied().filter(|&robot| self.fallback.is_slow(robot, &agents[robot])).collect();
+        let (period, window) = (self.period, self.window);
+        let first = group_and(&|robot| {
+            is_near(robot, if agents[robot].legs.is_empty() { group } else { &slow }, period)
+        });
+        let wider = || group_and(&|robot| is_near(robot, group, window / 2));
+        let mut outcome = self.replan(request, &first, true);
+        if outcome == Err(Failure::NoWay) {
+            outcome = self.replan(request, &wider(), true);
+        }
+        if outcome == Err(Failure::NoWay) {
+            outcome = self.replan(request, &group_and(&|_| true), true);
+        }
+        outcome.is_ok()
+    }
+
+    /// Plans a sorted group of robots together.
+    fn replan(&mut self, request: &Request, group: &[usize], avoids_others: bool) -> Result<(), Failure> {
         let agents: Vec<Agent> = group.iter().map(|&robot| request.agents[robot].clone()).collect();
         let others = self
             .itineraries
             .iter()
             .enumerate()
             .filter(|(robot, _)| avoids_others && group.binary_search(robot).is_err());
-        let fixed: Vec<Path> = others.map(|(_, itinerary)| itinerary.path()).collect();
+        let in_reach =
+            others.filter(|(_, other)| agents.iter().any(|agent| other.is_in_reach_of(request.grid, agent)));
+        let fixed: Vec<Path> = in_reach.map(|(_, other)| other.path()).collect();
         let problem =
             Problem { grid: request.grid, agents: &agents, window: Some(self.window), fixed: &fixed };
+        // A part of the fleet gets its part of the work.
+        let work = (self.work / request.agents.len() as u64 + 1)
+            .saturating_mul(group.len() as u64)
+            .max(self.work.min(LEAST_WORK));
+        let budget =
+            &mut Budget::new(if request.deadline.is_some() { u64::MAX } else { work }, request.deadline);
         let Outcome::Solved(solution) = solve(&mut *self.solver, &problem, budget, &mut self.stats) else {
-            return false;
+            return Err(if budget.is_spent() { Failure::TooHard } else { Failure::NoWay });
         };
         for ((&robot, agent), path) in group.iter().zip(&agents).zip(solution.paths) {
             self.itineraries[robot] = Itinerary::new(request.grid, agent, path);
         }
-        true
+        Ok(())
     }
 }
 
