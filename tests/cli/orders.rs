@@ -100,3 +100,13 @@ fn packages_are_conserved_at_every_tick() {
         assert!(counts.iter().all(|count| count[0] == count[1] + count[2] + count[3]), "{demand}");
     }
 }
+
+#[test]
+fn a_robot_drives_round_one_that_will_stand_for_long() {
+    let sandbox = Sandbox::new();
+    let floor = "floor.rows = '''\n.........\nL...U...U\n.........'''\nports.unload_s = 100\nfleet.starts = [[4, 1], [0, 1]]";
+    sandbox.write("a.toml", format!("{floor}\ntasks = {{ source = 'file', file = 'a.csv' }}"));
+    sandbox.write("a.csv", "time,from,to\n0,U0,U0\n0,L0,U1");
+    // Two seconds to load, ten cells with the detour, and a hundred seconds to unload.
+    assert_eq!(sandbox.ok("run a.toml --planner pibt --duration 114 --json").json()["packages"], 2);
+}
