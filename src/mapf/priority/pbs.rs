@@ -16,7 +16,7 @@
 use super::ranking::{Precedence, Ranking};
 use super::routes::Routes;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::{AgentId, ConstraintSet, Route, Superiors};
+use crate::mapf::spacetime::{AgentId, Route, Superiors};
 use crate::mapf::tree::{Context, MAX_BYTES, Workspace};
 use crate::mapf::{Budget, Outcome, Problem, SearchStats, Solver};
 
@@ -129,9 +129,9 @@ impl Node {
         let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
         order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
         for agent in order {
-            let route =
-                context.route(agent, ConstraintSet::default(), self.routes.occupancy(), |_, exact| exact)?;
-            let Some(mut route) = route else { return Ok(false) };
+            let (is_superior, _) = self.ranking.superiors(agent);
+            let nobody = Superiors { paths: self.routes.occupancy(), is_superior };
+            let Some(mut route) = context.route_below(agent, nobody)? else { return Ok(false) };
             self.routes.swap(agent, &mut route);
         }
         Ok(true)

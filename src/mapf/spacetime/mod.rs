@@ -2,6 +2,7 @@
 
 mod astar;
 mod constraint;
+mod dive;
 mod focal;
 mod mdd;
 mod motion;
@@ -10,6 +11,7 @@ mod reached;
 
 pub(crate) use astar::{AStar, Query, Route};
 pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, ConstraintTable};
+pub(crate) use dive::Dive;
 pub(crate) use focal::{Focal, Tolerance};
 pub(crate) use mdd::{Layer, Mdd, Mdds};
 pub(crate) use motion::{Motion, State, Stay};

@@ -47,6 +47,8 @@ impl Visit {
 #[derive(Debug, Default)]
 pub(crate) struct Occupancy {
     visits: Vec<Vec<Visit>>,
+    /// For each cell, the [`step_bits`] of all its visits. Most stays miss them, and need no list.
+    busy: Vec<u64>,
     /// The cells that have been visited since the last reset, each once.
     touched: Vec<Cell>,
     is_touched: Vec<bool>,
@@ -60,9 +62,11 @@ impl Occupancy {
     pub(crate) fn reset(&mut self, problem: &Problem) {
         for cell in self.touched.drain(..) {
             self.visits[cell.index()].clear();
+            self.busy[cell.index()] = 0;
             self.is_touched[cell.index()] = false;
         }
         self.visits.resize_with(problem.grid.cell_count(), Vec::new);
+        self.busy.resize(problem.grid.cell_count(), 0);
         self.is_touched.resize(problem.grid.cell_count(), false);
         (self.parks, self.horizon) = (problem.window.is_none(), 0);
     }
@@ -72,6 +76,7 @@ impl Occupancy {
         for Stay { cell, from, until, .. } in stays(path, self.parks) {
             let next = path.get(until as usize + 1).copied().unwrap_or(cell);
             self.visits[cell.index()].push(Visit { agent, from, until, next });
+            self.busy[cell.index()] |= step_bits(from, until);
             if !std::mem::replace(&mut self.is_touched[cell.index()], true) {
                 self.touched.push(cell);
             }
@@ -80,7 +85,9 @@ impl Occupancy {
 
     pub(crate) fn remove(&mut self, agent: AgentId, path: &[Cell]) {
         for run in path.chunk_by(Cell::eq) {
-            self.visits[run[0].index()].retain(|visit| visit.agent != agent);
+            let visits = &mut self.visits[run[0].index()];
+            visits.retain(|visit| visit.agent != agent);
+            self.busy[run[0].index()] = visits.iter().fold(0, |busy, visit| busy | step_bits(visit.from, visit.until));
         }
     }
 
@@ -91,6 +98,9 @@ impl Occupancy {
     /// How many visits by other agents conflict with a stay.
     #[inline]
     pub(crate) fn count_conflicts(&self, stay: Stay, agent: AgentId) -> u32 {
+        if !self.may_conflict(stay) {
+            return 0;
+        }
         let clashes =
             |visit: &Visit| (visit.agent != agent) & (visit.overlaps(stay) | visit.swaps_with(stay));
         self.visits[stay.cell.index()].iter().map(|visit| u32::from(clashes(visit))).sum()
@@ -102,7 +112,7 @@ impl Occupancy {
 
     /// Reports a path's conflicts with other agents. An unbroken overlap on one cell is one conflict.
     pub(crate) fn each_conflict(&self, agent: AgentId, path: &[Cell], mut report: impl FnMut(Conflict)) {
-        for stay in stays(path, self.parks) {
+        for stay in stays(path, self.parks).filter(|&stay| self.may_conflict(stay)) {
             for visit in self.visits[stay.cell.index()].iter().filter(|visit| visit.agent != agent) {
                 let agents = [agent, visit.agent];
                 if visit.overlaps(stay) {
@@ -124,6 +134,12 @@ impl Occupancy {
     pub(super) fn horizon(&self) -> Step {
         self.horizon
     }
+
+    /// The step before the stay counts too, since that is when an agent it swaps with is on the cell.
+    #[inline(always)]
+    fn may_conflict(&self, stay: Stay) -> bool {
+        self.busy[stay.cell.index()] & step_bits(stay.from.saturating_sub(1), stay.until) != 0
+    }
 }
 
 /// Those of an occupancy's paths to which an agent gives way.
@@ -137,7 +153,7 @@ pub(crate) struct Superiors<'a> {
 impl Superiors<'_> {
     #[inline]
     pub(super) fn forbid(self, stay: Stay) -> bool {
-        self.on(stay.cell).any(|visit| visit.overlaps(stay) | visit.swaps_with(stay))
+        self.paths.may_conflict(stay) && self.on(stay.cell).any(|visit| visit.overlaps(stay) | visit.swaps_with(stay))
     }
 
     /// The first step from which none of them is ever on the cell.
@@ -150,6 +166,12 @@ impl Superiors<'_> {
         let visits = self.paths.visits[cell.index()].iter().copied();
         visits.filter(move |visit| self.is_superior[visit.agent as usize])
     }
+}
+
+/// A bit for each of the steps `from..=until`. The last bit stands for all later steps too.
+#[inline(always)]
+fn step_bits(from: Step, until: Step) -> u64 {
+    (u64::MAX << from.min(63)) & (u64::MAX >> (63 - until.min(63)))
 }
 
 fn stays(path: &[Cell], parks: bool) -> impl Iterator<Item = Stay> {

@@ -2,7 +2,7 @@
 
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{
-    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Focal, Motion, Occupancy,
+    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Dive, Focal, Motion, Occupancy,
     Query, Route, State, Superiors, Tolerance,
 };
 use crate::mapf::{Budget, Problem, SearchStats, Step};
@@ -20,6 +20,7 @@ pub(crate) struct Workspace {
     table: ConstraintTable,
     fixed: Occupancy,
     astar: AStar,
+    dive: Dive,
     focal: Focal,
 }
 
@@ -83,11 +84,15 @@ impl<'a> Context<'a> {
         others: &Occupancy,
     ) -> Result<Option<Route>, Spent> {
         self.budget.charge(WORK_PER_ROUTE)?;
-        let Workspace { table, fixed, astar, .. } = self.workspace;
+        let Workspace { table, fixed, astar, dive, .. } = self.workspace;
         table.load(self.problem.grid, std::iter::empty());
         let obstacles = [others, fixed];
         let motion = Motion::new(&self.problem, agent, table, &obstacles);
-        astar.search(&Query { motion: &motion, crowd: None }, |_, exact| exact, self.budget, self.stats)
+        let query = Query { motion: &motion, crowd: None };
+        if Dive::suits(self.problem.grid, &motion) {
+            return dive.search(self.problem.grid, &query, self.budget, self.stats);
+        }
+        astar.search(&query, |_, exact| exact, self.budget, self.stats)
     }
 
     /// An agent's best route that has no conflict with its superiors, clear of the other paths beside
@@ -98,11 +103,14 @@ impl<'a> Context<'a> {
         superiors: Superiors,
     ) -> Result<Option<Route>, Spent> {
         self.budget.charge(WORK_PER_ROUTE)?;
-        let Workspace { table, fixed, astar, .. } = self.workspace;
+        let Workspace { table, fixed, astar, dive, .. } = self.workspace;
         table.load(self.problem.grid, std::iter::empty());
         let fixed = (!fixed.is_empty()).then_some(&*fixed);
         let motion = Motion::new(&self.problem, agent, table, fixed.as_slice()).below(superiors);
         let query = Query { motion: &motion, crowd: Some(superiors.paths) };
+        if Dive::suits(self.problem.grid, &motion) {
+            return dive.search(self.problem.grid, &query, self.budget, self.stats);
+        }
         astar.search(&query, |_, exact| exact, self.budget, self.stats)
     }
 
