@@ -8,6 +8,8 @@
 //! Departures from the paper:
 //! - Nobody is routed over an agent that cannot move yet, whatever their ranks.
 //! - Among cheapest paths an agent takes the one with the fewest conflicts, whoever they are with.
+//! - In a window, a first child that removes conflicts at no cost is taken at once. The second is
+//!   generated only if the search comes back for it.
 //! - The earliest conflict goes first, unless a pair collides that has had no way out before.
 //! - After many dead ends the search starts again, with twice the patience. Agents that were left
 //!   without a route then try the upper rank first, since few superiors can hardly box one in.
@@ -58,11 +60,17 @@ struct Edit {
     routes: Vec<(AgentId, Route)>,
 }
 
+/// The child that the search did not take.
+enum Sibling {
+    Generated(Edit),
+    Deferred(Precedence),
+}
+
 /// A step down the tree.
 struct Decision {
     taken: Edit,
     /// The other child, if it exists and is still to be tried.
-    untried: Option<Edit>,
+    untried: Option<Sibling>,
     /// The memory of all the decisions down to this one.
     bytes: usize,
 }
@@ -71,6 +79,15 @@ impl Edit {
     fn bytes(&self) -> usize {
         let routes = self.routes.iter().map(|entry| size_of_val(entry) + size_of_val(&*entry.1.path));
         size_of::<Self>() + routes.sum::<usize>()
+    }
+}
+
+impl Sibling {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Generated(edit) => edit.bytes(),
+            Self::Deferred(_) => size_of::<Self>(),
+        }
     }
 }
 
@@ -96,7 +113,7 @@ impl Node {
             if let Some((taken, untried)) = self.descend(pair, &claims, context)? {
                 let bytes = trail.last().map_or(0, |last| last.bytes)
                     + taken.bytes()
-                    + untried.as_ref().map_or(0, Edit::bytes);
+                    + untried.as_ref().map_or(0, Sibling::bytes);
                 if bytes > MAX_BYTES {
                     return Err(Spent);
                 }
@@ -106,7 +123,7 @@ impl Node {
             context.stats.count("dead_ends");
             trapped.retain(|&other| other != pair);
             trapped.push(pair);
-            if !self.backtrack(&mut trail) {
+            if !self.backtrack(&mut trail, context)? {
                 return Ok(Outcome::OutOfBudget);
             }
             self.stranded.iter().for_each(|&agent| strandings[agent as usize] += 1);
@@ -138,16 +155,23 @@ impl Node {
     }
 
     /// Moves to a child for a pair, if there is one: that which favours the greater claim, or else the
-    /// better. Returns its edit and the other child's.
+    /// better. Returns its edit and the other child.
     fn descend(
         &mut self,
         [a, b]: [AgentId; 2],
         claims: &[u64],
         context: &mut Context,
-    ) -> Result<Option<(Edit, Option<Edit>)>, Spent> {
+    ) -> Result<Option<(Edit, Option<Sibling>)>, Spent> {
         self.stranded.clear();
+        let parent_merit = self.routes.merit();
         let mut first = self.rank(Precedence { high: a, low: b }, context)?;
         let first_merit = self.routes.merit();
+        let suffices = context.problem.window.is_some()
+            && claims[b as usize] <= claims[a as usize]
+            && first_merit.mends(parent_merit);
+        if let Some(first) = first.take_if(|_| suffices) {
+            return Ok(Some((first, Some(Sibling::Deferred(Precedence { high: b, low: a })))));
+        }
         first.iter_mut().for_each(|edit| self.undo(edit));
         let mut second = self.rank(Precedence { high: b, low: a }, context)?;
         let prefers_first = (claims[b as usize], first_merit) <= (claims[a as usize], self.routes.merit());
@@ -155,23 +179,31 @@ impl Node {
             Some(mut first) if second.is_none() || prefers_first => {
                 second.iter_mut().for_each(|edit| self.undo(edit));
                 self.redo(&mut first);
-                Ok(Some((first, second)))
+                Ok(Some((first, second.map(Sibling::Generated))))
             }
-            _ => Ok(second.map(|second| (second, first))),
+            _ => Ok(second.map(|second| (second, first.map(Sibling::Generated)))),
         }
     }
 
     /// Moves to the nearest untried child above, if there is one.
-    fn backtrack(&mut self, trail: &mut Vec<Decision>) -> bool {
+    fn backtrack(&mut self, trail: &mut Vec<Decision>, context: &mut Context) -> Result<bool, Spent> {
         while let Some(Decision { mut taken, untried, bytes }) = trail.pop() {
             self.undo(&mut taken);
-            if let Some(mut taken) = untried {
-                self.redo(&mut taken);
+            let child = match untried {
+                Some(Sibling::Generated(mut edit)) => {
+                    self.redo(&mut edit);
+                    Some(edit)
+                }
+                Some(Sibling::Deferred(precedence)) => self.rank(precedence, context)?,
+                None => None,
+            };
+            if let Some(taken) = child {
+                let bytes = bytes + taken.bytes();
                 trail.push(Decision { taken, untried: None, bytes });
-                return true;
+                return Ok(true);
             }
         }
-        false
+        Ok(false)
     }
 
     /// Moves to the child with one more precedence, unless that leaves an agent without a route.

@@ -18,6 +18,13 @@ pub(super) struct Merit {
     conflicts: usize,
 }
 
+impl Merit {
+    /// Whether this has fewer conflicts than `other`, and costs no more.
+    pub(super) fn mends(self, other: Self) -> bool {
+        self.cost <= other.cost && self.conflicts < other.conflicts
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Routes {
     routes: Vec<Route>,

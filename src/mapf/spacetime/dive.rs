@@ -43,7 +43,8 @@ impl Node {
     #[inline]
     fn rank(&self, index: usize) -> Reverse<u64> {
         let score = u64::from(self.conflicts.min(0x3FF)) << 16 | u64::from(self.moves);
-        let shallowness = u64::from(0x7F - self.moves_made) << 7 | u64::from(0x7F - self.state.time.min(0x7F));
+        let shallowness =
+            u64::from(0x7F - self.moves_made) << 7 | u64::from(0x7F - self.state.time.min(0x7F));
         Reverse(score << TIE_BITS | shallowness << INDEX_BITS | index as u64)
     }
 }
@@ -71,7 +72,8 @@ impl Closed {
 
     #[inline]
     fn place(&self, state: State) -> usize {
-        let layer = usize::from(state.leg) * (self.heading_mask + 1) + (state.heading as usize & self.heading_mask);
+        let layer =
+            usize::from(state.leg) * (self.heading_mask + 1) + (state.heading as usize & self.heading_mask);
         layer * self.cells + state.cell.index()
     }
 
@@ -190,24 +192,29 @@ impl Dive {
         let (before, first_ahead) = (self.nodes[parent], self.ahead.len());
         // After the last leg, time is free.
         let is_free = motion.is_done(before.state);
-        motion.each_successor(before.state, |state| {
-            if self.closed.contains(state) {
-                return;
-            }
-            let Some(Remaining { steps, moves }) = motion.remaining(state) else { return };
-            let moves_made = before.moves_made + u8::from(state.cell != before.state.cell);
-            let moves = (u32::from(moves_made) + moves).min(0xFFFF) as u16;
-            let node = Node { state, parent: parent as u32, moves, moves_made, is_checked: false, ..before };
-            let index = self.nodes.len();
-            self.nodes.push(node);
-            if !is_free && state.time + steps > self.level {
-                self.dearer.push((state.time + steps, index as u32));
-            } else if moves <= before.moves {
-                self.ahead.push(index as u32);
-            } else {
-                self.open.push(node.rank(index));
-            }
-        });
+        motion.each_successor(
+            before.state,
+            #[inline(always)]
+            |state| {
+                if self.closed.contains(state) {
+                    return;
+                }
+                let Some(Remaining { steps, moves }) = motion.remaining(state) else { return };
+                let moves_made = before.moves_made + u8::from(state.cell != before.state.cell);
+                let moves = (u32::from(moves_made) + moves).min(0xFFFF) as u16;
+                let node =
+                    Node { state, parent: parent as u32, moves, moves_made, is_checked: false, ..before };
+                let index = self.nodes.len();
+                self.nodes.push(node);
+                if !is_free && state.time + steps > self.level {
+                    self.dearer.push((state.time + steps, index as u32));
+                } else if moves <= before.moves {
+                    self.ahead.push(index as u32);
+                } else {
+                    self.open.push(node.rank(index));
+                }
+            },
+        );
         self.ahead[first_ahead..].reverse();
     }
 

@@ -87,7 +87,8 @@ impl Occupancy {
         for run in path.chunk_by(Cell::eq) {
             let visits = &mut self.visits[run[0].index()];
             visits.retain(|visit| visit.agent != agent);
-            self.busy[run[0].index()] = visits.iter().fold(0, |busy, visit| busy | step_bits(visit.from, visit.until));
+            self.busy[run[0].index()] =
+                visits.iter().fold(0, |busy, visit| busy | step_bits(visit.from, visit.until));
         }
     }
 
@@ -153,7 +154,8 @@ pub(crate) struct Superiors<'a> {
 impl Superiors<'_> {
     #[inline]
     pub(super) fn forbid(self, stay: Stay) -> bool {
-        self.paths.may_conflict(stay) && self.on(stay.cell).any(|visit| visit.overlaps(stay) | visit.swaps_with(stay))
+        self.paths.may_conflict(stay)
+            && self.on(stay.cell).any(|visit| visit.overlaps(stay) | visit.swaps_with(stay))
     }
 
     /// The first step from which none of them is ever on the cell.

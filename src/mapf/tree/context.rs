@@ -2,8 +2,8 @@
 
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{
-    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Dive, Focal, Motion, Occupancy,
-    Query, Route, State, Superiors, Tolerance,
+    AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Dive, Focal, Motion,
+    Occupancy, Query, Route, State, Superiors, Tolerance,
 };
 use crate::mapf::{Budget, Problem, SearchStats, Step};
 
