@@ -42,7 +42,9 @@ impl Kind {
         let (behind, ahead) = (visits[pursuer], visits[1 - pursuer]);
         let same_way = ahead.previous.map_or(!heads_for(1 - pursuer), |cell| Some(cell) == behind.previous);
         let is_unladen = legs[pursuer].is_none_or(|leg| !leg.laden);
-        match legs[1 - pursuer].filter(|leg| leg.laden && is_unladen && same_way) {
+        let pace =
+            legs[pursuer].map_or(problem.agents[conflict.agents[pursuer] as usize].idle_pace, |leg| leg.pace);
+        match legs[1 - pursuer].filter(|leg| leg.laden && is_unladen && same_way && pace < leg.pace) {
             None => Self::Intersection,
             // An agent holds its new cell from the start of a move, so it is still on its way for a pace.
             Some(leg) if ahead.previous.is_some() && behind.from < ahead.from + leg.pace => {
