@@ -1,22 +1,25 @@
 //! The `waresim` command.
 
+mod compare;
 mod console;
 mod list;
 mod new;
 mod paper;
+mod report;
 mod run;
 mod scenario_args;
 mod solve;
 mod summary;
+mod sweep;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::formats::OutputError;
+/// Why a command could not answer. That is exit status 2.
+use crate::formats::FileError as Failure;
 use crate::planning::Planners;
-use crate::scenario::InputError;
 
 /// Warehouse robot simulator and throughput benchmark.
 #[derive(Parser)]
@@ -24,6 +27,9 @@ use crate::scenario::InputError;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Let a scenario start the program in its planner.command
+    #[arg(long, global = true)]
+    allow_external: bool,
 }
 
 #[derive(Subcommand)]
@@ -31,6 +37,9 @@ enum Command {
     Run(Box<run::Args>),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
+    Sweep(sweep::Args),
+    Compare(compare::Args),
+    Report(report::Args),
     Paper(paper::Args),
     New(new::Args),
     List(list::Args),
@@ -49,21 +58,17 @@ impl From<bool> for Answer {
     }
 }
 
-/// Why a command could not answer. That is exit status 2.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error(transparent)]
-    Output(#[from] OutputError),
-}
-
 /// Runs the command line with these planners, so that a program with its own gets every command.
 pub fn main(planners: &Planners) -> ExitCode {
-    let result = match Cli::parse().command {
+    let Cli { command, allow_external } = Cli::parse();
+    let planners = &planners.clone().allowing_external(allow_external);
+    let result = match command {
         Command::Run(args) => run::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
         Command::Solve(args) => solve::run(&args),
+        Command::Sweep(args) => sweep::run(&args, planners),
+        Command::Compare(args) => compare::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Paper(args) => paper::run(&args),
         Command::New(args) => new::run(&args),
         Command::List(args) => list::run(&args, planners),

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Answer, Failure, console};
-use crate::experiment::verify::{Verdict, cell, verify};
+use crate::experiment::verify::{Verdict, verify};
+use crate::formats::table::cell;
 use crate::planning::Planners;
+use crate::sim::VERSION;
 
 /// Run a stored run again from its folder, and compare the two
 #[derive(clap::Args, Debug)]
@@ -32,7 +34,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     }
     if !same && stored("reproducible") == "false" {
         console::note("note: the run had a step time limit, so it depended on the clock");
-    } else if !same && stored("waresim_version") != env!("CARGO_PKG_VERSION") {
+    } else if !same && stored("waresim_version") != VERSION {
         console::note(format_args!("note: the run was made by waresim {}", stored("waresim_version")));
     }
     Ok(same.into())

@@ -20,7 +20,8 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
     lines.concat()
 }
 
-fn escape(cell: &str) -> String {
+/// Text that Markdown shows as it is.
+pub(crate) fn escape(cell: &str) -> String {
     cell.replace('\\', "\\\\")
         .replace('|', "\\|")
         .replace('<', "\\<")

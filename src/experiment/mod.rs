@@ -1,6 +1,11 @@
-//! Work on whole runs.
+//! Work on whole runs: repeating, sweeping, comparing and reporting them.
 
+pub(crate) mod compare;
 pub(crate) mod markdown;
 pub(crate) mod one_shot;
 pub(crate) mod papers;
+pub(crate) mod report;
+pub(crate) mod results;
+pub(crate) mod statistics;
+pub(crate) mod sweep;
 pub(crate) mod verify;

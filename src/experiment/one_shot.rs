@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::floor::{Cell, DistanceTable, Grid};
-use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverOptions, solve, solvers};
+use crate::mapf::{
+    Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverEntry, SolverOptions, solve, solvers,
+};
 use crate::scenario::{InputError, suggest};
 
 /// When a solver must stop.
@@ -58,6 +60,16 @@ pub(crate) struct Attempt {
     pub(crate) solution: Option<Solution>,
 }
 
+pub(crate) fn solver_named(name: &str) -> Result<&'static SolverEntry, InputError> {
+    let unknown = || {
+        InputError::new(
+            format!("there is no solver `{name}`"),
+            suggest(name, solvers().map(|entry| entry.name)),
+        )
+    };
+    solvers().find(|entry| entry.name == name).ok_or_else(unknown)
+}
+
 /// `routes` are distinct starts with distinct goals. The time includes building the distance tables.
 pub(crate) fn attempt(
     grid: &Grid,
@@ -66,12 +78,7 @@ pub(crate) fn attempt(
     options: &SolverOptions,
     limits: Limits,
 ) -> Result<Attempt, InputError> {
-    let entry = solvers().find(|entry| entry.name == solver).ok_or_else(|| {
-        InputError::new(
-            format!("there is no solver `{solver}`"),
-            suggest(solver, solvers().map(|entry| entry.name)),
-        )
-    })?;
+    let entry = solver_named(solver)?;
     let started = Instant::now();
     let (mut budget, mut stats) = (limits.budget(started), SearchStats::default());
     let in_time = routes.iter().take_while(|_| limits.time.is_none_or(|time| started.elapsed() < time));

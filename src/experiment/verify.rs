@@ -4,23 +4,20 @@ use std::path::Path;
 
 use crate::formats::ScenarioFile;
 use crate::formats::run_folder::{INPUTS, PACKAGES, PackageRow, SUMMARY, TIMELINE, read_table};
-use crate::formats::table::{Row, row_of};
+use crate::formats::table::{Row, cell, row_of};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Place};
 use crate::sim::{Event, Simulation};
 
 /// Columns that say how a run was made, and not what happened in it.
-const CIRCUMSTANCES: [&str; 4] = ["runtime_s", "planner_time_s", "setup_time_s", "waresim_version"];
+const CIRCUMSTANCES: [&str; 5] =
+    ["waresim_commit", "runtime_s", "planner_time_s", "setup_time_s", "waresim_version"];
 
 pub(crate) struct Verdict {
     /// Empty if the runs agree.
     pub(crate) differences: Vec<String>,
     /// The stored run's summary.
     pub(crate) stored: Row,
-}
-
-pub(crate) fn cell<'a>(row: &'a Row, column: &str) -> Option<&'a str> {
-    row.iter().find(|(name, _)| name == column).map(|(_, cell)| cell.as_str())
 }
 
 /// `on_tick` sees the simulation after each tick.

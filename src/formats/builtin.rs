@@ -5,7 +5,7 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("paper", include_str!("../../scenarios/paper.toml")),
 ];
 
-pub(super) fn find(name: &str) -> Option<&'static str> {
+pub(crate) fn find(name: &str) -> Option<&'static str> {
     SCENARIOS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, toml)| *toml)
 }
 

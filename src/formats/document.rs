@@ -14,13 +14,13 @@ use crate::scenario::{FORMAT, InputError, Place, Subject, suggest};
 pub(crate) struct Override {
     pub(crate) key: String,
     pub(crate) value: Value,
-    /// What messages call it.
-    pub(crate) origin: String,
+    /// The flag or the line that it comes from.
+    pub(crate) origin: Place,
 }
 
 impl Override {
-    pub(crate) fn new(key: &str, value: impl Into<Value>, origin: impl Into<String>) -> Self {
-        Self { key: key.to_owned(), value: value.into(), origin: origin.into() }
+    pub(crate) fn new(key: &str, value: impl Into<Value>, flag: &str) -> Self {
+        Self { key: key.to_owned(), value: value.into(), origin: Place::whole(flag) }
     }
 
     /// `KEY=VALUE`, where a value that is not TOML is text.
@@ -31,7 +31,7 @@ impl Override {
             return Err(error.at(Place::whole(origin)));
         };
         let value = value.trim();
-        Ok(Self::new(key.trim(), value.parse().unwrap_or_else(|_| Value::from(value)), origin))
+        Ok(Self::new(key.trim(), value.parse().unwrap_or_else(|_| Value::from(value)), &origin))
     }
 }
 
@@ -75,7 +75,7 @@ impl Document {
                         format!("`{name}` is a value, not a section"),
                         "see docs/scenarios.md for the keys",
                     )
-                    .at(Place::whole(&change.origin))
+                    .at(change.origin.clone())
                 })?;
         }
         table.insert(last.to_owned(), change.value.clone());
@@ -104,9 +104,9 @@ impl Document {
         self.overrides.iter().rfind(|change| is_within(key, &change.key) || is_within(&change.key, key))
     }
 
-    fn place_of(&self, key: &str) -> Place {
+    pub(crate) fn place_of(&self, key: &str) -> Place {
         match (self.override_of(key), self.span_of(key)) {
-            (Some(change), _) => Place::whole(&change.origin),
+            (Some(change), _) => change.origin.clone(),
             (None, Some(span)) => self.text.place(self.text.line_at(span.start)),
             (None, None) => Place::whole(&self.text.name),
         }
@@ -122,8 +122,13 @@ impl Document {
     /// Where the value of a key such as `fleet.types[1].robots` is written.
     fn span_of(&self, key: &str) -> Option<Range<usize>> {
         let root = DeValue::Table(DeTable::parse(&self.text.content).ok()?.into_inner());
+        let names: Vec<&str> = key.split(['.', '[', ']']).filter(|name| !name.is_empty()).collect();
         let (mut value, mut span) = (&root, None);
-        for name in key.split(['.', '[', ']']).filter(|name| !name.is_empty()) {
+        for (at, &name) in names.iter().enumerate() {
+            // The rest may be one key in quotes, as under `[vary]`.
+            if let Some(inner) = value.get(names[at..].join(".").as_str()) {
+                return Some(inner.span());
+            }
             let inner = value.get(name).or_else(|| value.get(name.parse::<usize>().ok()?))?;
             (value, span) = (inner.get_ref(), Some(inner.span()));
         }

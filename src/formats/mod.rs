@@ -18,9 +18,9 @@ mod text;
 mod times;
 mod trace;
 
-pub(crate) use document::Override;
+pub(crate) use document::{Document, Override};
 pub(crate) use lorr_export::LorrExport;
-pub(crate) use output::{Observer, OutputError};
+pub(crate) use output::{FileError, Observer, Output, OutputError};
 pub(crate) use scenario::ScenarioFile;
 pub(crate) use text::Text;
 pub(crate) use trace::Trace;

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::scenario::InputError;
 use crate::sim::Simulation;
 
 /// A file that could not be written.
@@ -19,6 +20,15 @@ impl OutputError {
     pub(crate) fn at<E: Into<io::Error>>(path: &Path) -> impl Fn(E) -> Self {
         move |cause| Self { path: path.to_owned(), cause: cause.into() }
     }
+}
+
+/// Bad input, or a file that could not be written.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FileError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Output(#[from] OutputError),
 }
 
 /// A file being written.
@@ -47,6 +57,22 @@ impl Output {
 
     pub(crate) fn flush(&mut self) -> Result<(), OutputError> {
         self.write(Write::flush)
+    }
+
+    /// Readers see the old file or the whole new one, whatever stops the writing.
+    pub(crate) fn atomically(
+        path: &Path,
+        write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), OutputError> {
+        let draft = path.with_file_name(format!(
+            ".{}-{}",
+            std::process::id(),
+            path.file_name().unwrap_or_default().display()
+        ));
+        let written =
+            Self::create(&draft).and_then(|mut output| output.write(write).and_then(|()| output.flush()));
+        let placed = written.map_err(|error| error.cause).and_then(|()| std::fs::rename(&draft, path));
+        placed.inspect_err(|_| drop(std::fs::remove_file(&draft))).map_err(OutputError::at(path))
     }
 
     pub(crate) fn whole(path: &Path, content: &[u8]) -> Result<(), OutputError> {

@@ -10,12 +10,13 @@ use super::table::{self, Row, TableWriter};
 use super::text::Text;
 use crate::floor::Grid;
 use crate::scenario::{FORMAT, InputError, Place, Scenario};
-use crate::sim::{Event, Interval, Package, PortUse, Simulation, Summary};
+use crate::sim::{Event, Interval, Package, Simulation};
 
 pub(crate) const INPUTS: &str = "run.toml";
 pub(crate) const SUMMARY: &str = "summary.csv";
 pub(crate) const PACKAGES: &str = "packages.csv";
 pub(crate) const PORTS: &str = "ports.csv";
+pub(crate) const TRAFFIC: &str = "traffic.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
 
 /// Writes a run into a folder as it goes. `summary.csv` comes last, so a folder that has one is whole.
@@ -139,13 +140,19 @@ impl Observer for RunFolder {
         simulation.last_interval().map_or(Ok(()), |interval| self.timeline.write(&interval))?;
         self.packages.flush()?;
         self.timeline.flush()?;
-        let mut ports = TableWriter::create::<PortUse>(&self.path.join(PORTS))?;
-        simulation.port_use().iter().try_for_each(|port| ports.write(port))?;
-        ports.flush()?;
-        let mut summary = TableWriter::create::<Summary>(&self.path.join(SUMMARY))?;
-        summary.write(&simulation.summary())?;
-        summary.flush()
+        write_table(&self.path.join(PORTS), simulation.port_use())?;
+        write_table(&self.path.join(TRAFFIC), simulation.traffic())?;
+        write_table(&self.path.join(SUMMARY), [simulation.summary()])
     }
+}
+
+fn write_table<T: Serialize + Default>(
+    path: &Path,
+    rows: impl IntoIterator<Item = T>,
+) -> Result<(), OutputError> {
+    let mut table = TableWriter::create::<T>(path)?;
+    rows.into_iter().try_for_each(|row| table.write(&row))?;
+    table.flush()
 }
 
 /// One of a folder's tables.

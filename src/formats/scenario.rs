@@ -1,6 +1,8 @@
 //! From a scenario file, and the files that it names, to a [`Scenario`].
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::document::{Document, Override};
 use super::map::{self, Map};
@@ -17,6 +19,8 @@ pub(crate) struct ScenarioFile {
     /// What its paths are relative to.
     folder: PathBuf,
     default_name: String,
+    /// The files that it has read, shared with its copies so that all see each file as it first was.
+    files: Arc<Mutex<BTreeMap<PathBuf, Text>>>,
 }
 
 impl Scenario {
@@ -57,7 +61,12 @@ impl ScenarioFile {
 
     fn new(document: Document, path: &Path) -> Self {
         let default_name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Self { document, folder: path.parent().unwrap_or(path).to_owned(), default_name }
+        Self {
+            document,
+            folder: path.parent().unwrap_or(path).to_owned(),
+            default_name,
+            files: Arc::default(),
+        }
     }
 
     pub(crate) fn with(mut self, changes: &[Override]) -> Result<Self, InputError> {
@@ -69,6 +78,12 @@ impl ScenarioFile {
         let mut settings: Settings = self.document.values()?;
         if settings.name.is_empty() {
             settings.name.clone_from(&self.default_name);
+        }
+        if !settings.planner.command.is_empty() {
+            let folder =
+                self.folder_of("planner.command").join(settings.planner.folder.as_deref().unwrap_or("."));
+            settings.planner.folder =
+                Some(std::path::absolute(&folder).unwrap_or(folder).to_string_lossy().into_owned());
         }
         Ok(settings)
     }
@@ -114,7 +129,7 @@ impl ScenarioFile {
         match (rows, map, *layout) {
             (Some(rows), None, None) => {
                 let (text, first_line) = match self.document.override_of("floor.rows") {
-                    Some(change) => (Text::new(&change.origin, rows), 1),
+                    Some(change) => (Text::new(&change.origin.source, rows), 1),
                     None => {
                         (self.document.text.clone(), self.document.first_line_of("floor.rows").unwrap_or(1))
                     }
@@ -137,16 +152,36 @@ impl ScenarioFile {
         }
     }
 
-    /// Reads the file that a key names. A path from the command line is relative to the current folder.
+    /// Its own text, and that of each file that it or a copy has read.
+    pub(crate) fn texts(&self) -> Vec<Arc<str>> {
+        let files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.values().chain([&self.document.text]).map(|text| text.content.clone()).collect()
+    }
+
+    /// What a key's paths are relative to: the file that gives it, or for a flag the current folder.
+    fn folder_of(&self, key: &str) -> &Path {
+        match self.document.override_of(key).map(|change| &change.origin) {
+            None => &self.folder,
+            Some(Place { source, line: Some(_) }) => Path::new(source).parent().unwrap_or(Path::new("")),
+            Some(_) => Path::new(""),
+        }
+    }
+
+    /// Reads the file that a key names.
     fn attach(
         &self,
         key: &'static str,
         path: &str,
         attachments: &mut Vec<Attachment>,
     ) -> Result<Text, InputError> {
-        let is_typed = self.document.override_of(key).is_some_and(|change| change.origin.starts_with("--"));
-        let path = if is_typed { PathBuf::from(path) } else { self.folder.join(path) };
-        let text = Text::read(&path).map_err(|error| self.locate(error.about_key(key)))?;
+        let path = self.folder_of(key).join(path);
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = files
+            .get(&path)
+            .cloned()
+            .map_or_else(|| Text::read(&path), Ok)
+            .map_err(|error| self.locate(error.about_key(key)))?;
+        files.insert(path.clone(), text.clone());
         let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         attachments.push(Attachment { key, file_name, text: text.content.clone() });
         Ok(text)

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::output::{Output, OutputError};
+use super::sheet::{Record, Sheet};
 use super::text::Text;
 use crate::scenario::InputError;
 
@@ -16,6 +17,10 @@ const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
 /// A row's cells by column, in order.
 pub(crate) type Row = Vec<(String, String)>;
+
+pub(crate) fn cell<'a>(row: &'a Row, column: &str) -> Option<&'a str> {
+    row.iter().find(|(name, _)| name == column).map(|(_, cell)| cell.as_str())
+}
 
 /// The fields of a flat struct.
 pub(crate) fn row_of(record: &impl Serialize) -> Row {
@@ -67,27 +72,26 @@ pub(crate) fn line_of<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     line + "\n"
 }
 
-/// The rows of a table that [`TableWriter`] wrote.
+/// The rows of a table that we wrote, also after a spreadsheet has saved it with another separator.
 pub(crate) fn read(text: &Text) -> Result<Vec<Row>, InputError> {
-    let damaged = |error: csv::Error| {
-        let line = error.position().map_or(1, |position| position.line() as usize);
-        text.error(
-            line,
-            "this row does not have a cell for each column",
-            "restore the file, or make the run again",
-        )
+    let sheet = Sheet::readings(text)
+        .filter(|sheet| !sheet.records.is_empty())
+        .max_by_key(|sheet| sheet.records[0].cells.len());
+    let Some((header, records)) = sheet.as_ref().and_then(|sheet| sheet.records.split_first()) else {
+        return Err(text.error(1, "this is no table", "restore the file, or make the run again"));
     };
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.content.as_bytes());
-    let columns = reader.headers().map_err(damaged)?.clone();
-    let unguard = |cell: &str| {
+    let unguard = |cell: &String| {
         cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell).to_owned()
     };
-    let rows = reader.records().map(|record| {
-        Ok(columns
-            .iter()
-            .zip(&record.map_err(damaged)?)
-            .map(|(column, cell)| (column.to_lowercase(), unguard(cell)))
-            .collect())
+    let rows = records.iter().map(|Record { line, cells }| {
+        if cells.len() != header.cells.len() {
+            return Err(text.error(
+                *line,
+                "this row does not have a cell for each column",
+                "restore the file, or make the run again",
+            ));
+        }
+        Ok(header.cells.iter().map(|column| column.to_lowercase()).zip(cells.iter().map(unguard)).collect())
     });
     rows.collect()
 }

@@ -19,4 +19,4 @@ pub(crate) use budget::Budget;
 pub(crate) use problem::Problem;
 pub use problem::{Agent, Leg, Step};
 pub(crate) use solution::{Outcome, Path, SearchStats, Solution};
-pub(crate) use solver::{Heuristic, Solver, SolverOptions, solve, solvers};
+pub(crate) use solver::{Heuristic, Solver, SolverEntry, SolverOptions, solve, solvers};

@@ -1,6 +1,7 @@
 //! Lifelong planning: who takes which task, and which way each robot goes next.
 
 pub(crate) mod assignment;
+mod external;
 mod horizon;
 mod matching;
 mod pibt;
@@ -9,6 +10,7 @@ mod progress;
 mod registry;
 mod rrt_star;
 
+pub(crate) use external::{EXTERNAL, Program};
 pub(crate) use horizon::Replan;
 pub use planner::{Action, Effort, Planner, PlannerError, Request};
 pub use registry::{PlannerSetup, Planners};

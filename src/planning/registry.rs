@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Planner;
+use super::external::{EXTERNAL, External, Program};
 use super::horizon::{Replan, RollingHorizon};
 use super::pibt::Pibt;
 use super::rrt_star::{RRT_STAR, RrtStar};
@@ -25,6 +26,7 @@ pub struct PlannerSetup<'a> {
     pub period: Step,
     /// The work allowed for one replan, in low-level search nodes.
     pub budget: u64,
+    pub(crate) program: &'a Program,
     pub(crate) replan: Replan,
     /// The widest robot's, in cells.
     pub(crate) radius: f64,
@@ -44,11 +46,12 @@ struct Entry {
 #[derive(Clone)]
 pub struct Planners {
     entries: Vec<Entry>,
+    allows_external: bool,
 }
 
 impl Default for Planners {
     fn default() -> Self {
-        let mut planners = Self { entries: Vec::new() };
+        let mut planners = Self { entries: Vec::new(), allows_external: false };
         planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
@@ -65,6 +68,9 @@ impl Default for Planners {
             "a sampled path for each robot, off the grid and heedless of the others",
             |setup| Box::new(RrtStar::new(setup)),
         );
+        planners.register(EXTERNAL, "your own program, in any language; needs --allow-external", |setup| {
+            Box::new(External::new(setup))
+        });
         planners
     }
 }
@@ -79,6 +85,16 @@ impl Planners {
     ) {
         self.entries.retain(|entry| entry.name != name);
         self.entries.push(Entry { name: name.to_owned(), about: about.to_owned(), build: Arc::new(build) });
+    }
+
+    /// Whether a scenario may start the program in its `planner.command`. By default it may not, since
+    /// that program can do whatever the user can.
+    pub fn allowing_external(self, allowed: bool) -> Self {
+        Self { allows_external: allowed, ..self }
+    }
+
+    pub(crate) fn allows_external(&self) -> bool {
+        self.allows_external
     }
 
     /// Each planner's name, and what it is.

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::fleet::{Build, RobotType};
-use super::{Controller, InputError, Model, Settings, Source};
-use crate::planning::RRT_STAR;
+use super::{Controller, InputError, Model, Settings, Source, suggest};
+use crate::planning::{EXTERNAL, Planners, RRT_STAR};
 
 const MAX_ROBOTS: usize = 1_000_000;
 
@@ -21,6 +21,32 @@ pub(super) fn values(settings: &Settings) -> Result<(), InputError> {
         build(&format!("fleet.types[{index}]"), settings.fleet.build_of(kind), settings)?;
     }
     combinations(settings)
+}
+
+impl Settings {
+    /// Checks that the planner exists, and may be started.
+    pub(crate) fn check_planner(&self, planners: &Planners) -> Result<(), InputError> {
+        let (name, command) = (&self.planner.name, &self.planner.command);
+        let error = if planners.list().all(|(known, _)| known != name) {
+            InputError::new(
+                format!("there is no planner `{name}`"),
+                suggest(name, planners.list().map(|(name, _)| name)),
+            )
+        } else if name == EXTERNAL && command.is_empty() {
+            InputError::new(
+                "the external planner has no program",
+                r#"set planner.command, such as ["python3", "planner.py"]"#,
+            )
+        } else if name == EXTERNAL && !planners.allows_external() {
+            InputError::new(
+                format!("this scenario would start the program {command:?}"),
+                "if you trust it, add --allow-external",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(error.about_key("planner.name"))
+    }
 }
 
 fn ranges(settings: &Settings) -> Result<(), InputError> {
@@ -44,6 +70,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("tasks.preview_s", tasks.preview_s, 0.0..=LONGEST_S),
         ("planner.window_s", planner.window_s, 0.001..=LONGEST_S),
         ("planner.period_s", planner.period_s, 0.001..=planner.window_s.unwrap_or(LONGEST_S)),
+        ("planner.patience_s", Some(planner.patience_s), 0.001..=LONGEST_WAIT_S),
         ("planner.suboptimality", Some(planner.suboptimality), 1.0..=1000.0),
         ("planner.step_time_limit_s", planner.step_time_limit_s, 0.0001..=LONGEST_WAIT_S),
         ("controller.arrival_radius_m", controller.arrival_radius_m, least_arrival_m..=floor.cell_m),
@@ -78,7 +105,7 @@ fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings)
     Ok(())
 }
 
-pub(super) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>) -> Result<(), InputError> {
+pub(crate) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>) -> Result<(), InputError> {
     let Some(value) = value.filter(|value| !range.contains(value)) else { return Ok(()) };
     let cause =
         if value.is_nan() { format!("{key} is not a number") } else { format!("{key} cannot be {value}") };

@@ -57,6 +57,10 @@ impl InputError {
         self
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     pub(crate) fn subject(&self) -> Option<&Subject> {
         self.0.subject.as_ref()
     }

@@ -260,6 +260,9 @@ pub(crate) struct PlannerSettings {
     pub(crate) suboptimality: f64,
     pub(crate) heuristic: Heuristic,
     pub(crate) step_time_limit_s: Option<f64>,
+    pub(crate) command: Vec<String>,
+    pub(crate) folder: Option<String>,
+    pub(crate) patience_s: f64,
 }
 
 impl Default for PlannerSettings {
@@ -273,6 +276,9 @@ impl Default for PlannerSettings {
             suboptimality: SolverOptions::default().suboptimality,
             heuristic: Heuristic::default(),
             step_time_limit_s: None,
+            command: Vec::new(),
+            folder: None,
+            patience_s: 10.0,
         }
     }
 }

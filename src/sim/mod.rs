@@ -31,7 +31,7 @@ use self::clock::Clock;
 pub(crate) use self::demand::TaskId;
 use self::events::Events;
 pub(crate) use self::events::{Event, Package};
-pub(crate) use self::metrics::{Bottleneck, Interval, PortUse};
+pub(crate) use self::metrics::{Bottleneck, COMMIT, CellUse, Interval, PortUse, StateHash, VERSION};
 pub use self::metrics::{Status, Summary};
 use self::robot::{Fleet, Halt};
 pub(crate) use self::robot::{RobotId, RobotState};
@@ -118,6 +118,11 @@ impl Simulation {
     /// How busy each port has been.
     pub(crate) fn port_use(&self) -> Vec<PortUse> {
         metrics::port_use(self)
+    }
+
+    /// Where robots have been, and where they have waited.
+    pub(crate) fn traffic(&self) -> impl Iterator<Item = CellUse> {
+        self.world.resource::<metrics::Traffic>().rows(&self.scenario.floor.grid)
     }
 
     /// The part of an interval with which the run ended, if any.

@@ -58,7 +58,9 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
             .in_set(Replan),
         ledger::release_waypoints.in_set(ReleaseWaypoints),
         serve::serve_ports.in_set(ServePorts),
-        (clock::advance, metrics::record, metrics::watch_for_gridlock).chain().in_set(Record),
+        (clock::advance, metrics::record, metrics::sample_traffic, metrics::watch_for_gridlock)
+            .chain()
+            .in_set(Record),
     ));
     let driving = match (settings.motion.model, settings.controller.name) {
         (Model::Grid, _) => (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain(),

@@ -18,7 +18,7 @@ use super::drive::strict::Odometers;
 use super::events::Events;
 use super::job::{Job, Logbook, Stay};
 use super::ledger::Ledger;
-use super::metrics::{Recorder, Watch};
+use super::metrics::{Recorder, Traffic, Watch};
 use super::outlook::Outlook;
 use super::queues::{Queues, Standing};
 use super::replan::{Actions, Briefed, Briefing, PlannerTally, Planning};
@@ -27,8 +27,8 @@ use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
 use crate::floor::{Cell, Direction, Grid, TurnCounter};
 use crate::mapf::{Agent, SolverOptions, Step};
-use crate::planning::{Action, PlannerSetup, Planners};
-use crate::scenario::{Build, InputError, Model, Scenario, Settings, suggest};
+use crate::planning::{Action, PlannerSetup, Planners, Program};
+use crate::scenario::{Build, InputError, Model, Scenario, Settings};
 
 /// A ring of robots that all move at once comes within √½ cells at its corners.
 const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
@@ -69,6 +69,7 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     world.insert_resource(Contacts::new(grid, &starts));
     world.insert_resource(Yardstick(TurnCounter::new(grid)));
     world.insert_resource(Recorder::new(scenario));
+    world.insert_resource(Traffic::new(scenario));
     world.insert_resource(Watch::new(settings, &bodies));
     world.insert_resource(Site(Arc::clone(floor)));
     world.insert_resource(fleet);
@@ -155,6 +156,11 @@ fn planning(
         seed: Stream::Planner.of(*seed).next_u64(),
         window: steps(settings.window_s),
         period: steps(settings.period_s),
+        program: &Program {
+            command: settings.command.clone(),
+            folder: settings.folder.clone().unwrap_or_default().into(),
+            patience: Duration::from_secs_f64(settings.patience_s),
+        },
         replan: settings.replan,
         radius,
         budget: settings.budget.unwrap_or_default(),
@@ -164,10 +170,8 @@ fn planning(
             heuristic: settings.heuristic,
         },
     };
-    let planner = planners.build(&settings.name, &setup).ok_or_else(|| {
-        let fix = suggest(&settings.name, planners.list().map(|(name, _)| name));
-        InputError::new(format!("there is no planner `{}`", settings.name), fix).about_key("planner.name")
-    })?;
+    scenario.settings.check_planner(planners)?;
+    let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
     let rings = clock.is_discrete || radius < WIDEST_RADIUS_FOR_RINGS;
     Ok(Planning { planner, rings, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
 }

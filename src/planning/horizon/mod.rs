@@ -128,10 +128,15 @@ impl RollingHorizon {
         let (period, window) = (self.period, self.window);
         // One that is bound for the cell where a member stands was planned to wait there too long.
         let is_next = |robot: usize| {
-            let wants = |&member: &usize| agents[robot].legs.first().is_some_and(|leg| leg.goal() == agents[member].start);
+            let wants = |&member: &usize| {
+                agents[robot].legs.first().is_some_and(|leg| leg.goal() == agents[member].start)
+            };
             group.iter().any(wants) && is_near(robot, group, window)
         };
-        let first = group_and(&|robot| is_next(robot) || is_near(robot, if agents[robot].legs.is_empty() { group } else { &slow }, period));
+        let first = group_and(&|robot| {
+            is_next(robot)
+                || is_near(robot, if agents[robot].legs.is_empty() { group } else { &slow }, period)
+        });
         let wider = || group_and(&|robot| is_near(robot, group, window / 2));
         let mut outcome = self.replan(request, &first, true);
         if outcome == Err(Failure::NoWay) {

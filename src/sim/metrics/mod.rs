@@ -5,10 +5,15 @@ mod hash;
 mod histogram;
 mod record;
 mod summary;
+mod traffic;
 
 pub(super) use gridlock::{Watch, watch_for_gridlock};
+pub(crate) use hash::StateHash;
 pub(crate) use record::Interval;
 pub(super) use record::{Recorder, record, unfinished_interval};
 pub(crate) use summary::{Bottleneck, PortUse};
+pub(crate) use summary::{COMMIT, VERSION};
 pub use summary::{Status, Summary};
 pub(super) use summary::{port_use, summarise};
+pub(crate) use traffic::CellUse;
+pub(super) use traffic::{Traffic, sample_traffic};

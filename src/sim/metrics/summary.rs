@@ -10,6 +10,9 @@ use crate::sim::Simulation;
 use crate::sim::replan::{PlannerTally, Planning};
 use crate::sim::robot::{Activity, Halt};
 
+pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub(crate) const COMMIT: &str = env!("WARESIM_COMMIT");
+
 /// How a run ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -78,6 +81,7 @@ pub struct Summary {
     pub state_hash: String,
     /// The version that made the run.
     pub waresim_version: String,
+    pub(crate) waresim_commit: String,
     /// How the run ended.
     pub status: Status,
     /// Why it ended early, if it did.
@@ -160,8 +164,9 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         planner_fallbacks: tally.fallbacks,
         efficiency: ratio(totals.ideal_s, totals.spent_s),
         reproducible: settings.planner.step_time_limit_s.is_none(),
-        state_hash: format!("{:016x}", recorder.hash.0),
-        waresim_version: env!("CARGO_PKG_VERSION").to_owned(),
+        state_hash: recorder.hash.to_string(),
+        waresim_version: VERSION.to_owned(),
+        waresim_commit: COMMIT.to_owned(),
         status: simulation.status().unwrap_or(Status::Partial),
         message: world.resource::<Halt>().0.as_ref().map(|(_, message)| message.clone()).unwrap_or_default(),
         bottleneck: Bottleneck::FleetSize,

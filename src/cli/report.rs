@@ -1,0 +1,19 @@
+//! `waresim report`.
+
+use std::path::PathBuf;
+
+use super::{Answer, Failure};
+use crate::experiment::results::Results;
+
+/// Write DIR/report.html, one self-contained page for a run or a sweep
+#[derive(clap::Args, Debug)]
+#[command(after_help = "Example:\n  waresim report results/fleet")]
+pub(super) struct Args {
+    /// A run folder or a sweep folder
+    dir: PathBuf,
+}
+
+pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
+    Results::read(&args.dir)?;
+    Ok(Answer::Negative)
+}

@@ -1,0 +1,339 @@
+//! An experiment file: which runs it stands for. They are numbered, and made only when asked for.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use serde::Deserialize;
+use toml::{Table, Value};
+
+use super::trial::{self, Instance, SOLVE_COLUMNS};
+use crate::experiment::one_shot::{Limits, solver_named};
+use crate::formats::table::{cell, row_of};
+use crate::formats::{Document, Override, ScenarioFile, Text, builtin, map, scen};
+use crate::mapf::SolverOptions;
+use crate::planning::Planners;
+use crate::scenario::{InputError, within};
+use crate::sim::{StateHash, Summary};
+
+/// A sweep keeps 24 bytes for each run in memory.
+const MOST_RUNS: usize = 10_000_000;
+
+/// The whole file, or one of its `[[also]]` parts.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Part {
+    format: u32,
+    scenarios: Vec<String>,
+    planners: Vec<String>,
+    controllers: Vec<String>,
+    robots: Vec<u32>,
+    seeds: Vec<u32>,
+    timeout_s: Option<f64>,
+    vary: Table,
+    set: Table,
+    solve: Option<SolvePart>,
+    also: Vec<Part>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SolvePart {
+    map: String,
+    scens: Vec<String>,
+    solvers: Vec<String>,
+    agents: Vec<usize>,
+    suboptimality: Option<f64>,
+    time_limit_s: Option<f64>,
+    budget: Option<u64>,
+}
+
+/// A product of lists.
+enum Block {
+    /// Each axis lists the values of one key. The last changes fastest.
+    Runs {
+        file: Box<ScenarioFile>,
+        axes: Vec<Vec<Override>>,
+        timeout: Option<Duration>,
+    },
+    Solves {
+        instance: Instance,
+        solvers: Vec<String>,
+        agents: Vec<usize>,
+        seeds: Vec<u32>,
+    },
+}
+
+impl Block {
+    fn len(&self) -> usize {
+        match self {
+            Self::Runs { axes, .. } => axes.iter().fold(1, |runs, axis| runs.saturating_mul(axis.len())),
+            Self::Solves { solvers, agents, seeds, .. } => solvers.len() * agents.len() * seeds.len(),
+        }
+    }
+}
+
+pub(crate) struct Experiment {
+    document: Document,
+    blocks: Vec<Block>,
+    pub(super) columns: Vec<String>,
+    /// Of every file read.
+    pub(super) fingerprint: StateHash,
+}
+
+impl Experiment {
+    /// Refuses what is wrong for every run: unknown keys, names and files. What is wrong for some
+    /// combinations only, such as too many robots for one floor, is left to become their rows.
+    pub(crate) fn open(path: &Path, planners: &Planners) -> Result<Self, InputError> {
+        let document = Document::parse(Text::read(path)?)?;
+        let mut whole: Part = document.values()?;
+        let mut experiment =
+            Self { document, blocks: Vec::new(), columns: Vec::new(), fingerprint: StateHash::default() };
+        experiment.fingerprint.add_bytes(experiment.document.text.content.as_bytes());
+        let (folder, also) = (path.parent().unwrap_or(path), std::mem::take(&mut whole.also));
+        let mut varied = Vec::new();
+        for (index, part) in std::iter::once(&whole).chain(&also).enumerate() {
+            let prefix = index.checked_sub(1).map(|index| format!("also[{index}].")).unwrap_or_default();
+            let seeds = if part.seeds.is_empty() { &whole.seeds } else { &part.seeds };
+            let added =
+                experiment.add(part, &prefix, (seeds, part.timeout_s.or(whole.timeout_s)), folder, planners);
+            added.map_err(|error| experiment.document.locate(error))?;
+            varied.extend(leaves(&part.vary).into_iter().map(|(key, _)| key));
+        }
+        let has_runs = experiment.blocks.iter().any(|block| matches!(block, Block::Runs { .. }));
+        let has_solves = experiment.blocks.iter().any(|block| matches!(block, Block::Solves { .. }));
+        let of_runs = row_of(&Summary::default()).into_iter().map(|(column, _)| column).filter(|_| has_runs);
+        for column in of_runs
+            .chain(SOLVE_COLUMNS.iter().filter(|_| has_solves).map(|&column| column.to_owned()))
+            .chain(varied)
+        {
+            experiment.columns.extend(Some(column).filter(|column| !experiment.columns.contains(column)));
+        }
+        match experiment.len() {
+            1..=MOST_RUNS => Ok(experiment),
+            0 => Err(experiment.document.locate(InputError::new(
+                "the experiment has no runs",
+                "list `scenarios`, or add a [solve] section",
+            ))),
+            _ => Err(experiment.document.locate(InputError::new(
+                format!("the experiment has over {MOST_RUNS} runs"),
+                "shorten its lists",
+            ))),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.blocks.iter().fold(0, |runs, block| runs.saturating_add(block.len()))
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.document.text.content
+    }
+
+    /// `prefix` leads to the part's keys in the file.
+    fn add(
+        &mut self,
+        part: &Part,
+        prefix: &str,
+        (seeds, timeout_s): (&[u32], Option<f64>),
+        folder: &Path,
+        planners: &Planners,
+    ) -> Result<(), InputError> {
+        if !part.also.is_empty() {
+            return Err(InputError::new("[[also]] parts do not nest", "move it to the top level")
+                .about_key(&format!("{prefix}also")));
+        }
+        within(&format!("{prefix}timeout_s"), timeout_s, &(0.001..=1e9))?;
+        let axes = self.axes(part, prefix, seeds)?;
+        let mut names = Vec::new();
+        for source in &part.scenarios {
+            let at_list =
+                |error: InputError| self.document.locate(error.about_key(&format!("{prefix}scenarios")));
+            let path = folder.join(source);
+            let file = ScenarioFile::open(if path.is_file() || builtin::find(source).is_none() {
+                &path
+            } else {
+                Path::new(source)
+            })
+            .map_err(at_list)?;
+            names.push(file.settings()?.name);
+            check(&file, &axes, planners)?;
+            file.texts().iter().for_each(|text| self.fingerprint.add_bytes(text.as_bytes()));
+            self.blocks.push(Block::Runs {
+                file: Box::new(file),
+                axes: axes.clone(),
+                timeout: timeout_s.map(Duration::from_secs_f64),
+            });
+        }
+        distinct(&format!("{prefix}scenarios"), &names)?;
+        part.solve.as_ref().map_or(Ok(()), |solve| {
+            self.add_solves(solve, &format!("{prefix}solve"), (seeds, timeout_s), folder)
+        })
+    }
+
+    fn axes(&self, part: &Part, prefix: &str, seeds: &[u32]) -> Result<Vec<Vec<Override>>, InputError> {
+        fn list<T: Clone + Into<Value>>(values: &[T]) -> Vec<Value> {
+            values.iter().cloned().map(Into::into).collect()
+        }
+        let mut lists: Vec<(String, String, Vec<Value>)> = Vec::new();
+        lists.extend(
+            leaves(&part.set)
+                .into_iter()
+                .map(|(key, value)| (format!("set.{key}"), key, vec![value.clone()])),
+        );
+        let named = [
+            ("planners", "planner.name", list(&part.planners)),
+            ("controllers", "controller.name", list(&part.controllers)),
+            ("robots", "fleet.robots", list(&part.robots)),
+        ];
+        lists.extend(named.map(|(name, key, values)| (name.to_owned(), key.to_owned(), values)));
+        for (key, values) in leaves(&part.vary) {
+            let error = InputError::new(
+                format!("{key} has no list of values to vary over"),
+                "write a list, such as [0.8, 1.0], or move it to [set]",
+            );
+            let values = values
+                .as_array()
+                .filter(|values| !values.is_empty())
+                .ok_or(error.about_key(&format!("{prefix}vary.{key}")))?;
+            lists.push((format!("vary.{key}"), key, values.clone()));
+        }
+        lists.push(("seeds".to_owned(), "seed".to_owned(), list(seeds)));
+        lists.retain(|(.., values)| !values.is_empty());
+        distinct(&format!("{prefix}vary"), &lists.iter().map(|(_, key, _)| key).collect::<Vec<_>>())?;
+        let axis = |(name, key, values): (String, String, Vec<Value>)| {
+            let name = format!("{prefix}{name}");
+            distinct(&name, &values)?;
+            let origin = self.document.place_of(&name);
+            Ok(values
+                .into_iter()
+                .map(|value| Override { key: key.clone(), value, origin: origin.clone() })
+                .collect())
+        };
+        lists.into_iter().map(axis).collect()
+    }
+
+    fn add_solves(
+        &mut self,
+        part: &SolvePart,
+        section: &str,
+        (seeds, timeout_s): (&[u32], Option<f64>),
+        folder: &Path,
+    ) -> Result<(), InputError> {
+        let key = |name: &str| format!("{section}.{name}");
+        within(&key("suboptimality"), part.suboptimality, &(1.0..=1000.0))?;
+        within(&key("time_limit_s"), part.time_limit_s, &(0.0001..=1e9))?;
+        part.agents
+            .iter()
+            .try_for_each(|&agents| within(&key("agents"), Some(agents as f64), &(1.0..=1e6)))?;
+        part.solvers.iter().try_for_each(|name| {
+            solver_named(name).map(drop).map_err(|error| error.about_key(&key("solvers")))
+        })?;
+        distinct(&key("scens"), &part.scens)
+            .and(distinct(&key("solvers"), &part.solvers))
+            .and(distinct(&key("agents"), &part.agents))?;
+        let mut read = |name: &str, path: &str| {
+            let text = Text::read(&folder.join(path)).map_err(|error| error.about_key(&key(name)));
+            text.inspect(|text| self.fingerprint.add_bytes(text.content.as_bytes()))
+        };
+        let grid = std::sync::Arc::new(map::read(&read("map", &part.map)?)?.drawing.grid);
+        let defaults = SolverOptions::default();
+        for path in &part.scens {
+            let instance = Instance {
+                name: Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                routes: scen::agents(
+                    &read("scens", path)?,
+                    &grid,
+                    part.agents.iter().copied().max().unwrap_or(0),
+                )?,
+                grid: grid.clone(),
+                options: SolverOptions {
+                    suboptimality: part.suboptimality.unwrap_or(defaults.suboptimality),
+                    ..defaults
+                },
+                limits: Limits {
+                    time: part.time_limit_s.or(timeout_s).map(Duration::from_secs_f64),
+                    work: part.budget,
+                },
+            };
+            let seeds = if seeds.is_empty() { vec![defaults.seed as u32] } else { seeds.to_vec() };
+            self.blocks.push(Block::Solves {
+                instance,
+                solvers: part.solvers.clone(),
+                agents: part.agents.clone(),
+                seeds,
+            });
+        }
+        Ok(())
+    }
+
+    /// Makes one run, and returns its cell for each column; `None` if it was stopped.
+    pub(super) fn make(&self, mut run: usize, planners: &Planners, stop: &AtomicBool) -> Option<Vec<String>> {
+        let block = self
+            .blocks
+            .iter()
+            .find(|block| run.checked_sub(block.len()).map(|later| run = later).is_none())?;
+        let mut pick = |choices: usize| {
+            let choice = run % choices;
+            run /= choices;
+            choice
+        };
+        let row = match block {
+            Block::Runs { file, axes, timeout } => {
+                let mut changes: Vec<Override> =
+                    axes.iter().rev().map(|axis| axis[pick(axis.len())].clone()).collect();
+                changes.reverse();
+                trial::simulate(file, &changes, planners, *timeout, stop)?
+            }
+            Block::Solves { instance, solvers, agents, seeds } => {
+                let (seed, agents, solver) =
+                    (seeds[pick(seeds.len())], agents[pick(agents.len())], &solvers[pick(solvers.len())]);
+                trial::solve(instance, solver, agents, seed, stop)?
+            }
+        };
+        Some(self.columns.iter().map(|column| cell(&row, column).unwrap_or_default().to_owned()).collect())
+    }
+}
+
+/// Tries each value of each axis once. That also reads every file, so later edits cannot reach the sweep.
+fn check(file: &ScenarioFile, axes: &[Vec<Override>], planners: &Planners) -> Result<(), InputError> {
+    let firsts: Vec<Override> = axes.iter().map(|axis| axis[0].clone()).collect();
+    let first = file.clone().with(&firsts)?;
+    let mut verdict =
+        first.scenario().map(drop).or_else(|error| file.scenario().map(drop).map_err(|_| error));
+    for change in firsts.first().into_iter().chain(axes.iter().filter(|axis| axis[0].key != "seed").flatten())
+    {
+        let variant = first.clone().with(std::slice::from_ref(change))?;
+        variant
+            .settings()
+            .and_then(|settings| settings.check_planner(planners).map_err(|error| variant.locate(error)))?;
+        verdict = variant.scenario().map(drop).or(verdict);
+    }
+    first
+        .settings()
+        .and_then(|settings| settings.check_planner(planners).map_err(|error| first.locate(error)))
+        .and(verdict)
+}
+
+/// The values of a table and of the tables in it, by dotted key.
+fn leaves(table: &Table) -> Vec<(String, &Value)> {
+    let of_entry = |(key, value): (&String, _)| match value {
+        &Value::Table(ref inner) => {
+            leaves(inner).into_iter().map(|(rest, leaf)| (format!("{key}.{rest}"), leaf)).collect()
+        }
+        leaf => vec![(key.clone(), leaf)],
+    };
+    table.iter().flat_map(of_entry).collect()
+}
+
+/// Runs that differ in nothing could not be told apart.
+fn distinct(key: &str, values: &[impl ToString]) -> Result<(), InputError> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    match values.iter().map(ToString::to_string).find(|value| !seen.insert(value.clone())) {
+        Some(value) => {
+            Err(InputError::new(format!("{value} comes twice in {key}"), "remove or rename one")
+                .about_key(key))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,183 @@
+//! A sweep's folder: what made it, its journals, and the table that is merged from them.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufReader, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::journal::{self, Journal};
+use super::{Experiment, Shard};
+use crate::formats::run_folder::{INPUTS, SUMMARY};
+use crate::formats::table::line_of;
+use crate::formats::{Document, FileError, Output, OutputError, Text};
+use crate::scenario::{FORMAT, InputError, Place};
+use crate::sim::{COMMIT, StateHash, VERSION};
+
+const MANIFEST: &str = "sweep.toml";
+const JOURNALS: &str = "journal";
+
+/// What a folder's rows were made from. Rows are added only by the same build from the same inputs.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Manifest {
+    format: u32,
+    waresim_version: String,
+    waresim_commit: String,
+    /// A fingerprint of the program itself, since one commit can be built with changes or other planners.
+    build: String,
+    /// A fingerprint of the experiment and of every file that it leads to.
+    inputs: String,
+    runs: usize,
+    experiment: String,
+}
+
+impl Manifest {
+    fn of(experiment: &Experiment) -> Self {
+        let mut build = StateHash::default();
+        build.add_bytes(&std::env::current_exe().and_then(std::fs::read).unwrap_or_else(|_| COMMIT.into()));
+        Self {
+            format: FORMAT,
+            waresim_version: VERSION.to_owned(),
+            waresim_commit: COMMIT.to_owned(),
+            build: build.to_string(),
+            inputs: experiment.fingerprint.to_string(),
+            runs: experiment.len(),
+            experiment: experiment.text().to_owned(),
+        }
+    }
+}
+
+/// Refuses a run folder or a sweep folder of a newer format.
+pub(crate) fn check_format(folder: &Path) -> Result<(), InputError> {
+    let mut files =
+        [MANIFEST, INPUTS].map(|name| folder.join(name)).into_iter().filter(|path| path.is_file());
+    files.try_for_each(|path| Document::parse(Text::read(&path)?).map(drop))
+}
+
+pub(crate) struct SweepFolder<'a> {
+    pub(super) path: &'a Path,
+    experiment: &'a Experiment,
+}
+
+/// How many runs a sweep has, and how many of its saved rows have each status.
+#[derive(Debug, Serialize)]
+pub(crate) struct Tally {
+    pub(crate) runs: usize,
+    pub(crate) saved: usize,
+    pub(crate) statuses: BTreeMap<String, usize>,
+}
+
+impl<'a> SweepFolder<'a> {
+    /// Starts a sweep in an empty folder, or takes up the same one again. With `afresh`, it drops the rows
+    /// of whichever sweep is there.
+    pub(crate) fn open(path: &'a Path, experiment: &'a Experiment, afresh: bool) -> Result<Self, FileError> {
+        let (manifest, manifest_path, journals) =
+            (Manifest::of(experiment), path.join(MANIFEST), path.join(JOURNALS));
+        let refuse =
+            |cause: &str, fix: &str| Err(InputError::new(cause, fix).at(Place::whole(path.display())).into());
+        // In this order, because another shard may be starting the sweep at this moment.
+        let is_in_use = path
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let is_a_sweep = manifest_path.is_file();
+        if is_in_use && !is_a_sweep {
+            return refuse("this folder is not empty, and holds no sweep", "choose another --out");
+        }
+        if is_a_sweep && !afresh {
+            let stored: Manifest = Document::parse(Text::read(&manifest_path)?)?.values()?;
+            let fix = "choose another --out, or add --overwrite to drop its rows";
+            if stored.inputs != manifest.inputs {
+                return refuse(
+                    "this folder holds a sweep of other inputs: the experiment, or a file that it names, has changed",
+                    fix,
+                );
+            }
+            if stored.build != manifest.build {
+                return refuse(
+                    &format!(
+                        "this folder holds a sweep by another build: waresim {} at {}",
+                        stored.waresim_version, stored.waresim_commit
+                    ),
+                    fix,
+                );
+            }
+        } else {
+            if is_a_sweep && journals.exists() {
+                std::fs::remove_dir_all(&journals).map_err(OutputError::at(&journals))?;
+            }
+            let text = toml::to_string(&manifest)
+                .map_err(io::Error::other)
+                .map_err(OutputError::at(&manifest_path))?;
+            Output::atomically(&manifest_path, |file| file.write_all(text.as_bytes()))?;
+        }
+        std::fs::create_dir_all(&journals).map_err(OutputError::at(&journals))?;
+        Ok(Self { path, experiment })
+    }
+
+    pub(super) fn open_journal(&self, Shard { number, count }: Shard) -> Result<Journal, FileError> {
+        // Named after the inputs, so that one copied in from another sweep is not taken for ours.
+        Journal::open(
+            &self
+                .path
+                .join(JOURNALS)
+                .join(format!("{}-{number}-of-{count}.jsonl", self.experiment.fingerprint)),
+        )
+    }
+
+    /// The journals, and for each run that is saved, which of them has it and where.
+    fn index(&self) -> Result<(Vec<PathBuf>, Vec<Option<(usize, u64)>>), OutputError> {
+        let (folder, ours) = (self.path.join(JOURNALS), self.experiment.fingerprint.to_string());
+        let entries = folder.read_dir().map_err(OutputError::at(&folder))?.flatten();
+        let mut paths: Vec<PathBuf> = entries
+            .filter(|entry| entry.file_name().to_string_lossy().starts_with(&ours))
+            .map(|entry| entry.path())
+            .collect();
+        paths.sort();
+        let mut places = vec![None; self.experiment.len()];
+        for (number, path) in paths.iter().enumerate() {
+            let note = |(run, cells): journal::Entry, offset| {
+                if let Some(place) =
+                    places.get_mut(run).filter(|_| cells.len() == self.experiment.columns.len())
+                {
+                    place.get_or_insert((number, offset));
+                }
+            };
+            journal::scan(path, note).map_err(OutputError::at(path))?;
+        }
+        Ok((paths, places))
+    }
+
+    pub(super) fn saved(&self) -> Result<Vec<bool>, OutputError> {
+        Ok(self.index()?.1.iter().map(Option::is_some).collect())
+    }
+
+    /// Writes `summary.csv` from the journals, in the experiment's order.
+    pub(crate) fn merge(&self) -> Result<Tally, OutputError> {
+        // Shards take turns, so that the last to end sees every row and is the last to write.
+        let turn = File::create(self.path.join(JOURNALS).join("merge.lock"));
+        turn.as_ref().map(File::lock).ok();
+        let ((paths, places), columns) = (self.index()?, &self.experiment.columns);
+        let status = columns.iter().position(|column| column == "status").unwrap_or_default();
+        let mut tally =
+            Tally { runs: places.len(), saved: places.iter().flatten().count(), statuses: BTreeMap::new() };
+        Output::atomically(&self.path.join(SUMMARY), |table| {
+            table.write_all(line_of(columns.iter().map(String::as_str)).as_bytes())?;
+            for &(journal, offset) in places.iter().flatten() {
+                let mut reader = BufReader::with_capacity(1024, File::open(&paths[journal])?);
+                reader.seek(SeekFrom::Start(offset))?;
+                let (_, cells) = journal::next_line(&mut reader)?
+                    .and_then(|(entry, _)| entry)
+                    .ok_or(io::ErrorKind::UnexpectedEof)?;
+                *tally.statuses.entry(cells[status].clone()).or_default() += 1;
+                table.write_all(line_of(cells.iter().map(String::as_str)).as_bytes())?;
+            }
+            Ok(())
+        })?;
+        Ok(tally)
+    }
+}

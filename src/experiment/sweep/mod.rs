@@ -1,0 +1,83 @@
+//! Runs an experiment on many cores, saving each run as it ends.
+
+mod design;
+mod folder;
+mod journal;
+pub(crate) mod slurm;
+mod trial;
+
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+pub(crate) use self::design::Experiment;
+pub(crate) use self::folder::{SweepFolder, Tally, check_format};
+pub(crate) use self::trial::is_result_column;
+use crate::formats::FileError;
+use crate::planning::Planners;
+
+/// Every `count`th run of a sweep, so that each shard gets its share of the long ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    /// From 1 to `count`.
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub(crate) const WHOLE: Self = Self { number: 1, count: 1 };
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    /// Shard 0 is shard N, so shards may be counted from 0 or from 1.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(number, count)| Some((number.parse().ok()?, count.parse().ok()?)));
+        let (number, count) = numbers
+            .filter(|&(number, count)| count > 0 && number <= count)
+            .ok_or("write I/N, such as 2/8, with I at most N")?;
+        Ok(Self { number: if number == 0 { count } else { number }, count })
+    }
+}
+
+/// How to work through a sweep.
+pub(crate) struct Crew<'a> {
+    pub(crate) planners: &'a Planners,
+    pub(crate) shard: Shard,
+    pub(crate) jobs: NonZeroUsize,
+    /// Runs under way are dropped when this is set. It is also set when a row cannot be saved.
+    pub(crate) stop: &'a AtomicBool,
+    /// Is told how many of the shard's runs are saved, and how many it has.
+    pub(crate) progress: &'a (dyn Fn(usize, usize) + Sync),
+}
+
+/// Makes the shard's runs that the folder does not have yet.
+pub(crate) fn run(experiment: &Experiment, folder: &SweepFolder, crew: &Crew) -> Result<(), FileError> {
+    let Crew { shard, stop, .. } = *crew;
+    let journal = Mutex::new(folder.open_journal(shard)?);
+    let saved = folder.saved()?;
+    let share = || (shard.number - 1..experiment.len()).step_by(shard.count);
+    let (total, done) = (share().len(), AtomicUsize::new(share().filter(|&run| saved[run]).count()));
+    let to_do = Mutex::new(share().filter(|&run| !saved[run]));
+    (crew.progress)(done.load(Ordering::Relaxed), total);
+
+    let work = || {
+        while let Some(run) = to_do.lock().ok().and_then(|mut to_do| to_do.next()) {
+            let Some(cells) = experiment.make(run, crew.planners, stop) else { break };
+            let Ok(mut journal) = journal.lock() else { break };
+            journal.append(run, &cells).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+            (crew.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..crew.jobs.get().min(total)).map(|_| scope.spawn(work)).collect();
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,82 @@
+//! A sweep as a Slurm job array of shards, with a job after it that merges their rows.
+
+use std::path::Path;
+use std::process::Command;
+
+use super::SweepFolder;
+use crate::formats::{FileError, Output, OutputError};
+use crate::scenario::InputError;
+
+/// What to ask Slurm for.
+pub(crate) struct Submission<'a> {
+    pub(crate) experiment: &'a Path,
+    pub(crate) shards: usize,
+    pub(crate) cores_per_shard: usize,
+    pub(crate) allow_external: bool,
+    /// Passed to `sbatch` as they are.
+    pub(crate) options: &'a [String],
+}
+
+/// A word that the shell takes as text, whatever is in it.
+fn quoted(path: &Path) -> String {
+    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
+}
+
+/// Writes the two scripts into the folder, submits them, and returns their job numbers.
+pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[String; 2], FileError> {
+    let Submission { experiment, shards, cores_per_shard, allow_external, options } = *submission;
+    let absolute = |path: &Path| std::path::absolute(path).map_err(OutputError::at(path));
+    let (scripts, program) = (
+        absolute(&folder.path.join("slurm"))?,
+        std::env::current_exe().map_err(OutputError::at(folder.path))?,
+    );
+    let sweep = format!(
+        "cd {} && exec {} sweep {} --out {}{}",
+        quoted(&absolute(Path::new("."))?),
+        quoted(&program),
+        quoted(&absolute(experiment)?),
+        quoted(&absolute(folder.path)?),
+        if allow_external { " --allow-external" } else { "" }
+    );
+    let sbatch = |name: &str, directives: &str, arguments: &str, after: Option<&str>| {
+        let script = scripts.join(format!("{name}.sh"));
+        Output::whole(
+            &script,
+            format!("#!/bin/sh\n#SBATCH --job-name=waresim-{name}\n{directives}\n{sweep} {arguments}\n")
+                .as_bytes(),
+        )?;
+        let mut command = Command::new("sbatch");
+        command.arg("--parsable").args(options).args(after.map(|job| format!("--dependency=afterany:{job}")));
+        Ok::<_, FileError>(job_number(command.arg(&script).current_dir(&scripts))?)
+    };
+    let array = format!(
+        "#SBATCH --array=1-{shards}\n#SBATCH --cpus-per-task={cores_per_shard}\n#SBATCH --output=shard-%a.log"
+    );
+    let shard_job = sbatch(
+        "shard",
+        &array,
+        &format!("--jobs {cores_per_shard} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""),
+        None,
+    )?;
+    let merge_job = sbatch("merge", "#SBATCH --output=merge.log", "--merge", Some(&shard_job))?;
+    Ok([shard_job, merge_job])
+}
+
+fn job_number(sbatch: &mut Command) -> Result<String, InputError> {
+    let fix = "run this on a login node of the cluster, or use --shard I/N with your own scheduler";
+    let output =
+        sbatch.output().map_err(|error| InputError::new(format!("cannot start sbatch: {error}"), fix))?;
+    let answer = String::from_utf8_lossy(&output.stdout);
+    match answer
+        .trim()
+        .split(';')
+        .next()
+        .filter(|number| output.status.success() && number.parse::<u64>().is_ok())
+    {
+        Some(number) => Ok(number.to_owned()),
+        None => Err(InputError::new(
+            format!("sbatch refused the job: {}", String::from_utf8_lossy(&output.stderr).trim()),
+            "pass what your cluster needs with --sbatch, such as --sbatch=--partition=short",
+        )),
+    }
+}

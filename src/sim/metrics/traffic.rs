@@ -1,0 +1,82 @@
+//! Where on the floor robots are, and where they wait.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::record::rounded;
+use crate::floor::Grid;
+use crate::scenario::Scenario;
+use crate::sim::clock::{Clock, INSTANT_S, Metronome};
+use crate::sim::robot::{Activity, Fleet, Position, Site, Timesheet};
+
+/// A large fleet is sampled less often, at about this many robots a simulated second.
+const SAMPLES_PER_SECOND: usize = 1000;
+
+/// Each robot's time since the last sample is booked to the cell that it is in at the next.
+#[derive(Resource, Debug)]
+pub(in crate::sim) struct Traffic {
+    period_s: f64,
+    samples: Metronome,
+    warmup_s: f64,
+    sampled_s: f64,
+    /// By robot, at the last sample.
+    waited_s: Vec<f64>,
+    /// By cell: the robot time spent there, and the part of it spent blocked or queueing.
+    cells: Vec<[f64; 2]>,
+}
+
+/// A row of `traffic.csv`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct CellUse {
+    pub(crate) x: u32,
+    pub(crate) y: u32,
+    pub(crate) occupied_s: f64,
+    pub(crate) waiting_s: f64,
+}
+
+impl Traffic {
+    pub(in crate::sim) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        Self {
+            period_s: settings.fleet.robots.div_ceil(SAMPLES_PER_SECOND) as f64,
+            samples: Metronome::default(),
+            warmup_s: settings.warmup_s,
+            sampled_s: 0.0,
+            waited_s: vec![0.0; settings.fleet.robots],
+            cells: vec![[0.0; 2]; floor.grid.cell_count()],
+        }
+    }
+
+    /// The cells where a robot has been seen.
+    pub(in crate::sim) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
+        grid.free_cells().filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
+            let ((x, y), [occupied_s, waiting_s]) = (grid.xy(cell), self.cells[cell.index()].map(rounded));
+            CellUse { x, y, occupied_s, waiting_s }
+        })
+    }
+}
+
+pub(in crate::sim) fn sample_traffic(
+    mut traffic: ResMut<Traffic>,
+    clock: Res<Clock>,
+    site: Res<Site>,
+    fleet: Res<Fleet>,
+    robots: Query<(&Position, &Timesheet)>,
+) {
+    let (traffic, now_s) = (&mut *traffic, clock.now_s());
+    if traffic.samples.beats(now_s, traffic.period_s) == 0 {
+        return;
+    }
+    let since_s = std::mem::replace(&mut traffic.sampled_s, now_s);
+    for ((position, timesheet), waited_s) in robots.iter_many(&fleet.0).zip(&mut traffic.waited_s) {
+        let before_s = std::mem::replace(
+            waited_s,
+            timesheet.seconds[Activity::Blocked as usize] + timesheet.seconds[Activity::Queueing as usize],
+        );
+        if since_s >= traffic.warmup_s - INSTANT_S {
+            let [occupied_s, waiting_s] = &mut traffic.cells[site.grid.cell_at(position.0).index()];
+            *occupied_s += now_s - since_s;
+            *waiting_s += *waited_s - before_s;
+        }
+    }
+}
