@@ -1,9 +1,11 @@
 //! The real binary, used as a user would.
 
 mod bad_input;
+mod compare;
 mod floors;
 mod orders;
 mod referee;
 mod run;
 mod sandbox;
 mod solve;
+mod sweep;

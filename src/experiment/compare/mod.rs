@@ -133,7 +133,8 @@ pub(crate) fn compare(
     let name = |(group, seed): &Key| format!("{group}, seed {seed}");
 
     let (mut missing, mut regressions) = (Vec::new(), Vec::new());
-    let (mut groups, mut places): (Vec<(String, Vec<[&Row; 2]>)>, _) = (Vec::new(), BTreeMap::new());
+    let mut groups: Vec<(String, Vec<[&Row; 2]>)> = Vec::new();
+    let mut places = BTreeMap::new();
     for (key, base) in by_key(base, &varied, side(0))? {
         let Some(new) = unpaired.remove(&key) else {
             missing.push(name(&key));

@@ -317,13 +317,13 @@ fn check(file: &ScenarioFile, axes: &[Vec<Override>], planners: &Planners) -> Re
 
 /// The values of a table and of the tables in it, by dotted key.
 fn leaves(table: &Table) -> Vec<(String, &Value)> {
-    let of_entry = |(key, value): (&String, _)| match value {
-        &Value::Table(ref inner) => {
+    let entries = table.iter().flat_map(|(key, value)| match value {
+        Value::Table(inner) => {
             leaves(inner).into_iter().map(|(rest, leaf)| (format!("{key}.{rest}"), leaf)).collect()
         }
         leaf => vec![(key.clone(), leaf)],
-    };
-    table.iter().flat_map(of_entry).collect()
+    });
+    entries.collect()
 }
 
 /// Runs that differ in nothing could not be told apart.

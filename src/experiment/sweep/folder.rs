@@ -56,6 +56,9 @@ pub(crate) fn check_format(folder: &Path) -> Result<(), InputError> {
     files.try_for_each(|path| Document::parse(Text::read(&path)?).map(drop))
 }
 
+/// The number of a journal, and an offset in it.
+type Bookmark = (usize, u64);
+
 pub(crate) struct SweepFolder<'a> {
     pub(super) path: &'a Path,
     experiment: &'a Experiment,
@@ -129,8 +132,8 @@ impl<'a> SweepFolder<'a> {
         )
     }
 
-    /// The journals, and for each run that is saved, which of them has it and where.
-    fn index(&self) -> Result<(Vec<PathBuf>, Vec<Option<(usize, u64)>>), OutputError> {
+    /// The journals, and where each run is saved.
+    fn index(&self) -> Result<(Vec<PathBuf>, Vec<Option<Bookmark>>), OutputError> {
         let (folder, ours) = (self.path.join(JOURNALS), self.experiment.fingerprint.to_string());
         let entries = folder.read_dir().map_err(OutputError::at(&folder))?.flatten();
         let mut paths: Vec<PathBuf> = entries
