@@ -1,6 +1,7 @@
 //! The real binary, used as a user would.
 
 mod bad_input;
+mod external;
 mod floors;
 mod orders;
 mod referee;
