@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod compare;
+mod external;
 mod floors;
 mod orders;
 mod referee;
