@@ -6,6 +6,7 @@ mod external;
 mod floors;
 mod orders;
 mod referee;
+mod report;
 mod run;
 mod sandbox;
 mod solve;
