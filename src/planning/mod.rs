@@ -8,10 +8,12 @@ mod pibt;
 mod planner;
 mod progress;
 mod registry;
+mod ring;
 mod rrt_star;
 
 pub(crate) use external::{EXTERNAL, Program};
 pub(crate) use horizon::Replan;
 pub use planner::{Action, Effort, Planner, PlannerError, Request};
 pub use registry::{PlannerSetup, Planners};
+pub(crate) use ring::find_ring;
 pub(crate) use rrt_star::RRT_STAR;

@@ -11,13 +11,15 @@ use super::clock::Clock;
 use super::replan::Actions;
 use super::robot::{Command, Halt, RobotId, Route, Site, Visit, Waypoint};
 use crate::floor::{Cell, Grid, Spot, warm};
-use crate::planning::Action;
+use crate::planning::{Action, find_ring};
 
 #[derive(Resource, Debug)]
 pub(super) struct Ledger {
     cells: Vec<Entry>,
     /// The step being booked: for each robot that moves, from where and to where.
     moves: Vec<Option<(Cell, Cell)>>,
+    /// Whether a closed ring of robots may all move at once.
+    pub(super) rings: bool,
 }
 
 /// Sixteen bytes, so that one cache line serves each look at a cell.
@@ -32,10 +34,10 @@ struct Entry {
 const NOBODY: u32 = u32::MAX;
 
 impl Ledger {
-    pub(super) fn new(grid: &Grid, starts: &[Cell]) -> Self {
+    pub(super) fn new(grid: &Grid, starts: &[Cell], rings: bool) -> Self {
         let mut cells = vec![Entry { last_visit: None, holder: NOBODY }; grid.cell_count()];
         (0..).zip(starts).for_each(|(robot, start)| cells[start.index()].holder = robot);
-        Self { cells, moves: vec![None; starts.len()] }
+        Self { cells, moves: vec![None; starts.len()], rings }
     }
 
     /// Books one joint move, or says why it is illegal.
@@ -71,7 +73,16 @@ impl Ledger {
                 ));
             }
         }
-        Ok(())
+        let Some((cell, length)) =
+            (!self.rings).then(|| find_ring(self.moves.iter().flatten().copied())).flatten()
+        else {
+            return Ok(());
+        };
+        let robot = self.cells[cell.index()].last_visit.map_or(NOBODY, |visit| visit.robot.0);
+        Err(format!(
+            "robot {robot} at {} moves in a closed ring of {length}, and these robots are too wide for rings",
+            grid.label(cell)
+        ))
     }
 }
 
@@ -131,7 +142,7 @@ mod tests {
         let visit = |&(robot, exit): &(u32, Direction)| {
             (Visit { robot: RobotId(robot), moves: 0, exit }, Cell(robot))
         };
-        Ledger::new(&grid, &[Cell(0), Cell(1)]).book(&grid, moves.iter().map(visit))
+        Ledger::new(&grid, &[Cell(0), Cell(1)], true).book(&grid, moves.iter().map(visit))
     }
 
     #[test]

@@ -9,6 +9,7 @@ use bevy_ecs::prelude::*;
 use super::Status;
 use super::clock::Clock;
 use super::job::Job;
+use super::ledger::Ledger;
 use super::outlook::Outlook;
 use super::queues::{Hold, Standing};
 use super::robot::{Body, Halt, RobotId, Route, Site};
@@ -19,7 +20,6 @@ use crate::planning::{Action, Effort, Planner, Request};
 #[derive(Resource)]
 pub(super) struct Planning {
     pub(super) planner: Box<dyn Planner>,
-    pub(super) rings: bool,
     pub(super) time_limit: Option<Duration>,
 }
 
@@ -88,7 +88,7 @@ pub(super) fn plan(
     mut actions: ResMut<Actions>,
     mut tally: ResMut<PlannerTally>,
     mut halt: ResMut<Halt>,
-    briefing: Res<Briefing>,
+    (briefing, ledger): (Res<Briefing>, Res<Ledger>),
     clock: Res<Clock>,
     site: Res<Site>,
 ) {
@@ -101,7 +101,7 @@ pub(super) fn plan(
         grid: &site.grid,
         agents: &briefing.0,
         step: clock.plan_step,
-        rings: planning.rings,
+        rings: ledger.rings,
         deadline: planning.time_limit.map(|limit| started + limit),
     };
     match planning.planner.plan(&request, &mut actions.0) {

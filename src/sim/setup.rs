@@ -60,7 +60,7 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     world.insert_resource(Demand::new(scenario));
     world.insert_resource(Dispatcher::new(scenario));
     world.insert_resource(Queues::new(floor));
-    world.insert_resource(Ledger::new(grid, &starts));
+    world.insert_resource(Ledger::new(grid, &starts, clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS));
     world.insert_resource(Mishaps::new(settings, &clock));
     world.insert_resource(Odometers::new(starts.len(), widest));
     if let Some(driving) = FreeDriving::new(settings, grid, &starts) {
@@ -172,6 +172,5 @@ fn planning(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
-    let rings = clock.is_discrete || radius < WIDEST_RADIUS_FOR_RINGS;
-    Ok(Planning { planner, rings, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
+    Ok(Planning { planner, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
 }

@@ -157,7 +157,7 @@ impl Experiment {
             })
             .map_err(at_list)?;
             names.push(file.settings()?.name);
-            check(&file, &axes, planners)?;
+            check(&file, &axes, planners, &mut self.fingerprint)?;
             file.texts().iter().for_each(|text| self.fingerprint.add_bytes(text.as_bytes()));
             self.blocks.push(Block::Runs {
                 file: Box::new(file),
@@ -296,23 +296,32 @@ impl Experiment {
 }
 
 /// Tries each value of each axis once. That also reads every file, so later edits cannot reach the sweep.
-fn check(file: &ScenarioFile, axes: &[Vec<Override>], planners: &Planners) -> Result<(), InputError> {
+fn check(
+    file: &ScenarioFile,
+    axes: &[Vec<Override>],
+    planners: &Planners,
+    fingerprint: &mut StateHash,
+) -> Result<(), InputError> {
     let firsts: Vec<Override> = axes.iter().map(|axis| axis[0].clone()).collect();
     let first = file.clone().with(&firsts)?;
     let mut verdict =
         first.scenario().map(drop).or_else(|error| file.scenario().map(drop).map_err(|_| error));
-    for change in firsts.first().into_iter().chain(axes.iter().filter(|axis| axis[0].key != "seed").flatten())
-    {
+    let mut check_planner = |variant: &ScenarioFile| {
+        let settings = variant.settings()?;
+        // An external planner's script or binary is an input too.
+        let folder = Path::new(settings.planner.folder.as_deref().unwrap_or_default());
+        let files =
+            settings.planner.command.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
+        files.flat_map(std::fs::read).for_each(|bytes| fingerprint.add_bytes(&bytes));
+        settings.check_planner(planners).map_err(|error| variant.locate(error))
+    };
+    check_planner(&first)?;
+    for change in axes.iter().filter(|axis| axis[0].key != "seed").flat_map(|axis| &axis[1..]) {
         let variant = first.clone().with(std::slice::from_ref(change))?;
-        variant
-            .settings()
-            .and_then(|settings| settings.check_planner(planners).map_err(|error| variant.locate(error)))?;
+        check_planner(&variant)?;
         verdict = variant.scenario().map(drop).or(verdict);
     }
-    first
-        .settings()
-        .and_then(|settings| settings.check_planner(planners).map_err(|error| first.locate(error)))
-        .and(verdict)
+    verdict
 }
 
 /// The values of a table and of the tables in it, by dotted key.

@@ -38,7 +38,7 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
         quoted(&absolute(folder.path)?),
         if allow_external { " --allow-external" } else { "" }
     );
-    let sbatch = |name: &str, directives: &str, arguments: &str, after: Option<&str>| {
+    let sbatch = |name: &str, directives: &str, log: &str, arguments: &str, after: Option<&str>| {
         let script = scripts.join(format!("{name}.sh"));
         Output::whole(
             &script,
@@ -46,19 +46,23 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
                 .as_bytes(),
         )?;
         let mut command = Command::new("sbatch");
-        command.arg("--parsable").args(options).args(after.map(|job| format!("--dependency=afterany:{job}")));
+        // Slurm fills in any `%` of the whole path.
+        let output = format!("--output={}/{log}", scripts.to_string_lossy().replace('%', "%%"));
+        command
+            .args(["--parsable", &output])
+            .args(options)
+            .args(after.map(|job| format!("--dependency=afterany:{job}")));
         Ok::<_, FileError>(job_number(command.arg(&script).current_dir(&scripts))?)
     };
-    let array = format!(
-        "#SBATCH --array=1-{shards}\n#SBATCH --cpus-per-task={cores_per_shard}\n#SBATCH --output=shard-%a.log"
-    );
+    let array = format!("#SBATCH --array=1-{shards}\n#SBATCH --cpus-per-task={cores_per_shard}");
     let shard_job = sbatch(
         "shard",
         &array,
+        "shard-%a.log",
         &format!("--jobs {cores_per_shard} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""),
         None,
     )?;
-    let merge_job = sbatch("merge", "#SBATCH --output=merge.log", "--merge", Some(&shard_job))?;
+    let merge_job = sbatch("merge", "", "merge.log", "--merge", Some(&shard_job))?;
     Ok([shard_job, merge_job])
 }
 

@@ -6,11 +6,8 @@ mod protocol;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
 use self::process::Process;
 use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
-use crate::floor::Cell;
 
 pub(crate) const EXTERNAL: &str = "external";
 
@@ -50,45 +47,6 @@ impl Planner for External {
             Some(process) => process,
             None => self.process.insert(self.start(actions.len())?),
         };
-        let effort = protocol::read_answer(&process.ask(protocol::plan(request))?, actions)?;
-        if !request.rings
-            && let Some(Ring { robot, length }) = find_ring(request, actions)
-        {
-            return Err(PlannerError::new(format!(
-                "robot {robot} at {} moves in a closed ring of {length}, which is illegal while \"rings\" is false",
-                request.grid.label(request.agents[robot].start)
-            )));
-        }
-        Ok(effort)
+        protocol::read_answer(&process.ask(protocol::plan(request))?, actions)
     }
-}
-
-/// Robots that each move into the cell of the next.
-struct Ring {
-    robot: usize,
-    length: usize,
-}
-
-/// Moves into walls and swaps are no rings. The simulator refuses those itself, from any planner.
-fn find_ring(request: &Request, actions: &[Action]) -> Option<Ring> {
-    let target = |robot: usize| match actions[robot] {
-        Action::Move(direction) => request.grid.step(request.agents[robot].start, direction),
-        _ => None,
-    };
-    let mut unvisited: FxHashMap<Cell, usize> =
-        request.agents.iter().map(|agent| agent.start).zip(0..).collect();
-    for robot in 0..actions.len() {
-        let mut chain = Vec::new();
-        let mut next = Some(request.agents[robot].start);
-        while let Some(member) = next.and_then(|cell| unvisited.remove(&cell)) {
-            chain.push(member);
-            next = target(member);
-        }
-        if let Some(first) = chain.iter().position(|&member| Some(request.agents[member].start) == next)
-            && chain.len() - first > 2
-        {
-            return Some(Ring { robot: chain[first], length: chain.len() - first });
-        }
-    }
-    None
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Leg, Path, Step};
-use crate::planning::Action;
+use crate::planning::{Action, find_ring};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Itinerary {
@@ -114,12 +114,8 @@ pub(super) fn about_to_meet(itineraries: &[Itinerary], steps: Step) -> Vec<usize
 
 /// Whether, in the next step, some robots each move into the next one's cell all the way round.
 pub(super) fn has_ring(itineraries: &[Itinerary]) -> bool {
-    let mut moves =
-        itineraries.iter().filter_map(|itinerary| itinerary.move_at(0)).filter(|(from, to)| from != to);
-    let mut next_of: FxHashMap<Cell, Cell> = moves.clone().collect();
-    moves.any(|(first, _)| {
-        std::iter::successors(next_of.remove(&first), |cell| next_of.remove(cell)).any(|cell| cell == first)
-    })
+    find_ring(itineraries.iter().filter_map(|itinerary| itinerary.move_at(0)).filter(|(from, to)| from != to))
+        .is_some()
 }
 
 #[cfg(test)]
