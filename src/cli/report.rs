@@ -2,18 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, Failure};
-use crate::experiment::results::Results;
+use super::{Answer, Failure, console};
+use crate::experiment::report;
 
 /// Write DIR/report.html, one self-contained page for a run or a sweep
 #[derive(clap::Args, Debug)]
-#[command(after_help = "Example:\n  waresim report results/fleet")]
+#[command(after_help = "Example:\n  waresim report results/fleet-size")]
 pub(super) struct Args {
     /// A run folder or a sweep folder
     dir: PathBuf,
 }
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    Results::read(&args.dir)?;
-    Ok(Answer::Negative)
+    console::print(report::write(&args.dir)?.display())?;
+    Ok(Answer::Positive)
 }

@@ -4,6 +4,7 @@ mod bad_input;
 mod floors;
 mod orders;
 mod referee;
+mod report;
 mod run;
 mod sandbox;
 mod solve;

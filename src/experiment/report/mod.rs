@@ -1,1 +1,32 @@
-//! One self-contained HTML page for a run or a sweep.
+//! One self-contained HTML page for a run or a sweep: inline SVG and CSS, no scripts, nothing fetched.
+
+mod axis;
+mod chart;
+mod heat_map;
+mod html;
+mod knee;
+mod rows;
+mod run;
+mod solvers;
+mod sweep;
+mod table;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::results::Results;
+use crate::formats::{FileError, Output};
+
+const REPORT: &str = "report.html";
+
+/// Writes the page into the folder that it describes, and returns its path.
+pub(crate) fn write(folder: &Path) -> Result<PathBuf, FileError> {
+    let results = Results::read(folder)?;
+    let page = match results.rows.as_slice() {
+        [row] if !rows::is_one_shot(row) => run::page(folder, row)?,
+        _ => sweep::page(&results),
+    };
+    let path = folder.join(REPORT);
+    Output::atomically(&path, |file| file.write_all(page.as_bytes()))?;
+    Ok(path)
+}

@@ -1,0 +1,64 @@
+//! An axis that covers some values and ends on round ticks.
+
+const MOST_STEPS: f64 = 6.0;
+
+pub(super) struct Axis {
+    /// At least two, ascending.
+    pub(super) ticks: Vec<f64>,
+    is_logarithmic: bool,
+}
+
+impl Axis {
+    /// From zero, in steps of 1, 2 or 5 times a power of ten, and of at least `finest`.
+    pub(super) fn linear(largest: f64, finest: f64) -> Self {
+        let largest = if largest > 0.0 { largest } else { 1.0 };
+        let step = round_up(largest / MOST_STEPS).max(finest);
+        // The allowance keeps a sum of shares that is 100.0001 from adding a step.
+        let steps = (largest / step - 1e-3).ceil().clamp(1.0, MOST_STEPS) as u32;
+        Self { ticks: (0..=steps).map(|index| f64::from(index) * step).collect(), is_logarithmic: false }
+    }
+
+    /// In powers of ten.
+    pub(super) fn logarithmic(smallest: f64, largest: f64) -> Self {
+        let power = |value: f64| value.clamp(1e-6, 1e9).log10();
+        let low = power(smallest).floor() as i32;
+        let high = (power(largest).ceil() as i32).max(low + 1);
+        Self { ticks: (low..=high).map(|power| 10_f64.powi(power)).collect(), is_logarithmic: true }
+    }
+
+    /// How far along a value lies, from 0 to 1. Values beyond an end lie at that end.
+    pub(super) fn share(&self, value: f64) -> f64 {
+        let (low, high) = (self.ticks[0], self.ticks[self.ticks.len() - 1]);
+        let scale = |value: f64| if self.is_logarithmic { value.ln() } else { value };
+        (scale(value.clamp(low, high)) - scale(low)) / (scale(high) - scale(low))
+    }
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is no smaller than a positive value.
+pub(super) fn round_up(value: f64) -> f64 {
+    let power = 10_f64.powf(value.log10().floor());
+    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= value).unwrap_or(10.0)
+}
+
+/// A number without the noise of binary fractions, and without trailing zeros.
+pub(super) fn label(value: f64) -> String {
+    format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(axis: Axis) -> String {
+        axis.ticks.into_iter().map(label).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_and_cover_the_values() {
+        assert_eq!(labels(Axis::linear(43.0, 0.0)), "0 10 20 30 40 50");
+        assert_eq!(labels(Axis::linear(0.35, 0.0)), "0 0.1 0.2 0.3 0.4");
+        assert_eq!(labels(Axis::linear(2.0, 1.0)), "0 1 2");
+        assert_eq!(labels(Axis::linear(0.0, 1.0)), "0 1");
+        assert_eq!(labels(Axis::logarithmic(0.03, 4.0)), "0.01 0.1 1 10");
+    }
+}

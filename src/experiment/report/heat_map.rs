@@ -1,0 +1,136 @@
+//! Where on the floor robots waited.
+
+use super::axis::{label, round_up};
+use super::chart::{BLUE, GREEN, largest};
+use super::html::{Html, figure, html, legend, note, swatch};
+use crate::experiment::results::number;
+use crate::floor::{Floor, Grid, PortKind};
+use crate::formats::table::Row;
+
+/// Larger floors are drawn in square blocks of cells. A floor of 500 x 140 just keeps every cell.
+const MOST_BLOCKS: u32 = 75_000;
+
+/// Ever darker, so that the order survives colour blindness and a grey printer.
+const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
+const WALL: &str = "#bcc3cc";
+
+/// A square of cells.
+#[derive(Clone, Copy, Default)]
+struct Block {
+    free: u32,
+    walls: u32,
+    waiting_s: f64,
+}
+
+impl Block {
+    fn waiting_per_cell_s(self) -> f64 {
+        self.waiting_s / f64::from(self.free.max(1))
+    }
+
+    /// `limits` holds the upper end of each colour of [`HEAT`].
+    fn colour(self, limits: &[f64]) -> Option<&'static str> {
+        if self.waiting_s > 0.0 {
+            let class = limits.partition_point(|&limit| limit < self.waiting_per_cell_s());
+            return Some(HEAT[class.min(HEAT.len() - 1)]);
+        }
+        (self.walls > self.free).then_some(WALL)
+    }
+}
+
+pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Html {
+    let (width, height) = (floor.grid.width(), floor.grid.height());
+    let side = (1..).find(|&side| width.div_ceil(side) * height.div_ceil(side) <= MOST_BLOCKS).unwrap_or(1);
+    let blocks = blocks(&floor.grid, traffic, side);
+    let limits = limits(largest(blocks.iter().flatten().map(|block| block.waiting_per_cell_s())));
+    let colours: Vec<Vec<_>> =
+        blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
+    let paths: Html = HEAT.into_iter().chain([WALL]).map(|colour| stripes(&colours, colour)).collect();
+    let names = limits.map(|limit| format!("up to {} s", label(limit)));
+    let key = |kind| {
+        html!("<g transform='translate(10 6)'>{}</g>", port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0))
+    };
+    let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
+    let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
+    let heat = HEAT.into_iter().map(swatch).zip(names.iter().map(String::as_str));
+    let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
+    let picture = html!(
+        "{}<svg class='floor' viewBox='0 0 {width} {height}' role='img' aria-label='Heat map of the floor'>\
+         <g transform='scale({side})' fill='none' shape-rendering='crispEdges'>{paths}</g>\
+         <rect width='{width}' height='{height}' fill='none' stroke='{WALL}' vector-effect='non-scaling-stroke'/>{}</svg>",
+        legend(keys),
+        ports(floor)
+    );
+    let blocks =
+        if side > 1 { format!(" Each square is the mean of {side} x {side} cells.") } else { String::new() };
+    let extent = note(&format!(
+        "{width} x {height} cells, with (0, 0) at the top left. Nobody waited on white.{blocks}"
+    ));
+    [figure("Robot time spent blocked or queueing in each cell", picture), extent].into_iter().collect()
+}
+
+/// Row by row.
+fn blocks(grid: &Grid, traffic: &[Row], side: u32) -> Vec<Vec<Block>> {
+    let row = vec![Block::default(); grid.width().div_ceil(side) as usize];
+    let mut blocks = vec![row; grid.height().div_ceil(side) as usize];
+    for (x, y) in (0..grid.height()).flat_map(|y| (0..grid.width()).map(move |x| (x, y))) {
+        let block = &mut blocks[(y / side) as usize][(x / side) as usize];
+        match grid.cell(x, y).is_some_and(|cell| grid.is_free(cell)) {
+            true => block.free += 1,
+            false => block.walls += 1,
+        }
+    }
+    let entry = |row| Some((number(row, "x")? as u32, number(row, "y")? as u32, number(row, "waiting_s")?));
+    for (x, y, waiting_s) in traffic.iter().filter_map(entry).filter(|&(x, y, _)| grid.cell(x, y).is_some()) {
+        blocks[(y / side) as usize][(x / side) as usize].waiting_s += waiting_s;
+    }
+    blocks
+}
+
+/// Round numbers that about double, since a few cells hold most of the waiting.
+fn limits(longest_s: f64) -> [f64; HEAT.len()] {
+    let mut limits = [round_up(longest_s.max(0.1)); HEAT.len()];
+    for class in (1..limits.len()).rev() {
+        limits[class - 1] = round_up(limits[class] / 3.0);
+    }
+    limits
+}
+
+/// All blocks of one colour as one path: a stroke, one block thick, for each unbroken stretch of a row.
+fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Html {
+    let mut path = String::new();
+    for (y, row) in colours.iter().enumerate() {
+        let (mut x, mut pen) = (0, None);
+        for stretch in row.chunk_by(|a, b| a == b) {
+            if stretch[0] == Some(colour) {
+                path += &match pen.replace(x + stretch.len()) {
+                    Some(pen) => format!("m{} 0h{}", x - pen, stretch.len()),
+                    None => format!("M{x} {y}.5h{}", stretch.len()),
+                };
+            }
+            x += stretch.len();
+        }
+    }
+    html!("<path stroke='{colour}' d='{path}'/>")
+}
+
+/// A few ports on a large floor are drawn larger than their cells, to be seen. Many would hide the map.
+fn ports(floor: &Floor) -> Html {
+    let span = f64::from(floor.grid.width().max(floor.grid.height()));
+    let size = if floor.ports.len() <= 200 { (span / 250.0).max(0.5) } else { 0.6 };
+    let of_kind = |kind| {
+        let cells = floor.ports.iter().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
+        port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
+    };
+    PortKind::ALL.into_iter().map(of_kind).collect()
+}
+
+/// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.
+fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Html {
+    let (colour, cap) = if kind == PortKind::Loading { (BLUE, "round") } else { (GREEN, "square") };
+    let path: Html = centres.map(|(x, y)| html!("M{x} {y}h0")).collect();
+    html!(
+        "<g stroke-linecap='{cap}'><path stroke='#fff' stroke-width='{:.2}' d='{path}'/>\
+         <path stroke='{colour}' stroke-width='{size:.2}' d='{path}'/></g>",
+        1.25 * size
+    )
+}

@@ -1,0 +1,150 @@
+//! The page of one run: what it achieved, what held it back, and when and where.
+
+use std::path::Path;
+
+use super::axis::label;
+use super::chart::{BLUE, Bar, Chart, GREEN, Line, Scale, bars};
+use super::html::{self, Html, finding, grid, html, note, section, warning};
+use super::rows::{robot_time, text};
+use super::{heat_map, table};
+use crate::experiment::results::{number, succeeded};
+use crate::experiment::statistics::Estimate;
+use crate::formats::ScenarioFile;
+use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table};
+use crate::formats::table::Row;
+use crate::scenario::InputError;
+
+/// About one for each two pixels of a chart.
+const MOST_INTERVALS: usize = 200;
+const MOST_PORTS: usize = 1000;
+
+pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
+    let optional = |name| if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) };
+    let time_spent = over_time("Where robot time went", "robot time (%)")
+        .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
+    let body = [
+        ending(summary),
+        headline(summary),
+        bottleneck(summary).map(|words| finding(&words)).unwrap_or_default(),
+        section("Timeline", timeline(&optional(TIMELINE)?)),
+        section("Robots and ports", grid([time_spent, ports(&optional(PORTS)?)])),
+        section("Congestion", congestion(folder, &optional(TRAFFIC)?)),
+        table::of_run(summary),
+    ];
+    let title = format!("Run of {}", text(summary, "scenario"));
+    Ok(html::document(&title, &setup(summary), summary, body.into_iter().collect()))
+}
+
+fn setup(summary: &Row) -> String {
+    let named = ["planner", "controller", "robots", "seed"]
+        .into_iter()
+        .filter(|column| !text(summary, column).is_empty())
+        .map(|column| format!("{column}: {}", text(summary, column)));
+    let time = |column, meaning| {
+        number(summary, column)
+            .filter(|&time_s| time_s > 0.0)
+            .map(|time_s| format!("{} s {meaning}", label(time_s)))
+    };
+    named
+        .chain(time("sim_time_s", "simulated"))
+        .chain(time("warmup_s", "of warm-up"))
+        .collect::<Vec<_>>()
+        .join(" · ")
+}
+
+fn ending(summary: &Row) -> Html {
+    match succeeded(summary) {
+        true => Html::default(),
+        false => warning(&format!(
+            "This run ended early ({}). {}",
+            text(summary, "status"),
+            text(summary, "message")
+        )),
+    }
+}
+
+fn headline(summary: &Row) -> Html {
+    let figures = [
+        ("ppm", "packages per minute", 1, ""),
+        ("packages", "packages", 0, ""),
+        ("collisions", "collisions", 0, ""),
+        ("wall_collisions", "wall collisions", 0, ""),
+        ("efficiency", "efficiency", 2, ""),
+        ("latency_median_s", "median package time", 1, " s"),
+    ];
+    let card = |(column, name, decimals, unit): (&str, &str, usize, &str)| {
+        number(summary, column)
+            .map(|value| html!("<div><dt>{name}</dt><dd>{value:.decimals$}{unit}</dd></div>"))
+    };
+    html!("<dl class='headline'>{}</dl>\n", figures.into_iter().filter_map(card).collect::<Html>())
+}
+
+fn bottleneck(summary: &Row) -> Option<String> {
+    let (cause, advice) = match text(summary, "bottleneck") {
+        "fleet_size" => ("the fleet size", "Robots seldom hinder each other, so more would deliver more."),
+        "congestion" => {
+            ("congestion", "Robots are in each other's way; try wider aisles or another planner.")
+        }
+        "demand" => ("demand", "Robots stand idle, so the floor could take more."),
+        "ports" => ("the ports", "Robots queue for them; add ports or speed them up."),
+        _ => return None,
+    };
+    Some(format!("The bottleneck is {cause}. {advice}"))
+}
+
+fn over_time(title: &'static str, y_title: &'static str) -> Chart<'static> {
+    Chart { title, x_title: "simulated time (s)", y_title, scale: Scale::Linear }
+}
+
+fn timeline(intervals: &[Row]) -> Html {
+    let merged = intervals.len().div_ceil(MOST_INTERVALS).max(1);
+    let stretches: Vec<(f64, &[Row])> =
+        intervals.chunks(merged).filter_map(|rows| Some((number(rows.last()?, "time_s")?, rows))).collect();
+    let mean = |rows: &[Row], column: &str| {
+        Some(rows.iter().map(|row| number(row, column)).sum::<Option<f64>>()? / rows.len() as f64)
+    };
+    let line = |style, name, column| {
+        let point = |&(time_s, rows)| Some((time_s, Estimate { mean: mean(rows, column)?, margin: None }));
+        Line { name, style, points: stretches.iter().filter_map(point).collect(), mark: None }
+    };
+    let times: Vec<f64> = stretches.iter().map(|(time_s, _)| *time_s).collect();
+    let layers =
+        robot_time(|column| stretches.iter().map(|(_, rows)| mean(rows, column).unwrap_or(0.0)).collect());
+    let charts = grid([
+        over_time("Throughput", "packages per minute").lines(&[line(0, "delivered", "ppm")]),
+        over_time("Packages under way", "packages")
+            .lines(&[line(0, "waiting", "waiting"), line(1, "carried", "carried")]),
+        over_time("Robot time", "robot time (%)").stack(&times, &layers),
+    ]);
+    let merging = (merged > 1 && !times.is_empty())
+        .then(|| note(&format!("Each point is the mean of {merged} intervals.")));
+    [charts].into_iter().chain(merging).collect()
+}
+
+fn ports(ports: &[Row]) -> Html {
+    let bar = |port: &Row| {
+        let (name, kind) = (text(port, "port"), text(port, "kind"));
+        Some(Bar {
+            name: format!("{name} {kind} ({}, {})", text(port, "x"), text(port, "y")),
+            colour: if kind == "loading" { BLUE } else { GREEN },
+            percent: 100.0 * number(port, "utilisation")?,
+        })
+    };
+    let mut all: Vec<Bar> = ports.iter().filter_map(bar).collect();
+    all.sort_by(|a, b| b.percent.total_cmp(&a.percent));
+    match all.len() {
+        ..=MOST_PORTS => bars("Port utilisation: time spent serving", &all),
+        count => bars(&format!("Port utilisation: the busiest {MOST_PORTS} of {count}"), &all[..MOST_PORTS]),
+    }
+}
+
+fn congestion(folder: &Path, traffic: &[Row]) -> Html {
+    let inputs = folder.join(INPUTS);
+    if !inputs.is_file() || !traffic.iter().any(|row| number(row, "waiting_s").is_some()) {
+        return Html::default();
+    }
+    match ScenarioFile::open(&inputs).and_then(|file| file.scenario()) {
+        Ok(scenario) => heat_map::draw(&scenario.floor, traffic),
+        Err(error) => warning(&format!("The floor cannot be drawn from {INPUTS}: {}", error.cause())),
+    }
+}
