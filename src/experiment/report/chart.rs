@@ -13,7 +13,8 @@ pub(super) const ORANGE: &str = "#e69f00";
 pub(super) const SKY: &str = "#56b4e9";
 pub(super) const GREY: &str = "#999999";
 const COLOURS: [&str; 7] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, "#000000"];
-const DASHES: [&str; 3] = ["none", "7 3", "2 3"];
+/// Gaps let a line show through another that lies on it.
+const DASHES: [&str; 3] = ["none", "8 3", "3 3"];
 
 // The plot's edges in a picture that is about as wide as a phone, so that text keeps its size there.
 const LEFT: f64 = 56.0;
@@ -40,7 +41,7 @@ impl Line<'_> {
     }
 
     fn stroke(&self) -> Html {
-        let dashes = DASHES[self.style / COLOURS.len() % DASHES.len()];
+        let dashes = DASHES[self.style % DASHES.len()];
         html!("fill='none' stroke='{}' stroke-width='2' stroke-dasharray='{dashes}'", self.colour())
     }
 }

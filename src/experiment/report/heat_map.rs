@@ -12,7 +12,7 @@ const MOST_BLOCKS: u32 = 75_000;
 
 /// Ever darker, so that the order survives colour blindness and a grey printer.
 const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
-const WALL: &str = "#aab2bd";
+const WALL: &str = "#bcc3cc";
 
 /// A square of cells.
 #[derive(Clone, Copy, Default)]
@@ -49,11 +49,10 @@ pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Html {
     let key = |kind| {
         html!("<g transform='translate(10 6)'>{}</g>", port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0))
     };
-    let keys = HEAT.into_iter().map(swatch).zip(names.iter().map(String::as_str)).chain([
-        (swatch(WALL), "wall"),
-        (key(PortKind::Loading), "loading port"),
-        (key(PortKind::Unloading), "unloading port"),
-    ]);
+    let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
+    let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
+    let heat = HEAT.into_iter().map(swatch).zip(names.iter().map(String::as_str));
+    let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
     let picture = html!(
         "{}<svg class='floor' viewBox='0 0 {width} {height}' role='img' aria-label='Heat map of the floor'>\
          <g transform='scale({side})' fill='none' shape-rendering='crispEdges'>{paths}</g>\
@@ -117,17 +116,21 @@ fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Html {
 /// A few ports on a large floor are drawn larger than their cells, to be seen. Many would hide the map.
 fn ports(floor: &Floor) -> Html {
     let span = f64::from(floor.grid.width().max(floor.grid.height()));
-    let size = if floor.ports.len() <= 200 { (span / 120.0).max(0.5) } else { 0.6 };
+    let size = if floor.ports.len() <= 200 { (span / 250.0).max(0.5) } else { 0.6 };
     let of_kind = |kind| {
         let cells = floor.ports.iter().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
         port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
     };
-    [PortKind::Loading, PortKind::Unloading].into_iter().map(of_kind).collect()
+    PortKind::ALL.into_iter().map(of_kind).collect()
 }
 
-/// A stroke of no length shows only its cap: a disc or a square, in a few bytes.
+/// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.
 fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Html {
     let (colour, cap) = if kind == PortKind::Loading { (BLUE, "round") } else { (GREEN, "square") };
     let path: Html = centres.map(|(x, y)| html!("M{x} {y}h0")).collect();
-    html!("<path stroke='{colour}' stroke-width='{size:.1}' stroke-linecap='{cap}' d='{path}'/>")
+    html!(
+        "<g stroke-linecap='{cap}'><path stroke='#fff' stroke-width='{:.2}' d='{path}'/>\
+         <path stroke='{colour}' stroke-width='{size:.2}' d='{path}'/></g>",
+        1.25 * size
+    )
 }

@@ -113,7 +113,7 @@ fn timeline(intervals: &[Row]) -> Html {
     let charts = grid([
         over_time("Throughput", "packages per minute").lines(&[line(0, "delivered", "ppm")]),
         over_time("Packages under way", "packages")
-            .lines(&[line(1, "waiting", "waiting"), line(2, "carried", "carried")]),
+            .lines(&[line(0, "waiting", "waiting"), line(1, "carried", "carried")]),
         over_time("Robot time", "robot time (%)").stack(&times, &layers),
     ]);
     let merging = (merged > 1 && !times.is_empty())

@@ -84,25 +84,22 @@ fn setting(planners: &[Contender]) -> Html {
         line.mark = knee.and_then(Knee::robots);
         findings.extend(knee.map(|knee| finding(&knee.describe(line.name))));
     }
-    let has_throughput = throughput.iter().any(|line| !line.points.is_empty());
-    let leading =
-        [
-            against_fleet("Throughput", "packages per minute", Scale::Linear).lines(&throughput),
-            against_fleet("Utilisation of the busiest port", "time serving (%)", Scale::Percent)
-                .lines(&lines(planners, "busiest_port_utilisation", 100.0)),
-        ];
-    let collisions = against_fleet("Collisions between robots", "collisions per run", Scale::Linear)
-        .lines(&lines(planners, "collisions", 1.0));
-    let walls = lines(planners, "wall_collisions", 1.0);
-    let walls = (walls.iter().flat_map(|line| &line.points).any(|(_, hits)| hits.mean > 0.0))
-        .then(|| against_fleet("Collisions with walls", "collisions per run", Scale::Linear).lines(&walls));
-    let details = planners.iter().map(time_spent).chain([collisions]).chain(walls);
-    findings
-        .into_iter()
-        .chain([grid(leading)])
-        .chain(has_throughput.then(|| note(knee::RULE)))
-        .chain([grid(details)])
-        .collect()
+    let rule = throughput.iter().any(|line| !line.points.is_empty()).then(|| note(knee::RULE));
+    let throughput = against_fleet("Throughput", "packages per minute", Scale::Linear).lines(&throughput);
+    let ports = against_fleet("Utilisation of the busiest port", "time serving (%)", Scale::Percent)
+        .lines(&unless_zero(lines(planners, "busiest_port_utilisation", 100.0)));
+    let collisions = |title| against_fleet(title, "collisions per run", Scale::Linear);
+    let details = planners.iter().map(time_spent).chain([
+        collisions("Collisions between robots").lines(&lines(planners, "collisions", 1.0)),
+        collisions("Collisions with walls").lines(&unless_zero(lines(planners, "wall_collisions", 1.0))),
+    ]);
+    findings.into_iter().chain([grid([throughput, ports]), rule.unwrap_or_default(), grid(details)]).collect()
+}
+
+/// No lines if all lie on zero, as those of a floor without ports do.
+fn unless_zero(lines: Vec<Line>) -> Vec<Line> {
+    let has_height = lines.iter().flat_map(|line| &line.points).any(|(_, y)| y.mean > 0.0);
+    if has_height { lines } else { Vec::new() }
 }
 
 fn against_fleet<'a>(title: &'a str, y_title: &'static str, scale: Scale) -> Chart<'a> {
