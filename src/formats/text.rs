@@ -71,7 +71,7 @@ impl Text {
 
     pub(crate) fn place(&self, number: usize) -> Place {
         let text = self.content.lines().nth(number.saturating_sub(1)).unwrap_or_default();
-        Place { source: self.name.clone(), line: Some((number, text.to_owned())) }
+        Place::line(&self.name, number, text)
     }
 
     /// The number of the line that holds this byte.

@@ -27,11 +27,17 @@ pub(crate) enum Subject {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(crate) source: String,
-    /// Its number from 1, and its text.
+    /// Its number from 1, and how it begins.
     pub(crate) line: Option<(usize, String)>,
 }
 
 impl Place {
+    pub(crate) fn line(source: &str, number: usize, text: &str) -> Self {
+        const LONGEST_EXCERPT: usize = 100;
+        let excerpt = text.chars().take(LONGEST_EXCERPT).map(|c| if c.is_control() { ' ' } else { c });
+        Self { source: source.to_owned(), line: Some((number, excerpt.collect())) }
+    }
+
     pub(crate) fn whole(source: impl fmt::Display) -> Self {
         Self { source: source.to_string(), line: None }
     }
@@ -68,14 +74,12 @@ impl InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const LONGEST_EXCERPT: usize = 100;
         let Details { place, cause, fix, .. } = &*self.0;
         match place {
             None => write!(f, "{cause}")?,
             Some(Place { source, line: None }) => write!(f, "{source}: {cause}")?,
             Some(Place { source, line: Some((number, text)) }) => {
-                let shown = text.chars().take(LONGEST_EXCERPT).map(|c| if c.is_control() { ' ' } else { c });
-                write!(f, "{source}:{number}: {cause}\n  {number} | {}", shown.collect::<String>())?;
+                write!(f, "{source}:{number}: {cause}\n  {number} | {text}")?;
             }
         }
         write!(f, "\n  fix: {fix}")

@@ -1,6 +1,7 @@
 //! An experiment file: which runs it stands for. They are numbered, and made only when asked for.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
@@ -53,7 +54,7 @@ enum Block {
     /// Each axis lists the values of one key. The last changes fastest.
     Runs {
         file: Box<ScenarioFile>,
-        axes: Vec<Vec<Override>>,
+        axes: Arc<[Vec<Override>]>,
         timeout: Option<Duration>,
     },
     Solves {
@@ -144,7 +145,7 @@ impl Experiment {
                 .about_key(&format!("{prefix}also")));
         }
         within(&format!("{prefix}timeout_s"), timeout_s, &(0.001..=1e9))?;
-        let axes = self.axes(part, prefix, seeds)?;
+        let axes: Arc<[Vec<Override>]> = self.axes(part, prefix, seeds)?.into();
         let mut names = Vec::new();
         for source in &part.scenarios {
             let at_list =
@@ -236,7 +237,7 @@ impl Experiment {
             let text = Text::read(&folder.join(path)).map_err(|error| error.about_key(&key(name)));
             text.inspect(|text| self.fingerprint.add_bytes(text.content.as_bytes()))
         };
-        let grid = std::sync::Arc::new(map::read(&read("map", &part.map)?)?.drawing.grid);
+        let grid = Arc::new(map::read(&read("map", &part.map)?)?.drawing.grid);
         let defaults = SolverOptions::default();
         for path in &part.scens {
             let instance = Instance {
