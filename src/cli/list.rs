@@ -6,6 +6,7 @@ use super::{Answer, Failure, console};
 use crate::experiment::papers::STUDIES;
 use crate::floor::Layout;
 use crate::formats::builtin;
+use crate::mapf::handover::METHODS;
 use crate::mapf::solvers;
 use crate::planning::Planners;
 use crate::scenario::Controller;
@@ -22,6 +23,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let sections: Vec<(&str, Vec<(&str, &str)>)> = vec![
         ("planners", planners.list().collect()),
         ("solvers", solvers().map(|solver| (solver.name, solver.about)).collect()),
+        ("handover", METHODS.iter().map(|method| (method.name, method.about)).collect()),
         (
             "controllers",
             Controller::ALL.iter().map(|controller| (controller.name(), controller.about())).collect(),

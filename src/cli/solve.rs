@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Answer, Failure, console};
-use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt};
+use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt, attempt_handover};
 use crate::formats::{Text, map, paths, scen};
 use crate::mapf::{Heuristic, SolverOptions};
 
 const EXAMPLES: &str = "Examples:
   waresim solve --map den312d.map --scen den312d-random-1.scen --agents 20 --solver cbs
-  waresim solve --map den312d.map --scen den312d-random-1.scen --agents 500 --solver lacam --time-limit 10";
+  waresim solve --map den312d.map --scen den312d-random-1.scen --agents 500 --solver lacam --time-limit 10
+  waresim solve --map den312d.map --scen den312d-random-1.scen --groups 2 --group-size 10 --solver relay";
 
 /// Solve one MovingAI instance: a path for each agent from its start to its goal
 #[derive(clap::Args, Debug)]
@@ -24,11 +25,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     scen: PathBuf,
     /// How many of the scenario's rows to take, from the first
-    #[arg(long, value_name = "N")]
-    agents: NonZeroUsize,
-    /// The solver; see `waresim list`
-    #[arg(long, value_name = "NAME", default_value = "cbs")]
-    solver: String,
+    #[arg(long, value_name = "N", required_unless_present = "groups", conflicts_with = "groups")]
+    agents: Option<NonZeroUsize>,
+    /// For handover, how many groups to make of the scenario's rows
+    #[arg(long, value_name = "N", requires = "group_size")]
+    groups: Option<NonZeroUsize>,
+    /// The robots in a group: its helpers and their carrier
+    #[arg(long, value_name = "N", requires = "groups")]
+    group_size: Option<usize>,
+    /// The solver; see `waresim list` [default: cbs, or relay for groups]
+    #[arg(long, value_name = "NAME")]
+    solver: Option<String>,
     /// For eecbs, how many times the least cost the plan may cost
     #[arg(long, value_name = "W", default_value_t = SolverOptions::default().suboptimality, value_parser = factor)]
     suboptimality: f64,
@@ -58,13 +65,18 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     let grid = map::read(&Text::read(&args.map)?)?.drawing.grid;
-    let routes = scen::agents(&Text::read(&args.scen)?, &grid, args.agents.get())?;
-    let options =
-        SolverOptions { seed: args.seed, suboptimality: args.suboptimality, heuristic: args.heuristic };
-    let attempt =
-        attempt(&grid, &routes, &args.solver, &options, Limits { time: args.time_limit, work: args.budget })?;
+    let (text, limits) = (Text::read(&args.scen)?, Limits { time: args.time_limit, work: args.budget });
+    let attempt = if let Some((count, size)) = args.groups.zip(args.group_size) {
+        let groups = scen::groups(&text, &grid, count.get(), size)?;
+        attempt_handover(&grid, &groups, args.solver.as_deref().unwrap_or("relay"), args.seed, limits)?
+    } else {
+        let routes = scen::agents(&text, &grid, args.agents.map_or(0, NonZeroUsize::get))?;
+        let options =
+            SolverOptions { seed: args.seed, suboptimality: args.suboptimality, heuristic: args.heuristic };
+        attempt(&grid, &routes, args.solver.as_deref().unwrap_or("cbs"), &options, limits)?
+    };
     if let (Some(path), Some(solution)) = (&args.paths, &attempt.solution) {
-        paths::write(path, &grid, solution)?;
+        paths::write(path, &grid, solution, args.groups.is_some())?;
     }
     if args.json { console::print_json(&attempt) } else { console::print(describe(&attempt)) }?;
     Ok((attempt.status == Verdict::Solved).into())
@@ -74,7 +86,7 @@ fn describe(attempt: &Attempt) -> String {
     let verdict = match attempt.status {
         Verdict::Solved => "solved",
         Verdict::Unsolvable => "unsolvable",
-        Verdict::OutOfBudget => "out of budget; raise --time-limit or --budget, or try --solver lacam",
+        Verdict::OutOfBudget => "out of budget; raise --time-limit or --budget, or try another solver",
     };
     let mut rows = Vec::new();
     if let (Some(cost), Some(bound), Some(makespan)) =
@@ -85,6 +97,9 @@ fn describe(attempt: &Attempt) -> String {
             format!("{cost}  ({bound} if agents could pass through each other)"),
         ));
         rows.push(("makespan".to_owned(), makespan.to_string()));
+    }
+    for (label, figure) in [("length", attempt.length), ("flowtime", attempt.flowtime)] {
+        rows.extend(figure.map(|figure| (label.to_owned(), figure.to_string())));
     }
     rows.push(("runtime".to_owned(), format!("{:.3} s", attempt.runtime_s)));
     rows.push((

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::floor::{Cell, DistanceTable, Grid};
+use crate::mapf::handover::{self, Group};
 use crate::mapf::{
     Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverEntry, SolverOptions, solve, solvers,
 };
@@ -47,6 +48,9 @@ pub(crate) struct Attempt {
     pub(crate) status: Verdict,
     pub(crate) sum_of_costs: Option<u64>,
     pub(crate) makespan: Option<u64>,
+    /// These two are for handover alone.
+    pub(crate) length: Option<u64>,
+    pub(crate) flowtime: Option<u64>,
     pub(crate) runtime_s: f64,
     pub(crate) high_level_nodes: u64,
     pub(crate) low_level_nodes: u64,
@@ -61,6 +65,12 @@ pub(crate) struct Attempt {
 }
 
 pub(crate) fn solver_named(name: &str) -> Result<&'static SolverEntry, InputError> {
+    if handover::METHODS.iter().any(|method| method.name == name) {
+        return Err(InputError::new(
+            format!("`{name}` solves handovers, and not single agents"),
+            "give --groups and --group-size in place of --agents",
+        ));
+    }
     let unknown = || {
         InputError::new(
             format!("there is no solver `{name}`"),
@@ -94,26 +104,79 @@ pub(crate) fn attempt(
         ),
         false => Outcome::OutOfBudget,
     };
-    let ended = Instant::now();
-    let (status, solution) = match outcome {
-        Outcome::Solved(solution) => (Verdict::Solved, Some(solution)),
-        Outcome::Unsolvable => (Verdict::Unsolvable, None),
-        Outcome::OutOfBudget => (Verdict::OutOfBudget, None),
-    };
-    let seconds = |at: Instant| (at - started).as_micros() as f64 / 1e6;
     let distances = agents.iter().map(|agent| u64::from(agent.legs[0].table.distance(agent.start)));
+    let attempt = Attempt::new(entry.name, routes.len(), outcome, stats, started);
+    let solution = attempt.solution.as_ref();
     Ok(Attempt {
-        status,
-        sum_of_costs: solution.as_ref().map(|solution| solution.sum_of_costs()),
-        makespan: solution.as_ref().map(|solution| solution.makespan().into()),
-        runtime_s: seconds(ended),
-        high_level_nodes: stats.high_level_nodes,
-        low_level_nodes: stats.low_level_nodes,
-        solver: entry.name,
-        agents: routes.len(),
-        lower_bound: solution.as_ref().map(|_| distances.sum()),
-        first_plan_s: solution.as_ref().map(|_| seconds(stats.first_solution.unwrap_or(ended))),
-        counters: stats.counters,
-        solution,
+        sum_of_costs: solution.map(Solution::sum_of_costs),
+        makespan: solution.map(|solution| solution.makespan().into()),
+        lower_bound: solution.map(|_| distances.sum()),
+        ..attempt
     })
+}
+
+/// The sum of costs of a cooperative plan is its flowtime.
+pub(crate) fn attempt_handover(
+    grid: &Grid,
+    groups: &[Group],
+    solver: &str,
+    seed: u64,
+    limits: Limits,
+) -> Result<Attempt, InputError> {
+    let method = handover::METHODS.iter().find(|method| method.name == solver).ok_or_else(|| {
+        InputError::new(
+            format!("there is no handover solver `{solver}`"),
+            suggest(solver, handover::METHODS.iter().map(|method| method.name)),
+        )
+    })?;
+    let mut sizes = groups.iter().map(|group| group.helpers.len() + 1);
+    let robots = sizes.clone().sum();
+    if let Some((number, size)) = sizes.by_ref().enumerate().find(|&(_, size)| size > method.largest_group) {
+        let cause = format!("group {number} has {size} robots, and `{solver}` takes only pairs");
+        return Err(InputError::new(cause, "set --group-size 2, or use --solver relay"));
+    }
+    let (started, mut stats) = (Instant::now(), SearchStats::default());
+    let outcome =
+        method.solve(&handover::Problem { grid, groups }, seed, &mut limits.budget(started), &mut stats);
+    let attempt = Attempt::new(method.name, robots, outcome, stats, started);
+    let solution = attempt.solution.as_ref();
+    let (length, flowtime) = (solution.map(handover::length), solution.map(handover::flowtime));
+    let makespan =
+        solution.and_then(|solution| solution.paths.iter().map(|path| path.len() as u64 - 1).max());
+    Ok(Attempt { sum_of_costs: flowtime, makespan, length, flowtime, ..attempt })
+}
+
+impl Attempt {
+    /// Of a search that has just ended, with no costs yet.
+    fn new(
+        solver: &'static str,
+        agents: usize,
+        outcome: Outcome,
+        stats: SearchStats,
+        started: Instant,
+    ) -> Self {
+        let ended = Instant::now();
+        let seconds = |at: Instant| (at - started).as_micros() as f64 / 1e6;
+        let (status, solution) = match outcome {
+            Outcome::Solved(solution) => (Verdict::Solved, Some(solution)),
+            Outcome::Unsolvable => (Verdict::Unsolvable, None),
+            Outcome::OutOfBudget => (Verdict::OutOfBudget, None),
+        };
+        Self {
+            status,
+            sum_of_costs: None,
+            makespan: None,
+            length: None,
+            flowtime: None,
+            runtime_s: seconds(ended),
+            high_level_nodes: stats.high_level_nodes,
+            low_level_nodes: stats.low_level_nodes,
+            solver,
+            agents,
+            lower_bound: None,
+            first_plan_s: solution.as_ref().map(|_| seconds(stats.first_solution.unwrap_or(ended))),
+            counters: stats.counters,
+            solution,
+        }
+    }
 }

@@ -7,15 +7,22 @@ use super::output::{Output, OutputError};
 use crate::floor::Grid;
 use crate::mapf::Solution;
 
-/// An agent whose path has ended stays on its last cell.
-pub(crate) fn write(path: &Path, grid: &Grid, solution: &Solution) -> Result<(), OutputError> {
+/// An agent whose path has ended stays on its last cell, or if it `leaves` the floor is written `(-1,-1)`.
+pub(crate) fn write(path: &Path, grid: &Grid, solution: &Solution, leaves: bool) -> Result<(), OutputError> {
     let mut output = Output::create(path)?;
-    for step in 0..=solution.makespan() as usize {
+    let steps = if leaves {
+        solution.paths.iter().map(Vec::len).max().unwrap_or(0)
+    } else {
+        solution.makespan() as usize + 1
+    };
+    for step in 0..steps {
         output.write(|file| {
             write!(file, "{step}:")?;
-            for cell in solution.paths.iter().filter_map(|path| path.get(step).or(path.last())) {
-                let (x, y) = grid.xy(*cell);
-                write!(file, "({x},{y}),")?;
+            for path in &solution.paths {
+                match path.get(step).or(path.last().filter(|_| !leaves)).map(|&cell| grid.xy(cell)) {
+                    Some((x, y)) => write!(file, "({x},{y}),"),
+                    None => write!(file, "(-1,-1),"),
+                }?;
             }
             writeln!(file)
         })?;

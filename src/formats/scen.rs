@@ -4,17 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::text::{Line, Text};
 use crate::floor::{Cell, Grid};
+use crate::mapf::handover::{Group, Helper};
 use crate::scenario::{InputError, free_cell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ScenRow {
-    pub(crate) start: Cell,
-    pub(crate) goal: Cell,
-    pub(crate) line: usize,
+struct ScenRow {
+    start: Cell,
+    goal: Cell,
+    line: usize,
 }
 
 /// The first `count` rows, or all of them if there are fewer. None is skipped.
-pub(crate) fn rows(text: &Text, grid: &Grid, count: usize) -> Result<Vec<ScenRow>, InputError> {
+fn rows(text: &Text, grid: &Grid, count: usize) -> Result<Vec<ScenRow>, InputError> {
     let mut lines = text.lines().peekable();
     lines.next_if(|line| line.text.to_ascii_lowercase().starts_with("version"));
     lines.take(count).map(|line| row(line, grid).map_err(|error| error.at(text.place(line.number)))).collect()
@@ -37,6 +38,61 @@ pub(crate) fn agents(text: &Text, grid: &Grid, count: usize) -> Result<Vec<(Cell
         }
     }
     Ok(rows.iter().map(|row| (row.start, row.goal)).collect())
+}
+
+/// Groups of `size` rows each. The first row is the first pickup and the goal, the second the first helper's
+/// start and the carrier's, and each further row a helper's start and pickup. Groups are numbered from 0.
+pub(crate) fn groups(text: &Text, grid: &Grid, count: usize, size: usize) -> Result<Vec<Group>, InputError> {
+    if size < 2 {
+        return Err(InputError::new(
+            format!("group 0 cannot be a group of {size}: it needs a helper and a carrier"),
+            "set --group-size to 2 or more",
+        ));
+    }
+    let rows = rows(text, grid, count.saturating_mul(size))?;
+    if rows.len() / size < count {
+        let cause = format!(
+            "group {} needs {size} rows, but the scenario ends after {} in all",
+            rows.len() / size,
+            rows.len()
+        );
+        return Err(text.error(
+            rows.last().map_or(1, |row| row.line),
+            cause,
+            "ask for fewer groups, or smaller ones",
+        ));
+    }
+    let mut lines_by_start = FxHashMap::default();
+    let groups = rows.chunks(size).enumerate().map(|(number, rows)| {
+        let refuse = |cell: Cell, what: String, fix: &str| {
+            let row = rows.iter().rfind(|row| row.start == cell || row.goal == cell).unwrap_or(&rows[0]);
+            Err(text.error(row.line, format!("in group {number}, {what}"), fix))
+        };
+        let others = rows[2..].iter().map(|row| Helper { start: row.start, pickup: row.goal });
+        let helpers =
+            [Helper { start: rows[1].start, pickup: rows[0].start }].into_iter().chain(others).collect();
+        let group = Group { helpers, carrier_start: rows[1].goal, goal: rows[0].goal };
+        for (start, line) in
+            rows[1..].iter().map(|row| (row.start, row.line)).chain([(rows[1].goal, rows[1].line)])
+        {
+            if let Some(other) = lines_by_start.insert(start, line) {
+                return refuse(
+                    start,
+                    format!("the start at {} is also a start on line {other}", grid.label(start)),
+                    "give each robot a start of its own",
+                );
+            }
+        }
+        match group.out_of_reach(grid) {
+            Some((what, cell)) => refuse(
+                cell,
+                format!("the {what} at {} is out of reach of the goal", grid.label(cell)),
+                "move it, or open a way",
+            ),
+            None => Ok(group),
+        }
+    });
+    groups.collect()
 }
 
 fn row(line: Line, grid: &Grid) -> Result<ScenRow, InputError> {

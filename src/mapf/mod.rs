@@ -3,6 +3,7 @@
 mod budget;
 mod cbs;
 mod eecbs;
+pub(crate) mod handover;
 mod lacam;
 mod papers;
 mod priority;

@@ -1,0 +1,133 @@
+//! Cooperative delivery: helpers each fetch an item and hand it to a carrier, who delivers them all.
+//!
+//! A helper is done once it has been to its pickup and then shared a cell with its carrier. The carrier is
+//! done when it stands on the goal after all its handovers. A path ends when its robot is done, and the robot
+//! then leaves the floor. Robots of one group may share a cell only where each helper among them ends.
+
+mod co_cbs;
+mod dpsipp;
+mod relay;
+mod routing;
+mod validate;
+
+use self::validate::validate;
+use super::{Budget, Outcome, SearchStats, Solution};
+use crate::floor::{Cell, DistanceTable, Grid};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Helper {
+    pub(crate) start: Cell,
+    pub(crate) pickup: Cell,
+}
+
+/// At least one helper, and their carrier.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Group {
+    pub(crate) helpers: Vec<Helper>,
+    pub(crate) carrier_start: Cell,
+    pub(crate) goal: Cell,
+}
+
+/// Groups to be routed, with distinct starts. Within a group, each cell named can reach each other.
+///
+/// A [`Solution`] lists each group's helpers and then its carrier.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Problem<'a> {
+    pub(crate) grid: &'a Grid,
+    pub(crate) groups: &'a [Group],
+}
+
+/// A cell on the carrier's way, and the helpers that hand over there, by their places in the group.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Meeting {
+    cell: Cell,
+    helpers: Vec<usize>,
+}
+
+/// A solver's name, its line in `waresim list`, and its search, which is told the seed.
+pub(crate) struct Method {
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    /// The largest group that it takes, carrier included.
+    pub(crate) largest_group: usize,
+    search: fn(&Problem, u64, &mut Budget, &mut SearchStats) -> Outcome,
+}
+
+pub(crate) const METHODS: &[Method] = &[
+    Method {
+        name: "co-cbs",
+        about: "handover in pairs, optimal in flowtime",
+        largest_group: 2,
+        search: co_cbs::search,
+    },
+    Method {
+        name: "co-dpsipp-s",
+        about: "handover at one meeting point for each group",
+        largest_group: usize::MAX,
+        search: dpsipp::single,
+    },
+    Method {
+        name: "co-dpsipp-m",
+        about: "handover at several meeting points, by Fermat points",
+        largest_group: usize::MAX,
+        search: dpsipp::multiple,
+    },
+    Method {
+        name: "co-dpsipp-ms",
+        about: "handover at several meeting points, or at one if that fails",
+        largest_group: usize::MAX,
+        search: dpsipp::switching,
+    },
+    Method {
+        name: "relay",
+        about: "handover with the shortest total length, from exact distances",
+        largest_group: usize::MAX,
+        search: routing::relay,
+    },
+];
+
+impl Method {
+    /// # Panics
+    /// If the solver answers with a faulty solution, which is a bug in the solver.
+    pub(crate) fn solve(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        budget: &mut Budget,
+        stats: &mut SearchStats,
+    ) -> Outcome {
+        let outcome = (self.search)(problem, seed, budget, stats);
+        if let Outcome::Solved(solution) = &outcome
+            && let Err(fault) = validate(problem, solution)
+        {
+            panic!("the solver's solution is faulty: {fault}");
+        }
+        outcome
+    }
+}
+
+impl Group {
+    /// A cell of the group that has no way to the goal or none back, if there is one.
+    pub(crate) fn out_of_reach(&self, grid: &Grid) -> Option<(&'static str, Cell)> {
+        let to_goal = DistanceTable::new(grid, self.goal);
+        let mut bfs = crate::floor::Bfs::new(grid);
+        bfs.reach(self.goal, |cell| grid.successors(cell)).len();
+        let helpers = self
+            .helpers
+            .iter()
+            .flat_map(|helper| [("pickup", helper.pickup), ("helper's start", helper.start)]);
+        helpers
+            .chain([("carrier's start", self.carrier_start)])
+            .find(|&(_, cell)| !to_goal.reaches_from(cell) || !bfs.has_seen(cell))
+    }
+}
+
+/// The moves of all robots.
+pub(crate) fn length(solution: &Solution) -> u64 {
+    solution.paths.iter().flat_map(|path| path.windows(2)).filter(|pair| pair[0] != pair[1]).count() as u64
+}
+
+/// The steps of all robots until each is done.
+pub(crate) fn flowtime(solution: &Solution) -> u64 {
+    solution.paths.iter().map(|path| path.len() as u64 - 1).sum()
+}

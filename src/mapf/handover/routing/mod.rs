@@ -1,0 +1,8 @@
+pub(super) fn relay(
+    _: &super::Problem,
+    _: u64,
+    _: &mut crate::mapf::Budget,
+    _: &mut crate::mapf::SearchStats,
+) -> crate::mapf::Outcome {
+    crate::mapf::Outcome::OutOfBudget
+}
