@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::sim::{Bottleneck, Summary};
+use crate::sim::Summary;
 
 pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
     let Summary { scenario, robots, planner, controller, seed, sim_time_s, .. } = summary;
@@ -18,6 +18,7 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
             },
         ),
         ("package time", package_time(summary)),
+        ("driven per package", format!("{:.1} m", summary.distance_per_package_m)),
         ("backlog", backlog(summary)),
         (
             "port utilisation",
@@ -29,7 +30,7 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
         ),
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
-        ("bottleneck", bottleneck(summary)),
+        ("bottleneck", summary.bottleneck.explain().to_owned()),
         ("results", folder.display().to_string()),
     ];
     let rows: Vec<String> = rows.iter().map(|(label, value)| format!("  {label:<21}{value}")).collect();
@@ -84,23 +85,4 @@ fn robot_time(summary: &Summary) -> String {
             .to_owned()
     };
     shares.iter().map(line).collect::<Vec<_>>().join(&format!("\n{:23}", ""))
-}
-
-fn bottleneck(summary: &Summary) -> String {
-    match summary.bottleneck {
-        Bottleneck::FleetSize => {
-            "fleet size: robots seldom hinder each other, so more would deliver more".to_owned()
-        }
-        Bottleneck::Congestion => {
-            "congestion: robots are in each other's way; try wider aisles or another planner".to_owned()
-        }
-        Bottleneck::Demand => format!(
-            "demand: robots are idle {} of the time, so the floor could take more",
-            percent(summary.idle_share)
-        ),
-        Bottleneck::Ports => format!(
-            "ports: the busiest serves {} of the time while robots queue; add ports or speed them up",
-            percent(summary.busiest_port_utilisation)
-        ),
-    }
 }

@@ -2,6 +2,7 @@
 
 const SCENARIOS: &[(&str, &str)] = &[
     ("demo", include_str!("../../scenarios/demo.toml")),
+    ("handover", include_str!("../../scenarios/handover.toml")),
     ("paper", include_str!("../../scenarios/paper.toml")),
 ];
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod assignment;
 mod external;
+pub(crate) mod gathering;
 mod horizon;
 mod matching;
 mod pibt;

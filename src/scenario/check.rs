@@ -66,6 +66,8 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("fleet.breakdowns_per_hour", Some(fleet.breakdowns_per_hour), 0.0..=3600.0),
         ("fleet.repair_s", Some(fleet.repair_s), 0.001..=LONGEST_WAIT_S),
         ("tasks.per_minute", tasks.per_minute, 0.001..=1e6),
+        ("tasks.items", Some(tasks.items as f64), 1.0..=100.0),
+        ("tasks.handover_s", Some(tasks.handover_s), 0.001..=LONGEST_WAIT_S),
         ("tasks.reveal", tasks.reveal, 1.0..=100.0),
         ("tasks.preview_s", tasks.preview_s, 0.0..=LONGEST_S),
         ("planner.window_s", planner.window_s, 0.001..=LONGEST_S),
@@ -169,6 +171,18 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "tasks.per_minute",
         "only Poisson demand has a rate",
         "set tasks.source = \"poisson\", or remove tasks.per_minute",
+    )?;
+    refuse(
+        tasks.items > 1 && !is_poisson && tasks.source != Source::Saturated,
+        "tasks.items",
+        "only generated orders can have several items",
+        "set tasks.source to \"saturated\" or \"poisson\"",
+    )?;
+    refuse(
+        tasks.has_handovers() && fleet.robots < 2,
+        "fleet.robots",
+        "a handover takes two robots",
+        "use more robots, or set tasks.gather = \"direct\"",
     )?;
     refuse(
         planner.name == RRT_STAR && (is_strict || on_grid),

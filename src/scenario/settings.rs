@@ -163,7 +163,7 @@ impl Default for PortSettings {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct TaskSettings {
     pub(crate) source: Source,
@@ -173,7 +173,42 @@ pub(crate) struct TaskSettings {
     pub(crate) per_minute: Option<f64>,
     pub(crate) assignment: Assignment,
     pub(crate) preview_s: Option<f64>,
+    pub(crate) items: usize,
+    pub(crate) gather: Gather,
+    pub(crate) handover_s: f64,
     pub(crate) weights: BTreeMap<String, f64>,
+}
+
+impl Default for TaskSettings {
+    fn default() -> Self {
+        Self {
+            source: Source::default(),
+            between: None,
+            file: None,
+            reveal: None,
+            per_minute: None,
+            assignment: Assignment::default(),
+            preview_s: None,
+            items: 1,
+            gather: Gather::Direct,
+            handover_s: 2.0,
+            weights: BTreeMap::new(),
+        }
+    }
+}
+
+impl TaskSettings {
+    pub(crate) fn has_handovers(&self) -> bool {
+        self.gather == Gather::Handover && self.items > 1
+    }
+}
+
+/// How the items of one order reach its destination.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Gather {
+    Direct,
+    Handover,
 }
 
 /// Where tasks come from.

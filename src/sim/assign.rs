@@ -4,8 +4,9 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::clock::Clock;
-use super::demand::{Board, Task};
+use super::demand::{Board, Task, TaskId};
 use super::events::{Event, Events};
+use super::handover::Meeting;
 use super::job::{Departure, HeldTask, Job, Logbook, Stop};
 use super::queues::Standing;
 use super::robot::{Body, Fleet, Pose, RobotId, Route, Site, Tables};
@@ -20,6 +21,7 @@ const MOST_STOPS_HELD: usize = 16;
 pub(super) struct Dispatcher {
     load_s: f64,
     unload_s: f64,
+    handover_s: f64,
     preview_s: f64,
     assignment: Assignment,
     /// Under the League's rules a robot holds one task at a time, and chooses from the whole pool.
@@ -34,6 +36,7 @@ impl Dispatcher {
         Self {
             load_s: dwell_s(settings.ports.load_s),
             unload_s: dwell_s(settings.ports.unload_s),
+            handover_s: dwell_s(settings.tasks.handover_s),
             preview_s: settings.tasks.preview_s.unwrap_or(0.0),
             assignment: settings.tasks.assignment,
             league_rules: settings.tasks.source.is_lorr(),
@@ -58,7 +61,10 @@ impl Dispatcher {
             stops.iter().fold((0.0, route.end, 0.0), add_leg).0
         };
         (stops.len() == 1 && job.stop_at(0, route.end).is_some())
-            || (self.preview_s > 0.0 && stops.len() < MOST_STOPS_HELD && time_to_last_s() <= self.preview_s)
+            || (self.preview_s > 0.0
+                && stops.len() < MOST_STOPS_HELD
+                && !stops.iter().any(Stop::is_unbooked)
+                && time_to_last_s() <= self.preview_s)
     }
 }
 
@@ -167,13 +173,25 @@ impl Dispatch<'_, '_> {
         }
         for (index, &cell) in task.stops.iter().enumerate() {
             let is_last = index + 1 == task.stops.len();
+            let meeting = task.carrier.filter(|&carrier| index > 0 && !(is_last && carrier == task.id)).map(
+                |carrier| {
+                    let is_carrier = carrier == task.id;
+                    Meeting {
+                        item: if is_carrier { TaskId(carrier.0 + index as u64) } else { task.id },
+                        is_carrier,
+                        is_booked: false,
+                    }
+                },
+            );
+            let Dispatcher { load_s, unload_s, handover_s, .. } = *self.dispatcher;
             job.add(Stop {
                 cell,
                 table: self.tables.0.to(&self.site.grid, cell),
-                port: self.site.port_at(cell),
-                dwell_s: if is_last { self.dispatcher.unload_s } else { self.dispatcher.load_s },
+                port: self.site.port_at(cell).filter(|_| meeting.is_none()),
+                dwell_s: meeting.map_or(if is_last { unload_s } else { load_s }, |_| handover_s),
                 index,
                 is_last,
+                meeting,
             });
         }
         self.events.push(Event::TaskAssigned { task: task.id, robot, at_s });

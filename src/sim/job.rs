@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::demand::Task;
+use super::handover::Meeting;
 use super::robot::Pose;
 use crate::floor::{Cell, Direction, DistanceTable, PortId};
 
@@ -19,9 +20,15 @@ pub(super) struct Stop {
     /// Its place among its task's stops.
     pub(super) index: usize,
     pub(super) is_last: bool,
+    pub(super) meeting: Option<Meeting>,
 }
 
 impl Stop {
+    /// Whether it is a handover whose place is not settled yet.
+    pub(super) fn is_unbooked(&self) -> bool {
+        self.meeting.is_some_and(|meeting| !meeting.is_booked)
+    }
+
     /// Whether the robot is laden on its way here, and until the stay ends.
     pub(super) fn is_laden(&self) -> bool {
         self.index > 0
@@ -60,6 +67,15 @@ impl Job {
         Some(stop)
     }
 
+    /// Settles the handover that comes after this many more stops on the table's goal. Returns its time.
+    pub(super) fn book(&mut self, stops: usize, table: Arc<DistanceTable>) -> f64 {
+        let stop = &mut self.stops[stops];
+        stop.meeting = stop.meeting.map(|meeting| Meeting { is_booked: true, ..meeting });
+        (stop.cell, stop.table) = (table.goal(), table);
+        self.note_next();
+        self.stops[stops].dwell_s
+    }
+
     pub(super) fn clear(&mut self) {
         while self.finish_stop().is_some() {}
     }
@@ -79,7 +95,7 @@ impl Job {
         if stops == 0 && self.next_cell != Some(cell) {
             return None;
         }
-        self.stops.get(stops).filter(|stop| stop.cell == cell)
+        self.stops.get(stops).filter(|stop| stop.cell == cell && !stop.is_unbooked())
     }
 
     /// The stop that comes after this many more, if a robot with this pose is standing on it.

@@ -11,6 +11,7 @@ mod collisions;
 mod demand;
 mod drive;
 mod events;
+mod handover;
 mod job;
 mod ledger;
 mod metrics;

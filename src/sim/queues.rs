@@ -27,6 +27,8 @@ pub(super) struct Standing {
     /// The queue that it is in, and the number of the stop that it is there for.
     ticket: Option<(PortId, u64)>,
     pub(super) hold: Hold,
+    /// It has come to a handover, and is waiting for its partner or driving up to it.
+    pub(super) is_meeting: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,23 +38,31 @@ pub(super) enum Hold {
     None,
     /// It waits on the table's goal.
     OnSpot(Arc<DistanceTable>),
+    /// It drives to the table's goal, to be beside its partner.
+    Visiting(Arc<DistanceTable>),
     /// It has no spot, and stops once it is this near its stop.
     StandingOff(u32),
 }
 
 impl Standing {
     pub(super) fn is_queueing(&self) -> bool {
-        self.ticket.is_some()
+        self.ticket.is_some() || self.is_meeting
     }
 
-    fn lift_hold(&mut self, spots: &mut WaitingSpots) {
+    pub(super) fn lift_hold(&mut self, spots: &mut WaitingSpots) {
         if let Hold::OnSpot(table) = std::mem::take(&mut self.hold) {
             spots.release(table.goal());
         }
     }
 
     /// Holds the robot on `spot`, or else at a distance.
-    fn hold_at(&mut self, spot: Option<Cell>, distance: u32, floor: &Floor, tables: &mut DistanceTables) {
+    pub(super) fn hold_at(
+        &mut self,
+        spot: Option<Cell>,
+        distance: u32,
+        floor: &Floor,
+        tables: &mut DistanceTables,
+    ) {
         self.hold =
             spot.map_or(Hold::StandingOff(distance), |spot| Hold::OnSpot(tables.to(&floor.grid, spot)));
     }
@@ -64,7 +74,7 @@ pub(super) struct Queues {
     lines: BTreeMap<PortId, Line>,
     /// For each port in a dead end, the moves to the nearest junction; 0 for the others.
     depths: Vec<u32>,
-    spots: WaitingSpots,
+    pub(super) spots: WaitingSpots,
 }
 
 #[derive(Debug, Default)]
@@ -136,7 +146,7 @@ pub(super) fn join_queues(
                 let spot = queues.spots.claim(&site, route.end, route.end, PARKING_REACH);
                 standing.hold_at(spot, 0, &site, &mut tables.0);
             }
-            Some((stop, number)) if standing.ticket.is_none() => {
+            Some((stop, number)) if !standing.is_queueing() => {
                 standing.lift_hold(&mut queues.spots);
                 let port =
                     (!site.ports.is_empty()).then(|| stop.port.filter(|_| stop.dwell_s > 0.0)).flatten();
@@ -171,7 +181,7 @@ pub(super) fn call_forward(
         line.leaving = line.leaving.filter(|&robot| {
             let is_going = member(robot).is_some_and(|(_, standing, ..)| match &standing.hold {
                 Hold::None => standing.ticket.is_none_or(|(wanted, _)| wanted != *port),
-                Hold::OnSpot(spot) => to_port.distance(spot.goal()) > depth,
+                Hold::OnSpot(spot) | Hold::Visiting(spot) => to_port.distance(spot.goal()) > depth,
                 Hold::StandingOff(_) => false,
             });
             is_going && (distance(robot) == 0 || distance(robot) + approach <= depth)

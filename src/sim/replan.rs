@@ -64,7 +64,9 @@ pub(super) fn brief_planner(
         };
         let (end, spot) = match &standing.hold {
             Hold::None => (job.stops().len(), None),
-            Hold::OnSpot(table) => (first, Some(table).filter(|table| table.goal() != route.end)),
+            Hold::OnSpot(table) | Hold::Visiting(table) => {
+                (first, Some(table).filter(|table| table.goal() != route.end))
+            }
             Hold::StandingOff(distance) => (first + usize::from(is_far(*distance)), None),
         };
         let (done, laden) = (job.stops_done(), job.is_laden_after(first));

@@ -5,7 +5,7 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, SingleThreadedExecutor
 
 use super::clock::{self, Clock};
 use super::drive::{free, lockstep, strict};
-use super::{assign, collisions, demand, ledger, metrics, outlook, queues, replan, serve, stalls};
+use super::{assign, collisions, demand, handover, ledger, metrics, outlook, queues, replan, serve, stalls};
 use crate::scenario::{Controller, Model, Scenario};
 
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +25,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
     // Under the League's rules no robot is ever idle.
     let may_wait = !floor.ports.is_empty() || !settings.tasks.source.is_lorr();
     let keeps_order = settings.controller.name == Controller::Strict;
+    let has_handovers = settings.tasks.has_handovers();
     let mut schedule = Schedule::default();
     // The phases form one chain, so threads would only add the cost of waking them.
     schedule.set_executor(SingleThreadedExecutor::new());
@@ -51,6 +52,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
             stalls::foresee_holdups.run_if(move || keeps_order),
             outlook::look_ahead,
             (queues::join_queues, queues::call_forward).chain().run_if(move || may_wait),
+            handover::arrange_meetings.run_if(move || has_handovers),
             replan::brief_planner,
             replan::plan,
         )
@@ -71,7 +73,9 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
         Model::Grid => collisions::detect_conflicts.into_configs(),
         Model::Continuous => collisions::detect_contacts.into_configs(),
     };
-    schedule
-        .add_systems(((stalls::stall, driving).chain().in_set(Drive), detecting.in_set(DetectCollisions)));
+    schedule.add_systems((
+        (stalls::stall, handover::hand_over.run_if(move || has_handovers), driving).chain().in_set(Drive),
+        detecting.in_set(DetectCollisions),
+    ));
     schedule
 }

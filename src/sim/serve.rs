@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::clock::Clock;
+use super::demand::Board;
 use super::events::{Event, Events, Package};
 use super::job::{Departure, HeldTask, Job, Logbook, Stay, Stop};
 use super::robot::{Body, Fleet, RobotId, Site};
@@ -33,6 +34,7 @@ impl Yardstick {
 pub(super) fn serve_ports(
     mut events: ResMut<Events>,
     mut yardstick: ResMut<Yardstick>,
+    mut board: ResMut<Board>,
     clock: Res<Clock>,
     site: Res<Site>,
     fleet: Res<Fleet>,
@@ -63,15 +65,21 @@ pub(super) fn serve_ports(
         }
         let Stop { index, port, dwell_s, .. } = stop;
         events.push(Event::StopServed { task: held.task.id, robot, index, port, dwell_s, at_s });
-        if let Some(HeldTask { task, assigned_s, loaded_s, spent_s, ideal_s }) =
-            logbook.tasks.pop_front_if(|_| stop.is_last)
+        let Some(held) = logbook.tasks.pop_front_if(|_| stop.is_last) else { continue };
+        if let Some(carrier) = held.task.carrier.filter(|_| stop.meeting.is_some()) {
+            board.aboard.entry(carrier).or_default().push(held);
+            continue;
+        }
+        let handed_over = board.aboard.remove(&held.task.id).unwrap_or_default();
+        for HeldTask { task, assigned_s, loaded_s, spent_s, ideal_s } in [held].into_iter().chain(handed_over)
         {
+            let (from, to, released_s) = (task.stops[0], stop.cell, task.released_s);
             events.push(Event::Delivered(Package {
                 task: task.id,
                 robot,
-                from: task.stops[0],
-                to: stop.cell,
-                released_s: task.released_s,
+                from,
+                to,
+                released_s,
                 assigned_s,
                 loaded_s,
                 delivered_s: at_s,

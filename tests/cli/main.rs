@@ -4,6 +4,7 @@ mod bad_input;
 mod compare;
 mod external;
 mod floors;
+mod handover;
 mod orders;
 mod referee;
 mod report;

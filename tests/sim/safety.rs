@@ -86,6 +86,7 @@ proptest! {
         replan in prop::sample::select(&["period", "all", "needed", "just-in-time"][..]),
         drive in prop::sample::select(&["", "", "accel_mps2 = 1.0, turn_s = 0.4,", "breakdowns_per_hour = 3, repair_s = 20,", "types = [{}, { radius_m = 0.2, laden_mps = 2.0 }],"][..]),
         assignment in prop::sample::select(&["nearest", "optimal"][..]),
+        items in prop::sample::select(&[1, 1, 2, 3][..]),
         stalls in prop::sample::select(&[0.0, 0.05, 0.2][..]),
         between in prop::sample::select(&["ports", "ports", "cells"][..]),
         motion in prop::sample::select(&["tick_s = 0.1", "tick_s = 0.5", "model = 'grid'", "model = 'grid', turning = true"][..]),
@@ -97,7 +98,7 @@ proptest! {
              duration_s = 900
              floor.rows = '''\n{rows}'''
              fleet = {{ {drive} robots = {robots}, radius_m = {radius_m}, laden_mps = {laden_mps}, delay_probability = {stalls:?} }}
-             tasks = {{ between = '{between}', assignment = '{assignment}' }}
+             tasks = {{ between = '{between}', assignment = '{assignment}', items = {items}, gather = 'handover' }}
              motion = {{ {motion} }}
              planner = {{ name = '{planner}', replan = '{replan}', budget = 5000 }}"
         ), 1.0);

@@ -13,6 +13,7 @@ use crate::formats::ScenarioFile;
 use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table};
 use crate::formats::table::Row;
 use crate::scenario::InputError;
+use crate::sim::Bottleneck;
 
 /// About one for each two pixels of a chart.
 const MOST_INTERVALS: usize = 200;
@@ -80,16 +81,8 @@ fn headline(summary: &Row) -> Html {
 }
 
 fn bottleneck(summary: &Row) -> Option<String> {
-    let (cause, advice) = match text(summary, "bottleneck") {
-        "fleet_size" => ("the fleet size", "Robots seldom hinder each other, so more would deliver more."),
-        "congestion" => {
-            ("congestion", "Robots are in each other's way; try wider aisles or another planner.")
-        }
-        "demand" => ("demand", "Robots stand idle, so the floor could take more."),
-        "ports" => ("the ports", "Robots queue for them; add ports or speed them up."),
-        _ => return None,
-    };
-    Some(format!("The bottleneck is {cause}. {advice}"))
+    let bottleneck: Bottleneck = serde_json::from_value(text(summary, "bottleneck").into()).ok()?;
+    Some(format!("The bottleneck is {}.", bottleneck.explain()))
 }
 
 fn over_time(title: &'static str, y_title: &'static str) -> Chart<'static> {

@@ -12,6 +12,8 @@ pub(in crate::sim) struct Generator {
     rng: ChaCha8Rng,
     origins: Places,
     destinations: Places,
+    pub(super) items: usize,
+    pub(super) has_handovers: bool,
 }
 
 /// Cells to draw from.
@@ -46,21 +48,29 @@ impl Generator {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let (origins, destinations) =
             (Places::new(scenario, PortKind::Loading), Places::new(scenario, PortKind::Unloading));
-        Self { rng: Stream::Tasks.of(scenario.settings.seed), origins, destinations }
+        let tasks = &scenario.settings.tasks;
+        Self {
+            rng: Stream::Tasks.of(scenario.settings.seed),
+            origins,
+            destinations,
+            items: tasks.items,
+            has_handovers: tasks.has_handovers(),
+        }
     }
 
-    pub(super) fn next(&mut self) -> Vec<Cell> {
-        let from = self.origins.draw(&mut self.rng);
+    /// The pickups of the next order, and its destination.
+    pub(super) fn next(&mut self) -> (Vec<Cell>, Cell) {
+        let pickups: Vec<Cell> = (0..self.items).map(|_| self.origins.draw(&mut self.rng)).collect();
         loop {
-            let to = self.destinations.draw(&mut self.rng);
-            if to != from {
-                return vec![from, to];
+            let destination = self.destinations.draw(&mut self.rng);
+            if destination != pickups[0] {
+                return (pickups, destination);
             }
         }
     }
 }
 
-/// The times of a Poisson process.
+/// The times of orders, as a Poisson process.
 #[derive(Debug)]
 pub(in crate::sim) struct Arrivals {
     rng: ChaCha8Rng,
@@ -70,7 +80,7 @@ pub(in crate::sim) struct Arrivals {
 
 impl Arrivals {
     pub(super) fn new(settings: &Settings) -> Self {
-        let mean_gap_s = 60.0 / settings.tasks.per_minute.unwrap_or(1.0);
+        let mean_gap_s = 60.0 * settings.tasks.items as f64 / settings.tasks.per_minute.unwrap_or(1.0);
         let mut arrivals = Self { rng: Stream::Arrivals.of(settings.seed), mean_gap_s, next_s: 0.0 };
         arrivals.next_by(0.0);
         arrivals

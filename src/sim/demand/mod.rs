@@ -3,7 +3,7 @@
 mod generator;
 mod rhcr;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
@@ -13,9 +13,10 @@ use self::rhcr::GoalRule;
 use super::assign::Dispatcher;
 use super::clock::{Clock, INSTANT_S};
 use super::events::{Event, Events};
-use super::job::Job;
+use super::job::{HeldTask, Job};
 use super::robot::{Body, RobotId, Route, Site, Tables};
-use crate::floor::Cell;
+use crate::floor::{Cell, DistanceTables, Grid};
+use crate::planning::gathering;
 use crate::scenario::{Order, Scenario, Source};
 
 /// Tasks are numbered from 0 in the order of their release.
@@ -28,6 +29,8 @@ pub(super) struct Task {
     pub(super) id: TaskId,
     pub(super) stops: Vec<Cell>,
     pub(super) released_s: f64,
+    /// In an order that is gathered by handover, the task of its carrier. The helpers' tasks follow that one.
+    pub(super) carrier: Option<TaskId>,
 }
 
 /// Released tasks that no robot holds.
@@ -37,6 +40,8 @@ pub(super) struct Board {
     pub(super) open: VecDeque<Task>,
     /// Meant for one robot each.
     pub(super) dealt: Vec<(RobotId, Task)>,
+    /// Items that have been handed over, by their carrier's task.
+    pub(super) aboard: BTreeMap<TaskId, Vec<HeldTask>>,
     /// Released, but too far back to be wanted yet. They are only counted, so a backlog takes no memory.
     undrawn: u64,
     drawn: u64,
@@ -51,10 +56,28 @@ impl Board {
         (self.open.len() + self.dealt.len()) as u64 + self.undrawn
     }
 
+    /// Adds a task for each item of the next order.
+    fn post_order(
+        &mut self,
+        generator: &mut Generator,
+        (grid, tables): (&Grid, &mut DistanceTables),
+        released_s: f64,
+        events: &mut Events,
+    ) {
+        let ((pickups, destination), carrier) =
+            (generator.next(), generator.has_handovers.then_some(TaskId(self.drawn)));
+        let itineraries = match carrier {
+            Some(_) => gathering::itineraries(grid, tables, pickups, destination),
+            None => pickups.into_iter().map(|pickup| vec![pickup, destination]).collect(),
+        };
+        itineraries.into_iter().for_each(|stops| self.post(None, stops, released_s, events));
+        self.open.iter_mut().rev().take(generator.items).for_each(|task| task.carrier = carrier);
+    }
+
     /// Adds a task, for one robot or for any.
     fn post(&mut self, robot: Option<RobotId>, stops: Vec<Cell>, released_s: f64, events: &mut Events) {
         events.push(Event::TaskReleased { stops: stops.clone(), at_s: released_s });
-        let task = Task { id: TaskId(self.drawn), stops, released_s };
+        let task = Task { id: TaskId(self.drawn), stops, released_s, carrier: None };
         self.drawn += 1;
         match robot {
             Some(robot) => self.dealt.push((robot, task)),
@@ -113,20 +136,20 @@ pub(super) fn release_tasks(
     let wanting = || robots.iter().filter(|(_, job, route, body)| dispatcher.wants_task(job, route, body));
     match &mut *demand {
         Demand::Saturated(generator) => {
-            for _ in board.open.len()..wanting().count() {
-                board.post(None, generator.next(), now_s, events);
+            for _ in (board.open.len()..wanting().count()).step_by(generator.items) {
+                board.post_order(generator, (&site.grid, &mut tables.0), now_s, events);
             }
         }
         Demand::Poisson(parts) => {
             let (generator, counted, timed) = &mut **parts;
             while counted.next_by(now_s).is_some() {
-                board.undrawn += 1;
+                board.undrawn += generator.items as u64;
             }
             while board.open.len() < fleet
                 && let Some(released_s) = timed.next_by(now_s)
             {
-                board.undrawn -= 1;
-                board.post(None, generator.next(), released_s, events);
+                board.undrawn -= generator.items as u64;
+                board.post_order(generator, (&site.grid, &mut tables.0), released_s, events);
             }
         }
         Demand::Orders(orders) => {

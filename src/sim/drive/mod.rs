@@ -103,9 +103,9 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
         let left_s = match *self.robot.stay {
             // On the grid, a stop that takes no time counts when a step ends on it.
             _ if self.clock.is_discrete && stop.dwell_s == 0.0 && self.left_s > 0.0 => return true,
-            Stay::NotBegun if controller.may_stay(stop.cell) => stop.dwell_s,
+            Stay::NotBegun if stop.meeting.is_none() && controller.may_stay(stop.cell) => stop.dwell_s,
             Stay::Lasting { left_s } => left_s,
-            // A robot ends one stay a tick at most, so that a trace shows each.
+            // It waits for a partner or a port. And it ends one stay a tick at most, so that a trace shows each.
             Stay::NotBegun | Stay::Ended(_) => {
                 self.spend(Activity::Queueing, self.left_s);
                 return false;

@@ -76,6 +76,7 @@ impl Totals {
     ) -> Self {
         (self.released, self.unassigned, self.waiting) =
             (board.released(), board.unassigned(), board.unassigned());
+        self.carried = board.aboard.values().map(|items| items.len() as u64).sum();
         for (timesheet, job, logbook) in robots {
             self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
             self.distance += timesheet.distance;

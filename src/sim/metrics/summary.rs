@@ -38,6 +38,24 @@ pub(crate) enum Bottleneck {
     Ports,
     Congestion,
     Demand,
+    Handovers,
+}
+
+impl Bottleneck {
+    /// Its name, what it means, and what to do about it.
+    pub(crate) fn explain(self) -> &'static str {
+        match self {
+            Self::FleetSize => "fleet size: robots seldom hinder each other, so more would deliver more",
+            Self::Ports => "ports: robots queue for them; add ports or speed them up",
+            Self::Congestion => {
+                "congestion: robots are in each other's way; try wider aisles or another planner"
+            }
+            Self::Demand => "demand: robots stand idle, so the floor could take more",
+            Self::Handovers => {
+                "handovers: robots wait for their partners; try more robots or direct delivery"
+            }
+        }
+    }
 }
 
 /// The row of `summary.csv`. `docs/outputs.md` defines each column; serialise it to read them all.
@@ -191,14 +209,14 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().planner.counters(),
     };
-    summary.bottleneck = summary.find_bottleneck();
+    summary.bottleneck = summary.find_bottleneck(settings.tasks.has_handovers());
     summary
 }
 
 impl Summary {
     /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is the way to more packages. Otherwise
     /// the larger loss is to blame: standing in queues, or standing and detouring elsewhere.
-    fn find_bottleneck(&self) -> Bottleneck {
+    fn find_bottleneck(&self, has_handovers: bool) -> Bottleneck {
         const TOLERABLE_LOSS: f64 = 0.2;
         const TOLERABLE_IDLENESS: f64 = 0.05;
         const BUSY_PORT: f64 = 0.7;
@@ -210,8 +228,10 @@ impl Summary {
             Bottleneck::Demand
         } else if lost < TOLERABLE_LOSS {
             Bottleneck::FleetSize
-        } else if self.queueing_share > lost / 2.0 || self.busiest_port_utilisation > BUSY_PORT {
+        } else if self.busiest_port_utilisation > BUSY_PORT {
             Bottleneck::Ports
+        } else if self.queueing_share > lost / 2.0 {
+            if has_handovers { Bottleneck::Handovers } else { Bottleneck::Ports }
         } else {
             Bottleneck::Congestion
         }
