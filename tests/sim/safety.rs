@@ -104,3 +104,12 @@ proptest! {
         ), 1.0);
     }
 }
+
+#[test]
+fn a_dead_end_that_only_lanes_make_does_not_jam() {
+    // The port's neighbour can be entered from above, but left only to the west.
+    assert_sound(
+        "duration_s = 900\nmotion.model = 'grid'\nfleet.robots = 4\ntasks = { items = 2, gather = 'handover' }\nfloor.rows = '''\nU.....\n......\n@@.<@@\n@@.vL@'''",
+        1.0,
+    );
+}

@@ -10,6 +10,9 @@ use super::inherit::{Inheritance, NOBODY};
 use crate::floor::{Cell, Direction};
 use crate::planning::Request;
 
+/// With lanes, a robot does not take a stretch with this many empty cells for a dead end.
+const DEEPEST_POCKET: u32 = 8;
+
 /// A step back that draws another robot along.
 #[derive(Clone, Copy)]
 pub(super) struct Retreat {
@@ -33,12 +36,19 @@ impl Inheritance {
             // One that is on its way in, and has room, is quicker followed than drawn out.
             let mut onwards = Direction::ALL.into_iter().filter(|&onward| onward != way.opposite());
             let mut has_room = |onward| self.room_to_spare(request, blocker, (ahead, onward)) >= Some(0);
-            let can_go_on = spare >= 0 || (!mover.is_stuck && onwards.any(&mut has_room));
-            return (!can_go_on).then_some(Retreat { blocker, shunned: way.bit() });
+            if spare < 0 && (mover.is_stuck || !onwards.any(&mut has_room)) {
+                return Some(Retreat { blocker, shunned: way.bit() });
+            }
         }
-        // In the doorway of a full room, only a ring could move.
-        let may_be_shut_out = !request.rings && mover.is_stuck && grid.step(ahead, way.opposite()).is_some();
-        if !may_be_shut_out || self.empty_cells(request, (mover.cell, ahead), 1) > 0 {
+        if !mover.is_stuck || grid.step(ahead, way.opposite()).is_none() {
+            return None;
+        }
+        // One-way lanes make dead ends that no bridge leads into. And in the doorway of a full room, only a
+        // ring could move.
+        let distance = request.agents[robot as usize].legs.first()?.table.distance(mover.cell);
+        let needed =
+            if self.has_lanes { distance.min(DEEPEST_POCKET) as i32 } else { i32::from(!request.rings) };
+        if needed == 0 || self.empty_cells(request, (mover.cell, ahead), needed) == needed {
             return None;
         }
         let into_room = grid.exits(mover.cell).filter(|&(_, cell)| self.bfs.has_seen(cell));

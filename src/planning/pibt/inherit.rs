@@ -69,6 +69,7 @@ pub(super) struct Inheritance {
     pub(super) movers: Vec<Mover>,
     stack: Vec<Attempt>,
     pub(super) bfs: Bfs,
+    pub(super) has_lanes: bool,
     pub(super) detours: Detours,
     rng: ChaCha8Rng,
 }
@@ -81,6 +82,7 @@ impl Inheritance {
             movers: Vec::new(),
             stack: Vec::new(),
             bfs: Bfs::new(grid),
+            has_lanes: grid.free_cells().any(|cell| !grid.is_two_way(cell)),
             detours: Detours::default(),
             rng,
         }
