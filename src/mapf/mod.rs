@@ -2,6 +2,7 @@
 
 mod budget;
 mod cbs;
+mod closed_corridor;
 mod eecbs;
 pub(crate) mod handover;
 mod lacam;

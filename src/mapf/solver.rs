@@ -1,6 +1,7 @@
 //! The solvers by name, and the one way to call them.
 
 use super::cbs::Cbs;
+use super::closed_corridor::needs_a_swap;
 use super::validate::validate;
 use super::{Agent, Budget, Outcome, Problem, SearchStats};
 
@@ -70,7 +71,9 @@ pub(crate) fn solve(
     budget: &mut Budget,
     stats: &mut SearchStats,
 ) -> Outcome {
-    if !problem.agents.iter().all(Agent::can_reach_goals) {
+    if !problem.agents.iter().all(Agent::can_reach_goals)
+        || (problem.window.is_none() && needs_a_swap(problem))
+    {
         return Outcome::Unsolvable;
     }
     let outcome = solver.search(problem, budget, stats);

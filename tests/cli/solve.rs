@@ -47,7 +47,7 @@ fn an_agent_that_must_let_another_pass_waits_and_does_not_shuttle() {
 }
 
 #[test]
-fn an_unreachable_goal_is_unsolvable_at_once_and_a_closed_corridor_ends() {
+fn an_unreachable_goal_or_a_swap_in_a_closed_corridor_is_unsolvable_at_once() {
     let sandbox = Sandbox::new();
     for solver in solvers(&sandbox) {
         let output = sandbox
@@ -58,8 +58,8 @@ fn an_unreachable_goal_is_unsolvable_at_once_and_a_closed_corridor_ends() {
             (1, &"unsolvable".into(), &0.into())
         );
         let swap = instance(&sandbox, &["...."], &[[0, 0, 3, 0], [3, 0, 0, 0]]);
-        let output = sandbox.run(&format!("{swap} --solver {solver} --json --budget 100000"));
-        assert!(output.status == 1 && output.json()["sum_of_costs"].is_null(), "{solver}");
+        let output = sandbox.run(&format!("{swap} --solver {solver} --json"));
+        assert!(output.status == 1 && output.json()["status"] == "unsolvable", "{solver}");
     }
 }
 

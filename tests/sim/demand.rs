@@ -51,6 +51,7 @@ fn a_warm_up_is_left_out_of_the_figures() {
 fn replanning_only_those_in_need_takes_a_fifth_of_the_search_for_the_same_packages() {
     let paper = include_str!("../../scenarios/paper.toml")
         .replace("robots = 8", "robots = 50")
+        .replace("duration_s = 180", "duration_s = 600")
         .replace("\"cbs\"", "'pbs'");
     let with = |policy: &str| run(&format!("{paper}replan = '{policy}'"));
     let nodes = |summary| column(summary, "planner_counters")["low_level_nodes"].as_u64().unwrap();
