@@ -19,6 +19,13 @@ pub(crate) struct Budget {
     next_clock_read: u64,
 }
 
+/// A point in the spending of a [`Budget`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Milestone {
+    spent: u64,
+    time: Option<Instant>,
+}
+
 impl Budget {
     pub(crate) fn new(work: u64, deadline: Option<Instant>) -> Self {
         Self { limit: work, spent: 0, deadline, next_clock_read: 0 }
@@ -41,6 +48,19 @@ impl Budget {
     #[inline]
     pub(crate) fn charge(&mut self, work: usize) -> Result<(), Spent> {
         if self.spend(work as u64) { Ok(()) } else { Err(Spent) }
+    }
+
+    /// The point at which one of `parts` equal parts of what is now left has gone, in work or in time.
+    pub(crate) fn milestone(&self, parts: u32) -> Milestone {
+        let time = self.deadline.map(|deadline| {
+            let now = Instant::now();
+            now + deadline.saturating_duration_since(now) / parts
+        });
+        Milestone { spent: self.spent + self.limit.saturating_sub(self.spent) / u64::from(parts), time }
+    }
+
+    pub(crate) fn has_passed(&self, milestone: Milestone) -> bool {
+        self.spent >= milestone.spent || milestone.time.is_some_and(|time| Instant::now() >= time)
     }
 
     pub(crate) fn is_spent(&self) -> bool {

@@ -11,7 +11,7 @@ mod routing;
 mod validate;
 
 use self::validate::validate;
-use super::{Budget, Outcome, SearchStats, Solution};
+use super::{Budget, Outcome, Path, SearchStats, Solution};
 use crate::floor::{Cell, DistanceTable, Grid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,7 +124,11 @@ impl Group {
 
 /// The moves of all robots.
 pub(crate) fn length(solution: &Solution) -> u64 {
-    solution.paths.iter().flat_map(|path| path.windows(2)).filter(|pair| pair[0] != pair[1]).count() as u64
+    moves(&solution.paths)
+}
+
+fn moves(paths: &[Path]) -> u64 {
+    paths.iter().flat_map(|path| path.windows(2)).filter(|pair| pair[0] != pair[1]).count() as u64
 }
 
 /// The steps of all robots until each is done.
