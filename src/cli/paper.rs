@@ -1,5 +1,6 @@
 //! `waresim paper`.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Answer, Failure, console};
@@ -8,7 +9,9 @@ use crate::scenario::{InputError, suggest};
 
 /// Repeat the experiment of one of the papers, and print its tables as Markdown
 #[derive(clap::Args, Debug)]
-#[command(after_help = "Example:\n  waresim paper overlap-cbs --time-limit 1")]
+#[command(
+    after_help = "Examples:\n  waresim paper overlap-cbs --time-limit 1\n  waresim paper co-dpsipp --data movingai"
+)]
 pub(super) struct Args {
     /// The paper; see `waresim list`
     name: String,
@@ -18,6 +21,9 @@ pub(super) struct Args {
     /// Instances or runs for each row [default: the study's own, which it prints]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000))]
     seeds: Option<u64>,
+    /// For co-dpsipp, a folder of MovingAI maps and their random scenarios
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
 }
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
@@ -28,12 +34,12 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
         )
     })?;
     let bar = console::progress_bar(0, "parts");
-    let tables =
-        (study.repeat)(&Effort { time_limit: args.time_limit, seeds: args.seeds }, &|done, parts| {
-            bar.set_length(parts);
-            bar.set_position(done);
-        });
+    let effort = Effort { time_limit: args.time_limit, seeds: args.seeds, data: args.data.as_deref() };
+    let tables = (study.repeat)(&effort, &|done, parts| {
+        bar.set_length(parts);
+        bar.set_position(done);
+    });
     drop(bar);
-    console::print(tables.trim_end())?;
+    console::print(tables?.trim_end())?;
     Ok(Answer::Positive)
 }
