@@ -78,7 +78,7 @@ impl Region {
         let mut sources: Vec<(u32, u32)> = (0..)
             .zip(given.iter().zip(&self.entries))
             .filter(|&(_, (&cost, entries))| {
-                entries.iter().fold(FAR - 1, |least, &entry| least.min(given[entry as usize])) == cost
+                entries.iter().fold(FAR - 1, |least, &entry| least.min(given[entry as usize])) >= cost
             })
             .map(|(place, (&cost, _))| (cost, place))
             .collect();
