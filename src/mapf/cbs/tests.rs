@@ -190,8 +190,12 @@ fn a_swap_in_a_closed_corridor_ends_on_work_or_on_time() {
     let agents = [classic(&grid, 0, 4), classic(&grid, 4, 0)];
     let deadline = Instant::now() + Duration::from_millis(50);
     for mut budget in [Budget::new(u64::MAX, Some(deadline)), Budget::new(100_000, None)] {
-        let outcome =
-            solve(&mut Cbs::default(), &one_shot(&grid, &agents), &mut budget, &mut SearchStats::default());
+        let outcome = crate::mapf::Solver::search(
+            &mut Cbs::default(),
+            &one_shot(&grid, &agents),
+            &mut budget,
+            &mut SearchStats::default(),
+        );
         assert!(matches!(outcome, Outcome::Unsolvable | Outcome::OutOfBudget));
     }
 }
