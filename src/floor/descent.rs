@@ -1,6 +1,6 @@
 //! One robot's way down a distance table.
 
-use super::{Cell, Direction, DistanceTable, Grid};
+use super::{Cell, DistanceTable, Grid};
 
 /// Tells which moves lead towards a goal, and seldom reads the table to do so. Each robot has a table of its
 /// own, and a large fleet that read them all at every step would spend its time waiting for memory.
@@ -33,10 +33,12 @@ impl Descent {
         if self.tile == tile && grid.is_two_way(cell) {
             // Across a two-way link the detour changes by one at most, so its lowest bit tells all.
             let towards = [x < goal_x, y < goal_y, x > goal_x, y > goal_y];
-            return Direction::ALL.map(|way| {
-                let is_same = self.same_detour[way as usize] >> (y % 8 * 8 + x % 8) & 1 == 1;
-                2 * u16::from((towards[way as usize] != is_same) | (grid.joined(cell) & way.bit() == 0))
-            });
+            let (bit, joined) = (y % 8 * 8 + x % 8, grid.joined(cell));
+            let setback = |way: usize| {
+                let is_same = self.same_detour[way] >> bit & 1 == 1;
+                2 * u16::from((towards[way] != is_same) | (joined >> way & 1 == 0))
+            };
+            return [setback(0), setback(1), setback(2), setback(3)];
         }
         let (here, mut setbacks) = (table.distance(cell), [2; 4]);
         for (direction, next) in grid.exits(cell) {

@@ -237,8 +237,12 @@ impl Grid {
 
     /// The direction of the allowed move from one cell to another.
     pub(crate) fn direction(&self, from: Cell, to: Cell) -> Option<Direction> {
-        let matches = Direction::ALL.map(|way| u8::from(self.shifted(from, way) == to) << way as u8);
-        Direction::each_in(matches.iter().sum::<u8>() & self.links[from.index()]).next()
+        let matches = |way: Direction| u8::from(self.shifted(from, way) == to) << way as u8;
+        let ways = matches(Direction::East)
+            | matches(Direction::South)
+            | matches(Direction::West)
+            | matches(Direction::North);
+        Direction::each_in(ways & self.links[from.index()]).next()
     }
 
     pub(crate) fn manhattan(&self, a: Cell, b: Cell) -> u32 {

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, DistanceTable, Grid};
 
 /// How much memory tables that nobody holds may take before they are dropped.
 const SPARE_BYTES: usize = 32 << 20;
+
+/// Fewer cells than this are swept sooner than a second thread is woken.
+const CELLS_WORTH_A_THREAD: usize = 4 << 20;
 
 /// The distance tables of one grid, by goal.
 #[derive(Debug, Default)]
@@ -17,6 +21,18 @@ pub(crate) struct DistanceTables {
 }
 
 impl DistanceTables {
+    /// Builds the tables that are about to be asked for, on all threads if they are many.
+    pub(crate) fn prepare(&mut self, grid: &Grid, goals: impl Iterator<Item = Cell>) {
+        let missing: FxHashSet<Cell> = goals.filter(|goal| !self.by_goal.contains_key(goal)).collect();
+        if missing.len() * grid.cell_count() > CELLS_WORTH_A_THREAD {
+            let built: Vec<_> = missing
+                .into_par_iter()
+                .map(|goal| (goal, Arc::new(DistanceTable::new(grid, goal))))
+                .collect();
+            self.by_goal.extend(built);
+        }
+    }
+
     pub(crate) fn to(&mut self, grid: &Grid, goal: Cell) -> Arc<DistanceTable> {
         if let Some(table) = self.by_goal.get(&goal) {
             return Arc::clone(table);

@@ -83,6 +83,7 @@ pub(super) struct Dispatch<'w, 's> {
 }
 
 pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
+    dispatch.tables.0.prepare(&dispatch.site.grid, board.dealt.iter().map(|(_, task)| task.stops[0]));
     for (robot, task) in board.dealt.drain(..) {
         dispatch.give(robot, task);
     }
@@ -115,6 +116,8 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
         .filter(|pair| pair.robot == pair.pickup && pair.robot < held)
         .for_each(|kept| tasks[kept.pickup] = None);
     (0..held).filter(|&at| tasks[at].is_some()).for_each(|at| dispatch.take_back(robots[at].0));
+    let stops = matches.iter().flat_map(|pair| &tasks[pair.pickup]).flat_map(|task| &task.stops);
+    dispatch.tables.0.prepare(&dispatch.site.grid, stops.copied());
     for Match { robot, pickup } in matches {
         if let Some(task) = tasks[pickup].take() {
             dispatch.give(robots[robot].0, task);

@@ -65,6 +65,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
             .in_set(Record),
     ));
     let driving = match (settings.motion.model, settings.controller.name) {
+        _ if lockstep::is_unbreakable(settings) => lockstep::march.into_configs(),
         (Model::Grid, _) => (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain(),
         (Model::Continuous, Controller::Strict) => (strict::read_odometers, strict::drive).chain(),
         (Model::Continuous, _) => (free::feel_forces, free::drive).chain(),

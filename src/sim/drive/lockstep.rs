@@ -4,8 +4,11 @@
 use bevy_ecs::prelude::*;
 
 use super::strict::Odometers;
+use super::{Controller, Driver, Turn};
+use crate::scenario::{Model, Settings};
+use crate::sim::clock::Clock;
 use crate::sim::job::Job;
-use crate::sim::robot::{Body, Pose, RobotId, Route};
+use crate::sim::robot::{Body, Command, Pose, RobotId, Route, Site, Waypoint};
 use crate::sim::stalls::Stall;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,5 +54,30 @@ pub(in crate::sim) fn foresee_moves(
         let outcome = prospects[robot];
         chain.drain(..).for_each(|follower| prospects[follower] = outcome);
         odometers.readings[first] += f64::from(prospects[first] == Prospect::Moves);
+    }
+}
+
+/// Whether nothing can ever hold a robot up, as in the benchmarks without turning. Each move is then made
+/// in the step in which it is planned, and the order of visits keeps itself.
+pub(in crate::sim) fn is_unbreakable(Settings { motion, ports, fleet, tasks, .. }: &Settings) -> bool {
+    let delays = [ports.load_s, ports.unload_s, fleet.delay_probability, fleet.breakdowns_per_hour];
+    motion.model == Model::Grid && !motion.turning && !tasks.has_handovers() && delays == [0.0; 4]
+}
+
+struct InStep;
+
+impl Controller for InStep {
+    fn advance(&mut self, turn: &mut Turn, _: &Command, _: &Waypoint) -> bool {
+        turn.spend(turn.driving(), turn.left_s);
+        turn.robot.timesheet.distance += 1.0;
+        true
+    }
+}
+
+/// `strict`, where the lockstep [`is_unbreakable`].
+pub(in crate::sim) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Driver>) {
+    for robot in &mut robots {
+        let mut robot = Turn::take(robot, &clock, &mut InStep);
+        robot.position.0 = site.grid.centre(robot.pose.cell);
     }
 }

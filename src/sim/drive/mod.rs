@@ -56,6 +56,7 @@ struct Turn<'a, 'w, 's> {
 }
 
 impl<'a, 'w, 's> Turn<'a, 'w, 's> {
+    #[inline]
     fn take(
         robot: DriverItem<'w, 's>,
         clock: &'a Clock,
@@ -77,6 +78,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     }
 
     /// Spends up to `wanted_s`, and returns how much of it is still to come.
+    #[inline]
     fn spend(&mut self, activity: Activity, wanted_s: f64) -> f64 {
         let spent_s = wanted_s.min(self.left_s);
         self.robot.timesheet.book(activity, spent_s);
@@ -98,6 +100,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     }
 
     /// Stays at the next stop, if the robot is on it. Returns whether it may drive on.
+    #[inline]
     fn stay(&mut self, controller: &mut impl Controller) -> bool {
         let Some(stop) = self.robot.job.stop_under(self.stops_ended(), &self.robot.pose) else { return true };
         let left_s = match *self.robot.stay {
@@ -124,6 +127,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     }
 
     /// Works on the first command. Returns whether there was one and it is done.
+    #[inline]
     fn obey(&mut self, controller: &mut impl Controller) -> bool {
         let Some(&command) = self.robot.route.commands.first() else { return false };
         let quarter_turn_s = self.robot.body.quarter_turn_s;
@@ -144,7 +148,12 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
             let pose = &mut *self.robot.pose;
             (pose.cell, pose.moves, pose.along) = (waypoint.cell, pose.moves + 1, 0.0);
         }
-        self.robot.route.commands.remove(0);
+        let commands = &mut self.robot.route.commands;
+        if commands.len() == 1 {
+            commands.clear()
+        } else {
+            _ = commands.remove(0)
+        }
         true
     }
 
