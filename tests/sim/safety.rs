@@ -113,3 +113,17 @@ fn a_dead_end_that_only_lanes_make_does_not_jam() {
         1.0,
     );
 }
+
+#[test]
+fn a_wide_robot_that_backs_round_a_corner_is_not_overruled() {
+    // The robot bound for one branch of the fork must draw another out of it, while a third wants in.
+    let rows = "<@<.L@.@@@\n...Uv@.@@@\n.U.L...LL@\nU...@@^@@@\n..@v.<@@@@";
+    assert_sound(
+        &format!(
+            "seed = 184\nduration_s = 900\nfleet = {{ robots = 5, radius_m = 0.49, laden_mps = 1.03 }}\n\
+             tasks = {{ items = 3, gather = 'handover' }}\nplanner = {{ name = 'cbs', budget = 5000 }}\n\
+             floor.rows = '''\n{rows}'''"
+        ),
+        1.0,
+    );
+}

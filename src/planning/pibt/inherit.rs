@@ -138,7 +138,9 @@ impl Inheritance {
                 draws: NOBODY,
             });
             self.cells[agent.start.index()] = Tenancy(robot);
-            if is_held(agent) {
+            // A stuck robot that is only slow round a corner keeps its say, or others would undo its retreat.
+            let keeps_its_say = is_stuck && agent.ready <= 3 * (agent.pace(0) + agent.turn);
+            if is_held(agent) && !keeps_its_say {
                 self.claim(robot, agent.start);
             }
         }
