@@ -11,27 +11,16 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use waresim::{InputError, Planners, Scenario, Simulation, Status};
 
-const PLANNERS: [&str; 11] = [
-    "pibt",
-    "cbs",
-    "eecbs",
-    "pbs",
-    "lacam",
-    "cbs-basic",
-    "layered-astar",
-    "overlap-cbs",
-    "idcbs",
-    "dwcbs",
-    "cioca",
-];
 const POLICIES: [&str; 4] = ["period", "all", "needed", "just-in-time"];
 const ROBOTS: u64 = 12;
 const TICKS: u64 = 12_000;
 
 fn scenario(seed: u64) -> String {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let planners = Planners::default();
+    let names = planners.safe_names();
     let (planner, policy) =
-        (PLANNERS[seed as usize % PLANNERS.len()], POLICIES[seed as usize / PLANNERS.len() % POLICIES.len()]);
+        (names[seed as usize % names.len()], POLICIES[seed as usize / names.len() % POLICIES.len()]);
     let mut one_of = |choices: &[&'static str]| *choices.choose(&mut rng).unwrap_or(&"");
     let layout = one_of(&["traditional", "fishbone", "single-corridor", "random", "random"]);
     let (radius_m, stalls) = (one_of(&["0.25", "0.349", "0.4", "0.49"]), one_of(&["0", "0.05", "0.2"]));

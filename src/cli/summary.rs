@@ -59,9 +59,9 @@ fn backlog(summary: &Summary) -> String {
 }
 
 fn runtime(summary: &Summary) -> String {
-    let Summary { runtime_s, planner_time_s, replans, planner_fallbacks, .. } = summary;
+    let Summary { runtime_s, setup_time_s, planner_time_s, replans, planner_fallbacks, .. } = summary;
     format!(
-        "{runtime_s:.3} s  (planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks)"
+        "{runtime_s:.3} s  (setup {setup_time_s:.3} s, planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks)"
     )
 }
 

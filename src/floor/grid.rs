@@ -200,9 +200,15 @@ impl Grid {
         self.exits(cell).map(|(_, next)| next)
     }
 
+    /// The cells from which a robot can reach this one in one move, each with the direction in which it lies.
+    #[inline]
+    pub(crate) fn entrances(&self, cell: Cell) -> impl Iterator<Item = (Direction, Cell)> + Clone + '_ {
+        Direction::each_in(self.links[cell.index()] >> 4).map(move |way| (way, self.shifted(cell, way)))
+    }
+
     /// The cells from which a robot can reach this one in one move.
     pub(crate) fn predecessors(&self, cell: Cell) -> impl Iterator<Item = Cell> + Clone + '_ {
-        Direction::each_in(self.links[cell.index()] >> 4).map(move |way| self.shifted(cell, way))
+        self.entrances(cell).map(|(_, before)| before)
     }
 
     /// The number of neighbours joined to the cell in either direction: 1 at a dead end, 2 in a corridor.
@@ -264,7 +270,9 @@ impl Grid {
         self.exit_rows.get_or_init(|| ExitRows::new(self))
     }
 
-    pub(super) fn shifted(&self, cell: Cell, direction: Direction) -> Cell {
+    /// The next cell in a direction in which there is one.
+    #[inline]
+    pub(crate) fn shifted(&self, cell: Cell, direction: Direction) -> Cell {
         let width = self.width();
         Cell(cell.0.wrapping_add([1, width, u32::MAX, width.wrapping_neg()][direction as usize]))
     }

@@ -196,7 +196,7 @@ fn on_map(text: Text, path: &Path) -> Document {
         table.extend(toml::toml! {
             duration_s = 1000
             ports = { load_s = 0, unload_s = 0 }
-            tasks = { source = source }
+            tasks = { source = source, preview_s = 5 }
             motion = { model = "grid" }
         });
     }

@@ -19,6 +19,8 @@ pub(crate) enum Assignment {
     Nearest,
     /// Whenever a robot is free, all that have not yet picked up are matched afresh.
     Optimal,
+    /// Robots that have not yet picked up exchange tasks where that pays. Short and old tasks go first.
+    Rematch,
 }
 
 /// Places in the lists of robots and of pickups.
@@ -64,19 +66,21 @@ pub(crate) fn optimal(
     held: usize,
 ) -> Vec<Match> {
     let tables: Vec<_> = pickups.iter().map(|&cell| tables.to(grid, cell)).collect();
-    let robots_are_rows = robots.len() <= pickups.len();
-    let (rows, columns) =
-        if robots_are_rows { (robots.len(), pickups.len()) } else { (pickups.len(), robots.len()) };
+    cheapest_matches(robots.len(), pickups.len(), |Match { robot, pickup }| {
+        i64::from(tables[pickup].distance(robots[robot])) * (held as i64 + 1)
+            - i64::from(robot == pickup && robot < held)
+    })
+}
+
+/// As many pairs as there can be, with the least total cost.
+pub(super) fn cheapest_matches(robots: usize, pickups: usize, cost: impl Fn(Match) -> i64) -> Vec<Match> {
+    let (rows, columns) = (robots.min(pickups), robots.max(pickups));
     let pair = |row, column| {
-        if robots_are_rows {
+        if robots == rows {
             Match { robot: row, pickup: column }
         } else {
             Match { robot: column, pickup: row }
         }
-    };
-    let cost = |Match { robot, pickup }| {
-        i64::from(tables[pickup].distance(robots[robot])) * (held as i64 + 1)
-            - i64::from(robot == pickup && robot < held)
     };
     let costs: Vec<i64> = (0..rows * columns).map(|at| cost(pair(at / columns, at % columns))).collect();
     matching::cheapest(&costs, columns)

@@ -2,6 +2,8 @@
 
 pub(crate) mod assignment;
 mod external;
+mod fallback;
+mod flow;
 pub(crate) mod gathering;
 mod horizon;
 mod matching;
@@ -9,10 +11,12 @@ mod pibt;
 mod planner;
 mod progress;
 mod registry;
+pub(crate) mod rematch;
 mod ring;
 mod rrt_star;
 
 pub(crate) use external::{EXTERNAL, Program};
+pub(crate) use flow::{FLOW, Part};
 pub(crate) use horizon::Replan;
 pub use planner::{Action, Effort, Planner, PlannerError, Request};
 pub use registry::{PlannerSetup, Planners};

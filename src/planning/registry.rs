@@ -1,9 +1,11 @@
 //! The planners by name.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::Planner;
 use super::external::{EXTERNAL, External, Program};
+use super::flow::{FLOW, Flow, Part};
 use super::horizon::{Replan, RollingHorizon};
 use super::pibt::Pibt;
 use super::rrt_star::{RRT_STAR, RrtStar};
@@ -26,11 +28,24 @@ pub struct PlannerSetup<'a> {
     pub period: Step,
     /// The work allowed for one replan, in low-level search nodes.
     pub budget: u64,
+    /// The user's multiple of the planner's usual work.
+    pub(crate) effort: f64,
+    pub(crate) without: &'a [Part],
+    pub(crate) time_limit: Option<Duration>,
+    /// The most plan steps that any robot takes for a move, and for a quarter turn.
+    pub(crate) pace: Step,
+    pub(crate) turn: Step,
     pub(crate) program: &'a Program,
     pub(crate) replan: Replan,
     /// The widest robot's, in cells.
     pub(crate) radius: f64,
     pub(crate) solver: &'a SolverOptions,
+}
+
+impl PlannerSetup<'_> {
+    pub(super) fn uses(&self, part: Part) -> bool {
+        !self.without.contains(&part)
+    }
 }
 
 type Build = dyn Fn(&PlannerSetup) -> Box<dyn Planner> + Send + Sync;
@@ -52,6 +67,9 @@ pub struct Planners {
 impl Default for Planners {
     fn default() -> Self {
         let mut planners = Self { entries: Vec::new(), allows_external: false };
+        planners.register(FLOW, "lanes from the traffic, and annealed plans; the most throughput", |setup| {
+            Box::new(Flow::new(setup))
+        });
         planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
@@ -100,6 +118,11 @@ impl Planners {
     /// Each planner's name, and what it is.
     pub(crate) fn list(&self) -> impl Iterator<Item = (&str, &str)> {
         self.entries.iter().map(|entry| (entry.name.as_str(), entry.about.as_str()))
+    }
+
+    /// The planners that keep robots on the grid and apart with no outside help: all but `rrt-star` and `external`.
+    pub fn safe_names(&self) -> Vec<&str> {
+        self.list().map(|(name, _)| name).filter(|name| ![RRT_STAR, EXTERNAL].contains(name)).collect()
     }
 
     pub(crate) fn build(&self, name: &str, setup: &PlannerSetup) -> Option<Box<dyn Planner>> {

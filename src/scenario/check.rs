@@ -70,6 +70,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("tasks.handover_s", Some(tasks.handover_s), 0.001..=LONGEST_WAIT_S),
         ("tasks.reveal", tasks.reveal, 1.0..=100.0),
         ("tasks.preview_s", tasks.preview_s, 0.0..=LONGEST_S),
+        ("planner.effort", Some(planner.effort), 0.01..=1e6),
         ("planner.window_s", planner.window_s, 0.001..=LONGEST_S),
         ("planner.period_s", planner.period_s, 0.001..=planner.window_s.unwrap_or(LONGEST_S)),
         ("planner.patience_s", Some(planner.patience_s), 0.001..=LONGEST_WAIT_S),

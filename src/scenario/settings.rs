@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::fleet::FleetSettings;
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
-use crate::planning::Replan;
 use crate::planning::assignment::Assignment;
+use crate::planning::{FLOW, Part, Replan};
 
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
 pub(crate) const FORMAT: u32 = 1;
@@ -81,6 +81,8 @@ impl Settings {
         } else {
             0.0
         });
+        let is_flow = self.planner.name == FLOW;
+        self.tasks.assignment.get_or_insert(if is_flow { Assignment::Rematch } else { Assignment::Nearest });
         let arrival_cells =
             if self.controller.name == Controller::VirtualForce { Self::ARRIVAL_CELLS } else { 0.0 };
         self.controller.arrival_radius_m.get_or_insert(arrival_cells * self.floor.cell_m);
@@ -171,7 +173,7 @@ pub(crate) struct TaskSettings {
     pub(crate) file: Option<String>,
     pub(crate) reveal: Option<f64>,
     pub(crate) per_minute: Option<f64>,
-    pub(crate) assignment: Assignment,
+    pub(crate) assignment: Option<Assignment>,
     pub(crate) preview_s: Option<f64>,
     pub(crate) items: usize,
     pub(crate) gather: Gather,
@@ -187,7 +189,7 @@ impl Default for TaskSettings {
             file: None,
             reveal: None,
             per_minute: None,
-            assignment: Assignment::default(),
+            assignment: None,
             preview_s: None,
             items: 1,
             gather: Gather::Direct,
@@ -288,6 +290,8 @@ pub(crate) enum Model {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PlannerSettings {
     pub(crate) name: String,
+    pub(crate) effort: f64,
+    pub(crate) without: Vec<Part>,
     pub(crate) replan: Replan,
     pub(crate) window_s: Option<f64>,
     pub(crate) period_s: Option<f64>,
@@ -303,7 +307,9 @@ pub(crate) struct PlannerSettings {
 impl Default for PlannerSettings {
     fn default() -> Self {
         Self {
-            name: "pibt".to_owned(),
+            name: FLOW.to_owned(),
+            effort: 1.0,
+            without: Vec::new(),
             replan: Replan::default(),
             window_s: None,
             period_s: None,

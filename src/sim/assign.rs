@@ -12,6 +12,7 @@ use super::queues::Standing;
 use super::robot::{Body, Fleet, Pose, RobotId, Route, Site, Tables};
 use crate::floor::{Bfs, Cell};
 use crate::planning::assignment::{self, Assignment, Match};
+use crate::planning::rematch::{Offer, rematch};
 use crate::scenario::{Model, Scenario};
 
 /// However short its tasks are, a robot holds no more stops than this.
@@ -38,7 +39,7 @@ impl Dispatcher {
             unload_s: dwell_s(settings.ports.unload_s),
             handover_s: dwell_s(settings.tasks.handover_s),
             preview_s: settings.tasks.preview_s.unwrap_or(0.0),
-            assignment: settings.tasks.assignment,
+            assignment: settings.tasks.assignment.unwrap_or_default(),
             league_rules: settings.tasks.source.is_lorr(),
             bfs: Bfs::new(&floor.grid),
         }
@@ -94,7 +95,7 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
     // Robots that have not yet picked up come first, each beside the task that it holds.
     let (mut robots, mut tasks) = match dispatch.dispatcher.assignment {
         Assignment::Nearest => Default::default(),
-        Assignment::Optimal => dispatch.robots_on_their_way(),
+        Assignment::Optimal | Assignment::Rematch => dispatch.robots_on_their_way(),
     };
     let held = robots.len();
     let offered =
@@ -108,6 +109,15 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
     let matches = match dispatcher.assignment {
         Assignment::Nearest => assignment::nearest(grid, tables, &mut dispatcher.bfs, &cells, &pickups),
         Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, held),
+        Assignment::Rematch => {
+            let offer = |task: &Task| Offer {
+                pickup: task.stops[0],
+                length: task.stops.windows(2).map(|leg| grid.manhattan(leg[0], leg[1])).sum(),
+                waited_s: dispatch.clock.now_s() - task.released_s,
+            };
+            let offers: Vec<Offer> = tasks.iter().map(offer).collect();
+            rematch(grid, tables, &cells, &offers, held, dispatch.clock.plan_step as usize)
+        }
     };
 
     let mut tasks: Vec<Option<Task>> = tasks.into_iter().map(Some).collect();

@@ -64,6 +64,17 @@ impl Clock {
     pub(super) fn steps(&self, duration_s: f64) -> Step {
         whole_steps(duration_s, self.plan_step_s).min(u64::from(Step::MAX >> 8)) as Step
     }
+
+    /// The plan steps that a robot takes for a move.
+    pub(super) fn pace(&self, body: &Body, laden: bool) -> Step {
+        self.steps(1.0 / body.speed(laden)).max(1)
+    }
+
+    /// The plan steps that a robot takes for a quarter turn. A corner costs a stop and a start, but half a
+    /// turn on the spot costs only one of each.
+    pub(super) fn turn(&self, body: &Body) -> Step {
+        self.steps(body.quarter_turn_s + body.braking_loss_s(body.laden_speed.min(body.unladen_speed)))
+    }
 }
 
 fn whole_steps(duration_s: f64, step_s: f64) -> u64 {

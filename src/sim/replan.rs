@@ -21,6 +21,12 @@ use crate::planning::{Action, Effort, Planner, Request};
 pub(super) struct Planning {
     pub(super) planner: Box<dyn Planner>,
     pub(super) time_limit: Option<Duration>,
+    pub(super) step_began: Instant,
+}
+
+/// A time limit covers the whole plan step, assignment included.
+pub(super) fn start_stopwatch(mut planning: ResMut<Planning>) {
+    planning.step_began = Instant::now();
 }
 
 /// The fleet as the planner sees it, by [`RobotId`].
@@ -72,7 +78,7 @@ pub(super) fn brief_planner(
         let (done, laden) = (job.stops_done(), job.is_laden_after(first));
         let stops = done + first as u64..done + end as u64;
         if briefed.set_if_neq(Briefed { stops, spot: spot.map(|table| table.goal()), laden }) {
-            let pace = |laden| clock.steps(1.0 / body.speed(laden)).max(1);
+            let pace = |laden| clock.pace(body, laden);
             let leg =
                 |table, dwell_s, laden| Leg::new(Arc::clone(table), pace(laden), clock.steps(dwell_s), laden);
             agent.legs.clear();
@@ -104,7 +110,8 @@ pub(super) fn plan(
         agents: &briefing.0,
         step: clock.plan_step,
         rings: ledger.rings,
-        deadline: planning.time_limit.map(|limit| started + limit),
+        // However long the rest has taken, the planner has half.
+        deadline: planning.time_limit.map(|limit| (planning.step_began + limit).max(started + limit / 2)),
     };
     match planning.planner.plan(&request, &mut actions.0) {
         Ok(effort) => {

@@ -46,7 +46,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
             .chain(),
     );
     schedule.add_systems((
-        demand::release_tasks.in_set(ReleaseTasks),
+        (replan::start_stopwatch, demand::release_tasks).chain().in_set(ReleaseTasks),
         assign::assign_tasks.in_set(Assign),
         (
             stalls::foresee_holdups.run_if(move || keeps_order),

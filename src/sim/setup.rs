@@ -1,7 +1,7 @@
 //! The world at time 0.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::*;
 use rand::Rng;
@@ -48,14 +48,13 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     let robots =
         (0..).zip(&starts).zip(&bodies).map(|((id, &start), &body)| robot(grid, RobotId(id), start, body));
     let fleet = Fleet(world.spawn_batch(robots).collect());
-    let agents = starts.iter().zip(&bodies).map(|(&start, body)| {
-        // A corner costs a stop and a start, but half a turn on the spot costs only one of each.
-        let turn =
-            clock.steps(body.quarter_turn_s + body.braking_loss_s(body.laden_speed.min(body.unladen_speed)));
-        Agent { turn, idle_pace: clock.steps(1.0 / body.unladen_speed).max(1), ..Agent::idle(start) }
-    });
-    world.insert_resource(planning(scenario, planners, &clock, widest)?);
-    world.insert_resource(Briefing(agents.collect()));
+    let agent = |(&start, body): (&Cell, &Body)| Agent {
+        turn: clock.turn(body),
+        idle_pace: clock.pace(body, false),
+        ..Agent::idle(start)
+    };
+    world.insert_resource(planning(scenario, planners, &clock, &bodies, widest)?);
+    world.insert_resource(Briefing(starts.iter().zip(&bodies).map(agent).collect()));
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.insert_resource(Demand::new(scenario));
     world.insert_resource(Dispatcher::new(scenario));
@@ -146,16 +145,24 @@ fn planning(
     scenario: &Scenario,
     planners: &Planners,
     clock: &Clock,
+    bodies: &[Body],
     radius: f64,
 ) -> Result<Planning, InputError> {
     let Settings { planner: settings, fleet, seed, .. } = &scenario.settings;
     let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
+    let time_limit = settings.step_time_limit_s.map(Duration::from_secs_f64);
+    let paces = bodies.iter().flat_map(|body| [false, true].map(|laden| clock.pace(body, laden)));
     let setup = PlannerSetup {
         grid: &scenario.floor.grid,
         robots: fleet.robots,
         seed: Stream::Planner.of(*seed).next_u64(),
         window: steps(settings.window_s),
         period: steps(settings.period_s),
+        effort: settings.effort,
+        without: &settings.without,
+        time_limit,
+        pace: paces.max().unwrap_or(1),
+        turn: bodies.iter().map(|body| clock.turn(body)).max().unwrap_or(0),
         program: &Program {
             command: settings.command.clone(),
             folder: settings.folder.clone().unwrap_or_default().into(),
@@ -172,5 +179,5 @@ fn planning(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
-    Ok(Planning { planner, time_limit: settings.step_time_limit_s.map(Duration::from_secs_f64) })
+    Ok(Planning { planner, time_limit, step_began: Instant::now() })
 }

@@ -11,7 +11,8 @@ fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
         include_str!("../floors/aisles.toml"),
         include_str!("../floors/dead_ends.toml"),
     ];
-    for (floor, planner) in floors.iter().flat_map(|floor| [(floor, "pibt"), (floor, "cbs")]) {
+    for (floor, planner) in floors.iter().flat_map(|floor| [(floor, "flow"), (floor, "pibt"), (floor, "cbs")])
+    {
         let command = format!(
             "run a.toml --planner {planner} --set planner.budget=10000 --duration 3600 --trace a.csv --json"
         );
@@ -32,8 +33,12 @@ fn the_referee_counts_what_we_count_over_an_hour_on_each_kind_of_floor() {
 #[ignore = "needs ../shared"]
 fn the_referee_accepts_exports_of_both_years_and_both_action_models() {
     let sandbox = Sandbox::new();
-    let fleets =
-        ["--planner pibt", "--planner cbs --set planner.window_s=4", "--set fleet.delay_probability=0.1"];
+    let fleets = [
+        "--planner flow",
+        "--planner pibt",
+        "--planner cbs --set planner.window_s=4",
+        "--set fleet.delay_probability=0.1",
+    ];
     for instance in ["lorr-2023/MR23-I-04", "lorr-2024/RANDOM-01"] {
         for (turning, model) in [(true, "MAPF_T"), (false, "MAPF")] {
             for fleet in fleets {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod demand;
+mod flow;
 mod robots;
 mod safety;
 

@@ -5,23 +5,15 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use waresim::Status;
+use waresim::{Planners, Status};
 
 use crate::{number, run};
 
-const PLANNERS: &[&str] = &[
-    "pibt",
-    "cbs",
-    "eecbs",
-    "pbs",
-    "lacam",
-    "cbs-basic",
-    "layered-astar",
-    "overlap-cbs",
-    "idcbs",
-    "dwcbs",
-    "cioca",
-];
+/// The default planner is drawn as often as all the others together.
+fn planners() -> Vec<String> {
+    let all = Planners::default();
+    all.safe_names().into_iter().flat_map(|name| [name, "flow"]).map(str::to_owned).collect()
+}
 
 fn assert_sound(toml: &str, fewest_packages: f64) {
     let summary = run(toml);
@@ -42,7 +34,12 @@ fn an_hour_on_open_floors_in_one_cell_aisles_and_at_dead_ends() {
         ["", "fleet.radius_m = 0.49", "motion.model = 'grid'", "motion = { model = 'grid', turning = true }"];
     for floor in floors {
         for motion in motions {
-            assert_sound(&format!("duration_s = 3600\n{motion}\n{floor}"), 10.0);
+            for planner in ["flow", "pibt"] {
+                assert_sound(
+                    &format!("duration_s = 3600\nplanner.name = '{planner}'\n{motion}\n{floor}"),
+                    10.0,
+                );
+            }
         }
     }
 }
@@ -74,18 +71,18 @@ fn random_floor(seed: u64) -> (String, usize) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: 160, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
     fn random_floors_fleets_and_seeds(
         seed in 0..1_000_000_u64,
         robots in 2..8_usize,
-        planner in prop::sample::select(PLANNERS),
+        planner in prop::sample::select(planners()),
         radius_m in prop::sample::select(&[0.15, 0.25, 0.349, 0.4, 0.49][..]),
         laden_mps in 0.6..1.5_f64,
         replan in prop::sample::select(&["period", "all", "needed", "just-in-time"][..]),
         drive in prop::sample::select(&["", "", "accel_mps2 = 1.0, turn_s = 0.4,", "breakdowns_per_hour = 3, repair_s = 20,", "types = [{}, { radius_m = 0.2, laden_mps = 2.0 }],"][..]),
-        assignment in prop::sample::select(&["nearest", "optimal"][..]),
+        assignment in prop::sample::select(&["nearest", "optimal", "rematch"][..]),
         items in prop::sample::select(&[1, 1, 2, 3][..]),
         stalls in prop::sample::select(&[0.0, 0.05, 0.2][..]),
         between in prop::sample::select(&["ports", "ports", "cells"][..]),
@@ -108,10 +105,10 @@ proptest! {
 #[test]
 fn a_dead_end_that_only_lanes_make_does_not_jam() {
     // The port's neighbour can be entered from above, but left only to the west.
-    assert_sound(
-        "duration_s = 900\nmotion.model = 'grid'\nfleet.robots = 4\ntasks = { items = 2, gather = 'handover' }\nfloor.rows = '''\nU.....\n......\n@@.<@@\n@@.vL@'''",
-        1.0,
-    );
+    let toml = "duration_s = 900\nmotion.model = 'grid'\nfleet.robots = 4\ntasks = { items = 2, gather = 'handover' }\nfloor.rows = '''\nU.....\n......\n@@.<@@\n@@.vL@'''";
+    for planner in ["flow", "pibt"] {
+        assert_sound(&format!("planner.name = '{planner}'\n{toml}"), 1.0);
+    }
 }
 
 #[test]

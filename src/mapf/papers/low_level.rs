@@ -140,17 +140,15 @@ impl LowLevel {
         self.nodes.push(node);
     }
 
-    fn trace(&self, motion: &Motion, mut node: Node) -> Route {
+    fn trace(&self, motion: &Motion, node: Node) -> Route {
         let cost = node.spent + motion.remaining(node.state).unwrap_or_default().steps;
-        let mut path = vec![motion.agent.start; motion.window.unwrap_or(node.state.time) as usize + 1];
-        let mut end = path.len();
-        while node.state != self.nodes[0].state {
-            let parent = self.nodes[node.parent as usize];
-            let arrival = end.min(motion.stays(parent.state, node.state).1.from as usize);
-            path[arrival..end].fill(node.state.cell);
-            (node, end) = (parent, arrival);
+        let parent =
+            |node: &Node| (node.state != self.nodes[0].state).then(|| self.nodes[node.parent as usize]);
+        Route {
+            path: motion
+                .path(node.state, std::iter::successors(parent(&node), parent).map(|node| node.state)),
+            cost,
         }
-        Route { path, cost }
     }
 }
 

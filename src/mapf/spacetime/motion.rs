@@ -2,7 +2,7 @@
 
 use super::{AgentId, ConstraintTable, Occupancy, Superiors};
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
-use crate::mapf::{Agent, Leg, Problem, Step};
+use crate::mapf::{Agent, Leg, Path, Problem, Step};
 
 /// An agent at a moment when it is free to act. Holds, dwells and turns lie between states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +136,18 @@ impl<'a> Motion<'a> {
         let (previous, hop) = (from.cell, from.time + self.turning(from.heading, to.heading));
         let turn = Stay { cell: previous, from: from.time + 1, until: hop, previous };
         ((hop > from.time).then_some(turn), Stay { cell: to.cell, from: hop + 1, until: to.time, previous })
+    }
+
+    /// The path that ends in `state`, from the states before it, the latest first.
+    pub(crate) fn path(&self, mut state: State, earlier: impl Iterator<Item = State>) -> Path {
+        let mut path = vec![self.agent.start; self.window.unwrap_or(state.time) as usize + 1];
+        let mut end = path.len();
+        for before in earlier {
+            let arrival = end.min(self.stays(before, state).1.from as usize);
+            path[arrival..end].fill(state.cell);
+            (state, end) = (before, arrival);
+        }
+        path
     }
 
     #[inline(always)]

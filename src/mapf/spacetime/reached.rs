@@ -94,16 +94,9 @@ impl Reached {
         Some(index)
     }
 
-    pub(super) fn trace(&self, motion: &Motion, mut node: Node) -> Path {
-        let last = motion.window.unwrap_or(node.state.time);
-        let mut path = vec![motion.agent.start; last as usize + 1];
-        let mut end = path.len();
-        while node.state != self.nodes[0].state {
-            let parent = self.nodes[node.parent as usize];
-            let arrival = end.min(motion.stays(parent.state, node.state).1.from as usize);
-            path[arrival..end].fill(node.state.cell);
-            (node, end) = (parent, arrival);
-        }
-        path
+    pub(super) fn trace(&self, motion: &Motion, node: Node) -> Path {
+        let parent =
+            |node: &Node| (node.state != self.nodes[0].state).then(|| self.nodes[node.parent as usize]);
+        motion.path(node.state, std::iter::successors(parent(&node), parent).map(|node| node.state))
     }
 }

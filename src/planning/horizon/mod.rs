@@ -3,17 +3,19 @@
 //! The solver routes robots through their sequences of goals and resolves conflicts within a window. The
 //! fleet follows that plan until the [`Replan`] policy says that some or all of it is stale.
 
-mod fallback;
 mod itinerary;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use self::fallback::Fallback;
 use self::itinerary::{Itinerary, about_to_meet, has_ring};
+use super::fallback::Fallback;
 use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
 use crate::mapf::{Agent, Budget, Outcome, Path, Problem, SearchStats, Solver, Step, solve};
+
+/// A robot that has got no nearer for the time of this many moves is taken to be deadlocked.
+const STUCK_MOVES: Step = 30;
 
 /// When robots are replanned, and which.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,7 +57,7 @@ pub(super) struct RollingHorizon {
 impl RollingHorizon {
     pub(super) fn new(solver: Box<dyn Solver>, setup: &PlannerSetup) -> Self {
         let PlannerSetup { window, period, budget: work, replan: policy, robots, .. } = *setup;
-        let (itineraries, fallback) = (vec![Itinerary::default(); robots], Fallback::new(setup));
+        let (itineraries, fallback) = (vec![Itinerary::default(); robots], Fallback::new(setup, STUCK_MOVES));
         Self { solver, policy, window, period, work, itineraries, fallback, stats: SearchStats::default() }
     }
 

@@ -3,11 +3,11 @@
 use crate::floor::Cell;
 use crate::mapf::{Agent, Step};
 use crate::planning::pibt::Pibt;
+use crate::planning::progress::Progress;
 use crate::planning::{Action, PlannerSetup, Request};
 
-/// A robot is taken to be deadlocked when it has got no nearer for this many windows and this many moves.
+/// A robot is not taken to be deadlocked before it has got no nearer for this many windows.
 const STUCK_WINDOWS: Step = 2;
-const STUCK_MOVES: Step = 30;
 
 /// A solver that fails this often in a row is overwhelmed, and each further try only burns its budget. It
 /// is then rested for a number of periods that doubles, up to [`LONGEST_REST`].
@@ -18,6 +18,7 @@ pub(super) struct Fallback {
     pibt: Pibt,
     window: Step,
     period: Step,
+    stuck_moves: Step,
     steps_left: Step,
     escort: Option<Escort>,
     failures: u32,
@@ -33,12 +34,14 @@ struct Escort {
 }
 
 impl Fallback {
-    pub(super) fn new(setup: &PlannerSetup) -> Self {
+    /// A robot is taken to be deadlocked when it has got no nearer for the time of `stuck_moves`.
+    pub(super) fn new(setup: &PlannerSetup, stuck_moves: Step) -> Self {
         let PlannerSetup { window, period, .. } = *setup;
         Self {
             pibt: Pibt::new(setup),
             window,
             period,
+            stuck_moves,
             steps_left: 0,
             escort: None,
             failures: 0,
@@ -48,6 +51,10 @@ impl Fallback {
 
     pub(super) fn observe(&mut self, request: &Request) {
         self.pibt.observe(request);
+    }
+
+    pub(super) fn progress(&self) -> &[Progress] {
+        self.pibt.progress()
     }
 
     pub(super) fn is_active(&self) -> bool {
@@ -87,7 +94,8 @@ impl Fallback {
             progress.goal == Some(escort.goal) && progress.best_distance > escort.until_distance
         };
         self.escort = self.escort.filter(is_under_way).or_else(|| {
-            let patience = |agent: &Agent| (STUCK_WINDOWS * self.window).max(STUCK_MOVES * agent.pace(0));
+            let patience =
+                |agent: &Agent| (STUCK_WINDOWS * self.window).max(self.stuck_moves * agent.pace(0));
             let (robot, agent) = agents
                 .iter()
                 .enumerate()

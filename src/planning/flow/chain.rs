@@ -1,0 +1,140 @@
+//! One change to the timetable: a robot takes a better plan, the one in its way finds another, and so on.
+
+use super::search::{Query, Scene, Search};
+use super::timetable::{Beat, Timetable};
+
+/// The most searches for one change. On a full floor, a chain must reach an empty cell or close a ring.
+const MOST_SEARCHES: u32 = 500;
+
+/// How many robots one may try to evict in turn.
+const TRIES: u32 = 8;
+
+/// Each link adds this share of the first fine, which leads a chain towards an end.
+const FINE_PER_LINK: f32 = 0.5;
+
+/// No plan may cost more.
+const HIGHEST_BOUND: u32 = 1 << 22;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Attempt {
+    pub(super) robot: u32,
+    /// No plan changes up to this step.
+    pub(super) cut: usize,
+    /// How much the fleet may lose by the change.
+    pub(super) tolerance: f32,
+    /// What an eviction is expected to cost.
+    pub(super) fine: f32,
+}
+
+pub(super) struct Chain {
+    search: Search,
+    attempt: Attempt,
+    searches_left: u32,
+    /// Each robot that has been lifted, and the step up to which its plan was kept.
+    lifted: Vec<(u32, usize)>,
+    /// Their plans as they were.
+    before: Vec<Beat>,
+    /// For each robot, the step up to which it will not yield in this change.
+    firm_until: Vec<u8>,
+    firm: Vec<u32>,
+    /// In all the changes that were made.
+    pub(super) evictions: u64,
+}
+
+impl Chain {
+    pub(super) fn new(robots: usize) -> Self {
+        Self {
+            search: Search::new(),
+            attempt: Attempt::default(),
+            searches_left: 0,
+            lifted: Vec::new(),
+            before: Vec::new(),
+            firm_until: vec![0; robots],
+            firm: Vec::new(),
+            evictions: 0,
+        }
+    }
+
+    pub(super) fn nodes(&self) -> u64 {
+        self.search.expanded
+    }
+
+    /// Returns whether any plan has changed.
+    pub(super) fn pull(&mut self, scene: Scene, table: &mut Timetable, attempt: Attempt) -> bool {
+        self.firm.drain(..).for_each(|robot| self.firm_until[robot as usize] = 0);
+        self.lifted.clear();
+        self.before.clear();
+        (self.attempt, self.searches_left) = (attempt, MOST_SEARCHES);
+        let slack = attempt.tolerance + self.lift(scene, table, attempt.robot);
+        if self.place(scene, table, slack).is_none()
+            || (!scene.rings && self.robots().any(|robot| table.is_in_ring(robot)))
+        {
+            self.undo_to(table, 0);
+            return false;
+        }
+        self.evictions += self.lifted.len() as u64 - 1;
+        self.lifted.len() > 1 || self.before != table.plan(attempt.robot)
+    }
+
+    /// The robots of the last change.
+    pub(super) fn robots(&self) -> impl Iterator<Item = u32> {
+        self.lifted.iter().map(|&(robot, _)| robot)
+    }
+
+    /// Gives their old plans back to all but the first `kept` robots of the last change.
+    pub(super) fn undo_to(&mut self, table: &mut Timetable, kept: usize) {
+        let beats = table.window + 1;
+        self.lifted[kept..].iter().for_each(|&(robot, first)| table.lift(robot, first + 1));
+        for (&(robot, first), plan) in
+            self.lifted[kept..].iter().zip(self.before[kept * beats..].chunks(beats))
+        {
+            table.plan_mut(robot).copy_from_slice(plan);
+            table.lay(robot, first + 1);
+        }
+        self.lifted.truncate(kept);
+        self.before.truncate(kept * beats);
+    }
+
+    /// Lifts a robot's plan from where it is first free, and returns what that part cost.
+    fn lift(&mut self, scene: Scene, table: &mut Timetable, robot: u32) -> f32 {
+        let plan = table.plan(robot);
+        let first = (self.attempt.cut..table.window).find(|&step| plan[step].is_free).unwrap_or(table.window);
+        let cost: u32 = plan[first..].iter().map(|beat| u32::from(beat.cost)).sum();
+        self.before.extend_from_slice(plan);
+        self.lifted.push((robot, first));
+        self.firm_until[robot as usize] = u8::MAX;
+        self.firm.push(robot);
+        table.lift(robot, first + 1);
+        cost as f32 * scene.drivers[robot as usize].weight
+    }
+
+    /// Finds plans that cost at most `slack` for the robot last lifted and for those that it evicts. If the one
+    /// in its way finds none, it tries again without evicting that one so soon.
+    fn place(&mut self, scene: Scene, table: &mut Timetable, slack: f32) -> Option<()> {
+        let (links, &(robot, first)) = (self.lifted.len(), self.lifted.last()?);
+        let weight = scene.drivers[robot as usize].weight;
+        let fine = self.attempt.fine * (1.0 + FINE_PER_LINK * (links - 1) as f32);
+        for _ in 0..TRIES {
+            self.searches_left = self.searches_left.checked_sub(1)?;
+            let query = Query {
+                robot,
+                first,
+                bound: ((slack / weight) as u32).min(HIGHEST_BOUND),
+                fine: ((fine / weight) as u32).min(HIGHEST_BOUND + 1),
+                cut: self.attempt.cut,
+                firm_until: &self.firm_until,
+            };
+            let (cost, eviction) = self.search.run(scene, table, &query)?;
+            let freed = eviction.map_or(0.0, |eviction| self.lift(scene, table, eviction.robot));
+            table.lay(robot, first + 1);
+            let Some(eviction) = eviction else { return Some(()) };
+            if self.place(scene, table, slack + freed - cost as f32 * weight).is_some() {
+                return Some(());
+            }
+            table.lift(robot, first + 1);
+            self.undo_to(table, links);
+            self.firm_until[eviction.robot as usize] = eviction.step as u8;
+        }
+        None
+    }
+}

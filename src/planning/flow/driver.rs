@@ -1,0 +1,179 @@
+//! One robot's actions, how long each takes, and what each costs it.
+
+use super::chart::{BARRED, Chart, MOVE, facing};
+use crate::floor::{Cell, Direction, Grid};
+use crate::mapf::{Agent, Leg, Step};
+
+/// How many goals ahead a robot is planned for.
+pub(super) const STAGES: usize = 2;
+
+/// The regret of what a robot cannot do.
+pub(super) const NEVER: u32 = 1 << 24;
+
+/// A robot has a choice for each direction, and then waiting.
+pub(super) const CHOICES: usize = 5;
+pub(super) const WAITING: usize = CHOICES - 1;
+
+/// A cell and a heading. A robot that turns in no time always faces east.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Pose(pub(super) u32);
+
+impl Pose {
+    pub(super) fn new(cell: Cell, heading: Direction) -> Self {
+        Self(cell.0 << 2 | heading as u32)
+    }
+
+    pub(super) fn of(agent: &Agent) -> Self {
+        Self::new(agent.start, if agent.turn > 0 { agent.heading } else { Direction::East })
+    }
+
+    pub(super) fn cell(self) -> Cell {
+        Cell(self.0 >> 2)
+    }
+
+    pub(super) fn heading(self) -> Direction {
+        Direction::ALL[self.0 as usize % 4]
+    }
+}
+
+/// The way to one goal.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stage {
+    pub(super) goal: Cell,
+    pub(super) chart: Chart,
+    pub(super) pace: Step,
+    pub(super) dwell: Step,
+    /// The plan step in which the chart was made.
+    pub(super) charted: u64,
+}
+
+impl Stage {
+    pub(super) fn new(leg: &Leg, chart: Chart, charted: u64) -> Self {
+        Self { goal: leg.goal(), chart, pace: leg.pace, dwell: leg.dwell, charted }
+    }
+}
+
+/// A move, a turn or a wait.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    pub(super) pose: Pose,
+    pub(super) steps: Step,
+    /// The time lost against the best choice, where a step is [`MOVE`].
+    pub(super) regret: u32,
+}
+
+impl Choice {
+    pub(super) fn cost(self) -> u16 {
+        self.regret.min(u32::from(u16::MAX)) as u16
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Driver {
+    /// Whether the stages have changed since the last plan step.
+    pub(super) is_redirected: bool,
+    /// The goals that have a chart. After them the robot only keeps out of the way.
+    pub(super) stages: smallvec::SmallVec<[Stage; STAGES]>,
+    pub(super) last_pace: Step,
+    pub(super) turn: Step,
+    pub(super) ready: Step,
+    /// Plan steps since it last got nearer its goal.
+    pub(super) stuck: Step,
+    /// How much its regrets count.
+    pub(super) weight: f32,
+}
+
+impl Driver {
+    /// Takes the robot's state at a new plan step, and drops the charts that it is done with.
+    pub(super) fn brief(&mut self, agent: &Agent) {
+        let (stages, goal) = (&mut self.stages, agent.legs.first().map(Leg::goal));
+        let count = stages.len();
+        let done = stages.iter().take_while(|stage| Some(stage.goal) != goal).count();
+        stages.drain(..done);
+        let same = stages.iter().zip(&agent.legs).take_while(|(stage, leg)| stage.goal == leg.goal()).count();
+        stages.truncate(same);
+        self.is_redirected = same != count || self.last_pace != agent.pace(same);
+        for (stage, leg) in stages.iter_mut().zip(&agent.legs) {
+            self.is_redirected |= (stage.pace, stage.dwell) != (leg.pace, leg.dwell);
+            (stage.pace, stage.dwell) = (leg.pace, leg.dwell);
+        }
+        (self.ready, self.turn, self.last_pace) = (agent.ready, agent.turn, agent.pace(same));
+    }
+
+    /// Replaces a stage, or adds the next.
+    pub(super) fn set_stage(&mut self, index: usize, stage: Stage) {
+        self.is_redirected = true;
+        match self.stages.get_mut(index) {
+            Some(old) => *old = stage,
+            None => self.stages.push(stage),
+        }
+    }
+
+    /// All that the robot can do, and some that it cannot, with a regret of [`NEVER`].
+    #[inline(always)]
+    pub(super) fn choices(&self, grid: &Grid, pose: Pose, stage: u8) -> [Choice; CHOICES] {
+        let (cell, heading) = (pose.cell(), pose.heading());
+        let charted =
+            self.stages.get(usize::from(stage)).and_then(|stage| Some((stage.chart.at(grid, cell)?, stage)));
+        let Some((regrets, &Stage { pace, chart: Chart { turn, .. }, .. })) = charted else {
+            return self.uncharted(grid, pose, stage);
+        };
+        let drive = |way: Direction, regret: u32, best: u32| Choice {
+            pose: Pose::new(grid.shifted(cell, way), heading),
+            steps: pace,
+            regret: if regret == u32::from(BARRED) { NEVER } else { (regret - best) * pace },
+        };
+        let wait = Choice { pose, steps: 1, regret: MOVE };
+        if self.turn == 0 {
+            let drive = |way: Direction| drive(way, u32::from(regrets[way as usize]), 0);
+            return [
+                drive(Direction::East),
+                drive(Direction::South),
+                drive(Direction::West),
+                drive(Direction::North),
+                wait,
+            ];
+        }
+        let [ahead, right, behind, left] =
+            u32::from_le_bytes(regrets).rotate_right(8 * heading as u32).to_le_bytes();
+        let leaving = [u32::from(ahead), u32::from(right), u32::from(behind), u32::from(left)];
+        let best = facing(leaving, 0, turn);
+        let face = |quarters: usize| Choice {
+            pose: Pose::new(cell, heading.turned(quarters)),
+            steps: self.turn,
+            // Turning towards a wall is of use only in turning round.
+            regret: match leaving[quarters] & leaving[2] == u32::from(BARRED) {
+                true => NEVER,
+                false => (turn + facing(leaving, quarters, turn)).saturating_sub(best) * pace,
+            },
+        };
+        [drive(heading, leaving[0], best), face(1), face(3), Choice { regret: NEVER, ..wait }, wait]
+    }
+
+    /// A robot with no goal would rather stand still, and one that is off its chart would rather be on it.
+    fn uncharted(&self, grid: &Grid, pose: Pose, stage: u8) -> [Choice; CHOICES] {
+        let (cell, heading) = (pose.cell(), pose.heading());
+        let (pace, wait) =
+            self.stages.get(usize::from(stage)).map_or((self.last_pace, 0), |stage| (stage.pace, 2 * MOVE));
+        let act = |pose, steps| Choice { pose, steps, regret: (wait + 1) * steps };
+        let mut choices = [Choice { pose, steps: 1, regret: NEVER }; CHOICES];
+        for (way, next) in grid.exits(cell).filter(|&(way, _)| self.turn == 0 || way == heading) {
+            choices[way as usize] = act(Pose::new(next, heading), pace);
+        }
+        for way in [heading.turned(1), heading.turned(3)].into_iter().filter(|_| self.turn > 0) {
+            choices[way as usize] = act(Pose::new(cell, way), self.turn);
+        }
+        choices[WAITING].regret = wait;
+        choices
+    }
+
+    /// The stage that a robot is in once it has come to `cell`, and the steps that it must stay there.
+    #[inline(always)]
+    pub(super) fn arrive(&self, cell: Cell, mut stage: u8) -> (u8, Step) {
+        let mut dwell = 0;
+        while let Some(reached) = self.stages.get(usize::from(stage)).filter(|stage| stage.goal == cell) {
+            (stage, dwell) = (stage + 1, dwell + reached.dwell);
+        }
+        (stage, dwell)
+    }
+}

@@ -1,0 +1,238 @@
+//! The cheapest route under the tolls, and a chart of the strip of floor round it.
+
+use std::hint::select_unpredictable;
+
+use rayon::prelude::*;
+
+use super::bands::Bands;
+use super::chart::{BARRED, Chart, MOVE, Regrets, Strip, facing};
+use super::traffic::{HIGHEST, PLAIN, Tolls};
+use crate::floor::{Cell, Direction, Grid};
+use crate::mapf::{Leg, Step};
+
+/// A chart leads at most this many moves ahead, which bounds its time and memory on a huge floor.
+const LONGEST_TRIP: u32 = 768;
+
+/// Fewer cells than this are searched sooner than a second thread is woken.
+const CELLS_WORTH_A_THREAD: usize = 20_000;
+
+/// A turn counts for no more than this, so that the regrets of turning round fit their bytes.
+const DEAREST_TURN: u32 = 6 * MOVE;
+
+const FAR: u32 = u32::MAX / 2;
+
+/// A robot's way from one cell to another.
+#[derive(Clone, Copy)]
+pub(super) struct Trip {
+    from: Cell,
+    to: Cell,
+    /// As in [`Chart`].
+    turn: u32,
+}
+
+impl Trip {
+    /// For a robot that takes these steps for a quarter turn and for a move. Turning to and fro costs a little more
+    /// than waiting, or a robot that is held up would do that.
+    pub(super) fn new(from: Cell, to: Cell, turn: Step, pace: Step) -> Self {
+        Self { from, to, turn: ((MOVE + 1) * turn).div_ceil(pace).min(DEAREST_TURN) }
+    }
+
+    /// To the leg's goal, or else to the cell [`LONGEST_TRIP`] moves along the most direct shortest way there.
+    pub(super) fn towards(grid: &Grid, from: Cell, leg: &Leg, turn: Step) -> Self {
+        let (goal_x, goal_y) = grid.xy(leg.goal());
+        let beeline = |&next: &Cell| {
+            let (x, y) = grid.xy(next);
+            x.abs_diff(goal_x).pow(2) + y.abs_diff(goal_y).pow(2)
+        };
+        let nearer = |&cell: &Cell| leg.table.downhill(grid, cell).map(|(_, next)| next).min_by_key(beeline);
+        let is_far = leg.table.distance(from) > LONGEST_TRIP;
+        let on_the_way = is_far.then(|| std::iter::successors(Some(from), nearer).nth(LONGEST_TRIP as usize));
+        Self::new(from, on_the_way.flatten().unwrap_or(leg.goal()), turn, leg.pace)
+    }
+
+    fn turn_toll(&self, tolls: &Tolls) -> u32 {
+        self.turn * tolls.wait / MOVE
+    }
+}
+
+/// A router for each thread.
+#[derive(Default)]
+pub(super) struct Routers(Vec<Router>);
+
+impl Routers {
+    /// A router keeps nothing from one job to the next, so the results do not depend on the number of threads.
+    pub(super) fn map<J: Sync, R: Send>(
+        &mut self,
+        grid: &Grid,
+        jobs: &[J],
+        work: impl Fn(&mut Router, &J) -> R + Sync,
+    ) -> Vec<R> {
+        let is_worth_threads = jobs.len() * grid.cell_count() > CELLS_WORTH_A_THREAD;
+        let threads = if is_worth_threads { rayon::current_num_threads().min(jobs.len()) } else { 1 };
+        self.0.resize_with(self.0.len().max(threads), || Router::new(grid));
+        let share = |(router, jobs): (&mut Router, &[J])| -> Vec<R> {
+            jobs.iter().map(|job| work(router, job)).collect()
+        };
+        if threads == 1 {
+            return share((&mut self.0[0], jobs));
+        }
+        self.0
+            .par_iter_mut()
+            .zip(jobs.par_chunks(jobs.len().div_ceil(threads)))
+            .flat_map_iter(share)
+            .collect()
+    }
+}
+
+/// Buffers for one thread's searches.
+pub(super) struct Router {
+    open: Bands,
+    /// The least cost found from each cell in the search for a route; [`FAR`] between searches.
+    costs: Vec<u32>,
+    /// The cost of leaving each cell of the strip in each direction. Outside it 0, which nothing improves on.
+    leaving: Vec<[u32; 4]>,
+    /// Whether a cell has improved since it last came up.
+    has_improved: Vec<bool>,
+}
+
+impl Router {
+    fn new(grid: &Grid) -> Self {
+        Self {
+            open: Bands::new(),
+            costs: vec![FAR; grid.cell_count()],
+            leaving: vec![[0; 4]; grid.cell_count()],
+            has_improved: vec![false; grid.cell_count()],
+        }
+    }
+
+    /// A* over cells. It keeps one heading a cell, so it may miss the best route by a turn here and there.
+    pub(super) fn route(&mut self, grid: &Grid, tolls: &Tolls, trip: Trip) -> Vec<Cell> {
+        const BAND: u32 = PLAIN / 4;
+        const _: () = assert!(2 * HIGHEST / BAND < Bands::COUNT);
+        // It runs backwards, as the tolls are listed. A cost is kept above the way on from the cell.
+        let (turn, (start_x, start_y)) = (trip.turn_toll(tolls), grid.xy(trip.from));
+        self.start(trip.to, grid.manhattan(trip.from, trip.to) * tolls.usual / BAND);
+        while let Some(cell) = self.next().filter(|&cell| cell != trip.from) {
+            let (here, (x, y)) = (self.costs[cell.index()], grid.xy(cell));
+            // Nothing improves on what is left, so a cell comes up only once.
+            self.costs[cell.index()] = here % 4;
+            tolls.each_entrance(
+                grid,
+                cell,
+                #[inline(always)]
+                |way, before, toll| {
+                    let cost = here / 4 + toll + turn * u32::from(way as u32 != here % 4 && cell != trip.to);
+                    let known = &mut self.costs[before.index()];
+                    let is_better = toll > 0 && cost < *known / 4;
+                    *known = select_unpredictable(is_better, 4 * cost + way as u32, *known);
+                    let (dx, dy) = way.opposite().delta();
+                    let left =
+                        (x as i32 + dx).abs_diff(start_x as i32) + (y as i32 + dy).abs_diff(start_y as i32);
+                    self.note(is_better, (cost + left * tolls.usual) / BAND, before);
+                },
+            );
+        }
+        let onward = |&cell: &Cell| {
+            let cost = self.costs[cell.index()];
+            (cell != trip.to && cost != FAR).then(|| grid.shifted(cell, Direction::ALL[cost as usize % 4]))
+        };
+        let route = std::iter::successors(Some(trip.from), onward).collect();
+        self.forget();
+        route
+    }
+
+    fn start(&mut self, goal: Cell, band: u32) {
+        (self.costs[goal.index()], self.has_improved[goal.index()]) = (0, true);
+        self.open.restart(band, goal);
+    }
+
+    #[inline(always)]
+    fn note(&mut self, is_better: bool, band: u32, cell: Cell) {
+        self.has_improved[cell.index()] |= is_better;
+        self.open.push_if(is_better, band, cell);
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Cell> {
+        std::iter::from_fn(|| self.open.pop())
+            .find(|cell| std::mem::take(&mut self.has_improved[cell.index()]))
+    }
+
+    fn forget(&mut self) {
+        for cell in self.open.history() {
+            (self.costs[cell.index()], self.has_improved[cell.index()]) = (FAR, false);
+        }
+    }
+
+    /// The trip's chart, which reaches `margin` cells from its route, and that route.
+    pub(super) fn chart(
+        &mut self,
+        grid: &Grid,
+        tolls: &Tolls,
+        trip: Trip,
+        margin: u32,
+    ) -> (Chart, Vec<Cell>) {
+        let strip = Strip::round(grid, &self.route(grid, tolls, trip), margin);
+        strip.rows(grid).for_each(|row| self.leaving[row].fill([FAR; 4]));
+        if trip.turn > 0 {
+            self.spread::<true>(grid, tolls, trip)
+        } else {
+            self.spread::<false>(grid, tolls, trip)
+        }
+        let route = self.descend(grid, tolls, trip);
+        let scale = MOVE as f32 / tolls.wait as f32;
+        let mut regrets = Vec::with_capacity(strip.rows(grid).map(|row| row.len()).sum());
+        for row in strip.rows(grid) {
+            regrets.extend(
+                self.leaving[row].iter_mut().map(|leaving| regrets_of(std::mem::take(leaving), scale)),
+            );
+        }
+        (Chart { target: trip.to, turn: trip.turn, strip, regrets }, route)
+    }
+
+    /// Dijkstra's search backwards from the goal. A cell comes up again for each heading that improves.
+    fn spread<const TURNS: bool>(&mut self, grid: &Grid, tolls: &Tolls, trip: Trip) {
+        let turn = if TURNS { trip.turn_toll(tolls) } else { 0 };
+        self.start(trip.to, 0);
+        while let Some(cell) = self.next() {
+            let leaving = if cell == trip.to { [0; 4] } else { self.leaving[cell.index()] };
+            tolls.each_entrance(
+                grid,
+                cell,
+                #[inline(always)]
+                |way, before, toll| {
+                    let cost =
+                        select_unpredictable(toll > 0, facing(leaving, way as usize, turn) + toll, FAR);
+                    let known = &mut self.leaving[before.index()];
+                    let is_better = cost < facing(*known, way as usize, turn);
+                    known[way as usize] = known[way as usize].min(cost);
+                    self.note(is_better, cost / PLAIN, before);
+                },
+            );
+        }
+        self.costs[trip.to.index()] = FAR;
+    }
+
+    /// The cheapest route, once the costs have spread.
+    fn descend(&self, grid: &Grid, tolls: &Tolls, trip: Trip) -> Vec<Cell> {
+        let mut heading: Option<Direction> = None;
+        let next = |&cell: &Cell| {
+            let leaving = self.leaving[cell.index()];
+            let cost = |way: Direction| {
+                leaving[way as usize]
+                    + heading.map_or(0, |heading| heading.turns_to(way)) * trip.turn_toll(tolls)
+            };
+            let (way, next) = grid.exits(cell).min_by_key(|&(way, _)| cost(way))?;
+            heading = Some(way);
+            (cell != trip.to && (1..FAR).contains(&leaving[way as usize])).then_some(next)
+        };
+        std::iter::successors(Some(trip.from), next).collect()
+    }
+}
+
+/// Rounds up, so that only the best move has no regret.
+fn regrets_of(leaving: [u32; 4], scale: f32) -> Regrets {
+    let best = facing(leaving, 0, 0);
+    let regret = |cost: u32| (((cost - best) as f32 * scale + 0.99) as u8).min(BARRED - 1);
+    leaving.map(|cost| if cost == FAR { BARRED } else { regret(cost) })
+}

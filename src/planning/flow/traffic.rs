@@ -1,0 +1,166 @@
+//! Tolls on each move, from where robots have lately been routed and where they have had to wait.
+//!
+//! Driving against the traffic costs most. So routes that go the same way gather, and lanes form on any
+//! floor without anyone drawing them. Traffic is measured in robots: the fleet, spread over its recent routes.
+
+use std::hint::select_unpredictable;
+
+use super::tuning::{Part, Tuning};
+use crate::floor::{Cell, Direction, Grid};
+use crate::planning::PlannerSetup;
+
+/// The toll of a move on an empty floor.
+pub(super) const PLAIN: u32 = 64;
+
+pub(super) const HIGHEST: u32 = 24 * PLAIN;
+
+/// In plain moves: for the traffic through a cell, for its square, and for the part that leaves sideways.
+const THROUGH: f32 = 0.8;
+const THROUGH_SQUARED: f32 = 1.0;
+const ACROSS: f32 = 1.0;
+
+/// For oncoming traffic, and more for each robot of traffic in the cell.
+const AGAINST: f32 = 1.5;
+const AGAINST_IN_CROWDS: f32 = 18.0;
+const NIMBLY_AGAINST_IN_CROWDS: f32 = 6.0;
+
+/// For a cell in which somebody is always waiting.
+const JAM: f32 = 4.0;
+
+/// The moves' time after which a holdup counts for about a third.
+const JAM_MEMORY_MOVES: f32 = 30.0;
+
+/// A wait holds up those behind too, so it costs more than a move, and more again for each plain move that
+/// crowding adds to the fleet's mean toll.
+const WAIT: f32 = 1.5;
+const WAIT_IN_CROWDS: f32 = 2.0;
+
+/// The share of that addition which a route's search expects on the way ahead. More is faster and blinder.
+const FORESEEN: f32 = 0.6;
+
+/// Counts below this are dropped, before they become so small that arithmetic on them is slow.
+const NEGLIGIBLE: f32 = 1e-6;
+
+pub(super) struct Tolls {
+    /// For each cell and direction, the toll of the move that enters it heading that way; 0 if there is none.
+    pub(super) entering: Vec<[u16; 4]>,
+    /// What a move on a good route may be expected to cost.
+    pub(super) usual: u32,
+    /// The toll of waiting for as long as a move takes.
+    pub(super) wait: u32,
+}
+
+impl Tolls {
+    /// Shows `visit` each heading, the cell that a move into `cell` comes from, and its toll. Where there is no
+    /// such move, it shows the cell itself and 0. Written out, it has no branch to guess.
+    #[inline(always)]
+    pub(super) fn each_entrance(&self, grid: &Grid, cell: Cell, mut visit: impl FnMut(Direction, Cell, u32)) {
+        let [east, south, west, north] = self.entering[cell.index()].map(u32::from);
+        let before =
+            |back: Direction, toll: u32| select_unpredictable(toll > 0, grid.shifted(cell, back), cell);
+        visit(Direction::East, before(Direction::West, east), east);
+        visit(Direction::South, before(Direction::North, south), south);
+        visit(Direction::West, before(Direction::East, west), west);
+        visit(Direction::North, before(Direction::South, north), north);
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Jam {
+    /// The share of recent time in which a robot was held up here.
+    share: f32,
+    /// Steps of holdup since the tolls were set.
+    new: f32,
+}
+
+pub(super) struct Traffic {
+    pub(super) tolls: Tolls,
+    /// For each cell and direction, the recent routes that leave it that way. Older ones count for less.
+    routes: Vec<[f32; 4]>,
+    total: f32,
+    /// What the next route counts for. Raising this fades all the others.
+    fresh: f32,
+    fading: f32,
+    /// How many robots the routes stand for.
+    robots: f32,
+    against_in_crowds: f32,
+    jams: Vec<Jam>,
+    jam_memory_steps: f32,
+}
+
+impl Traffic {
+    /// `memory` is the number of routes after which one counts for about a third.
+    pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, memory: usize) -> Self {
+        let cells = setup.grid.cell_count();
+        let mut traffic = Self {
+            tolls: Tolls { entering: vec![[0; 4]; cells], usual: PLAIN, wait: PLAIN },
+            routes: vec![[0.0; 4]; cells],
+            total: 1.0,
+            fresh: 1.0,
+            fading: 1.0 + (memory as f32).recip(),
+            robots: if setup.uses(Part::Lanes) { setup.robots as f32 } else { 0.0 },
+            against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
+            jams: vec![Jam::default(); cells],
+            jam_memory_steps: JAM_MEMORY_MOVES * setup.pace as f32,
+        };
+        traffic.set_tolls(setup.grid, 0);
+        traffic
+    }
+
+    pub(super) fn count(&mut self, grid: &Grid, route: &[Cell]) {
+        for pair in route.windows(2) {
+            if let Some(way) = grid.direction(pair[0], pair[1]) {
+                self.routes[pair[0].index()][way as usize] += self.fresh;
+            }
+        }
+        self.total += self.fresh * route.len() as f32;
+        self.fresh *= self.fading;
+        if self.fresh > 1e3 {
+            let shrink = std::mem::replace(&mut self.fresh, 1.0).recip();
+            self.total *= shrink;
+            self.routes.iter_mut().for_each(|counts| *counts = counts.map(|count| faded(count, shrink)));
+        }
+    }
+
+    /// Takes note that a cell was blocked in this plan step. A robot that waits there has a `severity` of 1.
+    pub(super) fn note_holdup(&mut self, cell: Cell, severity: f32) {
+        self.jams[cell.index()].new += severity;
+    }
+
+    /// `steps` have been planned since the last call.
+    pub(super) fn set_tolls(&mut self, grid: &Grid, steps: u32) {
+        let scale = self.robots / self.total;
+        let span = self.jam_memory_steps + steps as f32;
+        let mut crowding = 0.0;
+        for cell in grid.free_cells() {
+            let jam = &mut self.jams[cell.index()];
+            *jam = Jam { share: faded(jam.share, self.jam_memory_steps / span) + jam.new / span, new: 0.0 };
+            let leaving = self.routes[cell.index()].map(|count| count * scale);
+            let through: f32 = leaving.iter().sum();
+            let crowd = through * (THROUGH + THROUGH_SQUARED * through);
+            crowding += crowd * through;
+            for (back, _) in grid.entrances(cell) {
+                let across = leaving[back.turned(1) as usize] + leaving[back.turned(3) as usize];
+                let against = leaving[back as usize] * (AGAINST + self.against_in_crowds * through);
+                // There is no way round a bridge, and a toll would only keep robots from backing off it.
+                let extra = if grid.is_bridge(cell, back) {
+                    0.0
+                } else {
+                    crowd + against + ACROSS * across + JAM * jam.share
+                };
+                self.tolls.entering[cell.index()][back.opposite() as usize] = toll(1.0 + extra) as u16;
+            }
+        }
+        let crowding = crowding / self.robots.max(1.0);
+        (self.tolls.usual, self.tolls.wait) =
+            (toll(1.0 + FORESEEN * crowding), toll(WAIT + WAIT_IN_CROWDS * crowding));
+    }
+}
+
+fn toll(plain_moves: f32) -> u32 {
+    ((plain_moves * PLAIN as f32) as u32).min(HIGHEST)
+}
+
+fn faded(count: f32, share: f32) -> f32 {
+    if count > NEGLIGIBLE { count * share } else { 0.0 }
+}

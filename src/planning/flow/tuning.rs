@@ -1,0 +1,87 @@
+//! What the effort, the fleet and the floor make of the window and the work.
+
+use serde::{Deserialize, Serialize};
+
+use super::timetable::LONGEST_WINDOW;
+use crate::mapf::Step;
+use crate::planning::PlannerSetup;
+
+/// At an effort of 1, the search nodes for each robot in the time of one move.
+const WORK_PER_MOVE: f64 = 100.0;
+const NIMBLE_WORK_PER_MOVE: f64 = 60.0;
+
+/// A smaller fleet gets the work of this many.
+const FEWEST_ROBOTS: usize = 32;
+
+/// About what one core does. It only sizes the window for a time limit.
+const WORK_PER_SECOND: f64 = 6e6;
+
+/// The least window in moves. Robots that turn need longer to get out of each other's way.
+const WINDOW_MOVES: f64 = 5.0;
+const TURNING_WINDOW_MOVES: f64 = 8.0;
+
+/// On an empty floor, each doubling of the effort adds this many moves. From a third full, it adds none: a
+/// crowd's far future is not worth the search.
+const MOVES_PER_DOUBLING: f64 = 1.4;
+
+/// The least and the greatest reach of a chart from its route, in cells. A crowd pushes robots far off it.
+const MARGINS: [f64; 2] = [6.0, 32.0];
+const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
+
+/// A technique that `planner.without` can switch off, to measure what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Part {
+    /// Tolls from the fleet's routes.
+    Lanes,
+    /// Made-up trips that form lanes before the first step.
+    Rehearsal,
+    /// Tolls where robots wait, and new routes for those that are stuck.
+    Jams,
+    /// Plans that push other robots aside.
+    Evictions,
+    /// Accepting small losses.
+    Annealing,
+    /// More weight for robots that have been kept waiting.
+    Urgency,
+}
+
+pub(super) struct Tuning {
+    /// Whether any move takes one step. Such robots pass each other easily.
+    pub(super) is_nimble: bool,
+    pub(super) window: Step,
+    pub(super) margin: u32,
+    /// Search nodes for one plan step, if it has no time limit.
+    pub(super) work: u64,
+    pub(super) threads: usize,
+    /// How long a robot may get no nearer before `pibt` takes over. That holds up the whole fleet, so a larger
+    /// one is more patient.
+    pub(super) patience_moves: Step,
+}
+
+impl Tuning {
+    pub(super) fn new(setup: &PlannerSetup) -> Self {
+        let PlannerSetup { grid, robots, pace, turn, effort, time_limit, .. } = *setup;
+        let is_nimble = turn == 0 && pace == 1;
+        let usual_work = if is_nimble { NIMBLE_WORK_PER_MOVE } else { WORK_PER_MOVE }
+            * robots.max(FEWEST_ROBOTS) as f64
+            / f64::from(pace);
+        let threads = time_limit.map_or(1, |_| rayon::current_num_threads());
+        let effort = time_limit
+            .map_or(effort, |limit| limit.as_secs_f64() * threads as f64 * WORK_PER_SECOND / usual_work);
+        let density = robots as f64 / grid.free_cells().count() as f64;
+        let room = (1.0 - 3.0 * density).max(0.0);
+        let doublings = f64::from((effort as u64).max(1).ilog2());
+        let moves = if turn > 0 { TURNING_WINDOW_MOVES } else { WINDOW_MOVES }
+            + MOVES_PER_DOUBLING * doublings * room;
+        Self {
+            is_nimble,
+            window: (moves.round() as Step).saturating_mul(pace).min(LONGEST_WINDOW as Step),
+            margin: (MARGINS[0] + MARGIN_OF_A_FULL_FLOOR * density * density * density).min(MARGINS[1])
+                as u32,
+            work: (effort * usual_work) as u64,
+            threads,
+            patience_moves: 30 + robots as Step / 2,
+        }
+    }
+}
