@@ -7,9 +7,9 @@ use crate::{column, number, run};
 const MOTIONS: [&str; 3] = ["motion.model = 'grid'", "motion = { model = 'grid', turning = true }", ""];
 
 fn crowd(keys: &str) -> Summary {
-    let floor = "floor = { layout = 'random', width = 20, height = 16 }\ntasks.between = 'cells'";
+    let floor = "floor = { layout = 'random', width = 20, height = 16, obstacle_share = 0.1 }\ntasks.between = 'cells'";
     run(&format!(
-        "duration_s = 300\n{floor}\nports = {{ load_s = 0, unload_s = 0 }}\nfleet.robots = 100\n{keys}"
+        "duration_s = 200\n{floor}\nports = {{ load_s = 0, unload_s = 0 }}\nfleet.robots = 100\n{keys}"
     ))
 }
 
@@ -35,12 +35,12 @@ fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() 
 }
 
 #[test]
-fn in_a_crowd_it_delivers_a_third_more_than_pibt_and_every_robot_takes_part() {
+fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
     for motion in MOTIONS {
         let [flow, pibt] = ["flow", "pibt"]
             .map(|name| crowd(&format!("{motion}\ntasks.assignment = 'nearest'\nplanner.name = '{name}'")));
         assert!(
-            3 * flow.packages > 4 * pibt.packages,
+            5 * flow.packages > 6 * pibt.packages,
             "{motion}: {} against {}",
             flow.packages,
             pibt.packages

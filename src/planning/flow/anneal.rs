@@ -77,11 +77,13 @@ impl Annealer {
         if self.table.plan(robot)[cut..].iter().all(|beat| beat.cost == 0) {
             return false;
         }
-        let heat = if self.is_warm { MOVE as f32 * (HEAT[0] + (HEAT[1] - HEAT[0]) * progress) } else { 0.0 };
+        // In a jam all robots count for much, and the search must not freeze there.
+        let step = MOVE as f32 * scene.drivers[robot as usize].weight;
+        let heat = if self.is_warm { step * (HEAT[0] + (HEAT[1] - HEAT[0]) * progress) } else { 0.0 };
         // Close to the exponential law without a logarithm, whose last digit differs between machines.
         let share: f32 = rng.random();
         let tolerance = heat * 0.7 * share / (1.0 - 0.85 * share);
-        let fine = if self.evicts { MOVE as f32 * HIGHEST_FINE * rng.random::<f32>() } else { f32::INFINITY };
+        let fine = if self.evicts { step * HIGHEST_FINE * rng.random::<f32>() } else { f32::INFINITY };
         self.chain.pull(scene, &mut self.table, Attempt { robot, cut, tolerance, fine })
     }
 }

@@ -17,6 +17,7 @@ mod chart;
 mod crew;
 mod driver;
 mod guidance;
+mod pockets;
 mod roll;
 mod router;
 mod search;

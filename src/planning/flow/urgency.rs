@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::driver::Driver;
+use super::pockets::Pockets;
 use crate::floor::{Cell, Grid};
 use crate::mapf::Agent;
 use crate::planning::progress::Progress;
@@ -18,34 +19,21 @@ const HIGHEST_WEIGHT: f32 = 1000.0;
 /// and fro for ever.
 const RELIEF: f32 = 0.25;
 
-/// Nobody can enter a dead end before its occupant is out, so that one counts this many times.
-const LEAVING: f32 = 4.0;
+/// Robots that leave a pocket make room in it, so they count this many times.
+const LEAVING: f32 = 8.0;
 
-/// How many moves from its goal in a dead end a robot lends its weight to those in its way.
+/// How many moves from its goal in a pocket a robot lends its weight to those in its way.
 const LONGEST_CLAIM: u32 = 16;
 
 pub(super) struct Urgency {
     /// For each robot, the moves' time that it has been kept waiting on the way to this goal.
     overdue: Vec<f32>,
-    /// For each cell of a dead end, the next on the way out.
-    ways_out: FxHashMap<Cell, Cell>,
+    pockets: Pockets,
 }
 
 impl Urgency {
     pub(super) fn new(grid: &Grid, robots: usize) -> Self {
-        let mut ways_out = FxHashMap::default();
-        for mut cell in grid.free_cells().filter(|&cell| grid.degree(cell) == 1) {
-            loop {
-                let mut onward = grid.successors(cell).filter(|next| !ways_out.contains_key(next));
-                let (Some(next), None, true) = (onward.next(), onward.next(), grid.is_two_way(cell)) else {
-                    break;
-                };
-                drop(onward);
-                ways_out.insert(cell, next);
-                cell = next;
-            }
-        }
-        Self { overdue: vec![0.0; robots], ways_out }
+        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid) }
     }
 
     /// Takes note of one plan step, and sets the weights.
@@ -58,12 +46,12 @@ impl Urgency {
     ) {
         let mut claims: FxHashMap<Cell, f32> = FxHashMap::default();
         for (robot, (agent, progress)) in agents.iter().zip(progress).enumerate() {
-            let weight = self.own_weight(grid, robot, agent, progress);
+            let weight = self.own_weight(robot, agent, progress);
             drivers[robot].weight = weight;
             let leg = agent
                 .legs
                 .first()
-                .filter(|leg| self.overdue[robot] > 0.0 && self.ways_out.contains_key(&leg.goal()));
+                .filter(|leg| self.overdue[robot] > 0.0 && self.pockets.contains(leg.goal()));
             let Some(leg) = leg else { continue };
             let ahead = |&cell: &Cell| leg.table.downhill(grid, cell).next().map(|(_, next)| next);
             let path = std::iter::successors(ahead(&agent.start), ahead);
@@ -84,17 +72,15 @@ impl Urgency {
         }
     }
 
-    fn own_weight(&mut self, grid: &Grid, robot: usize, agent: &Agent, progress: &Progress) -> f32 {
+    fn own_weight(&mut self, robot: usize, agent: &Agent, progress: &Progress) -> f32 {
         let (overdue, step) = (&mut self.overdue[robot], 1.0 / (agent.pace(0) + agent.turn) as f32);
         *overdue = match progress.stuck as f32 * step > GRACE_MOVES {
             _ if progress.is_renewed => 0.0,
             true => *overdue + step,
             false => (*overdue - step * RELIEF).max(0.0),
         };
-        let way_out = grid
-            .has_bridge(agent.start)
-            .then(|| grid.direction(agent.start, *self.ways_out.get(&agent.start)?));
-        let is_leaving = way_out.flatten().is_some_and(|way| progress.setback[way as usize] == 0);
+        let is_leaving =
+            agent.legs.first().is_some_and(|leg| self.pockets.is_leaving(agent.start, &leg.table));
         let late = *overdue / OVERDUE_MOVES;
         (1.0 + late * (1.0 + late)).min(HIGHEST_WEIGHT) * if is_leaving { LEAVING } else { 1.0 }
     }
