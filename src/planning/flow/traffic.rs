@@ -15,8 +15,8 @@ pub(super) const PLAIN: u32 = 64;
 pub(super) const HIGHEST: u32 = 24 * PLAIN;
 
 /// In plain moves: for the traffic through a cell, for its square, and for the part that leaves sideways.
-const THROUGH: f32 = 0.8;
-const THROUGH_SQUARED: f32 = 1.0;
+const THROUGH: f32 = 0.3;
+const THROUGH_SQUARED: f32 = 1.5;
 const ACROSS: f32 = 1.0;
 
 /// For oncoming traffic, and more for each robot of traffic in the cell.

@@ -8,7 +8,9 @@ use crate::planning::PlannerSetup;
 
 /// At an effort of 1, the search nodes for each robot in the time of one move.
 const WORK_PER_MOVE: f64 = 100.0;
-const NIMBLE_WORK_PER_MOVE: f64 = 60.0;
+
+/// A crowd of nimble robots does as well with this share of it.
+const NIMBLE_CROWD_SHARE: f64 = 0.6;
 
 /// A smaller fleet gets the work of this many.
 const FEWEST_ROBOTS: usize = 32;
@@ -20,8 +22,9 @@ const WORK_PER_SECOND: f64 = 6e6;
 const WINDOW_MOVES: f64 = 5.0;
 const TURNING_WINDOW_MOVES: f64 = 8.0;
 
-/// On an empty floor, each doubling of the effort adds this many moves. From a third full, it adds none: a
-/// crowd's far future is not worth the search.
+/// An empty floor adds these moves, and more for each doubling of the effort. One that is a third full adds
+/// none: a crowd's far future is not worth the search.
+const ROOMY_MOVES: f64 = 2.0;
 const MOVES_PER_DOUBLING: f64 = 1.4;
 
 /// The least and the greatest reach of a chart from its route, in cells. A crowd pushes robots far off it.
@@ -63,17 +66,16 @@ impl Tuning {
     pub(super) fn new(setup: &PlannerSetup) -> Self {
         let PlannerSetup { grid, robots, pace, turn, effort, time_limit, .. } = *setup;
         let is_nimble = turn == 0 && pace == 1;
-        let usual_work = if is_nimble { NIMBLE_WORK_PER_MOVE } else { WORK_PER_MOVE }
-            * robots.max(FEWEST_ROBOTS) as f64
-            / f64::from(pace);
+        let density = robots as f64 / grid.free_cells().count() as f64;
+        let room = (1.0 - 3.0 * density).max(0.0);
+        let share = if is_nimble { NIMBLE_CROWD_SHARE + (1.0 - NIMBLE_CROWD_SHARE) * room } else { 1.0 };
+        let usual_work = WORK_PER_MOVE * share * robots.max(FEWEST_ROBOTS) as f64 / f64::from(pace);
         let threads = time_limit.map_or(1, |_| rayon::current_num_threads());
         let effort = time_limit
             .map_or(effort, |limit| limit.as_secs_f64() * threads as f64 * WORK_PER_SECOND / usual_work);
-        let density = robots as f64 / grid.free_cells().count() as f64;
-        let room = (1.0 - 3.0 * density).max(0.0);
         let doublings = f64::from((effort as u64).max(1).ilog2());
         let moves = if turn > 0 { TURNING_WINDOW_MOVES } else { WINDOW_MOVES }
-            + MOVES_PER_DOUBLING * doublings * room;
+            + (ROOMY_MOVES + MOVES_PER_DOUBLING * doublings) * room;
         Self {
             is_nimble,
             window: (moves.round() as Step).saturating_mul(pace).min(LONGEST_WINDOW as Step),
