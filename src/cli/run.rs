@@ -23,7 +23,7 @@ const EXAMPLES: &str = "Examples:
 pub(super) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
-    /// The most threads to use; never changes the result [default: all cores]
+    /// The most threads to use; changes the result only under a time limit [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// The folder for the results [default: a new one in results/]

@@ -12,7 +12,7 @@ use crate::sim::VERSION;
 
 /// Run a stored run again from its folder, and compare the two
 #[derive(clap::Args, Debug)]
-#[command(after_help = "Example:\n  waresim verify results/demo-pibt-seed1")]
+#[command(after_help = "Example:\n  waresim verify results/demo-flow-seed1")]
 pub(super) struct Args {
     /// A folder that `waresim run` wrote
     run_dir: PathBuf,
