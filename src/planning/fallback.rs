@@ -1,4 +1,4 @@
-//! `pibt` moves the fleet, a period at a time, when the solver fails or its window hides a deadlock.
+//! `pibt` moves the fleet, a period at a time, when a solver fails or a planner's window hides a deadlock.
 
 use crate::floor::Cell;
 use crate::mapf::{Agent, Step};
@@ -94,8 +94,9 @@ impl Fallback {
             progress.goal == Some(escort.goal) && progress.best_distance > escort.until_distance
         };
         self.escort = self.escort.filter(is_under_way).or_else(|| {
-            let patience =
-                |agent: &Agent| (STUCK_WINDOWS * self.window).max(self.stuck_moves * agent.pace(0));
+            let patience = |agent: &Agent| {
+                (STUCK_WINDOWS * self.window).max(self.stuck_moves.saturating_mul(agent.pace(0)))
+            };
             let (robot, agent) = agents
                 .iter()
                 .enumerate()

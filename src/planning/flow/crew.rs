@@ -16,7 +16,8 @@ use super::timetable::{Beat, Timetable};
 use super::tuning::Tuning;
 use crate::planning::PlannerSetup;
 
-const PICKS_BETWEEN_CLOCK_READINGS: usize = 16;
+/// In search nodes, since one pick on a full floor can take as long as thousands elsewhere.
+const WORK_BETWEEN_CLOCK_READINGS: u64 = 500;
 
 /// A fleet of up to this many stays in cache in any order.
 const FEW_ROBOTS: usize = 1000;
@@ -121,7 +122,8 @@ fn search_until(
     while let progress = started.elapsed().as_secs_f32() / span_s
         && progress < 1.0
     {
-        for _ in 0..PICKS_BETWEEN_CLOCK_READINGS {
+        let due = annealer.work() + WORK_BETWEEN_CLOCK_READINGS;
+        while annealer.work() < due {
             if !annealer.pick(scene, robots, progress) {
                 continue;
             }

@@ -21,7 +21,7 @@ pub(super) struct Scene<'a> {
     pub(super) rings: bool,
 }
 
-/// A robot in the way, and the first step at which it is.
+/// A robot in the way, and the first step of the move or stay that meets it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Eviction {
     pub(super) robot: u32,

@@ -58,7 +58,7 @@ pub(super) struct Tuning {
     pub(super) work: u64,
     pub(super) threads: usize,
     /// How long a robot may get no nearer before `pibt` takes over. That holds up the whole fleet, so a larger
-    /// one is more patient.
+    /// one is more patient. So is one that nearly fills the floor, where long waits are usual and `pibt` crawls.
     pub(super) patience_moves: Step,
 }
 
@@ -83,7 +83,7 @@ impl Tuning {
                 as u32,
             work: (effort * usual_work) as u64,
             threads,
-            patience_moves: 30 + robots as Step / 2,
+            patience_moves: 30 + (robots as f64 / 2.0 / (1.0 - density * density).max(0.01)) as Step,
         }
     }
 }
