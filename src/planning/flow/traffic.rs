@@ -35,6 +35,10 @@ const JAM_MEMORY_MOVES: f32 = 30.0;
 const WAIT: f32 = 1.5;
 const WAIT_IN_CROWDS: f32 = 2.0;
 
+/// Jams add to it too, by this many times what they cost the robots in them. Otherwise a jam would make
+/// waiting seem cheap, and last for ever.
+const WAIT_IN_JAMS: f32 = 2.0;
+
 /// The share of that addition which a route's search expects on the way ahead. More is faster and blinder.
 const FORESEEN: f32 = 0.6;
 
@@ -81,6 +85,7 @@ pub(super) struct Traffic {
     /// What the next route counts for. Raising this fades all the others.
     fresh: f32,
     fading: f32,
+    fleet: f32,
     /// How many robots the routes stand for.
     robots: f32,
     against_in_crowds: f32,
@@ -98,6 +103,7 @@ impl Traffic {
             total: 1.0,
             fresh: 1.0,
             fading: 1.0 + (memory as f32).recip(),
+            fleet: setup.robots as f32,
             robots: if setup.uses(Part::Lanes) { setup.robots as f32 } else { 0.0 },
             against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
             jams: vec![Jam::default(); cells],
@@ -131,7 +137,7 @@ impl Traffic {
     pub(super) fn set_tolls(&mut self, grid: &Grid, steps: u32) {
         let scale = self.robots / self.total;
         let span = self.jam_memory_steps + steps as f32;
-        let mut crowding = 0.0;
+        let (mut crowding, mut jamming) = (0.0, 0.0);
         for cell in grid.free_cells() {
             let jam = &mut self.jams[cell.index()];
             *jam = Jam { share: faded(jam.share, self.jam_memory_steps / span) + jam.new / span, new: 0.0 };
@@ -139,6 +145,7 @@ impl Traffic {
             let through: f32 = leaving.iter().sum();
             let crowd = through * (THROUGH + THROUGH_SQUARED * through);
             crowding += crowd * through;
+            jamming += JAM * jam.share * jam.share;
             for (back, _) in grid.entrances(cell) {
                 let across = leaving[back.turned(1) as usize] + leaving[back.turned(3) as usize];
                 let against = leaving[back as usize] * (AGAINST + self.against_in_crowds * through);
@@ -151,9 +158,11 @@ impl Traffic {
                 self.tolls.entering[cell.index()][back.opposite() as usize] = toll(1.0 + extra) as u16;
             }
         }
-        let crowding = crowding / self.robots.max(1.0);
-        (self.tolls.usual, self.tolls.wait) =
-            (toll(1.0 + FORESEEN * crowding), toll(WAIT + WAIT_IN_CROWDS * crowding));
+        let (crowding, jamming) = (crowding / self.fleet, jamming / self.fleet);
+        (self.tolls.usual, self.tolls.wait) = (
+            toll(1.0 + FORESEEN * crowding),
+            toll(WAIT + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming),
+        );
     }
 }
 

@@ -13,7 +13,9 @@ const GRACE_MOVES: f32 = 8.0;
 
 /// After this many overdue moves it counts three times, and it goes on rising with the square.
 const OVERDUE_MOVES: f32 = 24.0;
-const HIGHEST_WEIGHT: f32 = 1000.0;
+
+/// Much heavier robots could not be pushed at all, and a few of them would freeze a full floor.
+const HIGHEST_WEIGHT: f32 = 30.0;
 
 /// Progress pays off only this share of a move. If it cleared the debt, two robots could push each other to
 /// and fro for ever.
