@@ -3,7 +3,7 @@
 use super::driver::Pose;
 use crate::floor::{Cell, Grid};
 
-/// The steps of a window, from 0 to its end, must fit the bits of a `u32`.
+/// Each cell then keeps at most 32 steps, and a step fits the six bits that the search gives it.
 pub(super) const LONGEST_WINDOW: usize = 31;
 
 /// A robot at one step of its plan.

@@ -39,7 +39,7 @@ const WAIT_IN_CROWDS: f32 = 2.0;
 /// waiting seem cheap, and last for ever.
 const WAIT_IN_JAMS: f32 = 2.0;
 
-/// The share of that addition which a route's search expects on the way ahead. More is faster and blinder.
+/// The share of crowding's mean toll that a route's search expects ahead. More is faster and blinder.
 const FORESEEN: f32 = 0.6;
 
 /// Counts below this are dropped, before they become so small that arithmetic on them is slow.

@@ -50,7 +50,7 @@ pub(crate) enum Part {
 }
 
 pub(super) struct Tuning {
-    /// Whether any move takes one step. Such robots pass each other easily.
+    /// Whether every move takes one step, in any direction. Such robots pass each other easily.
     pub(super) is_nimble: bool,
     pub(super) window: Step,
     pub(super) margin: u32,
