@@ -1,5 +1,6 @@
 //! The `waresim` command.
 
+mod changes;
 mod compare;
 mod console;
 mod list;
@@ -7,11 +8,11 @@ mod new;
 mod paper;
 mod report;
 mod run;
-mod scenario_args;
 mod solve;
 mod summary;
 mod sweep;
 mod verify;
+mod view;
 
 use std::process::ExitCode;
 
@@ -35,6 +36,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(Box<run::Args>),
+    View(Box<view::Args>),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
     Sweep(sweep::Args),
@@ -64,6 +66,7 @@ pub fn main(planners: &Planners) -> ExitCode {
     let planners = &planners.clone().allowing_external(allow_external);
     let result = match command {
         Command::Run(args) => run::run(&args, planners),
+        Command::View(args) => view::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
         Command::Solve(args) => solve::run(&args),
         Command::Sweep(args) => sweep::run(&args, planners),

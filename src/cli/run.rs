@@ -4,8 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use super::scenario_args::ScenarioArgs;
+use super::changes::Changes;
 use super::{Answer, Failure, console, summary};
+use crate::formats::replay::ReplayFile;
 use crate::formats::run_folder::{self, RunFolder};
 use crate::formats::{LorrExport, Observer, Trace};
 use crate::planning::Planners;
@@ -21,8 +22,10 @@ const EXAMPLES: &str = "Examples:
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
+    /// A .toml file, a built-in name, a League of Robot Runners .json, or a map
+    scenario: PathBuf,
     #[command(flatten)]
-    scenario: ScenarioArgs,
+    changes: Changes,
     /// The most threads to use; changes the result only under a time limit [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -35,6 +38,9 @@ pub(super) struct Args {
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// Keep a replay in the run's folder, so that `waresim view` need not simulate it again
+    #[arg(long)]
+    record: bool,
     /// Write every robot's position at every tick
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
@@ -48,7 +54,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         // This fails only if the pool has been started, which nothing has done yet.
         rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global().ok();
     }
-    let file = args.scenario.open()?;
+    let file = args.changes.open(&args.scenario)?;
     let scenario = file.scenario()?;
     if args.export_lorr.is_some() {
         LorrExport::check(&scenario)?;
@@ -69,6 +75,9 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let folder =
         args.out.clone().map_or_else(|| run_folder::create_unique(Path::new("results"), &scenario), Ok)?;
     observers.insert(0, Box::new(RunFolder::create(&folder, &scenario)?));
+    if args.record {
+        observers.push(Box::new(ReplayFile::create(&folder.join(run_folder::REPLAY), &scenario)?));
+    }
 
     let mut show_progress = console::simulation_progress();
     let written = loop {

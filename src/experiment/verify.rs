@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use crate::formats::ScenarioFile;
-use crate::formats::run_folder::{INPUTS, PACKAGES, PackageRow, SUMMARY, TIMELINE, read_table};
+use crate::formats::run_folder::{PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE, read_table};
 use crate::formats::table::{Row, cell, row_of};
 use crate::planning::Planners;
-use crate::scenario::{InputError, Place};
+use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
 
 /// Columns that say how a run was made, and not what happened in it.
@@ -26,24 +25,13 @@ pub(crate) fn verify(
     planners: &Planners,
     mut on_tick: impl FnMut(&Simulation),
 ) -> Result<Verdict, InputError> {
-    let not_a_run = |cause: &str| {
-        InputError::new(cause, "name a folder that `waresim run` wrote").at(Place::whole(folder.display()))
-    };
-    if !folder.join(INPUTS).is_file() {
-        return Err(not_a_run("there is no run.toml here"));
-    }
-    let file = ScenarioFile::open(&folder.join(INPUTS))?;
-    let stored = read_table(folder, SUMMARY)?.into_iter().next().unwrap_or_default();
-    if cell(&stored, "state_hash").is_none() {
-        return Err(not_a_run("summary.csv holds no run"));
-    }
-    let stopped_s = cell(&stored, "sim_time_s").filter(|_| cell(&stored, "status") == Some("partial"));
-    let stopped_s = stopped_s.and_then(|time_s| time_s.parse().ok()).unwrap_or(f64::INFINITY);
+    let run = StoredRun::open(folder)?;
+    let (cut_off_s, StoredRun { inputs: file, summary: stored }) = (run.cut_off_s(), run);
     let mut packages = TableCheck::new(folder, PACKAGES)?;
     let mut timeline = TableCheck::new(folder, TIMELINE)?;
 
     let mut simulation = Simulation::new(&file.scenario()?, planners).map_err(|error| file.locate(error))?;
-    while simulation.time_s() < stopped_s - 1e-6 && simulation.step() {
+    while simulation.time_s() < cut_off_s && simulation.step() {
         for event in simulation.events() {
             match event {
                 Event::Delivered(package) => {

@@ -92,6 +92,10 @@ impl Floor {
         self.names.iter().map(String::as_str)
     }
 
+    pub(crate) fn port_name(&self, port: PortId) -> &str {
+        &self.names[port.0]
+    }
+
     pub(crate) fn port_named(&self, name: &str) -> Option<PortId> {
         self.by_name.get(&name.to_lowercase()).copied()
     }

@@ -4,8 +4,10 @@ use std::io::Write;
 use std::path::Path;
 
 use super::output::{Output, OutputError};
-use crate::floor::Grid;
+use super::text::Text;
+use crate::floor::{Cell, Grid};
 use crate::mapf::Solution;
+use crate::scenario::{InputError, free_cell};
 
 /// An agent whose path has ended stays on its last cell, or if it `leaves` the floor is written `(-1,-1)`.
 pub(crate) fn write(path: &Path, grid: &Grid, solution: &Solution, leaves: bool) -> Result<(), OutputError> {
@@ -28,4 +30,41 @@ pub(crate) fn write(path: &Path, grid: &Grid, solution: &Solution, leaves: bool)
         })?;
     }
     output.flush()
+}
+
+/// Each agent's cell at each step, or `None` once it has left. There is at least one step, and one agent.
+/// Lines such as `agents=20`, with which other solvers open their files, are passed over.
+pub(crate) fn read(text: &Text, grid: &Grid) -> Result<Vec<Vec<Option<Cell>>>, InputError> {
+    let mut steps: Vec<Vec<Option<Cell>>> = Vec::new();
+    for line in text.lines().skip_while(|line| line.text.contains('=')) {
+        let cells = step(line.text, steps.len(), grid).map_err(|error| error.at(text.place(line.number)))?;
+        if let Some(first) = steps.first().filter(|first| first.len() != cells.len()) {
+            let cause = format!("this step has {} agents, and the first has {}", cells.len(), first.len());
+            return Err(text.error(line.number, cause, "check that the file is whole"));
+        }
+        steps.push(cells);
+    }
+    if steps.is_empty() {
+        return Err(text.error(1, "there is no plan here", "write one with `waresim solve --paths`"));
+    }
+    Ok(steps)
+}
+
+fn step(line: &str, number: usize, grid: &Grid) -> Result<Vec<Option<Cell>>, InputError> {
+    let malformed = || {
+        InputError::new(
+            format!("this is not step {number} of a plan"),
+            format!("write `{number}:(x,y),(x,y),`"),
+        )
+    };
+    let (_, places) =
+        line.split_once(':').filter(|(step, _)| step.trim().parse() == Ok(number)).ok_or_else(malformed)?;
+    let words: Vec<&str> = places.split(['(', ')', ',', ' ', '\t']).filter(|word| !word.is_empty()).collect();
+    let (places @ [_, ..], []) = words.as_chunks() else { return Err(malformed()) };
+    let cell = |&place: &[&str; 2]| match place.map(str::parse) {
+        [Ok(x), Ok(y)] => free_cell(grid, [x, y], "an agent").map(Some),
+        _ if place == ["-1"; 2] => Ok(None),
+        _ => Err(malformed()),
+    };
+    places.iter().map(cell).collect()
 }

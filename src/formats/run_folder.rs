@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::output::{Observer, Output, OutputError};
-use super::table::{self, Row, TableWriter};
+use super::scenario::ScenarioFile;
+use super::table::{self, Row, TableWriter, cell};
 use super::text::Text;
 use crate::floor::Grid;
 use crate::scenario::{FORMAT, InputError, Place, Scenario};
@@ -18,6 +19,7 @@ pub(crate) const PACKAGES: &str = "packages.csv";
 pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const TRAFFIC: &str = "traffic.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
+pub(crate) const REPLAY: &str = "replay.bin";
 
 /// Writes a run into a folder as it goes. `summary.csv` comes last, so a folder that has one is whole.
 pub(crate) struct RunFolder {
@@ -95,9 +97,9 @@ pub(crate) fn create_unique(
 
 impl RunFolder {
     pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
-        let summary = path.join(SUMMARY);
-        if summary.exists() {
-            std::fs::remove_file(&summary).map_err(OutputError::at(&summary))?;
+        // Left from a run that is being overwritten, these would pass for the new one's.
+        for stale in [SUMMARY, REPLAY].map(|name| path.join(name)).iter().filter(|stale| stale.exists()) {
+            std::fs::remove_file(stale).map_err(OutputError::at(stale))?;
         }
         write_inputs(path, scenario)?;
         Ok(Self {
@@ -153,6 +155,38 @@ fn write_table<T: Serialize + Default>(
     let mut table = TableWriter::create::<T>(path)?;
     rows.into_iter().try_for_each(|row| table.write(&row))?;
     table.flush()
+}
+
+/// A run that was stored.
+pub(crate) struct StoredRun {
+    pub(crate) inputs: ScenarioFile,
+    pub(crate) summary: Row,
+}
+
+impl StoredRun {
+    pub(crate) fn open(folder: &Path) -> Result<Self, InputError> {
+        let not_a_run = |cause: &str| {
+            InputError::new(cause, "name a folder that `waresim run` wrote")
+                .at(Place::whole(folder.display()))
+        };
+        if !folder.join(INPUTS).is_file() {
+            return Err(not_a_run("there is no run.toml here"));
+        }
+        let inputs = ScenarioFile::open(&folder.join(INPUTS))?;
+        let summary = read_table(folder, SUMMARY)?.into_iter().next().unwrap_or_default();
+        if cell(&summary, "state_hash").is_none() {
+            return Err(not_a_run("summary.csv holds no run"));
+        }
+        Ok(Self { inputs, summary })
+    }
+
+    /// A repeat is over once it has reached this time: where the run was interrupted, or else never.
+    pub(crate) fn cut_off_s(&self) -> f64 {
+        const ROUNDING_S: f64 = 1e-6;
+        let time_s =
+            cell(&self.summary, "sim_time_s").filter(|_| cell(&self.summary, "status") == Some("partial"));
+        time_s.and_then(|time_s| time_s.parse().ok()).unwrap_or(f64::INFINITY) - ROUNDING_S
+    }
 }
 
 /// One of a folder's tables.

@@ -6,7 +6,7 @@ use super::fleet::{Build, RobotType};
 use super::{Controller, InputError, Model, Settings, Source, suggest};
 use crate::planning::{EXTERNAL, Planners, RRT_STAR};
 
-const MAX_ROBOTS: usize = 1_000_000;
+pub(crate) const MAX_ROBOTS: usize = 1_000_000;
 
 /// Ten years.
 const LONGEST_S: f64 = 315_360_000.0;

@@ -9,7 +9,7 @@ mod site;
 
 use std::sync::Arc;
 
-pub(crate) use check::within;
+pub(crate) use check::{MAX_ROBOTS, within};
 pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};

@@ -29,7 +29,11 @@ impl Contacts {
         touching.sort_unstable();
         touching.dedup();
         let new = touching.iter().filter(|pair| self.touching.binary_search(pair).is_err());
-        new.for_each(|_| events.push(Event::RobotsCollided));
+        for &(a, b) in new {
+            events.push(Event::RobotsCollided {
+                at: (self.bins.disc(a).centre + self.bins.disc(b).centre) * 0.5,
+            });
+        }
         self.touching = touching;
     }
 
@@ -51,7 +55,7 @@ impl Contacts {
             let was_on_wall =
                 std::mem::replace(on_wall, grid.disc_hits_wall(disc.centre, disc.radius - tolerance));
             if *on_wall && !was_on_wall {
-                events.push(Event::WallHit);
+                events.push(Event::WallHit { at: disc.centre });
             }
         }
     }
@@ -114,7 +118,7 @@ mod tests {
                 contacts.detect_discs(&floor, &mut events)
             }
         }
-        let walls = events.as_slice().iter().filter(|event| matches!(event, Event::WallHit)).count();
+        let walls = events.as_slice().iter().filter(|event| matches!(event, Event::WallHit { .. })).count();
         (events.as_slice().len() - walls, walls)
     }
 

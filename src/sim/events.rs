@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::{Interval, RobotId, TaskId};
-use crate::floor::{Cell, PortId};
+use crate::floor::{Cell, Point, PortId};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Event {
@@ -11,8 +11,9 @@ pub(crate) enum Event {
     TaskAssigned { task: TaskId, robot: RobotId, at_s: f64 },
     StopServed { task: TaskId, robot: RobotId, index: usize, port: Option<PortId>, dwell_s: f64, at_s: f64 },
     Delivered(Package),
-    RobotsCollided,
-    WallHit,
+    RobotsCollided { at: Point },
+    WallHit { at: Point },
+    HandoverBegan { at: Point },
     IntervalEnded(Interval),
 }
 

@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 use bevy_ecs::prelude::*;
 
 use super::demand::TaskId;
+use super::events::{Event, Events};
 use super::job::{Job, Stay};
 use super::outlook::Outlook;
 use super::queues::{Hold, Queues, Standing};
@@ -105,13 +106,21 @@ pub(super) fn arrange_meetings(
 }
 
 /// A handover begins when both robots stand at their stops, and a stall of either holds up both.
-pub(super) fn hand_over(mut robots: Query<(Entity, &Job, &Pose, &mut Stay, &mut Stall)>) {
+pub(super) fn hand_over(
+    mut events: ResMut<Events>,
+    site: Res<Site>,
+    mut robots: Query<(Entity, &Job, &Pose, &mut Stay, &mut Stall)>,
+) {
     let present =
         robots.iter().filter_map(|(robot, job, pose, ..)| Some((job.stop_under(0, pose)?.meeting?, robot)));
     for pair in pairs(present).collect::<Vec<_>>() {
         let [Some(helper), Some(carrier)] = pair else { continue };
         let Ok(both) = robots.get_many_mut([helper, carrier]) else { continue };
         let stall_s = both.iter().map(|(.., stall)| stall.left_s).fold(0.0, f64::max);
+        if matches!(*both[0].3, Stay::NotBegun) {
+            let [from, to] = both.each_ref().map(|(_, _, pose, ..)| site.grid.centre(pose.cell));
+            events.push(Event::HandoverBegan { at: (from + to) * 0.5 });
+        }
         for (_, job, _, mut stay, mut stall) in both {
             stall.left_s = stall_s;
             if matches!(*stay, Stay::NotBegun) {

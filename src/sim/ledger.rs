@@ -40,6 +40,16 @@ impl Ledger {
         Self { cells, moves: vec![None; starts.len()], rings }
     }
 
+    /// The robot whose route ends in a cell.
+    pub(super) fn holder(&self, cell: Cell) -> Option<RobotId> {
+        Some(self.cells[cell.index()].holder).filter(|&robot| robot != NOBODY).map(RobotId)
+    }
+
+    /// The last visit to a cell whose end has been released.
+    pub(super) fn last_visit(&self, cell: Cell) -> Option<Visit> {
+        self.cells[cell.index()].last_visit
+    }
+
     /// Books one joint move, or says why it is illegal.
     fn book(&mut self, grid: &Grid, moves: impl Iterator<Item = (Visit, Cell)>) -> Result<(), String> {
         self.moves.fill(None);

@@ -22,6 +22,7 @@ mod robot;
 mod schedule;
 mod serve;
 mod setup;
+mod sighting;
 mod stalls;
 
 use std::time::{Duration, Instant};
@@ -32,10 +33,11 @@ use self::clock::Clock;
 pub(crate) use self::demand::TaskId;
 use self::events::Events;
 pub(crate) use self::events::{Event, Package};
-pub(crate) use self::metrics::{Bottleneck, COMMIT, CellUse, Interval, PortUse, StateHash, VERSION};
+pub(crate) use self::metrics::{Bottleneck, COMMIT, CellUse, Interval, PortUse, StateHash, Tally, VERSION};
 pub use self::metrics::{Status, Summary};
+pub(crate) use self::robot::{Activity, RobotId, RobotState};
 use self::robot::{Fleet, Halt};
-pub(crate) use self::robot::{RobotId, RobotState};
+pub(crate) use self::sighting::{Errand, Lookout, Sighting};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Scenario};
 
@@ -119,6 +121,15 @@ impl Simulation {
     /// How busy each port has been.
     pub(crate) fn port_use(&self) -> Vec<PortUse> {
         metrics::port_use(self)
+    }
+
+    /// For each port, the stays that it has served since the warm-up, and their time.
+    pub(crate) fn port_service(&self) -> &[(u64, f64)] {
+        metrics::port_service(&self.world)
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        metrics::tally(&self.world)
     }
 
     /// Where robots have been, and where they have waited.

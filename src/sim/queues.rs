@@ -105,6 +105,11 @@ impl Queues {
         Self { lines: BTreeMap::new(), depths, spots: WaitingSpots::new(floor) }
     }
 
+    /// Each port that robots are near, with its queue from the front.
+    pub(super) fn lines(&self) -> impl Iterator<Item = (PortId, &[RobotId])> {
+        self.lines.iter().map(|(&port, line)| (port, line.robots.as_slice()))
+    }
+
     fn joining_distance(&self, port: PortId) -> u32 {
         let waiting = self.lines.get(&port).map_or(0, |line| line.robots.len() as u32);
         self.depths[port.0] + JOINING_DISTANCE + 2 * waiting.isqrt()

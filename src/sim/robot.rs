@@ -126,6 +126,24 @@ pub(crate) enum Activity {
     Idle,
 }
 
+impl Activity {
+    /// An activity's place here is its value as an integer.
+    pub(crate) const ALL: [Self; 7] = [
+        Self::DrivingLaden,
+        Self::DrivingUnladen,
+        Self::Blocked,
+        Self::Queueing,
+        Self::AtPort,
+        Self::Stalled,
+        Self::Idle,
+    ];
+
+    /// Whether the robot has somewhere to go, and others keep it from going.
+    pub(crate) fn is_waiting(self) -> bool {
+        matches!(self, Self::Blocked | Self::Queueing)
+    }
+}
+
 /// A robot's seconds in each [`Activity`], and the cells that it has driven.
 #[derive(Component, Clone, Debug, Default)]
 pub(super) struct Timesheet {

@@ -69,3 +69,15 @@ fn a_wrong_flag_is_named() {
     sandbox.refuses("run missing.toml", &["cannot read missing.toml"]);
     sandbox.refuses("verify .", &["no run.toml"]);
 }
+
+#[test]
+fn a_plan_cannot_be_given_a_scenarios_flags() {
+    Sandbox::new().refuses("view --map a.map --paths plan.txt --robots 3", &["cannot be used with"]);
+}
+
+#[test]
+#[cfg(not(feature = "viewer"))]
+fn without_the_window_view_says_how_to_get_it_and_repeats_the_command_as_text() {
+    let phrases = ["built without the window", "--features viewer", "waresim view 'a;b.toml' --seed 2"];
+    Sandbox::new().refuses("view a;b.toml --seed 2", &phrases);
+}

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::SweepFolder;
-use crate::formats::{FileError, Output, OutputError};
+use crate::formats::{FileError, Output, OutputError, shell};
 use crate::scenario::InputError;
 
 /// What to ask Slurm for.
@@ -17,9 +17,8 @@ pub(crate) struct Submission<'a> {
     pub(crate) options: &'a [String],
 }
 
-/// A word that the shell takes as text, whatever is in it.
 fn quoted(path: &Path) -> String {
-    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
+    shell::word(&path.to_string_lossy())
 }
 
 /// Writes the two scripts into the folder, submits them, and returns their job numbers.

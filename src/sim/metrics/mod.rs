@@ -9,8 +9,8 @@ mod traffic;
 
 pub(super) use gridlock::{Watch, watch_for_gridlock};
 pub(crate) use hash::StateHash;
-pub(crate) use record::Interval;
-pub(super) use record::{Recorder, record, unfinished_interval};
+pub(crate) use record::{Interval, Tally};
+pub(super) use record::{Recorder, port_service, record, tally, unfinished_interval};
 pub(crate) use summary::{Bottleneck, PortUse};
 pub(crate) use summary::{COMMIT, VERSION};
 pub use summary::{Status, Summary};

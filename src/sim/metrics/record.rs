@@ -10,6 +10,7 @@ use crate::sim::clock::{Clock, INSTANT_S, Metronome};
 use crate::sim::demand::Board;
 use crate::sim::events::{Event, Events};
 use crate::sim::job::{Job, Logbook};
+use crate::sim::replan::PlannerTally;
 use crate::sim::robot::{Activity, Fleet, Position, RobotId, Timesheet};
 
 #[derive(Resource, Debug)]
@@ -173,9 +174,12 @@ impl Recorder {
                 self.measured.packages_by_robot[package.robot.index()] += 1;
                 self.measured.latency_s.add(package.delivered_s - package.released_s);
             }
-            Event::RobotsCollided => self.totals.collisions += 1,
-            Event::WallHit => self.totals.wall_collisions += 1,
-            Event::TaskReleased { .. } | Event::TaskAssigned { .. } | Event::IntervalEnded(_) => {}
+            Event::RobotsCollided { .. } => self.totals.collisions += 1,
+            Event::WallHit { .. } => self.totals.wall_collisions += 1,
+            Event::TaskReleased { .. }
+            | Event::TaskAssigned { .. }
+            | Event::HandoverBegan { .. }
+            | Event::IntervalEnded(_) => {}
         }
     }
 
@@ -238,6 +242,46 @@ pub(super) fn totals(world: &World) -> Totals {
     let robots =
         world.resource::<Fleet>().0.iter().map(|&robot| world.entity(robot).components::<Accounts>());
     world.resource::<Recorder>().totals.with(world.resource(), robots)
+}
+
+/// The running totals that cost nothing to read.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tally {
+    pub(crate) time_s: f64,
+    pub(crate) delivered: u64,
+    /// The time since the warm-up, and the packages delivered in it.
+    pub(crate) measured_s: f64,
+    pub(crate) packages: u64,
+    pub(crate) collisions: u64,
+    pub(crate) wall_collisions: u64,
+    pub(crate) planner_time_s: f64,
+    pub(crate) fallbacks: u64,
+}
+
+impl Tally {
+    /// Collisions of both kinds.
+    pub(crate) fn contacts(&self) -> u64 {
+        self.collisions.saturating_add(self.wall_collisions)
+    }
+}
+
+pub(in crate::sim) fn tally(world: &World) -> Tally {
+    let (Recorder { totals, measured, .. }, planner) = (world.resource(), world.resource::<PlannerTally>());
+    Tally {
+        time_s: totals.time_s,
+        delivered: totals.packages,
+        measured_s: totals.time_s - measured.since.time_s,
+        packages: totals.packages - measured.since.packages,
+        collisions: totals.collisions,
+        wall_collisions: totals.wall_collisions,
+        planner_time_s: planner.time.as_secs_f64(),
+        fallbacks: planner.fallbacks,
+    }
+}
+
+/// For each port, the stays that it has served since the warm-up, and their time.
+pub(in crate::sim) fn port_service(world: &World) -> &[(u64, f64)] {
+    &world.resource::<Recorder>().measured.ports
 }
 
 pub(in crate::sim) fn unfinished_interval(world: &World) -> Option<Interval> {

@@ -214,8 +214,8 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
 }
 
 impl Summary {
-    /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is the way to more packages. Otherwise
-    /// the larger loss is to blame: standing in queues, or standing and detouring elsewhere.
+    /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is
+    /// the way to more packages. Otherwise the larger loss is to blame: queues, or standing and detours elsewhere.
     fn find_bottleneck(&self, has_handovers: bool) -> Bottleneck {
         const TOLERABLE_LOSS: f64 = 0.2;
         const TOLERABLE_IDLENESS: f64 = 0.05;

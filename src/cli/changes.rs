@@ -1,14 +1,12 @@
-//! The flags that choose a scenario and change it.
+//! The flags that change a scenario.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use crate::formats::{Override, ScenarioFile};
 use crate::scenario::InputError;
 
-#[derive(clap::Args, Debug)]
-pub(super) struct ScenarioArgs {
-    /// A .toml file, a built-in name, a League of Robot Runners .json, or a map
-    pub(super) scenario: PathBuf,
+#[derive(clap::Args, Debug, Default, PartialEq)]
+pub(super) struct Changes {
     /// The planner; see `waresim list`
     #[arg(long, value_name = "NAME")]
     planner: Option<String>,
@@ -35,8 +33,8 @@ pub(super) struct ScenarioArgs {
     step_time_limit: Option<f64>,
 }
 
-impl ScenarioArgs {
-    pub(super) fn open(&self) -> Result<ScenarioFile, InputError> {
+impl Changes {
+    pub(super) fn open(&self, scenario: &Path) -> Result<ScenarioFile, InputError> {
         let mut changes =
             self.changes.iter().map(|change| Override::parse(change)).collect::<Result<Vec<_>, _>>()?;
         let flags = [
@@ -49,7 +47,7 @@ impl ScenarioArgs {
                 .map(|limit_s| Override::new("planner.step_time_limit_s", limit_s, "--step-time-limit")),
         ];
         changes.extend(flags.into_iter().flatten());
-        let file = ScenarioFile::open(&self.scenario)?.with(&changes)?;
+        let file = ScenarioFile::open(scenario)?.with(&changes)?;
         let Some(steps) = self.steps else { return Ok(file) };
         let duration_s = f64::from(steps) * file.settings()?.motion.tick_s();
         // A tick that is no length of time is an error of its own, which must not be laid on --steps.

@@ -1,0 +1,62 @@
+//! `waresim view` in a build with the window.
+
+use super::{Args, command_line};
+use crate::cli::changes::Changes;
+use crate::cli::{Answer, Failure, console};
+use crate::formats::run_folder::INPUTS;
+use crate::planning::Planners;
+use crate::scenario::InputError;
+use crate::sim::RobotId;
+use crate::viewer::{Heat, Opening, Screen, Selection, Source, Window, WindowError, benchmark};
+
+pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    let opening = Opening {
+        at_s: args.at.or(args.screenshot.as_ref().map(|_| f64::INFINITY)),
+        heat: args.heat.as_deref().map(|heat| if heat == "traffic" { Heat::Traffic } else { Heat::Waiting }),
+        selection: args.robot.map(|robot| Selection::Robot(RobotId(robot))),
+        finds_jam: args.jam,
+    };
+    let screen = Screen::new(open(args, planners)?, opening);
+    if args.benchmark {
+        console::print(benchmark::measure(screen, args.size))?;
+        return Ok(Answer::Positive);
+    }
+    let screen = match (Window { size: args.size, screenshot: args.screenshot.as_deref() }).show(screen) {
+        Ok(screen) => screen,
+        Err(WindowError::Picture(error)) => return Err(error.into()),
+        Err(WindowError::CannotOpen(cause)) => {
+            let picture = if args.screenshot.is_some() { "" } else { " --screenshot waresim.png" };
+            let fix = format!(
+                "use a desktop, or save a picture on a virtual display:\n    xvfb-run -a {}{picture}",
+                command_line()
+            );
+            return Err(InputError::new(format!("cannot open a window: {cause}"), fix).into());
+        }
+    };
+    for run in screen.finished_runs() {
+        run.trouble().into_iter().for_each(console::note);
+        run.result().map(console::print).transpose()?;
+    }
+    Ok(Answer::Positive)
+}
+
+fn open(args: &Args, planners: &Planners) -> Result<Source, Failure> {
+    let versus = args.versus.as_deref();
+    match (args.source.as_deref(), args.map.as_deref(), args.paths.as_deref()) {
+        (None, Some(map), Some(paths)) | (Some(paths), Some(map), None) | (Some(map), None, Some(paths)) => {
+            Source::plan(map, paths)
+        }
+        (Some(folder), None, None) if folder.is_dir() && args.changes == Changes::default() => {
+            Source::folder(folder, planners, versus)
+        }
+        // With changes it is no longer the stored run, but a new one from the same inputs.
+        (Some(folder), None, None) if folder.is_dir() => {
+            Source::scenario(args.changes.open(&folder.join(INPUTS))?, planners, versus)
+        }
+        (Some(scenario), None, None) => Source::scenario(args.changes.open(scenario)?, planners, versus),
+        _ => {
+            Err(InputError::new("a scenario cannot be shown with a plan", "give --map and --paths alone")
+                .into())
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Everything that the window shows of one moment, as tables of numbers.
+
+use super::changes;
+use crate::floor::{Direction, Point, PortId};
+use crate::scenario::Xy;
+use crate::sim::{Activity, Errand, RobotId, Sighting, Tally, TaskId};
+
+/// Places are kept to this fraction of a cell.
+const STEPS_A_CELL: f64 = 128.0;
+
+/// A frame keeps this many of the latest marks.
+const MARKS: usize = 1024;
+
+const IS_LADEN: u32 = 1 << 5;
+const IS_PRESENT: u32 = 1 << 6;
+
+/// A frame stands alone: nothing in it needs an earlier one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub(crate) totals: Totals,
+    /// The columns that change most come first, so that their mask takes one byte.
+    robots: Vec<[u32; 10]>,
+    ports: Vec<[u32; 2]>,
+    /// A ring.
+    marks: Vec<[u32; 4]>,
+    marks_made: usize,
+}
+
+/// A run's running totals.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Totals {
+    pub(crate) tally: Tally,
+    /// The time for which the mean robot has been blocked or queueing.
+    pub(crate) waited_s: f64,
+}
+
+/// Something that happened at one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mark {
+    pub(crate) kind: MarkKind,
+    pub(crate) at: Point,
+    pub(crate) time_s: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MarkKind {
+    Collision = 1,
+    Handover = 2,
+}
+
+impl Frame {
+    pub(crate) fn blank(robots: usize, ports: usize) -> Self {
+        Self {
+            totals: Totals::default(),
+            robots: vec![[0; _]; robots],
+            ports: vec![[0; _]; ports],
+            marks: vec![[0; _]; MARKS],
+            marks_made: 0,
+        }
+    }
+
+    pub(crate) fn robot_count(&self) -> usize {
+        self.robots.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.robots.fill([0; _]);
+        self.ports.fill([0; _]);
+        self.marks.fill([0; _]);
+    }
+
+    /// `None` takes the robot off the floor.
+    pub(crate) fn set_robot(&mut self, robot: usize, sighting: Option<&Sighting>) {
+        self.robots[robot] = sighting.map_or([0; _], |sighting| {
+            let &Sighting { position, heading, activity, laden, waits_for, errand, queue } = sighting;
+            let [x, y] = pack_point(position);
+            let state =
+                heading as u32 | (activity as u32) << 2 | if laden { IS_LADEN } else { 0 } | IS_PRESENT;
+            let [task, from, to, next_stop] =
+                errand.map_or([0; _], |Errand { task, from, to, next_stop }| {
+                    [(task.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
+                });
+            let (port, place) = queue.map_or((0, 0), |(port, place)| (port.0 as u32 + 1, place));
+            [x, y, state, waits_for.map_or(0, |other| other.0 + 1), place, port, next_stop, task, from, to]
+        });
+    }
+
+    /// `None` if there is no such robot on the floor.
+    #[inline]
+    pub(crate) fn robot(&self, robot: RobotId) -> Option<Sighting> {
+        let [x, y, state, waits_for, place, port, next_stop, task, from, to] =
+            *self.robots.get(robot.index())?;
+        let errand = |task: u32| Errand {
+            task: TaskId(task.into()),
+            from: unpack_xy(from),
+            to: unpack_xy(to),
+            next_stop: unpack_xy(next_stop),
+        };
+        (state & IS_PRESENT != 0).then(|| Sighting {
+            position: unpack_point([x, y]),
+            heading: Direction::ALL[state as usize & 3],
+            activity: Activity::ALL.get(state as usize >> 2 & 7).copied().unwrap_or_default(),
+            laden: state & IS_LADEN != 0,
+            waits_for: waits_for
+                .checked_sub(1)
+                .filter(|&other| (other as usize) < self.robots.len())
+                .map(RobotId),
+            errand: task.checked_sub(1).map(errand),
+            queue: (port as usize)
+                .checked_sub(1)
+                .filter(|&port| port < self.ports.len())
+                .map(|port| (PortId(port), place)),
+        })
+    }
+
+    /// The robots on the floor, in order.
+    pub(crate) fn robots(&self) -> impl Iterator<Item = (RobotId, Sighting)> {
+        (0..self.robots.len() as u32).map(RobotId).filter_map(|robot| Some((robot, self.robot(robot)?)))
+    }
+
+    /// For each port, the stays that it has served and their time.
+    pub(super) fn set_ports(&mut self, service: &[(u64, f64)]) {
+        for (row, &(served, busy_s)) in self.ports.iter_mut().zip(service) {
+            *row = [served as u32, (busy_s as f32).to_bits()];
+        }
+    }
+
+    /// The stays that a port has served since the warm-up, and the share of the time that they took.
+    pub(crate) fn port(&self, port: PortId) -> (u32, f64) {
+        let [served, busy_s] = self.ports[port.0];
+        (served, f64::from(f32::from_bits(busy_s)) / self.totals.tally.measured_s.max(f64::MIN_POSITIVE))
+    }
+
+    /// Marks a place, at the time in [`Self::totals`].
+    pub(crate) fn mark(&mut self, kind: MarkKind, at: Point) {
+        let [x, y] = pack_point(at);
+        self.marks[self.marks_made % MARKS] =
+            [kind as u32, x, y, (self.totals.tally.time_s as f32).to_bits()];
+        self.marks_made += 1;
+    }
+
+    pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
+        self.marks.iter().filter_map(|&[kind, x, y, time_s]| {
+            let kind =
+                [MarkKind::Collision, MarkKind::Handover].into_iter().find(|known| *known as u32 == kind)?;
+            Some(Mark { kind, at: unpack_point([x, y]), time_s: f32::from_bits(time_s).into() })
+        })
+    }
+
+    /// Writes this frame as its changes from `before`, and makes `before` equal to it.
+    pub(super) fn write_after(&self, before: &mut Self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.totals.to_words().into_iter().flat_map(u64::to_le_bytes));
+        changes::write(&before.robots, &self.robots, bytes);
+        changes::write(&before.ports, &self.ports, bytes);
+        changes::write(&before.marks, &self.marks, bytes);
+        before.copy(self);
+    }
+
+    /// Becomes the frame that `bytes` hold the changes to. `None` if they are damaged.
+    pub(super) fn apply(&mut self, bytes: &[u8]) -> Option<()> {
+        let (totals, mut bytes) = bytes.split_first_chunk()?;
+        self.totals = Totals::from_bytes(totals)?;
+        changes::apply(&mut self.robots, &mut bytes)?;
+        changes::apply(&mut self.ports, &mut bytes)?;
+        changes::apply(&mut self.marks, &mut bytes)
+    }
+
+    /// `clone_from` for a frame of the same run, without allocating.
+    pub(super) fn copy(&mut self, other: &Self) {
+        self.totals = other.totals;
+        self.robots.copy_from_slice(&other.robots);
+        self.ports.copy_from_slice(&other.ports);
+        self.marks.copy_from_slice(&other.marks);
+    }
+}
+
+impl Totals {
+    const WORDS: usize = 9;
+    pub(super) const BYTES: usize = 8 * Self::WORDS;
+
+    fn to_words(self) -> [u64; Self::WORDS] {
+        let Tally {
+            time_s,
+            delivered,
+            measured_s,
+            packages,
+            collisions,
+            wall_collisions,
+            planner_time_s,
+            fallbacks,
+        } = self.tally;
+        let [time, measured, planner, waited] =
+            [time_s, measured_s, planner_time_s, self.waited_s].map(f64::to_bits);
+        [time, measured, planner, waited, delivered, packages, collisions, wall_collisions, fallbacks]
+    }
+
+    /// `None` if a time is impossible.
+    pub(super) fn from_bytes(bytes: &[u8; Self::BYTES]) -> Option<Self> {
+        let words: [u64; Self::WORDS] =
+            std::array::from_fn(|word| u64::from_le_bytes(bytes.as_chunks().0[word]));
+        let [times @ .., delivered, packages, collisions, wall_collisions, fallbacks] = words;
+        let times @ [time_s, measured_s, planner_time_s, waited_s] = times.map(f64::from_bits);
+        let tally = Tally {
+            time_s,
+            delivered,
+            measured_s,
+            packages,
+            collisions,
+            wall_collisions,
+            planner_time_s,
+            fallbacks,
+        };
+        times.iter().all(|time_s| (0.0..1e12).contains(time_s)).then_some(Self { tally, waited_s })
+    }
+}
+
+fn pack_point(Point { x, y }: Point) -> [u32; 2] {
+    [x, y].map(|cells| (cells * STEPS_A_CELL + 0.5) as u32)
+}
+
+fn unpack_point([x, y]: [u32; 2]) -> Point {
+    Point { x: x.into(), y: y.into() } * STEPS_A_CELL.recip()
+}
+
+fn pack_xy([x, y]: Xy) -> u32 {
+    y << 16 | x
+}
+
+fn unpack_xy(packed: u32) -> Xy {
+    [packed & 0xFFFF, packed >> 16]
+}

@@ -1,0 +1,121 @@
+//! The picture of one run's floor, and what the mouse does on it.
+
+mod camera;
+mod ground;
+mod heat;
+mod overlay;
+pub(super) mod sprites;
+mod trail;
+
+use bevy_egui::egui::{Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
+
+pub(super) use self::camera::Camera;
+use self::camera::Lens;
+use self::ground::Ground;
+pub(crate) use self::heat::Heat;
+pub(super) use self::heat::{HeatMap, HeatSpan};
+pub(super) use self::overlay::paint_mark;
+use self::sprites::Sprites;
+use self::trail::Trail;
+use super::player::Player;
+use super::run::Run;
+use crate::floor::PortId;
+use crate::sim::RobotId;
+
+/// A click this many points from a small robot still finds it.
+const REACH: f32 = 6.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Selection {
+    Robot(RobotId),
+    Port(PortId),
+}
+
+/// How all panes look at their floors.
+#[derive(Default)]
+pub(super) struct View {
+    pub(super) camera: Camera,
+    pub(super) selection: Option<Selection>,
+    /// Whether the camera stays on the chosen robot.
+    pub(super) follows: bool,
+    pub(super) heat: Option<Heat>,
+    pub(super) heat_span: HeatSpan,
+    pub(super) sprites: Sprites,
+}
+
+pub(super) struct Pane {
+    pub(super) player: Player,
+    pub(super) heat_map: HeatMap,
+    ground: Ground,
+    trail: Trail,
+}
+
+impl Pane {
+    pub(super) fn new(run: Run) -> Self {
+        Self {
+            heat_map: HeatMap::default(),
+            ground: Ground::default(),
+            trail: Trail::new(&run),
+            player: Player::new(run),
+        }
+    }
+
+    /// The floor's size in cells.
+    pub(super) fn size(&self) -> Vec2 {
+        let grid = &self.player.run.floor.grid;
+        vec2(grid.width() as f32, grid.height() as f32)
+    }
+
+    /// Whether the picture will change even if time stands still.
+    pub(super) fn is_settling(&self) -> bool {
+        self.heat_map.is_settling() || self.trail.is_settling()
+    }
+
+    /// `hottest` is the top of the heat scale, which panes share. Returns whether the pane was clicked.
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, view: &mut View, hottest: f32) -> bool {
+        let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
+        view.follows &= !response.dragged();
+        view.camera.steer(&response, self.size());
+        let (lens, painter) = (view.camera.lens(rect, self.size()), ui.painter_at(rect));
+        if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked()) {
+            view.selection = self.pick(&lens, at, view.selection);
+        }
+        self.paint(&painter, &lens, view, hottest);
+        self.name_cell(&painter, &lens, &response);
+        response.clicked()
+    }
+
+    fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
+        let (player, floor) = (&self.player, &self.player.run.floor);
+        self.ground.paint_cells(painter, lens, floor);
+        self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
+        ground::paint_markings(painter, lens, floor, view.heat.is_some());
+        overlay::paint_queues(painter, lens, player);
+        self.trail.paint(painter, lens, player, view.selection);
+        view.sprites.paint_fleet(painter, lens, player, view.heat.is_some());
+        overlay::paint_marks(painter, lens, player);
+        view.selection.inspect(|&selection| overlay::paint_selection(painter, lens, player, selection));
+    }
+
+    /// The robot at a place on screen, or else the port. A second click on a robot finds the port under it.
+    fn pick(&self, lens: &Lens, at: Pos2, chosen: Option<Selection>) -> Option<Selection> {
+        let (floor, at) = (&self.player.run.floor, lens.to_floor(at));
+        let port = ground::cell_at(&floor.grid, at).and_then(|cell| floor.port_at(cell)).map(Selection::Port);
+        let near = self.player.figures().map(|(robot, figure)| {
+            (robot, figure.centre.distance(at) - figure.radius.max(REACH / lens.scale))
+        });
+        let robot = near
+            .filter(|&(_, gap)| gap <= 0.0)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(robot, _)| Selection::Robot(robot));
+        robot.filter(|_| robot != chosen || port.is_none()).or(port)
+    }
+
+    /// Writes the coordinates of the cell under the pointer in the pane's corner.
+    fn name_cell(&self, painter: &Painter, lens: &Lens, response: &Response) {
+        let grid = &self.player.run.floor.grid;
+        if let Some(cell) = response.hover_pos().and_then(|at| ground::cell_at(grid, lens.to_floor(at))) {
+            overlay::paint_tag(painter, response.rect.right_bottom() - vec2(44.0, 8.0), &grid.label(cell));
+        }
+    }
+}

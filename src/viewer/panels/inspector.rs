@@ -1,0 +1,143 @@
+//! The chosen robot or port, in words.
+
+use bevy_egui::egui::{RichText, Ui};
+
+use crate::floor::{Floor, PortId};
+use crate::scenario::Xy;
+use crate::sim::{Activity, Errand, RobotId, Sighting};
+use crate::viewer::floor::Selection;
+use crate::viewer::jam;
+use crate::viewer::keys::Command;
+use crate::viewer::player::Player;
+
+/// A list names this many robots.
+const LISTED: usize = 12;
+
+pub(in crate::viewer) fn show(
+    ui: &mut Ui,
+    player: &Player,
+    selection: Option<Selection>,
+    commands: &mut Vec<Command>,
+) {
+    let mut inspector = Inspector { player, floor: &player.run.floor, commands };
+    match selection {
+        Some(Selection::Robot(robot)) => match player.frame().robot(robot) {
+            Some(seen) => inspector.robot(ui, robot, &seen),
+            None => _ = ui.weak(format!("Robot {} is not on the floor.", robot.0)),
+        },
+        Some(Selection::Port(port)) => inspector.port(ui, port),
+        None => _ = ui.weak("Click a robot or a port, or press J for the robot that holds up the most."),
+    }
+}
+
+struct Inspector<'a> {
+    player: &'a Player,
+    floor: &'a Floor,
+    commands: &'a mut Vec<Command>,
+}
+
+impl Inspector<'_> {
+    fn robot(&mut self, ui: &mut Ui, robot: RobotId, seen: &Sighting) {
+        let (frame, grid) = (self.player.frame(), &self.floor.grid);
+        ui.label(RichText::new(format!("Robot {}", robot.0)).size(15.0).strong());
+        let load = if seen.laden { ", laden" } else { "" };
+        ui.label(format!(
+            "At {}, {}{load}.",
+            self.place(grid.xy(grid.cell_at(seen.position)).into()),
+            doing(seen)
+        ));
+        if let Some(Errand { task, from, to, next_stop }) = seen.errand {
+            let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
+            ui.label(match self.player.run.is_plan {
+                true => format!("From {from} to {to}."),
+                false if from == to => format!("Task {}: go to {to}.", task.0),
+                false => format!("Task {}: from {from} to {to}. Next stop: {next_stop}.", task.0),
+            });
+        }
+        if let Some((port, place)) = seen.queue {
+            ui.horizontal(|ui| {
+                ui.label(format!("Number {} in the queue of", place + 1));
+                self.link(ui, self.floor.port_name(port), Selection::Port(port));
+            });
+        }
+        if seen.activity.is_waiting() {
+            let chain = jam::chain(frame, robot);
+            self.list(ui, "Waits for", &chain[1..]);
+            let last = chain[chain.len() - 1];
+            ui.label(match frame.robot(last) {
+                Some(head) if head.waits_for.is_some() => {
+                    "These robots wait for each other in a ring.".to_owned()
+                }
+                Some(head) if last != robot => format!("Robot {} is {}.", last.0, doing(&head)),
+                _ => "Nobody is in its next cell: the planner is holding it back.".to_owned(),
+            });
+        }
+        let held_up = jam::held_up_by(frame, robot);
+        self.list(ui, &format!("Holds up {}:", held_up.len()), &held_up);
+    }
+
+    fn port(&mut self, ui: &mut Ui, port: PortId) {
+        let (frame, (name, about)) =
+            (self.player.frame(), (self.floor.port_name(port), self.floor.ports[port.0]));
+        let (served, utilisation) = frame.port(port);
+        ui.label(RichText::new(format!("Port {name}")).size(15.0).strong());
+        ui.label(format!("For {}, at {}.", about.kind.name(), self.floor.grid.label(about.cell)));
+        ui.label(format!("Utilisation {:.0}%, with {served} robots served.", 100.0 * utilisation));
+        let is_served = |seen: &Sighting| {
+            seen.activity == Activity::AtPort && self.floor.grid.cell_at(seen.position) == about.cell
+        };
+        let served: Vec<RobotId> =
+            frame.robots().filter(|(_, seen)| is_served(seen)).map(|(robot, _)| robot).collect();
+        self.list(ui, "Serving robot", &served);
+        let place = |(robot, seen): (RobotId, Sighting)| {
+            Some((seen.queue.filter(|&(other, _)| other == port)?.1, robot))
+        };
+        let mut queue: Vec<(u32, RobotId)> = frame.robots().filter_map(place).collect();
+        queue.sort_unstable();
+        match queue.len() {
+            0 => _ = ui.label("No queue."),
+            length => self.list(
+                ui,
+                &format!("Queue of {length}:"),
+                &queue.into_iter().map(|(_, robot)| robot).collect::<Vec<_>>(),
+            ),
+        }
+    }
+
+    /// A port's name, or else coordinates.
+    fn place(&self, [x, y]: Xy) -> String {
+        let port = self.floor.grid.cell(x, y).and_then(|cell| self.floor.port_at(cell));
+        port.map_or_else(|| format!("({x}, {y})"), |port| self.floor.port_name(port).to_owned())
+    }
+
+    fn list(&mut self, ui: &mut Ui, label: &str, robots: &[RobotId]) {
+        if !robots.is_empty() {
+            ui.horizontal_wrapped(|ui| {
+                ui.label(label);
+                robots
+                    .iter()
+                    .take(LISTED)
+                    .for_each(|&robot| self.link(ui, &robot.0.to_string(), Selection::Robot(robot)));
+                if robots.len() > LISTED {
+                    ui.label("…");
+                }
+            });
+        }
+    }
+
+    fn link(&mut self, ui: &mut Ui, text: &str, selection: Selection) {
+        self.commands.extend(ui.link(text).clicked().then_some(Command::Select(Some(selection))));
+    }
+}
+
+fn doing(seen: &Sighting) -> &'static str {
+    match seen.activity {
+        Activity::DrivingLaden | Activity::DrivingUnladen => "driving",
+        Activity::Blocked => "blocked",
+        Activity::Queueing => "queueing",
+        Activity::AtPort if seen.laden => "at a stop",
+        Activity::AtPort => "loading",
+        Activity::Stalled => "stalled",
+        Activity::Idle => "idle",
+    }
+}

@@ -1,0 +1,91 @@
+//! What the colours mean, the choice of heat map, and the keys.
+
+use bevy_egui::egui::text::LayoutJob;
+use bevy_egui::egui::{FontId, Label, Mesh, Painter, Pos2, Rect, Sense, TextFormat, Ui, Vec2, pos2, vec2};
+
+use crate::floor::PortKind;
+use crate::formats::replay::MarkKind;
+use crate::viewer::floor::sprites::Look;
+use crate::viewer::floor::{Heat, HeatSpan, View, paint_mark};
+use crate::viewer::keys::BINDINGS;
+use crate::viewer::palette;
+use crate::viewer::run::Run;
+
+const HEAT_CHOICE_WIDTH: f32 = 520.0;
+
+/// `hottest` is the top of the heat map's scale.
+pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: f32) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        let looks: &[Look] =
+            if run.is_plan { &[Look::Unladen, Look::Blocked, Look::Idle] } else { &Look::ALL };
+        for &look in looks {
+            entry(ui, look.name(), |painter, at| view.sprites.paint_sample(painter, at, 8.0, look));
+        }
+        for (name, kind) in [("collision", MarkKind::Collision), ("handover", MarkKind::Handover)] {
+            entry(ui, name, |painter, at| paint_mark(painter, kind, at, 7.0, 1.0));
+        }
+        let ports = PortKind::ALL.map(|kind| (kind.name(), palette::port(kind)));
+        for (name, colour) in
+            ports.into_iter().filter(|_| !run.floor.ports.is_empty()).chain([("wall", palette::WALL)])
+        {
+            entry(ui, name, |painter, at| {
+                _ = painter.rect_filled(Rect::from_center_size(at, Vec2::splat(14.0)), 2.0, colour)
+            });
+        }
+        if ui.available_size_before_wrap().x < HEAT_CHOICE_WIDTH {
+            ui.end_row();
+        } else {
+            ui.separator();
+        }
+        ui.weak("Heat");
+        for (name, heat) in
+            [("off", None), ("traffic", Some(Heat::Traffic)), ("waiting", Some(Heat::Waiting))]
+        {
+            ui.selectable_value(&mut view.heat, heat, name);
+        }
+        if view.heat.is_some() {
+            ui.separator();
+            ui.selectable_value(&mut view.heat_span, HeatSpan::SoFar, "so far");
+            ui.selectable_value(&mut view.heat_span, HeatSpan::LastMinute, "last minute");
+            heat_scale(ui, hottest);
+        }
+    });
+}
+
+fn entry(ui: &mut Ui, name: &str, paint: impl FnOnce(&Painter, Pos2)) {
+    let (rect, _) = ui.allocate_exact_size(Vec2::splat(20.0), Sense::hover());
+    paint(ui.painter(), rect.center());
+    ui.label(name);
+    ui.add_space(5.0);
+}
+
+fn heat_scale(ui: &mut Ui, hottest: f32) {
+    const STEPS: u16 = 30;
+    ui.weak(" 0");
+    let (rect, _) = ui.allocate_exact_size(vec2(2.0 * f32::from(STEPS), 10.0), Sense::hover());
+    let mut mesh = Mesh::default();
+    for step in (0..STEPS).map(f32::from) {
+        let band = Rect::from_min_size(pos2(rect.left() + 2.0 * step, rect.top()), vec2(2.0, rect.height()));
+        mesh.add_colored_rect(band, palette::heat(step / f32::from(STEPS - 1)));
+    }
+    ui.painter().add(mesh);
+    ui.weak(format!("{:.decimals$}% of the time", 100.0 * hottest, decimals = usize::from(hottest < 0.1)));
+}
+
+pub(in crate::viewer) fn show_keys(ui: &mut Ui) {
+    let format = |color, background| TextFormat {
+        font_id: FontId::proportional(11.5),
+        color,
+        background,
+        ..TextFormat::default()
+    };
+    ui.horizontal_wrapped(|ui| {
+        for binding in BINDINGS {
+            let mut text = LayoutJob::default();
+            text.append(&format!(" {} ", binding.label), 0.0, format(palette::TEXT, palette::GRID_LINE));
+            text.append(binding.effect, 4.0, format(palette::FAINT_TEXT, palette::PANEL));
+            ui.add(Label::new(text).extend());
+        }
+    });
+}

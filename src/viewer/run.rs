@@ -1,0 +1,190 @@
+//! One thing to watch: its floor, its replay, and the thread that is writing that.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock, Weak};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use crate::floor::Floor;
+use crate::formats::replay::{Frame, Recorder, Replay};
+use crate::formats::{FileError, OutputError};
+use crate::planning::Planners;
+use crate::scenario::{InputError, Model, Scenario};
+use crate::sim::{Simulation, Status};
+
+/// A simulation rests when it is this far ahead of the playhead, so that a long one does not fill the disk.
+const MOST_BYTES_AHEAD: u64 = 1 << 30;
+
+/// On the grid a robot has no size.
+pub(super) const GRID_RADIUS: f32 = 0.4;
+
+pub(crate) struct Run {
+    /// The planner's name, or the plan's.
+    pub(super) name: String,
+    pub(super) floor: Arc<Floor>,
+    /// By robot, in cells.
+    pub(super) radii: Vec<f32>,
+    pub(super) tick_s: f64,
+    pub(super) replay: Arc<Replay>,
+    /// The hash of the stored run that this one repeats.
+    pub(super) stored_hash: Option<String>,
+    /// A plan has no packages and no planner.
+    pub(super) is_plan: bool,
+    duration_s: f64,
+    leash: Arc<Leash>,
+    writer: Option<JoinHandle<()>>,
+}
+
+/// Shared with the writer, which stops when the run is dropped.
+#[derive(Default)]
+struct Leash {
+    /// The frame that the playhead wants.
+    wanted: AtomicU64,
+    failure: OnceLock<String>,
+}
+
+impl Run {
+    /// Starts to simulate, up to `cut_off_s` at most.
+    pub(super) fn simulate(
+        scenario: Scenario,
+        planners: &Planners,
+        cut_off_s: f64,
+    ) -> Result<Self, FileError> {
+        let mut run = Self::of(&scenario, scratch(blank(&scenario))?);
+        let (planners, replay, leash) =
+            (planners.clone(), Arc::clone(&run.replay), Arc::downgrade(&run.leash));
+        run.duration_s = run.duration_s.min(cut_off_s.max(run.tick_s));
+        run.writer = Some(std::thread::spawn(move || {
+            if let (Err(error), Some(leash)) =
+                (write(&scenario, &planners, cut_off_s, &replay, &leash), leash.upgrade())
+            {
+                leash.failure.get_or_init(|| error.to_string());
+            }
+        }));
+        Ok(run)
+    }
+
+    pub(super) fn recorded(scenario: &Scenario, replay: &Path) -> Result<Self, InputError> {
+        Ok(Self::of(scenario, Replay::open(replay, blank(scenario))?))
+    }
+
+    pub(super) fn of_plan(name: String, floor: Arc<Floor>, robots: usize, replay: Arc<Replay>) -> Self {
+        Self {
+            name,
+            floor,
+            radii: vec![GRID_RADIUS; robots],
+            tick_s: 1.0,
+            replay,
+            stored_hash: None,
+            is_plan: true,
+            duration_s: 0.0,
+            leash: Arc::default(),
+            writer: None,
+        }
+    }
+
+    fn of(Scenario { settings, floor, .. }: &Scenario, replay: Arc<Replay>) -> Self {
+        let radius = |radius_m: f64| {
+            if settings.motion.model == Model::Grid { GRID_RADIUS } else { (radius_m / floor.cell_m) as f32 }
+        };
+        Self {
+            radii: settings.fleet.roster().map(|build| radius(build.radius_m)).collect(),
+            tick_s: settings.motion.tick_s(),
+            is_plan: false,
+            duration_s: settings.duration_s,
+            ..Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay)
+        }
+    }
+
+    /// Whether no more frames will come.
+    pub(super) fn has_ended(&self) -> bool {
+        self.writer.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    /// The time of the last frame so far.
+    pub(super) fn ready_s(&self) -> f64 {
+        self.replay.index().frames.saturating_sub(1) as f64 * self.tick_s
+    }
+
+    /// The time at which it ends, as far as is known.
+    pub(super) fn end_s(&self) -> f64 {
+        if self.has_ended() { self.ready_s() } else { self.duration_s.max(self.ready_s()) }
+    }
+
+    /// Lets the simulation go on to this time, and some way past it.
+    pub(super) fn want(&self, time_s: f64) {
+        self.leash.wanted.store((time_s / self.tick_s) as u64, Ordering::Relaxed);
+    }
+
+    /// What went wrong, if anything did.
+    pub(crate) fn trouble(&self) -> Option<String> {
+        let has_ended = self.has_ended();
+        if let Some(failure) = self.leash.failure.get() {
+            return Some(failure.clone());
+        }
+        let index = self.replay.index();
+        let Some(summary) = &index.summary else {
+            return (has_ended && !self.is_plan)
+                .then(|| "the simulation stopped on an internal error".to_owned());
+        };
+        if self.stored_hash.as_ref().is_some_and(|stored| *stored != summary.state_hash) {
+            return Some(
+                "this repeat is not the stored run, which had a step time limit or is from another version. \
+                 `waresim run --record` keeps a run exactly"
+                    .to_owned(),
+            );
+        }
+        matches!(summary.status, Status::Gridlocked | Status::PlannerFailed).then(|| summary.message.clone())
+    }
+
+    /// A line on how it ended, if it has.
+    pub(crate) fn result(&self) -> Option<String> {
+        let summary = self.replay.index().summary.clone()?;
+        Some(format!(
+            "{}: {}, {} robots, seed {}, {} s simulated: {} packages, {} collisions, state hash {}",
+            summary.scenario,
+            summary.planner,
+            summary.robots,
+            summary.seed,
+            summary.sim_time_s,
+            summary.packages,
+            summary.collisions,
+            summary.state_hash
+        ))
+    }
+}
+
+fn blank(Scenario { settings, floor, .. }: &Scenario) -> Frame {
+    Frame::blank(settings.fleet.robots, floor.ports.len())
+}
+
+/// A replay in a file that goes when it is closed.
+pub(super) fn scratch(blank: Frame) -> Result<Arc<Replay>, OutputError> {
+    Ok(Replay::new(tempfile::tempfile().map_err(in_scratch)?, blank))
+}
+
+pub(super) fn in_scratch(error: std::io::Error) -> OutputError {
+    OutputError::at(&std::env::temp_dir().join("(the window's replay)"))(error)
+}
+
+fn write(
+    scenario: &Scenario,
+    planners: &Planners,
+    cut_off_s: f64,
+    replay: &Replay,
+    leash: &Weak<Leash>,
+) -> Result<(), FileError> {
+    let (mut simulation, mut recorder) = (Simulation::new(scenario, planners)?, Recorder::new(scenario));
+    replay.append(recorder.frame(&simulation)).map_err(in_scratch)?;
+    while let Some(wanted) = leash.upgrade().map(|leash| leash.wanted.load(Ordering::Relaxed)) {
+        if replay.index().bytes_after(wanted) > MOST_BYTES_AHEAD {
+            std::thread::sleep(Duration::from_millis(50));
+        } else if simulation.time_s() < cut_off_s && simulation.step() {
+            replay.append(recorder.frame(&simulation)).map_err(in_scratch)?;
+        } else {
+            break;
+        }
+    }
+    Ok(replay.append(recorder.summary(&simulation.summary())).map_err(in_scratch)?)
+}

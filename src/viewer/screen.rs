@@ -1,0 +1,275 @@
+//! Everything in the window: its state, its layout, and what commands do to it.
+
+use bevy_egui::egui::{
+    Align2, CentralPanel, Color32, FontId, Frame, Margin, Panel, Rect, ScrollArea, Ui, Vec2, vec2,
+};
+
+use super::floor::{Heat, Pane, Selection, View};
+use super::job::Job;
+use super::keys::{self, Command};
+use super::panels::{charts, inspector, legend, setup, timeline};
+use super::playhead::{Extent, Playhead};
+use super::run::Run;
+use super::source::{Setup, Source};
+use super::{jam, palette};
+use crate::formats::FileError;
+
+/// After a pause this long, play goes on from where it was.
+const LONGEST_FRAME_S: f64 = 0.25;
+
+const SIDE_PANEL_WIDTH: f32 = 320.0;
+const INSPECTOR_HEIGHT: f32 = 150.0;
+
+/// How the window opens.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Opening {
+    /// Paused at this time, or else playing from the start.
+    pub(crate) at_s: Option<f64>,
+    pub(crate) heat: Option<Heat>,
+    pub(crate) selection: Option<Selection>,
+    /// As if J were pressed once that time is reached.
+    pub(crate) finds_jam: bool,
+}
+
+pub(crate) struct Screen {
+    pub(super) title: String,
+    panes: Vec<Pane>,
+    /// The pane that was last clicked, which the inspector and the camera follow.
+    focus: usize,
+    view: View,
+    playhead: Playhead,
+    setup: Option<Setup>,
+    restart: Job<Result<Vec<Run>, FileError>>,
+    /// A line for the user, such as why a restart failed.
+    pub(super) notice: Option<String>,
+    is_bare: bool,
+    finds_jam: bool,
+    last_frame_s: Option<f64>,
+}
+
+impl Screen {
+    pub(crate) fn new(Source { title, runs, setup }: Source, opening: Opening) -> Self {
+        let Opening { at_s, heat, selection, finds_jam } = opening;
+        Self {
+            title,
+            panes: runs.into_iter().map(Pane::new).collect(),
+            focus: 0,
+            view: View { heat, selection, ..View::default() },
+            playhead: Playhead {
+                wanted_s: at_s.unwrap_or(0.0),
+                is_playing: at_s.is_none(),
+                ..Playhead::START
+            },
+            setup,
+            restart: Job::IDLE,
+            notice: None,
+            is_bare: false,
+            finds_jam,
+            last_frame_s: None,
+        }
+    }
+
+    /// The runs that have been watched to their ends.
+    pub(crate) fn finished_runs(&self) -> impl Iterator<Item = &Run> {
+        self.panes.iter().filter(|pane| pane.player.has_seen_end()).map(|pane| &pane.player.run)
+    }
+
+    pub(super) fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.panes.iter().map(|pane| &pane.player.run)
+    }
+
+    /// Side by side, the slower simulation sets the pace, unless it has ended.
+    pub(super) fn extent(&self) -> Extent {
+        let ready_s =
+            self.runs().filter(|run| !run.has_ended()).map(Run::ready_s).fold(f64::INFINITY, f64::min);
+        let end_s = self.runs().map(Run::end_s).fold(0.0, f64::max);
+        Extent { ready_s: ready_s.min(end_s), end_s, tick_s: self.panes[0].player.run.tick_s }
+    }
+
+    /// Whether the last frame showed all that was asked for.
+    pub(super) fn has_settled(&self) -> bool {
+        self.has_arrived()
+            && !self.finds_jam
+            && !self.restart.is_running()
+            && !self.panes.iter().any(Pane::is_settling)
+    }
+
+    fn has_arrived(&self) -> bool {
+        self.panes.iter().all(|Pane { player, .. }| {
+            player.is_at_end()
+                || (player.number().is_some()
+                    && player.time_s() >= self.playhead.wanted_s - player.run.tick_s / 100.0)
+        })
+    }
+
+    /// Draws one frame. Returns the commands that only the window can carry out.
+    pub(super) fn show(&mut self, ui: &mut Ui) -> Vec<Command> {
+        let mut commands = keys::typed(ui.ctx());
+        commands.retain(|&command| !self.obey(command));
+        let extent = self.keep_time(ui.input(|input| input.time));
+        let hottest = self.panes.iter().map(|pane| pane.heat_map.top()).fold(0.0, f32::max);
+        if !self.is_bare {
+            self.show_panels(ui, extent, hottest, &mut commands);
+        }
+        CentralPanel::no_frame()
+            .frame(Frame::NONE.fill(palette::BACKDROP))
+            .show(ui, |ui| self.show_floors(ui, hottest));
+        if self.playhead.is_playing || !commands.is_empty() {
+            ui.ctx().request_repaint();
+        }
+        commands.retain(|&command| !self.obey(command));
+        commands
+    }
+
+    fn keep_time(&mut self, now_s: f64) -> Extent {
+        match self.restart.poll() {
+            Some(Ok(runs)) => {
+                (self.panes, self.focus, self.notice) = (runs.into_iter().map(Pane::new).collect(), 0, None);
+                self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START };
+            }
+            Some(Err(error)) => self.notice = Some(error.to_string()),
+            None => {}
+        }
+        let (extent, before_s) = (self.extent(), self.last_frame_s.replace(now_s));
+        self.playhead.advance((now_s - before_s.unwrap_or(now_s)).clamp(1e-6, LONGEST_FRAME_S), extent);
+        for Pane { player, .. } in &mut self.panes {
+            player.run.want(self.playhead.wanted_s);
+            player.seek(self.playhead.shown_s(extent));
+        }
+        if self.finds_jam && self.has_arrived() && self.view.camera.has_been_used() {
+            self.finds_jam = !self.obey(Command::FindJam);
+        }
+        if let (true, Some(Selection::Robot(robot))) = (self.view.follows, self.view.selection) {
+            self.panes[self.focus]
+                .player
+                .figure(robot)
+                .inspect(|figure| self.view.camera.look_at(figure.centre));
+        }
+        extent
+    }
+
+    fn show_panels(&mut self, ui: &mut Ui, extent: Extent, hottest: f32, commands: &mut Vec<Command>) {
+        let frame = Frame::NONE.fill(palette::PANEL).inner_margin(Margin::symmetric(12, 8));
+        Panel::top("setup").frame(frame).show(ui, |ui| {
+            ScrollArea::horizontal()
+                .show(ui, |ui| setup::show(ui, &self.title, self.setup.as_mut(), commands))
+        });
+        Panel::bottom("time").frame(frame).show(ui, |ui| {
+            legend::show(ui, &self.panes[0].player.run, &mut self.view, hottest);
+            ui.add_space(3.0);
+            timeline::show(ui, &mut self.playhead, extent, &self.panes, commands);
+            ui.add_space(3.0);
+            legend::show_keys(ui);
+        });
+        Panel::right("figures").frame(frame).resizable(false).exact_size(SIDE_PANEL_WIDTH).show(ui, |ui| {
+            let frame = Frame::NONE.inner_margin(Margin { top: 8, ..Margin::ZERO });
+            Panel::bottom("inspector").frame(frame).resizable(false).exact_size(INSPECTOR_HEIGHT).show(
+                ui,
+                |ui| {
+                    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                        inspector::show(ui, &self.panes[self.focus].player, self.view.selection, commands)
+                    });
+                },
+            );
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                charts::show_figures(ui, &self.panes);
+                charts::show_charts(ui, &self.panes, extent.end_s);
+            });
+        });
+    }
+
+    fn show_floors(&mut self, ui: &mut Ui, hottest: f32) {
+        let (whole, count, is_behind) = (ui.max_rect(), self.panes.len(), !self.has_arrived());
+        let is_waiting =
+            is_behind || (self.playhead.is_playing && self.playhead.wanted_s >= self.extent().ready_s);
+        for (side, rect) in split(whole, count, self.panes[0].size()).enumerate() {
+            let pane = &mut self.panes[side];
+            if pane.show(ui, rect, &mut self.view, hottest) {
+                self.focus = side;
+            }
+            let (run, is_last) = (&pane.player.run, pane.player.time_s() >= pane.player.run.ready_s());
+            let ending = || {
+                let hash = || {
+                    Some(format!(
+                        "Finished, with state hash {}",
+                        run.replay.index().summary.as_ref()?.state_hash
+                    ))
+                };
+                run.trouble()
+                    .map(|trouble| (trouble, palette::COLLISION))
+                    .or_else(|| Some((hash()?, palette::FAINT_TEXT)))
+            };
+            let lines = [
+                (count > 1).then(|| (run.name.clone(), palette::RUNS[side])),
+                (is_last && is_waiting && !run.has_ended())
+                    .then(|| ("Simulating…".to_owned(), palette::FAINT_TEXT)),
+                is_last.then(ending).flatten(),
+                self.notice.clone().filter(|_| side == 0).map(|notice| (notice, palette::LADEN)),
+            ];
+            paint_captions(ui, rect, lines.into_iter().flatten());
+        }
+    }
+
+    /// Returns `false` for a command that is the window's.
+    pub(super) fn obey(&mut self, command: Command) -> bool {
+        let (extent, view) = (self.extent(), &mut self.view);
+        match command {
+            Command::PlayOrPause => self.playhead.toggle(extent),
+            Command::Step { is_forward } => self.playhead.step(is_forward, extent),
+            Command::ShiftSpeed(notches) => self.playhead.shift_speed(notches),
+            Command::Seek(time_s) => self.playhead.seek(time_s, extent),
+            Command::Zoom(factor) => _ = view.camera.zoom(factor),
+            Command::Fit => {
+                view.camera.fit();
+                view.follows = false;
+            }
+            Command::NextHeat => {
+                view.heat = view
+                    .heat
+                    .map_or(Some(Heat::Traffic), |heat| (heat == Heat::Traffic).then_some(Heat::Waiting))
+            }
+            Command::Follow => view.follows = !view.follows,
+            Command::Select(selection) => (view.selection, self.notice) = (selection, None),
+            Command::Bare => self.is_bare = !self.is_bare,
+            Command::FindJam => {
+                let player = &self.panes[self.focus].player;
+                let head = jam::worst(player.frame());
+                head.and_then(|head| player.figure(head))
+                    .inspect(|figure| view.camera.close_in(figure.centre));
+                (view.selection, self.playhead.is_playing) =
+                    (head.map(Selection::Robot), self.playhead.is_playing && head.is_none());
+                self.notice = head.is_none().then(|| "No robot is waiting for another.".to_owned());
+            }
+            Command::Restart => match self.setup.clone() {
+                Some(setup) => self.restart = Job::start(move || setup.restart()),
+                None => self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START },
+            },
+            Command::SavePicture | Command::Quit => return false,
+        }
+        true
+    }
+}
+
+/// Equal parts of the screen, in a row or a column: whichever shows a floor of this shape larger.
+fn split(whole: Rect, count: usize, floor: Vec2) -> impl Iterator<Item = Rect> {
+    let parts = count as f32;
+    let [beside, below] = [vec2(parts, 1.0), vec2(1.0, parts)].map(|cuts| whole.size() / cuts);
+    let (size, way) = if (beside / floor).min_elem() >= (below / floor).min_elem() {
+        (beside, Vec2::X)
+    } else {
+        (below, Vec2::Y)
+    };
+    (0..count).map(move |part| Rect::from_min_size(whole.min + size * way * part as f32, size).shrink(1.0))
+}
+
+/// Lines of text at a pane's top left.
+fn paint_captions(ui: &Ui, pane: Rect, lines: impl Iterator<Item = (String, Color32)>) {
+    let (painter, mut at) = (ui.painter_at(pane), pane.min + vec2(12.0, 8.0));
+    for (text, colour) in lines {
+        let galley = painter.layout(text, FontId::proportional(14.0), colour, pane.width() - 24.0);
+        let rect = Align2::LEFT_TOP.anchor_size(at, galley.size());
+        painter.rect_filled(rect.expand2(vec2(6.0, 2.0)), 4.0, palette::BACKDROP.gamma_multiply(0.9));
+        painter.galley(at, galley, colour);
+        at.y = rect.bottom() + 6.0;
+    }
+}
