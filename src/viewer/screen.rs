@@ -1,7 +1,7 @@
 //! Everything in the window: its state, its layout, and what commands do to it.
 
 use bevy_egui::egui::{
-    Align2, CentralPanel, Color32, FontId, Frame, Margin, Panel, Rect, ScrollArea, Ui, Vec2, vec2,
+    Align2, CentralPanel, Color32, FontId, Frame, Margin, Panel, Rect, ScrollArea, Ui, Vec2, pos2, vec2,
 };
 
 use super::floor::{Heat, Pane, Selection, View};
@@ -262,14 +262,17 @@ fn split(whole: Rect, count: usize, floor: Vec2) -> impl Iterator<Item = Rect> {
     (0..count).map(move |part| Rect::from_min_size(whole.min + size * way * part as f32, size).shrink(1.0))
 }
 
-/// Lines of text at a pane's top left.
+/// Texts along a pane's top edge. One that does not fit there goes below.
 fn paint_captions(ui: &Ui, pane: Rect, lines: impl Iterator<Item = (String, Color32)>) {
-    let (painter, mut at) = (ui.painter_at(pane), pane.min + vec2(12.0, 8.0));
+    let (painter, mut at) = (ui.painter_at(pane), pane.min + vec2(20.0, 4.0));
     for (text, colour) in lines {
-        let galley = painter.layout(text, FontId::proportional(14.0), colour, pane.width() - 24.0);
+        let galley = painter.layout(text, FontId::proportional(14.0), colour, pane.width() - 40.0);
+        if at.x + galley.size().x > pane.right() {
+            at = pos2(pane.left() + 20.0, at.y + 22.0);
+        }
         let rect = Align2::LEFT_TOP.anchor_size(at, galley.size());
         painter.rect_filled(rect.expand2(vec2(6.0, 2.0)), 4.0, palette::BACKDROP.gamma_multiply(0.9));
         painter.galley(at, galley, colour);
-        at.y = rect.bottom() + 6.0;
+        at = pos2(rect.right() + 16.0, rect.bottom() - 16.0);
     }
 }

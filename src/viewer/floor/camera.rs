@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Pos2, Rect, Response, Vec2};
 
 /// Around a floor that is fitted, in points.
-const MARGIN: f32 = 20.0;
+const MARGIN: f32 = 24.0;
 
 /// In points a cell.
 const LARGEST_SCALE: f32 = 240.0;
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn a_floor_is_fitted_and_zoom_keeps_the_place_under_the_pointer() {
-        let (pane, floor) = (Rect::from_min_size(pos2(100.0, 0.0), vec2(440.0, 440.0)), vec2(20.0, 10.0));
+        let (pane, floor) = (Rect::from_min_size(pos2(96.0, -4.0), vec2(448.0, 448.0)), vec2(20.0, 10.0));
         let mut camera = Camera::default();
         let fitted = camera.lens(pane, floor);
         assert_eq!((fitted.scale, fitted.to_screen(Pos2::ZERO)), (20.0, pos2(120.0, 120.0)));

@@ -90,9 +90,10 @@ impl Pane {
         self.ground.paint_cells(painter, lens, floor);
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
         ground::paint_markings(painter, lens, floor, view.heat.is_some());
-        overlay::paint_queues(painter, lens, player);
+        let badges = overlay::paint_queues(painter, lens, player);
         self.trail.paint(painter, lens, player, view.selection);
         view.sprites.paint_fleet(painter, lens, player, view.heat.is_some());
+        painter.extend(badges);
         overlay::paint_marks(painter, lens, player);
         view.selection.inspect(|&selection| overlay::paint_selection(painter, lens, player, selection));
     }

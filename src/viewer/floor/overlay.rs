@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bevy_egui::egui::epaint::CircleShape;
 use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Shape, Stroke, StrokeKind, Vec2, vec2};
 
 use super::Selection;
@@ -26,9 +27,11 @@ const NEAR_CELLS: f32 = 3.0;
 const MOST_ARROWS: usize = 500;
 
 /// Beside each port the length of its queue, and a line to each robot of it that is near.
-pub(super) fn paint_queues(painter: &Painter, lens: &Lens, player: &Player) {
+/// Returns the numbers, to be painted over the robots.
+pub(super) fn paint_queues(painter: &Painter, lens: &Lens, player: &Player) -> Vec<Shape> {
+    let mut badges = Vec::new();
     if lens.scale < QUEUES_SCALE {
-        return;
+        return badges;
     }
     let (floor, visible) = (&player.run.floor, lens.visible());
     let port_square = |port: PortId| square(&floor.grid, floor.ports[port.0].cell);
@@ -49,16 +52,13 @@ pub(super) fn paint_queues(painter: &Painter, lens: &Lens, player: &Player) {
         );
         if robots.len() > 1 {
             let badge = rect.right_top() + vec2(2.0, -2.0);
-            painter.circle(badge, 8.0, palette::BACKDROP, line);
-            painter.text(
-                badge,
-                Align2::CENTER_CENTER,
-                robots.len(),
-                FontId::proportional(11.0),
-                palette::TEXT,
-            );
+            let number =
+                painter.layout_no_wrap(robots.len().to_string(), FontId::proportional(11.0), palette::TEXT);
+            let plate = CircleShape { center: badge, radius: 8.0, fill: palette::BACKDROP, stroke: line };
+            badges.extend([plate.into(), Shape::galley(badge - number.size() / 2.0, number, palette::TEXT)]);
         }
     }
+    badges
 }
 
 pub(super) fn paint_marks(painter: &Painter, lens: &Lens, player: &Player) {
@@ -118,7 +118,10 @@ pub(super) fn paint_selection(painter: &Painter, lens: &Lens, player: &Player, s
             });
             let (centre, radius) = (lens.to_screen(figure.centre), figure.radius * lens.scale + 4.0);
             painter.circle_stroke(centre, radius, outline);
-            paint_tag(painter, centre - vec2(0.0, radius + 5.0), &format!("robot {}", robot.0));
+            // Among dots, a ring alone is hard to find. Closer up, a tag would hide the robot's neighbours.
+            if lens.scale < QUEUES_SCALE {
+                paint_tag(painter, centre - vec2(0.0, radius + 5.0), &format!("robot {}", robot.0));
+            }
         }
         Selection::Port(port) => {
             let rect = lens.rect(square(&floor.grid, floor.ports[port.0].cell));

@@ -125,7 +125,8 @@ fn chart(ui: &mut Ui, panes: &[Pane], end_s: f64, title: &str, height: f32, curv
     };
     let curves: Vec<Vec<[f64; 2]>> = panes.iter().map(points).collect();
     let top = curves.iter().flatten().map(|[_, value]| *value).fold(0.0, f64::max);
-    let top = if top > 0.0 { 1.15 * top } else { 1.15 };
+    // A count has no use for marks at fractions.
+    let top = 1.15 * if top > 0.0 && matches!(curve, Curve::Rate(_)) { top } else { top.max(2.0) };
     let plot = Plot::new(title)
         .height(height)
         .allow_drag(false)
