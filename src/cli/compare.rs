@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, Failure, console};
+use super::{Answer, Failure, console, flags};
 use crate::experiment::compare::{Tolerances, compare, render};
 use crate::experiment::results::Results;
 use crate::scenario::InputError;
@@ -21,7 +21,7 @@ pub(super) struct Args {
     #[arg(required_unless_present = "planners")]
     new_dir: Option<PathBuf>,
     /// Pair one planner's runs with another's
-    #[arg(long, value_name = "BASE,NEW", num_args = 1..=2, value_delimiter = ',')]
+    #[arg(long, value_name = "BASE,NEW", num_args = 1..=2, value_delimiter = ',', value_parser = flags::name)]
     planners: Vec<String>,
     /// By how much mean packages per minute may fall, or mean cost may rise
     #[arg(long, value_name = "PERCENT", default_value = "2", value_parser = share)]

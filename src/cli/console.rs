@@ -55,9 +55,3 @@ pub(super) fn catch_interrupt() -> &'static AtomicBool {
     ctrlc::set_handler(handler).ok();
     &INTERRUPTED
 }
-
-/// Reads a flag's length of time.
-pub(super) fn seconds(text: &str) -> Result<std::time::Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds < 1e9);
-    seconds.map(std::time::Duration::from_secs_f64).ok_or("give a number of seconds above 0")
-}

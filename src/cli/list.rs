@@ -13,6 +13,7 @@ use crate::scenario::Controller;
 
 /// List the planners, solvers, controllers, layouts, built-in scenarios and papers
 #[derive(clap::Args, Debug)]
+#[command(after_help = "Examples:\n  waresim list\n  waresim list --json")]
 pub(super) struct Args {
     /// Print the names as one JSON object
     #[arg(long)]

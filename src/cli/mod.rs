@@ -2,7 +2,9 @@
 
 mod changes;
 mod compare;
+mod completions;
 mod console;
+mod flags;
 mod list;
 mod new;
 mod paper;
@@ -22,9 +24,15 @@ use clap::{Parser, Subcommand};
 use crate::formats::FileError as Failure;
 use crate::planning::Planners;
 
+const EXAMPLES: &str = "Examples:
+  waresim run demo                        simulate the built-in warehouse
+  waresim view demo                       watch it
+  waresim new fishbone > floor.toml       start a scenario of your own
+  waresim run --help                      the flags of a command, with examples";
+
 /// Warehouse robot simulator and throughput benchmark.
 #[derive(Parser)]
-#[command(name = "waresim", version, after_help = "Start with:  waresim run demo")]
+#[command(name = "waresim", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -45,6 +53,7 @@ enum Command {
     Paper(paper::Args),
     New(new::Args),
     List(list::Args),
+    Completions(completions::Args),
 }
 
 /// What a command found out. A negative answer is exit status 1.
@@ -75,6 +84,7 @@ pub fn main(planners: &Planners) -> ExitCode {
         Command::Paper(args) => paper::run(&args),
         Command::New(args) => new::run(&args),
         Command::List(args) => list::run(&args, planners),
+        Command::Completions(args) => completions::run(&args),
     };
     match result {
         Ok(Answer::Positive) => ExitCode::SUCCESS,

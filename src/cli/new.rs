@@ -1,6 +1,6 @@
 //! `waresim new`.
 
-use super::{Answer, Failure, console};
+use super::{Answer, Failure, console, flags};
 use crate::floor::Layout;
 use crate::formats::map;
 use crate::scenario::{InputError, suggest};
@@ -17,8 +17,8 @@ pub(super) struct Args {
     /// The layout; see `waresim list`
     layout: String,
     /// The floor's size in cells [default: the layout's own]
-    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size, conflicts_with_all = ["width", "height"])]
-    size: Option<(u32, u32)>,
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = flags::size, conflicts_with_all = ["width", "height"])]
+    size: Option<[u32; 2]>,
     /// The floor's width alone
     #[arg(long, value_name = "CELLS")]
     width: Option<u32>,
@@ -36,13 +36,6 @@ pub(super) struct Args {
     map: bool,
 }
 
-fn size(text: &str) -> Result<(u32, u32), &'static str> {
-    let sides = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
-    sides.ok_or("write the width and the height, such as 60x30")
-}
-
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     let layout = Layout::ALL
         .into_iter()
@@ -53,7 +46,7 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
                 suggest(&args.layout, Layout::ALL.map(Layout::name)),
             )
         })?;
-    let (width, height) = args.size.unwrap_or(layout.default_size());
+    let (width, height) = args.size.map_or(layout.default_size(), Into::into);
     let (width, height) = (args.width.unwrap_or(width), args.height.unwrap_or(height));
     let drawing = layout.draw(width, height, args.seed.into(), args.obstacle_share);
     let mut drawing = drawing.map_err(|cause| InputError::new(cause, "give a figure in that range"))?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Answer, Failure, console};
+use super::{Answer, Failure, console, flags};
 use crate::experiment::papers::{Effort, STUDIES};
 use crate::scenario::{InputError, suggest};
 
@@ -14,9 +14,10 @@ use crate::scenario::{InputError, suggest};
 )]
 pub(super) struct Args {
     /// The paper; see `waresim list`
+    #[arg(value_parser = flags::name)]
     name: String,
     /// The time for each attempt of a solver [default: the study's own, which it prints]
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     time_limit: Option<Duration>,
     /// Instances or runs for each row [default: the study's own, which it prints]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000))]

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Answer, Failure, console};
+use super::{Answer, Failure, console, flags};
 use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt, attempt_handover};
 use crate::formats::{Text, map, paths, scen};
 use crate::mapf::{Heuristic, SolverOptions};
@@ -34,7 +34,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", requires = "groups")]
     group_size: Option<usize>,
     /// The solver; see `waresim list` [default: cbs, or relay for groups]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = flags::name)]
     solver: Option<String>,
     /// For eecbs, how many times the least cost the plan may cost
     #[arg(long, value_name = "W", default_value_t = SolverOptions::default().suboptimality, value_parser = factor)]
@@ -43,7 +43,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", default_value = "exact")]
     heuristic: Heuristic,
     /// Stop after this much wall time
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     time_limit: Option<Duration>,
     /// Stop after this much work, in low-level nodes [default: 100000000, or none with --time-limit]
     #[arg(long, value_name = "N")]

@@ -10,6 +10,9 @@ use crate::scenario::{InputError, Place};
 /// What tells one run from another in any folder.
 pub(crate) const IDENTITY: [&str; 4] = ["scenario", "planner", "robots", "seed"];
 
+/// The columns that hold names of ours, which are read in any letter case.
+const NAMES: [&str; 5] = ["planner", "controller", "solver", "status", "bottleneck"];
+
 /// The columns that are read as numbers.
 const NUMBERS: [&str; 6] = ["robots", "ppm", "collisions", "wall_collisions", "sum_of_costs", "runtime_s"];
 
@@ -28,7 +31,9 @@ impl Results {
             ));
         }
         super::sweep::check_format(folder)?;
-        let rows = read_table(folder, SUMMARY)?;
+        let mut rows = read_table(folder, SUMMARY)?;
+        let names = rows.iter_mut().flatten().filter(|(column, _)| NAMES.contains(&column.as_str()));
+        names.for_each(|(_, name)| name.make_ascii_lowercase());
         let first =
             rows.first().ok_or_else(|| refuse("the table has no rows".to_owned(), "finish the sweep"))?;
         if let Some(column) = IDENTITY.iter().find(|column| cell(first, column).is_none()) {
@@ -67,11 +72,10 @@ impl Results {
 
 /// `None` for an empty cell.
 pub(crate) fn number(row: &Row, column: &str) -> Option<f64> {
-    cell(row, column)?.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+    cell(row, column)?.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
 /// Whether a run ran to its end, or an instance was solved.
 pub(crate) fn succeeded(row: &Row) -> bool {
-    cell(row, "status")
-        .is_none_or(|status| ["complete", "solved"].iter().any(|good| status.eq_ignore_ascii_case(good)))
+    cell(row, "status").is_none_or(|status| ["complete", "solved"].contains(&status))
 }

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::formats::run_folder::{PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE, read_table};
-use crate::formats::table::{Row, cell, row_of};
+use crate::formats::Text;
+use crate::formats::run_folder::{PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE};
+use crate::formats::table::{self, Row, cell, row_of};
 use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
@@ -27,8 +28,9 @@ pub(crate) fn verify(
 ) -> Result<Verdict, InputError> {
     let run = StoredRun::open(folder)?;
     let (cut_off_s, StoredRun { inputs: file, summary: stored }) = (run.cut_off_s(), run);
-    let mut packages = TableCheck::new(folder, PACKAGES)?;
-    let mut timeline = TableCheck::new(folder, TIMELINE)?;
+    let texts = [Text::read(&folder.join(PACKAGES))?, Text::read(&folder.join(TIMELINE))?];
+    let (mut packages, mut timeline) =
+        (TableCheck::new(PACKAGES, &texts[0])?, TableCheck::new(TIMELINE, &texts[1])?);
 
     let mut simulation = Simulation::new(&file.scenario()?, planners).map_err(|error| file.locate(error))?;
     while simulation.time_s() < cut_off_s && simulation.step() {
@@ -64,29 +66,38 @@ fn differences(stored: &Row, repeated: &Row) -> impl Iterator<Item = String> {
     )
 }
 
-/// A stored table, read against the rows of the repeat.
-struct TableCheck {
+/// A stored table, read row by row against those of the repeat.
+struct TableCheck<'a> {
     name: &'static str,
-    stored: Vec<Row>,
-    repeated: usize,
+    stored: Box<dyn Iterator<Item = Row> + 'a>,
+    stored_rows: usize,
+    repeated_rows: usize,
     difference: Option<String>,
 }
 
-impl TableCheck {
-    fn new(folder: &Path, name: &'static str) -> Result<Self, InputError> {
-        Ok(Self { name, stored: read_table(folder, name)?, repeated: 0, difference: None })
+impl<'a> TableCheck<'a> {
+    /// A damaged table is refused before anything is simulated.
+    fn new(name: &'static str, text: &'a Text) -> Result<Self, InputError> {
+        let stored_rows = table::rows(text)?.try_fold(0, |count, row| row.map(|_| count + 1))?;
+        Ok(Self {
+            name,
+            stored: Box::new(table::rows(text)?.flatten()),
+            stored_rows,
+            repeated_rows: 0,
+            difference: None,
+        })
     }
 
     fn expect(&mut self, row: &Row) {
-        self.repeated += 1;
+        self.repeated_rows += 1;
         if self.difference.is_none() {
-            let what = self.stored.get(self.repeated - 1).and_then(|stored| differences(stored, row).next());
-            self.difference = what.map(|what| format!("{}, row {}: {what}", self.name, self.repeated));
+            let what = self.stored.next().and_then(|stored| differences(&stored, row).next());
+            self.difference = what.map(|what| format!("{}, row {}: {what}", self.name, self.repeated_rows));
         }
     }
 
     fn first_difference(self) -> Option<String> {
-        let (was, now) = (self.stored.len(), self.repeated);
+        let (was, now) = (self.stored_rows, self.repeated_rows);
         self.difference
             .or_else(|| (was != now).then(|| format!("{} had {was} rows and now has {now}", self.name)))
     }

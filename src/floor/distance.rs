@@ -17,7 +17,18 @@ pub struct DistanceTable {
 #[derive(Debug)]
 enum Storage {
     Plain(Box<[u32]>),
-    Packed { row: RowLength, goal_x: u32, goal_y: u32, detours: Detours },
+    /// On a floor with no wall and no lane, nothing needs storing.
+    Open {
+        row: RowLength,
+        goal_x: u32,
+        goal_y: u32,
+    },
+    Packed {
+        row: RowLength,
+        goal_x: u32,
+        goal_y: u32,
+        detours: Detours,
+    },
 }
 
 impl DistanceTable {
@@ -25,11 +36,14 @@ impl DistanceTable {
     pub const UNREACHABLE: u32 = 1 << 27;
 
     pub(crate) fn new(grid: &Grid, goal: Cell) -> Self {
-        let detours = (grid.cell_count() > SMALL_GRID_CELLS).then(|| Detours::sweep(grid, goal)).flatten();
-        let (goal_x, goal_y) = grid.xy(goal);
-        let storage = match detours {
-            Some(detours) => Storage::Packed { row: grid.row_length(), goal_x, goal_y, detours },
-            None => Storage::Plain(breadth_first(grid, goal)),
+        let (row, (goal_x, goal_y), is_large) =
+            (grid.row_length(), grid.xy(goal), grid.cell_count() > SMALL_GRID_CELLS);
+        let storage = if is_large && grid.exit_rows().is_open {
+            Storage::Open { row, goal_x, goal_y }
+        } else if let Some(detours) = is_large.then(|| Detours::sweep(grid, goal)).flatten() {
+            Storage::Packed { row, goal_x, goal_y, detours }
+        } else {
+            Storage::Plain(breadth_first(grid, goal))
         };
         Self { goal, storage }
     }
@@ -44,6 +58,10 @@ impl DistanceTable {
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.storage {
             Storage::Plain(distances) => distances[cell.index()],
+            Storage::Open { row, goal_x, goal_y } => {
+                let (x, y) = row.xy(cell);
+                x.abs_diff(*goal_x) + y.abs_diff(*goal_y)
+            }
             Storage::Packed { row, goal_x, goal_y, detours } => {
                 let (x, y) = row.xy(cell);
                 let manhattan = x.abs_diff(*goal_x) + y.abs_diff(*goal_y);
@@ -70,9 +88,10 @@ impl DistanceTable {
         grid.exits(cell).filter(move |&(_, next)| self.distance(next) < here)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         match &self.storage {
             Storage::Plain(distances) => size_of_val(&**distances),
+            Storage::Open { .. } => size_of::<Self>(),
             Storage::Packed { detours, .. } => detours.bytes(),
         }
     }
@@ -118,7 +137,7 @@ mod tests {
         let mut packed = 0;
         for round in 0..60 {
             let width = [63, 64, 65, 128, 200][round % 5];
-            let walls = rng.random_range(0.0..0.3);
+            let walls = if round < 4 { 0.0 } else { rng.random_range(0.0..0.3) };
             let mut grid = Grid::new(width, 70, |_, _| !rng.random_bool(walls));
             for _ in 0..round % 2 * 800 {
                 let cell = Cell(rng.random_range(0..width * 70));

@@ -15,19 +15,23 @@ const MAX_DETOUR: u32 = 30;
 pub(super) struct ExitRows {
     row_words: usize,
     words: Vec<[u64; 4]>,
+    /// Whether every move within the grid is allowed.
+    pub(super) is_open: bool,
 }
 
 impl ExitRows {
     pub(super) fn new(grid: &Grid) -> Self {
         let row_words = grid.width().div_ceil(64) as usize;
-        let mut words = vec![[0; 4]; row_words * grid.height() as usize];
+        let mut words = vec![[0_u64; 4]; row_words * grid.height() as usize];
         for cell in grid.free_cells() {
             let (x, y) = grid.xy(cell);
             for (direction, _) in grid.exits(cell) {
                 words[y as usize * row_words + x as usize / 64][direction as usize] |= 1 << (x % 64);
             }
         }
-        Self { row_words, words }
+        let moves: usize = words.as_flattened().iter().map(|word| word.count_ones() as usize).sum();
+        let is_open = moves == 4 * grid.cell_count() - 2 * (grid.width() + grid.height()) as usize;
+        Self { row_words, words, is_open }
     }
 }
 

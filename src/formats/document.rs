@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
-use toml::{Table, Value};
+use toml::{Spanned, Table, Value};
 
+use super::letter_case;
 use super::text::Text;
 use crate::scenario::{FORMAT, InputError, Place, Subject, suggest};
 
@@ -47,9 +48,14 @@ impl Document {
         let table = text.content.parse().map_err(|error: toml::de::Error| {
             let line = text.line_at(error.span().map_or(0, |span| span.start));
             let cause = format!("this is not valid TOML: {}", error.message().trim());
-            text.error(line, cause, "write `key = value` under a `[section]`, with text in quotes")
+            let fix = match cause.contains("escape") {
+                true => "write a path with `/`, or put it in single quotes",
+                false => "write `key = value` under a `[section]`, with text in straight quotes and `.` as the decimal mark",
+            };
+            text.error(line, cause, fix)
         })?;
-        let document = Self::from_table(text, table);
+        let mut document = Self::from_table(text, Table::new());
+        document.table = letter_case::table("", table).map_err(|error| document.locate(error))?;
         match document.table.get("format").and_then(Value::as_integer) {
             Some(format) if format > i64::from(FORMAT) => {
                 let cause = format!("this is format {format}, and this waresim reads formats up to {FORMAT}");
@@ -65,7 +71,10 @@ impl Document {
     }
 
     pub(crate) fn set(&mut self, change: &Override) -> Result<(), InputError> {
-        let mut table = &mut self.table;
+        let key = letter_case::key(&change.key);
+        let value = letter_case::value(&key, change.value.clone())
+            .map_err(|error| error.at(change.origin.clone()))?;
+        let (change, mut table) = (Override { key, value, origin: change.origin.clone() }, &mut self.table);
         let mut names = change.key.split('.');
         let last = names.next_back().unwrap_or_default();
         for name in names {
@@ -79,7 +88,7 @@ impl Document {
                 })?;
         }
         table.insert(last.to_owned(), change.value.clone());
-        self.overrides.push(change.clone());
+        self.overrides.push(change);
         Ok(())
     }
 
@@ -126,14 +135,18 @@ impl Document {
         let (mut value, mut span) = (&root, None);
         for (at, &name) in names.iter().enumerate() {
             // The rest may be one key in quotes, as under `[vary]`.
-            if let Some(inner) = value.get(names[at..].join(".").as_str()) {
+            if let Some(inner) = entry(value, &names[at..].join(".")) {
                 return Some(inner.span());
             }
-            let inner = value.get(name).or_else(|| value.get(name.parse::<usize>().ok()?))?;
+            let inner = entry(value, name).or_else(|| value.get(name.parse::<usize>().ok()?))?;
             (value, span) = (inner.get_ref(), Some(inner.span()));
         }
         span
     }
+}
+
+fn entry<'a, 'i>(table: &'a DeValue<'i>, name: &str) -> Option<&'a Spanned<DeValue<'i>>> {
+    table.as_table()?.iter().find(|(key, _)| key.get_ref().eq_ignore_ascii_case(name)).map(|(_, value)| value)
 }
 
 /// Puts serde's complaint about a key into a user's words.

@@ -25,7 +25,8 @@ struct Instance {
 
 /// The scenario that an instance stands for.
 pub(super) fn instance(text: Text) -> Result<Document, InputError> {
-    let mut json = serde_json::Deserializer::from_str(&text.content);
+    let content = with_usual_keys(&text.content);
+    let mut json = serde_json::Deserializer::from_str(&content);
     let instance: Instance = serde_path_to_error::deserialize(&mut json).map_err(|error| {
         let (line, message) = (error.inner().line(), error.inner().to_string());
         let message = message.rsplit_once(" at line ").map_or(message.as_str(), |(message, _)| message);
@@ -40,7 +41,7 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
     })?;
     let Instance { map_file, agent_file, task_file, team_size, .. } = instance;
     let refuse = |key: &str, cause: String, fix: &str| {
-        text.error(text.line_at(text.content.find(key).unwrap_or(0)), cause, fix)
+        text.error(text.line_at(content.find(key).unwrap_or(0)), cause, fix)
     };
     let source = match (instance.task_assignment_strategy, instance.version) {
         (Some(strategy), _) if strategy.eq_ignore_ascii_case("roundrobin") => "lorr-2023",
@@ -73,11 +74,33 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
     Ok(Document::from_table(text, table))
 }
 
+/// With each key that we know in its usual letter case, and every line as long as it was.
+fn with_usual_keys(json: &str) -> String {
+    const KEYS: [&str; 7] = [
+        "mapFile",
+        "agentFile",
+        "taskFile",
+        "teamSize",
+        "numTasksReveal",
+        "taskAssignmentStrategy",
+        "version",
+    ];
+    let (lower, mut usual) = (json.to_ascii_lowercase(), json.to_owned());
+    for key in KEYS.map(|key| format!("\"{key}\"")) {
+        for (at, _) in lower.match_indices(&key.to_ascii_lowercase()) {
+            if lower[at + key.len()..].trim_start().starts_with(':') {
+                usual.replace_range(at..at + key.len(), &key);
+            }
+        }
+    }
+    usual
+}
+
 pub(super) fn starts(text: &Text, grid: &Grid, robots: usize) -> Result<Vec<Cell>, InputError> {
     let mut taken = FxHashSet::default();
     let mut starts = Vec::new();
     for line in entries(text)?.take(robots) {
-        let start = unused_cell(grid, coordinates(text, line, line.text, grid)?, &mut taken, "the start");
+        let start = unused_cell(grid, coordinates(text, line, alone(line), grid)?, &mut taken, "the start");
         starts.push(start.map_err(|error| error.at(text.place(line.number)))?);
     }
     if starts.len() < robots {
@@ -89,22 +112,22 @@ pub(super) fn starts(text: &Text, grid: &Grid, robots: usize) -> Result<Vec<Cell
 
 pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<Order>, InputError> {
     let stops = |line: Line| {
-        let fields = line.text.trim_end_matches(',').split(',');
         let stop = |field| {
             free_cell(grid, coordinates(text, line, field, grid)?, "the stop")
                 .map_err(|error| error.at(text.place(line.number)))
         };
-        Ok(Order { released_s: 0.0, stops: fields.map(stop).collect::<Result<_, _>>()? })
+        Ok(Order { released_s: 0.0, stops: line.words().map(stop).collect::<Result<_, _>>()? })
     };
     entries(text)?.map(stops).collect()
 }
 
 /// The lines after the count with which a list opens.
 fn entries(text: &Text) -> Result<impl Iterator<Item = Line<'_>>, InputError> {
-    let mut lines = text.lines().filter(|line| !line.text.starts_with('#'));
+    let mut lines =
+        text.lines().filter(|line| line.words().next().is_some_and(|word| !word.starts_with('#')));
     let first = lines.next();
     let found = lines.clone().count();
-    match first.and_then(|line| line.text.parse::<usize>().ok()) {
+    match first.and_then(|line| alone(line).parse::<usize>().ok()) {
         Some(count) if count == found && count > 0 => Ok(lines),
         _ => Err(text.error(
             first.map_or(1, |line| line.number),
@@ -114,14 +137,15 @@ fn entries(text: &Text) -> Result<impl Iterator<Item = Line<'_>>, InputError> {
     }
 }
 
+/// A line's one number, without the separators that a spreadsheet pads it with.
+fn alone(line: Line<'_>) -> &str {
+    line.words().next().filter(|_| line.words().count() == 1).unwrap_or(line.text)
+}
+
 /// A cell is written as `row * width + column`.
 fn coordinates(text: &Text, line: Line, field: &str, grid: &Grid) -> Result<Xy, InputError> {
-    let index: u32 = field.trim().parse().map_err(|_| {
-        text.error(
-            line.number,
-            format!("`{}` is not a cell", field.trim()),
-            "write a cell as row × width + column",
-        )
+    let index: u32 = field.parse().map_err(|_| {
+        text.error(line.number, format!("`{field}` is not a cell"), "write a cell as row × width + column")
     })?;
     Ok([index % grid.width(), index / grid.width()])
 }

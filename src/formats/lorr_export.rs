@@ -1,57 +1,35 @@
 //! `--export-lorr`: the start kit's result file, as PlanViz reads it.
 //!
-//! The format lists each robot's whole path in turn, so the run is held in memory until it ends: a byte
-//! for each robot and step.
+//! The format lists each robot's whole path in turn, so the run waits in a [`Spool`] until it ends.
 
+use std::io::{self, Write};
+use std::ops::Range;
 use std::path::Path;
 
-use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::output::{Observer, Output, OutputError};
+use super::spool::Spool;
 use crate::floor::{Cell, Grid};
 use crate::scenario::{InputError, Model, Scenario, Source};
-use crate::sim::{Event, RobotId, RobotState, Simulation, TaskId};
+use crate::sim::{Event, RobotState, Simulation};
 
 pub(crate) struct LorrExport {
     output: Output,
+    is_of_2023: bool,
     starts: Vec<RobotState>,
     latest: Vec<RobotState>,
-    paths: Vec<Letters>,
-    /// Each task's step of release, and its stops.
-    tasks: Vec<(u64, Vec<Cell>)>,
-    log: Vec<Entry>,
+    /// By robot: its actions, and its events (2023) or its schedule (2024).
+    paths: Spool,
+    by_robot: Spool,
+    /// [`TASKS`] and [`EVENTS`].
+    lists: Spool,
+    released: u64,
+    finished: u64,
 }
 
-struct Entry {
-    step: u64,
-    robot: RobotId,
-    task: TaskId,
-    /// 0 when the task is assigned.
-    stops_done: usize,
-}
-
-/// A robot's actions, written with commas between them.
-#[derive(Clone, Default)]
-struct Letters(Vec<u8>);
-
-impl Serialize for Letters {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let text: String = self.0.iter().flat_map(|&letter| [',', char::from(letter)]).skip(1).collect();
-        serializer.serialize_str(&text)
-    }
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct ResultFile<'a> {
-    #[serde(flatten)]
-    head: Value,
-    #[serde(flatten)]
-    of_the_year: Value,
-    actual_paths: &'a [Letters],
-    planner_paths: &'a [Letters],
-}
+const TASKS: usize = 0;
+const EVENTS: usize = 1;
 
 impl LorrExport {
     pub(crate) fn check(scenario: &Scenario) -> Result<(), InputError> {
@@ -63,58 +41,111 @@ impl LorrExport {
 
     pub(crate) fn create(path: &Path, simulation: &Simulation) -> Result<Self, OutputError> {
         let starts: Vec<RobotState> = simulation.robots().collect();
-        let (latest, paths) = (starts.clone(), vec![Letters::default(); starts.len()]);
-        Ok(Self { output: Output::create(path)?, starts, latest, paths, tasks: Vec::new(), log: Vec::new() })
-    }
-
-    /// Each robot's entries, described.
-    fn by_robot<T>(&self, describe: impl Fn(&Entry) -> Option<T>) -> Vec<Vec<T>> {
-        let mut lists: Vec<Vec<T>> = self.starts.iter().map(|_| Vec::new()).collect();
-        self.log.iter().for_each(|entry| lists[entry.robot.index()].extend(describe(entry)));
-        lists
-    }
-
-    fn of_2023(&self, grid: &Grid) -> Value {
-        let kind = |entry: &Entry| if entry.stops_done == 0 { "assigned" } else { "finished" };
-        let tasks = self.tasks.iter().enumerate().map(|(id, (_, stops))| {
-            let [row, column] = row_and_column(grid, stops[0]);
-            json!([id, row, column])
-        });
-        json!({
-            "version": "2023 LoRR",
-            "events": self.by_robot(|entry| Some((entry.task.0, entry.step, kind(entry)))),
-            "tasks": tasks.collect::<Value>(),
+        Ok(Self {
+            output: Output::create(path)?,
+            is_of_2023: simulation.scenario().settings.tasks.source == Source::Lorr2023,
+            latest: starts.clone(),
+            paths: Spool::new(starts.len()),
+            by_robot: Spool::new(starts.len()),
+            lists: Spool::new(2),
+            released: 0,
+            finished: 0,
+            starts,
         })
     }
 
-    /// A schedule names the first step that is taken with the task.
-    fn of_2024(&self, grid: &Grid) -> Value {
-        let changes = self.by_robot(|entry| {
-            (entry.stops_done == 0).then(|| format!("{}:{}", entry.step + 1, entry.task.0))
+    fn note_tick(&mut self, simulation: &Simulation) -> io::Result<()> {
+        let Scenario { settings, floor, .. } = simulation.scenario();
+        if simulation.time_s() > 0.0 {
+            for (robot, (now, latest)) in simulation.robots().zip(&mut self.latest).enumerate() {
+                self.paths
+                    .push(robot, &[letter(&std::mem::replace(latest, now), &now, settings.motion.turning)])?;
+            }
+        }
+        simulation.events().iter().try_for_each(|event| self.note_event(event, &floor.grid))
+    }
+
+    fn note_event(&mut self, event: &Event, grid: &Grid) -> io::Result<()> {
+        let (spool, lane, item) = match (event, self.is_of_2023) {
+            (Event::TaskReleased { stops, at_s }, _) => {
+                let places: Vec<u32> = stops.iter().flat_map(|&stop| row_and_column(grid, stop)).collect();
+                let task = self.released;
+                self.released += 1;
+                let entry = if self.is_of_2023 {
+                    json!([task, places[0], places[1]])
+                } else {
+                    json!([task, *at_s as u64, places])
+                };
+                (&mut self.lists, TASKS, entry.to_string())
+            }
+            (&Event::TaskAssigned { task, robot, at_s }, true) => {
+                (&mut self.by_robot, robot.index(), json!([task.0, at_s as u64, "assigned"]).to_string())
+            }
+            (&Event::StopServed { task, robot, at_s, .. }, true) => {
+                (&mut self.by_robot, robot.index(), json!([task.0, at_s as u64, "finished"]).to_string())
+            }
+            // A schedule names the first step that is taken with the task.
+            (&Event::TaskAssigned { task, robot, at_s }, false) => {
+                (&mut self.by_robot, robot.index(), format!("{}:{}", at_s as u64 + 1, task.0))
+            }
+            (&Event::StopServed { task, robot, index, at_s, .. }, false) => {
+                (&mut self.lists, EVENTS, json!([at_s as u64, robot.0, task.0, index + 1]).to_string())
+            }
+            _ => {
+                self.finished += u64::from(matches!(event, Event::Delivered(_)));
+                return Ok(());
+            }
+        };
+        spool.push(lane, item.as_bytes())
+    }
+
+    /// The fields that are not lists of any length.
+    fn head(&self, simulation: &Simulation) -> Value {
+        let (Scenario { settings, floor, .. }, steps) = (simulation.scenario(), simulation.time_s() as usize);
+        let starts = self.starts.iter().map(|start| {
+            let [row, column] = row_and_column(&floor.grid, floor.grid.cell_at(start.position));
+            json!([row, column, "E"])
         });
-        let schedule: Vec<String> = changes
-            .iter()
-            .map(|changes| if changes.is_empty() { "1:-1".to_owned() } else { changes.join(",") })
-            .collect();
-        let served = self.log.iter().filter(|entry| entry.stops_done > 0);
-        let tasks = self.tasks.iter().enumerate().map(|(id, (released, stops))| {
-            json!([
-                id,
-                released,
-                stops.iter().flat_map(|&stop| row_and_column(grid, stop)).collect::<Vec<u32>>()
-            ])
+        let mut head = json!({
+            "actionModel": if settings.motion.turning { "MAPF_T" } else { "MAPF" },
+            "AllValid": if simulation.tally().collisions == 0 { "Yes" } else { "No" },
+            "teamSize": self.starts.len(),
+            "start": starts.collect::<Value>(),
+            "numTaskFinished": self.finished,
+            "sumOfCost": steps * self.starts.len(),
+            "makespan": steps,
+            "errors": [],
+            "version": if self.is_of_2023 { "2023 LoRR" } else { "2024 LoRR" },
         });
-        json!({
-            "version": "2024 LoRR",
-            "numPlannerErrors": 0,
-            "numScheduleErrors": 0,
-            "numEntryTimeouts": 0,
-            "actualSchedule": schedule,
-            "plannerSchedule": schedule,
-            "scheduleErrors": [],
-            "events": served.map(|entry| json!([entry.step, entry.robot.0, entry.task.0, entry.stops_done])).collect::<Value>(),
-            "tasks": tasks.collect::<Value>(),
-        })
+        if !self.is_of_2023 {
+            ["numPlannerErrors", "numScheduleErrors", "numEntryTimeouts"]
+                .into_iter()
+                .for_each(|count| head[count] = 0.into());
+            head["scheduleErrors"] = json!([]);
+        }
+        head
+    }
+}
+
+/// A list in JSON with an entry for each lane: its items between `brackets`, or `nothing` if it has none.
+struct Listing<'a> {
+    key: &'a str,
+    spool: &'a Spool,
+    lanes: Range<usize>,
+    brackets: [&'a str; 2],
+    nothing: &'a str,
+}
+
+impl Listing<'_> {
+    fn write(&self, file: &mut impl Write) -> io::Result<()> {
+        let (key, [open, close]) = (self.key, self.brackets);
+        write!(file, ",\"{key}\":[")?;
+        for lane in self.lanes.clone() {
+            write!(file, "{}{open}", if lane > self.lanes.start { "," } else { "" })?;
+            let has_items = self.spool.copy(lane, file)?;
+            write!(file, "{}{close}", if has_items { "" } else { self.nothing })?;
+        }
+        write!(file, "]")
     }
 }
 
@@ -136,53 +167,34 @@ fn letter(before: &RobotState, after: &RobotState, turning: bool) -> u8 {
 
 impl Observer for LorrExport {
     fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
-        if simulation.time_s() > 0.0 {
-            let turning = simulation.scenario().settings.motion.turning;
-            for ((now, latest), path) in simulation.robots().zip(&mut self.latest).zip(&mut self.paths) {
-                path.0.push(letter(&std::mem::replace(latest, now), &now, turning));
-            }
-        }
-        for event in simulation.events() {
-            let (task, robot, at_s, stops_done) = match *event {
-                Event::TaskAssigned { task, robot, at_s } => (task, robot, at_s, 0),
-                Event::StopServed { task, robot, index, at_s, .. } => (task, robot, at_s, index + 1),
-                Event::TaskReleased { ref stops, at_s } => {
-                    self.tasks.push((at_s as u64, stops.clone()));
-                    continue;
-                }
-                _ => continue,
-            };
-            self.log.push(Entry { step: at_s as u64, robot, task, stops_done });
-        }
-        Ok(())
+        self.note_tick(simulation).map_err(OutputError::in_scratch)
     }
 
     fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
-        let (Scenario { settings, floor, .. }, summary) = (simulation.scenario(), simulation.summary());
-        let finished =
-            self.log.iter().filter(|entry| entry.stops_done == self.tasks[entry.task.0 as usize].1.len());
-        let steps = simulation.time_s() as usize;
-        let starts = self.starts.iter().map(|start| {
-            let [row, column] = row_and_column(&floor.grid, floor.grid.cell_at(start.position));
-            json!([row, column, "E"])
-        });
-        let head = json!({
-            "actionModel": if settings.motion.turning { "MAPF_T" } else { "MAPF" },
-            "AllValid": if summary.collisions == 0 { "Yes" } else { "No" },
-            "teamSize": self.starts.len(),
-            "start": starts.collect::<Value>(),
-            "numTaskFinished": finished.count(),
-            "sumOfCost": steps * self.starts.len(),
-            "makespan": steps,
-            "errors": [],
-        });
-        let of_the_year = if settings.tasks.source == Source::Lorr2023 {
-            self.of_2023(&floor.grid)
-        } else {
-            self.of_2024(&floor.grid)
+        let (head, robots) = (self.head(simulation).to_string(), self.starts.len());
+        let list = |key, lane| Listing {
+            key,
+            spool: &self.lists,
+            lanes: lane..lane + 1,
+            brackets: [""; 2],
+            nothing: "",
         };
-        let result = ResultFile { head, of_the_year, actual_paths: &self.paths, planner_paths: &self.paths };
-        self.output.write(|file| Ok(serde_json::to_writer(file, &result)?))?;
+        let texts =
+            |key, spool, nothing| Listing { key, spool, lanes: 0..robots, brackets: ["\""; 2], nothing };
+        let mut listings = vec![list("tasks", TASKS)];
+        if self.is_of_2023 {
+            listings.push(Listing { brackets: ["[", "]"], ..texts("events", &self.by_robot, "") });
+        } else {
+            listings.push(list("events", EVENTS));
+            listings
+                .extend(["actualSchedule", "plannerSchedule"].map(|key| texts(key, &self.by_robot, "1:-1")));
+        }
+        listings.extend(["actualPaths", "plannerPaths"].map(|key| texts(key, &self.paths, "")));
+        self.output.write(|file| {
+            file.write_all(head.strip_suffix('}').unwrap_or(&head).as_bytes())?;
+            listings.iter().try_for_each(|listing| listing.write(file))?;
+            write!(file, "}}")
+        })?;
         self.output.flush()
     }
 }

@@ -1,7 +1,7 @@
-//! Floors drawn as rows of characters, in a scenario or in a MovingAI `.map` file.
+//! Floors drawn as rows of characters, in a scenario or in a file of their own.
 
-use super::rhcr;
 use super::text::{Line, Text};
+use super::{drawn_sheet, rhcr};
 use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
 use crate::scenario::{InputError, Source};
 
@@ -25,7 +25,7 @@ impl Square {
     fn of(symbol: u8) -> Option<Self> {
         Some(match symbol.to_ascii_uppercase() {
             b'.' | b'G' => Self::Free,
-            b'@' | b'T' | b'O' | b'W' | b'#' => Self::Wall,
+            b'@' | b'T' | b'O' | b'W' | b'#' | b'X' => Self::Wall,
             b'L' | b'S' => Self::Port(PortKind::Loading),
             b'U' | b'E' => Self::Port(PortKind::Unloading),
             b'>' => Self::Lane(Direction::East),
@@ -57,21 +57,25 @@ pub(crate) fn read(text: &Text) -> Result<Map, InputError> {
     }
 }
 
-/// MovingAI's header and rows, or rows alone.
+/// MovingAI's header and rows, or rows alone. Their cells may be separated, as in a CSV file.
 fn moving_ai(text: &Text) -> Result<Map, InputError> {
     let mut lines = text.lines().peekable();
-    let (mut width, mut height) = (None, None);
+    let (mut width, mut height, mut header_end) = (None, None, 0);
     while let Some(&line) = lines.peek() {
-        let mut words = line.text.split_whitespace();
+        let mut words = line.words();
         match words.next().unwrap_or_default().to_ascii_lowercase().as_str() {
             "type" | "map" => {}
             "width" => width = Some(side(text, line, words.next())?),
             "height" => height = Some((side(text, line, words.next())?, line)),
             _ => break,
         }
+        header_end = line.number;
         lines.next();
     }
-    let map = from_rows(text, lines, width)?;
+    let map = match drawn_sheet::rows(text, header_end + 1)? {
+        Some(rows) => from_owned_rows(text, &rows, width),
+        None => from_rows(text, lines, width),
+    }?;
     match height {
         Some((height, line)) => map.with_height(text, height, line.number),
         None => Ok(map),
@@ -88,6 +92,15 @@ fn side(text: &Text, line: Line, word: Option<&str>) -> Result<usize, InputError
             format!("give a whole number from 1 to {}", Grid::MAX_SIDE),
         )
     })
+}
+
+/// [`from_rows`], for rows that have been rewritten, each with the number of its line.
+pub(super) fn from_owned_rows(
+    text: &Text,
+    rows: &[(usize, String)],
+    width: Option<usize>,
+) -> Result<Map, InputError> {
+    from_rows(text, rows.iter().map(|(number, row)| Line { number: *number, text: row }), width)
 }
 
 /// `width` is what a header promises, if there is one.

@@ -2,6 +2,9 @@
 
 pub(crate) mod builtin;
 mod document;
+mod drawn_sheet;
+mod letter_case;
+mod lookup;
 mod lorr;
 mod lorr_export;
 pub(crate) mod map;
@@ -15,6 +18,7 @@ pub(crate) mod scen;
 mod scenario;
 mod sheet;
 pub(crate) mod shell;
+mod spool;
 pub(crate) mod table;
 mod text;
 mod times;
@@ -26,3 +30,6 @@ pub(crate) use output::{FileError, Observer, Output, OutputError};
 pub(crate) use scenario::ScenarioFile;
 pub(crate) use text::Text;
 pub(crate) use trace::Trace;
+
+#[cfg(test)]
+mod tests;

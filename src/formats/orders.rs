@@ -11,14 +11,15 @@ const RELEASE: &[&str] = &[
     "releases",
     "releasetime",
     "releasetimes",
+    "releasedat",
     "released",
     "releaseds",
     "time",
     "times",
     "timestamp",
 ];
-const FROM: &[&str] = &["from", "origin", "source", "pickup", "loading"];
-const TO: &[&str] = &["to", "destination", "target", "dropoff", "unloading"];
+const FROM: &[&str] = &["from", "origin", "source", "pickup", "loading", "loadingport", "fromport"];
+const TO: &[&str] = &["to", "destination", "target", "dropoff", "unloading", "unloadingport", "toport"];
 
 /// Where a place is written: in one column, or as `x` and `y` in two.
 #[derive(Clone, Copy)]
@@ -34,7 +35,7 @@ struct Columns {
 
 impl Columns {
     /// The columns that a row names, if it is the header. Letter case, spaces and units do not matter.
-    fn named_by(header: &Record) -> Option<Self> {
+    fn named_by(header: &Record) -> Option<Result<Self, InputError>> {
         let plain =
             |name: &String| name.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase();
         let names: Vec<String> = header.cells.iter().map(plain).collect();
@@ -48,36 +49,43 @@ impl Columns {
                 .map(PlaceColumns::One)
                 .or_else(|| Some(PlaceColumns::Two(find(known, "x")?, find(known, "y")?)))
         };
-        Some(Self { release: find(RELEASE, "")?, places: [place(FROM)?, place(TO)?] })
+        let columns = Self { release: find(RELEASE, "")?, places: [place(FROM)?, place(TO)?] };
+        let used = columns.places.iter().flat_map(|&place| match place {
+            PlaceColumns::One(column) => [column; 2],
+            PlaceColumns::Two(x, y) => [x, y],
+        });
+        Some(
+            match used.chain([columns.release]).find(|&column| names[column + 1..].contains(&names[column])) {
+                Some(column) => Err(InputError::new(
+                    format!("two columns are called `{}`", header.cell(column)),
+                    "rename or remove one",
+                )),
+                None => Ok(columns),
+            },
+        )
     }
 }
 
 /// The orders, sorted by release.
 pub(super) fn read(text: &Text, floor: &Floor) -> Result<Vec<Order>, InputError> {
     let header = Sheet::readings(text).find_map(|sheet| {
-        let (at, columns) = sheet
-            .records
-            .iter()
-            .enumerate()
-            .find_map(|(at, record)| Some((at, Columns::named_by(record)?)))?;
-        Some((sheet, at, columns))
+        let mut records = sheet.records();
+        let (header, columns) =
+            records.find_map(|record| Columns::named_by(&record).map(|columns| (record, columns)))?;
+        Some((sheet.delimiter, header, columns, records.peekable()))
     });
-    let Some((sheet, at, columns)) = header else {
+    let Some((delimiter, header, columns, mut records)) = header else {
         return Err(text.error(
             1,
             "no row names the columns of an order list",
             "begin with the header `release_s,from,to`",
         ));
     };
-    let (width, records) = (sheet.records[at].cells.len(), &sheet.records[at + 1..]);
-    if records.is_empty() {
-        return Err(text.error(
-            sheet.records[at].line,
-            "no order follows the header",
-            "add a row such as `0,L0,U0`",
-        ));
+    let columns = columns.map_err(|error| error.at(text.place(header.line)))?;
+    if records.peek().is_none() {
+        return Err(text.error(header.line, "no order follows the header", "add a row such as `0,L0,U0`"));
     }
-    let mut times = Times::new(sheet.delimiter);
+    let (width, mut times) = (header.cells.len(), Times::new(delimiter));
     let mut stops = Vec::new();
     for record in records {
         let mut read = || {
@@ -91,7 +99,7 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<Vec<Order>, InputError>
             columns
                 .places
                 .iter()
-                .map(|&columns| place(record, columns, floor))
+                .map(|&columns| place(&record, columns, floor))
                 .collect::<Result<Vec<Cell>, _>>()
         };
         stops.push(read().map_err(|error| error.at(text.place(record.line)))?);

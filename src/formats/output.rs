@@ -9,7 +9,7 @@ use crate::sim::Simulation;
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {cause}\n  fix: check the path, its permissions and the free disk space", path.display())]
+#[error("cannot write {}: {cause}\n  fix: {}", path.display(), self.fix())]
 pub(crate) struct OutputError {
     path: PathBuf,
     cause: io::Error,
@@ -19,6 +19,18 @@ impl OutputError {
     /// For `map_err`.
     pub(crate) fn at<E: Into<io::Error>>(path: &Path) -> impl Fn(E) -> Self {
         move |cause| Self { path: path.to_owned(), cause: cause.into() }
+    }
+
+    fn fix(&self) -> &'static str {
+        match self.cause.kind() {
+            io::ErrorKind::BrokenPipe => "let the program that reads it take all of it",
+            _ => "check the path, its permissions and the free disk space",
+        }
+    }
+
+    /// For a temporary file, which has no name.
+    pub(crate) fn in_scratch(cause: io::Error) -> Self {
+        Self { path: std::env::temp_dir(), cause }
     }
 }
 

@@ -7,9 +7,11 @@ use crate::scenario::{InputError, Source};
 
 /// The goal rule that belongs to a map, if it is in one of these formats.
 pub(super) fn rule_of(text: &Text) -> Option<Source> {
-    let first = text.lines().next()?.text;
-    let is_size = first.starts_with(|c: char| c.is_ascii_digit()) && first.split(',').count() == 2;
-    if first.to_ascii_lowercase().starts_with("grid size") {
+    let first = text.lines().next()?;
+    let is_number = |word: &str| word.parse::<u64>().is_ok();
+    let has_numbers = |line: Line, count| line.words().all(is_number) && line.words().count() == count;
+    let is_size = has_numbers(first, 2) && text.lines().nth(1).is_none_or(|next| !has_numbers(next, 2));
+    if first.text.to_ascii_lowercase().starts_with("grid size") {
         Some(Source::Sorting)
     } else {
         is_size.then_some(Source::Kiva)
@@ -17,8 +19,9 @@ pub(super) fn rule_of(text: &Text) -> Option<Source> {
 }
 
 fn size(text: &Text, line: Option<Line>) -> Result<(u32, u32), InputError> {
-    let side = |word: &str| word.trim().parse().ok().filter(|side| (1..=Grid::MAX_SIDE).contains(side));
-    let sides = line.and_then(|line| line.text.split_once(',')).and_then(|(a, b)| Some((side(a)?, side(b)?)));
+    let side = |word: &str| word.parse().ok().filter(|side| (1..=Grid::MAX_SIDE).contains(side));
+    let sides =
+        line.map(Line::words).and_then(|mut words| Some((side(words.next()?)?, side(words.next()?)?)));
     let fix = format!("give two whole numbers from 1 to {}, with a comma between them", Grid::MAX_SIDE);
     sides.ok_or_else(|| text.error(line.map_or(1, |line| line.number), "this is no size for a map", fix))
 }
@@ -33,8 +36,7 @@ pub(super) fn kiva(text: &Text) -> Result<Map, InputError> {
         .skip_while(|line| line.text.parse::<u64>().is_ok())
         .map(|line| (line.number, line.text.replace(['e', 'E'], "L").replace(['r', 'R'], "U")))
         .collect();
-    let rows = rows.iter().map(|(number, row)| Line { number: *number, text: row });
-    map::from_rows(text, rows, Some(width as usize))?.with_height(
+    map::from_owned_rows(text, &rows, Some(width as usize))?.with_height(
         text,
         height as usize,
         header.map_or(1, |line| line.number),
@@ -69,8 +71,7 @@ pub(super) fn sorting(text: &Text) -> Result<Map, InputError> {
                 "write id, type, station, x, y and the five weights, each 1 or inf",
             )
         };
-        let fields: Vec<String> =
-            line.text.split(',').map(|field| field.trim().to_ascii_lowercase()).collect();
+        let fields: Vec<String> = line.words().map(str::to_ascii_lowercase).collect();
         let [_, kind, station, x, y, weights @ .., _] = &fields[..] else {
             return Err(refuse("this line has too few fields"));
         };

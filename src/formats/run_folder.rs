@@ -183,13 +183,14 @@ impl StoredRun {
     /// A repeat is over once it has reached this time: where the run was interrupted, or else never.
     pub(crate) fn cut_off_s(&self) -> f64 {
         const ROUNDING_S: f64 = 1e-6;
-        let time_s =
-            cell(&self.summary, "sim_time_s").filter(|_| cell(&self.summary, "status") == Some("partial"));
+        let time_s = cell(&self.summary, "sim_time_s").filter(|_| {
+            cell(&self.summary, "status").is_some_and(|status| status.eq_ignore_ascii_case("partial"))
+        });
         time_s.and_then(|time_s| time_s.parse().ok()).unwrap_or(f64::INFINITY) - ROUNDING_S
     }
 }
 
 /// One of a folder's tables.
 pub(crate) fn read_table(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
-    table::read(&Text::read(&folder.join(name))?)
+    table::rows(&Text::read(&folder.join(name))?)?.collect()
 }

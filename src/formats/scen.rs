@@ -16,8 +16,8 @@ struct ScenRow {
 
 /// The first `count` rows, or all of them if there are fewer. None is skipped.
 fn rows(text: &Text, grid: &Grid, count: usize) -> Result<Vec<ScenRow>, InputError> {
-    let mut lines = text.lines().peekable();
-    lines.next_if(|line| line.text.to_ascii_lowercase().starts_with("version"));
+    let mut lines = text.lines().filter(|line| line.words().next().is_some()).peekable();
+    lines.next_if(|line| line.words().next().is_some_and(|word| word.eq_ignore_ascii_case("version")));
     lines.take(count).map(|line| row(line, grid).map_err(|error| error.at(text.place(line.number)))).collect()
 }
 
@@ -97,7 +97,14 @@ pub(crate) fn groups(text: &Text, grid: &Grid, count: usize, size: usize) -> Res
 
 fn row(line: Line, grid: &Grid) -> Result<ScenRow, InputError> {
     let layout = "write bucket, map, width, height, start x, start y, goal x, goal y and distance";
-    let fields: Vec<&str> = line.text.split_whitespace().collect();
+    // A comma is a decimal mark, unless nothing else separates the fields.
+    let fields: Vec<&str> = line
+        .text
+        .split([' ', '\t', ';'])
+        .map(|field| field.trim_matches('"'))
+        .filter(|field| !field.is_empty())
+        .collect();
+    let fields = if fields.len() < 8 || fields[0].contains(',') { line.words().collect() } else { fields };
     // The map's name may hold spaces, and the distance may be left out.
     let after_name =
         fields.iter().skip(2).position(|field| field.parse::<f64>().is_ok()).map_or(2, |at| at + 2);

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::document::{Document, Override};
 use super::map::{self, Map};
 use super::text::{self, Text};
-use super::{builtin, lorr, orders, rhcr};
+use super::{builtin, lookup, lorr, orders, rhcr};
 use crate::scenario::{
     Attachment, FloorSettings, InputError, Place, Scenario, Settings, Subject, generate, suggest,
 };
@@ -24,8 +24,8 @@ pub(crate) struct ScenarioFile {
 }
 
 impl Scenario {
-    /// Reads a `.toml` scenario, a League of Robot Runners `.json` instance, or a built-in scenario by
-    /// its name. Each of `changes` is `KEY=VALUE`, as for `--set`.
+    /// Reads a `.toml` scenario, a League of Robot Runners `.json` instance, a map, or a built-in scenario
+    /// by its name. Each of `changes` is `KEY=VALUE`, as for `--set`.
     pub fn load(source: impl AsRef<Path>, changes: &[&str]) -> Result<Self, InputError> {
         let changes = changes.iter().map(|change| Override::parse(change)).collect::<Result<Vec<_>, _>>()?;
         ScenarioFile::open(source.as_ref())?.with(&changes)?.scenario()
@@ -48,9 +48,12 @@ impl ScenarioFile {
             }
             _ => Text::read(source)?,
         };
-        let is_map = source
-            .extension()
-            .is_some_and(|ending| ["map", "grid"].iter().any(|map| ending.eq_ignore_ascii_case(map)));
+        let is_toml = source.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+        // Every scenario has a key, and no map does.
+        let is_map = !is_toml
+            && !text
+                .lines()
+                .any(|line| line.text.contains('=') && !line.text.to_ascii_lowercase().contains("sep="));
         let document = match text.content.trim_start().starts_with('{') {
             true => lorr::instance(text)?,
             false if is_map => on_map(text, source),
@@ -95,6 +98,8 @@ impl ScenarioFile {
 
     pub(crate) fn scenario(&self) -> Result<Scenario, InputError> {
         let settings = self.settings()?;
+        // Before the floor is drawn, which can take long.
+        settings.check().map_err(|error| self.locate(error))?;
         let mut attachments = Vec::new();
         let (Map { drawing, row_lines }, floor_text) = self.map(&settings, &mut attachments)?;
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
@@ -118,6 +123,7 @@ impl ScenarioFile {
             scenario.orders = orders?.into();
         }
         scenario.attachments = attachments;
+        scenario.check_memory().map_err(|error| self.locate(error))?;
         Ok(scenario)
     }
 
@@ -174,7 +180,8 @@ impl ScenarioFile {
         path: &str,
         attachments: &mut Vec<Attachment>,
     ) -> Result<Text, InputError> {
-        let path = self.folder_of(key).join(path);
+        let path = lookup::find(&self.folder_of(key).join(path))
+            .map_err(|error| self.locate(error.about_key(key)))?;
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         let text = files
             .get(&path)

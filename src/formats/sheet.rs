@@ -2,7 +2,8 @@
 
 use super::text::Text;
 
-/// A row that is not empty.
+const DELIMITERS: [u8; 5] = *b",;\t| ";
+
 pub(super) struct Record {
     pub(super) line: usize,
     pub(super) cells: Vec<String>,
@@ -13,41 +14,68 @@ impl Record {
     pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.cells.iter().all(String::is_empty)
+    }
 }
 
-pub(super) struct Sheet {
+/// A text, taken to have one separator.
+#[derive(Clone, Copy)]
+pub(super) struct Sheet<'a> {
+    text: &'a Text,
     pub(super) delimiter: u8,
-    pub(super) records: Vec<Record>,
 }
 
-impl Sheet {
-    /// The text split at each separator in turn. The right reading is the one whose header makes sense.
-    pub(super) fn readings(text: &Text) -> impl Iterator<Item = Self> {
-        b",;\t| "
-            .iter()
-            .filter(|&&delimiter| text.content.contains(char::from(delimiter)))
-            .map(|&delimiter| Self::split(text, delimiter))
+impl<'a> Sheet<'a> {
+    /// One for each separator that the text holds. The right reading is the one that makes sense.
+    pub(super) fn readings(text: &'a Text) -> impl Iterator<Item = Self> {
+        let is_used = |delimiter: &u8| text.content.contains(char::from(*delimiter));
+        DELIMITERS.into_iter().filter(is_used).map(move |delimiter| Self { text, delimiter })
     }
 
-    fn split(text: &Text, delimiter: u8) -> Self {
-        let content = text.content.as_bytes();
-        let mut reader = csv::ReaderBuilder::new()
-            .delimiter(delimiter)
+    /// The rows that hold anything.
+    pub(super) fn records(self) -> impl Iterator<Item = Record> {
+        self.rows().filter(|record| !record.is_blank())
+    }
+
+    /// The rows, with those of separators alone, but without blank lines and Excel's `sep=` line.
+    pub(super) fn rows(self) -> impl Iterator<Item = Record> {
+        let (content, is_spaced) = (self.text.content.as_bytes(), self.delimiter == b' ');
+        let reader = csv::ReaderBuilder::new()
+            .delimiter(self.delimiter)
             .has_headers(false)
             .flexible(true)
             .from_reader(content);
-        let records = reader.records().flatten().map(|record| {
+        let records = reader.into_records().flatten().map(move |record| {
             // The reader's position is where it began to look, which is before any blank lines.
             let (line, byte) =
                 record.position().map_or((1, 0), |position| (position.line(), position.byte()));
             let line =
                 line as usize + content[byte as usize..].iter().take_while(|&&byte| byte == b'\n').count();
-            let cells = record.iter().map(str::trim).filter(|cell| delimiter != b' ' || !cell.is_empty());
+            let cells = record.iter().map(unpadded).filter(|cell| !is_spaced || !cell.is_empty());
             Record { line, cells: cells.map(str::to_owned).collect() }
         });
-        Self {
-            delimiter,
-            records: records.filter(|record| record.cells.iter().any(|cell| !cell.is_empty())).collect(),
-        }
+        let is_hint =
+            |record: &Record| record.line == 1 && record.cell(0).to_ascii_lowercase().starts_with("sep=");
+        records.filter(move |record| (record.cells.len() > 1 || !record.is_blank()) && !is_hint(record))
     }
+}
+
+/// After a space, the CSV reader takes quotes for text.
+fn unpadded(cell: &str) -> &str {
+    let bare = cell.trim();
+    let unquoted = bare.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    unquoted.filter(|_| !cell.starts_with('"')).unwrap_or(bare)
+}
+
+/// Whether a cell may be a whole number with this mark between its thousands.
+pub(super) fn is_grouped(cell: &str, mark: char) -> bool {
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    cell.split_once(mark).is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && is_digits(first)
+            && !first.starts_with('0')
+            && rest.split(mark).all(|group| group.len() == 3 && is_digits(group))
+    })
 }

@@ -7,13 +7,15 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::output::{Output, OutputError};
-use super::sheet::{Record, Sheet};
+use super::sheet::{Record, Sheet, is_grouped};
 use super::text::Text;
 use crate::scenario::InputError;
 
 /// A spreadsheet would run text that starts with one of these as a formula. Such text gets an apostrophe
 /// in front, and so does text that starts with an apostrophe, so that reading can undo it.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+
+const RESTORE: &str = "restore the file, or make the run again";
 
 /// A row's cells by column, in order.
 pub(crate) type Row = Vec<(String, String)>;
@@ -72,28 +74,51 @@ pub(crate) fn line_of<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     line + "\n"
 }
 
-/// The rows of a table that we wrote, also after a spreadsheet has saved it with another separator.
-pub(crate) fn read(text: &Text) -> Result<Vec<Row>, InputError> {
-    let sheet = Sheet::readings(text)
-        .filter(|sheet| !sheet.records.is_empty())
-        .max_by_key(|sheet| sheet.records[0].cells.len());
-    let Some((header, records)) = sheet.as_ref().and_then(|sheet| sheet.records.split_first()) else {
-        return Err(text.error(1, "this is no table", "restore the file, or make the run again"));
+/// The rows of a table that we wrote, also after a spreadsheet has saved it its own way.
+pub(crate) fn rows(text: &Text) -> Result<impl Iterator<Item = Result<Row, InputError>>, InputError> {
+    /// How many lines of a title may stand above the header.
+    const LONGEST_TITLE: usize = 5;
+    let filled = |record: &Record| record.cells.iter().filter(|cell| !cell.is_empty()).count();
+    let is_header = |record: &Record| record.cells.iter().all(|cell| cell.parse::<f64>().is_err());
+    let header = |sheet: Sheet<'_>| {
+        let top = sheet.records().take(1 + LONGEST_TITLE).take_while(is_header);
+        top.reduce(|best, next| if filled(&next) > filled(&best) { next } else { best })
     };
-    let unguard = |cell: &String| {
-        cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell).to_owned()
-    };
-    let rows = records.iter().map(|Record { line, cells }| {
-        if cells.len() != header.cells.len() {
-            return Err(text.error(
-                *line,
-                "this row does not have a cell for each column",
-                "restore the file, or make the run again",
-            ));
-        }
-        Ok(header.cells.iter().map(|column| column.to_lowercase()).zip(cells.iter().map(unguard)).collect())
-    });
-    rows.collect()
+    let readings = Sheet::readings(text).filter_map(|sheet| Some((sheet, header(sheet)?)));
+    // Where spaces only pad the cells, both readings have as many, and the first is right.
+    let best = readings.reduce(|best, next| if filled(&next.1) > filled(&best.1) { next } else { best });
+    let (sheet, header) = best.ok_or_else(|| text.error(1, "this is no table", RESTORE))?;
+    let columns: Vec<String> = header.cells.iter().map(|column| column.to_lowercase()).collect();
+    let width = columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1);
+    Ok(sheet.records().skip_while(move |record| record.line <= header.line).map(
+        move |Record { line, cells }| {
+            if cells.len() < width || cells[width..].iter().any(|cell| !cell.is_empty()) {
+                return Err(text.error(line, "this row does not have a cell for each column", RESTORE));
+            }
+            let has_decimal_commas = cells.iter().any(|cell| with_point(cell, sheet.delimiter).is_some());
+            if let Some(cell) = cells.iter().find(|cell| has_decimal_commas && is_grouped(cell, '.')) {
+                return Err(text.error(
+                    line,
+                    format!("`{cell}` may have a thousands separator"),
+                    "save the table without them",
+                ));
+            }
+            let cells = cells
+                .into_iter()
+                .map(|cell| with_point(&cell, sheet.delimiter).unwrap_or_else(|| unguarded(cell)));
+            Ok(columns.iter().cloned().zip(cells).filter(|(column, _)| !column.is_empty()).collect())
+        },
+    ))
+}
+
+/// A number with a decimal comma, rewritten. Among commas, `1,234` is more likely a thousand, and stays as it is.
+fn with_point(cell: &str, delimiter: u8) -> Option<String> {
+    let is_decimal = cell.contains(',') && !(delimiter == b',' && is_grouped(cell, ','));
+    is_decimal.then(|| cell.replace(',', ".")).filter(|number| number.parse::<f64>().is_ok())
+}
+
+fn unguarded(cell: String) -> String {
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).map(str::to_owned).unwrap_or(cell)
 }
 
 #[cfg(test)]
@@ -105,7 +130,7 @@ mod tests {
         let cells = ["=1+1", "-2.5", "a,\"b\"", "'=x", "@x"];
         let line = line_of(cells.into_iter());
         assert_eq!(line, "'=1+1,-2.5,\"a,\"\"b\"\"\",''=x,'@x\n");
-        let rows = read(&Text::new("", &format!("a,b,c,d,e\n{line}"))).unwrap();
+        let rows = rows(&Text::new("", &format!("a,b,c,d,e\n{line}"))).unwrap().flatten().collect::<Vec<_>>();
         assert_eq!(rows[0].iter().map(|(_, cell)| cell).collect::<Vec<_>>(), cells);
     }
 }

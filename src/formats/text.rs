@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::lookup;
 use crate::scenario::{InputError, Place};
 
 const LARGEST_FILE_BYTES: u64 = 1 << 30;
@@ -33,7 +34,7 @@ impl Text {
         let unreadable = |error| InputError::new(format!("cannot read {name}: {error}"), "check the path");
         let too_large =
             || InputError::new(format!("{name} is larger than 1 GB"), "check that this is the right file");
-        let file = File::open(path).map_err(unreadable)?;
+        let file = File::open(lookup::find(path)?).map_err(unreadable)?;
         if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE_BYTES {
             return Err(too_large());
         }
@@ -42,6 +43,12 @@ impl Text {
             > LARGEST_FILE_BYTES
         {
             return Err(too_large());
+        }
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err(InputError::new(
+                format!("{name} is a workbook or an archive, not text"),
+                "save the sheet as CSV",
+            ));
         }
         Ok(Self::decode(name, &bytes))
     }
@@ -54,7 +61,8 @@ impl Text {
             _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
             _ => WINDOWS_1252,
         };
-        Self::new(name, &unmarked.decode(bytes).0)
+        // A file that was saved twice can have two marks, and DOS ends one with Ctrl-Z.
+        Self::new(name, unmarked.decode(bytes).0.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}'))
     }
 
     pub(crate) fn new(name: impl Into<String>, content: &str) -> Self {
@@ -81,6 +89,14 @@ impl Text {
 
     pub(crate) fn error(&self, line: usize, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError::new(cause, fix).at(self.place(line))
+    }
+}
+
+impl<'a> Line<'a> {
+    /// Split at whatever separates them: white space, commas or semicolons.
+    pub(super) fn words(self) -> impl Iterator<Item = &'a str> {
+        let words = self.text.split(|c: char| c.is_whitespace() || ",;".contains(c));
+        words.map(|word| word.trim_matches('"')).filter(|word| !word.is_empty())
     }
 }
 

@@ -4,6 +4,7 @@ use jiff::civil::{self, DateTime, Time};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
+use super::sheet::is_grouped;
 use crate::scenario::InputError;
 
 const HALF_A_DAY_S: f64 = 43_200.0;
@@ -51,16 +52,14 @@ impl Times {
                 "write all times the same way",
             ));
         }
-        if let Some(mark) = written.chars().find(|c| ".,".contains(*c)).filter(|_| kind == Kind::Seconds) {
-            let has_three_decimals = written.rsplit(mark).next().is_some_and(|decimals| decimals.len() == 3);
-            if *self.decimal_mark.get_or_insert(mark) != mark
-                || (mark == ',' && self.delimiter == b',' && has_three_decimals)
-            {
-                return Err(refuse(
-                    "may have a thousands separator",
-                    "use one decimal mark throughout, and no thousands separator",
-                ));
-            }
+        if let Some(mark) = written.chars().find(|c| ".,".contains(*c)).filter(|_| kind == Kind::Seconds)
+            && (*self.decimal_mark.get_or_insert(mark) != mark
+                || (mark == ',' && self.delimiter == b',' && is_grouped(written, mark)))
+        {
+            return Err(refuse(
+                "may have a thousands separator",
+                "use one decimal mark throughout, and no thousands separator",
+            ));
         }
         if kind == Kind::Clock
             && self.times.last().is_some_and(|&last| (last - time).as_secs_f64() > HALF_A_DAY_S)

@@ -94,15 +94,17 @@ impl Default for Planners {
 }
 
 impl Planners {
-    /// Adds a planner, in place of any other of that name. `about` is its line in `waresim list`.
+    /// Adds a planner, in place of any other of that name. The name is kept in lower case, and `about` is its
+    /// line in `waresim list`.
     pub fn register(
         &mut self,
         name: &str,
         about: &str,
         build: impl Fn(&PlannerSetup) -> Box<dyn Planner> + Send + Sync + 'static,
     ) {
+        let name = name.to_lowercase();
         self.entries.retain(|entry| entry.name != name);
-        self.entries.push(Entry { name: name.to_owned(), about: about.to_owned(), build: Arc::new(build) });
+        self.entries.push(Entry { name, about: about.to_owned(), build: Arc::new(build) });
     }
 
     /// Whether a scenario may start the program in its `planner.command`. By default it may not, since

@@ -14,16 +14,16 @@ const LONGEST_S: f64 = 315_360_000.0;
 /// A day: the longest that one stay, stall or look ahead may last.
 const LONGEST_WAIT_S: f64 = 86_400.0;
 
-pub(super) fn values(settings: &Settings) -> Result<(), InputError> {
-    ranges(settings)?;
-    build("fleet", settings.fleet.build_of(&RobotType::default()), settings)?;
-    for (index, kind) in settings.fleet.types.iter().enumerate() {
-        build(&format!("fleet.types[{index}]"), settings.fleet.build_of(kind), settings)?;
-    }
-    combinations(settings)
-}
-
 impl Settings {
+    pub(crate) fn check(&self) -> Result<(), InputError> {
+        ranges(self)?;
+        build("fleet", self.fleet.build_of(&RobotType::default()), self)?;
+        for (index, kind) in self.fleet.types.iter().enumerate() {
+            build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
+        }
+        combinations(self)
+    }
+
     /// Checks that the planner exists, and may be started.
     pub(crate) fn check_planner(&self, planners: &Planners) -> Result<(), InputError> {
         let (name, command) = (&self.planner.name, &self.planner.command);
@@ -57,6 +57,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("duration_s", Some(settings.duration_s), 0.001..=LONGEST_S),
         ("warmup_s", Some(settings.warmup_s), 0.0..=LONGEST_S),
         ("interval_s", Some(settings.interval_s), 0.001..=LONGEST_S),
+        ("memory_gb", Some(settings.memory_gb), 0.001..=1e6),
         ("floor.cell_m", Some(floor.cell_m), 0.01..=1000.0),
         ("ports.load_s", Some(ports.load_s), 0.0..=LONGEST_WAIT_S),
         ("ports.unload_s", Some(ports.unload_s), 0.0..=LONGEST_WAIT_S),

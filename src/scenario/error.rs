@@ -90,10 +90,11 @@ impl std::error::Error for InputError {}
 
 /// The fix for a name that is not among `known`: the nearest one, and the whole list.
 pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const LONGEST_LIST: usize = 20;
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |name: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &name.to_lowercase());
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if known.len() > 12 => format!("did you mean `{nearest}`?"),
+        Some(nearest) if known.len() > LONGEST_LIST => format!("did you mean `{nearest}`?"),
         Some(nearest) => format!("did you mean `{nearest}`? The choices are {}", known.join(", ")),
         None => "remove it".to_owned(),
     }

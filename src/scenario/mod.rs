@@ -4,6 +4,7 @@ mod check;
 mod drawing;
 mod error;
 mod fleet;
+mod memory;
 mod settings;
 mod site;
 
@@ -51,10 +52,9 @@ pub(crate) struct Attachment {
 }
 
 impl Scenario {
-    /// Checks the settings and the floor. Starts and tasks from files are added afterwards, since they
+    /// Checks settings that have passed [`Settings::check`] against the floor. Starts and tasks from files are added afterwards, since they
     /// are checked against the floor.
     pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
-        check::values(&settings)?;
         let floor = site::floor(&settings, drawing)?;
         let starts = site::starts(&settings, &floor)?;
         settings.resolve(&floor);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::run::{Run, in_scratch, scratch};
+use super::run::{Run, scratch};
 use crate::floor::{Cell, Drawing, Floor, Grid};
 use crate::formats::replay::{Encoder, Frame, MarkKind};
-use crate::formats::{FileError, Text, map, paths};
+use crate::formats::{FileError, OutputError, Text, map, paths};
 use crate::sim::{Activity, Errand, RobotId, Sighting, TaskId};
 
 /// Each agent's cell at one step, if it is still on the floor.
@@ -51,7 +51,7 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
             });
             frame.set_robot(robot, sighting.as_ref());
         }
-        replay.append(encoder.encode()).map_err(in_scratch)?;
+        replay.append(encoder.encode()).map_err(OutputError::in_scratch)?;
     }
     let name = plan.file_name().unwrap_or_default().display().to_string();
     Ok(Run::of_plan(name, Arc::new(Floor::new(Drawing { grid, ports: Vec::new() }, 1.0)), robots, replay))

@@ -161,11 +161,7 @@ fn blank(Scenario { settings, floor, .. }: &Scenario) -> Frame {
 
 /// A replay in a file that goes when it is closed.
 pub(super) fn scratch(blank: Frame) -> Result<Arc<Replay>, OutputError> {
-    Ok(Replay::new(tempfile::tempfile().map_err(in_scratch)?, blank))
-}
-
-pub(super) fn in_scratch(error: std::io::Error) -> OutputError {
-    OutputError::at(&std::env::temp_dir().join("(the window's replay)"))(error)
+    Ok(Replay::new(tempfile::tempfile().map_err(OutputError::in_scratch)?, blank))
 }
 
 fn write(
@@ -176,15 +172,15 @@ fn write(
     leash: &Weak<Leash>,
 ) -> Result<(), FileError> {
     let (mut simulation, mut recorder) = (Simulation::new(scenario, planners)?, Recorder::new(scenario));
-    replay.append(recorder.frame(&simulation)).map_err(in_scratch)?;
+    replay.append(recorder.frame(&simulation)).map_err(OutputError::in_scratch)?;
     while let Some(wanted) = leash.upgrade().map(|leash| leash.wanted.load(Ordering::Relaxed)) {
         if replay.index().bytes_after(wanted) > MOST_BYTES_AHEAD {
             std::thread::sleep(Duration::from_millis(50));
         } else if simulation.time_s() < cut_off_s && simulation.step() {
-            replay.append(recorder.frame(&simulation)).map_err(in_scratch)?;
+            replay.append(recorder.frame(&simulation)).map_err(OutputError::in_scratch)?;
         } else {
             break;
         }
     }
-    Ok(replay.append(recorder.summary(&simulation.summary())).map_err(in_scratch)?)
+    Ok(replay.append(recorder.summary(&simulation.summary())).map_err(OutputError::in_scratch)?)
 }

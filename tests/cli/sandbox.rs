@@ -45,6 +45,13 @@ impl Sandbox {
         self.execute(Command::new(env!("CARGO_BIN_EXE_waresim")), words)
     }
 
+    /// Runs a shell script, in which `$WARESIM` is the binary.
+    pub fn in_shell(&self, script: &str) -> Output {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script]).env("WARESIM", env!("CARGO_BIN_EXE_waresim"));
+        self.execute(shell, "")
+    }
+
     pub fn ok(&self, words: &str) -> Output {
         let output = self.run(words);
         assert_eq!(output.status, 0, "waresim {words}: {}{}", output.stdout, output.stderr);

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 pub(super) use self::window::run;
 use super::changes::Changes;
+use super::flags;
 use crate::formats::shell;
 
 const EXAMPLES: &str = "Examples:
@@ -62,10 +63,8 @@ fn time(text: &str) -> Result<f64, &'static str> {
 }
 
 fn size(text: &str) -> Result<[u32; 2], &'static str> {
-    let side = |text: &str| text.parse().ok().filter(|side| (480..=4096).contains(side));
-    let sides =
-        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    sides.ok_or("give two numbers from 480 to 4096, such as 1920x1080")
+    let size = flags::size(text).ok().filter(|size| size.iter().all(|side| (480..=4096).contains(side)));
+    size.ok_or("give two numbers from 480 to 4096, such as 1920x1080")
 }
 
 fn png(text: &str) -> Result<PathBuf, &'static str> {

@@ -156,3 +156,14 @@ fn a_damaged_replay_is_refused_or_names_only_robots_and_ports_that_exist() {
         }
     });
 }
+
+#[test]
+fn a_replay_of_format_1_still_plays() {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1/run/replay.bin");
+    let mut cursor = Cursor::new(&Replay::open(&path, Frame::blank(1, 2)).unwrap());
+    // It drives two cells at 1.5 a second, loads for 2 s, and by 5 s has carried its load for 1⅔ s.
+    let robot = cursor.seek(20).unwrap().robot(RobotId(0)).unwrap();
+    assert!(robot.laden && (robot.position.x - (0.5 + 5.0 / 3.0)).abs() < 0.01, "{robot:?}");
+    assert_eq!(robot.errand.map(|errand| errand.to), Some([6, 0]));
+    assert_eq!(cursor.seek(120).unwrap().totals.tally.packages, 2);
+}

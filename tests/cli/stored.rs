@@ -1,0 +1,62 @@
+//! Folders that earlier versions wrote must still open. Nothing in `tests/stored/` may ever be changed:
+//! a new format gets a new folder there.
+
+use std::path::Path;
+
+use crate::sandbox::Sandbox;
+
+fn format_1() -> Sandbox {
+    let sandbox = Sandbox::new();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1"), &sandbox.path(""));
+    sandbox
+}
+
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
+        }
+    }
+}
+
+/// Its one robot has a corridor to itself, so no change to a planner can alter it.
+#[test]
+fn a_run_of_format_1_verifies_and_is_reported() {
+    let sandbox = format_1();
+    sandbox.ok("verify run");
+    sandbox.ok("report run");
+    let page = sandbox.read("run/report.html");
+    assert!(
+        ["Run of corridor", "dock unloading (6, 0)", "Throughput"].iter().all(|phrase| page.contains(phrase))
+    );
+}
+
+#[test]
+fn a_sweep_of_format_1_is_reported_and_compared_with_its_experiment_made_again() {
+    let sandbox = format_1();
+    sandbox.ok("report sweep");
+    assert!(sandbox.read("sweep/report.html").contains("fleet.laden_mps"));
+    sandbox.ok("sweep experiment.toml --out again");
+    assert_eq!(sandbox.ok("compare sweep again --tolerance 0 --json").json()["pairs"], 10);
+}
+
+#[test]
+fn a_newer_format_is_refused_by_every_command_that_reads_it() {
+    let sandbox = format_1();
+    for name in ["run/run.toml", "sweep/sweep.toml"] {
+        sandbox.write(name, sandbox.read(name).replacen("format = 1", "format = 2\nnew_key = 1", 1));
+    }
+    for words in [
+        "verify run",
+        "run run/run.toml",
+        "report run",
+        "report sweep",
+        "compare sweep sweep",
+        "sweep experiment.toml --out sweep",
+    ] {
+        sandbox
+            .refuses(words, &["this is format 2, and this waresim reads formats up to 1", "upgrade waresim"]);
+    }
+}
