@@ -7,7 +7,7 @@ const WORK_BETWEEN_CLOCK_READS: u64 = 256;
 
 /// The budget ran out, or the search outgrew its memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Spent;
+pub(super) struct Spent;
 
 /// An allowance of work, and optionally of time. One unit of work is about one low-level node.
 /// Without a deadline a search is repeatable.
@@ -21,7 +21,7 @@ pub(crate) struct Budget {
 
 /// A point in the spending of a [`Budget`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Milestone {
+pub(super) struct Milestone {
     spent: u64,
     time: Option<Instant>,
 }
@@ -33,7 +33,7 @@ impl Budget {
 
     /// Books work. Returns whether the search may go on.
     #[inline]
-    pub(crate) fn spend(&mut self, work: u64) -> bool {
+    pub(super) fn spend(&mut self, work: u64) -> bool {
         self.spent += work;
         if self.spent >= self.next_clock_read {
             self.next_clock_read = self.spent + WORK_BETWEEN_CLOCK_READS;
@@ -46,12 +46,12 @@ impl Budget {
 
     /// [`Self::spend`] for searches that unwind with `?`.
     #[inline]
-    pub(crate) fn charge(&mut self, work: usize) -> Result<(), Spent> {
+    pub(super) fn charge(&mut self, work: usize) -> Result<(), Spent> {
         if self.spend(work as u64) { Ok(()) } else { Err(Spent) }
     }
 
     /// The point at which one of `parts` equal parts of what is now left has gone, in work or in time.
-    pub(crate) fn milestone(&self, parts: u32) -> Milestone {
+    pub(super) fn milestone(&self, parts: u32) -> Milestone {
         let time = self.deadline.map(|deadline| {
             let now = Instant::now();
             now + deadline.saturating_duration_since(now) / parts
@@ -59,7 +59,7 @@ impl Budget {
         Milestone { spent: self.spent + self.limit.saturating_sub(self.spent) / u64::from(parts), time }
     }
 
-    pub(crate) fn has_passed(&self, milestone: Milestone) -> bool {
+    pub(super) fn has_passed(&self, milestone: Milestone) -> bool {
         self.spent >= milestone.spent || milestone.time.is_some_and(|time| Instant::now() >= time)
     }
 

@@ -78,7 +78,7 @@ impl Agent {
     }
 
     /// Whether each goal can be reached from the one before, on an empty floor.
-    pub(crate) fn can_reach_goals(&self) -> bool {
+    pub(super) fn can_reach_goals(&self) -> bool {
         let origins = std::iter::once(self.start).chain(self.legs.iter().map(Leg::goal));
         self.legs.iter().zip(origins).all(|(leg, origin)| leg.table.reaches_from(origin))
     }

@@ -8,6 +8,11 @@ use crate::floor::Cell;
 /// An agent's cell at each step, from step 0.
 pub(crate) type Path = Vec<Cell>;
 
+/// The steps at which a path changes cell.
+pub(super) fn count_moves(path: &[Cell]) -> usize {
+    path.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
+
 /// A path for each agent of a problem, in the agents' order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Solution {
@@ -54,7 +59,7 @@ pub(crate) struct SearchStats {
 
 impl SearchStats {
     /// Adds one to a counter.
-    pub(crate) fn count(&mut self, counter: &'static str) {
+    pub(super) fn count(&mut self, counter: &'static str) {
         *self.counters.entry(counter).or_default() += 1;
     }
 }

@@ -1,9 +1,8 @@
 //! The solvers by name, and the one way to call them.
 
-use super::cbs::Cbs;
 use super::closed_corridor::needs_a_swap;
 use super::validate::validate;
-use super::{Agent, Budget, Outcome, Problem, SearchStats};
+use super::{Agent, Budget, Outcome, Problem, SearchStats, cbs, eecbs, lacam, papers, priority};
 
 /// A method for a [`Problem`], one-shot or windowed.
 ///
@@ -51,14 +50,7 @@ pub(crate) struct SolverEntry {
 }
 
 pub(crate) fn solvers() -> impl Iterator<Item = &'static SolverEntry> + Clone {
-    const CBS: &[SolverEntry] = &[SolverEntry {
-        name: "cbs",
-        about: "optimal conflict-based search with a pairwise heuristic and symmetry reasoning",
-        build: |_| Box::new(Cbs::default()),
-    }];
-    [CBS, super::papers::ENTRIES, super::eecbs::ENTRIES, super::priority::ENTRIES, super::lacam::ENTRIES]
-        .into_iter()
-        .flatten()
+    [cbs::ENTRIES, papers::ENTRIES, eecbs::ENTRIES, priority::ENTRIES, lacam::ENTRIES].into_iter().flatten()
 }
 
 /// Runs a solver, adding its effort to `stats`.

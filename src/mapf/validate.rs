@@ -8,7 +8,7 @@ use crate::floor::{Cell, Grid};
 
 /// The first thing found wrong with a solution. Agents and fixed paths are named by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
-pub(crate) enum Fault {
+pub(super) enum Fault {
     #[error("there are {paths} paths for {agents} agents")]
     PathCount { paths: usize, agents: usize },
     #[error("the path of agent {agent} does not begin at its start")]
@@ -30,7 +30,7 @@ pub(crate) enum Fault {
 }
 
 /// Checks a solution against the rules set out on [`Problem`]. One-shot paths may differ in length.
-pub(crate) fn validate(problem: &Problem, solution: &Solution) -> Result<(), Fault> {
+pub(super) fn validate(problem: &Problem, solution: &Solution) -> Result<(), Fault> {
     if solution.paths.len() != problem.agents.len() {
         return Err(Fault::PathCount { paths: solution.paths.len(), agents: problem.agents.len() });
     }

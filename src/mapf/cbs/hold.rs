@@ -7,7 +7,7 @@
 
 use crate::floor::Grid;
 use crate::mapf::Step;
-use crate::mapf::spacetime::{Conflict, Constraint, ConstraintSet, Motion, Stay};
+use crate::mapf::spacetime::{Conflict, Constraint, Motion, Stay};
 use crate::mapf::tree::{Context, Plan, Split};
 
 pub(super) fn split(conflict: &Conflict, plans: [Plan; 2], context: &mut Context) -> Option<Split> {
@@ -15,11 +15,8 @@ pub(super) fn split(conflict: &Conflict, plans: [Plan; 2], context: &mut Context
         return None;
     }
     let (grid, cell, step) = (context.problem.grid, conflict.cells[0], conflict.step);
-    let holds = plans.map(|plan| {
-        context.with_motion(plan.agent, ConstraintSet::default(), std::iter::empty(), |motion, _| {
-            latest_hold(grid, motion, plan, step)
-        })
-    });
+    let holds = plans
+        .map(|plan| context.with_free_motion(plan.agent, |motion| latest_hold(grid, motion, plan, step)));
     // No path frees the start sooner, so its holder's branch is a dead end and the other keeps off.
     if let Some(first) = holds.iter().find(|hold| hold.from == 0 && hold.until > step) {
         let keep_off = Constraint::Vertex { cell, from: step, until: first.until };

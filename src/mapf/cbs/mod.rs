@@ -25,19 +25,26 @@ mod reasoning;
 mod rectangle;
 mod target;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 use std::cmp::Reverse;
 
 use self::pairwise::Pairwise;
 pub(super) use self::reasoning::Reasoner;
 use super::budget::Spent;
+use super::solver::SolverEntry;
 use super::tree::{self, Context, KEPT_BYTES, Split, Strategy, Tree, Workspace};
 use super::{Budget, Outcome, Problem, SearchStats, Solver};
 
+pub(super) const ENTRIES: &[SolverEntry] = &[SolverEntry {
+    name: "cbs",
+    about: "optimal conflict-based search with a pairwise heuristic and symmetry reasoning",
+    build: |_| Box::new(Cbs::default()),
+}];
+
 /// The solver, with the buffers that it keeps between calls.
 #[derive(Debug, Default)]
-pub(crate) struct Cbs {
+struct Cbs {
     tree: Tree,
     workspace: Workspace,
     strategy: Informed,

@@ -7,8 +7,11 @@ use rand_chacha::ChaCha8Rng;
 use super::Cbs;
 use crate::floor::{Cell, Grid};
 use crate::mapf::testing::benchmarks::benchmarks;
-use crate::mapf::testing::{brute_force, classic, one_shot, path, random_grid, shuffled_cells, worker};
-use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, Step, solve};
+use crate::mapf::testing::{
+    assert_used, brute_force, classic, one_shot, path, random_grid, random_workers, shuffled_cells, windowed,
+    worker,
+};
+use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, solve};
 
 const ROUNDS: usize = 1500;
 
@@ -21,31 +24,6 @@ fn solved(problem: &Problem) -> Solution {
         Outcome::Solved(solution) => solution,
         other => panic!("{other:?}"),
     }
-}
-
-pub(crate) fn windowed<'a>(grid: &'a Grid, agents: &'a [Agent], window: Step) -> Problem<'a> {
-    Problem { window: Some(window), ..one_shot(grid, agents) }
-}
-
-pub(crate) fn assert_used(stats: &SearchStats, counters: &[&str]) {
-    for counter in counters {
-        assert!(stats.counters.get(counter).is_some_and(|&count| count > 50), "{counter} in {stats:?}");
-    }
-}
-
-pub(crate) fn random_workers(rng: &mut ChaCha8Rng, grid: &Grid, starts: &[u32]) -> Vec<Agent> {
-    let goals = shuffled_cells(rng, grid);
-    let agent = |&start: &u32| {
-        let legs: Vec<_> = (0..rng.random_range(0..3))
-            .map(|_| (goals[rng.random_range(0..3)], rng.random_range(1..4), rng.random_range(0..4)))
-            .collect();
-        Agent {
-            ready: rng.random_range(0..3),
-            idle_pace: rng.random_range(1..3),
-            ..worker(grid, start, &legs)
-        }
-    };
-    starts.iter().map(agent).collect()
 }
 
 #[test]

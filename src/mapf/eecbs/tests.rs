@@ -3,9 +3,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Eecbs, Tolerance};
 use crate::floor::Grid;
-use crate::mapf::cbs::tests::{assert_used, random_workers, windowed};
 use crate::mapf::testing::benchmarks::benchmarks;
-use crate::mapf::testing::{brute_force, classic, one_shot, path, random_grid, shuffled_cells};
+use crate::mapf::testing::{
+    assert_used, brute_force, classic, one_shot, path, random_grid, random_workers, shuffled_cells, windowed,
+};
 use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, solve};
 
 const ROUNDS: usize = 600;

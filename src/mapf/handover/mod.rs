@@ -6,13 +6,16 @@
 
 mod co_cbs;
 mod dpsipp;
+#[cfg(test)]
+mod instances;
 mod relay;
 mod routing;
 mod validate;
 
 use self::validate::validate;
+use super::solution::count_moves;
 use super::{Budget, Outcome, Path, SearchStats, Solution};
-use crate::floor::{Cell, DistanceTable, Grid};
+use crate::floor::{Bfs, Cell, DistanceTable, Grid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Helper {
@@ -110,7 +113,7 @@ impl Group {
     /// A cell of the group that has no way to the goal or none back, if there is one.
     pub(crate) fn out_of_reach(&self, grid: &Grid) -> Option<(&'static str, Cell)> {
         let to_goal = DistanceTable::new(grid, self.goal);
-        let mut bfs = crate::floor::Bfs::new(grid);
+        let mut bfs = Bfs::new(grid);
         bfs.reach(self.goal, |cell| grid.successors(cell)).len();
         let helpers = self
             .helpers
@@ -128,7 +131,7 @@ pub(crate) fn length(solution: &Solution) -> u64 {
 }
 
 fn moves(paths: &[Path]) -> u64 {
-    paths.iter().flat_map(|path| path.windows(2)).filter(|pair| pair[0] != pair[1]).count() as u64
+    paths.iter().map(|path| count_moves(path) as u64).sum()
 }
 
 /// The steps of all robots until each is done.

@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use smallvec::SmallVec;
 
-use super::search::Rules;
+use super::rules::Rules;
 use super::swap::Scene;
 use crate::floor::{Cell, DistanceTable};
 use crate::mapf::Step;

@@ -16,6 +16,7 @@
 mod generator;
 mod guide;
 mod refine;
+mod rules;
 mod search;
 mod sipp;
 mod straighten;
@@ -31,7 +32,8 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use self::guide::Guides;
-use self::search::{Rules, Search};
+use self::rules::Rules;
+use self::search::Search;
 use super::solver::SolverEntry;
 use super::tree::{Context, Workspace};
 use super::{Agent, Budget, Outcome, Problem, SearchStats, Solution, Solver};

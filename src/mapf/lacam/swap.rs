@@ -2,7 +2,7 @@
 //!
 //! The test is a heuristic: a wrong answer costs the search time, never a solution.
 
-use super::search::Rules;
+use super::rules::Rules;
 use crate::floor::Cell;
 use crate::mapf::spacetime::State;
 

@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::search::Rules;
+use super::rules::Rules;
 use crate::floor::Cell;
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, ConstraintSet, Occupancy, State};
@@ -53,8 +53,7 @@ impl Refiner<'_> {
                     hindered.push(agent);
                     continue;
                 }
-                let ideal =
-                    context.route(agent, ConstraintSet::default(), &self.occupancy, |_, exact| exact)?;
+                let ideal = context.route(agent, ConstraintSet::default(), &self.occupancy)?;
                 let Some(ideal) = ideal.map(|route| route.path) else { continue };
                 if price(context, agent, &ideal) >= self.prices[agent as usize] {
                     continue;
@@ -110,7 +109,7 @@ impl Refiner<'_> {
 fn price(context: &mut Context, agent: AgentId, path: &[Cell]) -> Price {
     let rules = Rules { problem: context.problem, guides: None };
     let moves = (0..).zip(path.windows(2)).filter(|(_, pair)| pair[0] != pair[1]);
-    let cost = context.with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| {
+    let cost = context.with_free_motion(agent, |motion| {
         let mut state = motion.start();
         for (step, pair) in moves.clone() {
             if !motion.is_done(state) {

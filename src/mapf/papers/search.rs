@@ -1,11 +1,8 @@
 //! The search that the papers' solvers share.
 
 use crate::mapf::spacetime::{AgentId, Conflict};
-use crate::mapf::tree::{self, Context, Strategy, Tree, Workspace};
+use crate::mapf::tree::{self, Context, KEPT_BYTES, Strategy, Tree, Workspace};
 use crate::mapf::{Budget, Outcome, Problem, SearchStats, Solver};
-
-/// A solver that has grown past this gives its memory back after the call.
-const KEPT_BYTES: usize = 32 << 20;
 
 /// A strategy that lasts from one problem to the next.
 pub(super) trait Variant: Strategy + Send + Sync + 'static {

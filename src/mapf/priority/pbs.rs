@@ -75,6 +75,40 @@ struct Decision {
     bytes: usize,
 }
 
+/// What the search has learnt from pairs that could be ranked neither way.
+struct DeadEnds {
+    /// The pairs, the latest last. Trying them first finds out at once whether a step back has removed what
+    /// trapped them.
+    trapped: Vec<[AgentId; 2]>,
+    /// For each agent, the dead ends that left it without a route.
+    strandings: Vec<u64>,
+    /// The same, as of the latest restart.
+    claims: Vec<u64>,
+    since_restart: u64,
+    patience: u64,
+}
+
+impl DeadEnds {
+    fn new(agents: usize) -> Self {
+        let (strandings, claims) = (vec![0; agents], vec![0; agents]);
+        Self { trapped: Vec::new(), strandings, claims, since_restart: 0, patience: FIRST_PATIENCE }
+    }
+
+    /// Returns whether the search is to start again.
+    fn note(&mut self, pair: [AgentId; 2], stranded: &[AgentId]) -> bool {
+        self.trapped.retain(|&other| other != pair);
+        self.trapped.push(pair);
+        stranded.iter().for_each(|&agent| self.strandings[agent as usize] += 1);
+        self.since_restart += 1;
+        let restarts = self.since_restart == self.patience;
+        if restarts {
+            (self.since_restart, self.patience) = (0, 2 * self.patience);
+            self.claims.clone_from(&self.strandings);
+        }
+        restarts
+    }
+}
+
 impl Edit {
     fn bytes(&self) -> usize {
         let routes = self.routes.iter().map(|entry| size_of_val(entry) + size_of_val(&*entry.1.path));
@@ -97,20 +131,17 @@ impl Node {
             return Ok(Outcome::Unsolvable);
         }
         let mut trail: Vec<Decision> = Vec::new();
-        // Trying these first finds out at once whether a step back has removed what trapped them.
-        let mut trapped: Vec<[AgentId; 2]> = Vec::new();
-        // For each agent, the dead ends that stranded it: so far, and as of the latest restart.
-        let mut strandings = vec![0; context.problem.agents.len()];
-        let mut claims = strandings.clone();
-        let (mut dead_ends, mut patience) = (0, FIRST_PATIENCE);
+        let mut dead_ends = DeadEnds::new(context.problem.agents.len());
         loop {
-            context.budget.charge(1 + (context.problem.agents.len() + trapped.len()) / AGENTS_PER_WORK)?;
+            let looked_at = context.problem.agents.len() + dead_ends.trapped.len();
+            context.budget.charge(1 + looked_at / AGENTS_PER_WORK)?;
             let collide =
                 |&[a, b]: &[AgentId; 2]| self.routes.clashes(a).iter().any(|clash| clash.rival == b);
-            let pair = trapped.iter().copied().rfind(collide).or_else(|| self.routes.earliest_conflict());
+            let pair =
+                dead_ends.trapped.iter().copied().rfind(collide).or_else(|| self.routes.earliest_conflict());
             let Some(pair) = pair else { return Ok(Outcome::Solved(self.routes.finish(context))) };
             context.stats.high_level_nodes += 1;
-            if let Some((taken, untried)) = self.descend(pair, &claims, context)? {
+            if let Some((taken, untried)) = self.descend(pair, &dead_ends.claims, context)? {
                 let bytes = trail.last().map_or(0, |last| last.bytes)
                     + taken.bytes()
                     + untried.as_ref().map_or(0, Sibling::bytes);
@@ -121,31 +152,21 @@ impl Node {
                 continue;
             }
             context.stats.count("dead_ends");
-            trapped.retain(|&other| other != pair);
-            trapped.push(pair);
             if !self.backtrack(&mut trail, context)? {
                 return Ok(Outcome::OutOfBudget);
             }
-            self.stranded.iter().for_each(|&agent| strandings[agent as usize] += 1);
-            dead_ends += 1;
-            if dead_ends == patience {
+            if dead_ends.note(pair, &self.stranded) {
                 context.stats.count("restarts");
-                (dead_ends, patience) = (0, 2 * patience);
-                claims.clone_from(&strandings);
                 trail.drain(..).rev().for_each(|mut decision| self.undo(&mut decision.taken));
             }
         }
     }
 
-    /// Gives each agent its best route, if all have one. Idle agents go first, so that they stand still
-    /// and the others avoid them where that is free.
+    /// Gives each agent its best route, if all have one.
     fn plant(&mut self, context: &mut Context) -> Result<bool, Spent> {
-        let agents = context.problem.agents;
-        self.ranking.reset(agents.len());
+        self.ranking.reset(context.problem.agents.len());
         self.routes.reset(&context.problem);
-        let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
-        order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
-        for agent in order {
+        for agent in context.idle_first() {
             let (is_superior, _) = self.ranking.superiors(agent);
             let nobody = Superiors { paths: self.routes.occupancy(), is_superior };
             let Some(mut route) = context.route_below(agent, nobody)? else { return Ok(false) };

@@ -3,8 +3,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{ENTRIES, LayeredAStar, Pbs};
 use crate::floor::{Cell, Grid};
-use crate::mapf::cbs::tests::{random_workers, windowed};
-use crate::mapf::testing::{brute_force, classic, one_shot, path, random_grid, shuffled_cells, worker};
+use crate::mapf::testing::{
+    brute_force, classic, one_shot, path, random_grid, random_workers, shuffled_cells, windowed, worker,
+};
 use crate::mapf::{Agent, Budget, Outcome, Problem, SearchStats, Solution, Solver, SolverOptions, solve};
 
 const ROUNDS: usize = 300;

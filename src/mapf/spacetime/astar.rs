@@ -1,6 +1,6 @@
 //! Space-time A* (Silver, "Cooperative Pathfinding", AIIDE 2005).
 //!
-//! With a consistent estimate it finds a cheapest path, among those one with the fewest conflicts, and
+//! It finds a cheapest path, among those one with the fewest conflicts, and
 //! among those one with the fewest moves. Of equal ways to a state it keeps the first, which is the one
 //! that was ahead a step earlier, so an agent drives up to an obstacle and waits there.
 
@@ -9,23 +9,9 @@ use std::collections::BinaryHeap;
 
 use super::motion::Remaining;
 use super::reached::{MAX_NODES, Node, Reached, Score};
-use super::{FOREVER, Motion, Occupancy, State, Stay};
+use super::{Query, Route, State};
 use crate::mapf::budget::Spent;
-use crate::mapf::{Budget, Path, SearchStats, Step};
-
-/// What to search for.
-pub(crate) struct Query<'a> {
-    pub(crate) motion: &'a Motion<'a>,
-    /// Paths to keep clear of where that costs nothing. The agent's own is ignored.
-    pub(crate) crowd: Option<&'a Occupancy>,
-}
-
-/// A path and what it costs.
-#[derive(Clone, Debug)]
-pub(crate) struct Route {
-    pub(crate) path: Path,
-    pub(crate) cost: Step,
-}
+use crate::mapf::{Budget, SearchStats, Step};
 
 /// A successor of which only the estimate is known.
 #[derive(Clone, Copy, Debug)]
@@ -56,12 +42,10 @@ pub(crate) struct AStar {
 }
 
 impl AStar {
-    /// Returns `None` if there is no path. `estimate` gives the steps left from a state, and is told the
-    /// motion's own consistent estimate.
+    /// Returns `None` if there is no path.
     pub(crate) fn search(
         &mut self,
         query: &Query,
-        estimate: impl Fn(State, Step) -> Step,
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<Option<Route>, Spent> {
@@ -74,7 +58,7 @@ impl AStar {
         let remaining =
             motion.remaining(start).filter(|remaining| costs.contains(&(start.time + remaining.steps)));
         let Some(remaining) = remaining.filter(|_| motion.may_start()) else { return Ok(None) };
-        let mut level = start.time + estimate(start, remaining.steps);
+        let mut level = start.time + remaining.steps;
         self.add(Node::first(start, level), horizon);
         loop {
             let Some(Reverse(priority)) = self.open.pop() else {
@@ -101,11 +85,7 @@ impl AStar {
                     return;
                 };
                 // After the last leg, time is free.
-                let cost = if motion.is_done(node.state) {
-                    node.score.cost
-                } else {
-                    state.time + estimate(state, steps)
-                };
+                let cost = if motion.is_done(node.state) { node.score.cost } else { state.time + steps };
                 let offer = Offer { state, parent, cost, moves_left: moves.min(0xFFFF) as u16 };
                 if cost <= level { self.accept(offer, query, horizon) } else { self.dearer.push(offer) }
             });
@@ -143,25 +123,5 @@ impl AStar {
         if let Some(index) = self.reached.admit(node, horizon) {
             self.open.push(node.priority(index));
         }
-    }
-}
-
-impl Query<'_> {
-    #[inline]
-    pub(super) fn conflicts(&self, from: State, to: State) -> u16 {
-        let Some(crowd) = self.crowd else { return 0 };
-        let (turn, stay) = self.motion.stays(from, to);
-        let count = |stay: Stay| crowd.count_conflicts(stay, self.motion.id);
-        (count(stay) + turn.map_or(0, count)) as u16
-    }
-
-    /// The conflicts that await any one-shot path of this cost at its goal. Counting them from the start
-    /// spares a search of every such path for one without them.
-    #[inline]
-    pub(super) fn conflicts_when_parked(&self, cost: Step) -> u16 {
-        let (Some(crowd), None) = (self.crowd, self.motion.window) else { return 0 };
-        let cell = self.motion.agent.legs[0].goal();
-        crowd.count_conflicts(Stay { cell, from: cost + 1, until: FOREVER, previous: cell }, self.motion.id)
-            as u16
     }
 }

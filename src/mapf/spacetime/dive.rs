@@ -218,15 +218,9 @@ impl Dive {
         self.ahead[first_ahead..].reverse();
     }
 
-    fn trace(&self, motion: &Motion, mut index: usize) -> Path {
-        let mut path = vec![motion.agent.start; motion.window.unwrap_or_default() as usize + 1];
-        let mut end = path.len();
-        while index != 0 {
-            let Node { state, parent, .. } = self.nodes[index];
-            let arrival = end.min(motion.stays(self.nodes[parent as usize].state, state).1.from as usize);
-            path[arrival..end].fill(state.cell);
-            (index, end) = (parent as usize, arrival);
-        }
-        path
+    fn trace(&self, motion: &Motion, last: usize) -> Path {
+        let parent = |&index: &usize| (index != 0).then(|| self.nodes[index].parent as usize);
+        let earlier = std::iter::successors(parent(&last), parent).map(|index| self.nodes[index].state);
+        motion.path(self.nodes[last].state, earlier)
     }
 }

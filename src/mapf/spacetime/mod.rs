@@ -7,15 +7,17 @@ mod focal;
 mod mdd;
 mod motion;
 mod occupancy;
+mod query;
 mod reached;
 
-pub(crate) use astar::{AStar, Query, Route};
+pub(crate) use astar::AStar;
 pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, ConstraintTable};
 pub(crate) use dive::Dive;
 pub(crate) use focal::{Focal, Tolerance};
 pub(crate) use mdd::{Layer, Mdd, Mdds};
 pub(crate) use motion::{Motion, State, Stay};
 pub(crate) use occupancy::{Conflict, Occupancy, Superiors};
+pub(crate) use query::{Query, Route};
 
 use super::Step;
 

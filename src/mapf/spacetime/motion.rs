@@ -45,7 +45,7 @@ pub(crate) struct Remaining {
 pub(crate) struct Motion<'a> {
     pub(crate) id: AgentId,
     pub(crate) agent: &'a Agent,
-    pub(crate) window: Option<Step>,
+    pub(super) window: Option<Step>,
     grid: &'a Grid,
     constraints: &'a ConstraintTable,
     obstacles: &'a [&'a Occupancy],
@@ -190,7 +190,7 @@ impl<'a> Motion<'a> {
     }
 
     /// The costs that the constraints allow.
-    pub(crate) fn allowed_costs(&self) -> std::ops::RangeInclusive<Step> {
+    pub(super) fn allowed_costs(&self) -> std::ops::RangeInclusive<Step> {
         self.earliest_finish..=self.constraints.latest_finish()
     }
 

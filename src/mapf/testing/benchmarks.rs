@@ -1,7 +1,7 @@
 //! MovingAI instances with the optimal costs that CBSH2-RTC found, from `../shared`.
 
 use super::classic;
-use crate::floor::Grid;
+use crate::floor::{Cell, Grid};
 use crate::mapf::Agent;
 
 pub(crate) struct Benchmark {
@@ -17,16 +17,8 @@ pub(crate) fn benchmarks() -> Vec<Benchmark> {
 
 fn benchmark(row: &str) -> Benchmark {
     let row: Vec<&str> = row.split(',').collect();
-    let map = read(&format!("data/movingai/{}.map", row[0]));
-    let lines: Vec<&[u8]> = map.lines().skip(4).map(str::as_bytes).collect();
-    let grid =
-        Grid::new(lines[0].len() as u32, lines.len() as u32, |x, y| lines[y as usize][x as usize] == b'.');
-    let agent = |line: &str| {
-        let xy: Vec<u32> = line.split('\t').skip(4).take(4).map(|field| field.parse().unwrap()).collect();
-        classic(&grid, grid.cell(xy[0], xy[1]).unwrap().0, grid.cell(xy[2], xy[3]).unwrap().0)
-    };
-    let scenario = read(&format!("data/movingai/{}", row[1]));
-    let agents = scenario.lines().skip(1).take(row[2].parse().unwrap()).map(agent).collect();
+    let (grid, routes) = instance(row[0], row[1], row[2].parse().unwrap());
+    let agents = routes.iter().map(|[start, goal]| classic(&grid, start.0, goal.0)).collect();
     Benchmark {
         name: format!("{} with {}", row[1], row[2]),
         grid,
@@ -35,7 +27,21 @@ fn benchmark(row: &str) -> Benchmark {
     }
 }
 
-fn read(file: &str) -> String {
+/// A map, with the start and goal on each of a scenario's first rows.
+pub(crate) fn instance(map: &str, scenario: &str, rows: usize) -> (Grid, Vec<[Cell; 2]>) {
+    let map = read(&format!("data/movingai/{map}.map"));
+    let lines: Vec<&[u8]> = map.lines().skip(4).map(str::as_bytes).collect();
+    let grid =
+        Grid::new(lines[0].len() as u32, lines.len() as u32, |x, y| lines[y as usize][x as usize] == b'.');
+    let route = |line: &str| {
+        let xy: Vec<u32> = line.split('\t').skip(4).take(4).map(|field| field.parse().unwrap()).collect();
+        [0, 2].map(|x| grid.cell(xy[x], xy[x + 1]).unwrap())
+    };
+    let routes = read(&format!("data/movingai/{scenario}")).lines().skip(1).take(rows).map(route).collect();
+    (grid, routes)
+}
+
+pub(crate) fn read(file: &str) -> String {
     let path = format!("{}/../shared/{file}", env!("CARGO_MANIFEST_DIR"));
     std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }

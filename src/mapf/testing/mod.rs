@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::{Agent, Leg, Path, Problem, Step};
+use super::{Agent, Leg, Path, Problem, SearchStats, Step};
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 
 pub(super) fn path(cells: &[u32]) -> Path {
@@ -54,4 +54,31 @@ pub(super) fn shuffled_cells(rng: &mut ChaCha8Rng, grid: &Grid) -> Vec<u32> {
     let mut cells: Vec<u32> = grid.free_cells().map(|cell| cell.0).collect();
     cells.shuffle(rng);
     cells
+}
+
+pub(super) fn windowed<'a>(grid: &'a Grid, agents: &'a [Agent], window: Step) -> Problem<'a> {
+    Problem { window: Some(window), ..one_shot(grid, agents) }
+}
+
+/// Checks that a test has put each of these techniques to work many times.
+pub(super) fn assert_used(stats: &SearchStats, counters: &[&str]) {
+    for counter in counters {
+        assert!(stats.counters.get(counter).is_some_and(|&count| count > 50), "{counter} in {stats:?}");
+    }
+}
+
+/// Agents with up to two legs each, among three goals that they share.
+pub(super) fn random_workers(rng: &mut ChaCha8Rng, grid: &Grid, starts: &[u32]) -> Vec<Agent> {
+    let goals = shuffled_cells(rng, grid);
+    let agent = |&start: &u32| {
+        let legs: Vec<_> = (0..rng.random_range(0..3))
+            .map(|_| (goals[rng.random_range(0..3)], rng.random_range(1..4), rng.random_range(0..4)))
+            .collect();
+        Agent {
+            ready: rng.random_range(0..3),
+            idle_pace: rng.random_range(1..3),
+            ..worker(grid, start, &legs)
+        }
+    };
+    starts.iter().map(agent).collect()
 }

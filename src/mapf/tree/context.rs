@@ -3,7 +3,7 @@
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{
     AStar, AgentId, Constraint, ConstraintSet, ConstraintSets, ConstraintTable, Dive, Focal, Motion,
-    Occupancy, Query, Route, State, Superiors, Tolerance,
+    Occupancy, Query, Route, Superiors, Tolerance,
 };
 use crate::mapf::{Budget, Problem, SearchStats, Step};
 
@@ -52,29 +52,35 @@ impl<'a> Context<'a> {
     pub(crate) fn reserve_starts(&mut self) {
         let Some(window) = self.problem.window else { return };
         for agent in 0..self.problem.agents.len() as AgentId {
-            let start = self
-                .with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| motion.start());
+            let start = self.with_free_motion(agent, |motion| motion.start());
             if start.time > 0 {
                 self.workspace.fixed.insert(agent, &vec![start.cell; start.time.min(window) as usize + 1]);
             }
         }
     }
 
-    /// An agent's best route under its constraints, clear of the crowd where that costs nothing. See
-    /// [`AStar::search`] for `estimate`.
+    /// The agents in the order for a root: idle ones first, so that they stand still and the others avoid
+    /// them where that is free.
+    pub(crate) fn idle_first(&self) -> Vec<AgentId> {
+        let agents = self.problem.agents;
+        let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
+        order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
+        order
+    }
+
+    /// An agent's best route under its constraints, clear of the crowd where that costs nothing.
     pub(crate) fn route(
         &mut self,
         agent: AgentId,
         constraints: ConstraintSet,
         crowd: &Occupancy,
-        estimate: impl Fn(State, Step) -> Step,
     ) -> Result<Option<Route>, Spent> {
         self.budget.charge(WORK_PER_ROUTE)?;
         let Workspace { sets, table, fixed, astar, .. } = self.workspace;
         table.load(self.problem.grid, sets.iter(constraints));
-        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let fixed = unless_empty(fixed);
         let motion = Motion::new(&self.problem, agent, table, fixed.as_slice());
-        astar.search(&Query { motion: &motion, crowd: Some(crowd) }, estimate, self.budget, self.stats)
+        astar.search(&Query { motion: &motion, crowd: Some(crowd) }, self.budget, self.stats)
     }
 
     /// An agent's best route that has no conflict with `others`.
@@ -92,7 +98,7 @@ impl<'a> Context<'a> {
         if Dive::suits(self.problem.grid, &motion) {
             return dive.search(self.problem.grid, &query, self.budget, self.stats);
         }
-        astar.search(&query, |_, exact| exact, self.budget, self.stats)
+        astar.search(&query, self.budget, self.stats)
     }
 
     /// An agent's best route that has no conflict with its superiors, clear of the other paths beside
@@ -105,13 +111,13 @@ impl<'a> Context<'a> {
         self.budget.charge(WORK_PER_ROUTE)?;
         let Workspace { table, fixed, astar, dive, .. } = self.workspace;
         table.load(self.problem.grid, std::iter::empty());
-        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let fixed = unless_empty(fixed);
         let motion = Motion::new(&self.problem, agent, table, fixed.as_slice()).below(superiors);
         let query = Query { motion: &motion, crowd: Some(superiors.paths) };
         if Dive::suits(self.problem.grid, &motion) {
             return dive.search(self.problem.grid, &query, self.budget, self.stats);
         }
-        astar.search(&query, |_, exact| exact, self.budget, self.stats)
+        astar.search(&query, self.budget, self.stats)
     }
 
     /// A route under an agent's constraints that pays to keep clear of the crowd. See [`Focal::search`].
@@ -126,7 +132,7 @@ impl<'a> Context<'a> {
         self.budget.charge(WORK_PER_ROUTE)?;
         let Workspace { sets, table, fixed, focal, .. } = self.workspace;
         table.load(self.problem.grid, sets.iter(constraints));
-        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let fixed = unless_empty(fixed);
         let motion = Motion::new(&self.problem, agent, table, fixed.as_slice());
         focal.search(
             &Query { motion: &motion, crowd: Some(crowd) },
@@ -135,6 +141,11 @@ impl<'a> Context<'a> {
             self.budget,
             self.stats,
         )
+    }
+
+    /// Lends out an agent's motion under no constraints.
+    pub(crate) fn with_free_motion<T>(&mut self, agent: AgentId, task: impl FnOnce(&Motion) -> T) -> T {
+        self.with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| task(motion))
     }
 
     /// Lends out an agent's motion under a set of constraints and some more.
@@ -147,7 +158,12 @@ impl<'a> Context<'a> {
     ) -> T {
         let Workspace { sets, table, fixed, .. } = self.workspace;
         table.load(self.problem.grid, sets.iter(constraints).chain(more));
-        let fixed = (!fixed.is_empty()).then_some(&*fixed);
+        let fixed = unless_empty(fixed);
         task(&Motion::new(&self.problem, agent, table, fixed.as_slice()), self.budget)
     }
+}
+
+/// A search checks every obstacle at every node, so an empty one is better left out.
+fn unless_empty(paths: &Occupancy) -> Option<&Occupancy> {
+    (!paths.is_empty()).then_some(paths)
 }

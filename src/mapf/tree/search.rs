@@ -8,7 +8,7 @@ use super::tidy::tidy;
 use super::{Branch, Context, Plan, Strategy, Tree};
 use crate::mapf::Outcome;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::{AgentId, ConstraintSet};
+use crate::mapf::spacetime::ConstraintSet;
 
 /// The search gives up when it holds this much.
 pub(crate) const MAX_BYTES: usize = 1 << 30;
@@ -73,16 +73,13 @@ pub(crate) fn solve(tree: &mut Tree, strategy: &mut impl Strategy, context: &mut
     }
 }
 
-/// Routes every agent without constraints. Idle agents go first, so that they stand still and the
-/// others avoid them where that is free.
+/// Routes every agent without constraints. There is no root if one has no route.
 pub(crate) fn plant(
     tree: &mut Tree,
     strategy: &mut impl Strategy,
     context: &mut Context,
 ) -> Result<Option<NodeId>, Spent> {
-    let agents = context.problem.agents;
-    let mut order: Vec<AgentId> = (0..agents.len() as AgentId).collect();
-    order.sort_by_key(|&agent| !agents[agent as usize].legs.is_empty());
+    let order = context.idle_first();
     tree.reset(&context.problem);
     // Early agents were routed blind to later ones. A second pass mends that once, where bypasses would
     // mend it again in every branch.

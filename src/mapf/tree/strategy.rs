@@ -54,7 +54,7 @@ pub(crate) trait Strategy {
         agent: AgentId,
         constraints: ConstraintSet,
     ) -> Result<Option<Route>, Spent> {
-        context.route(agent, constraints, tree.occupancy(), |_, exact| exact)
+        context.route(agent, constraints, tree.occupancy())
     }
 
     /// The least that resolving the conflicts will add to the cost, or `None` if they cannot be resolved.

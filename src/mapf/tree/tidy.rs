@@ -4,8 +4,8 @@
 //! its agent once more, around the final paths of the others, never costs more.
 
 use super::{Context, Tree};
-use crate::floor::Cell;
-use crate::mapf::spacetime::{AgentId, ConstraintSet, Occupancy, Route};
+use crate::mapf::solution::count_moves;
+use crate::mapf::spacetime::{AgentId, Occupancy, Route};
 use crate::mapf::{Path, Solution};
 
 /// The current node's solution, tidied for as long as the budget lasts.
@@ -39,13 +39,9 @@ pub(crate) fn tidy_routes(routes: Vec<Route>, occupancy: &mut Occupancy, context
 }
 
 fn is_hindered(route: &Route, context: &mut Context, agent: AgentId) -> bool {
-    context.with_motion(agent, ConstraintSet::default(), std::iter::empty(), |motion, _| {
+    context.with_free_motion(agent, |motion| {
         let start = motion.start();
         let ideal = motion.remaining(start).unwrap_or_default();
         route.cost > start.time + ideal.steps || count_moves(&route.path) > ideal.moves as usize
     })
-}
-
-fn count_moves(path: &[Cell]) -> usize {
-    path.windows(2).filter(|pair| pair[0] != pair[1]).count()
 }

@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::*;
 use crate::floor::Cell;
-use crate::mapf::handover::relay::instances::{benchmark, random_groups, read};
-use crate::mapf::handover::{Group, Helper, flowtime, validate};
+use crate::mapf::handover::instances::{benchmark, pair, random_groups};
+use crate::mapf::handover::{Group, flowtime, validate};
+use crate::mapf::testing::benchmarks::read;
 use crate::mapf::testing::random_grid;
 
 fn solve(grid: &Grid, groups: &[Group], work: u64) -> Outcome {
@@ -136,11 +137,6 @@ fn flowtime_is_that_of_a_joint_search() {
     }
     println!("{solved} of {compared} solved within the budget");
     assert!(solved >= 60 && 4 * solved >= 3 * compared, "{solved} of {compared}");
-}
-
-fn pair(start: u32, pickup: u32, carrier_start: u32, goal: u32) -> Group {
-    let helpers = vec![Helper { start: Cell(start), pickup: Cell(pickup) }];
-    Group { helpers, carrier_start: Cell(carrier_start), goal: Cell(goal) }
 }
 
 #[test]

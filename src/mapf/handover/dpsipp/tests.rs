@@ -2,6 +2,7 @@ use super::meetings::Parts;
 use super::*;
 use crate::floor::{Cell, Grid};
 use crate::mapf::handover::Helper;
+use crate::mapf::handover::instances::pair;
 
 fn plenty() -> Budget {
     Budget::new(u64::MAX, None)
@@ -55,12 +56,7 @@ fn the_mode_switches_only_after_a_failure_and_a_sixth_of_the_budget() {
         ["switches", "early_switches"].map(|name| stats.counters.get(name).copied().unwrap_or(0))
     };
     // Each carrier has to pass the other group's in one corridor before it may leave.
-    let group = |start, helper, goal| Group {
-        helpers: vec![Helper { start: Cell(helper), pickup: Cell(helper) }],
-        carrier_start: Cell(start),
-        goal: Cell(goal),
-    };
-    let (corridor, head_on) = (Grid::drawn("......"), [group(1, 0, 5), group(4, 5, 0)]);
+    let (corridor, head_on) = (Grid::drawn("......"), [pair(0, 0, 1, 5), pair(5, 5, 4, 0)]);
     assert_eq!(counters(&corridor, &head_on, 600), [1, 0]);
     assert_eq!(counters(&corridor, &head_on, u64::MAX), [0, 1]);
     for work in 1..100 {

@@ -6,8 +6,6 @@
 //! which gets its best cells exactly.
 
 mod exact;
-#[cfg(test)]
-pub(super) mod instances;
 mod orders;
 mod region;
 #[cfg(test)]

@@ -3,9 +3,9 @@ use std::time::Instant;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::instances::{benchmark, random_groups};
 use super::*;
 use crate::floor::{Cell, DistanceTable};
+use crate::mapf::handover::instances::{benchmark, random_groups};
 use crate::mapf::testing::random_grid;
 
 /// Each map with the least mean length, over its 25 random scenarios, of 6 pairs and of a group of 10.

@@ -28,10 +28,9 @@ pub(in crate::mapf::handover) fn relay(
     stats: &mut SearchStats,
 ) -> Outcome {
     let mut best = None;
-    match (improve(problem, seed, &mut best, budget, stats), best) {
-        (Ok(()) | Err(Spent), Some(solution)) => Outcome::Solved(solution),
-        (_, None) => Outcome::OutOfBudget,
-    }
+    // Running out of budget leaves the best plan so far in place.
+    let _ = improve(problem, seed, &mut best, budget, stats);
+    best.map_or(Outcome::OutOfBudget, Outcome::Solved)
 }
 
 /// Keeps the shortest plan so far in `best`, where it outlasts the budget.

@@ -3,13 +3,9 @@ use rand::RngExt;
 use super::*;
 use crate::floor::{Cell, Grid};
 use crate::mapf::Outcome;
+use crate::mapf::handover::instances::pair;
 use crate::mapf::handover::{Helper, METHODS};
 use crate::mapf::testing::{path, random_grid, shuffled_cells};
-
-fn pair(helper: u32, pickup: u32, carrier: u32, goal: u32) -> Group {
-    let helpers = vec![Helper { start: Cell(helper), pickup: Cell(pickup) }];
-    Group { helpers, carrier_start: Cell(carrier), goal: Cell(goal) }
-}
 
 /// The paths of pairs that meet on the given cells, if the next pass finds them.
 fn next_pass(router: &mut Router, cells: &[u32]) -> Option<Vec<Path>> {

@@ -3,12 +3,18 @@
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::{Group, Helper};
 use crate::floor::{Cell, Grid};
-use crate::mapf::handover::{Group, Helper};
+use crate::mapf::testing::benchmarks::instance;
 use crate::mapf::testing::shuffled_cells;
 
+pub(super) fn pair(helper: u32, pickup: u32, carrier: u32, goal: u32) -> Group {
+    let helpers = vec![Helper { start: Cell(helper), pickup: Cell(pickup) }];
+    Group { helpers, carrier_start: Cell(carrier), goal: Cell(goal) }
+}
+
 /// `None` if the floor is too small, or a group came out with a cell out of reach.
-pub(crate) fn random_groups(
+pub(super) fn random_groups(
     rng: &mut ChaCha8Rng,
     grid: &Grid,
     count: usize,
@@ -24,17 +30,8 @@ pub(crate) fn random_groups(
     cells.get(..count * (helpers + 1))?.chunks(helpers + 1).map(group).collect()
 }
 
-pub(crate) fn benchmark(map: &str, scenario: &str, count: usize, size: usize) -> (Grid, Vec<Group>) {
-    let map = read(&format!("data/movingai/{map}.map"));
-    let lines: Vec<&[u8]> = map.lines().skip(4).map(str::as_bytes).collect();
-    let grid =
-        Grid::new(lines[0].len() as u32, lines.len() as u32, |x, y| lines[y as usize][x as usize] == b'.');
-    let row = |line: &str| {
-        let xy: Vec<u32> = line.split('\t').skip(4).take(4).map(|field| field.parse().unwrap()).collect();
-        [0, 2].map(|x| grid.cell(xy[x], xy[x + 1]).unwrap())
-    };
-    let rows: Vec<[Cell; 2]> =
-        read(&format!("data/movingai/{scenario}")).lines().skip(1).take(count * size).map(row).collect();
+pub(super) fn benchmark(map: &str, scenario: &str, count: usize, size: usize) -> (Grid, Vec<Group>) {
+    let (grid, rows) = instance(map, scenario, count * size);
     let group = |rows: &[[Cell; 2]]| {
         let ([pickup, goal], [start, carrier_start]) = (rows[0], rows[1]);
         let helpers = [[start, pickup]]
@@ -45,9 +42,4 @@ pub(crate) fn benchmark(map: &str, scenario: &str, count: usize, size: usize) ->
         Group { helpers, carrier_start, goal }
     };
     (grid, rows.chunks(size).map(group).collect())
-}
-
-pub(crate) fn read(file: &str) -> String {
-    let path = format!("{}/../shared/{file}", env!("CARGO_MANIFEST_DIR"));
-    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }
