@@ -13,14 +13,20 @@ use std::sync::Arc;
 use super::Path;
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 
-/// A time or a duration in a plan.
+/// A number of plan steps: a duration, or a time counted from the step being planned, which is 0.
+///
+/// A plan step is a second on the grid. In continuous motion its length follows from the fleet's speeds, and
+/// durations are rounded down to whole steps.
 pub type Step = u32;
 
 /// The way to one goal, and the stay there.
+///
+/// The goal is a stop of the robot's task, or a spot on which it waits for its turn at a port. Several robots
+/// may have the same goal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Leg {
-    /// Distances to the goal.
+    /// The fewest moves from each cell to [`Self::goal`], on an empty floor.
     pub table: Arc<DistanceTable>,
     /// The steps that one move takes on this leg; at least 1.
     pub pace: Step,
@@ -28,6 +34,7 @@ pub struct Leg {
     pub dwell: Step,
     /// Whether the agent carries a load on this leg.
     pub laden: bool,
+    /// The table's goal, kept here to spare searches a pointer.
     goal: Cell,
 }
 
@@ -42,17 +49,18 @@ impl Leg {
     }
 }
 
-/// A robot as a planner sees it.
+/// A robot as a planner sees it: as it will stand once the moves planned so far are made.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Agent {
-    /// Its cell at step 0.
+    /// The cell in which those moves end. No two agents have the same.
     pub start: Cell,
-    /// The way it faces at step 0.
+    /// The way it faces there.
     pub heading: Direction,
-    /// The first step at which it can act. Until then it is finishing earlier work, and holds `start`.
+    /// The steps until it is expected to be free to act; 0 is now. Until then it is finishing earlier work,
+    /// and holds `start`.
     pub ready: Step,
-    /// Its goals, in order. An agent with none only has to keep out of the way.
+    /// Its goals, in order, which can change at any step. An agent with none only has to keep out of the way.
     pub legs: Vec<Leg>,
     /// The steps that one move takes after the last leg; at least 1.
     pub idle_pace: Step,

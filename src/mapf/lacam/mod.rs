@@ -63,6 +63,7 @@ impl Solver for Lacam {
             window::refine(&mut plan.paths, &mut context, &mut self.rng);
         } else {
             self.restart(problem, &mut plan, budget, stats);
+            // Running out of budget leaves the best plan so far in place.
             let _ = refine::refine(problem, &mut plan.paths, &mut self.rng, budget, stats);
             straighten::straighten(problem.grid.cell_count(), &mut plan.paths);
         }

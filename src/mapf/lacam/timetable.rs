@@ -1,4 +1,7 @@
 //! The visits to each cell in order of time. The gaps between them are the safe intervals.
+//!
+//! Unlike an [`Occupancy`](crate::mapf::spacetime::Occupancy), it holds only paths without conflicts, and so
+//! can keep its lists sorted.
 
 use super::generator::NOBODY;
 use crate::floor::Cell;

@@ -5,7 +5,8 @@
 //! total cost, one-shot or windowed, and proves a problem unsolvable only when the tree runs out.
 //!
 //! Departures from the paper:
-//! - The low level has no conflict avoidance table, since neither paper's baseline mentions one.
+//! - The low level has no conflict avoidance table, since the papers of `overlap-cbs` and `cioca`
+//!   mention none in their baselines.
 //! - The finished plan is tidied of needless moves, as in every solver of the constraint tree.
 
 use super::guide::Guide;

@@ -1,6 +1,7 @@
-//! `layered-astar`: the decoupled baseline of the warehouse throughput paper's section III, which is
-//! Silver's cooperative A* ("Cooperative Pathfinding", AIIDE 2005). Agents are routed one after another
-//! in space and time, each round the paths of those before it.
+//! `layered-astar`: the decoupled baseline in section III of Lin and Huo, "Optimizing warehouse throughput
+//! via conflict-based search for multi-agent pathfinding", which is Silver's cooperative A* ("Cooperative
+//! Pathfinding", AIIDE 2005). Agents are routed one after another in space and time, each round the paths of
+//! those before it.
 //!
 //! Each path is the cheapest that the earlier ones allow. The total has no bound, and the solver may
 //! give up on a problem that has a solution.

@@ -178,6 +178,7 @@ impl Mdds {
         nodes.push(Node { state: motion.start(), children: 0..0 });
         let mut head = 0;
         while let Some(&Node { state, .. }) = nodes.get(head) {
+            // A node here takes about half as long as one of a search.
             budget.charge(head & 1)?;
             let first_edge = edges.len() as u32;
             if !ends_diagram(motion, state) {

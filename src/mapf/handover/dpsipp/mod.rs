@@ -1,6 +1,8 @@
-//! Co-DPSIPP: cooperative dynamic priority safe interval path planning, with one meeting point for each group,
-//! with several, or with several until that goes badly. Its plans are valid, but it is neither optimal nor
-//! complete.
+//! `co-dpsipp-s`, `co-dpsipp-m` and `co-dpsipp-ms`: Rekha, "Multi-agent collaborative path planning algorithm
+//! with multiple meeting points".
+//!
+//! Cooperative dynamic priority safe interval path planning, with one meeting point for each group, with
+//! several, or with several until that goes badly. Its plans are valid, but it is neither optimal nor complete.
 //!
 //! [`fermat`] and [`meetings`] say how we read the paper's meeting points. In routing we choose or depart thus:
 //! - A helper stays on its meeting cell until the carrier comes. The paper does not say when it leaves.

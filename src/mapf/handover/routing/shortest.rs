@@ -1,4 +1,5 @@
-//! The `relay` solver: the shortest meetings, routed with the fewest moves.
+//! The `relay` solver: the shortest meetings, routed with the fewest moves. The method is our own. Its plans
+//! are valid, but it is neither optimal nor complete.
 //!
 //! A robot waits rather than detours, and a handover takes no step of its own. A group's length on an empty
 //! floor is known, so effort goes only where it is missed: such a group is tried in several variants, and the
