@@ -11,6 +11,7 @@
 use std::sync::Arc;
 
 use super::Path;
+use super::spacetime::FOREVER;
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 
 /// A number of plan steps: a duration, or a time counted from the step being planned, which is 0.
@@ -87,8 +88,24 @@ impl Agent {
 
     /// Whether each goal can be reached from the one before, on an empty floor.
     pub(super) fn can_reach_goals(&self) -> bool {
-        let origins = std::iter::once(self.start).chain(self.legs.iter().map(Leg::goal));
-        self.legs.iter().zip(origins).all(|(leg, origin)| leg.table.reaches_from(origin))
+        self.trips().all(|(origin, leg)| leg.table.reaches_from(origin))
+    }
+
+    /// Each leg, with the cell on which it begins.
+    fn trips(&self) -> impl Iterator<Item = (Cell, &Leg)> {
+        std::iter::once(self.start).chain(self.legs.iter().map(Leg::goal)).zip(&self.legs)
+    }
+
+    /// A bound on its cost in a window that leaves it at most `detour` moves further from a goal.
+    fn greatest_cost(&self, window: Step, detour: u64) -> u64 {
+        let steps = |(origin, leg): (Cell, &Leg)| {
+            u64::from(leg.table.distance(origin)) * u64::from(leg.pace) + u64::from(leg.dwell)
+        };
+        let slowest = self.legs.iter().map(|leg| leg.pace).fold(self.idle_pace, Step::max);
+        // The last action in the window and the first after it may each be half a turn and a move.
+        let actions = 2 * (2 * u64::from(self.turn) + u64::from(slowest));
+        let on_time = u64::from(self.ready) + self.trips().map(steps).sum::<u64>();
+        on_time + u64::from(window) + actions + detour * u64::from(slowest)
     }
 }
 
@@ -108,4 +125,18 @@ pub(crate) struct Problem<'a> {
     /// Paths of other robots, which the agents must avoid. Each binds only for the steps that it lists.
     /// Empty without a window.
     pub(crate) fixed: &'a [Path],
+}
+
+impl Problem<'_> {
+    /// Whether every time and cost that a search can meet is below [`FOREVER`], so that solvers may add and
+    /// multiply steps unchecked.
+    pub(super) fn fits_in_steps(&self) -> bool {
+        let Self { grid, agents, window: Some(window), .. } = *self else { return true };
+        let fits =
+            |detour: u64| agents.iter().all(|agent| agent.greatest_cost(window, detour) < FOREVER.into());
+        // One move along a lane can add a lap of the floor. Other moves can be taken back.
+        fits(grid.cell_count() as u64)
+            || (fits(2 * u64::from(window) + u64::from(grid.width() + grid.height()))
+                && grid.free_cells().all(|cell| grid.is_two_way(cell)))
+    }
 }

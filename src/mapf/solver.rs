@@ -53,7 +53,7 @@ pub(crate) fn solvers() -> impl Iterator<Item = &'static SolverEntry> + Clone {
     [cbs::ENTRIES, papers::ENTRIES, eecbs::ENTRIES, priority::ENTRIES, lacam::ENTRIES].into_iter().flatten()
 }
 
-/// Runs a solver, adding its effort to `stats`.
+/// Runs a solver, adding its effort to `stats`. It gives up at once on trips too long to count in steps.
 ///
 /// # Panics
 /// If the solver answers with a faulty solution, which is a bug in the solver.
@@ -68,6 +68,9 @@ pub(crate) fn solve(
     {
         return Outcome::Unsolvable;
     }
+    if !problem.fits_in_steps() {
+        return Outcome::OutOfBudget;
+    }
     let outcome = solver.search(problem, budget, stats);
     if let Outcome::Solved(solution) = &outcome
         && let Err(fault) = validate(problem, solution)
@@ -75,4 +78,27 @@ pub(crate) fn solve(
         panic!("the solver's solution is faulty: {fault}");
     }
     outcome
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::floor::Grid;
+    use crate::mapf::testing::{windowed, worker};
+
+    #[test]
+    fn every_solver_gives_up_on_a_trip_too_long_to_count_and_solves_one_that_is_not() {
+        // At this pace, 10,738 moves take more than 2^32 steps.
+        let (grid, pace) = (Grid::new(1000, 10, |_, _| true), 400_000);
+        for entry in solvers() {
+            let attempt = |crossings: usize| {
+                let legs = [(999, pace, 0), (0, pace, 0)].repeat(crossings / 2);
+                let mut solver = (entry.build)(&SolverOptions::default());
+                let (mut budget, mut stats) = (Budget::new(10_000, None), SearchStats::default());
+                solve(&mut *solver, &windowed(&grid, &[worker(&grid, 0, &legs)], 4), &mut budget, &mut stats)
+            };
+            assert_eq!(attempt(12), Outcome::OutOfBudget, "{}", entry.name);
+            assert!(matches!(attempt(4), Outcome::Solved(_)), "{}", entry.name);
+        }
+    }
 }

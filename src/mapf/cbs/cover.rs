@@ -17,7 +17,7 @@ pub(super) struct Edge {
 }
 
 /// A lower bound on the least cover, which is exact unless a component is large.
-pub(super) fn least_cover(mut edges: Vec<Edge>, budget: &mut Budget) -> Result<u32, Spent> {
+pub(super) fn least_cover(mut edges: Vec<Edge>, budget: &mut Budget) -> Result<u64, Spent> {
     let mut total = 0;
     while let Some(seed) = edges.pop() {
         let (mut vertices, mut component) = (seed.ends.to_vec(), vec![seed]);
@@ -36,19 +36,19 @@ pub(super) fn least_cover(mut edges: Vec<Edge>, budget: &mut Budget) -> Result<u
             exact = search.assign(0, 0, [0; MAX_VERTICES]).map(|()| search.best);
             budget.charge(search.branches)?;
         }
-        total += exact.unwrap_or_else(|| matching(component));
+        total += exact.map_or_else(|| matching(component), u64::from);
     }
     Ok(total)
 }
 
 /// Edges that share no vertex are each paid for in full.
-fn matching(mut edges: Vec<Edge>) -> u32 {
+fn matching(mut edges: Vec<Edge>) -> u64 {
     edges.sort_by_key(|edge| Reverse(edge.weight));
     let (mut total, mut used) = (0, Vec::new());
     for edge in edges {
         if !edge.ends.iter().any(|end| used.contains(end)) {
             used.extend(edge.ends);
-            total += edge.weight;
+            total += u64::from(edge.weight);
         }
     }
     total
@@ -133,8 +133,10 @@ mod tests {
                     .iter()
                     .all(|edge| value(values, edge.ends[0]) + value(values, edge.ends[1]) >= edge.weight)
             };
-            let least =
-                (0..1 << 12).filter(covers).map(|values| (0..6).map(|at| value(values, at)).sum()).min();
+            let least = (0..1 << 12)
+                .filter(covers)
+                .map(|values| (0..6).map(|at| u64::from(value(values, at))).sum())
+                .min();
             assert_eq!(least_cover(edges, &mut Budget::new(u64::MAX, None)).ok(), least);
         }
     }

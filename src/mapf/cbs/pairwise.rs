@@ -59,7 +59,7 @@ impl Pairwise {
                 Some(weight) => edges.push(Edge { ends, weight }),
             }
         }
-        least_cover(edges, context.budget).map(|total| Some(total.into()))
+        least_cover(edges, context.budget).map(Some)
     }
 
     fn extra_cost(

@@ -20,7 +20,7 @@ const GROUP: usize = 4;
 const NODES_PER_AGENT_STEP: u64 = 60;
 
 /// What a path costs, then how often it moves, so that waiting beats shuttling.
-type Price = (Step, usize);
+type Price = (u64, usize);
 
 pub(super) fn refine(paths: &mut [Path], context: &mut Context, rng: &mut ChaCha8Rng) {
     let mut occupancy = Occupancy::default();
@@ -121,5 +121,5 @@ fn price(context: &mut Context, agent: AgentId, path: &[Cell]) -> Price {
         }
         state.time + motion.remaining(state).unwrap_or_default().steps
     });
-    (cost, moves.count())
+    (cost.into(), moves.count())
 }
