@@ -29,6 +29,15 @@ struct Candidate {
     is_delayed: bool,
 }
 
+/// An agent that is trying its candidates in turn.
+struct Choice {
+    agent: usize,
+    candidates: SmallVec<[Candidate; 5]>,
+    tried: usize,
+    /// The agent that it backs away with, so that the two can swap.
+    partner: Option<usize>,
+}
+
 pub(super) struct Generator<'a> {
     rules: Rules<'a>,
     rng: ChaCha8Rng,
@@ -41,6 +50,8 @@ pub(super) struct Generator<'a> {
     next: Vec<Cell>,
     /// The fixed paths' moves at this step.
     fixed: Vec<[Cell; 2]>,
+    /// Each of these agents pushes the next. A chain can take in the whole fleet, which is too deep to recurse.
+    chain: Vec<Choice>,
 }
 
 impl<'a> Generator<'a> {
@@ -54,6 +65,7 @@ impl<'a> Generator<'a> {
             is_claimed: vec![false; cells],
             next: vec![UNDECIDED; rules.problem.agents.len()],
             fixed: Vec::new(),
+            chain: Vec::new(),
         }
     }
 
@@ -102,6 +114,22 @@ impl<'a> Generator<'a> {
 
     /// Gives the agent its best open cell, pushing on whoever is there. If it has none, it stays and fails.
     fn decide(&mut self, states: &[State], agent: usize) -> bool {
+        let mut is_placed = self.begin(states, agent);
+        while !is_placed && !self.chain.is_empty() {
+            is_placed = self.try_next(states);
+        }
+        // The last agent has a place, and so have all that pushed it.
+        while let Some(Choice { agent, tried, partner, .. }) = self.chain.pop() {
+            if let Some(partner) = partner.filter(|_| tried == 1) {
+                self.pull(states, partner, states[agent].cell);
+            }
+        }
+        is_placed
+    }
+
+    /// Adds the agent to the chain, unless it has no choice to make. Returns whether it has a place already.
+    #[inline]
+    fn begin(&mut self, states: &[State], agent: usize) -> bool {
         let state = states[agent];
         let here = state.cell;
         let is_content = self.rules.goal(agent, state).is_none_or(|goal| goal == here);
@@ -117,25 +145,28 @@ impl<'a> Generator<'a> {
         if partner.is_some() {
             candidates.reverse();
         }
-        for (place, candidate) in candidates.into_iter().enumerate() {
-            if !self.is_open(here, candidate.cell) {
-                continue;
-            }
+        self.chain.push(Choice { agent, candidates, tried: 0, partner });
+        false
+    }
+
+    /// Has the last agent of the chain claim its next open cell, or else stay and leave the chain. Returns
+    /// whether it has a place, with nobody still to make way.
+    #[inline]
+    fn try_next(&mut self, states: &[State]) -> bool {
+        let last = self.chain.len() - 1;
+        let agent = self.chain[last].agent;
+        let here = states[agent].cell;
+        while let Some(&candidate) = self.chain[last].candidates.get(self.chain[last].tried) {
+            self.chain[last].tried += 1;
             let cell = if candidate.is_delayed { here } else { candidate.cell };
-            if self.is_claimed[cell.index()] {
-                continue;
+            if self.is_open(here, candidate.cell) && !self.is_claimed[cell.index()] {
+                self.claim(agent, cell);
+                let holder = self.holders[cell.index()] as usize;
+                return self.next.get(holder) != Some(&UNDECIDED) || self.begin(states, holder);
             }
-            self.claim(agent, cell);
-            let holder = self.holders[cell.index()] as usize;
-            if self.next.get(holder) == Some(&UNDECIDED) && !self.decide(states, holder) {
-                continue;
-            }
-            if let Some(partner) = partner.filter(|_| place == 0) {
-                self.pull(states, partner, here);
-            }
-            return true;
         }
         self.claim(agent, here);
+        self.chain.pop();
         false
     }
 

@@ -86,7 +86,25 @@ fn a_window_is_solved_exactly_when_brute_force_solves_it() {
 fn a_swap_in_a_closed_corridor_is_unsolvable() {
     let grid = Grid::new(30, 1, |_, _| true);
     let agents = [classic(&grid, 0, 29), classic(&grid, 29, 0)];
-    assert_eq!(run(&one_shot(&grid, &agents)), Outcome::Unsolvable);
+    // `solve` would answer this without asking the solver.
+    let (mut budget, mut stats) = (Budget::new(u64::MAX, None), SearchStats::default());
+    assert_eq!(Lacam::new(1).search(&one_shot(&grid, &agents), &mut budget, &mut stats), Outcome::Unsolvable);
+}
+
+#[test]
+fn one_agent_can_push_a_line_of_thousands_on_a_small_stack() {
+    const LINE: u32 = 8000;
+    let grid = Grid::new(LINE + 1, 1, |_, _| true);
+    let idlers = (1..LINE).map(|cell| Agent::idle(Cell(cell)));
+    let agents: Vec<Agent> = [classic(&grid, 0, 1)].into_iter().chain(idlers).collect();
+    let push = move || {
+        let rules = Rules { problem: Problem { window: Some(1), ..one_shot(&grid, &agents) }, guides: None };
+        let (mut budget, mut stats) = (Budget::new(u64::MAX, None), SearchStats::default());
+        Search::new(rules, &mut ChaCha8Rng::seed_from_u64(1)).run(2, &mut budget, &mut stats)
+    };
+    let outcome = std::thread::Builder::new().stack_size(256 << 10).spawn(push).unwrap().join().unwrap();
+    let paths = (0..LINE).map(|cell| path(&[cell, cell + 1])).collect();
+    assert!(outcome == Outcome::Solved(Solution { paths }));
 }
 
 #[test]
@@ -138,8 +156,10 @@ fn more_work_gives_a_cheaper_plan_and_equal_work_the_same() {
 #[test]
 fn a_deadline_ends_the_search() {
     let (grid, agents) = crowd();
-    let deadline = Instant::now() + Duration::from_millis(50);
-    run_within(&one_shot(&grid, &agents), Budget::new(u64::MAX, Some(deadline)));
+    let deadline = Instant::now() + Duration::from_millis(5);
+    let mut budget = Budget::new(u64::MAX, Some(deadline));
+    solve(&mut Lacam::new(1), &one_shot(&grid, &agents), &mut budget, &mut SearchStats::default());
+    assert!(budget.is_spent());
     assert!(deadline.elapsed() < Duration::from_secs(1));
 }
 
