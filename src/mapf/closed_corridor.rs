@@ -1,7 +1,7 @@
 //! Agents in a corridor with no way out keep their order. A tree search would take all its budget to
 //! not find that out.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Problem;
 use crate::floor::{Cell, Grid};
@@ -10,39 +10,46 @@ use crate::floor::{Cell, Grid};
 pub(super) fn needs_a_swap(&Problem { grid, agents, .. }: &Problem) -> bool {
     let mut goals: FxHashMap<Cell, Cell> =
         agents.iter().map(|agent| (agent.start, agent.legs[0].goal())).collect();
+    // No corridor is walked again for each agent in it: the budget does not cover this check.
+    let mut open = FxHashSet::default();
     agents.iter().any(|agent| {
-        let corridor = goals
-            .contains_key(&agent.start)
-            .then(|| closed_corridor(grid, agent.start))
-            .flatten()
-            .unwrap_or_default();
-        let places: FxHashMap<Cell, usize> = corridor.iter().copied().zip(0..).collect();
-        !corridor.iter().filter_map(|cell| places.get(&goals.remove(cell)?)).is_sorted()
+        if !goals.contains_key(&agent.start) {
+            return false;
+        }
+        match walk(grid, agent.start, &open).and_then(|cells| walk(grid, cells[cells.len() - 1], &open)) {
+            Ok(corridor) => {
+                let places: FxHashMap<Cell, usize> = corridor.iter().copied().zip(0..).collect();
+                !corridor.iter().filter_map(|cell| places.get(&goals.remove(cell)?)).is_sorted()
+            }
+            Err(cells) => {
+                open.extend(cells);
+                false
+            }
+        }
     })
 }
 
-/// The cells from end to end, if `cell` lies in a two-way corridor with a dead end on each side.
-fn closed_corridor(grid: &Grid, cell: Cell) -> Option<Vec<Cell>> {
-    let walk = |from: Cell| {
-        let mut cells = vec![from];
-        loop {
-            let here = cells[cells.len() - 1];
-            if grid.degree(here) > 2 || !grid.is_two_way(here) || (here == from && cells.len() > 1) {
-                return None;
-            }
-            match grid.successors(here).find(|next| cells.iter().nth_back(1) != Some(next)) {
-                Some(next) => cells.push(next),
-                None => return Some(cells),
-            }
+/// The cells of a two-way corridor as far as a dead end. If it leads anywhere else, or to a cell known to be
+/// `open`, the error holds the cells passed, none of which lies in a closed corridor.
+fn walk(grid: &Grid, from: Cell, open: &FxHashSet<Cell>) -> Result<Vec<Cell>, Vec<Cell>> {
+    let mut cells = vec![from];
+    loop {
+        let here = cells[cells.len() - 1];
+        let is_ring = here == from && cells.len() > 1;
+        if grid.degree(here) > 2 || !grid.is_two_way(here) || is_ring || open.contains(&here) {
+            return Err(cells);
         }
-    };
-    walk(walk(cell)?.pop()?)
+        match grid.successors(here).find(|next| cells.iter().nth_back(1) != Some(next)) {
+            Some(next) => cells.push(next),
+            None => return Ok(cells),
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mapf::testing::{classic, one_shot};
+    use crate::mapf::testing::{classic, one_shot, path};
 
     #[test]
     fn only_a_change_of_order_with_no_room_to_pass_is_hopeless() {
@@ -54,5 +61,12 @@ mod tests {
         assert!(!is_hopeless(".... @@@.", [(1, 3), (2, 7)]));
         assert!(!is_hopeless(".... @.@@", [(0, 3), (3, 0)]));
         assert!(!is_hopeless(".. ..", [(0, 1), (1, 0)]));
+    }
+
+    #[test]
+    fn a_walk_stops_where_an_earlier_one_found_a_way_out() {
+        let grid = Grid::drawn("....... @@@@@.@");
+        let open = walk(&grid, Cell(2), &FxHashSet::default()).unwrap_err().into_iter().collect();
+        assert_eq!(walk(&grid, Cell(0), &open), Err(path(&[0, 1, 2])));
     }
 }
