@@ -98,18 +98,18 @@ fn windowed_costs_equal_brute_force() {
 #[test]
 fn turning_agents_get_the_same_valid_plans_from_a_used_solver_as_from_a_new_one() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
-    let (mut used, mut stats) = (Cbs::default(), SearchStats::default());
+    let (mut used, mut stats, mut plans) = (Cbs::default(), SearchStats::default(), 0);
     for _ in 0..ROUNDS / 10 {
         let grid = random_grid(&mut rng, 7);
         let starts = shuffled_cells(&mut rng, &grid);
         let mut agents = random_workers(&mut rng, &grid, &starts[..3]);
         agents.iter_mut().for_each(|agent| agent.turn = rng.random_range(1..3));
         let problem = windowed(&grid, &agents, 16);
-        assert_eq!(
-            attempt(&mut used, &problem, &mut stats),
-            attempt(&mut Cbs::default(), &problem, &mut stats)
-        );
+        let outcome = attempt(&mut used, &problem, &mut stats);
+        assert_eq!(outcome, attempt(&mut Cbs::default(), &problem, &mut stats));
+        plans += usize::from(matches!(outcome, Outcome::Solved(_)));
     }
+    assert!(plans > ROUNDS / 20, "only {plans} were solved");
 }
 
 #[test]

@@ -139,7 +139,7 @@ impl Search<'_> {
                 children.push(child);
             }
             if as_cheap(&children) == 0 {
-                self.stats.count("cardinal conflicts");
+                self.stats.count("cardinal_conflicts");
                 return Ok(children);
             }
             if best.as_ref().is_none_or(|best| as_cheap(&children) < as_cheap(best)) {
