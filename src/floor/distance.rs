@@ -88,6 +88,12 @@ impl DistanceTable {
         grid.exits(cell).filter(move |&(_, next)| self.distance(next) < here)
     }
 
+    /// The cells after `from` on one shortest route, the goal last.
+    pub(crate) fn descend<'a>(&'a self, grid: &'a Grid, from: Cell) -> impl Iterator<Item = Cell> + 'a {
+        let ahead = move |&cell: &Cell| self.downhill(grid, cell).next().map(|(_, next)| next);
+        std::iter::successors(ahead(&from), ahead)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         match &self.storage {
             Storage::Plain(distances) => size_of_val(&**distances),

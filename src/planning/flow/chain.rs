@@ -1,7 +1,8 @@
 //! One change to the timetable: a robot takes a better plan, the one in its way finds another, and so on.
 
+use super::saved::SavedPlans;
 use super::search::{Query, Scene, Search};
-use super::timetable::{Beat, Timetable};
+use super::timetable::Timetable;
 
 /// The most searches for one change. On a full floor, a chain must reach an empty cell or close a ring.
 const MOST_SEARCHES: u32 = 500;
@@ -30,12 +31,11 @@ pub(super) struct Chain {
     search: Search,
     attempt: Attempt,
     searches_left: u32,
-    /// Each robot that has been lifted, and the step up to which its plan was kept.
-    lifted: Vec<(u32, usize)>,
-    /// Their plans as they were.
-    before: Vec<Beat>,
+    /// The plans that have been lifted, as they were.
+    lifted: SavedPlans,
     /// For each robot, the step up to which it will not yield in this change.
     firm_until: Vec<u8>,
+    /// The robots for which that is not 0.
     firm: Vec<u32>,
     /// In all the changes that were made.
     pub(super) evictions: u64,
@@ -47,8 +47,7 @@ impl Chain {
             search: Search::new(),
             attempt: Attempt::default(),
             searches_left: 0,
-            lifted: Vec::new(),
-            before: Vec::new(),
+            lifted: SavedPlans::default(),
             firm_until: vec![0; robots],
             firm: Vec::new(),
             evictions: 0,
@@ -62,8 +61,7 @@ impl Chain {
     /// Returns whether any plan has changed.
     pub(super) fn pull(&mut self, scene: Scene, table: &mut Timetable, attempt: Attempt) -> bool {
         self.firm.drain(..).for_each(|robot| self.firm_until[robot as usize] = 0);
-        self.lifted.clear();
-        self.before.clear();
+        self.lifted.truncate(table, 0);
         (self.attempt, self.searches_left) = (attempt, MOST_SEARCHES);
         let slack = attempt.tolerance + self.lift(scene, table, attempt.robot);
         if self.place(scene, table, slack).is_none()
@@ -73,26 +71,18 @@ impl Chain {
             return false;
         }
         self.evictions += self.lifted.len() as u64 - 1;
-        self.lifted.len() > 1 || self.before != table.plan(attempt.robot)
+        self.lifted.len() > 1 || !self.lifted.are_in(table)
     }
 
     /// The robots of the last change.
     pub(super) fn robots(&self) -> impl Iterator<Item = u32> {
-        self.lifted.iter().map(|&(robot, _)| robot)
+        self.lifted.robots(0)
     }
 
     /// Gives their old plans back to all but the first `kept` robots of the last change.
     pub(super) fn undo_to(&mut self, table: &mut Timetable, kept: usize) {
-        let beats = table.window + 1;
-        self.lifted[kept..].iter().for_each(|&(robot, first)| table.lift(robot, first + 1));
-        for (&(robot, first), plan) in
-            self.lifted[kept..].iter().zip(self.before[kept * beats..].chunks(beats))
-        {
-            table.plan_mut(robot).copy_from_slice(plan);
-            table.lay(robot, first + 1);
-        }
-        self.lifted.truncate(kept);
-        self.before.truncate(kept * beats);
+        self.lifted.restore(table, kept);
+        self.lifted.truncate(table, kept);
     }
 
     /// Lifts a robot's plan from where it is first free, and returns what that part cost.
@@ -100,8 +90,7 @@ impl Chain {
         let plan = table.plan(robot);
         let first = (self.attempt.cut..table.window).find(|&step| plan[step].is_free).unwrap_or(table.window);
         let cost: u32 = plan[first..].iter().map(|beat| u32::from(beat.cost)).sum();
-        self.before.extend_from_slice(plan);
-        self.lifted.push((robot, first));
+        self.lifted.save(table, robot, first);
         self.firm_until[robot as usize] = u8::MAX;
         self.firm.push(robot);
         table.lift(robot, first + 1);
@@ -111,7 +100,7 @@ impl Chain {
     /// Finds plans that cost at most `slack` for the robot last lifted and for those that it evicts. If the one
     /// in its way finds none, it tries again without evicting that one so soon.
     fn place(&mut self, scene: Scene, table: &mut Timetable, slack: f32) -> Option<()> {
-        let (links, &(robot, first)) = (self.lifted.len(), self.lifted.last()?);
+        let (links, (robot, first)) = (self.lifted.len(), self.lifted.last()?);
         let weight = scene.drivers[robot as usize].weight;
         let fine = self.attempt.fine * (1.0 + FINE_PER_LINK * (links - 1) as f32);
         for _ in 0..TRIES {

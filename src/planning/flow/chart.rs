@@ -20,7 +20,7 @@ struct Span {
 }
 
 /// A strip of floor, as one run of cells in each row.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Strip {
     top: u32,
     spans: Vec<Span>,
@@ -59,7 +59,7 @@ impl Strip {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Chart {
     /// Where the chart leads: the goal, or a cell on the way to one that is very far.
     pub(super) target: Cell,

@@ -11,8 +11,9 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::anneal::Annealer;
+use super::saved::SavedPlans;
 use super::search::Scene;
-use super::timetable::{Beat, Timetable};
+use super::timetable::Timetable;
 use super::tuning::Tuning;
 use crate::planning::PlannerSetup;
 
@@ -36,11 +37,10 @@ pub(super) struct Crew {
     changes: u64,
 }
 
-/// New plans for robots.
+/// The changes that the threads have made in one plan step, in order.
 #[derive(Default)]
 struct Log {
-    robots: Vec<u32>,
-    plans: Vec<Beat>,
+    plans: SavedPlans,
     changes: u64,
 }
 
@@ -76,30 +76,39 @@ impl Crew {
     }
 
     pub(super) fn improve(&mut self, scene: Scene, deadline: Option<Instant>) {
-        let (first, others) = self.annealers.split_first_mut().expect("a crew has a thread");
         if self.order.len() > FEW_ROBOTS && self.steps.is_multiple_of(STEPS_BETWEEN_SORTS) {
+            let table = &self.annealers[0].table;
             self.order.sort_by_cached_key(|&robot| {
-                let (x, y) = scene.grid.xy(first.table.plan(robot)[0].pose.cell());
+                let (x, y) = scene.grid.xy(table.plan(robot)[0].pose.cell());
                 (y / BAND_ROWS, x)
             });
         }
         self.steps += 1;
-        first.redirect(scene);
-        let Some(deadline) = deadline else {
-            let before = first.work();
-            while let done = first.work() - before
-                && done < self.work
-            {
-                self.changes += u64::from(first.pick(scene, &self.order, done as f32 / self.work as f32));
-            }
-            return;
-        };
+        self.annealers[0].redirect(scene);
+        match deadline {
+            None => self.search_alone(scene),
+            Some(deadline) => self.search_together(scene, deadline),
+        }
+    }
+
+    fn search_alone(&mut self, scene: Scene) {
+        let annealer = &mut self.annealers[0];
+        let before = annealer.work();
+        while let done = annealer.work() - before
+            && done < self.work
+        {
+            self.changes += u64::from(annealer.pick(scene, &self.order, done as f32 / self.work as f32));
+        }
+    }
+
+    fn search_together(&mut self, scene: Scene, deadline: Instant) {
+        let (first, others) = self.annealers.split_first_mut().expect("a crew has a thread");
         others.par_iter_mut().for_each(|other| other.table.copy(&first.table));
         let log = Mutex::new(Log::default());
         let search = |annealer: &mut Annealer| search_until(annealer, scene, &self.order, deadline, &log);
         let applied: Vec<usize> = self.annealers.par_iter_mut().map(search).collect();
         let log = lock(&log);
-        log.apply(self.table_mut(), applied[0]);
+        log.plans.restore(self.table_mut(), applied[0]);
         self.changes += log.changes;
     }
 }
@@ -117,7 +126,7 @@ fn search_until(
     log: &Mutex<Log>,
 ) -> usize {
     let (started, mut applied) = (Instant::now(), 0);
-    let (mut new, mut old) = (Log::default(), Log::default());
+    let (mut new, mut old) = (SavedPlans::default(), SavedPlans::default());
     let span_s = deadline.saturating_duration_since(started).as_secs_f32();
     while let progress = started.elapsed().as_secs_f32() / span_s
         && progress < 1.0
@@ -128,59 +137,32 @@ fn search_until(
                 continue;
             }
             let Annealer { table, chain, .. } = annealer;
-            new.record(table, chain.robots());
-            let mut log = lock(log);
-            let is_made = log.robots.len() == applied || {
+            new.save_only(table, chain.robots());
+            let Log { plans, changes } = &mut *lock(log);
+            let is_made = plans.len() == applied || {
                 chain.undo_to(table, 0);
-                log.apply(table, applied);
-                let is_overtaken = new.robots.iter().any(|robot| log.robots[applied..].contains(robot));
-                !is_overtaken && new.apply_if_clear(table, scene, &mut old)
+                plans.restore(table, applied);
+                let is_overtaken =
+                    new.robots(0).any(|robot| plans.robots(applied).any(|other| other == robot));
+                !is_overtaken && make_if_clear(&new, table, scene, &mut old)
             };
             if is_made {
-                log.robots.extend_from_slice(&new.robots);
-                log.plans.extend_from_slice(&new.plans);
-                log.changes += 1;
+                plans.extend(&new);
+                *changes += 1;
             }
-            applied = log.robots.len();
+            applied = plans.len();
         }
     }
     applied
 }
 
-impl Log {
-    /// Becomes the present plans of these robots.
-    fn record(&mut self, table: &Timetable, robots: impl Iterator<Item = u32>) {
-        self.robots.clear();
-        self.robots.extend(robots);
-        self.plans.clear();
-        self.robots.iter().for_each(|&robot| self.plans.extend_from_slice(table.plan(robot)));
+/// Makes one change if it fits. `old` is only room to work in.
+fn make_if_clear(change: &SavedPlans, table: &mut Timetable, scene: Scene, old: &mut SavedPlans) -> bool {
+    old.save_only(table, change.robots(0));
+    let fits =
+        change.try_restore(table) && (scene.rings || !change.robots(0).any(|robot| table.is_in_ring(robot)));
+    if !fits {
+        old.restore(table, 0);
     }
-
-    /// Each robot and its plan, from entry `first` on.
-    fn entries(&self, window: usize, first: usize) -> impl Iterator<Item = (u32, &[Beat])> {
-        self.robots[first..].iter().copied().zip(self.plans[first * (window + 1)..].chunks(window + 1))
-    }
-
-    /// Makes the changes from entry `first` on, which are known to fit.
-    fn apply(&self, table: &mut Timetable, first: usize) {
-        self.robots[first..].iter().for_each(|&robot| table.lift(robot, 1));
-        self.entries(table.window, first)
-            .for_each(|(robot, plan)| table.plan_mut(robot).copy_from_slice(plan));
-        self.robots[first..].iter().for_each(|&robot| table.lay(robot, 1));
-    }
-
-    /// Makes one change if it fits. `old` is only room to work in.
-    fn apply_if_clear(&self, table: &mut Timetable, scene: Scene, old: &mut Self) -> bool {
-        old.record(table, self.robots.iter().copied());
-        self.robots.iter().for_each(|&robot| table.lift(robot, 1));
-        let is_clear = self.entries(table.window, 0).all(|(robot, plan)| {
-            table.plan_mut(robot).copy_from_slice(plan);
-            table.is_clear(robot).then(|| table.lay(robot, 1)).is_some()
-        });
-        let fits = is_clear && (scene.rings || !self.robots.iter().any(|&robot| table.is_in_ring(robot)));
-        if !fits {
-            old.apply(table, 0);
-        }
-        fits
-    }
+    fits
 }

@@ -37,12 +37,12 @@ impl Pose {
 }
 
 /// The way to one goal.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Stage {
     pub(super) goal: Cell,
     pub(super) chart: Chart,
     pub(super) pace: Step,
-    pub(super) dwell: Step,
+    dwell: Step,
     /// The plan step in which the chart was made.
     pub(super) charted: u64,
 }
@@ -74,16 +74,19 @@ pub(super) struct Driver {
     pub(super) is_redirected: bool,
     /// The goals that have a chart. After them the robot only keeps out of the way.
     pub(super) stages: smallvec::SmallVec<[Stage; STAGES]>,
-    pub(super) last_pace: Step,
-    pub(super) turn: Step,
+    /// The steps for a move after the last stage, and for a quarter turn.
+    last_pace: Step,
+    turn: Step,
     pub(super) ready: Step,
-    /// Plan steps since it last got nearer its goal.
-    pub(super) stuck: Step,
     /// How much its regrets count.
     pub(super) weight: f32,
 }
 
 impl Driver {
+    pub(super) fn new() -> Self {
+        Self { weight: 1.0, ..Self::default() }
+    }
+
     /// Takes the robot's state at a new plan step, and drops the charts that it is done with.
     pub(super) fn brief(&mut self, agent: &Agent) {
         let (stages, goal) = (&mut self.stages, agent.legs.first().map(Leg::goal));

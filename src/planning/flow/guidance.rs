@@ -11,6 +11,7 @@ use super::traffic::Traffic;
 use super::tuning::{Part, Tuning};
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
+use crate::planning::progress::Progress;
 use crate::planning::{PlannerSetup, Request};
 
 /// Made-up trips for each robot, or for each cell along the floor's side if those are fewer.
@@ -19,10 +20,11 @@ const REHEARSALS: usize = 20;
 /// On a huge floor there are fewer: no more than could search this many cells.
 const MOST_CELLS_REHEARSED: usize = 1 << 31;
 
-/// A robot that has got no nearer for the first number of moves is routed again, if its chart is as old as
-/// the second. One in as many robots as the third is, in a plan step.
+/// A robot that has got no nearer for this many moves' time is routed again, once its chart is stale.
 const STUCK_MOVES: Step = 6;
 const STALE_MOVES: Step = 20;
+
+/// In one plan step, about one robot in this many may be routed again for being stuck.
 const ROBOTS_PER_REROUTE: usize = 200;
 
 /// For how many waiting robots one counts that will not move within the window, at most.
@@ -108,12 +110,18 @@ impl Guidance {
     }
 
     /// With a deadline, robots that are left without a chart wait for the next step.
-    pub(super) fn update(&mut self, request: &Request, drivers: &mut [Driver], deadline: Option<Instant>) {
+    pub(super) fn update(
+        &mut self,
+        request: &Request,
+        progress: &[Progress],
+        drivers: &mut [Driver],
+        deadline: Option<Instant>,
+    ) {
         let grid = request.grid;
         let robots = request.agents.iter().zip(&mut *drivers).enumerate();
         let orders = robots.filter_map(|(robot, (agent, driver))| {
             driver.brief(agent);
-            self.order(request, robot, driver)
+            self.order(request, robot, driver, &progress[robot])
         });
         let mut orders: Vec<Order> = orders.collect();
         orders.sort_by_key(|order| order.need);
@@ -126,14 +134,16 @@ impl Guidance {
         }
         for orders in orders.chunks(self.batch) {
             let charts = self.routers.map(grid, orders, |router, order| {
-                router.chart(grid, &self.traffic.tolls, order.trip, self.margin)
+                // A trip counts as traffic once, however often it is routed again.
+                let wants_route = order.need == Need::NewGoal;
+                router.chart(grid, &self.traffic.tolls, order.trip, self.margin, wants_route)
             });
             for (order, (chart, route)) in orders.iter().zip(charts) {
                 let leg = &request.agents[order.robot].legs[order.stage];
                 drivers[order.robot].set_stage(order.stage, Stage::new(leg, chart, request.step));
                 self.charts += 1;
                 self.reroutes += u64::from(order.need > Need::Lost);
-                if order.need == Need::NewGoal {
+                if let Some(route) = route {
                     self.count(grid, &route);
                 }
             }
@@ -144,7 +154,7 @@ impl Guidance {
     }
 
     /// The chart that a robot needs most, if any.
-    fn order(&self, request: &Request, robot: usize, driver: &Driver) -> Option<Order> {
+    fn order(&self, request: &Request, robot: usize, driver: &Driver, progress: &Progress) -> Option<Order> {
         let (grid, agent) = (request.grid, &request.agents[robot]);
         let order = |need, stage: usize, from| {
             Some(Order {
@@ -158,7 +168,7 @@ impl Guidance {
             return order(Need::NewGoal, 0, agent.start);
         };
         let is_ending = grid.manhattan(agent.start, chart.target) <= self.window / pace + 1;
-        let is_stuck = self.heeds_jams && driver.stuck >= STUCK_MOVES * pace;
+        let is_stuck = self.heeds_jams && progress.stuck >= STUCK_MOVES * pace;
         if (is_ending && chart.target != goal)
             || (agent.start != goal && chart.at(grid, agent.start).is_none())
         {

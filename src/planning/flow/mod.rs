@@ -20,6 +20,7 @@ mod guidance;
 mod pockets;
 mod roll;
 mod router;
+mod saved;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -69,7 +70,7 @@ impl Flow {
             guidance: Guidance::new(setup, &tuning, &mut rng),
             urgency: setup.uses(Part::Urgency).then(|| Urgency::new(setup.grid, setup.robots)),
             fallback: Fallback::new(&for_fallback, tuning.patience_moves),
-            drivers: vec![Driver { weight: 1.0, ..Driver::default() }; setup.robots],
+            drivers: vec![Driver::new(); setup.robots],
             crew: Crew::new(setup, &tuning, &mut rng),
             is_following: false,
             late_steps: 0,
@@ -96,10 +97,8 @@ impl Planner for Flow {
         let after =
             |share: f32| deadline.map(|end| started + end.saturating_duration_since(started).mul_f32(share));
         self.fallback.observe(request);
-        let progress = self.fallback.progress();
-        self.drivers.iter_mut().zip(progress).for_each(|(driver, progress)| driver.stuck = progress.stuck);
         if let Some(urgency) = &mut self.urgency {
-            urgency.weigh(grid, agents, progress, &mut self.drivers);
+            urgency.weigh(grid, agents, self.fallback.progress(), &mut self.drivers);
         }
         if !self.fallback.is_active() && self.fallback.must_go_on(agents) {
             self.fallback.take_over();
@@ -109,7 +108,7 @@ impl Planner for Flow {
             self.fallback.choose(request, actions);
             return Ok(Effort::FellBack);
         }
-        self.guidance.update(request, &mut self.drivers, after(CHARTING_SHARE));
+        self.guidance.update(request, self.fallback.progress(), &mut self.drivers, after(CHARTING_SHARE));
         let scene = Scene { grid, drivers: &self.drivers, rings };
         roll::roll(self.crew.table_mut(), scene, agents, was_following);
         self.crew.improve(scene, after(SEARCHING_SHARE));

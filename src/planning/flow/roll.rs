@@ -18,7 +18,7 @@ pub(super) fn roll(table: &mut Timetable, scene: Scene, agents: &[Agent], was_fo
         let early = agent.ready.saturating_sub(agent.pace(0) - 1) as usize;
         let plan = table.plan(robot);
         if plan.iter().take(early + 1).any(|beat| beat.pose != plan[0].pose) {
-            table.halt(robot, 0);
+            table.halt(robot);
         }
     }
     for (robot, driver) in (0..).zip(scene.drivers) {

@@ -164,14 +164,15 @@ impl Router {
         }
     }
 
-    /// The trip's chart, which reaches `margin` cells from its route, and that route.
+    /// The trip's chart, which reaches `margin` cells from its route, and that route if it is wanted.
     pub(super) fn chart(
         &mut self,
         grid: &Grid,
         tolls: &Tolls,
         trip: Trip,
         margin: u32,
-    ) -> (Chart, Vec<Cell>) {
+        wants_route: bool,
+    ) -> (Chart, Option<Vec<Cell>>) {
         let strip = Strip::round(grid, &self.route(grid, tolls, trip), margin);
         strip.rows(grid).for_each(|row| self.leaving[row].fill([FAR; 4]));
         if trip.turn > 0 {
@@ -179,7 +180,7 @@ impl Router {
         } else {
             self.spread::<false>(grid, tolls, trip)
         }
-        let route = self.descend(grid, tolls, trip);
+        let route = wants_route.then(|| self.descend(grid, tolls, trip));
         let scale = MOVE as f32 / tolls.wait as f32;
         let mut regrets = Vec::with_capacity(strip.rows(grid).map(|row| row.len()).sum());
         for row in strip.rows(grid) {

@@ -22,7 +22,7 @@ pub(super) struct Scene<'a> {
 }
 
 /// A robot in the way, and the first step of the move or stay that meets it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Eviction {
     pub(super) robot: u32,
     pub(super) step: usize,

@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use super::chart::{BARRED, MOVE};
 use super::driver::Pose;
 use super::router::{Routers, Trip};
+use super::saved::SavedPlans;
 use super::timetable::{Beat, Timetable};
 use super::traffic::{PLAIN, Tolls};
 use crate::floor::{Cell, Direction, Grid};
@@ -45,7 +46,7 @@ fn a_chart_holds_the_regrets_that_brute_force_finds() {
         let goal = grid.free_cells().choose(&mut rng).unwrap();
         let trips = [Trip::new(goal, goal, turn, 1)];
         let (chart, _) = Routers::default()
-            .map(&grid, &trips, |router, &trip| router.chart(&grid, &tolls, trip, 6))
+            .map(&grid, &trips, |router, &trip| router.chart(&grid, &tolls, trip, 6, false))
             .remove(0);
         let costs = brute_force(&grid, &tolls, goal, 4 * chart.turn);
         for cell in grid.free_cells().filter(|&cell| cell != goal) {
@@ -84,10 +85,20 @@ fn timetable(grid: &Grid, plans: &[&[u32]]) -> Timetable {
 fn a_halt_stops_those_behind_as_late_as_can_be() {
     let mut table =
         timetable(&Grid::drawn("........."), &[&[3, 4, 5, 6], &[1, 2, 3, 4], &[0, 1, 2, 3], &[7, 7, 7, 8]]);
-    table.halt(0, 0);
+    table.halt(0);
     let cells = |robot| table.plan(robot).iter().map(|beat| beat.pose.cell().0).collect::<Vec<_>>();
     assert_eq!([0, 1, 2, 3].map(cells), [[3, 3, 3, 3], [1, 2, 2, 2], [0, 1, 1, 1], [7, 7, 7, 8]]);
     assert_eq!([1, 2, 3, 4].map(|cell| table.tenant(Cell(cell), 3)), [Some(2), Some(1), Some(0), None]);
+}
+
+#[test]
+fn a_robot_that_is_saved_twice_holds_only_the_cells_of_its_later_plan() {
+    let (grid, mut log) = (Grid::drawn("..."), SavedPlans::default());
+    log.save(&timetable(&grid, &[&[1, 0]]), 0, 0);
+    log.save(&timetable(&grid, &[&[1, 2]]), 0, 0);
+    let mut table = timetable(&grid, &[&[1, 1]]);
+    log.restore(&mut table, 0);
+    assert_eq!([0, 1, 2].map(|cell| table.tenant(Cell(cell), 1)), [None, None, Some(0)]);
 }
 
 #[test]

@@ -17,7 +17,6 @@ pub(super) struct Beat {
     pub(super) is_free: bool,
 }
 
-#[derive(Clone, Debug)]
 pub(super) struct Timetable {
     pub(super) window: usize,
     /// Each cell has a ring of `1 << shift` steps, in which the present is at `now`.
@@ -106,10 +105,10 @@ impl Timetable {
         self.robots().for_each(|robot| self.lay(robot, self.window));
     }
 
-    /// Keeps a robot where it is at `step`. Those that would run into it stop short, and so on. None of them is
+    /// Keeps a robot where it is now. Those that would run into it stop short, and so on. None of them is
     /// free at any step afterwards, until its plan has been appraised.
-    pub(super) fn halt(&mut self, robot: u32, step: usize) {
-        let mut halting = vec![(robot, step)];
+    pub(super) fn halt(&mut self, robot: u32) {
+        let mut halting = vec![(robot, 0)];
         while let Some((robot, last)) = halting.pop() {
             let pose = self.plan(robot)[last].pose;
             if self.tenant(pose.cell(), last) != Some(robot) {

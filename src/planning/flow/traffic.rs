@@ -86,8 +86,8 @@ pub(super) struct Traffic {
     fresh: f32,
     fading: f32,
     fleet: f32,
-    /// How many robots the routes stand for.
-    robots: f32,
+    /// Whether routes add to the tolls.
+    forms_lanes: bool,
     against_in_crowds: f32,
     jams: Vec<Jam>,
     jam_memory_steps: f32,
@@ -104,7 +104,7 @@ impl Traffic {
             fresh: 1.0,
             fading: 1.0 + (memory as f32).recip(),
             fleet: setup.robots as f32,
-            robots: if setup.uses(Part::Lanes) { setup.robots as f32 } else { 0.0 },
+            forms_lanes: setup.uses(Part::Lanes),
             against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
             jams: vec![Jam::default(); cells],
             jam_memory_steps: JAM_MEMORY_MOVES * setup.pace as f32,
@@ -135,7 +135,7 @@ impl Traffic {
 
     /// `steps` have been planned since the last call.
     pub(super) fn set_tolls(&mut self, grid: &Grid, steps: u32) {
-        let scale = self.robots / self.total;
+        let scale = if self.forms_lanes { self.fleet / self.total } else { 0.0 };
         let span = self.jam_memory_steps + steps as f32;
         let (mut crowding, mut jamming) = (0.0, 0.0);
         for cell in grid.free_cells() {

@@ -50,18 +50,11 @@ impl Urgency {
         for (robot, (agent, progress)) in agents.iter().zip(progress).enumerate() {
             let weight = self.own_weight(robot, agent, progress);
             drivers[robot].weight = weight;
-            let leg = agent
-                .legs
-                .first()
-                .filter(|leg| self.overdue[robot] > 0.0 && self.pockets.contains(leg.goal()));
+            let may_claim = self.overdue[robot] > 0.0 && progress.best_distance <= LONGEST_CLAIM;
+            let leg = agent.legs.first().filter(|leg| may_claim && self.pockets.contains(leg.goal()));
             let Some(leg) = leg else { continue };
-            let ahead = |&cell: &Cell| leg.table.downhill(grid, cell).next().map(|(_, next)| next);
-            let path = std::iter::successors(ahead(&agent.start), ahead);
             // Those in its way must go first, or it would push them in and shut itself out.
-            for cell in path
-                .skip_while(|&cell| !grid.has_bridge(cell))
-                .take_while(|_| progress.best_distance <= LONGEST_CLAIM)
-            {
+            for cell in leg.table.descend(grid, agent.start).skip_while(|&cell| !grid.has_bridge(cell)) {
                 let claim = claims.entry(cell).or_default();
                 *claim = claim.max(LEAVING * weight);
             }

@@ -55,8 +55,7 @@ impl Inheritance {
         let agent = &agents[robot as usize];
         let table = &agent.legs.first().filter(|_| !is_obstacle(agent))?.table;
         let tenant = |cell: Cell| agents.get(self.cells[cell.index()].tenant() as usize);
-        let ahead = |&cell: &Cell| table.downhill(grid, cell).next().map(|(_, next)| next);
-        let line = std::iter::successors(ahead(&agent.start), ahead).take(LONGEST_LINE);
+        let line = table.descend(grid, agent.start).take(LONGEST_LINE);
         let obstacle = line.map_while(tenant).find(|other| is_obstacle(other))?;
         let (longest, beyond) =
             ((obstacle.ready / agent.pace(0)).min(LONGEST_DETOUR), table.distance(obstacle.start));
