@@ -35,7 +35,7 @@ impl External {
     }
 
     fn start(&self, robots: usize) -> Result<Process, PlannerError> {
-        let mut process = Process::start(&self.program, protocol::longest_answer(robots), protocol::END)?;
+        let mut process = Process::start(&self.program, protocol::longest_answer(robots))?;
         protocol::check_handshake(&process.ask(self.start_message.clone())?)?;
         Ok(process)
     }

@@ -10,7 +10,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Program;
-use super::protocol::excerpt;
+use super::protocol::{END, excerpt};
 use crate::planning::PlannerError;
 
 /// How long a program has to exit by itself once the conversation is over.
@@ -39,13 +39,9 @@ enum Event {
 }
 
 impl Process {
-    /// Answers may be up to `longest` bytes. `farewell` is the last line that the program is sent.
-    pub(super) fn start(
-        program: &Program,
-        longest: usize,
-        farewell: &'static str,
-    ) -> Result<Self, PlannerError> {
-        Self::spawn(program, longest, farewell).map_err(|error| {
+    /// Answers may be up to `longest` bytes.
+    pub(super) fn start(program: &Program, longest: usize) -> Result<Self, PlannerError> {
+        Self::spawn(program, longest).map_err(|error| {
             let (name, folder) =
                 (program.command.first().map_or("", String::as_str), program.folder.display());
             PlannerError::new(format!(
@@ -54,7 +50,7 @@ impl Process {
         })
     }
 
-    fn spawn(program: &Program, longest: usize, farewell: &'static str) -> io::Result<Self> {
+    fn spawn(program: &Program, longest: usize) -> io::Result<Self> {
         let mut child = command(program)?.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
         let (questions, inbox) = mpsc::channel();
@@ -62,7 +58,7 @@ impl Process {
             Self { child, questions: Some(questions), patience: program.patience, is_responsive: true };
         let (input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         // Never joined, since a child of the program may hold the pipes open after the program is killed.
-        thread::Builder::new().spawn(move || converse(input, output, &inbox, longest, farewell))?;
+        thread::Builder::new().spawn(move || converse(input, output, &inbox, longest))?;
         Ok(process)
     }
 
@@ -146,13 +142,7 @@ fn command(program: &Program) -> io::Result<Command> {
     Ok(command)
 }
 
-fn converse(
-    mut input: impl Write,
-    output: impl Read,
-    inbox: &Receiver<Question>,
-    longest: usize,
-    farewell: &str,
-) {
+fn converse(mut input: impl Write, output: impl Read, inbox: &Receiver<Question>, longest: usize) {
     let mut output = BufReader::new(output);
     // A program that has closed its input may have left an answer, which says more than a broken pipe.
     let mut write = |line: String| input.write_all((line + "\n").as_bytes()).ok();
@@ -167,7 +157,7 @@ fn converse(
         };
         events.send(event).ok();
     }
-    write(farewell.to_owned());
+    write(END.to_owned());
     drop(input);
     // Last words must not fail on a closed pipe.
     io::copy(&mut output.take(longest as u64), &mut io::sink()).ok();

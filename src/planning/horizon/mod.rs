@@ -43,6 +43,13 @@ enum Failure {
     NoWay,
 }
 
+/// What a group's plan makes of the paths of the robots outside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Others {
+    Avoided,
+    Ignored,
+}
+
 pub(super) struct RollingHorizon {
     solver: Box<dyn Solver>,
     policy: Replan,
@@ -84,20 +91,10 @@ impl RollingHorizon {
             return Effort::FellBack;
         }
         let everyone = || (0..request.agents.len()).collect();
-        let policy = self.policy;
-        let group = match policy {
+        let group = match self.policy {
             Replan::Period | Replan::All if !stale.is_empty() => everyone(),
-            Replan::JustInTime
-                if stale.iter().all(|&robot| self.replan(request, &[robot], false).is_ok()) =>
-            {
-                self.itineraries
-                    .iter_mut()
-                    .zip(request.agents)
-                    .for_each(|(itinerary, agent)| itinerary.put_off(agent.ready));
-                about_to_meet(&self.itineraries, self.period)
-            }
-            Replan::JustInTime => everyone(),
-            _ => stale.clone(),
+            Replan::Period | Replan::All | Replan::Needed => stale.clone(),
+            Replan::JustInTime => self.send_off_alone(request, &stale).unwrap_or_else(|_| everyone()),
         };
         if group.is_empty() {
             return if stale.is_empty() { Effort::Followed } else { Effort::Replanned };
@@ -107,59 +104,59 @@ impl RollingHorizon {
         if is_solved { Effort::Replanned } else { Effort::FellBack }
     }
 
+    /// Plans each stale robot as if it were alone, and returns the robots that are then about to meet.
+    fn send_off_alone(&mut self, request: &Request, stale: &[usize]) -> Result<Vec<usize>, Failure> {
+        stale.iter().try_for_each(|&robot| self.replan(request, &[robot], Others::Ignored))?;
+        for (itinerary, agent) in self.itineraries.iter_mut().zip(request.agents) {
+            itinerary.put_off(agent.ready);
+        }
+        Ok(about_to_meet(&self.itineraries, self.period))
+    }
+
     /// Plans a group round the others' paths. Where that fails it takes in the robots nearby, and then all.
     fn replan_widening(&mut self, request: &Request, group: &[usize]) -> bool {
-        let Request { grid, agents, .. } = *request;
-        if group.len() == agents.len() {
-            return self.replan(request, group, false).is_ok();
+        if group.len() == request.agents.len() {
+            return self.replan(request, group, Others::Ignored).is_ok();
         }
-        let is_near = |robot: usize, to: &[usize], steps: Step| {
-            to.iter().any(|&other| {
-                grid.manhattan(agents[robot].start, agents[other].start) * agents[other].pace(0) <= steps
-            })
-        };
-        let group_and = |joins: &dyn Fn(usize) -> bool| {
-            (0..agents.len())
-                .filter(|robot| group.binary_search(robot).is_ok() || joins(*robot))
-                .collect::<Vec<_>>()
-        };
-        // Robots that only plan round each other can wait for each other for good, and one with no goal
-        // moves only if it is planned with the robot that it hinders.
-        let slow: Vec<usize> =
-            group.iter().copied().filter(|&robot| self.fallback.is_slow(robot, &agents[robot])).collect();
-        let (period, window) = (self.period, self.window);
-        // One that is bound for the cell where a member stands was planned to wait there too long.
-        let is_next = |robot: usize| {
-            let wants = |&member: &usize| {
-                agents[robot].legs.first().is_some_and(|leg| leg.goal() == agents[member].start)
-            };
-            group.iter().any(wants) && is_near(robot, group, window)
-        };
-        let first = group_and(&|robot| {
-            is_next(robot)
-                || is_near(robot, if agents[robot].legs.is_empty() { group } else { &slow }, period)
-        });
-        let wider = || group_and(&|robot| is_near(robot, group, window / 2));
-        let mut outcome = self.replan(request, &first, true);
+        let mut outcome = self.replan(request, &self.with_entangled(request, group), Others::Avoided);
         if outcome == Err(Failure::NoWay) {
-            outcome = self.replan(request, &wider(), true);
+            let wider = group_and(request, group, |robot| is_near(request, robot, group, self.window / 2));
+            outcome = self.replan(request, &wider, Others::Avoided);
         }
         if outcome == Err(Failure::NoWay) {
-            outcome = self.replan(request, &group_and(&|_| true), true);
+            outcome = self.replan(request, &group_and(request, group, |_| true), Others::Ignored);
         }
         outcome.is_ok()
     }
 
+    /// A group, and the robots that it should not be planned without.
+    fn with_entangled(&self, request: &Request, group: &[usize]) -> Vec<usize> {
+        let agents = request.agents;
+        // Robots that only plan round each other can wait for each other for good.
+        let slow: Vec<usize> =
+            group.iter().copied().filter(|&robot| self.fallback.is_slow(robot, &agents[robot])).collect();
+        group_and(request, group, |robot| match agents[robot].legs.first() {
+            // One with no goal moves only if it is planned with the robot that it hinders.
+            None => is_near(request, robot, group, self.period),
+            Some(leg) => {
+                // One that is bound for the cell where a member stands was planned to wait there too long.
+                let is_next = group.iter().any(|&member| agents[member].start == leg.goal());
+                (is_next && is_near(request, robot, group, self.window))
+                    || is_near(request, robot, &slow, self.period)
+            }
+        })
+    }
+
     /// Plans a sorted group of robots together.
-    fn replan(&mut self, request: &Request, group: &[usize], avoids_others: bool) -> Result<(), Failure> {
+    fn replan(&mut self, request: &Request, group: &[usize], others: Others) -> Result<(), Failure> {
         let agents: Vec<Agent> = group.iter().map(|&robot| request.agents[robot].clone()).collect();
-        let others = self
+        let avoided = self
             .itineraries
             .iter()
             .enumerate()
-            .filter(|(robot, _)| avoids_others && group.binary_search(robot).is_err());
+            .filter(|(robot, _)| others == Others::Avoided && group.binary_search(robot).is_err());
         let in_reach =
-            others.filter(|(_, other)| agents.iter().any(|agent| other.is_in_reach_of(request.grid, agent)));
+            avoided.filter(|(_, other)| agents.iter().any(|agent| other.is_in_reach_of(request.grid, agent)));
         let fixed: Vec<Path> = in_reach.map(|(_, other)| other.path()).collect();
         let problem =
             Problem { grid: request.grid, agents: &agents, window: Some(self.window), fixed: &fixed };
@@ -177,6 +174,19 @@ impl RollingHorizon {
         }
         Ok(())
     }
+}
+
+/// A sorted group with the robots that join it, in order.
+fn group_and(request: &Request, group: &[usize], joins: impl Fn(usize) -> bool) -> Vec<usize> {
+    (0..request.agents.len()).filter(|&robot| group.binary_search(&robot).is_ok() || joins(robot)).collect()
+}
+
+/// Whether one of `others` could reach a robot within so many steps, walls aside.
+fn is_near(&Request { grid, agents, .. }: &Request, robot: usize, others: &[usize], steps: Step) -> bool {
+    others
+        .iter()
+        .map(|&other| &agents[other])
+        .any(|other| grid.manhattan(agents[robot].start, other.start).saturating_mul(other.pace(0)) <= steps)
 }
 
 impl Planner for RollingHorizon {
@@ -203,5 +213,21 @@ impl Planner for RollingHorizon {
         let SearchStats { high_level_nodes, low_level_nodes, counters, .. } = &self.stats;
         let nodes = [(&"high_level_nodes", high_level_nodes), (&"low_level_nodes", low_level_nodes)];
         counters.iter().chain(nodes).map(|(&name, &count)| (name.to_owned(), count)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::floor::{Cell, Grid};
+
+    #[test]
+    fn a_very_slow_robot_is_near_only_where_its_pace_allows() {
+        let grid = &Grid::new(Grid::MAX_SIDE, 1, |_, _| true);
+        // From the farther cell it takes 2³² steps.
+        let slow = |cell| Agent { idle_pace: 1 << 20, ..Agent::idle(Cell(cell)) };
+        let agents = &[Agent::idle(Cell(0)), slow(1), slow(1 << 12)];
+        let request = Request { grid, agents, step: 0, rings: true, deadline: None };
+        assert_eq!([1, 2].map(|other| is_near(&request, 0, &[other], 1 << 20)), [true, false]);
     }
 }
