@@ -8,12 +8,10 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let width =
         |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
     let widths: Vec<usize> = (0..columns).map(|column| width(column).unwrap_or(0)).collect();
-    let line = |row: &Vec<String>| {
-        row.iter()
-            .zip(&widths)
-            .fold("|".to_owned(), |line, (cell, &width)| format!("{line} {cell:<width$} |"))
-            + "\n"
-    };
+    // Padded by hand, since `format!` panics at a width above 65,535.
+    let padded =
+        |(cell, width): (&String, &usize)| format!(" {cell}{} |", " ".repeat(width - cell.chars().count()));
+    let line = |row: &Vec<String>| format!("|{}\n", row.iter().zip(&widths).map(padded).collect::<String>());
     let rule = widths.iter().fold("|".to_owned(), |rule, width| rule + &"-".repeat(width + 2) + "|") + "\n";
     let mut lines: Vec<String> = rows.iter().map(line).collect();
     lines.insert(lines.len().min(1), rule);
@@ -27,4 +25,17 @@ pub(crate) fn escape(cell: &str) -> String {
         .replace('<', "\\<")
         .replace('[', "\\[")
         .replace(char::is_control, " ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_is_as_wide_as_its_longest_cell_however_long() {
+        let column = |cell: &str| table(&[vec!["é".to_owned()], vec![cell.to_owned()]]);
+        assert_eq!(column("a|b"), "| é    |\n|------|\n| a\\|b |\n");
+        let long = column(&"x".repeat(70_000));
+        assert_eq!(long.lines().map(|line| line.chars().count()).collect::<Vec<_>>(), [70_004; 3]);
+    }
 }

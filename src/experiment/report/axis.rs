@@ -2,6 +2,9 @@
 
 const MOST_STEPS: f64 = 6.0;
 
+/// A linear axis ends near this at the latest. Sums of the figures in a file can overflow.
+const HIGHEST: f64 = 1e15;
+
 pub(super) struct Axis {
     /// At least two, ascending.
     pub(super) ticks: Vec<f64>,
@@ -11,7 +14,7 @@ pub(super) struct Axis {
 impl Axis {
     /// From zero, in steps of 1, 2 or 5 times a power of ten, and of at least `finest`.
     pub(super) fn linear(largest: f64, finest: f64) -> Self {
-        let largest = if largest > 0.0 { largest } else { 1.0 };
+        let largest = if largest > 0.0 { largest.min(HIGHEST) } else { 1.0 };
         let step = round_up(largest / MOST_STEPS).max(finest);
         // The allowance keeps a sum of shares that is 100.0001 from adding a step.
         let steps = (largest / step - 1e-3).ceil().clamp(1.0, MOST_STEPS) as u32;
@@ -60,5 +63,12 @@ mod tests {
         assert_eq!(labels(Axis::linear(2.0, 1.0)), "0 1 2");
         assert_eq!(labels(Axis::linear(0.0, 1.0)), "0 1");
         assert_eq!(labels(Axis::logarithmic(0.03, 4.0)), "0.01 0.1 1 10");
+    }
+
+    #[test]
+    fn a_figure_that_has_overflowed_lies_at_the_end_of_the_axis() {
+        for axis in [Axis::linear(f64::INFINITY, 0.0), Axis::logarithmic(1.0, f64::INFINITY)] {
+            assert_eq!([0.0, f64::INFINITY].map(|value| axis.share(value)), [0.0, 1.0]);
+        }
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn values(rows: &[&Row], column: &str) -> Vec<String> {
 pub(super) struct Contender<'a> {
     pub(super) name: &'a str,
     /// Its place among all on the page, so that it keeps its colour from chart to chart.
-    pub(super) style: usize,
+    style: usize,
     /// By ascending number of robots.
     pub(super) fleets: Vec<(f64, Vec<&'a Row>)>,
 }
