@@ -129,9 +129,9 @@ pub(crate) fn attempt_handover(
             suggest(solver, handover::METHODS.iter().map(|method| method.name)),
         )
     })?;
-    let mut sizes = groups.iter().map(|group| group.helpers.len() + 1);
+    let sizes = groups.iter().map(|group| group.helpers.len() + 1);
     let robots = sizes.clone().sum();
-    if let Some((number, size)) = sizes.by_ref().enumerate().find(|&(_, size)| size > method.largest_group) {
+    if let Some((number, size)) = sizes.enumerate().find(|&(_, size)| size > method.largest_group) {
         let cause = format!("group {number} has {size} robots, and `{solver}` takes only pairs");
         return Err(InputError::new(cause, "set --group-size 2, or use --solver relay"));
     }

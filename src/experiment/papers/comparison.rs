@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Progress;
-use super::figures::{figure, percent, table};
+use super::figures::{mean, percent, ratio, table};
 use crate::experiment::one_shot::{Attempt, Limits, attempt};
 use crate::floor::{Cell, Grid, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
@@ -188,7 +188,6 @@ impl<'a> Comparison<'a> {
             mean(all.clone().map(|trial| count(&trial.attempts[contender]) as f64), 0)
         };
         let known = trials.iter().filter_map(|trial| trial.cost(contender).zip(trial.least_cost));
-        let (cost, least) = known.fold((0, 0), |sums, (cost, least)| (sums.0 + cost, sums.1 + least));
         vec![
             self.contenders[contender].label.to_owned(),
             percent(success_rate(trials, contender), 0),
@@ -196,7 +195,7 @@ impl<'a> Comparison<'a> {
             nodes(|of| of.high_level_nodes),
             nodes(|of| of.low_level_nodes),
             mean(all.clone().filter_map(|trial| trial.cost(contender)).map(|cost| cost as f64), 1),
-            percent(cost as f64 / least as f64 - 1.0, 2),
+            percent(ratio(known) - 1.0, 2),
         ]
     }
 
@@ -210,9 +209,4 @@ impl<'a> Comparison<'a> {
 
 fn success_rate(trials: &[Trial], contender: usize) -> f64 {
     trials.iter().filter(|trial| trial.is_solved_by(contender)).count() as f64 / trials.len() as f64
-}
-
-fn mean(values: impl Iterator<Item = f64>, decimals: usize) -> String {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    figure(sum / count, decimals)
 }

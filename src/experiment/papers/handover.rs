@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::figures::{figure, percent, table};
+use super::figures::{figure, mean, percent, ratio, table};
 use super::{Effort, Progress};
 use crate::experiment::one_shot::{Attempt, Limits, attempt_handover};
 use crate::floor::Grid;
@@ -138,17 +138,14 @@ fn introduction(scenarios: u64, effort: &Effort) -> String {
 /// The columns from `Solved` on.
 fn figures(attempts: &[Attempt], baseline: &[Attempt]) -> [String; 6] {
     let solved = || attempts.iter().filter(|attempt| attempt.length.is_some());
-    let count = solved().count() as f64;
-    let mean = |of: fn(&Attempt) -> Option<u64>| solved().filter_map(of).sum::<u64>() as f64 / count;
     let common = attempts.iter().zip(baseline).filter_map(|(own, base)| own.length.zip(base.length));
-    let (own, base) = common.fold((0, 0), |sums, lengths| (sums.0 + lengths.0, sums.1 + lengths.1));
     let times_ms = || solved().map(|attempt| 1e3 * attempt.runtime_s);
     [
-        percent(count / attempts.len() as f64, 0),
-        figure(mean(|attempt| attempt.length), 1),
-        figure(mean(|attempt| attempt.flowtime), 1),
-        percent(1.0 - own as f64 / base as f64, 1),
-        figure(times_ms().sum::<f64>() / count, 1),
+        percent(solved().count() as f64 / attempts.len() as f64, 0),
+        mean(solved().filter_map(|attempt| Some(attempt.length? as f64)), 1),
+        mean(solved().filter_map(|attempt| Some(attempt.flowtime? as f64)), 1),
+        percent(1.0 - ratio(common), 1),
+        mean(times_ms(), 1),
         figure(times_ms().fold(f64::NAN, f64::max), 1),
     ]
 }
