@@ -54,6 +54,10 @@ class Floor:
                         frontier.append(before)
         return self.tables[goal][start]
 
+    def keep_tables(self, goals: set[Cell | None]) -> None:
+        """Forget all other goals, or a long run would hold a table for every cell."""
+        self.tables = {goal: table for goal, table in self.tables.items() if goal in goals}
+
 
 @dataclass
 class Robot:
@@ -87,6 +91,7 @@ class Pibt:
                 self.claims[robot.cell] = robot.cell
             else:
                 self.undecided[robot.cell] = robot
+        self.floor.keep_tables({robot.goal for robot in self.robots})
         # The robot that has had its goal longest goes first, so that none waits for ever.
         for robot in sorted(self.robots, key=lambda robot: (robot.goal is None, robot.has_goal_since)):
             self.vacate_or_stay(robot.cell, origin=robot.cell)

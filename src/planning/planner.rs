@@ -8,21 +8,60 @@ use crate::mapf::Agent;
 
 /// Chooses the fleet's moves, one plan step at a time.
 ///
-/// The simulator calls [`Self::plan`] at every plan step: each second on the grid, and a few times a
-/// cell in continuous motion. The actions of one step must be a legal joint move from the agents'
-/// `start` cells: no two robots end in one cell or swap cells. The simulator checks that, and stops the
-/// run if it does not hold.
+/// The simulator calls [`Self::plan`] at every plan step: each second on the grid, and in continuous motion
+/// one to four times while the fastest robot crosses a cell. The actions of one step must be a legal joint
+/// move from the agents' `start` cells: each move is one of [`Grid::exits`], no two robots end in one cell or
+/// swap cells, and none move in a closed ring unless [`Request::rings`] allows it. A robot may enter a cell
+/// in the step in which another leaves it. The simulator checks all that, and ends the run as
+/// [`PlannerFailed`](crate::Status::PlannerFailed) if it does not hold.
 ///
 /// Timing is a matter of throughput alone, never of safety. An action for a robot that is not yet
 /// `ready` joins the end of its route, and robots pass through each cell in the order planned.
 ///
 /// To keep runs repeatable, draw chance from the seed alone and heed the clock only when the request
 /// has a deadline.
+///
+/// # Example
+///
+/// Each robot takes a step towards its goal if nobody holds that cell. That is legal, but two that meet head
+/// on wait for ever.
+///
+/// ```
+/// use std::collections::HashSet;
+/// use waresim::{Action, Effort, Planner, PlannerError, Planners, Request, Scenario, Simulation};
+///
+/// struct Greedy;
+///
+/// impl Planner for Greedy {
+///     fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
+///         let mut held: HashSet<_> = request.agents.iter().map(|agent| agent.start).collect();
+///         for (agent, action) in request.agents.iter().zip(actions) {
+///             let Some(leg) = agent.legs.first().filter(|_| agent.ready == 0) else { continue };
+///             let is_nearer = |cell| leg.table.distance(cell) < leg.table.distance(agent.start);
+///             let mut exits = request.grid.exits(agent.start);
+///             if let Some((way, _)) = exits.find(|&(_, cell)| is_nearer(cell) && held.insert(cell)) {
+///                 *action = Action::Move(way);
+///             }
+///         }
+///         Ok(Effort::Replanned)
+///     }
+/// }
+///
+/// let mut planners = Planners::default();
+/// planners.register("greedy", "straight for the goal", |_| Box::new(Greedy));
+/// let scenario = Scenario::load("demo", &["planner.name=greedy", "fleet.robots=1"])?;
+/// assert!(Simulation::new(&scenario, &planners)?.run().packages > 0);
+/// # Ok::<(), waresim::InputError>(())
+/// ```
 pub trait Planner: Send + Sync {
     /// Sets `actions[i]`, which starts as [`Action::Wait`], for each of `request.agents[i]`.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the run, and none of this step's actions is taken.
     fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError>;
 
-    /// Counts of the planner's own, by name, for the `planner_counters` column.
+    /// The planner's own counts since the run began, by name, for the `planner_counters` column.
     fn counters(&self) -> BTreeMap<String, u64> {
         BTreeMap::new()
     }
@@ -48,14 +87,14 @@ pub struct Request<'a> {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Action {
-    /// Nothing new.
+    /// Add nothing to the route. The robot still makes the moves planned earlier.
     #[default]
     Wait,
-    /// Drive to the next cell, turning first if need be.
+    /// Drive to the next cell in this direction, turning first if need be.
     Move(Direction),
-    /// Turn on the spot.
+    /// Turn on the spot to face this way.
     Face(Direction),
-    /// Drive straight to a place off the grid. Only `rrt-star` does.
+    /// Drive straight to a place off the grid. Only `rrt-star` does, since outside code cannot make a [`Spot`].
     Drive(Spot),
 }
 
@@ -63,11 +102,11 @@ pub enum Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Effort {
-    /// The planner planned afresh.
+    /// The planner planned afresh. It counts in `replans`.
     Replanned,
-    /// It followed a plan made earlier.
+    /// It followed a plan made earlier, which counts in neither.
     Followed,
-    /// It found no plan of its own, and a safe fallback moves the fleet.
+    /// It found no plan of its own, and a fallback moves the fleet. It counts in both.
     FellBack,
 }
 
