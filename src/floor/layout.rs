@@ -64,7 +64,8 @@ impl Layout {
     }
 
     /// A connected floor with ports along two opposite edges. Only [`Self::Random`] heeds `seed` and
-    /// `obstacle_share`. The error says what is wrong with the figures.
+    /// `obstacle_share`, and on a tiny floor it may leave no room for ports. The error says what is wrong
+    /// with the figures.
     pub(crate) fn draw(
         self,
         width: u32,

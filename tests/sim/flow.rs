@@ -62,7 +62,7 @@ fn a_run_is_the_same_on_any_number_of_threads() {
                 tasks.between = 'cells'\nmotion = { model = 'grid', turning = true }";
     let [one, three] = [1, 3].map(|threads| on_threads(threads, || run(toml)));
     assert!(one.packages > 0);
-    assert_eq!(column(&one, "state_hash"), column(&three, "state_hash"));
+    assert_eq!(one.state_hash, three.state_hash);
 }
 
 #[test]
@@ -79,11 +79,7 @@ fn each_part_can_be_switched_off() {
         |parts: &str| crowd(&format!("{}\nplanner = {{ effort = 0.3, without = [{parts}] }}", MOTIONS[1]));
     let whole = without("");
     for part in ["lanes", "rehearsal", "jams", "evictions", "annealing", "urgency"] {
-        assert_ne!(
-            column(&without(&format!("'{part}'")), "state_hash"),
-            column(&whole, "state_hash"),
-            "{part}"
-        );
+        assert_ne!(without(&format!("'{part}'")).state_hash, whole.state_hash, "{part}");
     }
     assert_eq!(column(&without("'evictions'"), "planner_counters")["evictions"], 0);
 }

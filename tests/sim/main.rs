@@ -15,7 +15,7 @@ fn run(toml: &str) -> Summary {
 
 /// A column of the summary that has no public field.
 fn column(summary: &Summary, name: &str) -> serde_json::Value {
-    serde_json::to_value(summary).unwrap()[name].clone()
+    serde_json::to_value(summary).unwrap().get(name).unwrap_or_else(|| panic!("no column {name}")).clone()
 }
 
 fn number(summary: &Summary, name: &str) -> f64 {

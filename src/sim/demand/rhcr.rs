@@ -27,6 +27,7 @@ pub(in crate::sim) struct GoalRule {
 
 impl GoalRule {
     pub(super) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        // A port with no station number is a station of its own.
         let mut stations: BTreeMap<Result<u32, Cell>, Vec<Cell>> = BTreeMap::new();
         for port in floor.ports.iter().filter(|port| port.kind == PortKind::Unloading) {
             stations.entry(port.station.ok_or(port.cell)).or_default().push(port.cell);
