@@ -111,7 +111,7 @@ impl JointMove<'_> {
         let mut options: Vec<_> = moves.chain([(Action::Wait, agent.start)]).collect();
         options.shuffle(self.rng);
         options.sort_by_key(|&(_, cell)| match agent.legs.first() {
-            Some(leg) => leg.table.distance(cell),
+            Some(leg) => leg.table().distance(cell),
             None => u32::from(cell != agent.start),
         });
         options

@@ -35,7 +35,7 @@ mod viewer;
 
 pub mod cli;
 
-pub use floor::{Cell, Direction, DistanceTable, Grid, Spot};
+pub use floor::{Cell, Direction, DistanceTable, Grid};
 pub use mapf::{Agent, Leg, Step};
 pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners, Request};
 pub use scenario::{InputError, Scenario};

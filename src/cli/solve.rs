@@ -8,6 +8,7 @@ use super::{Answer, Failure, console, flags};
 use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt, attempt_handover};
 use crate::formats::{Text, map, paths, scen};
 use crate::mapf::{Heuristic, SolverOptions};
+use crate::scenario::{MEMORY_GB, check_tables};
 
 const EXAMPLES: &str = "Examples:
   waresim solve --map den312d.map --scen den312d-random-1.scen --agents 20 --solver cbs
@@ -48,6 +49,9 @@ pub(super) struct Args {
     /// Stop after this much work, in low-level nodes [default: 100000000, or none with --time-limit]
     #[arg(long, value_name = "N")]
     budget: Option<u64>,
+    /// Refuse an instance whose distance tables would need more than this
+    #[arg(long, value_name = "GB", default_value_t = MEMORY_GB)]
+    memory_gb: f64,
     /// The seed of the solver's tie-breaks
     #[arg(long, value_name = "N", default_value_t = SolverOptions::default().seed)]
     seed: u64,
@@ -68,9 +72,11 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     let (text, limits) = (Text::read(&args.scen)?, Limits { time: args.time_limit, work: args.budget });
     let attempt = if let Some((count, size)) = args.groups.zip(args.group_size) {
         let groups = scen::groups(&text, &grid, count.get(), size)?;
+        check_tables(&grid, count.get() * size, args.memory_gb, "--memory-gb")?;
         attempt_handover(&grid, &groups, args.solver.as_deref().unwrap_or("relay"), args.seed, limits)?
     } else {
         let routes = scen::agents(&text, &grid, args.agents.map_or(0, NonZeroUsize::get))?;
+        check_tables(&grid, routes.len(), args.memory_gb, "--memory-gb")?;
         let options =
             SolverOptions { seed: args.seed, suboptimality: args.suboptimality, heuristic: args.heuristic };
         attempt(&grid, &routes, args.solver.as_deref().unwrap_or("cbs"), &options, limits)?

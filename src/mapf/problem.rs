@@ -27,8 +27,7 @@ pub type Step = u32;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Leg {
-    /// The fewest moves from each cell to [`Self::goal`], on an empty floor.
-    pub table: Arc<DistanceTable>,
+    pub(crate) table: Arc<DistanceTable>,
     /// The steps that one move takes on this leg; at least 1.
     pub pace: Step,
     /// The steps for which the agent stands at the goal once it has arrived.
@@ -42,6 +41,11 @@ pub struct Leg {
 impl Leg {
     pub(crate) fn new(table: Arc<DistanceTable>, pace: Step, dwell: Step, laden: bool) -> Self {
         Self { goal: table.goal(), table, pace, dwell, laden }
+    }
+
+    /// The fewest moves from each cell to [`Self::goal`], on an empty floor.
+    pub fn table(&self) -> &DistanceTable {
+        &self.table
     }
 
     /// Where the leg ends.

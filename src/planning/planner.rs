@@ -37,7 +37,7 @@ use crate::mapf::Agent;
 ///         let mut held: HashSet<_> = request.agents.iter().map(|agent| agent.start).collect();
 ///         for (agent, action) in request.agents.iter().zip(actions) {
 ///             let Some(leg) = agent.legs.first().filter(|_| agent.ready == 0) else { continue };
-///             let is_nearer = |cell| leg.table.distance(cell) < leg.table.distance(agent.start);
+///             let is_nearer = |cell| leg.table().distance(cell) < leg.table().distance(agent.start);
 ///             let mut exits = request.grid.exits(agent.start);
 ///             if let Some((way, _)) = exits.find(|&(_, cell)| is_nearer(cell) && held.insert(cell)) {
 ///                 *action = Action::Move(way);
@@ -95,6 +95,7 @@ pub enum Action {
     /// Turn on the spot to face this way.
     Face(Direction),
     /// Drive straight to a place off the grid. Only `rrt-star` does, since outside code cannot make a [`Spot`].
+    #[doc(hidden)]
     Drive(Spot),
 }
 

@@ -15,6 +15,7 @@ pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
+pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use settings::*;
 pub(crate) use site::{free_cell, unused_cell};
 

@@ -44,7 +44,7 @@ impl Default for Settings {
             duration_s: 180.0,
             warmup_s: 0.0,
             interval_s: 10.0,
-            memory_gb: 16.0,
+            memory_gb: super::MEMORY_GB,
             floor: FloorSettings::default(),
             ports: PortSettings::default(),
             fleet: FleetSettings::default(),

@@ -58,6 +58,8 @@ fn a_run_whose_distance_tables_would_not_fit_is_refused_with_what_they_need() {
     sandbox.write("a.toml", "floor = { width = 1024, height = 1024, obstacles = [[1023, 9]] }");
     sandbox.refuses(
         "run a.toml --robots 100000",
-        &["200000 goals at a time need about 52 GB", "raise memory_gb"],
+        &["200000 goals at a time need about 52.4 GB", "raise memory_gb"],
     );
+    sandbox.write("a.map", "....\n....").write("a.scen", "0 a.map 4 2 0 0 3 0 3");
+    sandbox.refuses("solve --map a.map --scen a.scen --agents 1 --memory-gb 1e-8", &["raise --memory-gb"]);
 }

@@ -14,7 +14,7 @@ use crate::formats::table::{cell, row_of};
 use crate::formats::{Document, Override, ScenarioFile, Text, builtin, map, scen};
 use crate::mapf::SolverOptions;
 use crate::planning::Planners;
-use crate::scenario::{InputError, within};
+use crate::scenario::{InputError, MEMORY_GB, check_tables, within};
 use crate::sim::{StateHash, Summary};
 
 /// A sweep keeps 24 bytes for each run in memory.
@@ -47,6 +47,7 @@ struct SolvePart {
     suboptimality: Option<f64>,
     time_limit_s: Option<f64>,
     budget: Option<u64>,
+    memory_gb: Option<f64>,
 }
 
 /// A product of lists.
@@ -238,15 +239,14 @@ impl Experiment {
             text.inspect(|text| self.fingerprint.add_bytes(text.content.as_bytes()))
         };
         let grid = Arc::new(map::read(&read("map", &part.map)?)?.drawing.grid);
+        let most_agents = part.agents.iter().copied().max().unwrap_or(0);
+        check_tables(&grid, most_agents, part.memory_gb.unwrap_or(MEMORY_GB), &key("memory_gb"))
+            .map_err(|error| error.about_key(&key("agents")))?;
         let defaults = SolverOptions::default();
         for path in &part.scens {
             let instance = Instance {
                 name: Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-                routes: scen::agents(
-                    &read("scens", path)?,
-                    &grid,
-                    part.agents.iter().copied().max().unwrap_or(0),
-                )?,
+                routes: scen::agents(&read("scens", path)?, &grid, most_agents)?,
                 grid: grid.clone(),
                 options: SolverOptions {
                     suboptimality: part.suboptimality.unwrap_or(defaults.suboptimality),
