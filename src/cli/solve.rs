@@ -68,7 +68,9 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    let grid = map::read(&Text::read(&args.map)?)?.drawing.grid;
+    let map = map::read(&Text::read(&args.map)?)?;
+    map.note.iter().for_each(|note| console::note(format_args!("note: {note}")));
+    let grid = map.drawing.grid;
     let (text, limits) = (Text::read(&args.scen)?, Limits { time: args.time_limit, work: args.budget });
     let attempt = if let Some((count, size)) = args.groups.zip(args.group_size) {
         let groups = scen::groups(&text, &grid, count.get(), size)?;

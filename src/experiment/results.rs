@@ -32,8 +32,14 @@ impl Results {
         }
         super::sweep::check_format(folder)?;
         let mut rows = read_table(folder, SUMMARY)?;
-        let names = rows.iter_mut().flatten().filter(|(column, _)| NAMES.contains(&column.as_str()));
-        names.for_each(|(_, name)| name.make_ascii_lowercase());
+        for (column, cell) in rows.iter_mut().flatten() {
+            match column.as_str() {
+                name if NAMES.contains(&name) => cell.make_ascii_lowercase(),
+                // As pandas writes whole numbers in a column with gaps.
+                "robots" | "seed" => cell.truncate(cell.strip_suffix(".0").unwrap_or(cell).len()),
+                _ => {}
+            }
+        }
         let first =
             rows.first().ok_or_else(|| refuse("the table has no rows".to_owned(), "finish the sweep"))?;
         if let Some(column) = IDENTITY.iter().find(|column| cell(first, column).is_none()) {
@@ -43,6 +49,12 @@ impl Results {
             ));
         }
         for (row, index) in rows.iter().zip(1..) {
+            if cell(row, "planner").is_some_and(str::is_empty) {
+                return Err(refuse(
+                    format!("row {index} names no planner, so it is no run"),
+                    "remove totals and notes from the table",
+                ));
+            }
             let is_wrong = |column: &&&str| {
                 cell(row, column).is_some_and(|text| !text.is_empty()) && number(row, column).is_none()
             };

@@ -10,8 +10,8 @@ use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
 
 /// Columns that say how a run was made, and not what happened in it.
-const CIRCUMSTANCES: [&str; 5] =
-    ["waresim_commit", "runtime_s", "planner_time_s", "setup_time_s", "waresim_version"];
+const CIRCUMSTANCES: [&str; 6] =
+    ["waresim_commit", "runtime_s", "planner_time_s", "setup_time_s", "planner_counters", "waresim_version"];
 
 pub(crate) struct Verdict {
     /// Empty if the runs agree.

@@ -1,6 +1,7 @@
 //! Ports, and the floor that holds them.
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Cell, Grid};
 
@@ -63,7 +64,7 @@ pub(crate) struct Floor {
     pub(crate) cell_m: f64,
     names: Vec<String>,
     by_cell: FxHashMap<Cell, PortId>,
-    /// In lower case.
+    /// By [`key`].
     by_name: FxHashMap<String, PortId>,
 }
 
@@ -77,13 +78,13 @@ impl Floor {
         };
         let names: Vec<String> = ports.iter().map(name).collect();
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
-        let by_name = names.iter().map(|name| name.to_lowercase()).zip(ids()).collect();
+        let by_name = names.iter().map(|name| key(name)).zip(ids()).collect();
         Self { grid, ports, cell_m, names, by_cell, by_name }
     }
 
     /// Gives a port a name of the user's. It still answers to its old one.
     pub(crate) fn rename(&mut self, port: PortId, name: &str) {
-        self.by_name.insert(name.to_lowercase(), port);
+        self.by_name.insert(key(name), port);
         name.clone_into(&mut self.names[port.0]);
     }
 
@@ -97,7 +98,7 @@ impl Floor {
     }
 
     pub(crate) fn port_named(&self, name: &str) -> Option<PortId> {
-        self.by_name.get(&name.to_lowercase()).copied()
+        self.by_name.get(&key(name)).copied()
     }
 
     pub(crate) fn port_at(&self, cell: Cell) -> Option<PortId> {
@@ -107,4 +108,9 @@ impl Floor {
     pub(crate) fn port_cells(&self, kind: PortKind) -> Vec<Cell> {
         self.ports.iter().filter(|port| port.kind == kind).map(|port| port.cell).collect()
     }
+}
+
+/// Letter case does not tell names apart, and nor does whether an accent is a character of its own.
+fn key(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
 }

@@ -5,6 +5,8 @@ use super::text::Text;
 use crate::floor::Grid;
 use crate::scenario::InputError;
 
+const MAX_SIDE: usize = Grid::MAX_SIDE as usize;
+
 /// What a cell may hold besides one of the usual characters.
 const WORDS: [(&[&str], char); 8] = [
     (&["free", "aisle"], '.'),
@@ -17,13 +19,15 @@ const WORDS: [(&[&str], char); 8] = [
     (&["↓"], 'v'),
 ];
 
-/// The floor's rows from a line on, with a character a cell and each with the number of its line. `None` if its
-/// cells are not separated.
-///
-/// An empty cell is free. But on a floor whose free cells are marked, empty rows and empty columns at its sides
-/// are only the sheet's margins, and a short row is a mistake.
-pub(super) fn rows(text: &Text, first_line: usize) -> Result<Option<Vec<(usize, String)>>, InputError> {
-    const MAX_SIDE: usize = Grid::MAX_SIDE as usize;
+/// A floor's rows, with a character a cell and each with the number of its line.
+pub(super) struct Rows {
+    pub(super) rows: Vec<(usize, String)>,
+    /// Whether a row or a column at its edge is empty, and was taken for an aisle.
+    pub(super) has_empty_edge: bool,
+}
+
+/// The floor from a line on. `None` if its cells are not separated.
+pub(super) fn read(text: &Text, first_line: usize) -> Result<Option<Rows>, InputError> {
     let records = |sheet: Sheet<'_>| -> Vec<Record> {
         sheet.records().skip_while(|record| record.line < first_line).take(2).collect()
     };
@@ -53,20 +57,30 @@ pub(super) fn rows(text: &Text, first_line: usize) -> Result<Option<Vec<(usize, 
             break;
         }
     }
-    let marks_free = rows.iter().any(|(_, row)| row.contains('.'));
-    if marks_free {
-        rows.retain(|(_, row)| !row.trim().is_empty());
-        let margin = rows.iter().map(|(_, row)| row.len() - row.trim_start().len()).min().unwrap_or(0);
-        let width = rows.iter().map(|(_, row)| row.trim_end().len()).max().unwrap_or(0);
-        rows.iter_mut().for_each(|(_, row)| *row = row.chars().take(width).skip(margin).collect());
-    }
-    let width = rows
-        .iter()
-        .map(|(_, row)| row.len())
-        .max()
-        .filter(|&width| !marks_free && width <= MAX_SIDE)
-        .unwrap_or(0);
-    Ok(Some(rows.into_iter().map(|(line, row)| (line, format!("{row:width$}").replace(' ', "."))).collect()))
+    Ok(Some(without_margins(&rows).unwrap_or_else(|| with_empty_cells_free(rows))))
+}
+
+/// Where every cell is marked, free ones too, empty rows and the empty columns at the sides are no part of the floor.
+fn without_margins(rows: &[(usize, String)]) -> Option<Rows> {
+    let filled = rows.iter().filter(|(_, row)| !row.trim().is_empty());
+    let margin = filled.clone().map(|(_, row)| row.len() - row.trim_start().len()).min()?;
+    let width = filled.clone().map(|(_, row)| row.trim_end().len()).max()?;
+    let rows: Vec<(usize, String)> =
+        filled.map(|(line, row)| (*line, row.chars().take(width).skip(margin).collect())).collect();
+    let holds = |symbol| rows.iter().any(|(_, row)| row.contains(symbol));
+    (holds('.') && !holds(' ')).then_some(Rows { rows, has_empty_edge: false })
+}
+
+/// Spreadsheets leave out the empty cells at a row's end, so short rows are filled up.
+fn with_empty_cells_free(rows: Vec<(usize, String)>) -> Rows {
+    let width = rows.iter().map(|(_, row)| row.len()).max().filter(|&width| width <= MAX_SIDE).unwrap_or(0);
+    let is_empty = |row: Option<&(usize, String)>| row.is_some_and(|(_, row)| row.trim().is_empty());
+    let has_empty_edge = is_empty(rows.first())
+        || is_empty(rows.last())
+        || rows.iter().all(|(_, row)| row.starts_with(' '))
+        || rows.iter().all(|(_, row)| row.trim_end().len() < width);
+    let rows = rows.into_iter().map(|(line, row)| (line, format!("{row:width$}").replace(' ', ".")));
+    Rows { rows: rows.collect(), has_empty_edge }
 }
 
 fn word(cell: &str) -> Option<char> {

@@ -1,7 +1,8 @@
 //! Floors drawn as rows of characters, in a scenario or in a file of their own.
 
+use super::drawn_sheet::{self, Rows};
+use super::rhcr;
 use super::text::{Line, Text};
-use super::{drawn_sheet, rhcr};
 use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
 use crate::scenario::{InputError, Source};
 
@@ -9,6 +10,8 @@ use crate::scenario::{InputError, Source};
 pub(crate) struct Map {
     pub(crate) drawing: Drawing,
     pub(super) row_lines: Vec<usize>,
+    /// What the user should know of how it was read.
+    pub(crate) note: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,10 +75,15 @@ fn moving_ai(text: &Text) -> Result<Map, InputError> {
         header_end = line.number;
         lines.next();
     }
-    let map = match drawn_sheet::rows(text, header_end + 1)? {
-        Some(rows) => from_owned_rows(text, &rows, width),
-        None => from_rows(text, lines, width),
-    }?;
+    let map = match drawn_sheet::read(text, header_end + 1)? {
+        Some(Rows { rows, has_empty_edge }) => Map {
+            note: has_empty_edge.then(|| {
+                format!("{} has an empty row or column at its edge, which is taken for an aisle. If it is none, delete it", text.name)
+            }),
+            ..from_owned_rows(text, &rows, width)?
+        },
+        None => from_rows(text, lines, width)?,
+    };
     match height {
         Some((height, line)) => map.with_height(text, height, line.number),
         None => Ok(map),
@@ -150,7 +158,11 @@ pub(super) fn from_rows<'a>(
             _ => {}
         }
     }
-    Ok(Map { drawing: Drawing { grid, ports }, row_lines: rows.iter().map(|row| row.number).collect() })
+    Ok(Map {
+        drawing: Drawing { grid, ports },
+        row_lines: rows.iter().map(|row| row.number).collect(),
+        note: None,
+    })
 }
 
 /// A floor as the rows that [`read`] takes.

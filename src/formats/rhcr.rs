@@ -99,5 +99,5 @@ pub(super) fn sorting(text: &Text) -> Result<Map, InputError> {
         }
     }
     ports.sort_by_key(|port| port.cell);
-    Ok(Map { drawing: Drawing { grid, ports }, row_lines })
+    Ok(Map { drawing: Drawing { grid, ports }, row_lines, note: None })
 }

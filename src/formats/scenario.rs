@@ -48,13 +48,13 @@ impl ScenarioFile {
             }
             _ => Text::read(source)?,
         };
-        let is_toml = source.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+        let ends_in = |wanted| source.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(wanted));
         // Every scenario has a key, and no map does.
-        let is_map = !is_toml
+        let is_map = !ends_in("toml")
             && !text
                 .lines()
                 .any(|line| line.text.contains('=') && !line.text.to_ascii_lowercase().contains("sep="));
-        let document = match text.content.trim_start().starts_with('{') {
+        let document = match ends_in("json") || text.content.trim_start().starts_with('{') {
             true => lorr::instance(text)?,
             false if is_map => on_map(text, source),
             false => Document::parse(text)?,
@@ -101,7 +101,7 @@ impl ScenarioFile {
         // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
         let mut attachments = Vec::new();
-        let (Map { drawing, row_lines }, floor_text) = self.map(&settings, &mut attachments)?;
+        let (Map { drawing, row_lines, note }, floor_text) = self.map(&settings, &mut attachments)?;
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
             Some(&Subject::Row(y)) if !row_lines.is_empty() => {
                 error.at(floor_text.place(row_lines[y as usize]))
@@ -122,7 +122,7 @@ impl ScenarioFile {
             };
             scenario.orders = orders?.into();
         }
-        scenario.attachments = attachments;
+        (scenario.attachments, scenario.note) = (attachments, note);
         scenario.check_memory().map_err(|error| self.locate(error))?;
         Ok(scenario)
     }
@@ -148,7 +148,7 @@ impl ScenarioFile {
             }
             (None, None, layout) if layout.is_some() || width.or(*height).is_some() => {
                 let drawing = generate(&settings.floor).map_err(|error| self.locate(error))?;
-                Ok((Map { drawing, row_lines: Vec::new() }, self.document.text.clone()))
+                Ok((Map { drawing, row_lines: Vec::new(), note: None }, self.document.text.clone()))
             }
             (None, None, None) => {
                 Err(InputError::new("the scenario has no floor", fix)

@@ -88,7 +88,8 @@ pub(crate) fn rows(text: &Text) -> Result<impl Iterator<Item = Result<Row, Input
     // Where spaces only pad the cells, both readings have as many, and the first is right.
     let best = readings.reduce(|best, next| if filled(&next.1) > filled(&best.1) { next } else { best });
     let (sheet, header) = best.ok_or_else(|| text.error(1, "this is no table", RESTORE))?;
-    let columns: Vec<String> = header.cells.iter().map(|column| column.to_lowercase()).collect();
+    let columns: Vec<String> =
+        header.cells.iter().map(|column| column.to_lowercase().replace(' ', "_")).collect();
     let width = columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1);
     Ok(sheet.records().skip_while(move |record| record.line <= header.line).map(
         move |Record { line, cells }| {

@@ -11,6 +11,9 @@ use crate::floor::{Bfs, Cell, DistanceTables, Grid};
 /// Up to this many robots, reading each one's distance from a table beats searching the floor for them.
 const FEW_ROBOTS: usize = 256;
 
+/// More free robots than this, as at the start of a huge run, would take minutes to match by any rule.
+pub(crate) const MOST_MATCHED_WITH_CARE: usize = 20_000;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Assignment {
@@ -54,6 +57,22 @@ pub(crate) fn nearest(
         Some(Match { robot: left.remove(at), pickup })
     });
     matches.collect()
+}
+
+/// Pairs the first robots with the first pickups, both in their order along a curve that fills the floor.
+pub(crate) fn roughly(grid: &Grid, robots: &[Cell], pickups: &[Cell]) -> Vec<Match> {
+    let along_curve = |cell: Cell| {
+        let (x, y) = grid.xy(cell);
+        (0..Grid::MAX_SIDE.ilog2())
+            .map(|bit| (x >> bit & 1) << (2 * bit) | (y >> bit & 1) << (2 * bit + 1))
+            .sum::<u32>()
+    };
+    let [robots, pickups] = [robots, pickups].map(|cells| {
+        let mut places: Vec<usize> = (0..robots.len().min(pickups.len())).collect();
+        places.sort_by_cached_key(|&place| along_curve(cells[place]));
+        places
+    });
+    robots.into_iter().zip(pickups).map(|(robot, pickup)| Match { robot, pickup }).collect()
 }
 
 /// As many pairs as there can be, with the least total distance. The first `held` robots are on their way
@@ -157,6 +176,18 @@ mod tests {
         let grid = Grid::drawn(".@. .@. ...");
         assert_eq!(pairs(&grid, &[2, 7], &[0]), [(1, 0)]);
         assert_eq!(pairs(&grid, &[0], &[2, 7, 7]), [(0, 1)]);
+    }
+
+    #[test]
+    fn a_rough_matching_keeps_each_robot_in_its_quarter_of_the_floor() {
+        let grid = Grid::new(8, 8, |_, _| true);
+        let cells = |places: [(u32, u32); 4]| places.map(|(x, y)| grid.cell(x, y).unwrap());
+        let (robots, pickups) =
+            (cells([(0, 0), (7, 7), (5, 0), (1, 6)]), cells([(4, 4), (3, 4), (3, 3), (7, 2)]));
+        let mut pairs: Vec<_> =
+            roughly(&grid, &robots, &pickups).iter().map(|pair| (pair.robot, pair.pickup)).collect();
+        pairs.sort_unstable();
+        assert_eq!(pairs, [(0, 2), (1, 0), (2, 3), (3, 1)]);
     }
 
     #[test]

@@ -35,6 +35,8 @@ pub struct Scenario {
     pub(crate) port_weights: Vec<f64>,
     /// The files that the settings name, as they were read, so that a run folder can keep them.
     pub(crate) attachments: Vec<Attachment>,
+    /// What the user should know of how its files were read.
+    pub(crate) note: Option<String>,
 }
 
 /// A task from a file.
@@ -68,6 +70,7 @@ impl Scenario {
             orders: Arc::default(),
             port_weights,
             attachments: Vec::new(),
+            note: None,
         })
     }
 }

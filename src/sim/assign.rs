@@ -107,6 +107,9 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
     let pickups: Vec<Cell> = tasks.iter().map(|task| task.stops[0]).collect();
     let (grid, tables, dispatcher) = (&dispatch.site.grid, &mut dispatch.tables.0, &mut *dispatch.dispatcher);
     let matches = match dispatcher.assignment {
+        _ if held == 0 && cells.len().min(pickups.len()) > assignment::MOST_MATCHED_WITH_CARE => {
+            assignment::roughly(grid, &cells, &pickups)
+        }
         Assignment::Nearest => assignment::nearest(grid, tables, &mut dispatcher.bfs, &cells, &pickups),
         Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, held),
         Assignment::Rematch => {

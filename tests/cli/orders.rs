@@ -18,7 +18,7 @@ fn rows(table: &str) -> Vec<Vec<&str>> {
 fn an_order_list_reads_the_same_however_it_was_saved() {
     let sandbox = Sandbox::new();
     let saved: [&[u8]; 5] = [
-        "release_s,from,to\n0,L0,Kühlraum\n10.5,L1,U0\n30,U0,U0\n".as_bytes(),
+        "release_s,from,to\n0,L0,Ku\u{308}hlraum\n10.5,L1,U0\n30,U0,U0\n".as_bytes(),
         b"Orders, week 3\r\n\r\nTo;Note;FROM;Release time (s)\r\nk\xfchlraum;a, b;l0;0\r\nU0;;L1;10,5\r\nU0;;U0;30\r\n;;;\r\n",
         b"time\tfrom\tto\n08:00:30\t9 0\t9 0\n8:00\t(0, 0)\tU1\n08:00:10.5\tL1\tU0",
         b"timestamp,origin,destination\n2026-01-31T23:59:50Z,L0,U1\n2026-02-01T00:00:00.5Z,L1,U0\n2026-02-01T01:00:20+01:00,U0,U0\n",

@@ -115,6 +115,12 @@ fn result_tables() {
     sandbox.refuses("compare a b", &["summary.csv:2: `1.234` may have a thousands separator"]);
     sandbox.write("b/summary.csv", "scenario,planner,robots,seed,ppm\ndemo,flow,8,1,\"1,234\"");
     sandbox.refuses("compare a b", &["ppm is not a number"]);
+    sandbox
+        .write("b/summary.csv", "Scenario,Planner,Robots,Seed,PPM\nDEMO,flow,8.0,1.0,99")
+        .ok("compare a b");
+    sandbox
+        .write("b/summary.csv", sandbox.read("b/summary.csv") + "\nTotal,,8,1,99")
+        .refuses("compare a b", &["row 2 names no planner"]);
 }
 
 #[test]
@@ -128,14 +134,21 @@ fn a_floor_drawn_in_a_spreadsheet_is_a_map() {
         "L,,,X\n,,,,\n\n,x,,→,U\n",
         "sep=;\r\nloading;;;Wall;\r\n;;;;\r\n;shelf;;>;unloading\r\n",
         "L\t\t\t#\t\n\t\t\t\t\n\t#\t\t>\tU",
-        ",,,,,,\n,L,.,.,@,.,\n,.,.,,.,.,\n,.,@,.,>,U,\n,,,,,,",
+        ",,,,,,\n,L,.,.,@,.,\n,,,,,,\n,.,.,.,.,.,\n,.,@,.,>,U,\n,,,,,,",
+        "L,.,,@,\n,,,,\n,@,,>,U",
         "\"L\", \".\", \".\", \"@\", \".\"\n., ., ., ., .\n., @, ., >, U",
         "L . . @ .\n. . . . .\n. @ . > U",
     ];
     for sheet in sheets {
         sandbox.write("a.csv", utf16(sheet)).write("b.toml", "floor.map = 'a.csv'");
         assert_eq!([hash("a.csv"), hash("b.toml")], [hash("a.map"), hash("a.map")], "{sheet}");
+        assert_eq!(sandbox.ok("run a.csv --duration 1").stderr, "");
     }
+    sandbox.write("a.map", "L@.\n..U\n...").write("a.csv", "L,@,\n,,U\n,,");
+    assert_eq!(hash("a.csv"), hash("a.map"));
+    assert!(
+        sandbox.ok("run a.csv --duration 1").stderr.contains("a.csv has an empty row or column at its edge")
+    );
 }
 
 #[test]

@@ -3,10 +3,12 @@
 //! A robot takes the cheapest open task, or one that another robot is on its way to if the two gain by it
 //! together. The other then chooses in the same way. Robots on their way take turns to choose afresh.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Offer;
-use crate::floor::{Cell, DistanceTables, Grid};
+use crate::floor::{Cell, DistanceTable, DistanceTables, Grid};
 use crate::planning::assignment::Match;
 
 /// What each robot that is coming to a pickup adds to it.
@@ -29,6 +31,8 @@ struct Pile {
     /// The robots on their way here.
     coming: u32,
     tasks: Vec<usize>,
+    /// Held once it has been needed. On a large floor it would otherwise be dropped and built again many times.
+    table: Option<Arc<DistanceTable>>,
 }
 
 impl Pile {
@@ -109,8 +113,9 @@ fn beeline(a: (u32, u32), b: (u32, u32)) -> f32 {
 impl Market<'_> {
     fn approach(&mut self, robot: usize, task: usize) -> f32 {
         let offer = self.offers[task];
+        let table = &mut self.piles[self.pile_at[&offer.pickup]].table;
         offer.approach(
-            &self.tables.to(self.grid, offer.pickup),
+            table.get_or_insert_with(|| self.tables.to(self.grid, offer.pickup)),
             self.robots[robot],
             robot == task && robot < self.held,
         )
@@ -129,6 +134,7 @@ impl Market<'_> {
                 cheapest: f32::INFINITY,
                 coming: 0,
                 tasks: Vec::new(),
+                table: None,
             });
             self.piles.len() - 1
         });
