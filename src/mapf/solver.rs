@@ -14,7 +14,7 @@ pub(crate) trait Solver: Send + Sync {
 }
 
 /// Settings that some solvers heed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct SolverOptions {
     pub(crate) seed: u64,
     /// How many times the least cost a bounded solver's plan may cost; at least 1.

@@ -8,13 +8,13 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use super::solves::Solves;
 use super::trial::{self, Instance, SOLVE_COLUMNS};
-use crate::experiment::one_shot::{Limits, solver_named};
 use crate::formats::table::{cell, row_of};
-use crate::formats::{Document, Override, ScenarioFile, Text, builtin, map, scen};
+use crate::formats::{Document, Override, ScenarioFile, Text, builtin};
 use crate::mapf::SolverOptions;
 use crate::planning::Planners;
-use crate::scenario::{InputError, MEMORY_GB, check_tables, within};
+use crate::scenario::{InputError, within};
 use crate::sim::{StateHash, Summary};
 
 /// A sweep keeps 24 bytes for each run in memory.
@@ -33,21 +33,8 @@ struct Part {
     timeout_s: Option<f64>,
     vary: Table,
     set: Table,
-    solve: Option<SolvePart>,
+    solve: Option<Solves>,
     also: Vec<Part>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SolvePart {
-    map: String,
-    scens: Vec<String>,
-    solvers: Vec<String>,
-    agents: Vec<usize>,
-    suboptimality: Option<f64>,
-    time_limit_s: Option<f64>,
-    budget: Option<u64>,
-    memory_gb: Option<f64>,
 }
 
 /// A product of lists.
@@ -168,9 +155,19 @@ impl Experiment {
             });
         }
         distinct(&format!("{prefix}scenarios"), &names)?;
-        part.solve.as_ref().map_or(Ok(()), |solve| {
-            self.add_solves(solve, &format!("{prefix}solve"), (seeds, timeout_s), folder)
-        })
+        let Some(solves @ Solves { solvers, agents, .. }) = &part.solve else { return Ok(()) };
+        let seeds = if seeds.is_empty() { &[SolverOptions::default().seed as u32] } else { seeds };
+        for instance in
+            solves.instances(&format!("{prefix}solve"), timeout_s, folder, &mut self.fingerprint)?
+        {
+            self.blocks.push(Block::Solves {
+                instance,
+                solvers: solvers.clone(),
+                agents: agents.clone(),
+                seeds: seeds.to_vec(),
+            });
+        }
+        Ok(())
     }
 
     fn axes(&self, part: &Part, prefix: &str, seeds: &[u32]) -> Result<Vec<Vec<Override>>, InputError> {
@@ -213,59 +210,6 @@ impl Experiment {
                 .collect())
         };
         lists.into_iter().map(axis).collect()
-    }
-
-    fn add_solves(
-        &mut self,
-        part: &SolvePart,
-        section: &str,
-        (seeds, timeout_s): (&[u32], Option<f64>),
-        folder: &Path,
-    ) -> Result<(), InputError> {
-        let key = |name: &str| format!("{section}.{name}");
-        within(&key("suboptimality"), part.suboptimality, &(1.0..=1000.0))?;
-        within(&key("time_limit_s"), part.time_limit_s, &(0.0001..=1e9))?;
-        part.agents
-            .iter()
-            .try_for_each(|&agents| within(&key("agents"), Some(agents as f64), &(1.0..=1e6)))?;
-        part.solvers.iter().try_for_each(|name| {
-            solver_named(name).map(drop).map_err(|error| error.about_key(&key("solvers")))
-        })?;
-        distinct(&key("scens"), &part.scens)
-            .and(distinct(&key("solvers"), &part.solvers))
-            .and(distinct(&key("agents"), &part.agents))?;
-        let mut read = |name: &str, path: &str| {
-            let text = Text::read(&folder.join(path)).map_err(|error| error.about_key(&key(name)));
-            text.inspect(|text| self.fingerprint.add_bytes(text.content.as_bytes()))
-        };
-        let grid = Arc::new(map::read(&read("map", &part.map)?)?.drawing.grid);
-        let most_agents = part.agents.iter().copied().max().unwrap_or(0);
-        check_tables(&grid, most_agents, part.memory_gb.unwrap_or(MEMORY_GB), &key("memory_gb"))
-            .map_err(|error| error.about_key(&key("agents")))?;
-        let defaults = SolverOptions::default();
-        for path in &part.scens {
-            let instance = Instance {
-                name: Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-                routes: scen::agents(&read("scens", path)?, &grid, most_agents)?,
-                grid: grid.clone(),
-                options: SolverOptions {
-                    suboptimality: part.suboptimality.unwrap_or(defaults.suboptimality),
-                    ..defaults
-                },
-                limits: Limits {
-                    time: part.time_limit_s.or(timeout_s).map(Duration::from_secs_f64),
-                    work: part.budget,
-                },
-            };
-            let seeds = if seeds.is_empty() { vec![defaults.seed as u32] } else { seeds.to_vec() };
-            self.blocks.push(Block::Solves {
-                instance,
-                solvers: part.solvers.clone(),
-                agents: part.agents.clone(),
-                seeds,
-            });
-        }
-        Ok(())
     }
 
     /// Makes one run, and returns its cell for each column; `None` if it was stopped.
@@ -337,7 +281,7 @@ fn leaves(table: &Table) -> Vec<(String, &Value)> {
 }
 
 /// Runs that differ in nothing could not be told apart.
-fn distinct(key: &str, values: &[impl ToString]) -> Result<(), InputError> {
+pub(super) fn distinct(key: &str, values: &[impl ToString]) -> Result<(), InputError> {
     let mut seen = rustc_hash::FxHashSet::default();
     match values.iter().map(ToString::to_string).find(|value| !seen.insert(value.clone())) {
         Some(value) => {

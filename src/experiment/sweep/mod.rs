@@ -4,6 +4,7 @@ mod design;
 mod folder;
 mod journal;
 pub(crate) mod slurm;
+mod solves;
 mod trial;
 
 use std::num::NonZeroUsize;
