@@ -18,7 +18,7 @@ use crate::formats::FileError;
 const LONGEST_FRAME_S: f64 = 0.25;
 
 const SIDE_PANEL_WIDTH: f32 = 320.0;
-const INSPECTOR_HEIGHT: f32 = 150.0;
+const INSPECTOR_HEIGHT: f32 = 160.0;
 
 /// How the window opens.
 #[derive(Clone, Copy, Debug, Default)]

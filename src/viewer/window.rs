@@ -36,8 +36,9 @@ pub(crate) struct Window<'a> {
 
 #[derive(Debug)]
 pub(crate) enum WindowError {
+    NoDisplay,
     /// With the cause.
-    CannotOpen(String),
+    NoGraphics(String),
     Picture(OutputError),
 }
 
@@ -56,14 +57,14 @@ struct State {
 impl Window<'_> {
     /// Returns when the window is closed, with the screen as it then was.
     pub(crate) fn show(&self, screen: Screen) -> Result<Screen, WindowError> {
-        let mut app = self.open(&screen.title).map_err(WindowError::CannotOpen)?;
+        let mut app = self.open(&screen.title)?;
         let screenshot = self.screenshot.map(Path::to_owned);
         let shared =
             Shared(Rc::new(RefCell::new(State { screen, screenshot, settled_frames: 0, failure: None })));
         app.insert_non_send(shared.clone());
         let exit = app.run();
         drop(app);
-        let broken = || WindowError::CannotOpen("the graphics driver failed".to_owned());
+        let broken = || WindowError::NoGraphics("the graphics driver failed".to_owned());
         let State { screen, failure, .. } = Rc::into_inner(shared.0).ok_or_else(broken)?.into_inner();
         match failure {
             Some(failure) => Err(WindowError::Picture(failure)),
@@ -73,7 +74,7 @@ impl Window<'_> {
     }
 
     /// Bevy panics when it finds no display or no graphics driver. That becomes an error here.
-    fn open(&self, title: &str) -> Result<App, String> {
+    fn open(&self, title: &str) -> Result<App, WindowError> {
         let hook = panic::take_hook();
         panic::set_hook(Box::new(|_| {}));
         let opened = panic::catch_unwind(AssertUnwindSafe(|| self.build(title)));
@@ -82,12 +83,11 @@ impl Window<'_> {
             let message =
                 panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             match message.unwrap_or_default() {
-                message if message.contains("event loop") => "there is no display".to_owned(),
+                message if message.contains("event loop") => WindowError::NoDisplay,
                 message if message.contains("GPU") => {
-                    "there is no graphics driver (on Debian, mesa-vulkan-drivers draws in software)"
-                        .to_owned()
+                    WindowError::NoGraphics("there is no graphics driver".to_owned())
                 }
-                message => message.to_owned(),
+                message => WindowError::NoGraphics(message.to_owned()),
             }
         })
     }

@@ -16,7 +16,7 @@ const COLLISION: Colour = [0xff, 0x4d, 0x6d];
 
 /// The part of the window that shows floors, and the part that tells of the chosen robot or port.
 const FLOOR: [Xy; 2] = [(0, 80), (1115, 770)];
-const INSPECTOR: [Xy; 2] = [(1125, 660), (1440, 780)];
+const INSPECTOR: [Xy; 2] = [(1125, 630), (1440, 780)];
 const TIMELINE_Y: usize = 850;
 
 /// One robot. It drives 4 cells to the left by 4 s, loads until 6 s, and drives 9 cells to the right by 15 s.

@@ -21,23 +21,35 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
         console::print(benchmark::measure(screen, args.size))?;
         return Ok(Answer::Positive);
     }
-    let screen = match (Window { size: args.size, screenshot: args.screenshot.as_deref() }).show(screen) {
-        Ok(screen) => screen,
-        Err(WindowError::Picture(error)) => return Err(error.into()),
-        Err(WindowError::CannotOpen(cause)) => {
-            let picture = if args.screenshot.is_some() { "" } else { " --screenshot waresim.png" };
-            let fix = format!(
-                "use a desktop, or save a picture on a virtual display:\n    xvfb-run -a {}{picture}",
-                command_line()
-            );
-            return Err(InputError::new(format!("cannot open a window: {cause}"), fix).into());
-        }
-    };
+    let window = Window { size: args.size, screenshot: args.screenshot.as_deref() };
+    let screen = window.show(screen).map_err(|error| explain(error, args))?;
     for run in screen.finished_runs() {
         run.trouble().into_iter().for_each(console::note);
         run.result().map(console::print).transpose()?;
     }
     Ok(Answer::Positive)
+}
+
+fn explain(error: WindowError, args: &Args) -> Failure {
+    let (cause, fix) = match error {
+        WindowError::Picture(error) => return error.into(),
+        WindowError::NoDisplay => {
+            let picture = if args.screenshot.is_some() { "" } else { " --screenshot waresim.png" };
+            let advice = "use `waresim run` for the figures, or save a picture on a virtual display";
+            (
+                "there is no display".to_owned(),
+                format!("{advice}:\n    xvfb-run -a {}{picture}", command_line()),
+            )
+        }
+        WindowError::NoGraphics(cause) => {
+            let packages = "mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1";
+            (
+                cause,
+                format!("install a driver and X11's libraries; on Debian:\n    apt-get install {packages}"),
+            )
+        }
+    };
+    InputError::new(format!("cannot open a window: {cause}"), fix).into()
 }
 
 fn open(args: &Args, planners: &Planners) -> Result<Source, Failure> {

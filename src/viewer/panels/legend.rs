@@ -1,7 +1,9 @@
 //! What the colours mean, the choice of heat map, and the keys.
 
 use bevy_egui::egui::text::LayoutJob;
-use bevy_egui::egui::{FontId, Label, Mesh, Painter, Pos2, Rect, Sense, TextFormat, Ui, Vec2, pos2, vec2};
+use bevy_egui::egui::{
+    FontId, Label, Mesh, Painter, Pos2, Rect, RichText, Sense, TextFormat, Ui, Vec2, pos2, vec2,
+};
 
 use crate::floor::PortKind;
 use crate::formats::replay::MarkKind;
@@ -38,7 +40,7 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         } else {
             ui.separator();
         }
-        ui.weak("Heat");
+        ui.add_sized([32.0, ui.spacing().interact_size.y], Label::new(RichText::new("Heat").weak()));
         for (name, heat) in
             [("off", None), ("traffic", Some(Heat::Traffic)), ("waiting", Some(Heat::Waiting))]
         {
