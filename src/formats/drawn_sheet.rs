@@ -1,5 +1,6 @@
 //! Floors with a separator between their cells, such as one drawn in a spreadsheet and saved as CSV.
 
+use super::map::SYMBOLS;
 use super::sheet::{Record, Sheet};
 use super::text::Text;
 use crate::floor::Grid;
@@ -28,21 +29,9 @@ pub(super) struct Rows {
 
 /// The floor from a line on. `None` if its cells are not separated.
 pub(super) fn read(text: &Text, first_line: usize) -> Result<Option<Rows>, InputError> {
-    let records = |sheet: Sheet<'_>| -> Vec<Record> {
-        sheet.records().skip_while(|record| record.line < first_line).take(2).collect()
+    let Some(sheet) = Sheet::readings(text).find(|&sheet| separates_cells(sheet, first_line)) else {
+        return Ok(None);
     };
-    // Tabs or spaces round a row of characters do not make it a sheet.
-    let separates = |sheet: &Sheet| {
-        let first = records(*sheet);
-        let is_row = |record: &Record| {
-            let mut filled = record.cells.iter().filter(|cell| !cell.is_empty());
-            filled.next().is_some_and(|cell| cell.len() > 1 && word(cell).is_none())
-                && filled.next().is_none()
-        };
-        first.iter().any(|record| record.cells.len() > 1)
-            && (b",;".contains(&sheet.delimiter) || !first.iter().any(is_row))
-    };
-    let Some(sheet) = Sheet::readings(text).find(separates) else { return Ok(None) };
     let mut rows = Vec::new();
     for record in sheet.rows().skip_while(|record| record.line < first_line) {
         let symbols = record
@@ -60,7 +49,18 @@ pub(super) fn read(text: &Text, first_line: usize) -> Result<Option<Rows>, Input
     Ok(Some(without_margins(&rows).unwrap_or_else(|| with_empty_cells_free(rows))))
 }
 
-/// Where every cell is marked, free ones too, empty rows and the empty columns at the sides are no part of the floor.
+/// Tabs or spaces round a row of characters do not make it a sheet.
+fn separates_cells(sheet: Sheet, first_line: usize) -> bool {
+    let top: Vec<Record> = sheet.records().skip_while(|record| record.line < first_line).take(2).collect();
+    let is_whole_row = |record: &Record| {
+        let mut filled = record.cells.iter().filter(|cell| !cell.is_empty());
+        filled.next().is_some_and(|cell| cell.len() > 1 && word(cell).is_none()) && filled.next().is_none()
+    };
+    top.iter().any(|record| record.cells.len() > 1)
+        && (b",;".contains(&sheet.delimiter) || !top.iter().any(is_whole_row))
+}
+
+/// Where even the free cells are marked, empty rows and the empty columns at the sides are no part of the floor.
 fn without_margins(rows: &[(usize, String)]) -> Option<Rows> {
     let filled = rows.iter().filter(|(_, row)| !row.trim().is_empty());
     let margin = filled.clone().map(|(_, row)| row.len() - row.trim_start().len()).min()?;
@@ -95,15 +95,11 @@ fn symbol(cell: &str, x: usize) -> Result<char, InputError> {
     match cell.as_bytes() {
         [] => Ok(' '),
         _ if cell.parse::<f64>().is_ok() => Err(InputError::new(
-            format!("the `{cell}` in column {x} may mean a wall, a free cell or a label: tools number cells differently"),
+            format!("the `{cell}` in column {x} may mean a wall, a free cell or a label"),
             "use `@` for a wall, and `.` or nothing for a free cell; remove row and column labels",
         )),
         &[symbol] => Ok(symbol.into()),
-        _ => word(cell).ok_or_else(|| {
-            InputError::new(
-                format!("`{cell}` in column {x} is no kind of cell"),
-                "use `@` for a wall, `L` and `U` for ports, `>`, `<`, `^` or `v` for a lane, and `.` or nothing for a free cell",
-            )
-        }),
+        _ => word(cell)
+            .ok_or_else(|| InputError::new(format!("`{cell}` in column {x} is no kind of cell"), SYMBOLS)),
     }
 }

@@ -6,6 +6,10 @@ use super::text::{Line, Text};
 use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
 use crate::scenario::{InputError, Source};
 
+/// The fix for a cell that is none.
+pub(super) const SYMBOLS: &str =
+    "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, and `>`, `<`, `^` or `v` for a lane";
+
 /// A floor, with the number of the line on which each row stands if it was drawn.
 pub(crate) struct Map {
     pub(crate) drawing: Drawing,
@@ -78,7 +82,7 @@ fn moving_ai(text: &Text) -> Result<Map, InputError> {
     let map = match drawn_sheet::read(text, header_end + 1)? {
         Some(Rows { rows, has_empty_edge }) => Map {
             note: has_empty_edge.then(|| {
-                format!("{} has an empty row or column at its edge, which is taken for an aisle. If it is none, delete it", text.name)
+                format!("{} has an empty row or column at its edge, taken to be an aisle", text.name)
             }),
             ..from_owned_rows(text, &rows, width)?
         },
@@ -136,8 +140,11 @@ pub(super) fn from_rows<'a>(
         if let Some((x, symbol)) =
             row.text.char_indices().find(|&(x, _)| Square::of(row.text.as_bytes()[x]).is_none())
         {
-            let fix = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, and `>`, `<`, `^` or `v` for a lane";
-            return Err(text.error(row.number, format!("{symbol:?} at ({x}, {y}) is no kind of cell"), fix));
+            return Err(text.error(
+                row.number,
+                format!("{symbol:?} at ({x}, {y}) is no kind of cell"),
+                SYMBOLS,
+            ));
         }
         if row.text.len() != width {
             let cause = format!("row {y} has {} cells, but {promised} {width}", row.text.len());

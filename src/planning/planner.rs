@@ -94,7 +94,7 @@ pub enum Action {
     Move(Direction),
     /// Turn on the spot to face this way.
     Face(Direction),
-    /// Drive straight to a place off the grid. Only `rrt-star` does, since outside code cannot make a [`Spot`].
+    /// Drive straight to a place off the grid. Only `rrt-star` does, since outside code cannot make one.
     #[doc(hidden)]
     Drive(Spot),
 }

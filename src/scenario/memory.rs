@@ -44,7 +44,8 @@ pub(crate) fn check_tables(
     let (width, height) = (grid.width(), grid.height());
     Err(InputError::new(
         format!(
-            "distances on a floor of {width} × {height} to {goals} goals at a time need about {needed_gb:.1} GB, and {setting} is {memory_gb}"
+            "distances on a floor of {width} × {height} to {goals} goals at a time \
+             need about {needed_gb:.1} GB, and {setting} is {memory_gb}"
         ),
         format!(
             "use fewer robots or ports, or larger cells; or raise {setting} if the machine has that much"

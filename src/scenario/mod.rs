@@ -55,8 +55,8 @@ pub(crate) struct Attachment {
 }
 
 impl Scenario {
-    /// Checks settings that have passed [`Settings::check`] against the floor. Starts and tasks from files are added afterwards, since they
-    /// are checked against the floor.
+    /// Checks the floor, with settings that have passed [`Settings::check`]. Starts and tasks from files are
+    /// added afterwards, since they are checked against the floor.
     pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
         let floor = site::floor(&settings, drawing)?;
         let starts = site::starts(&settings, &floor)?;

@@ -5,6 +5,7 @@
 //! and can go back in time.
 
 pub(crate) mod benchmark;
+mod captions;
 mod floor;
 mod jam;
 mod job;

@@ -1,8 +1,6 @@
 //! Everything in the window: its state, its layout, and what commands do to it.
 
-use bevy_egui::egui::{
-    Align2, CentralPanel, Color32, FontId, Frame, Margin, Panel, Rect, ScrollArea, Ui, Vec2, pos2, vec2,
-};
+use bevy_egui::egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui, Vec2, vec2};
 
 use super::floor::{Heat, Pane, Selection, View};
 use super::job::Job;
@@ -11,7 +9,7 @@ use super::panels::{charts, inspector, legend, setup, timeline};
 use super::playhead::{Extent, Playhead};
 use super::run::Run;
 use super::source::{Setup, Source};
-use super::{jam, palette};
+use super::{captions, jam, palette};
 use crate::formats::FileError;
 
 /// After a pause this long, play goes on from where it was.
@@ -125,7 +123,7 @@ impl Screen {
         match self.restart.poll() {
             Some(Ok(runs)) => {
                 (self.panes, self.focus, self.notice) = (runs.into_iter().map(Pane::new).collect(), 0, None);
-                self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START };
+                self.rewind();
             }
             Some(Err(error)) => self.notice = Some(error.to_string()),
             None => {}
@@ -137,13 +135,13 @@ impl Screen {
             player.seek(self.playhead.shown_s(extent));
         }
         if self.finds_jam && self.has_arrived() && self.view.camera.has_been_used() {
-            self.finds_jam = !self.obey(Command::FindJam);
+            self.finds_jam = false;
+            self.find_jam();
         }
-        if let (true, Some(Selection::Robot(robot))) = (self.view.follows, self.view.selection) {
-            self.panes[self.focus]
-                .player
-                .figure(robot)
-                .inspect(|figure| self.view.camera.look_at(figure.centre));
+        if let Some(Selection::Robot(robot)) = self.view.selection.filter(|_| self.view.follows)
+            && let Some(figure) = self.panes[self.focus].player.figure(robot)
+        {
+            self.view.camera.look_at(figure.centre);
         }
         extent
     }
@@ -179,34 +177,20 @@ impl Screen {
     }
 
     fn show_floors(&mut self, ui: &mut Ui, hottest: f32) {
-        let (whole, count, is_behind) = (ui.max_rect(), self.panes.len(), !self.has_arrived());
-        let is_waiting =
-            is_behind || (self.playhead.is_playing && self.playhead.wanted_s >= self.extent().ready_s);
-        for (side, rect) in split(whole, count, self.panes[0].size()).enumerate() {
+        let is_starved = self.playhead.is_playing && self.playhead.wanted_s >= self.extent().ready_s;
+        let (count, wants_more) = (self.panes.len(), is_starved || !self.has_arrived());
+        for (side, rect) in split(ui.max_rect(), count, self.panes[0].size()).enumerate() {
             let pane = &mut self.panes[side];
             if pane.show(ui, rect, &mut self.view, hottest) {
                 self.focus = side;
             }
-            let (run, is_last) = (&pane.player.run, pane.player.time_s() >= pane.player.run.ready_s());
-            let ending = || {
-                let hash = || {
-                    Some(format!(
-                        "Finished, with state hash {}",
-                        run.replay.index().summary.as_ref()?.state_hash
-                    ))
-                };
-                run.trouble()
-                    .map(|trouble| (trouble, palette::COLLISION))
-                    .or_else(|| Some((hash()?, palette::FAINT_TEXT)))
-            };
-            let lines = [
-                (count > 1).then(|| (run.name.clone(), palette::RUNS[side])),
-                (is_last && is_waiting && !run.has_ended())
-                    .then(|| ("Simulating…".to_owned(), palette::FAINT_TEXT)),
-                is_last.then(ending).flatten(),
-                self.notice.clone().filter(|_| side == 0).map(|notice| (notice, palette::LADEN)),
-            ];
-            paint_captions(ui, rect, lines.into_iter().flatten());
+            let name = (count > 1).then(|| (pane.player.run.name.clone(), palette::RUNS[side]));
+            let notice = self.notice.clone().filter(|_| side == 0).map(|notice| (notice, palette::LADEN));
+            captions::paint(
+                ui,
+                rect,
+                [name, captions::status(&pane.player, wants_more), notice].into_iter().flatten(),
+            );
         }
     }
 
@@ -231,22 +215,31 @@ impl Screen {
             Command::Follow => view.follows = !view.follows,
             Command::Select(selection) => (view.selection, self.notice) = (selection, None),
             Command::Bare => self.is_bare = !self.is_bare,
-            Command::FindJam => {
-                let player = &self.panes[self.focus].player;
-                let head = jam::worst(player.frame());
-                head.and_then(|head| player.figure(head))
-                    .inspect(|figure| view.camera.close_in(figure.centre));
-                (view.selection, self.playhead.is_playing) =
-                    (head.map(Selection::Robot), self.playhead.is_playing && head.is_none());
-                self.notice = head.is_none().then(|| "No robot is waiting for another.".to_owned());
-            }
+            Command::FindJam => self.find_jam(),
             Command::Restart => match self.setup.clone() {
                 Some(setup) => self.restart = Job::start(move || setup.restart()),
-                None => self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START },
+                None => self.rewind(),
             },
             Command::SavePicture | Command::Quit => return false,
         }
         true
+    }
+
+    fn find_jam(&mut self) {
+        let player = &self.panes[self.focus].player;
+        let Some((head, figure)) =
+            jam::worst(player.frame()).and_then(|head| Some((head, player.figure(head)?)))
+        else {
+            self.notice = Some("No robot is waiting for another.".to_owned());
+            return;
+        };
+        self.view.camera.close_in(figure.centre);
+        (self.view.selection, self.playhead.is_playing, self.notice) =
+            (Some(Selection::Robot(head)), false, None);
+    }
+
+    fn rewind(&mut self) {
+        self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START };
     }
 }
 
@@ -260,19 +253,4 @@ fn split(whole: Rect, count: usize, floor: Vec2) -> impl Iterator<Item = Rect> {
         (below, Vec2::Y)
     };
     (0..count).map(move |part| Rect::from_min_size(whole.min + size * way * part as f32, size).shrink(1.0))
-}
-
-/// Texts along a pane's top edge. One that does not fit there goes below.
-fn paint_captions(ui: &Ui, pane: Rect, lines: impl Iterator<Item = (String, Color32)>) {
-    let (painter, mut at) = (ui.painter_at(pane), pane.min + vec2(20.0, 4.0));
-    for (text, colour) in lines {
-        let galley = painter.layout(text, FontId::proportional(14.0), colour, pane.width() - 40.0);
-        if at.x + galley.size().x > pane.right() {
-            at = pos2(pane.left() + 20.0, at.y + 22.0);
-        }
-        let rect = Align2::LEFT_TOP.anchor_size(at, galley.size());
-        painter.rect_filled(rect.expand2(vec2(6.0, 2.0)), 4.0, palette::BACKDROP.gamma_multiply(0.9));
-        painter.galley(at, galley, colour);
-        at = pos2(rect.right() + 16.0, rect.bottom() - 16.0);
-    }
 }

@@ -1,0 +1,40 @@
+//! The few words above a floor: which run it is, and how that stands.
+
+use bevy_egui::egui::{Align2, Color32, FontId, Rect, Ui, pos2, vec2};
+
+use super::palette;
+use super::player::Player;
+
+pub(super) type Caption = (String, Color32);
+
+/// Only the last frame so far has one. `wants_more` is whether the playhead would go on if it could.
+pub(super) fn status(player: &Player, wants_more: bool) -> Option<Caption> {
+    let run = &player.run;
+    if !player.is_at_end() {
+        let is_waiting = wants_more && player.time_s() >= run.ready_s();
+        return is_waiting.then(|| ("Simulating…".to_owned(), palette::FAINT_TEXT));
+    }
+    if let Some(trouble) = run.trouble() {
+        return Some((trouble, palette::COLLISION));
+    }
+    let hash = run.replay.index().summary.as_ref()?.state_hash.clone();
+    Some((format!("Finished, with state hash {hash}"), palette::FAINT_TEXT))
+}
+
+/// Along a pane's top edge. One that does not fit there goes below.
+pub(super) fn paint(ui: &Ui, pane: Rect, captions: impl Iterator<Item = Caption>) {
+    const MARGIN: f32 = 20.0;
+    let (painter, mut at) = (ui.painter_at(pane), pane.min + vec2(MARGIN, 4.0));
+    let mut next_line = at;
+    for (text, colour) in captions {
+        let galley = painter.layout(text, FontId::proportional(14.0), colour, pane.width() - 2.0 * MARGIN);
+        if at.x + galley.size().x > pane.right() {
+            at = next_line;
+        }
+        let rect = Align2::LEFT_TOP.anchor_size(at, galley.size());
+        painter.rect_filled(rect.expand2(vec2(6.0, 2.0)), 4.0, palette::BACKDROP.gamma_multiply(0.9));
+        painter.galley(at, galley, colour);
+        at = pos2(rect.right() + 16.0, rect.top());
+        next_line.y = next_line.y.max(rect.bottom() + 6.0);
+    }
+}
