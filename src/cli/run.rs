@@ -56,7 +56,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     }
     let file = args.changes.open(&args.scenario)?;
     let scenario = file.scenario()?;
-    scenario.note.iter().for_each(|note| console::note(format_args!("note: {note}")));
+    scenario.notes.iter().for_each(|note| console::note(format_args!("note: {note}")));
     if args.export_lorr.is_some() {
         LorrExport::check(&scenario)?;
     }

@@ -122,7 +122,11 @@ impl ScenarioFile {
             };
             scenario.orders = orders?.into();
         }
-        (scenario.attachments, scenario.note) = (attachments, note);
+        let first_s = scenario.orders.first().map(|order| order.released_s);
+        let late = first_s.filter(|&first_s| first_s >= scenario.settings.duration_s);
+        let late =
+            late.map(|first_s| format!("the first order is released at {first_s} s, after the run's end"));
+        (scenario.attachments, scenario.notes) = (attachments, note.into_iter().chain(late).collect());
         scenario.check_memory().map_err(|error| self.locate(error))?;
         Ok(scenario)
     }

@@ -1,5 +1,7 @@
 //! A column of times: seconds, clock times or ISO timestamps.
 
+use std::ops::Range;
+
 use jiff::civil::{self, DateTime, Time};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
@@ -8,6 +10,9 @@ use super::sheet::is_grouped;
 use crate::scenario::InputError;
 
 const HALF_A_DAY_S: f64 = 43_200.0;
+
+/// The years 2000 to 2099, as spreadsheets number their days.
+const SERIAL_DAYS: Range<f64> = 36_526.0..73_051.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -59,6 +64,15 @@ impl Times {
             return Err(refuse(
                 "may have a thousands separator",
                 "use one decimal mark throughout, and no thousands separator",
+            ));
+        }
+        // Nobody gives seconds this finely, and a day's fraction needs it. Smaller times show that these are seconds.
+        let is_fine = written.split(['.', ',']).nth(1).is_some_and(|decimals| decimals.len() > 3);
+        let is_serial = |time: &SignedDuration| SERIAL_DAYS.contains(&time.as_secs_f64());
+        if kind == Kind::Seconds && is_fine && is_serial(&time) && self.times.iter().all(is_serial) {
+            return Err(refuse(
+                "may be a spreadsheet's date, in days",
+                "format the column as dates, or round seconds to three decimals",
             ));
         }
         if kind == Kind::Clock
@@ -122,12 +136,18 @@ mod tests {
     }
 
     #[test]
+    fn seconds_that_only_pass_through_the_range_of_dates_are_seconds() {
+        assert_eq!(read(b',', ["5", "46053.0625"]), Ok(vec![5.0, 46_053.062_5]));
+    }
+
+    #[test]
     fn an_ambiguous_column_is_refused() {
         for column in [
             ["0", "1,234"],
             ["1,5", "1.234"],
             ["23:59", "00:01"],
             ["5", "08:00"],
+            ["46053.33333", "46053.33356"],
             ["0", "-1"],
             ["0", "01/02/2026"],
         ] {

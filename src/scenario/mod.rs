@@ -36,7 +36,7 @@ pub struct Scenario {
     /// The files that the settings name, as they were read, so that a run folder can keep them.
     pub(crate) attachments: Vec<Attachment>,
     /// What the user should know of how its files were read.
-    pub(crate) note: Option<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 /// A task from a file.
@@ -70,7 +70,7 @@ impl Scenario {
             orders: Arc::default(),
             port_weights,
             attachments: Vec::new(),
-            note: None,
+            notes: Vec::new(),
         })
     }
 }

@@ -51,6 +51,13 @@ fn a_wrong_order_is_refused_with_its_line() {
 }
 
 #[test]
+fn orders_that_all_come_after_the_end_get_a_note() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", SCENARIO).write("orders.csv", "time,from,to\n1769846400,L0,U0");
+    assert!(sandbox.ok("run a.toml").stderr.contains("released at 1769846400 s, after the run's end"));
+}
+
+#[test]
 fn the_median_and_95th_percentile_are_those_of_the_packages() {
     let sandbox = Sandbox::new();
     let summary = sandbox
