@@ -3,15 +3,12 @@
 use std::path::Path;
 
 use super::sweep::is_result_column;
-use crate::formats::run_folder::{SUMMARY, read_table};
+use crate::formats::run_folder::{SUMMARY, read_summary};
 use crate::formats::table::{Row, cell};
 use crate::scenario::{InputError, Place};
 
 /// What tells one run from another in any folder.
 pub(crate) const IDENTITY: [&str; 4] = ["scenario", "planner", "robots", "seed"];
-
-/// The columns that hold names of ours, which are read in any letter case.
-const NAMES: [&str; 5] = ["planner", "controller", "solver", "status", "bottleneck"];
 
 /// The columns that are read as numbers.
 const NUMBERS: [&str; 6] = ["robots", "ppm", "collisions", "wall_collisions", "sum_of_costs", "runtime_s"];
@@ -31,15 +28,7 @@ impl Results {
             ));
         }
         super::sweep::check_format(folder)?;
-        let mut rows = read_table(folder, SUMMARY)?;
-        for (column, cell) in rows.iter_mut().flatten() {
-            match column.as_str() {
-                name if NAMES.contains(&name) => cell.make_ascii_lowercase(),
-                // As pandas writes whole numbers in a column with gaps.
-                "robots" | "seed" => cell.truncate(cell.strip_suffix(".0").unwrap_or(cell).len()),
-                _ => {}
-            }
-        }
+        let rows = read_summary(folder)?;
         let first =
             rows.first().ok_or_else(|| refuse("the table has no rows".to_owned(), "finish the sweep"))?;
         if let Some(column) = IDENTITY.iter().find(|column| cell(first, column).is_none()) {

@@ -173,7 +173,7 @@ impl StoredRun {
             return Err(not_a_run("there is no run.toml here"));
         }
         let inputs = ScenarioFile::open(&folder.join(INPUTS))?;
-        let summary = read_table(folder, SUMMARY)?.into_iter().next().unwrap_or_default();
+        let summary = read_summary(folder)?.into_iter().next().unwrap_or_default();
         if cell(&summary, "state_hash").is_none() {
             return Err(not_a_run("summary.csv holds no run"));
         }
@@ -183,11 +183,26 @@ impl StoredRun {
     /// A repeat is over once it has reached this time: where the run was interrupted, or else never.
     pub(crate) fn cut_off_s(&self) -> f64 {
         const ROUNDING_S: f64 = 1e-6;
-        let time_s = cell(&self.summary, "sim_time_s").filter(|_| {
-            cell(&self.summary, "status").is_some_and(|status| status.eq_ignore_ascii_case("partial"))
-        });
+        let time_s =
+            cell(&self.summary, "sim_time_s").filter(|_| cell(&self.summary, "status") == Some("partial"));
         time_s.and_then(|time_s| time_s.parse().ok()).unwrap_or(f64::INFINITY) - ROUNDING_S
     }
+}
+
+/// A run's or a sweep's `summary.csv`, with our names and whole numbers as we write them.
+pub(crate) fn read_summary(folder: &Path) -> Result<Vec<Row>, InputError> {
+    let mut rows = read_table(folder, SUMMARY)?;
+    for (column, cell) in rows.iter_mut().flatten() {
+        match column.as_str() {
+            "planner" | "controller" | "solver" | "status" | "bottleneck" | "state_hash" => {
+                cell.make_ascii_lowercase()
+            }
+            // As pandas writes whole numbers in a column with gaps.
+            "robots" | "seed" => cell.truncate(cell.strip_suffix(".0").unwrap_or(cell).len()),
+            _ => {}
+        }
+    }
+    Ok(rows)
 }
 
 /// One of a folder's tables.

@@ -98,12 +98,7 @@ pub(crate) fn groups(text: &Text, grid: &Grid, count: usize, size: usize) -> Res
 fn row(line: Line, grid: &Grid) -> Result<ScenRow, InputError> {
     let layout = "write bucket, map, width, height, start x, start y, goal x, goal y and distance";
     // A comma is a decimal mark, unless nothing else separates the fields.
-    let fields: Vec<&str> = line
-        .text
-        .split([' ', '\t', ';'])
-        .map(|field| field.trim_matches('"'))
-        .filter(|field| !field.is_empty())
-        .collect();
+    let fields: Vec<&str> = line.words_between(";").collect();
     let fields = if fields.len() < 8 || fields[0].contains(',') { line.words().collect() } else { fields };
     // The map's name may hold spaces, and the distance may be left out.
     let after_name =

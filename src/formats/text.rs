@@ -95,7 +95,12 @@ impl Text {
 impl<'a> Line<'a> {
     /// Split at whatever separates them: white space, commas or semicolons.
     pub(super) fn words(self) -> impl Iterator<Item = &'a str> {
-        let words = self.text.split(|c: char| c.is_whitespace() || ",;".contains(c));
+        self.words_between(",;")
+    }
+
+    /// Split at white space, and at each of `marks`.
+    pub(super) fn words_between(self, marks: &'static str) -> impl Iterator<Item = &'a str> {
+        let words = self.text.split(move |c: char| c.is_whitespace() || marks.contains(c));
         words.map(|word| word.trim_matches('"')).filter(|word| !word.is_empty())
     }
 }

@@ -46,8 +46,7 @@ impl Source {
         versus: Option<&str>,
     ) -> Result<Self, FileError> {
         let (title, setup) = Setup::new(file, planners, versus)?;
-        let runs = [Some(setup.simulate(&[], WHOLE)?), setup.rival(&[])?];
-        Ok(Self { title, runs: runs.into_iter().flatten().collect(), setup: Some(setup) })
+        Ok(Self { title, runs: setup.start(&[])?, setup: Some(setup) })
     }
 
     /// Plays the folder's replay, or if it has none, simulates the run again.
@@ -62,7 +61,7 @@ impl Source {
             true => Run::recorded(&stored.inputs.scenario()?, &replay)?,
             false => setup.simulate(&[], stored.cut_off_s())?,
         };
-        run.stored_hash = cell(&stored.summary, "state_hash").map(str::to_lowercase);
+        run.stored_hash = cell(&stored.summary, "state_hash").map(str::to_owned);
         Ok(Self { title, runs: [run].into_iter().chain(setup.rival(&[])?).collect(), setup: Some(setup) })
     }
 
@@ -99,7 +98,11 @@ impl Setup {
             Override::new("fleet.robots", *robots, "Robots"),
             Override::new("seed", *seed, "Seed"),
         ];
-        Ok([self.simulate(&changes, WHOLE)?].into_iter().chain(self.rival(&changes)?).collect())
+        self.start(&changes)
+    }
+
+    fn start(&self, changes: &[Override]) -> Result<Vec<Run>, FileError> {
+        Ok([self.simulate(changes, WHOLE)?].into_iter().chain(self.rival(changes)?).collect())
     }
 
     fn rival(&self, changes: &[Override]) -> Result<Option<Run>, FileError> {

@@ -19,6 +19,7 @@ use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContext
 use super::keys::Command;
 use super::palette;
 use super::screen::Screen;
+use crate::experiment::panics;
 use crate::formats::{Output, OutputError};
 
 /// With no input and nothing playing, the window looks this often for news from the simulation.
@@ -79,16 +80,12 @@ impl Window<'_> {
         panic::set_hook(Box::new(|_| {}));
         let opened = panic::catch_unwind(AssertUnwindSafe(|| self.build(title)));
         panic::set_hook(hook);
-        opened.map_err(|panic| {
-            let message =
-                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            match message.unwrap_or_default() {
-                message if message.contains("event loop") => WindowError::NoDisplay,
-                message if message.contains("GPU") => {
-                    WindowError::NoGraphics("there is no graphics driver".to_owned())
-                }
-                message => WindowError::NoGraphics(message.to_owned()),
+        opened.map_err(|panic| match panics::message(&*panic) {
+            message if message.contains("event loop") => WindowError::NoDisplay,
+            message if message.contains("GPU") => {
+                WindowError::NoGraphics("there is no graphics driver".to_owned())
             }
+            message => WindowError::NoGraphics(message.to_owned()),
         })
     }
 

@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use crate::experiment::one_shot::{Limits, attempt};
+use crate::experiment::panics;
 use crate::floor::{Cell, Grid};
 use crate::formats::table::{Row, row_of};
 use crate::formats::{Override, ScenarioFile};
@@ -59,11 +60,7 @@ fn or_failure(identity: [&str; 4], make: impl FnOnce() -> Result<Row, InputError
     let mut row = match catch_unwind(AssertUnwindSafe(make)) {
         Ok(Ok(row)) => row,
         Ok(Err(error)) => failure(error.cause()),
-        Err(panic) => {
-            let message =
-                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            failure(&format!("panicked: {}", message.unwrap_or_default()))
-        }
+        Err(panic) => failure(&format!("panicked: {}", panics::message(&*panic))),
     };
     let [scenario, planner, robots, seed] = identity;
     row.extend(cells([("scenario", scenario), ("planner", planner), ("robots", robots), ("seed", seed)]));

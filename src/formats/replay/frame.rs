@@ -118,6 +118,11 @@ impl Frame {
         (0..self.robots.len() as u32).map(RobotId).filter_map(|robot| Some((robot, self.robot(robot)?)))
     }
 
+    /// How many robots are blocked or queueing.
+    pub(crate) fn waiting(&self) -> usize {
+        self.robots().filter(|(_, robot)| robot.activity.is_waiting()).count()
+    }
+
     /// For each port, the stays that it has served and their time.
     pub(super) fn set_ports(&mut self, service: &[(u64, f64)]) {
         for (row, &(served, busy_s)) in self.ports.iter_mut().zip(service) {
@@ -179,18 +184,10 @@ impl Totals {
     pub(super) const BYTES: usize = 8 * Self::WORDS;
 
     fn to_words(self) -> [u64; Self::WORDS] {
-        let Tally {
-            time_s,
-            delivered,
-            measured_s,
-            packages,
-            collisions,
-            wall_collisions,
-            planner_time_s,
-            fallbacks,
-        } = self.tally;
+        let Self { tally, waited_s } = self;
         let [time, measured, planner, waited] =
-            [time_s, measured_s, planner_time_s, self.waited_s].map(f64::to_bits);
+            [tally.time_s, tally.measured_s, tally.planner_time_s, waited_s].map(f64::to_bits);
+        let Tally { delivered, packages, collisions, wall_collisions, fallbacks, .. } = tally;
         [time, measured, planner, waited, delivered, packages, collisions, wall_collisions, fallbacks]
     }
 

@@ -24,9 +24,8 @@ impl Encoder {
 
     /// The record of [`Self::frame`], once its time in the totals and its robots are set.
     pub(crate) fn encode(&mut self) -> &[u8] {
-        let waiting = self.frame.robots().filter(|(_, robot)| robot.activity.is_waiting()).count();
         let tick_s = self.frame.totals.tally.time_s - self.before.totals.tally.time_s;
-        self.frame.totals.waited_s += tick_s * waiting as f64 / self.frame.robot_count() as f64;
+        self.frame.totals.waited_s += tick_s * self.frame.waiting() as f64 / self.frame.robot_count() as f64;
         if self.written.is_multiple_of(KEY_PERIOD) {
             self.before.clear();
         }

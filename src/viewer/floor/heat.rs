@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bevy_egui::egui::{Color32, ColorImage, Painter, Pos2, Rect, TextureHandle, TextureOptions};
+use bevy_egui::egui::{
+    Color32, ColorImage, Painter, Pos2, Rect, TextureFilter, TextureHandle, TextureOptions,
+};
 
 use super::camera::Lens;
 use super::ground::WHOLE_TEXTURE;
@@ -46,7 +48,6 @@ struct Request {
 
 /// For each square of cells, the mean number of robots in a cell.
 struct Shares {
-    heat: Heat,
     size: [usize; 2],
     cells_a_side: u32,
     shares: Vec<f32>,
@@ -54,11 +55,20 @@ struct Shares {
     top: f32,
 }
 
+/// What a picture of [`Shares`] stands for.
+#[derive(Clone, Copy)]
+struct Key {
+    heat: Heat,
+    cells_a_side: u32,
+    /// The top of the scale that it would choose alone, and of the one that it is drawn to.
+    own_top: f32,
+    top: f32,
+}
+
 pub(in crate::viewer) struct HeatMap {
-    job: Job<(Shares, f32, ColorImage)>,
+    job: Job<(Key, ColorImage)>,
     asked: Option<(Request, Instant)>,
-    /// With the top of the scale that it is drawn to.
-    shown: Option<(Shares, f32, TextureHandle)>,
+    shown: Option<(Key, TextureHandle)>,
     is_stale: bool,
 }
 
@@ -71,7 +81,7 @@ impl Default for HeatMap {
 impl HeatMap {
     /// The top of the scale that this map would choose.
     pub(in crate::viewer) fn top(&self) -> f32 {
-        self.shown.as_ref().map_or(0.0, |(shares, ..)| shares.top)
+        self.shown.as_ref().map_or(0.0, |(key, _)| key.own_top)
     }
 
     pub(super) fn is_settling(&self) -> bool {
@@ -94,7 +104,7 @@ impl HeatMap {
             frames: if span == HeatSpan::SoFar { 0 } else { now.saturating_sub(minute) }..=now,
         };
         self.is_stale = self.asked.as_ref().is_none_or(|(asked, ..)| *asked != request)
-            || self.shown.as_ref().is_some_and(|&(_, top, _)| top != hottest);
+            || self.shown.as_ref().is_some_and(|(key, _)| key.top != hottest);
         let is_due =
             self.asked.as_ref().is_none_or(|(asked, when)| asked.heat != heat || when.elapsed() >= PERIOD);
         if self.is_stale && is_due && !self.job.is_running() {
@@ -106,27 +116,16 @@ impl HeatMap {
             self.job = Job::start(move || {
                 let shares = Shares::sum(&replay, size, &request);
                 let top = shares.top.max(least_top);
-                let image = shares.draw(top);
-                (shares, top, image)
+                (Key { heat, cells_a_side: shares.cells_a_side, own_top: shares.top, top }, shares.draw(top))
             });
         }
-        if let Some((shares, top, image)) = self.job.poll() {
-            self.shown = Some((
-                shares,
-                top,
-                painter.ctx().load_texture(
-                    "heat",
-                    image,
-                    TextureOptions {
-                        magnification: TextureOptions::NEAREST.magnification,
-                        ..TextureOptions::LINEAR
-                    },
-                ),
-            ));
+        if let Some((key, image)) = self.job.poll() {
+            let filter = TextureOptions { magnification: TextureFilter::Nearest, ..TextureOptions::LINEAR };
+            self.shown = Some((key, painter.ctx().load_texture("heat", image, filter)));
             self.is_stale = true;
         }
-        if let Some((shares, _, texture)) = self.shown.as_ref().filter(|(shares, ..)| shares.heat == heat) {
-            let cells = Rect::from_min_size(Pos2::ZERO, texture.size_vec2() * shares.cells_a_side as f32);
+        if let Some((key, texture)) = self.shown.as_ref().filter(|(key, _)| key.heat == heat) {
+            let cells = Rect::from_min_size(Pos2::ZERO, texture.size_vec2() * key.cells_a_side as f32);
             painter.image(texture.id(), lens.rect(cells), WHOLE_TEXTURE, Color32::WHITE);
         }
     }
@@ -159,7 +158,7 @@ impl Shares {
         let mut used: Vec<f32> = shares.iter().copied().filter(|&share| share > 0.0).collect();
         let rank = used.len() - used.len().div_ceil(200);
         let top = if used.is_empty() { 0.0 } else { *used.select_nth_unstable_by(rank, f32::total_cmp).1 };
-        Self { heat: *heat, size, cells_a_side, shares, top }
+        Self { size, cells_a_side, shares, top }
     }
 
     fn draw(&self, top: f32) -> ColorImage {

@@ -35,8 +35,7 @@ pub(in crate::viewer) fn show_figures(ui: &mut Ui, panes: &[Pane]) {
             row("Packages", &|_, player| tally(player).packages.to_string().into());
         }
         row("Robots waiting", &|_, player| {
-            let waiting = player.frame().robots().filter(|(_, robot)| robot.activity.is_waiting()).count();
-            format!("{waiting} of {}", player.run.radii.len()).into()
+            format!("{} of {}", player.frame().waiting(), player.run.radii.len()).into()
         });
         row("Collisions", &|_, player| match (tally(player).collisions, tally(player).wall_collisions) {
             (0, 0) => "0".into(),
