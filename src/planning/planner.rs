@@ -65,6 +65,19 @@ pub trait Planner: Send + Sync {
     fn counters(&self) -> BTreeMap<String, u64> {
         BTreeMap::new()
     }
+
+    /// Whether the simulator may move stuck robots itself, so that they do not start where this planner left
+    /// them. Only built-in planners are told which robots those are.
+    #[doc(hidden)]
+    fn accepts_rescue(&self) -> bool {
+        false
+    }
+
+    /// If the planner keeps the queues at ports itself: for each robot, whether it is waiting for its turn.
+    #[doc(hidden)]
+    fn held_back(&self) -> Option<&[bool]> {
+        None
+    }
 }
 
 /// The fleet at one plan step, as it will stand once the moves planned so far are made.
@@ -81,6 +94,8 @@ pub struct Request<'a> {
     pub rings: bool,
     /// When the answer is due, if the user has set a time limit.
     pub deadline: Option<Instant>,
+    /// The robots whose routes a rescue has extended since the last step. See [`Planner::accepts_rescue`].
+    pub(crate) rescued: &'a [usize],
 }
 
 /// What one robot does in one plan step.

@@ -29,6 +29,8 @@ pub(super) struct Standing {
     pub(super) hold: Hold,
     /// It has come to a handover, and is waiting for its partner or driving up to it.
     pub(super) is_meeting: bool,
+    /// A planner that keeps its own queues has it wait for its turn.
+    pub(super) is_held_back: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -22,6 +22,8 @@ pub(super) struct Planning {
     pub(super) planner: Box<dyn Planner>,
     pub(super) time_limit: Option<Duration>,
     pub(super) step_began: Instant,
+    /// As in [`Request`].
+    pub(super) rescued: Vec<usize>,
 }
 
 /// A time limit covers the whole plan step, assignment included.
@@ -91,6 +93,11 @@ pub(super) fn brief_planner(
     }
 }
 
+/// Whether the planner leaves the queues at ports to the simulator.
+pub(super) fn leaves_queues(planning: Res<Planning>) -> bool {
+    planning.planner.held_back().is_none()
+}
+
 pub(super) fn plan(
     mut planning: ResMut<Planning>,
     mut actions: ResMut<Actions>,
@@ -105,7 +112,9 @@ pub(super) fn plan(
         return;
     }
     let started = Instant::now();
+    let rescued = std::mem::take(&mut planning.rescued);
     let request = Request {
+        rescued: &rescued,
         grid: &site.grid,
         agents: &briefing.0,
         step: clock.plan_step,
@@ -127,4 +136,11 @@ pub(super) fn plan(
         }
     }
     tally.time += started.elapsed();
+}
+
+pub(super) fn note_held_back(planning: Res<Planning>, mut robots: Query<(&RobotId, &mut Standing)>) {
+    let Some(held_back) = planning.planner.held_back() else { return };
+    for (robot, mut standing) in &mut robots {
+        standing.is_held_back = held_back[robot.index()];
+    }
 }

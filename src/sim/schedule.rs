@@ -51,10 +51,13 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
         (
             stalls::foresee_holdups.run_if(move || keeps_order),
             outlook::look_ahead,
-            (queues::join_queues, queues::call_forward).chain().run_if(move || may_wait),
+            (queues::join_queues, queues::call_forward.run_if(replan::leaves_queues))
+                .chain()
+                .run_if(move || may_wait),
             handover::arrange_meetings.run_if(move || has_handovers),
             replan::brief_planner,
             replan::plan,
+            replan::note_held_back,
         )
             .chain()
             .in_set(Replan),

@@ -179,5 +179,5 @@ fn planning(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
-    Ok(Planning { planner, time_limit, step_began: Instant::now() })
+    Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new() })
 }

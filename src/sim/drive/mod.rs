@@ -213,7 +213,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     }
 
     fn waiting(&self) -> Activity {
-        match (self.has_work(), self.robot.standing.is_queueing()) {
+        match (self.has_work(), self.robot.standing.is_queueing() || self.robot.standing.is_held_back) {
             (false, _) => Activity::Idle,
             (true, true) => Activity::Queueing,
             (true, false) => Activity::Blocked,
