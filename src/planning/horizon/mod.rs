@@ -192,6 +192,10 @@ fn is_near(&Request { grid, agents, .. }: &Request, robot: usize, others: &[usiz
 impl Planner for RollingHorizon {
     fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
         self.fallback.observe(request);
+        if !request.rescued.is_empty() {
+            // Any other robot's path may lead through a cell on which a rescued one now starts.
+            self.itineraries.fill(Itinerary::default());
+        }
         let mut effort = if self.fallback.is_active() { Effort::Followed } else { self.refresh(request) };
         if effort == Effort::FellBack || (!request.rings && has_ring(&self.itineraries)) {
             effort = Effort::FellBack;
@@ -207,6 +211,10 @@ impl Planner for RollingHorizon {
                 .for_each(|(itinerary, action)| *action = itinerary.next_action());
         }
         Ok(effort)
+    }
+
+    fn accepts_rescue(&self) -> bool {
+        true
     }
 
     fn counters(&self) -> BTreeMap<String, u64> {
