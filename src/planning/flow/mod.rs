@@ -117,6 +117,10 @@ impl Planner for Flow {
         Ok(Effort::Replanned)
     }
 
+    fn accepts_rescue(&self) -> bool {
+        true
+    }
+
     fn counters(&self) -> BTreeMap<String, u64> {
         let Guidance { charts, reroutes, .. } = self.guidance;
         let own = [("charts", charts), ("reroutes", reroutes), ("late_steps", self.late_steps)];
