@@ -12,6 +12,7 @@ mod planner;
 mod progress;
 mod registry;
 pub(crate) mod rematch;
+pub(crate) mod rescue;
 mod ring;
 mod rrt_star;
 

@@ -10,7 +10,7 @@ use super::Status;
 use super::clock::Clock;
 use super::replan::Actions;
 use super::robot::{Command, Halt, RobotId, Route, Site, Visit, Waypoint};
-use crate::floor::{Cell, Grid, Spot, warm};
+use crate::floor::{Cell, Direction, Grid, Spot, warm};
 use crate::planning::{Action, find_ring};
 
 #[derive(Resource, Debug)]
@@ -50,8 +50,21 @@ impl Ledger {
         self.cells[cell.index()].last_visit
     }
 
+    /// Adds a robot's part in the joint move just booked to its route.
+    #[inline]
+    pub(super) fn extend(&self, grid: &Grid, robot: RobotId, route: &mut Route, heading: Direction) {
+        let cell = grid.shifted(route.end, heading);
+        let after = self.last_visit(cell).filter(|visit| visit.robot != robot);
+        (route.end, route.end_heading, route.end_moves) = (cell, heading, route.end_moves + 1);
+        route.commands.push(Command { heading, waypoint: Some(Waypoint { cell, after }), offset: [0; 2] });
+    }
+
     /// Books one joint move, or says why it is illegal.
-    fn book(&mut self, grid: &Grid, moves: impl Iterator<Item = (Visit, Cell)>) -> Result<(), String> {
+    pub(super) fn book(
+        &mut self,
+        grid: &Grid,
+        moves: impl Iterator<Item = (Visit, Cell)>,
+    ) -> Result<(), String> {
         self.moves.fill(None);
         grid.warm(self.moves.len());
         warm(&self.cells, self.moves.len());
@@ -121,11 +134,8 @@ pub(super) fn release_waypoints(
                 Command { heading, waypoint: None, offset: [0; 2] }
             }
             Action::Move(heading) => {
-                let Some(cell) = site.grid.step(route.end, heading) else { continue };
-                route.end = cell;
-                route.end_moves += 1;
-                let after = ledger.cells[cell.index()].last_visit.filter(|visit| visit.robot != robot);
-                Command { heading, waypoint: Some(Waypoint { cell, after }), offset: [0; 2] }
+                ledger.extend(&site.grid, robot, &mut route, heading);
+                continue;
             }
             Action::Drive(Spot { cell, offset }) => {
                 let heading = (site.grid.point_of(cell, offset)
@@ -144,7 +154,7 @@ pub(super) fn release_waypoints(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::floor::Direction::{self, East, North, West};
+    use crate::floor::Direction::{East, North, West};
 
     /// Robots 0 and 1 stand on the first two of three cells in a row.
     fn book(moves: &[(u32, Direction)]) -> Result<(), String> {

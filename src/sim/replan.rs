@@ -1,5 +1,6 @@
 //! Replan: the planner is told where the routes end, and extends them.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,6 +27,14 @@ pub(super) struct Planning {
     pub(super) rescued: Vec<usize>,
 }
 
+impl Planning {
+    /// The planner's own counts, and the rescues if there were any.
+    pub(super) fn counters(&self, tally: &PlannerTally) -> BTreeMap<String, u64> {
+        let rescues = (tally.rescues > 0).then(|| ("rescues".to_owned(), tally.rescues));
+        self.planner.counters().into_iter().chain(rescues).collect()
+    }
+}
+
 /// A time limit covers the whole plan step, assignment included.
 pub(super) fn start_stopwatch(mut planning: ResMut<Planning>) {
     planning.step_began = Instant::now();
@@ -44,6 +53,7 @@ pub(super) struct PlannerTally {
     pub(super) time: Duration,
     pub(super) replans: u64,
     pub(super) fallbacks: u64,
+    pub(super) rescues: u64,
 }
 
 /// What a robot's legs in the [`Briefing`] were last made from. They seldom change from step to step.

@@ -5,7 +5,10 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, SingleThreadedExecutor
 
 use super::clock::{self, Clock};
 use super::drive::{free, lockstep, strict};
-use super::{assign, collisions, demand, handover, ledger, metrics, outlook, queues, replan, serve, stalls};
+use super::{
+    assign, collisions, demand, handover, ledger, metrics, outlook, progress, queues, replan, rescue, serve,
+    stalls,
+};
 use crate::scenario::{Controller, Model, Scenario};
 
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +52,7 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
         (replan::start_stopwatch, demand::release_tasks).chain().in_set(ReleaseTasks),
         assign::assign_tasks.in_set(Assign),
         (
+            rescue::free_stuck_robots.run_if(rescue::is_due),
             stalls::foresee_holdups.run_if(move || keeps_order),
             outlook::look_ahead,
             (queues::join_queues, queues::call_forward.run_if(replan::leaves_queues))
@@ -63,13 +67,24 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
             .in_set(Replan),
         ledger::release_waypoints.in_set(ReleaseWaypoints),
         serve::serve_ports.in_set(ServePorts),
-        (clock::advance, metrics::record, metrics::sample_traffic, metrics::watch_for_gridlock)
+        (
+            clock::advance,
+            metrics::record,
+            metrics::sample_traffic,
+            progress::check,
+            metrics::watch_for_gridlock,
+        )
             .chain()
             .in_set(Record),
     ));
+    let in_order = || (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain();
     let driving = match (settings.motion.model, settings.controller.name) {
-        _ if lockstep::is_unbreakable(settings) => lockstep::march.into_configs(),
-        (Model::Grid, _) => (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain(),
+        _ if lockstep::is_unbreakable(settings) => (
+            lockstep::march.run_if(not(lockstep::has_backlog)),
+            (in_order(), lockstep::note_backlog).chain().run_if(lockstep::has_backlog),
+        )
+            .chain(),
+        (Model::Grid, _) => in_order(),
         (Model::Continuous, Controller::Strict) => (strict::read_odometers, strict::drive).chain(),
         (Model::Continuous, _) => (free::feel_forces, free::drive).chain(),
     };

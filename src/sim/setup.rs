@@ -14,14 +14,17 @@ use super::clock::Clock;
 use super::collisions::Contacts;
 use super::demand::{Board, Demand};
 use super::drive::free::FreeDriving;
+use super::drive::lockstep::Backlog;
 use super::drive::strict::Odometers;
 use super::events::Events;
 use super::job::{Job, Logbook, Stay};
 use super::ledger::Ledger;
-use super::metrics::{Recorder, Traffic, Watch};
+use super::metrics::{Recorder, Traffic};
 use super::outlook::Outlook;
+use super::progress::Progress;
 use super::queues::{Queues, Standing};
 use super::replan::{Actions, Briefed, Briefing, PlannerTally, Planning};
+use super::rescue::Rescues;
 use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tables, Timesheet};
 use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
@@ -53,7 +56,9 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
         idle_pace: clock.pace(body, false),
         ..Agent::idle(start)
     };
-    world.insert_resource(planning(scenario, planners, &clock, &bodies, widest)?);
+    let planning = planning(scenario, planners, &clock, &bodies, widest)?;
+    world.insert_resource(Rescues::new(settings, planning.planner.accepts_rescue(), starts.len()));
+    world.insert_resource(planning);
     world.insert_resource(Briefing(starts.iter().zip(&bodies).map(agent).collect()));
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.insert_resource(Demand::new(scenario));
@@ -69,10 +74,11 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     world.insert_resource(Yardstick(TurnCounter::new(grid)));
     world.insert_resource(Recorder::new(scenario));
     world.insert_resource(Traffic::new(scenario));
-    world.insert_resource(Watch::new(settings, &bodies));
+    world.insert_resource(Progress::new(settings, grid, &bodies));
     world.insert_resource(Site(Arc::clone(floor)));
     world.insert_resource(fleet);
     world.insert_resource(clock);
+    world.init_resource::<Backlog>();
     world.init_resource::<Board>();
     world.init_resource::<Tables>();
     world.init_resource::<Events>();

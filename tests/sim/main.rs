@@ -3,8 +3,10 @@
 mod arithmetic;
 mod demand;
 mod flow;
+mod rescue;
 mod robots;
 mod safety;
+mod small_floors;
 
 use waresim::{Planners, Scenario, Simulation, Summary};
 

@@ -35,6 +35,7 @@ impl Inheritance {
         if !request.agents.iter().any(is_obstacle) {
             return self.detours.clear();
         }
+        request.rescued.iter().for_each(|&robot| drop(self.detours.remove(&(robot as u32))));
         for (robot, progress) in (0..).zip(progress) {
             let mut detour = self.detours.remove(&robot).filter(|_| !progress.is_renewed);
             if detour.is_none() && progress.stuck % STEPS_BETWEEN_TRIES == 1 {

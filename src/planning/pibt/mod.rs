@@ -58,4 +58,8 @@ impl Planner for Pibt {
         self.choose(request, actions);
         Ok(Effort::Replanned)
     }
+
+    fn accepts_rescue(&self) -> bool {
+        true
+    }
 }

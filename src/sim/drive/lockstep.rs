@@ -57,11 +57,23 @@ pub(in crate::sim) fn foresee_moves(
     }
 }
 
-/// Whether nothing can ever hold a robot up, as in the benchmarks without turning. Each move is then made
+/// Whether nothing but a rescue can hold a robot up, as in the benchmarks without turning. Each move is then made
 /// in the step in which it is planned, and the order of visits keeps itself.
 pub(in crate::sim) fn is_unbreakable(Settings { motion, ports, fleet, tasks, .. }: &Settings) -> bool {
     let delays = [ports.load_s, ports.unload_s, fleet.delay_probability, fleet.breakdowns_per_hour];
     motion.model == Model::Grid && !motion.turning && !tasks.has_handovers() && delays == [0.0; 4]
+}
+
+/// Whether a rescue has left robots with moves that must wait for others, which breaks any lockstep.
+#[derive(Resource, Debug, Default)]
+pub(in crate::sim) struct Backlog(pub(in crate::sim) bool);
+
+pub(in crate::sim) fn has_backlog(backlog: Res<Backlog>) -> bool {
+    backlog.0
+}
+
+pub(in crate::sim) fn note_backlog(mut backlog: ResMut<Backlog>, routes: Query<&Route>) {
+    backlog.0 = routes.iter().any(|route| !route.commands.is_empty());
 }
 
 struct InStep;
@@ -74,7 +86,7 @@ impl Controller for InStep {
     }
 }
 
-/// `strict`, where the lockstep [`is_unbreakable`].
+/// `strict`, where the lockstep [`is_unbreakable`] and there is no [`Backlog`].
 pub(in crate::sim) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Driver>) {
     for robot in &mut robots {
         let mut robot = Turn::take(robot, &clock, &mut InStep);

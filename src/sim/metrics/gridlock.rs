@@ -1,86 +1,105 @@
-//! Notices a fleet that has stopped getting anywhere, and ends the run.
+//! Ends a run whose fleet has stopped getting anywhere, and says whether it could have gone on.
 
 use bevy_ecs::prelude::*;
 
 use crate::floor::{Cell, Grid};
-use crate::scenario::Settings;
+use crate::planning::rescue::WayOut;
 use crate::sim::Status;
-use crate::sim::clock::{Clock, Metronome};
-use crate::sim::job::{Job, Stay};
-use crate::sim::robot::{Body, Halt, Pose, RobotId, Site};
-use crate::sim::stalls::Stall;
+use crate::sim::job::Job;
+use crate::sim::ledger::Ledger;
+use crate::sim::progress::Progress;
+use crate::sim::queues::Standing;
+use crate::sim::rescue::{Attempt, Rescues, SEARCH_WORK};
+use crate::sim::robot::{Fleet, Halt, Pose, RobotId, Route, Site};
 
-/// How long the whole fleet may go without progress, in the slowest robot's time for a cell. Clearing
-/// a crowded dead end can take a few hundred moves, in which nobody gets nearer a goal.
-const PATIENCE_CELLS: f64 = 150.0;
+/// How long the whole fleet may go without progress, in the slowest robot's moves. Clearing a crowded dead
+/// end can take a few hundred moves, in which nobody gets nearer a goal.
+const PATIENCE_MOVES: f64 = 150.0;
 
-const CHECKS_PER_PATIENCE: f64 = 10.0;
+/// The last search ends the run, so it may take as long as several rescues.
+const SEARCHES: u64 = 8;
 
-#[derive(Resource, Debug)]
-pub(in crate::sim) struct Watch {
-    patience_s: f64,
-    delay_s: f64,
-    checks: Metronome,
-    /// Each robot's finished stops, and the nearest that it has been to the next.
-    bests: Vec<(u64, u32)>,
-    last_progress_s: f64,
+/// What a complete search makes of a fleet at a standstill.
+#[derive(Clone, Copy, Debug)]
+enum Verdict {
+    /// No robot can reach its next stop.
+    Proved,
+    /// This robot could get on.
+    Avoidable(RobotId),
+    OutOfBudget,
+    /// Where the routes end does not explain it: robots jam off the grid, or wait for partners.
+    Unexplained,
 }
 
-impl Watch {
-    pub(in crate::sim) fn new(settings: &Settings, bodies: &[Body]) -> Self {
-        let cell_s = |body: &Body| {
-            1.0 / body.laden_speed.min(body.unladen_speed)
-                + 2.0 / body.acceleration.sqrt()
-                + body.quarter_turn_s
-        };
-        let slowest_s = bodies.iter().map(cell_s).fold(0.0, f64::max);
-        let stalled = (settings.fleet.delay_probability * settings.fleet.delay_s).min(10.0);
-        let patience_s = PATIENCE_CELLS * slowest_s * (1.0 + 2.0 * stalled) + settings.fleet.delay_s;
-        Self {
-            patience_s,
-            delay_s: settings.fleet.delay_s.ceil(),
-            checks: Metronome::default(),
-            bests: vec![(u64::MAX, 0); bodies.len()],
-            last_progress_s: 0.0,
+impl Verdict {
+    fn advice(self) -> String {
+        const MAKE_ROOM: &str = "Use fewer robots, or give them room to pass each other";
+        match self {
+            Self::Proved => format!("It is proved that no moves bring any of them to its goal. {MAKE_ROOM}"),
+            Self::Avoidable(RobotId(robot)) => format!(
+                "Robot {robot} could get on if the others made way, so the planner is at fault and not the floor. \
+                 Try a built-in grid planner"
+            ),
+            Self::OutOfBudget => {
+                format!(
+                    "A search for a way out ran out of budget, so it is not proved that there is none. {MAKE_ROOM}"
+                )
+            }
+            Self::Unexplained => format!("It is not proved that there is no way out. {MAKE_ROOM}"),
         }
     }
 }
+
+type Member = (&'static RobotId, &'static Pose, &'static Job, &'static Standing, &'static Route);
 
 pub(in crate::sim) fn watch_for_gridlock(
-    mut watch: ResMut<Watch>,
     mut halt: ResMut<Halt>,
-    clock: Res<Clock>,
+    mut checked_s: Local<f64>,
+    (progress, rescues, ledger): (Res<Progress>, Res<Rescues>, Res<Ledger>),
     site: Res<Site>,
-    robots: Query<(&RobotId, &Pose, &Job, &Stay, &Stall)>,
+    fleet: Res<Fleet>,
+    robots: Query<Member>,
 ) {
-    let (now_s, period_s) = (clock.now_s(), watch.patience_s / CHECKS_PER_PATIENCE);
-    if watch.checks.beats(now_s, period_s) == 0 {
+    if std::mem::replace(&mut *checked_s, progress.checked_s) == progress.checked_s
+        || progress.standstill_s() < progress.time_for(PATIENCE_MOVES)
+        || robots.iter().any(|(&robot, pose, ..)| rescues.is_moving(robot, pose))
+    {
         return;
     }
-    let mut progress = false;
-    let mut stuck = Vec::new();
-    for (&robot, pose, job, stay, stall) in &robots {
-        // Others may have to wait for a repair.
-        progress |= stall.left_s > watch.delay_s;
-        let best = &mut watch.bests[robot.index()];
-        let Some(stop) = job.stops().front() else { continue };
-        let distance = stop.table.distance(pose.cell);
-        if job.stops_done() != best.0 || distance < best.1 || matches!(stay, Stay::Lasting { .. }) {
-            *best = (job.stops_done(), distance);
-            progress = true;
+    let with_work = || robots.iter_many(&fleet.0).filter(|(_, _, job, ..)| !job.stops().is_empty());
+    let mut verdict = if rescues.can_search { Verdict::Proved } else { Verdict::Unexplained };
+    let mut work_left = SEARCHES * SEARCH_WORK;
+    for (&robot, _, job, standing, route) in with_work() {
+        if !rescues.can_search || rescues.is_hopeless(robot, job) {
+            continue;
         }
-        stuck.push((robot, pose.cell));
+        let Some(attempt) = Attempt::new(&progress, (robot, job, standing, route)) else {
+            verdict = Verdict::Unexplained;
+            continue;
+        };
+        let mut work = work_left.min(SEARCH_WORK);
+        work_left -= work;
+        match attempt.search(&site.grid, &ledger, &mut work) {
+            WayOut::Found(_) if rescues.is_allowed => return,
+            WayOut::Found(_) => {
+                verdict = Verdict::Avoidable(robot);
+                break;
+            }
+            WayOut::Impossible => {}
+            WayOut::OutOfBudget => verdict = Verdict::OutOfBudget,
+        }
+        work_left += work;
+        if work_left == 0 {
+            verdict = Verdict::OutOfBudget;
+            break;
+        }
     }
-    if progress || stuck.is_empty() {
-        watch.last_progress_s = now_s;
-    } else if now_s - watch.last_progress_s >= watch.patience_s {
-        stuck.sort_unstable();
-        halt.0.get_or_insert((Status::Gridlocked, describe(&site.grid, &stuck, watch.last_progress_s)));
-    }
+    let stuck: Vec<(RobotId, Cell)> = with_work().map(|(&robot, pose, ..)| (robot, pose.cell)).collect();
+    halt.0.get_or_insert((Status::Gridlocked, describe(&site.grid, &stuck, progress.last_s, verdict)));
 }
 
 /// Names the densest knot of stuck robots.
-fn describe(grid: &Grid, stuck: &[(RobotId, Cell)], since_s: f64) -> String {
+fn describe(grid: &Grid, stuck: &[(RobotId, Cell)], since_s: f64, verdict: Verdict) -> String {
     const KNOT_RADIUS: u32 = 4;
     const CENTRES_TRIED: usize = 500;
     const ROBOTS_NAMED: usize = 10;
@@ -97,9 +116,9 @@ fn describe(grid: &Grid, stuck: &[(RobotId, Cell)], since_s: f64) -> String {
         more => format!(", and {more} more"),
     };
     format!(
-        "gridlocked near {}: no robot has got nearer its goal since {since_s:.0} s ({}{others}). \
-         Use fewer robots, or give them room to pass each other",
+        "gridlocked near {}: no robot has got nearer its goal since {since_s:.0} s ({}{others}). {}",
         grid.label(centre),
-        named.join(", ")
+        named.join(", "),
+        verdict.advice()
     )
 }

@@ -7,7 +7,7 @@ mod record;
 mod summary;
 mod traffic;
 
-pub(super) use gridlock::{Watch, watch_for_gridlock};
+pub(super) use gridlock::watch_for_gridlock;
 pub(crate) use hash::StateHash;
 pub(crate) use record::{Interval, Tally};
 pub(super) use record::{Recorder, port_service, record, tally, unfinished_interval};

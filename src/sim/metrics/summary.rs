@@ -207,7 +207,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         latency_median_s: latency_s(0.5),
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
-        planner_counters: world.resource::<Planning>().planner.counters(),
+        planner_counters: world.resource::<Planning>().counters(tally),
     };
     summary.bottleneck = summary.find_bottleneck(settings.tasks.has_handovers());
     summary
