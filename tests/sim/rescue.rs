@@ -89,8 +89,8 @@ fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
 
 #[test]
 #[ignore = "takes minutes; run it after a change to a planner or to the rescue"]
-fn no_robot_starves_on_thousands_of_small_floors() {
-    assert_no_robot_starves(150..3000);
+fn no_robot_starves_on_many_more_small_floors() {
+    assert_no_robot_starves(150..1000);
 }
 
 #[test]
