@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Answer, Failure, console};
+use crate::experiment::origin::Build;
 use crate::experiment::verify::{Verdict, verify};
-use crate::formats::table::cell;
 use crate::planning::Planners;
-use crate::sim::VERSION;
 
 /// Run a stored run again from its folder, and compare the two
 #[derive(clap::Args, Debug)]
@@ -22,20 +21,25 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
-    let Verdict { differences, stored } = verify(&args.run_dir, planners, console::simulation_progress())?;
-    let stored = |column| cell(&stored, column).unwrap_or_default();
+    let Verdict { differences, origin } = verify(&args.run_dir, planners, console::simulation_progress())?;
     let (same, folder) = (differences.is_empty(), args.run_dir.display());
     if args.json {
-        console::print_json(&json!({ "verified": same, "differences": differences }))?;
+        console::print_json(&json!({
+            "verified": same,
+            "differences": differences,
+            "made_by": origin.build,
+            "repeated_by": Build::current(),
+        }))?;
     } else if same {
-        console::print(format_args!("{folder}: verified, state hash {}", stored("state_hash")))?;
+        console::print(format_args!("{folder}: verified, state hash {}", origin.state_hash))?;
     } else {
         console::print(format_args!("{folder}: the repeat differs\n  {}", differences.join("\n  ")))?;
     }
-    if !same && stored("reproducible") == "false" {
-        console::note("note: the run had a step time limit, so it depended on the clock");
-    } else if !same && stored("waresim_version") != VERSION {
-        console::note(format_args!("note: the run was made by waresim {}", stored("waresim_version")));
+    if !same {
+        console::note(format_args!(
+            "note: the repeat is not the stored run. {}",
+            origin.explain_difference()
+        ));
     }
     Ok(same.into())
 }

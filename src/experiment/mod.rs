@@ -3,6 +3,7 @@
 pub(crate) mod compare;
 pub(crate) mod markdown;
 pub(crate) mod one_shot;
+pub(crate) mod origin;
 pub(crate) mod panics;
 pub(crate) mod papers;
 pub(crate) mod report;

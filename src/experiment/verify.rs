@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::origin::Origin;
 use crate::formats::Text;
 use crate::formats::run_folder::{PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE};
 use crate::formats::table::{self, Row, cell, row_of};
@@ -16,8 +17,7 @@ const CIRCUMSTANCES: [&str; 6] =
 pub(crate) struct Verdict {
     /// Empty if the runs agree.
     pub(crate) differences: Vec<String>,
-    /// The stored run's summary.
-    pub(crate) stored: Row,
+    pub(crate) origin: Origin,
 }
 
 /// `on_tick` sees the simulation after each tick.
@@ -50,7 +50,7 @@ pub(crate) fn verify(
     let mut differences: Vec<String> =
         differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
     differences.extend([packages, timeline].into_iter().filter_map(TableCheck::first_difference));
-    Ok(Verdict { differences, stored })
+    Ok(Verdict { differences, origin: Origin::of(&stored) })
 }
 
 /// Compares the columns that both rows have, so that a run stored before a column was added still verifies.

@@ -4,8 +4,19 @@ use bevy_egui::egui::{Align2, Color32, FontId, Rect, Ui, pos2, vec2};
 
 use super::palette;
 use super::player::Player;
+use super::run::Run;
+use crate::experiment::origin::Label;
 
 pub(super) type Caption = (String, Color32);
+
+/// On every frame, so that no picture of a new run passes for the stored one.
+pub(super) fn origin(run: &Run) -> Option<Caption> {
+    Some(match run.label()? {
+        Label::Credit(words) => (words, palette::FAINT_TEXT),
+        Label::Unchecked(words) => (words, palette::LADEN),
+        Label::Differs(words) => (words, palette::COLLISION),
+    })
+}
 
 /// Only the last frame so far has one. `wants_more` is whether the playhead would go on if it could.
 pub(super) fn status(player: &Player, wants_more: bool) -> Option<Caption> {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock, Weak};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use crate::experiment::origin::{Label, Showing};
 use crate::floor::Floor;
 use crate::formats::replay::{Frame, Recorder, Replay};
 use crate::formats::{FileError, OutputError};
@@ -27,8 +28,8 @@ pub(crate) struct Run {
     pub(super) radii: Vec<f32>,
     pub(super) tick_s: f64,
     pub(super) replay: Arc<Replay>,
-    /// The hash of the stored run that this one repeats.
-    pub(super) stored_hash: Option<String>,
+    /// The stored run that this one stands for.
+    pub(super) showing: Option<Showing>,
     /// A plan has no packages and no planner.
     pub(super) is_plan: bool,
     duration_s: f64,
@@ -76,7 +77,7 @@ impl Run {
             radii: vec![GRID_RADIUS; robots],
             tick_s: 1.0,
             replay,
-            stored_hash: None,
+            showing: None,
             is_plan: true,
             duration_s: 0.0,
             leash: Arc::default(),
@@ -117,6 +118,12 @@ impl Run {
         self.leash.wanted.store((time_s / self.tick_s) as u64, Ordering::Relaxed);
     }
 
+    /// What must be said of the stored run that it stands for, as far as is known by now.
+    pub(crate) fn label(&self) -> Option<Label> {
+        let index = self.replay.index();
+        self.showing.as_ref()?.label(index.summary.as_ref().map(|summary| summary.state_hash.as_str()))
+    }
+
     /// What went wrong, if anything did.
     pub(crate) fn trouble(&self) -> Option<String> {
         let has_ended = self.has_ended();
@@ -128,13 +135,6 @@ impl Run {
             return (has_ended && !self.is_plan)
                 .then(|| "the simulation stopped on an internal error".to_owned());
         };
-        if self.stored_hash.as_ref().is_some_and(|stored| *stored != summary.state_hash) {
-            return Some(
-                "this repeat is not the stored run, which had a step time limit or is from another version. \
-                 `waresim run --record` keeps a run exactly"
-                    .to_owned(),
-            );
-        }
         matches!(summary.status, Status::Gridlocked | Status::PlannerFailed).then(|| summary.message.clone())
     }
 

@@ -72,7 +72,7 @@ impl Screen {
         self.panes.iter().filter(|pane| pane.player.has_seen_end()).map(|pane| &pane.player.run)
     }
 
-    pub(super) fn runs(&self) -> impl Iterator<Item = &Run> {
+    pub(crate) fn runs(&self) -> impl Iterator<Item = &Run> {
         self.panes.iter().map(|pane| &pane.player.run)
     }
 
@@ -186,11 +186,9 @@ impl Screen {
             }
             let name = (count > 1).then(|| (pane.player.run.name.clone(), palette::RUNS[side]));
             let notice = self.notice.clone().filter(|_| side == 0).map(|notice| (notice, palette::LADEN));
-            captions::paint(
-                ui,
-                rect,
-                [name, captions::status(&pane.player, wants_more), notice].into_iter().flatten(),
-            );
+            let (origin, status) =
+                (captions::origin(&pane.player.run), captions::status(&pane.player, wants_more));
+            captions::paint(ui, rect, [name, origin, status, notice].into_iter().flatten());
         }
     }
 

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::plan;
 use super::run::Run;
+use crate::experiment::origin::{Origin, Showing};
 use crate::formats::run_folder::{REPLAY, StoredRun};
-use crate::formats::table::cell;
 use crate::formats::{FileError, Override, ScenarioFile};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Settings};
@@ -27,6 +27,15 @@ pub(super) struct Setup {
     file: ScenarioFile,
     pub(super) planners: Planners,
     pub(super) choices: Choices,
+    stored: Option<Stored>,
+}
+
+/// The run whose folder was opened.
+#[derive(Clone)]
+struct Stored {
+    choices: Choices,
+    origin: Origin,
+    cut_off_s: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,12 +65,16 @@ impl Source {
         versus: Option<&str>,
     ) -> Result<Self, FileError> {
         let (stored, replay) = (StoredRun::open(folder)?, folder.join(REPLAY));
-        let (title, setup) = Setup::new(stored.inputs.clone(), planners, versus)?;
-        let mut run = match replay.exists() {
-            true => Run::recorded(&stored.inputs.scenario()?, &replay)?,
-            false => setup.simulate(&[], stored.cut_off_s())?,
+        let (title, mut setup) = Setup::new(stored.inputs.clone(), planners, versus)?;
+        let (origin, cut_off_s) = (Origin::of(&stored.summary), stored.cut_off_s());
+        setup.stored = Some(Stored { choices: setup.choices.clone(), origin: origin.clone(), cut_off_s });
+        let run = if replay.exists() {
+            let mut run = Run::recorded(&stored.inputs.scenario()?, &replay)?;
+            run.showing = Some(Showing::Recording(origin));
+            run
+        } else {
+            setup.first(&[])?
         };
-        run.stored_hash = cell(&stored.summary, "state_hash").map(str::to_owned);
         Ok(Self { title, runs: [run].into_iter().chain(setup.rival(&[])?).collect(), setup: Some(setup) })
     }
 
@@ -86,7 +99,7 @@ impl Setup {
             robots: fleet.robots as u32,
             seed: seed as i64,
         };
-        Ok((name, Self { file, planners: planners.clone(), choices }))
+        Ok((name, Self { file, planners: planners.clone(), choices, stored: None }))
     }
 
     /// New runs, as [`Self::choices`] now stand.
@@ -102,7 +115,18 @@ impl Setup {
     }
 
     fn start(&self, changes: &[Override]) -> Result<Vec<Run>, FileError> {
-        Ok([self.simulate(changes, WHOLE)?].into_iter().chain(self.rival(changes)?).collect())
+        Ok([self.first(changes)?].into_iter().chain(self.rival(changes)?).collect())
+    }
+
+    /// The run on the left. With the stored run's settings it would be taken for that, so it is checked.
+    fn first(&self, changes: &[Override]) -> Result<Run, FileError> {
+        let is_repeated = |stored: &&Stored| {
+            Choices { versus: self.choices.versus.clone(), ..stored.choices.clone() } == self.choices
+        };
+        let stored = self.stored.as_ref().filter(is_repeated);
+        let mut run = self.simulate(changes, stored.map_or(WHOLE, |stored| stored.cut_off_s))?;
+        run.showing = stored.map(|stored| Showing::Repeat(stored.origin.clone()));
+        Ok(run)
     }
 
     fn rival(&self, changes: &[Override]) -> Result<Option<Run>, FileError> {

@@ -43,6 +43,32 @@ fn a_sweep_of_format_1_is_reported_and_compared_with_its_experiment_made_again()
 }
 
 #[test]
+fn a_run_that_now_differs_is_put_down_to_the_build_that_made_it() {
+    let sandbox = format_1();
+    let summary = sandbox.read("run/summary.csv");
+    sandbox.write("run/summary.csv", summary.replace("f80347c02e23d223", "0123456789abcdef"));
+    let output = sandbox.run("verify run --json");
+    assert_eq!(output.status, 1);
+    assert!(
+        output.stderr.contains("made by waresim 0.1.0 at commit b51ff372dbd0-dirty"),
+        "{}",
+        output.stderr
+    );
+    assert_eq!(output.json()["made_by"]["version"], "0.1.0");
+    assert_eq!(output.json()["repeated_by"]["version"], env!("CARGO_PKG_VERSION"));
+}
+
+#[test]
+fn a_sweep_of_another_version_is_not_added_to() {
+    let sandbox = format_1();
+    let before = sandbox.read("sweep/summary.csv");
+    for words in ["sweep experiment.toml --out sweep", "sweep experiment.toml --out sweep --merge"] {
+        sandbox.refuses(words, &["another build: waresim 0.1.0 at b51ff372dbd0-dirty"]);
+    }
+    assert_eq!(sandbox.read("sweep/summary.csv"), before);
+}
+
+#[test]
 fn a_newer_format_is_refused_by_every_command_that_reads_it() {
     let sandbox = format_1();
     for name in ["run/run.toml", "sweep/sweep.toml"] {

@@ -219,6 +219,21 @@ fn a_stored_run_is_shown_from_its_replay_or_simulated_again_and_checked() {
 }
 
 #[test]
+fn another_versions_run_is_named_as_such_wherever_the_window_stands() {
+    let desktop = Desktop::new();
+    desktop.write("line.toml", LINE);
+    let hash = state_hash(&desktop, "line.toml --out stored --record");
+    let summary = std::fs::read_to_string(desktop.folder.path().join("stored/summary.csv")).unwrap();
+    let summary = summary.replace(concat!(",", env!("CARGO_PKG_VERSION"), ","), ",0.0.7,");
+    desktop.write("stored/summary.csv", &summary);
+    assert!(screenshot(&desktop, "stored --at 1").0.contains("Recorded by waresim 0.0.7 at commit"));
+    std::fs::remove_file(desktop.folder.path().join("stored/replay.bin")).unwrap();
+    desktop.write("stored/summary.csv", &summary.replace(&hash, "0123456789abcdef"));
+    let (printed, _) = screenshot(&desktop, "stored --at 1");
+    assert!(printed.contains("new simulation") && printed.contains("made by waresim 0.0.7 at commit"));
+}
+
+#[test]
 fn a_plan_is_shown_on_its_map() {
     let desktop = Desktop::new();
     desktop.write("a.map", "..........\n.@@@@@@@@.\n..........");

@@ -3,6 +3,7 @@
 use super::{Args, command_line};
 use crate::cli::changes::Changes;
 use crate::cli::{Answer, Failure, console};
+use crate::experiment::origin::Label;
 use crate::formats::run_folder::INPUTS;
 use crate::planning::Planners;
 use crate::scenario::InputError;
@@ -23,6 +24,11 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
     }
     let window = Window { size: args.size, screenshot: args.screenshot.as_deref() };
     let screen = window.show(screen).map_err(|error| explain(error, args))?;
+    for Label::Credit(words) | Label::Unchecked(words) | Label::Differs(words) in
+        screen.runs().filter_map(|run| run.label())
+    {
+        console::note(words);
+    }
     for run in screen.finished_runs() {
         run.trouble().into_iter().for_each(console::note);
         run.result().map(console::print).transpose()?;
@@ -61,9 +67,10 @@ fn open(args: &Args, planners: &Planners) -> Result<Source, Failure> {
         (Some(folder), None, None) if folder.is_dir() && args.changes == Changes::default() => {
             Source::folder(folder, planners, versus)
         }
-        // With changes it is no longer the stored run, but a new one from the same inputs.
         (Some(folder), None, None) if folder.is_dir() => {
-            Source::scenario(args.changes.open(&folder.join(INPUTS))?, planners, versus)
+            let inputs = args.changes.open(&folder.join(INPUTS))?;
+            console::note("note: with these flags, this is a new run from the stored run's inputs");
+            Source::scenario(inputs, planners, versus)
         }
         (Some(scenario), None, None) => Source::scenario(args.changes.open(scenario)?, planners, versus),
         _ => {

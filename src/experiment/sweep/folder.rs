@@ -94,13 +94,14 @@ impl<'a> SweepFolder<'a> {
         if is_a_sweep && !afresh {
             let stored: Manifest = Document::parse(Text::read(&manifest_path)?)?.values()?;
             let fix = "choose another --out, or add --overwrite to drop its rows";
-            if stored.inputs != manifest.inputs {
+            // Another version may take the fingerprint of the same inputs differently.
+            if stored.inputs != manifest.inputs && stored.waresim_version == manifest.waresim_version {
                 return refuse(
                     "this folder holds a sweep of other inputs: the experiment, or a file that it names, has changed",
                     fix,
                 );
             }
-            if stored.build != manifest.build {
+            if stored.build != manifest.build || stored.waresim_version != manifest.waresim_version {
                 return refuse(
                     &format!(
                         "this folder holds a sweep by another build: waresim {} at {}",
