@@ -6,8 +6,10 @@ use std::sync::atomic::Ordering;
 
 use super::changes::Changes;
 use super::{Answer, Failure, console, summary};
+use crate::experiment::fallbacks;
 use crate::formats::replay::ReplayFile;
 use crate::formats::run_folder::{self, RunFolder};
+use crate::formats::table::row_of;
 use crate::formats::{LorrExport, Observer, Trace};
 use crate::planning::Planners;
 use crate::sim::{Simulation, Status};
@@ -108,5 +110,8 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     } else {
         console::print(summary::describe(&summary, &folder))
     }?;
+    for warning in fallbacks::warnings([&row_of(&summary)]) {
+        console::note(format_args!("warning: {warning}"));
+    }
     Ok((summary.status == Status::Complete).into())
 }

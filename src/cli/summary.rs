@@ -60,8 +60,12 @@ fn backlog(summary: &Summary) -> String {
 
 fn runtime(summary: &Summary) -> String {
     let Summary { runtime_s, setup_time_s, planner_time_s, replans, planner_fallbacks, .. } = summary;
+    let share = match planner_fallbacks {
+        0 => String::new(),
+        _ => format!(" for {:.1}% of steps", 100.0 * summary.fallback_share),
+    };
     format!(
-        "{runtime_s:.3} s  (setup {setup_time_s:.3} s, planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks)"
+        "{runtime_s:.3} s  (setup {setup_time_s:.3} s, planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks{share})"
     )
 }
 

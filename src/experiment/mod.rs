@@ -1,6 +1,7 @@
 //! Work on whole runs: repeating, sweeping, comparing and reporting them.
 
 pub(crate) mod compare;
+pub(crate) mod fallbacks;
 pub(crate) mod markdown;
 pub(crate) mod one_shot;
 pub(crate) mod origin;

@@ -54,6 +54,9 @@ pub(super) struct PlannerTally {
     pub(super) replans: u64,
     pub(super) fallbacks: u64,
     pub(super) rescues: u64,
+    /// The plan steps in which the latest replan was one that fell back.
+    pub(super) fallback_steps: u64,
+    is_fallen_back: bool,
 }
 
 /// What a robot's legs in the [`Briefing`] were last made from. They seldom change from step to step.
@@ -136,6 +139,9 @@ pub(super) fn plan(
         Ok(effort) => {
             tally.replans += u64::from(effort != Effort::Followed);
             tally.fallbacks += u64::from(effort == Effort::FellBack);
+            tally.is_fallen_back =
+                effort == Effort::FellBack || (tally.is_fallen_back && effort == Effort::Followed);
+            tally.fallback_steps += u64::from(tally.is_fallen_back);
         }
         Err(error) => {
             actions.0.fill(Action::Wait);

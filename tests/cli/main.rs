@@ -3,6 +3,7 @@
 mod bad_input;
 mod compare;
 mod external;
+mod fallbacks;
 mod floors;
 mod handover;
 mod interruptions;

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::fallbacks;
 use super::results::{IDENTITY, Results, number, succeeded};
 use super::statistics::Estimate;
 use crate::formats::table::{Row, cell};
@@ -30,6 +31,8 @@ pub(crate) struct Comparison {
     pub(crate) missing: Vec<String>,
     /// Runs in the new folder alone, which are not judged.
     pub(crate) added: Vec<String>,
+    /// The planners whose paired runs are largely a fallback's. They do not fail the comparison.
+    pub(crate) fallbacks: Vec<String>,
 }
 
 /// The pairs that differ only in their seed.
@@ -154,6 +157,11 @@ pub(crate) fn compare(
         groups.extend((place == groups.len()).then(|| (key.0, Vec::new())));
         groups[place].1.push([base, new]);
     }
+    let warnings = |(side, name): (usize, &'static str)| {
+        let rows = groups.iter().flat_map(|(_, pairs)| pairs).map(|pair| pair[side]);
+        fallbacks::warnings(rows).into_iter().map(move |warning| format!("{name}: {warning}"))
+    };
+    let fallbacks = ["Base", "New"].into_iter().enumerate().flat_map(warnings).collect();
     let groups: Vec<Group> = groups.into_iter().map(|(group, pairs)| Group::new(group, &pairs)).collect();
     regressions.extend(groups.iter().flat_map(|group| group.regressions(tolerances)));
     Ok(Comparison {
@@ -163,6 +171,7 @@ pub(crate) fn compare(
         regressions,
         missing,
         added: unpaired.keys().map(name).collect(),
+        fallbacks,
     })
 }
 

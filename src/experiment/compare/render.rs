@@ -41,6 +41,7 @@ pub(crate) fn markdown(comparison: &Comparison) -> String {
     let mut text =
         markdown::table(&rows) + "\nEach change is the mean over the pairs, ± its 95% confidence interval.\n";
     for (title, entries) in [
+        ("Fallbacks", &comparison.fallbacks),
         ("Regressions", &comparison.regressions),
         ("Missing runs", &comparison.missing),
         ("New runs, not judged", &comparison.added),

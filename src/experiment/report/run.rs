@@ -7,6 +7,7 @@ use super::chart::{BLUE, Bar, Chart, GREEN, Line, Scale, bars};
 use super::html::{self, Html, finding, grid, html, note, section, warning};
 use super::rows::{robot_time, text};
 use super::{heat_map, table};
+use crate::experiment::fallbacks;
 use crate::experiment::results::{number, succeeded};
 use crate::experiment::statistics::Estimate;
 use crate::formats::ScenarioFile;
@@ -25,6 +26,7 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
         .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
     let body = [
         ending(summary),
+        fallbacks::warnings([summary]).iter().map(|words| warning(words)).collect(),
         headline(summary),
         bottleneck(summary).map(|words| finding(&words)).unwrap_or_default(),
         section("Timeline", timeline(&optional(TIMELINE)?)),

@@ -5,6 +5,7 @@ use super::html::{self, Html, count, finding, grid, note, section, warning};
 use super::knee::{self, Knee};
 use super::rows::{Contender, group_by, is_one_shot, robot_time, text, values};
 use super::{solvers, table};
+use crate::experiment::fallbacks;
 use crate::experiment::results::{Results, succeeded};
 use crate::formats::table::Row;
 
@@ -21,6 +22,7 @@ pub(super) fn page(results: &Results) -> String {
     varied.retain(|key| !CHARTED_KEYS.contains(key));
     let body = [
         failures(&runs),
+        fallbacks::warnings(runs.iter().copied()).iter().map(|words| warning(words)).collect(),
         settings(&runs, &varied),
         solvers::sections(&instances),
         table::of_sweep(&rows, &varied),

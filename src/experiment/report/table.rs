@@ -7,13 +7,14 @@ use crate::formats::table::Row;
 
 const MOST_ROWS: usize = 1000;
 
-const FIGURES: [&str; 11] = [
+const FIGURES: [&str; 12] = [
     "status",
     "ppm",
     "collisions",
     "wall_collisions",
     "efficiency",
     "bottleneck",
+    "fallback_share",
     "sum_of_costs",
     "lower_bound",
     "makespan",

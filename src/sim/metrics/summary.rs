@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::record::{Recorder, Totals, ratio, rounded, totals};
 use crate::floor::PortKind;
 use crate::sim::Simulation;
+use crate::sim::clock::Clock;
 use crate::sim::replan::{PlannerTally, Planning};
 use crate::sim::robot::{Activity, Halt};
 
@@ -125,6 +126,8 @@ pub struct Summary {
     pub(crate) latency_p95_s: Option<f64>,
     pub(crate) setup_time_s: f64,
     pub(crate) planner_counters: BTreeMap<String, u64>,
+    /// The share of plan steps in which a fallback moved the fleet.
+    pub fallback_share: f64,
 }
 
 /// A row of `ports.csv`.
@@ -208,6 +211,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
+        fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
     };
     summary.bottleneck = summary.find_bottleneck(settings.tasks.has_handovers());
     summary
