@@ -14,6 +14,7 @@ mod solver;
 mod spacetime;
 #[cfg(test)]
 mod testing;
+mod travel;
 mod tree;
 mod validate;
 
@@ -22,3 +23,4 @@ pub(crate) use problem::Problem;
 pub use problem::{Agent, Leg, Step};
 pub(crate) use solution::{Outcome, Path, SearchStats, Solution};
 pub(crate) use solver::{Heuristic, Solver, SolverEntry, SolverOptions, solve, solvers};
+pub(crate) use travel::TravelTables;

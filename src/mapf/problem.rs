@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use super::Path;
 use super::spacetime::FOREVER;
+use super::travel::TravelTable;
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 
 /// A number of plan steps: a duration, or a time counted from the step being planned, which is 0.
@@ -36,11 +37,13 @@ pub struct Leg {
     pub laden: bool,
     /// The table's goal, kept here to spare searches a pointer.
     goal: Cell,
+    /// The times to the goal with turns. Of one agent's legs, all have them or none.
+    pub(super) travel: Option<Arc<TravelTable>>,
 }
 
 impl Leg {
     pub(crate) fn new(table: Arc<DistanceTable>, pace: Step, dwell: Step, laden: bool) -> Self {
-        Self { goal: table.goal(), table, pace, dwell, laden }
+        Self { goal: table.goal(), table, pace, dwell, laden, travel: None }
     }
 
     /// The fewest moves from each cell to [`Self::goal`], on an empty floor.
@@ -103,7 +106,8 @@ impl Agent {
     /// A bound on its cost in a window that leaves it at most `detour` moves further from a goal.
     fn greatest_cost(&self, window: Step, detour: u64) -> u64 {
         let steps = |(origin, leg): (Cell, &Leg)| {
-            u64::from(leg.table.distance(origin)) * u64::from(leg.pace) + u64::from(leg.dwell)
+            let with_turns = leg.travel.as_ref().map_or(0, |travel| u64::from(travel.longest));
+            with_turns.max(u64::from(leg.table.distance(origin)) * u64::from(leg.pace)) + u64::from(leg.dwell)
         };
         let slowest = self.legs.iter().map(|leg| leg.pace).fold(self.idle_pace, Step::max);
         // The last action in the window and the first after it may each be half a turn and a move.

@@ -59,7 +59,7 @@ pub(crate) struct SearchStats {
 
 impl SearchStats {
     /// Adds one to a counter.
-    pub(super) fn count(&mut self, counter: &'static str) {
+    pub(crate) fn count(&mut self, counter: &'static str) {
         *self.counters.entry(counter).or_default() += 1;
     }
 }

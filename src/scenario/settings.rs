@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::fleet::FleetSettings;
+use super::fleet::{Build, FleetSettings};
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
@@ -59,24 +59,32 @@ impl Default for Settings {
 impl Settings {
     /// By default a planner looks as far ahead as the slowest robot takes for this many cells.
     const WINDOW_CELLS: f64 = 12.0;
+    /// And for this many quarter turns. A robot that gives way in an aisle turns about and then turns off, and
+    /// in a window too short for that it seems cheaper to wait for ever.
+    const WINDOW_TURNS: f64 = 3.0;
     const BUDGET_PER_ROBOT: u64 = 20_000;
     /// Pushes keep a robot under `virtual-force` from hitting its waypoint exactly.
     const ARRIVAL_CELLS: f64 = 0.3;
     const PERIODS_PER_WINDOW: f64 = 3.0;
 
+    fn usual_window_s(&self) -> f64 {
+        let window_s = |build: &Build| {
+            let speed = build.laden_mps.min(build.unladen_mps);
+            let stop_s = build.accel_mps2.map_or(0.0, |accel| speed / (2.0 * accel));
+            Self::WINDOW_CELLS * (self.floor.cell_m / speed) + Self::WINDOW_TURNS * (build.turn_s + stop_s)
+        };
+        match self.motion.model {
+            Model::Grid => Self::WINDOW_CELLS,
+            Model::Continuous => self.fleet.builds().iter().map(window_s).fold(0.0, f64::max),
+        }
+    }
+
     /// Fills in the defaults that depend on other keys or on the floor.
     pub(super) fn resolve(&mut self, floor: &Floor) {
         self.motion.tick_s = self.motion.tick_s();
-        let cell_s = match self.motion.model {
-            Model::Grid => 1.0,
-            Model::Continuous => {
-                let speeds =
-                    self.fleet.builds().into_iter().flat_map(|build| [build.laden_mps, build.unladen_mps]);
-                self.floor.cell_m / speeds.fold(f64::INFINITY, f64::min)
-            }
-        };
         let shortest_s = self.planner.period_s.unwrap_or(0.0);
-        let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(Self::WINDOW_CELLS * cell_s));
+        let usual_s = self.usual_window_s();
+        let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(usual_s));
         let period_s = *self.planner.period_s.get_or_insert(window_s / Self::PERIODS_PER_WINDOW);
         self.tasks.preview_s.get_or_insert(if self.planner.replan == Replan::Period {
             period_s

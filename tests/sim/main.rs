@@ -7,11 +7,19 @@ mod rescue;
 mod robots;
 mod safety;
 mod small_floors;
+mod solvers;
 
 use waresim::{Planners, Scenario, Simulation, Summary};
 
 fn run(toml: &str) -> Summary {
     let scenario = Scenario::from_toml(toml).unwrap_or_else(|error| panic!("{error}\n{toml}"));
+    Simulation::new(&scenario, &Planners::default()).unwrap().run()
+}
+
+/// Runs a scenario of `tests/floors/`.
+fn case(name: &str, changes: &[&str]) -> Summary {
+    let path = format!("{}/tests/floors/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+    let scenario = Scenario::load(&path, changes).unwrap_or_else(|error| panic!("{error}"));
     Simulation::new(&scenario, &Planners::default()).unwrap().run()
 }
 

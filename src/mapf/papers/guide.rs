@@ -51,7 +51,12 @@ impl Guide {
         let later_legs = agent.legs[done..].windows(2);
         let later =
             later_legs.map(|pair| pair[1].table.distance(pair[0].goal()) * pair[1].pace + pair[1].dwell);
-        moves * f64::from(leg.pace) + f64::from(leg.dwell + later.sum::<Step>())
+        // Geometry knows nothing of turns, so where their time is known it is added as it is.
+        let rest = match leg.travel {
+            Some(_) => exact - leg.table.distance(state.cell) * leg.pace,
+            None => leg.dwell + later.sum::<Step>(),
+        };
+        moves * f64::from(leg.pace) + f64::from(rest)
     }
 }
 

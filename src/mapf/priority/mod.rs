@@ -1,5 +1,6 @@
 //! Solvers in which an agent gives way to all those that rank above it.
 
+mod head_start;
 mod layered;
 mod pbs;
 mod ranking;

@@ -13,8 +13,11 @@
 //! - The earliest conflict goes first, unless a pair collides that has had no way out before.
 //! - After many dead ends the search starts again, with twice the patience. Agents that were left
 //!   without a route then try the upper rank first, since few superiors can hardly box one in.
+//! - In a window, agents that take time to turn and are left without a route get a [head start](HeadStarts),
+//!   and the search starts again.
 //! - Delayed agents are routed once more at the end, since what they dodged may have moved.
 
+use super::head_start::HeadStarts;
 use super::ranking::{Precedence, Ranking};
 use super::routes::Routes;
 use crate::mapf::budget::Spent;
@@ -27,6 +30,9 @@ const AGENTS_PER_WORK: usize = 16;
 
 /// The dead ends before the first restart. The choice that caused one often lies far up the tree.
 const FIRST_PATIENCE: u64 = 32;
+
+/// A head start delays others, so a few other orders are tried first.
+const DEAD_ENDS_BEFORE_HEAD_START: u32 = 4;
 
 /// The solver, with the buffers that it keeps between calls.
 #[derive(Debug, Default)]
@@ -127,11 +133,26 @@ impl Sibling {
 
 impl Node {
     fn search(&mut self, context: &mut Context) -> Result<Outcome, Spent> {
-        if !self.plant(context)? {
-            return Ok(Outcome::Unsolvable);
+        let agents = context.problem.agents.len();
+        let (mut dead_ends, mut head_starts) = (DeadEnds::new(agents), HeadStarts::new(agents));
+        while self.plant(context)? {
+            if let Some(outcome) = self.explore(&mut dead_ends, &mut head_starts, context)? {
+                return Ok(outcome);
+            }
         }
+        // A head start may rule out solutions, so a failure after one proves nothing.
+        Ok(if head_starts.are_given() { Outcome::OutOfBudget } else { Outcome::Unsolvable })
+    }
+
+    /// Searches the tree from its root. `None` if a head start has been given, which makes it another tree.
+    fn explore(
+        &mut self,
+        dead_ends: &mut DeadEnds,
+        head_starts: &mut HeadStarts,
+        context: &mut Context,
+    ) -> Result<Option<Outcome>, Spent> {
         let mut trail: Vec<Decision> = Vec::new();
-        let mut dead_ends = DeadEnds::new(context.problem.agents.len());
+        let mut dead_ends_met = 0;
         loop {
             let looked_at = context.problem.agents.len() + dead_ends.trapped.len();
             context.budget.charge(1 + looked_at / AGENTS_PER_WORK)?;
@@ -139,7 +160,7 @@ impl Node {
                 |&[a, b]: &[AgentId; 2]| self.routes.clashes(a).iter().any(|clash| clash.rival == b);
             let pair =
                 dead_ends.trapped.iter().copied().rfind(collide).or_else(|| self.routes.earliest_conflict());
-            let Some(pair) = pair else { return Ok(Outcome::Solved(self.routes.finish(context))) };
+            let Some(pair) = pair else { return Ok(Some(Outcome::Solved(self.routes.finish(context)))) };
             context.stats.high_level_nodes += 1;
             if let Some((taken, untried)) = self.descend(pair, &dead_ends.claims, context)? {
                 let bytes = trail.last().map_or(0, |last| last.bytes)
@@ -152,8 +173,15 @@ impl Node {
                 continue;
             }
             context.stats.count("dead_ends");
-            if !self.backtrack(&mut trail, context)? {
-                return Ok(Outcome::OutOfBudget);
+            dead_ends_met += 1;
+            let is_exhausted = !self.backtrack(&mut trail, context)?;
+            if (is_exhausted || dead_ends_met >= DEAD_ENDS_BEFORE_HEAD_START)
+                && head_starts.lengthen(&self.stranded, context)
+            {
+                return Ok(None);
+            }
+            if is_exhausted {
+                return Ok(Some(Outcome::OutOfBudget));
             }
             if dead_ends.note(pair, &self.stranded) {
                 context.stats.count("restarts");

@@ -2,7 +2,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{ENTRIES, LayeredAStar, Pbs};
-use crate::floor::{Cell, Grid};
+use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::testing::{
     brute_force, classic, one_shot, path, random_grid, random_workers, shuffled_cells, windowed, worker,
 };
@@ -103,4 +103,13 @@ fn a_used_solver_gives_the_same_valid_plans_as_a_new_one() {
         }
     }
     assert!(plans > 4 * ROUNDS / 2, "only {plans} were solved");
+}
+
+#[test]
+fn of_two_that_face_each_other_and_turn_slowly_one_is_given_the_time_to_back_off() {
+    let grid = Grid::drawn("........ @.@@@@@@");
+    let facing = |start, heading, goal| Agent { heading, turn: 3, ..worker(&grid, start, &[(goal, 1, 0)]) };
+    let agents = [facing(3, Direction::East, 7), facing(4, Direction::West, 0)];
+    let paths = solved(&mut Pbs::default(), &windowed(&grid, &agents, 40)).paths;
+    assert!(paths[0].contains(&Cell(9)) && paths[1].contains(&Cell(0)), "{paths:?}");
 }

@@ -2,7 +2,7 @@
 //!
 //! It ranks paths as [`super::AStar`] does: by cost, then conflicts, then moves, and of equal ways to a
 //! state it takes the one that was ahead earlier. It spends less on each node:
-//! - The steps at which a place has been expanded are the bits of one word, so nothing is hashed.
+//! - The steps at which a place has been expanded are the bits of a word or two, so nothing is hashed.
 //! - An action is checked against other paths only when its node is next, which most never are.
 //! - A successor that scores as its parent does is ahead of every open node, so it skips the heap.
 
@@ -16,8 +16,11 @@ use crate::floor::Grid;
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, SearchStats, Step};
 
-/// The most places that get a word each, which makes 64 MB.
-const MAX_PLACES: usize = 8 << 20;
+/// The most words for all places together, which makes 64 MB.
+const MAX_WORDS: usize = 8 << 20;
+
+/// A node's rank has seven bits each for its time and its moves so far.
+const LONGEST_WINDOW: Step = 0x7F;
 
 /// The low bits of a rank, which hold the node's index.
 const INDEX_BITS: u32 = 24;
@@ -55,6 +58,8 @@ struct Closed {
     steps_by_place: Vec<u64>,
     touched: Vec<u32>,
     cells: usize,
+    places: usize,
+    window: Step,
     /// Zero for an agent whose heading never changes.
     heading_mask: usize,
 }
@@ -64,30 +69,35 @@ impl Closed {
         grid.cell_count() * (motion.agent.legs.len() + 1) * if motion.agent.turn == 0 { 1 } else { 4 }
     }
 
+    fn words(grid: &Grid, motion: &Motion) -> usize {
+        Self::places(grid, motion) * motion.window.unwrap_or(0).div_ceil(u64::BITS).max(1) as usize
+    }
+
     fn reset(&mut self, grid: &Grid, motion: &Motion) {
-        self.touched.drain(..).for_each(|place| self.steps_by_place[place as usize] = 0);
-        self.steps_by_place.resize(Self::places(grid, motion).max(self.steps_by_place.len()), 0);
+        self.touched.drain(..).for_each(|word| self.steps_by_place[word as usize] = 0);
+        self.steps_by_place.resize(Self::words(grid, motion).max(self.steps_by_place.len()), 0);
+        (self.places, self.window) = (Self::places(grid, motion), motion.window.unwrap_or(0));
         (self.cells, self.heading_mask) = (grid.cell_count(), if motion.agent.turn == 0 { 0 } else { 3 });
     }
 
     #[inline]
-    fn place(&self, state: State) -> usize {
+    fn word(&self, state: State) -> usize {
         let layer =
             usize::from(state.leg) * (self.heading_mask + 1) + (state.heading as usize & self.heading_mask);
-        layer * self.cells + state.cell.index()
+        (state.time / u64::BITS) as usize * self.places + layer * self.cells + state.cell.index()
     }
 
     #[inline]
     fn contains(&self, state: State) -> bool {
-        self.steps_by_place[self.place(state)].unbounded_shr(state.time) & 1 != 0
+        state.time < self.window && self.steps_by_place[self.word(state)] >> (state.time % u64::BITS) & 1 != 0
     }
 
     /// The state must lie within the window.
     #[inline]
     fn insert(&mut self, state: State) {
-        let place = self.place(state);
-        self.steps_by_place[place] |= 1 << state.time;
-        self.touched.push(place as u32);
+        let word = self.word(state);
+        self.steps_by_place[word] |= 1 << (state.time % u64::BITS);
+        self.touched.push(word as u32);
     }
 }
 
@@ -108,7 +118,8 @@ pub(crate) struct Dive {
 impl Dive {
     /// Whether there is a window, and it and the agent's places fit the table of expanded states.
     pub(crate) fn suits(grid: &Grid, motion: &Motion) -> bool {
-        motion.window.is_some_and(|window| window <= u64::BITS) && Closed::places(grid, motion) <= MAX_PLACES
+        motion.window.is_some_and(|window| window <= LONGEST_WINDOW)
+            && Closed::words(grid, motion) <= MAX_WORDS
     }
 
     /// Returns `None` if there is no path. The query must be one that it [`Self::suits`].

@@ -69,7 +69,8 @@ impl<'a> Motion<'a> {
             let mut rest = Remaining { steps: leg.dwell, moves: 0 };
             if let Some(next) = agent.legs.get(index + 1) {
                 let moves = next.table.distance(leg.goal());
-                rest.steps += moves * next.pace + after_arrival[index + 1].steps;
+                let steps = next.travel.as_ref().map_or(moves * next.pace, |travel| travel.least(leg.goal()));
+                rest.steps += steps + after_arrival[index + 1].steps;
                 rest.moves += moves + after_arrival[index + 1].moves;
             }
             after_arrival[index] = rest;
@@ -167,8 +168,8 @@ impl<'a> Motion<'a> {
         self.window.map_or(self.is_done(state), |window| state.time >= window)
     }
 
-    /// A consistent estimate, which is exact for an unhindered agent that turns in no time. Of the
-    /// turns ahead it counts only the first. `None` means that a one-way move has cut off the goal.
+    /// A consistent estimate, which is exact for an unhindered agent that turns in no time or has travel
+    /// tables. For any other it counts only the first turn. `None` means that a one-way move has cut off the goal.
     #[inline(always)]
     pub(crate) fn remaining(&self, state: State) -> Option<Remaining> {
         let Some(leg) = self.agent.legs.get(usize::from(state.leg)) else {
@@ -180,10 +181,11 @@ impl<'a> Motion<'a> {
             0 => 2,
             moves => moves,
         };
-        let mut steps = moves * leg.pace;
-        if self.agent.turn > 0 {
-            steps = self.steps_with_first_turn(state, leg)?;
-        }
+        let steps = match &leg.travel {
+            Some(travel) => travel.steps(state.cell, state.heading)?,
+            None if self.agent.turn > 0 => self.steps_with_first_turn(state, leg)?,
+            None => moves * leg.pace,
+        };
         let rest = self.after_arrival[usize::from(state.leg)];
         let steps = (steps + rest.steps).max(self.earliest_finish.saturating_sub(state.time));
         Some(Remaining { steps, moves: moves + rest.moves })

@@ -50,13 +50,21 @@ impl<'a> Context<'a> {
 
     /// Keeps every agent off the others' starts for as long as those cannot move. No solution is lost.
     pub(crate) fn reserve_starts(&mut self) {
-        let Some(window) = self.problem.window else { return };
+        if self.problem.window.is_none() {
+            return;
+        }
         for agent in 0..self.problem.agents.len() as AgentId {
             let start = self.with_free_motion(agent, |motion| motion.start());
             if start.time > 0 {
-                self.workspace.fixed.insert(agent, &vec![start.cell; start.time.min(window) as usize + 1]);
+                self.reserve_start(agent, start.time);
             }
         }
+    }
+
+    /// Keeps the other agents off one's start up to a step of the window.
+    pub(crate) fn reserve_start(&mut self, agent: AgentId, until: Step) {
+        let steps = until.min(self.problem.window.unwrap_or(0)) as usize + 1;
+        self.workspace.fixed.insert(agent, &vec![self.problem.agents[agent as usize].start; steps]);
     }
 
     /// The agents in the order for a root: idle ones first, so that they stand still and the others avoid

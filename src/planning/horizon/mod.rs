@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use self::itinerary::{Itinerary, about_to_meet, has_ring};
 use super::fallback::Fallback;
 use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
-use crate::mapf::{Agent, Budget, Outcome, Path, Problem, SearchStats, Solver, Step, solve};
+use crate::mapf::{Agent, Budget, Outcome, Path, Problem, SearchStats, Solver, Step, TravelTables, solve};
 
 /// A robot that has got no nearer for the time of this many moves is taken to be deadlocked.
 const STUCK_MOVES: Step = 30;
@@ -58,6 +58,9 @@ pub(super) struct RollingHorizon {
     work: u64,
     itineraries: Vec<Itinerary>,
     fallback: Fallback,
+    /// Whether the solver found no plan when it was last asked.
+    has_failed: bool,
+    travel: TravelTables,
     stats: SearchStats,
 }
 
@@ -65,7 +68,18 @@ impl RollingHorizon {
     pub(super) fn new(solver: Box<dyn Solver>, setup: &PlannerSetup) -> Self {
         let PlannerSetup { window, period, budget: work, replan: policy, robots, .. } = *setup;
         let (itineraries, fallback) = (vec![Itinerary::default(); robots], Fallback::new(setup, STUCK_MOVES));
-        Self { solver, policy, window, period, work, itineraries, fallback, stats: SearchStats::default() }
+        Self {
+            solver,
+            policy,
+            window,
+            period,
+            work,
+            itineraries,
+            fallback,
+            has_failed: false,
+            travel: TravelTables::default(),
+            stats: SearchStats::default(),
+        }
     }
 
     /// The robots whose plans are too old, no longer lead to their goals, or are overtaken by a breakdown.
@@ -88,6 +102,7 @@ impl RollingHorizon {
     fn refresh(&mut self, request: &Request) -> Effort {
         let stale = self.stale(request.agents);
         if !stale.is_empty() && self.fallback.must_go_on(request.agents) {
+            self.stats.count(if self.has_failed { "fallbacks_unsolved" } else { "fallbacks_stuck" });
             return Effort::FellBack;
         }
         let everyone = || (0..request.agents.len()).collect();
@@ -101,6 +116,10 @@ impl RollingHorizon {
         }
         let is_solved = self.replan_widening(request, &group);
         self.fallback.note(is_solved);
+        self.has_failed = !is_solved;
+        if !is_solved {
+            self.stats.count("fallbacks_unsolved");
+        }
         if is_solved { Effort::Replanned } else { Effort::FellBack }
     }
 
@@ -149,7 +168,10 @@ impl RollingHorizon {
 
     /// Plans a sorted group of robots together.
     fn replan(&mut self, request: &Request, group: &[usize], others: Others) -> Result<(), Failure> {
-        let agents: Vec<Agent> = group.iter().map(|&robot| request.agents[robot].clone()).collect();
+        let mut agents: Vec<Agent> = group.iter().map(|&robot| request.agents[robot].clone()).collect();
+        if TravelTables::fit(request.grid, &agents) {
+            agents.iter_mut().for_each(|agent| self.travel.attach(request.grid, agent));
+        }
         let avoided = self
             .itineraries
             .iter()
@@ -197,8 +219,11 @@ impl Planner for RollingHorizon {
             self.itineraries.fill(Itinerary::default());
         }
         let mut effort = if self.fallback.is_active() { Effort::Followed } else { self.refresh(request) };
-        if effort == Effort::FellBack || (!request.rings && has_ring(&self.itineraries)) {
+        if effort != Effort::FellBack && !request.rings && has_ring(&self.itineraries) {
+            self.stats.count("fallbacks_ring");
             effort = Effort::FellBack;
+        }
+        if effort == Effort::FellBack {
             self.itineraries.fill(Itinerary::default());
             self.fallback.take_over();
         }
