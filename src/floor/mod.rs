@@ -1,5 +1,6 @@
 //! The warehouse floor: its grid, its ports, and distances across it.
 
+mod approach;
 mod bfs;
 mod bridges;
 mod cache;
@@ -15,6 +16,7 @@ mod tables;
 mod turns;
 mod waiting;
 
+pub(crate) use approach::Approach;
 pub(crate) use bfs::Bfs;
 pub(crate) use cache::warm;
 pub(crate) use descent::Descent;

@@ -10,31 +10,59 @@ const RING: [(i32, i32); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1
 /// How many of the spots nearest to a place are weighed against the robot's own way there.
 const SPOTS_WEIGHED: usize = 6;
 
+/// The moves that it costs each robot that leaves a port to drive round one that stands straight before it.
+const WAY_ROUND: u32 = 2;
+
 /// The spots that waiting robots have claimed.
 ///
-/// A spot is never on a port or beside one, touches no other spot, and can be driven round within the
-/// eight cells about it. So however many are claimed, the rest of the floor stays connected.
+/// A spot is never on a port, touches no other spot, and can be driven round within the eight cells about it.
+/// So however many are claimed, the rest of the floor stays connected. Only a port's next robot may have a spot
+/// beside it.
 #[derive(Debug)]
 pub(crate) struct WaitingSpots {
     claimed: Vec<bool>,
+    /// The spots released since [`Self::take_vacated`].
+    vacated: Vec<Cell>,
     bfs: Bfs,
 }
 
 impl WaitingSpots {
     pub(crate) fn new(floor: &Floor) -> Self {
-        Self { claimed: vec![false; floor.grid.cell_count()], bfs: Bfs::new(&floor.grid) }
+        Self {
+            claimed: vec![false; floor.grid.cell_count()],
+            vacated: Vec::new(),
+            bfs: Bfs::new(&floor.grid),
+        }
     }
 
     /// Claims a spot within `reach` moves of `near`, for a robot that comes from `robot`.
     pub(crate) fn claim(&mut self, floor: &Floor, near: Cell, robot: Cell, reach: u32) -> Option<Cell> {
+        self.claim_beside(floor, None, near, robot, reach)
+    }
+
+    /// The same for the robot whose turn at a port is next. It may stand beside the port, if that leaves one way
+    /// in and another out.
+    pub(crate) fn claim_next(&mut self, floor: &Floor, port: Cell, robot: Cell, reach: u32) -> Option<Cell> {
+        self.claim_beside(floor, Some(port).filter(|&port| floor.grid.degree(port) > 2), port, robot, reach)
+    }
+
+    fn claim_beside(
+        &mut self,
+        floor: &Floor,
+        port: Option<Cell>,
+        near: Cell,
+        robot: Cell,
+        reach: u32,
+    ) -> Option<Cell> {
         let grid = &floor.grid;
         let mut spots = Vec::new();
         self.bfs.search(
             near,
             |cell| grid.predecessors(cell),
             |cell, distance| {
-                if distance <= reach && is_spot(floor, &self.claimed, cell) {
-                    spots.push((2 * distance + grid.manhattan(robot, cell), cell));
+                if distance <= reach && is_spot(floor, &self.claimed, cell, port) {
+                    let detour = if faces_port(floor, cell, near) { WAY_ROUND } else { 0 };
+                    spots.push((2 * (distance + detour) + grid.manhattan(robot, cell), cell));
                 }
                 if distance > reach || spots.len() == SPOTS_WEIGHED {
                     return ControlFlow::Break(());
@@ -49,10 +77,31 @@ impl WaitingSpots {
 
     pub(crate) fn release(&mut self, spot: Cell) {
         self.claimed[spot.index()] = false;
+        self.vacated.push(spot);
+    }
+
+    pub(crate) fn take_vacated(&mut self) -> Vec<Cell> {
+        std::mem::take(&mut self.vacated)
+    }
+
+    /// Whether a cell could be claimed now.
+    pub(crate) fn is_free(&self, floor: &Floor, cell: Cell) -> bool {
+        is_spot(floor, &self.claimed, cell, None)
     }
 }
 
-fn is_spot(floor: &Floor, claimed: &[bool], cell: Cell) -> bool {
+/// Whether a cell lies straight before a port, where robots leave it. Beside a port in a wall, they do not.
+fn faces_port(floor: &Floor, cell: Cell, port: Cell) -> bool {
+    let grid = &floor.grid;
+    let ((x, y), (port_x, port_y)) = (grid.xy(cell), grid.xy(port));
+    let way = (x.cmp(&port_x) as i32, y.cmp(&port_y) as i32);
+    let is_free = |offset| grid.offset(port, offset).is_some_and(|cell| grid.is_free(cell));
+    let is_along_wall = is_free((-way.0, -way.1)) && !(is_free((way.1, way.0)) && is_free((-way.1, -way.0)));
+    floor.port_at(port).is_some() && (x == port_x || y == port_y) && !is_along_wall
+}
+
+/// It may be beside `own_port`, and no other.
+fn is_spot(floor: &Floor, claimed: &[bool], cell: Cell, own_port: Option<Cell>) -> bool {
     let grid = &floor.grid;
     let ring = RING.map(|offset| grid.offset(cell, offset).filter(|&next| grid.is_free(next)));
     // A side that is not joined to the next side by way of their corner ends a stretch of open ring.
@@ -61,7 +110,11 @@ fn is_spot(floor: &Floor, claimed: &[bool], cell: Cell) -> bool {
         .filter(|&at| ring[at].is_some() && (ring[at + 1].is_none() || ring[(at + 2) % 8].is_none()));
     stretches.count() <= 1
         && ring.iter().flatten().chain([&cell]).all(|&near| !claimed[near.index()] && grid.is_two_way(near))
-        && grid.successors(cell).chain([cell]).all(|near| floor.port_at(near).is_none())
+        && grid
+            .successors(cell)
+            .filter(|&near| Some(near) != own_port)
+            .chain([cell])
+            .all(|near| floor.port_at(near).is_none())
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod demand;
 mod flow;
+mod queues;
 mod rescue;
 mod robots;
 mod safety;

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use waresim::{Planners, Status};
+use waresim::{Planners, Status, Summary};
 
 use crate::{number, run};
 
@@ -16,10 +16,13 @@ fn planners() -> Vec<String> {
 }
 
 fn assert_sound(toml: &str, fewest_packages: f64) {
-    let summary = run(toml);
+    assert_summary_is_sound(toml, &run(toml), fewest_packages);
+}
+
+fn assert_summary_is_sound(toml: &str, summary: &Summary, fewest_packages: f64) {
     let is_safe = summary.collisions + summary.wall_collisions == 0;
     let is_live =
-        summary.status == Status::Complete && number(&summary, "fewest_by_one_robot") >= fewest_packages;
+        summary.status == Status::Complete && number(summary, "fewest_by_one_robot") >= fewest_packages;
     assert!(is_safe && is_live, "{toml}\n{summary:#?}");
 }
 
@@ -90,7 +93,7 @@ proptest! {
     ) {
         let (rows, cells) = random_floor(seed);
         let robots = robots.min(cells / 4);
-        assert_sound(&format!(
+        let toml = |seed: u64| format!(
             "seed = {seed}
              duration_s = 900
              floor.rows = '''\n{rows}'''
@@ -98,7 +101,14 @@ proptest! {
              tasks = {{ between = '{between}', assignment = '{assignment}', items = {items}, gather = 'handover' }}
              motion = {{ {motion} }}
              planner = {{ name = '{planner}', replan = '{replan}', budget = 5000 }}"
-        ), 1.0);
+        );
+        let summary = run(&toml(seed));
+        // Only a carrier is credited with a package, and by chance one robot may be a helper for a whole run.
+        let may_only_have_helped = items > 1 && number(&summary, "fewest_by_one_robot") == 0.0;
+        assert_summary_is_sound(&toml(seed), &summary, if may_only_have_helped { 0.0 } else { 1.0 });
+        if may_only_have_helped {
+            assert_sound(&toml(seed + 1), 1.0);
+        }
     }
 }
 
