@@ -30,10 +30,15 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
         ),
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
+        ("held back", held_back(summary)),
         ("bottleneck", summary.bottleneck.explain().to_owned()),
         ("results", folder.display().to_string()),
     ];
-    let rows: Vec<String> = rows.iter().map(|(label, value)| format!("  {label:<21}{value}")).collect();
+    let rows: Vec<String> = rows
+        .iter()
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(label, value)| format!("  {label:<21}{value}"))
+        .collect();
     let warmup = if summary.warmup_s > 0.0 {
         format!(", the first {} left out", summary.warmup_s)
     } else {
@@ -56,6 +61,17 @@ fn package_time(summary: &Summary) -> String {
 fn backlog(summary: &Summary) -> String {
     let verdict = if summary.demand_exceeds_capacity { " and growing: demand exceeds capacity" } else { "" };
     format!("{} waiting{verdict}", summary.backlog)
+}
+
+/// Empty unless the floor has a robot too many for half the time.
+fn held_back(summary: &Summary) -> String {
+    let robots = summary.held_back_share * summary.robots as f64;
+    if robots < 0.5 {
+        return String::new();
+    }
+    format!(
+        "{robots:.1} robots on average: the floor cannot use them all at once, so they wait aside in turns"
+    )
 }
 
 fn runtime(summary: &Summary) -> String {

@@ -190,6 +190,12 @@ impl Grid {
         (self.links[cell.index()] & direction.bit() != 0).then(|| self.shifted(cell, direction))
     }
 
+    /// Where a move that ends in the cell begins, if it is allowed.
+    pub(crate) fn entrance(&self, cell: Cell, direction: Direction) -> Option<Cell> {
+        let back = direction.opposite();
+        (self.links[cell.index()] >> 4 & back.bit() != 0).then(|| self.shifted(cell, back))
+    }
+
     /// The moves allowed out of a cell, each with the cell where it ends.
     pub fn exits(&self, cell: Cell) -> impl Iterator<Item = (Direction, Cell)> + Clone + '_ {
         Direction::each_in(self.links[cell.index()]).map(move |way| (way, self.shifted(cell, way)))

@@ -1,9 +1,11 @@
 //! What the simulator asks of a planner.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
-use crate::floor::{Direction, Grid, Spot};
+use super::Telemetry;
+use crate::floor::{Cell, Direction, DistanceTable, Grid, Spot};
 use crate::mapf::Agent;
 
 /// Chooses the fleet's moves, one plan step at a time.
@@ -73,11 +75,34 @@ pub trait Planner: Send + Sync {
         false
     }
 
-    /// If the planner keeps the queues at ports itself: for each robot, whether it is waiting for its turn.
+    /// What it would take each of some robots, from the cell beside its number, to come to the first of two stops ready
+    /// to go on to the second, in moves. `None` if distance is as good a guide.
     #[doc(hidden)]
-    fn held_back(&self) -> Option<&[bool]> {
+    fn approach_costs(
+        &mut self,
+        _stops: [&Arc<DistanceTable>; 2],
+        _robots: &[(usize, Cell)],
+    ) -> Option<Vec<f32>> {
         None
     }
+
+    /// If the planner keeps the queues at ports itself: where each robot stands in them.
+    #[doc(hidden)]
+    fn admissions(&self) -> Option<&[Admission]> {
+        None
+    }
+}
+
+/// Where a robot stands with a planner that keeps its own queues.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Admission {
+    /// It may go on.
+    #[default]
+    Free,
+    /// Its turn at a port or a door is reserved.
+    Booked,
+    /// It waits aside until there is room for it.
+    HeldBack,
 }
 
 /// The fleet at one plan step, as it will stand once the moves planned so far are made.
@@ -96,6 +121,8 @@ pub struct Request<'a> {
     pub deadline: Option<Instant>,
     /// The robots whose routes a rescue has extended since the last step. See [`Planner::accepts_rescue`].
     pub(crate) rescued: &'a [usize],
+    /// For each robot, if the planner keeps its own queues.
+    pub(crate) telemetry: &'a [Telemetry],
 }
 
 /// What one robot does in one plan step.

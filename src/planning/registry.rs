@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Planner;
 use super::external::{EXTERNAL, External, Program};
-use super::flow::{FLOW, Flow, Part};
+use super::flow::{self, FLOW, Part};
 use super::horizon::{Replan, RollingHorizon};
 use super::pibt::Pibt;
 use super::rrt_star::{RRT_STAR, RrtStar};
-use crate::floor::Grid;
+use super::{Dynamics, Planner};
+use crate::floor::{Grid, Port};
 use crate::mapf::{SolverOptions, Step, solvers};
 
 /// What a planner is told before the first step.
@@ -39,6 +39,9 @@ pub struct PlannerSetup<'a> {
     pub(crate) replan: Replan,
     /// The widest robot's, in cells.
     pub(crate) radius: f64,
+    pub(crate) ports: &'a [Port],
+    /// For each robot, if they drive in continuous motion and keep the order of visits. Otherwise empty.
+    pub(crate) dynamics: &'a [Dynamics],
     pub(crate) solver: &'a SolverOptions,
 }
 
@@ -67,9 +70,7 @@ pub struct Planners {
 impl Default for Planners {
     fn default() -> Self {
         let mut planners = Self { entries: Vec::new(), allows_external: false };
-        planners.register(FLOW, "lanes from the traffic, and annealed plans; the most throughput", |setup| {
-            Box::new(Flow::new(setup))
-        });
+        planners.register(FLOW, "lanes, convoys and plans with real times; the most throughput", flow::build);
         planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });

@@ -9,10 +9,11 @@ use super::events::{Event, Events};
 use super::handover::Meeting;
 use super::job::{Departure, HeldTask, Job, Logbook, Stop};
 use super::queues::Standing;
+use super::replan::Planning;
 use super::robot::{Body, Fleet, Pose, RobotId, Route, Site, Tables};
 use crate::floor::{Bfs, Cell};
 use crate::planning::assignment::{self, Assignment, Match};
-use crate::planning::rematch::{Offer, rematch};
+use crate::planning::rematch::{Offer, rematch, rematch_by_planner};
 use crate::scenario::{Model, Scenario};
 
 /// However short its tasks are, a robot holds no more stops than this.
@@ -83,7 +84,7 @@ pub(super) struct Dispatch<'w, 's> {
     details: Query<'w, 's, (&'static mut Logbook, &'static Pose, &'static Standing)>,
 }
 
-pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
+pub(super) fn assign_tasks(mut board: ResMut<Board>, mut planning: ResMut<Planning>, mut dispatch: Dispatch) {
     dispatch.tables.0.prepare(&dispatch.site.grid, board.dealt.iter().map(|(_, task)| task.stops[0]));
     for (robot, task) in board.dealt.drain(..) {
         dispatch.give(robot, task);
@@ -115,11 +116,16 @@ pub(super) fn assign_tasks(mut board: ResMut<Board>, mut dispatch: Dispatch) {
         Assignment::Rematch => {
             let offer = |task: &Task| Offer {
                 pickup: task.stops[0],
+                next: *task.stops.get(1).unwrap_or(&task.stops[0]),
                 length: task.stops.windows(2).map(|leg| grid.manhattan(leg[0], leg[1])).sum(),
                 waited_s: dispatch.clock.now_s() - task.released_s,
             };
             let offers: Vec<Offer> = tasks.iter().map(offer).collect();
-            rematch(grid, tables, &cells, &offers, held, dispatch.clock.plan_step as usize)
+            let numbered: Vec<(usize, Cell)> =
+                robots.iter().map(|&(robot, cell)| (robot.index(), cell)).collect();
+            rematch_by_planner(grid, tables, &mut *planning.planner, &numbered, &offers, held).unwrap_or_else(
+                || rematch(grid, tables, &cells, &offers, held, dispatch.clock.plan_step as usize),
+            )
         }
     };
 

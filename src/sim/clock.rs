@@ -22,7 +22,7 @@ pub(super) struct Clock {
     pub(super) tick_s: f64,
     /// The number of the next plan step.
     pub(super) plan_step: u64,
-    plan_step_s: f64,
+    pub(super) plan_step_s: f64,
     /// Whether every action takes one whole tick, as on the grid.
     pub(super) is_discrete: bool,
 }

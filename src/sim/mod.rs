@@ -26,6 +26,7 @@ mod serve;
 mod setup;
 mod sighting;
 mod stalls;
+mod telemetry;
 
 use std::time::{Duration, Instant};
 

@@ -11,6 +11,7 @@ use super::queues::{Hold, Standing};
 use super::robot::{Body, Pose, RobotId, Site};
 use super::stalls::Stall;
 use crate::floor::{Cell, Grid};
+use crate::planning::Admission;
 use crate::scenario::Settings;
 
 /// The usual time between two checks, in moves.
@@ -56,7 +57,7 @@ struct Tile {
 
 /// Whether a robot has been told to wait, for a port, a partner or room on the floor.
 pub(super) fn waits_its_turn(standing: &Standing) -> bool {
-    standing.is_held_back || !matches!(standing.hold, Hold::None)
+    standing.admission != Admission::Free || !matches!(standing.hold, Hold::None)
 }
 
 impl Progress {

@@ -13,10 +13,10 @@ use super::job::Job;
 use super::ledger::Ledger;
 use super::outlook::Outlook;
 use super::queues::{Hold, Standing};
-use super::robot::{Body, Halt, RobotId, Route, Site};
+use super::robot::{Body, Halt, RobotId, Route, Site, Timesheet};
 use crate::floor::Cell;
 use crate::mapf::{Agent, Leg};
-use crate::planning::{Action, Effort, Planner, Request};
+use crate::planning::{Action, Admission, Effort, Planner, Request, Telemetry};
 
 #[derive(Resource)]
 pub(super) struct Planning {
@@ -42,7 +42,10 @@ pub(super) fn start_stopwatch(mut planning: ResMut<Planning>) {
 
 /// The fleet as the planner sees it, by [`RobotId`].
 #[derive(Resource, Debug)]
-pub(super) struct Briefing(pub(super) Vec<Agent>);
+pub(super) struct Briefing {
+    pub(super) agents: Vec<Agent>,
+    pub(super) telemetry: Vec<Telemetry>,
+}
 
 /// The planner's answer for the current plan step, by [`RobotId`].
 #[derive(Resource, Debug)]
@@ -74,7 +77,7 @@ pub(super) fn brief_planner(
     mut robots: Query<(&RobotId, &Body, &Route, &Job, &Outlook, &Standing, &mut Briefed)>,
 ) {
     for (robot, body, route, job, outlook, standing, mut briefed) in &mut robots {
-        let agent = &mut briefing.0[robot.index()];
+        let agent = &mut briefing.agents[robot.index()];
         agent.start = route.end;
         agent.heading = route.end_heading;
         agent.ready = clock.steps(outlook.busy_s - clock.until_plan_step_s());
@@ -108,7 +111,7 @@ pub(super) fn brief_planner(
 
 /// Whether the planner leaves the queues at ports to the simulator.
 pub(super) fn leaves_queues(planning: Res<Planning>) -> bool {
-    planning.planner.held_back().is_none()
+    planning.planner.admissions().is_none()
 }
 
 pub(super) fn plan(
@@ -128,8 +131,9 @@ pub(super) fn plan(
     let rescued = std::mem::take(&mut planning.rescued);
     let request = Request {
         rescued: &rescued,
+        telemetry: &briefing.telemetry,
         grid: &site.grid,
-        agents: &briefing.0,
+        agents: &briefing.agents,
         step: clock.plan_step,
         rings: ledger.rings,
         // However long the rest has taken, the planner has half.
@@ -154,9 +158,16 @@ pub(super) fn plan(
     tally.time += started.elapsed();
 }
 
-pub(super) fn note_held_back(planning: Res<Planning>, mut robots: Query<(&RobotId, &mut Standing)>) {
-    let Some(held_back) = planning.planner.held_back() else { return };
-    for (robot, mut standing) in &mut robots {
-        standing.is_held_back = held_back[robot.index()];
+pub(super) fn note_admissions(
+    planning: Res<Planning>,
+    clock: Res<Clock>,
+    mut robots: Query<(&RobotId, &Route, &mut Standing, &mut Timesheet)>,
+) {
+    let Some(admissions) = planning.planner.admissions() else { return };
+    for (robot, route, mut standing, mut timesheet) in &mut robots {
+        standing.admission = admissions[robot.index()];
+        if standing.admission == Admission::HeldBack && route.commands.is_empty() {
+            timesheet.held_back_s += clock.plan_step_s;
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::clock::{self, Clock};
 use super::drive::{free, lockstep, strict};
 use super::{
     assign, collisions, demand, handover, ledger, metrics, outlook, progress, queues, replan, rescue, serve,
-    stalls,
+    stalls, telemetry,
 };
 use crate::scenario::{Controller, Model, Scenario};
 
@@ -60,8 +60,9 @@ pub(super) fn tick(Scenario { settings, floor, .. }: &Scenario) -> Schedule {
                 .run_if(move || may_wait),
             handover::arrange_meetings.run_if(move || has_handovers),
             replan::brief_planner,
+            telemetry::report.run_if(not(replan::leaves_queues)),
             replan::plan,
-            replan::note_held_back,
+            replan::note_admissions,
         )
             .chain()
             .in_set(Replan),

@@ -28,10 +28,11 @@ use super::rescue::Rescues;
 use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tables, Timesheet};
 use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
+use super::telemetry;
 use crate::floor::{Cell, Direction, Grid, TurnCounter};
 use crate::mapf::{Agent, SolverOptions, Step};
 use crate::planning::{Action, PlannerSetup, Planners, Program};
-use crate::scenario::{Build, InputError, Model, Scenario, Settings};
+use crate::scenario::{Build, Controller, InputError, Model, Scenario, Settings};
 
 /// A ring of robots that all move at once comes within √½ cells at its corners.
 const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
@@ -59,7 +60,10 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
     let planning = planning(scenario, planners, &clock, &bodies, widest)?;
     world.insert_resource(Rescues::new(settings, planning.planner.accepts_rescue(), starts.len()));
     world.insert_resource(planning);
-    world.insert_resource(Briefing(starts.iter().zip(&bodies).map(agent).collect()));
+    world.insert_resource(Briefing {
+        agents: starts.iter().zip(&bodies).map(agent).collect(),
+        telemetry: Vec::new(),
+    });
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.insert_resource(Demand::new(scenario));
     world.insert_resource(Dispatcher::new(scenario));
@@ -158,6 +162,9 @@ fn planning(
     let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
     let time_limit = settings.step_time_limit_s.map(Duration::from_secs_f64);
     let paces = bodies.iter().flat_map(|body| [false, true].map(|laden| clock.pace(body, laden)));
+    let keeps_time = !clock.is_discrete && scenario.settings.controller.name == Controller::Strict;
+    let dynamics: Vec<_> =
+        bodies.iter().filter(|_| keeps_time).map(|body| telemetry::dynamics(body, clock)).collect();
     let setup = PlannerSetup {
         grid: &scenario.floor.grid,
         robots: fleet.robots,
@@ -176,6 +183,8 @@ fn planning(
         },
         replan: settings.replan,
         radius,
+        ports: &scenario.floor.ports,
+        dynamics: &dynamics,
         budget: settings.budget.unwrap_or_default(),
         solver: &SolverOptions {
             seed: *seed,

@@ -4,7 +4,12 @@ use waresim::{Status, Summary};
 
 use crate::{column, number, run};
 
-const MOTIONS: [&str; 3] = ["motion.model = 'grid'", "motion = { model = 'grid', turning = true }", ""];
+const MOTIONS: [&str; 4] = [
+    "motion.model = 'grid'",
+    "motion = { model = 'grid', turning = true }",
+    "",
+    "fleet.accel_mps2 = 2\nfleet.turn_s = 0.3",
+];
 
 fn crowd(keys: &str) -> Summary {
     let floor = "floor = { layout = 'random', width = 20, height = 16, obstacle_share = 0.1 }\ntasks.between = 'cells'";
@@ -37,15 +42,15 @@ fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() 
 #[test]
 fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
     for motion in MOTIONS {
-        let [flow, pibt] = ["flow", "pibt"]
-            .map(|name| crowd(&format!("{motion}\ntasks.assignment = 'nearest'\nplanner.name = '{name}'")));
-        assert!(
-            5 * flow.packages > 6 * pibt.packages,
-            "{motion}: {} against {}",
-            flow.packages,
-            pibt.packages
-        );
-        assert!(flow.collisions == 0 && number(&flow, "fewest_by_one_robot") >= 1.0, "{flow:#?}");
+        let [flow, pibt] = ["flow", "pibt"].map(|name| {
+            let keys = format!("{motion}\ntasks.assignment = 'nearest'\nplanner.name = '{name}'");
+            [1, 2, 3].map(|seed| crowd(&format!("seed = {seed}\n{keys}")))
+        });
+        let [ours, theirs] = [&flow, &pibt].map(|runs| runs.iter().map(|run| run.packages).sum::<u64>());
+        assert!(5 * ours > 6 * theirs, "{motion}: {ours} against {theirs}");
+        for run in flow {
+            assert!(run.collisions == 0 && number(&run, "fewest_by_one_robot") >= 1.0, "{run:#?}");
+        }
     }
 }
 
@@ -67,7 +72,7 @@ fn a_run_is_the_same_on_any_number_of_threads() {
 
 #[test]
 fn threads_that_race_under_a_time_limit_make_only_legal_moves() {
-    for keys in [MOTIONS[1], "fleet.radius_m = 0.49"] {
+    for keys in [MOTIONS[1], MOTIONS[3], "fleet.radius_m = 0.49"] {
         let summary = on_threads(4, || crowd(&format!("{keys}\nplanner.step_time_limit_s = 0.004")));
         assert!(summary.status == Status::Complete && summary.collisions == 0, "{summary:#?}");
     }
@@ -78,8 +83,9 @@ fn each_part_can_be_switched_off() {
     let without =
         |parts: &str| crowd(&format!("{}\nplanner = {{ effort = 0.3, without = [{parts}] }}", MOTIONS[1]));
     let whole = without("");
-    for part in ["lanes", "rehearsal", "jams", "evictions", "annealing", "urgency"] {
+    for part in ["lanes", "rehearsal", "jams", "evictions", "urgency"] {
         assert_ne!(without(&format!("'{part}'")).state_hash, whole.state_hash, "{part}");
     }
+    assert_eq!(without("'annealing'").state_hash, whole.state_hash, "a part that is gone may still be named");
     assert_eq!(column(&without("'evictions'"), "planner_counters")["evictions"], 0);
 }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod demand;
 mod flow;
 mod queues;
+mod real_robots;
 mod rescue;
 mod robots;
 mod safety;

@@ -1,11 +1,12 @@
-//! Robots that wait for a port or for work, under every kind of planner that leaves queues to the simulator.
+//! Robots that wait for a port or for work, under every kind of planner.
 
 use waresim::Summary;
 
 use crate::{case, number};
 
-/// `flow` does so only on the grid.
-const PLANNERS: [[&str; 2]; 5] = [
+/// In continuous motion `flow` keeps the queues itself. The others leave them to the simulator.
+const PLANNERS: [[&str; 2]; 6] = [
+    ["planner.name=flow", "motion.model=continuous"],
     ["planner.name=pibt", "motion.model=continuous"],
     ["planner.name=pbs", "motion.model=continuous"],
     ["planner.name=lacam", "motion.model=continuous"],
@@ -13,7 +14,7 @@ const PLANNERS: [[&str; 2]; 5] = [
     ["planner.name=flow", "motion.model=grid"],
 ];
 
-fn under_each_planner(name: &str, changes: &[&str]) -> [(String, Summary); 5] {
+fn under_each_planner(name: &str, changes: &[&str]) -> [(String, Summary); 6] {
     PLANNERS.map(|planner| (planner.join(", "), case(name, &[&planner, changes].concat())))
 }
 

@@ -1,129 +1,58 @@
 //! `flow`: the default planner, built for throughput.
 //!
-//! Far ahead, each robot follows a *chart* of its cheapest route under *tolls* that the fleet's own routes
-//! set, in which lanes form by themselves. Near ahead, all robots share one *timetable* that is always free
-//! of conflicts, and simulated annealing lowers the time that they lose against their charts.
-//!
-//! It draws on routing against opposing flow (Guided-PIBT: Chen et al., 2024), on local search over a window
-//! (WPPL), and on chains in which each robot evicts at most one other (EPIBT). It is none of those methods.
-//!
-//! No bound on cost is guaranteed. A robot that is kept waiting counts for more and more, and if that does
-//! not free it, `pibt` moves the fleet until it is on its way.
+//! Robots on the grid act in lock-step, and [`lockstep`] plans them in one table of time slots. Robots in
+//! continuous motion take their own time to speed up, brake and turn, and [`timed`] plans them with those times.
+//! A dense crowd of them is planned in lock-step too.
 
-mod anneal;
-mod bands;
-mod chain;
-mod chart;
-mod crew;
-mod driver;
-mod guidance;
-mod pockets;
-mod roll;
-mod router;
-mod saved;
-mod search;
-#[cfg(test)]
-mod tests;
-mod timetable;
-mod traffic;
-mod tuning;
-mod urgency;
+mod lockstep;
+mod timed;
 
-use std::collections::BTreeMap;
-use std::time::Instant;
+use serde::{Deserialize, Serialize};
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
-use self::crew::Crew;
-use self::driver::Driver;
-use self::guidance::Guidance;
-use self::search::Scene;
-pub(crate) use self::tuning::Part;
-use self::tuning::Tuning;
-use self::urgency::Urgency;
-use super::fallback::Fallback;
-use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::{Planner, PlannerSetup};
 
 pub(crate) const FLOW: &str = "flow";
 
-/// Of a time limit, the shares after which no more charts are made, and after which the search ends.
-const CHARTING_SHARE: f32 = 0.6;
-const SEARCHING_SHARE: f32 = 0.98;
-
-pub(super) struct Flow {
-    guidance: Guidance,
-    urgency: Option<Urgency>,
-    fallback: Fallback,
-    drivers: Vec<Driver>,
-    crew: Crew,
-    /// Whether the last step's actions came from the timetable.
-    is_following: bool,
-    late_steps: u64,
+/// A technique that `planner.without` can switch off, to measure what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Part {
+    /// Edge costs from the fleet's routes.
+    Lanes,
+    /// Made-up trips that form lanes before the first step.
+    Rehearsal,
+    /// Costs where robots wait, and new routes for those that are stuck.
+    Jams,
+    /// Plans that push other robots aside.
+    Evictions,
+    /// No longer a part. Scenarios may still name it.
+    Annealing,
+    /// More weight for robots that have been kept waiting.
+    Urgency,
+    /// Holding robots back until a port or a door has room for them.
+    Metering,
 }
 
-impl Flow {
-    pub(super) fn new(setup: &PlannerSetup) -> Self {
-        let (tuning, mut rng) = (Tuning::new(setup), ChaCha8Rng::seed_from_u64(setup.seed));
-        let for_fallback = PlannerSetup { window: tuning.window, period: setup.pace, ..*setup };
-        Self {
-            guidance: Guidance::new(setup, &tuning, &mut rng),
-            urgency: setup.uses(Part::Urgency).then(|| Urgency::new(setup.grid, setup.robots)),
-            fallback: Fallback::new(&for_fallback, tuning.patience_moves),
-            drivers: vec![Driver::new(); setup.robots],
-            crew: Crew::new(setup, &tuning, &mut rng),
-            is_following: false,
-            late_steps: 0,
-        }
-    }
+/// Robots that start and turn at once are a crowd when they are more than so many, or fill more than this share of the floor.
+const MOST_NIMBLE_ROBOTS: usize = 250;
+const MOST_NIMBLE_DENSITY: f64 = 0.2;
 
-    fn follow_timetable(&mut self, request: &Request, actions: &mut [Action]) {
-        for ((robot, action), agent) in (0..).zip(actions).zip(request.agents) {
-            let plan = self.crew.table().plan(robot);
-            let (now, next) = (plan[0].pose, plan[1].pose);
-            *action = match request.grid.direction(now.cell(), next.cell()) {
-                Some(way) => Action::Move(way),
-                None if now != next => Action::Face(next.heading()),
-                None => Action::Wait,
-            };
-            self.guidance.watch(agent, now.cell() == next.cell() && plan[0].cost > 0);
-        }
+/// On a floor that is fuller than this, hardly a straight run is free.
+const MOST_DENSITY: f64 = 0.42;
+
+pub(super) fn build(setup: &PlannerSetup) -> Box<dyn Planner> {
+    if setup.dynamics.is_empty() || is_crowd(setup) {
+        Box::new(lockstep::Lockstep::new(setup))
+    } else {
+        Box::new(timed::Timed::new(setup))
     }
 }
 
-impl Planner for Flow {
-    fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
-        let (&Request { grid, agents, rings, deadline, .. }, started) = (request, Instant::now());
-        let after =
-            |share: f32| deadline.map(|end| started + end.saturating_duration_since(started).mul_f32(share));
-        self.fallback.observe(request);
-        if let Some(urgency) = &mut self.urgency {
-            urgency.weigh(grid, agents, self.fallback.progress(), &mut self.drivers);
-        }
-        if !self.fallback.is_active() && self.fallback.must_go_on(agents) {
-            self.fallback.take_over();
-        }
-        let was_following = std::mem::replace(&mut self.is_following, !self.fallback.is_active());
-        if !self.is_following {
-            self.fallback.choose(request, actions);
-            return Ok(Effort::FellBack);
-        }
-        self.guidance.update(request, self.fallback.progress(), &mut self.drivers, after(CHARTING_SHARE));
-        let scene = Scene { grid, drivers: &self.drivers, rings };
-        roll::roll(self.crew.table_mut(), scene, agents, was_following);
-        self.crew.improve(scene, after(SEARCHING_SHARE));
-        self.follow_timetable(request, actions);
-        self.late_steps += u64::from(deadline.is_some_and(|deadline| Instant::now() > deadline));
-        Ok(Effort::Replanned)
-    }
-
-    fn accepts_rescue(&self) -> bool {
-        true
-    }
-
-    fn counters(&self) -> BTreeMap<String, u64> {
-        let Guidance { charts, reroutes, .. } = self.guidance;
-        let own = [("charts", charts), ("reroutes", reroutes), ("late_steps", self.late_steps)];
-        own.into_iter().chain(self.crew.counters()).map(|(name, count)| (name.to_owned(), count)).collect()
-    }
+/// A crowd passes through itself best by pushing, which the lock-step plans do. But only convoys get it through a door.
+fn is_crowd(&PlannerSetup { grid, ports, robots, dynamics, .. }: &PlannerSetup) -> bool {
+    let is_nimble =
+        dynamics.iter().all(|robot| robot.acceleration.is_infinite() && robot.quarter_turn == 0.0);
+    let density = robots as f64 / grid.free_cells().count() as f64;
+    let is_nimble_crowd = is_nimble && (robots > MOST_NIMBLE_ROBOTS || density > MOST_NIMBLE_DENSITY);
+    density > MOST_DENSITY || (is_nimble_crowd && !timed::has_gate_between(grid, ports))
 }

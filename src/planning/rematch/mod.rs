@@ -4,6 +4,7 @@
 
 mod market;
 
+use super::Planner;
 use super::assignment::{Match, cheapest_matches};
 use crate::floor::{Cell, DistanceTable, DistanceTables, Grid};
 
@@ -21,6 +22,8 @@ const FEW_PAIRS: usize = 40_000;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offer {
     pub(crate) pickup: Cell,
+    /// The stop after that, or the pickup again.
+    pub(crate) next: Cell,
     /// The moves from its pickup to its end.
     pub(crate) length: u32,
     pub(crate) waited_s: f64,
@@ -34,8 +37,36 @@ impl Offer {
 
     /// The moves to the pickup, less the cost of a change for the robot that came with this task.
     fn approach(&self, table: &DistanceTable, from: Cell, is_own: bool) -> f32 {
-        table.distance(from) as f32 - if is_own { CHANGE + WAITED * self.waited_s as f32 } else { 0.0 }
+        table.distance(from) as f32 - self.loyalty(is_own)
     }
+
+    fn loyalty(&self, is_own: bool) -> f32 {
+        if is_own { CHANGE + WAITED * self.waited_s as f32 } else { 0.0 }
+    }
+}
+
+/// As [`rematch`], with the planner's own costs of approach, if it has any and the pairs are few. Each robot comes with
+/// its number, and each offer with the stop after its pickup.
+pub(crate) fn rematch_by_planner(
+    grid: &Grid,
+    tables: &mut DistanceTables,
+    planner: &mut dyn Planner,
+    robots: &[(usize, Cell)],
+    offers: &[Offer],
+    held: usize,
+) -> Option<Vec<Match>> {
+    if robots.len() * offers.len() > FEW_PAIRS || planner.admissions().is_none() {
+        return None;
+    }
+    let mut costs = Vec::new();
+    for offer in offers {
+        let [pickup, next] = [offer.pickup, offer.next].map(|stop| tables.to(grid, stop));
+        costs.extend(planner.approach_costs([&pickup, &next], robots)?);
+    }
+    Some(cheapest_matches(robots.len(), offers.len(), |Match { robot, pickup }| {
+        let (offer, is_own) = (&offers[pickup], robot == pickup && robot < held);
+        (100.0 * (costs[pickup * robots.len() + robot] - offer.loyalty(is_own) + offer.surcharge())) as i64
+    }))
 }
 
 /// The first `held` robots are on their way to the first `held` offers. `round` counts the calls.
@@ -70,7 +101,7 @@ mod tests {
     fn a_short_task_goes_first_until_a_long_one_has_waited_enough() {
         let grid = Grid::drawn("...");
         let choice = |waited_s| {
-            let offer = |length, waited_s| Offer { pickup: Cell(2), length, waited_s };
+            let offer = |length, waited_s| Offer { pickup: Cell(2), next: Cell(2), length, waited_s };
             rematch(
                 &grid,
                 &mut DistanceTables::default(),
@@ -95,8 +126,10 @@ mod tests {
                 |count| (0..count).map(|_| free[rng.random_range(0..free.len())]).collect::<Vec<_>>();
             let (robots, pickups) = (cells(robots), cells(pickups));
             assert!(robots.len() * pickups.len() > FEW_PAIRS);
-            let offers: Vec<Offer> =
-                pickups.iter().map(|&pickup| Offer { pickup, length: 0, waited_s: 0.0 }).collect();
+            let offers: Vec<Offer> = pickups
+                .iter()
+                .map(|&pickup| Offer { pickup, next: pickup, length: 0, waited_s: 0.0 })
+                .collect();
             let (ours, exact) = (
                 rematch(&grid, tables, &robots, &offers, 0, 0),
                 optimal(&grid, tables, &robots, &pickups, 0),

@@ -17,6 +17,7 @@ use super::queues::Standing;
 use super::robot::{Activity, Body, Command, Pose, Position, Route, Timesheet, Waypoint};
 use super::stalls::Stall;
 use crate::floor::Cell;
+use crate::planning::Admission;
 
 #[derive(QueryData)]
 #[query_data(mutable)]
@@ -213,7 +214,10 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     }
 
     fn waiting(&self) -> Activity {
-        match (self.has_work(), self.robot.standing.is_queueing() || self.robot.standing.is_held_back) {
+        match (
+            self.has_work(),
+            self.robot.standing.is_queueing() || self.robot.standing.admission == Admission::HeldBack,
+        ) {
             (false, _) => Activity::Idle,
             (true, true) => Activity::Queueing,
             (true, false) => Activity::Blocked,

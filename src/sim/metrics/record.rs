@@ -58,6 +58,7 @@ pub(super) struct Totals {
     pub(super) spent_s: f64,
     pub(super) ideal_s: f64,
     pub(super) robot_s: [f64; 7],
+    pub(super) held_back_s: f64,
     /// In cells.
     pub(super) distance: f64,
     /// Released and not yet loaded; and of those, the ones that no robot holds.
@@ -81,6 +82,7 @@ impl Totals {
         for (timesheet, job, logbook) in robots {
             self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
             self.distance += timesheet.distance;
+            self.held_back_s += timesheet.held_back_s;
             let carried = u64::from(job.is_laden_after(0));
             self.carried += carried;
             self.waiting += logbook.tasks.len() as u64 - carried;
@@ -99,6 +101,7 @@ impl Totals {
             ideal_s: self.ideal_s - earlier.ideal_s,
             robot_s: std::array::from_fn(|activity| self.robot_s[activity] - earlier.robot_s[activity]),
             distance: self.distance - earlier.distance,
+            held_back_s: self.held_back_s - earlier.held_back_s,
             ..self
         }
     }

@@ -128,6 +128,7 @@ pub struct Summary {
     pub(crate) planner_counters: BTreeMap<String, u64>,
     /// The share of plan steps in which a fallback moved the fleet.
     pub fallback_share: f64,
+    pub(crate) held_back_share: f64,
 }
 
 /// A row of `ports.csv`.
@@ -211,6 +212,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
+        held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
     };
     summary.bottleneck = summary.find_bottleneck(settings.tasks.has_handovers());

@@ -16,8 +16,10 @@ use self::line::Line;
 pub(super) use self::line::call_forward;
 use super::job::{Job, Stop};
 use super::outlook::Outlook;
+use super::replan::{Planning, leaves_queues};
 use super::robot::{Fleet, RobotId, Route, Site, Tables};
 use crate::floor::{Approach, Bfs, Cell, DistanceTable, DistanceTables, Floor, PortId, WaitingSpots};
+use crate::planning::Admission;
 
 /// How far from a port with no queue a robot joins it, in moves past any dead end or lane that the port is in.
 const JOINING_DISTANCE: u32 = 6;
@@ -33,8 +35,7 @@ pub(super) struct Standing {
     pub(super) hold: Hold,
     /// It has come to a handover, and is waiting for its partner or driving up to it.
     pub(super) is_meeting: bool,
-    /// A planner that keeps its own queues has it wait for its turn.
-    pub(super) is_held_back: bool,
+    pub(super) admission: Admission,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -115,12 +116,13 @@ type Member = (&'static RobotId, &'static mut Standing, &'static Job, &'static O
 /// Robots leave the queues that they are through, join those that they have come near, or park.
 pub(super) fn join_queues(
     mut queues: ResMut<Queues>,
+    planning: Res<Planning>,
     mut tables: ResMut<Tables>,
     site: Res<Site>,
     fleet: Res<Fleet>,
     mut robots: Query<Member>,
 ) {
-    let queues = &mut *queues;
+    let (queues, parks_robots) = (&mut *queues, leaves_queues(planning));
     let vacated = queues.spots.take_vacated();
     let mut members = robots.iter_many_mut(&fleet.0);
     while let Some((&robot, mut standing, job, outlook, route)) = members.fetch_next() {
@@ -145,7 +147,7 @@ pub(super) fn join_queues(
             Hold::OnSpot(_) | Hold::Visiting(_) => false,
         };
         match next {
-            None if seeks_spot() => {
+            None if parks_robots && seeks_spot() => {
                 let spot = queues.spots.claim(&site, route.end, route.end, PARKING_REACH);
                 standing.hold_at(spot, 0, &site, &mut tables.0);
             }

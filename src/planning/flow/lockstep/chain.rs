@@ -21,8 +21,6 @@ pub(super) struct Attempt {
     pub(super) robot: u32,
     /// No plan changes up to this step.
     pub(super) cut: usize,
-    /// How much the fleet may lose by the change.
-    pub(super) tolerance: f32,
     /// What an eviction is expected to cost.
     pub(super) fine: f32,
 }
@@ -63,7 +61,7 @@ impl Chain {
         self.firm.drain(..).for_each(|robot| self.firm_until[robot as usize] = 0);
         self.lifted.truncate(table, 0);
         (self.attempt, self.searches_left) = (attempt, MOST_SEARCHES);
-        let slack = attempt.tolerance + self.lift(scene, table, attempt.robot);
+        let slack = self.lift(scene, table, attempt.robot);
         if self.place(scene, table, slack).is_none()
             || (!scene.rings && self.robots().any(|robot| table.is_in_ring(robot)))
         {

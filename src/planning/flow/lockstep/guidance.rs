@@ -8,9 +8,10 @@ use rand_chacha::ChaCha8Rng;
 use super::driver::{Driver, STAGES, Stage};
 use super::router::{Routers, Trip};
 use super::traffic::Traffic;
-use super::tuning::{Part, Tuning};
+use super::tuning::Tuning;
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
+use crate::planning::Part;
 use crate::planning::progress::Progress;
 use crate::planning::{PlannerSetup, Request};
 

@@ -10,7 +10,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::anneal::Annealer;
+use super::local_search::LocalSearch;
 use super::saved::SavedPlans;
 use super::search::Scene;
 use super::timetable::Timetable;
@@ -29,7 +29,7 @@ const BAND_ROWS: u32 = 24;
 
 pub(super) struct Crew {
     /// The first holds the timetable that counts.
-    annealers: Vec<Annealer>,
+    searches: Vec<LocalSearch>,
     /// The robots, with neighbours together.
     order: Vec<u32>,
     work: u64,
@@ -46,11 +46,11 @@ struct Log {
 
 impl Crew {
     pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, rng: &mut ChaCha8Rng) -> Self {
-        let annealer = |thread| {
-            Annealer::new(setup, tuning, thread * setup.robots / tuning.threads, ChaCha8Rng::from_rng(rng))
+        let local = |thread| {
+            LocalSearch::new(setup, tuning, thread * setup.robots / tuning.threads, ChaCha8Rng::from_rng(rng))
         };
         Self {
-            annealers: (0..tuning.threads).map(annealer).collect(),
+            searches: (0..tuning.threads).map(local).collect(),
             order: (0..setup.robots as u32).collect(),
             work: tuning.work,
             steps: 0,
@@ -59,32 +59,32 @@ impl Crew {
     }
 
     pub(super) fn table(&self) -> &Timetable {
-        &self.annealers[0].table
+        &self.searches[0].table
     }
 
     pub(super) fn table_mut(&mut self) -> &mut Timetable {
-        &mut self.annealers[0].table
+        &mut self.searches[0].table
     }
 
     pub(super) fn counters(&self) -> [(&'static str, u64); 3] {
-        let sum = |count: fn(&Annealer) -> u64| self.annealers.iter().map(count).sum();
+        let sum = |count: fn(&LocalSearch) -> u64| self.searches.iter().map(count).sum();
         [
-            ("work", sum(Annealer::work)),
+            ("work", sum(LocalSearch::work)),
             ("changes", self.changes),
-            ("evictions", sum(|annealer| annealer.chain.evictions)),
+            ("evictions", sum(|local| local.chain.evictions)),
         ]
     }
 
     pub(super) fn improve(&mut self, scene: Scene, deadline: Option<Instant>) {
         if self.order.len() > FEW_ROBOTS && self.steps.is_multiple_of(STEPS_BETWEEN_SORTS) {
-            let table = &self.annealers[0].table;
+            let table = &self.searches[0].table;
             self.order.sort_by_cached_key(|&robot| {
                 let (x, y) = scene.grid.xy(table.plan(robot)[0].pose.cell());
                 (y / BAND_ROWS, x)
             });
         }
         self.steps += 1;
-        self.annealers[0].redirect(scene);
+        self.searches[0].redirect(scene);
         match deadline {
             None => self.search_alone(scene),
             Some(deadline) => self.search_together(scene, deadline),
@@ -92,21 +92,19 @@ impl Crew {
     }
 
     fn search_alone(&mut self, scene: Scene) {
-        let annealer = &mut self.annealers[0];
-        let before = annealer.work();
-        while let done = annealer.work() - before
-            && done < self.work
-        {
-            self.changes += u64::from(annealer.pick(scene, &self.order, done as f32 / self.work as f32));
+        let local = &mut self.searches[0];
+        let before = local.work();
+        while local.work() - before < self.work {
+            self.changes += u64::from(local.pick(scene, &self.order));
         }
     }
 
     fn search_together(&mut self, scene: Scene, deadline: Instant) {
-        let (first, others) = self.annealers.split_first_mut().expect("a crew has a thread");
+        let (first, others) = self.searches.split_first_mut().expect("a crew has a thread");
         others.par_iter_mut().for_each(|other| other.table.copy(&first.table));
         let log = Mutex::new(Log::default());
-        let search = |annealer: &mut Annealer| search_until(annealer, scene, &self.order, deadline, &log);
-        let applied: Vec<usize> = self.annealers.par_iter_mut().map(search).collect();
+        let search = |local: &mut LocalSearch| search_until(local, scene, &self.order, deadline, &log);
+        let applied: Vec<usize> = self.searches.par_iter_mut().map(search).collect();
         let log = lock(&log);
         log.plans.restore(self.table_mut(), applied[0]);
         self.changes += log.changes;
@@ -117,26 +115,23 @@ fn lock(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
     log.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Returns how many of the log's entries the annealer's copy holds.
+/// Returns how many of the log's entries the search's copy holds.
 fn search_until(
-    annealer: &mut Annealer,
+    local: &mut LocalSearch,
     scene: Scene,
     robots: &[u32],
     deadline: Instant,
     log: &Mutex<Log>,
 ) -> usize {
-    let (started, mut applied) = (Instant::now(), 0);
+    let mut applied = 0;
     let (mut new, mut old) = (SavedPlans::default(), SavedPlans::default());
-    let span_s = deadline.saturating_duration_since(started).as_secs_f32();
-    while let progress = started.elapsed().as_secs_f32() / span_s
-        && progress < 1.0
-    {
-        let due = annealer.work() + WORK_BETWEEN_CLOCK_READINGS;
-        while annealer.work() < due {
-            if !annealer.pick(scene, robots, progress) {
+    while Instant::now() < deadline {
+        let due = local.work() + WORK_BETWEEN_CLOCK_READINGS;
+        while local.work() < due {
+            if !local.pick(scene, robots) {
                 continue;
             }
-            let Annealer { table, chain, .. } = annealer;
+            let LocalSearch { table, chain, .. } = local;
             new.save_only(table, chain.robots());
             let Log { plans, changes } = &mut *lock(log);
             let is_made = plans.len() == applied || {

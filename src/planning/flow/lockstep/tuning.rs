@@ -1,7 +1,5 @@
 //! What the effort, the fleet and the floor make of the window and the work.
 
-use serde::{Deserialize, Serialize};
-
 use super::timetable::LONGEST_WINDOW;
 use crate::mapf::Step;
 use crate::planning::PlannerSetup;
@@ -30,24 +28,6 @@ const MOVES_PER_DOUBLING: f64 = 1.4;
 /// The least and the greatest reach of a chart from its route, in cells. A crowd pushes robots far off it.
 const MARGINS: [f64; 2] = [6.0, 32.0];
 const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
-
-/// A technique that `planner.without` can switch off, to measure what it is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Part {
-    /// Tolls from the fleet's routes.
-    Lanes,
-    /// Made-up trips that form lanes before the first step.
-    Rehearsal,
-    /// Tolls where robots wait, and new routes for those that are stuck.
-    Jams,
-    /// Plans that push other robots aside.
-    Evictions,
-    /// Accepting small losses.
-    Annealing,
-    /// More weight for robots that have been kept waiting.
-    Urgency,
-}
 
 pub(super) struct Tuning {
     /// Whether every move takes one step, in any direction. Such robots pass each other easily.

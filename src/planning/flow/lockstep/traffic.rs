@@ -5,8 +5,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::tuning::{Part, Tuning};
+use super::tuning::Tuning;
 use crate::floor::{Cell, Direction, Grid};
+use crate::planning::Part;
 use crate::planning::PlannerSetup;
 
 /// The toll of a move on an empty floor.

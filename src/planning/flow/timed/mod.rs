@@ -1,0 +1,146 @@
+//! `flow` in continuous motion: prioritised planning with each robot's real times.
+//!
+//! A plan is a list of straight runs from rest to rest, and all plans share one reservation table. At each plan step:
+//!
+//! 1. [`tracking`] brings the plans into line with where the robots really are.
+//! 2. [`metering`] decides who may go on to a port or through a door, and who parks until its turn.
+//! 3. [`renewal`] plans each robot whose goals have changed or whose plan is running out, round the others.
+//! 4. [`improvement`] lets delayed robots go before those in their way, where that saves time in all.
+//! 5. [`release`] hands out the moves that are due, in the table's order of visits.
+//!
+//! [`traffic`] prices driving and standing by what they cost others, and lanes form from those prices.
+//!
+//! No bound on cost is guaranteed, and the plans alone may not free every robot. The simulator's rescue does.
+
+mod cost_to_go;
+mod gates;
+mod improvement;
+mod metering;
+mod parking;
+mod plan;
+mod profile;
+mod queue;
+mod release;
+mod renewal;
+mod reservations;
+mod robot;
+mod search;
+#[cfg(test)]
+mod tests;
+mod tracking;
+mod traffic;
+mod trip;
+mod trips;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use self::cost_to_go::CostTables;
+use self::gates::Gates;
+pub(super) use self::gates::has_gate_between;
+use self::improvement::Improver;
+use self::metering::Meter;
+use self::profile::{Profile, STEP, Time};
+use self::reservations::Reservations;
+use self::robot::Robot;
+use self::search::Search;
+use self::traffic::Traffic;
+use self::trip::Scene;
+use crate::floor::{Cell, DistanceTable};
+use crate::planning::{Action, Admission, Dynamics, Effort, Planner, PlannerError, PlannerSetup, Request};
+
+pub(super) struct Timed {
+    now: Time,
+    robots: Vec<Robot>,
+    table: Reservations,
+    traffic: Traffic,
+    gates: Gates,
+    costs_to_go: CostTables,
+    search: Search,
+    meter: Meter,
+    improver: Improver,
+    halts: u64,
+    late_steps: u64,
+}
+
+impl Timed {
+    pub(super) fn new(setup: &PlannerSetup) -> Self {
+        let mut types: Vec<Dynamics> = Vec::new();
+        let mut robots = Vec::new();
+        for dynamics in setup.dynamics {
+            let known = types.iter().position(|other| other == dynamics);
+            robots.push(Robot::new(known.unwrap_or(types.len())));
+            types.extend(known.is_none().then_some(dynamics));
+        }
+        let longest_run = setup.grid.width().max(setup.grid.height());
+        let both_profiles = |dynamics| [false, true].map(|laden| Profile::new(dynamics, laden, longest_run));
+        let profiles: Vec<Profile> = types.iter().flat_map(both_profiles).collect();
+        Self {
+            now: 0,
+            robots,
+            traffic: Traffic::new(setup.grid, &profiles, setup.without),
+            gates: Gates::new(setup.grid),
+            costs_to_go: CostTables::default(),
+            search: Search::new(setup.grid, setup.ports),
+            meter: Meter::new(setup),
+            improver: Improver::new(setup, &profiles),
+            table: Reservations::new(setup.grid, profiles, setup.robots),
+            halts: 0,
+            late_steps: 0,
+        }
+    }
+
+    fn scene(&self) -> Scene<'_> {
+        Scene { table: &self.table, traffic: &self.traffic, gates: &self.gates, now: self.now }
+    }
+
+    /// That of a robot's next move.
+    fn profile(&self, robot: usize) -> &Profile {
+        let robot = &self.robots[robot];
+        &self.table.profiles[robot.profile(robot.is_laden)]
+    }
+}
+
+impl Planner for Timed {
+    fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
+        self.now = request.step as Time * STEP;
+        self.track(request);
+        self.traffic.update(request.grid, &self.gates, self.now);
+        self.admit(request.telemetry);
+        self.renew_plans();
+        self.improve_plans(request.deadline);
+        self.release(request.telemetry, actions);
+        self.late_steps += u64::from(request.deadline.is_some_and(|deadline| Instant::now() > deadline));
+        Ok(Effort::Replanned)
+    }
+
+    fn counters(&self) -> BTreeMap<String, u64> {
+        let counters = [
+            ("charts", self.costs_to_go.built),
+            ("reroutes", self.search.searches),
+            ("work", self.search.work),
+            ("changes", self.improver.changes),
+            ("evictions", self.improver.evictions),
+            ("halts", self.halts),
+            ("late_steps", self.late_steps),
+        ];
+        counters.map(|(name, count)| (name.to_owned(), count)).into()
+    }
+
+    fn accepts_rescue(&self) -> bool {
+        true
+    }
+
+    fn admissions(&self) -> Option<&[Admission]> {
+        Some(&self.meter.admissions)
+    }
+
+    fn approach_costs(
+        &mut self,
+        stops: [&Arc<DistanceTable>; 2],
+        robots: &[(usize, Cell)],
+    ) -> Option<Vec<f32>> {
+        robots.iter().map(|&(robot, cell)| self.approach_cost(stops, robot, cell)).collect()
+    }
+}

@@ -1,0 +1,57 @@
+//! Hands each robot its next turn or move as late as it can without holding the robot up, so that the rest of its
+//! plan can still change.
+
+use super::Timed;
+use super::plan::Run;
+use super::profile::{STEP, Time};
+use crate::planning::{Action, Telemetry};
+
+/// A robot gets one move a step, and one that speeds up needs them faster than that. So this many are looked at.
+const MOVES_AHEAD: Time = 4;
+
+impl Timed {
+    pub(super) fn release(&mut self, telemetry: &[Telemetry], actions: &mut [Action]) {
+        let mut due = Vec::new();
+        for (robot, telemetry) in telemetry.iter().enumerate() {
+            let plan = self.table.plan(robot);
+            let Some(run) = plan.run_into(self.table.committed(robot) + 1).map(|at| plan.runs[at]) else {
+                continue;
+            };
+            let profile = &self.table.profiles[run.profile];
+            let turn = profile.turn(self.robots[robot].heading, run.way);
+            if turn > 0 && run.departure - turn < self.now + STEP + profile.cell {
+                (actions[robot], self.robots[robot].heading) = (Action::Face(run.way), run.way);
+            }
+            due.extend(self.is_move_due(robot, &run, telemetry).then_some((robot, run)));
+        }
+        // A move must wait for the one that takes the robot before it out of the cell, which may be due too.
+        loop {
+            let waiting = due.len();
+            due.retain(|(robot, run)| !self.commit(*robot, run, &mut actions[*robot]));
+            if due.len() == waiting {
+                return;
+            }
+        }
+    }
+
+    /// By its plan, or because it is early and would have to brake.
+    fn is_move_due(&self, robot: usize, run: &Run, telemetry: &Telemetry) -> bool {
+        let (profile, committed) = (&self.table.profiles[run.profile], self.table.committed(robot));
+        let mut moves = (committed - run.first..run.length).zip(0..MOVES_AHEAD);
+        let is_under_way = committed > run.first && telemetry.moves >= run.first;
+        let route = f64::from(committed - telemetry.moves) - telemetry.along;
+        moves.any(|(cells, steps)| run.departure + profile.brake(cells) < self.now + (steps + 1) * STEP)
+            || (is_under_way && route < profile.sight(telemetry.speed))
+    }
+
+    fn commit(&mut self, robot: usize, run: &Run, action: &mut Action) -> bool {
+        let state = &mut self.robots[robot];
+        let next = self.table.grid.shifted(state.start, run.way);
+        if !self.table.commit(robot, next) {
+            return false;
+        }
+        self.traffic.count_move(state.start, run.way);
+        (*action, state.start, state.heading) = (Action::Move(run.way), next, run.way);
+        true
+    }
+}

@@ -1,0 +1,193 @@
+//! What a robot costs the others: by driving through a cell, and by standing in it.
+//!
+//! Both follow the rate at which robots have lately passed each way. Driving against that traffic costs most, so
+//! routes that go the same way gather, and lanes form on any floor without anyone drawing them.
+//!
+//! Traffic is measured in robots that pass in the time that one corner takes, since that is what meeting one costs.
+
+use super::gates::{GateId, Gates, Mouth};
+use super::profile::{Profile, STEP, Time};
+use crate::floor::{Cell, Direction, Grid};
+use crate::planning::Part;
+
+/// In [`Time`] lost, by the robot itself or by others.
+pub(super) type Cost = f32;
+
+/// Edge costs, in the geometric mean of the times of a cell and of a corner: for oncoming traffic, for all traffic,
+/// and for a cell in which a robot always stands.
+const AGAINST: f32 = 5.0;
+const THROUGH: f32 = 0.3;
+const OCCUPIED: f32 = 2.0;
+
+/// A robot that waits counts for this much of one that is parked.
+const WAITING_SHARE: f32 = 0.7;
+
+/// The cost of standing, for each robot of traffic. On a port, also for each robot in its queue, up to so many.
+const STANDING: f32 = 0.45;
+const STANDING_ON_PORT: f32 = 2.0;
+const LONGEST_QUEUE: f32 = 10.0;
+
+/// The costs are set once in the time of this many corners, and more often at first.
+const EPOCH_CORNERS: f32 = 12.0;
+
+/// The epochs after which traffic counts for about a third. The first, with no lanes yet, fade at this rate.
+const MEMORY_EPOCHS: f32 = 6.0;
+const FIRST_KEPT: f32 = 0.8;
+
+/// Counts below this are dropped, before they become so small that arithmetic on them is slow.
+const NEGLIGIBLE: f32 = 1e-3;
+
+/// A gate is busy with this many robots in its queue. So many cells of the line through it are then kept clear.
+const BUSY_GATE: f32 = 2.0;
+const LINE_CELLS: usize = 16;
+
+/// On that line: the cost of standing, and that of parking beside it.
+const STANDING_IN_LINE: f32 = 3.0;
+const PARKING_BESIDE_LINE: f32 = 0.5;
+
+/// In the time of a cell: for each cell by which a robot joins the line early, or leaves it early.
+const JOINING_EARLY: f32 = 0.3;
+const LEAVING_EARLY: f32 = 0.8;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct CellCosts {
+    /// For the move into the cell, heading each way.
+    pub(super) entering: [Cost; 4],
+    /// For each unit of time that a robot stands in it, or is parked in it.
+    pub(super) standing: Cost,
+    pub(super) parking: Cost,
+}
+
+/// What has lately happened in a cell.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    /// The moves out of it each way.
+    leaving: [f32; 4],
+    /// The time of the robots that stood in it, and of those that queued for it.
+    occupied: f32,
+    queued: f32,
+}
+
+pub(super) struct Traffic {
+    costs: Vec<CellCosts>,
+    counts: Vec<Counts>,
+    /// The time that the counts span.
+    span: f32,
+    updated: Time,
+    /// How often the costs have been set.
+    pub(super) epoch: u32,
+    /// The mean edge cost of recent moves.
+    pub(super) usual: Cost,
+    /// The fleet's mean times for a cell, and for one with a corner.
+    cell: f32,
+    corner: f32,
+    forms_lanes: bool,
+    heeds_jams: bool,
+}
+
+impl Traffic {
+    pub(super) fn new(grid: &Grid, profiles: &[Profile], without: &[Part]) -> Self {
+        Self {
+            costs: vec![CellCosts::default(); grid.cell_count()],
+            counts: vec![Counts::default(); grid.cell_count()],
+            span: 0.0,
+            updated: 0,
+            epoch: 0,
+            usual: 0.0,
+            cell: Profile::mean(profiles, |profile| profile.cell),
+            corner: Profile::mean(profiles, |profile| profile.cell + profile.stop + profile.quarter_turn),
+            forms_lanes: !without.contains(&Part::Lanes),
+            heeds_jams: !without.contains(&Part::Jams),
+        }
+    }
+
+    #[inline]
+    pub(super) fn at(&self, cell: Cell) -> &CellCosts {
+        &self.costs[cell.index()]
+    }
+
+    pub(super) fn count_move(&mut self, from: Cell, way: Direction) {
+        self.counts[from.index()].leaving[way as usize] += 1.0;
+    }
+
+    /// A robot stands in the cell for this plan step.
+    pub(super) fn count_standing(&mut self, cell: Cell, is_parked: bool) {
+        self.counts[cell.index()].occupied += STEP as f32 * if is_parked { 1.0 } else { WAITING_SHARE };
+    }
+
+    /// A robot waits for this plan step for a port, or for the gate that the cell names.
+    pub(super) fn count_queued(&mut self, cell: Cell) {
+        self.counts[cell.index()].queued += STEP as f32;
+    }
+
+    /// Sets the costs, if that is due.
+    pub(super) fn update(&mut self, grid: &Grid, gates: &Gates, now: Time) {
+        let (elapsed, epoch) = ((now - self.updated) as f32, EPOCH_CORNERS * (self.corner + self.cell));
+        if elapsed < epoch.min(self.span / 2.0 + epoch / 4.0) {
+            return;
+        }
+        (self.updated, self.span, self.epoch) = (now, self.span + elapsed, self.epoch + 1);
+        let (mut paid, mut moves) = (0.0, 0.0);
+        for cell in grid.free_cells() {
+            self.costs[cell.index()] = self.price(grid, cell);
+            for (back, before) in grid.entrances(cell) {
+                let count = self.counts[before.index()].leaving[back.opposite() as usize];
+                paid += count * self.at(cell).entering[back.opposite() as usize];
+                moves += count;
+            }
+        }
+        self.usual = paid / moves.max(1.0);
+        gates.mouths.iter().for_each(|mouth| self.keep_clear(grid, mouth));
+
+        let memory = MEMORY_EPOCHS * epoch;
+        let kept = (memory / (memory + elapsed)).min(FIRST_KEPT + (1.0 - FIRST_KEPT) * self.span / memory);
+        let faded = |count: f32| if count > NEGLIGIBLE { count * kept } else { 0.0 };
+        self.span *= kept;
+        for Counts { leaving, occupied, queued } in &mut self.counts {
+            (*leaving, *occupied, *queued) = (leaving.map(faded), faded(*occupied), faded(*queued));
+        }
+    }
+
+    fn price(&self, grid: &Grid, cell: Cell) -> CellCosts {
+        let Counts { leaving, occupied, queued } = self.counts[cell.index()];
+        let leaving = leaving.map(|moves| moves * self.corner / self.span);
+        let through: f32 = leaving.iter().sum();
+        let entering = Direction::ALL.map(|way| {
+            let lanes = if self.forms_lanes {
+                AGAINST * leaving[way.opposite() as usize] + THROUGH * through
+            } else {
+                0.0
+            };
+            let jams = if self.heeds_jams { OCCUPIED * occupied / self.span } else { 0.0 };
+            // There is no way round a bridge.
+            if grid.is_bridge(cell, way.opposite()) {
+                0.0
+            } else {
+                (lanes + jams) * (self.cell * self.corner).sqrt()
+            }
+        });
+        let standing = STANDING * through + STANDING_ON_PORT * (queued / self.span).min(LONGEST_QUEUE);
+        CellCosts { entering, standing, parking: standing }
+    }
+
+    /// Convoys keep their speed through a busy gate only on the straight line through it, which both sides use in turn.
+    /// Those that come out drive well along it before they stop to turn, and those that go in join it late, so
+    /// that the next robot can do the same at the same time.
+    fn keep_clear(&mut self, grid: &Grid, &Mouth { gate: GateId(gate), cell, way }: &Mouth) {
+        let load = (self.counts[gate.index()].queued / self.span / BUSY_GATE).min(1.0);
+        let line =
+            || std::iter::successors(grid.step(cell, way), |&cell| grid.step(cell, way)).take(LINE_CELLS);
+        for (cell, left) in line().zip((0..line().count()).rev()) {
+            let costs = &mut self.costs[cell.index()];
+            costs.entering = costs.entering.map(|cost| cost * (1.0 - load));
+            costs.entering[way.opposite() as usize] += load * JOINING_EARLY * self.cell;
+            costs.standing += load * (STANDING_IN_LINE - costs.standing);
+            costs.parking = costs.standing;
+            for (side, next) in grid.exits(cell).filter(|(side, _)| side.turns_to(way) == 1) {
+                let beside = &mut self.costs[next.index()];
+                beside.entering[side as usize] += load * LEAVING_EARLY * self.cell * left as Cost;
+                beside.parking += load * PARKING_BESIDE_LINE;
+            }
+        }
+    }
+}
