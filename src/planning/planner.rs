@@ -101,8 +101,16 @@ pub enum Admission {
     Free,
     /// Its turn at a port or a door is reserved.
     Booked,
-    /// It waits aside until there is room for it.
-    HeldBack,
+    /// It waits aside until a port has room for it.
+    HeldForPort,
+    /// The same for a door. That is congestion, which more ports would not mend.
+    HeldForDoor,
+}
+
+impl Admission {
+    pub(crate) fn is_held_back(self) -> bool {
+        matches!(self, Self::HeldForPort | Self::HeldForDoor)
+    }
 }
 
 /// The fleet at one plan step, as it will stand once the moves planned so far are made.

@@ -16,7 +16,7 @@ use super::queues::{Hold, Standing};
 use super::robot::{Body, Halt, RobotId, Route, Site, Timesheet};
 use crate::floor::Cell;
 use crate::mapf::{Agent, Leg};
-use crate::planning::{Action, Admission, Effort, Planner, Request, Telemetry};
+use crate::planning::{Action, Effort, Planner, Request, Telemetry};
 
 #[derive(Resource)]
 pub(super) struct Planning {
@@ -166,7 +166,7 @@ pub(super) fn note_admissions(
     let Some(admissions) = planning.planner.admissions() else { return };
     for (robot, route, mut standing, mut timesheet) in &mut robots {
         standing.admission = admissions[robot.index()];
-        if standing.admission == Admission::HeldBack && route.commands.is_empty() {
+        if standing.admission.is_held_back() && route.commands.is_empty() {
             timesheet.held_back_s += clock.plan_step_s;
         }
     }

@@ -148,7 +148,7 @@ impl Activity {
 #[derive(Component, Clone, Debug, Default)]
 pub(super) struct Timesheet {
     pub(super) seconds: [f64; 7],
-    /// The part of its queueing in which the planner kept it back.
+    /// The part of its waiting in which the planner kept it back.
     pub(super) held_back_s: f64,
     pub(super) distance: f64,
 }

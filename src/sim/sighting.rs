@@ -8,7 +8,6 @@ use super::queues::{Hold, Queues, Standing};
 use super::robot::{Activity, Pose, Position, Route, Timesheet, Visit};
 use super::{RobotId, Simulation, TaskId};
 use crate::floor::{Direction, Grid, Point, PortId};
-use crate::planning::Admission;
 use crate::scenario::Xy;
 
 /// One robot at the end of one tick.
@@ -128,7 +127,7 @@ impl Lookout {
         standing: &Standing,
     ) -> Option<RobotId> {
         let table = match &standing.hold {
-            _ if standing.admission == Admission::HeldBack => return None,
+            _ if standing.admission.is_held_back() => return None,
             Hold::None => &job.stops().front()?.table,
             Hold::OnSpot(table) | Hold::Visiting(table) => table,
             Hold::StandingOff(_) => return None,

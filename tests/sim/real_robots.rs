@@ -29,6 +29,7 @@ fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() 
     // Robots that took turns one by one would each need five cells at 1.5 m/s and a turn, so 7 packages a minute at most.
     assert!(enough.ppm > 12.0 && too_many.ppm > 0.93 * enough.ppm, "{} and {}", enough.ppm, too_many.ppm);
     assert!(number(&too_many, "held_back_share") > 0.3 && number(&too_many, "fewest_by_one_robot") >= 1.0);
+    assert_eq!(column(&too_many, "bottleneck"), "congestion", "more ports would not help");
 }
 
 #[test]

@@ -216,7 +216,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
     fn waiting(&self) -> Activity {
         match (
             self.has_work(),
-            self.robot.standing.is_queueing() || self.robot.standing.admission == Admission::HeldBack,
+            self.robot.standing.is_queueing() || self.robot.standing.admission == Admission::HeldForPort,
         ) {
             (false, _) => Activity::Idle,
             (true, true) => Activity::Queueing,

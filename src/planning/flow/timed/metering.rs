@@ -85,13 +85,13 @@ impl Timed {
             self.issue_tickets(place, &serve(queue));
         }
         for (robot, admission) in self.robots.iter_mut().zip(&mut self.meter.admissions) {
-            let is_held = [robot.gate_ticket, robot.port_ticket]
-                .into_iter()
-                .flatten()
-                .any(|ticket| !ticket.is_admitted);
-            if is_held {
-                *admission = Admission::HeldBack;
+            let waits = |ticket: Option<Ticket>| ticket.is_some_and(|ticket| !ticket.is_admitted);
+            if waits(robot.gate_ticket) {
+                *admission = Admission::HeldForDoor;
+            } else if waits(robot.port_ticket) {
+                *admission = Admission::HeldForPort;
             }
+            let is_held = admission.is_held_back();
             if std::mem::replace(&mut robot.is_held, is_held) != is_held {
                 robot.set_off = self.now;
                 robot.redirect(self.now);
