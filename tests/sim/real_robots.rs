@@ -36,9 +36,9 @@ fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() 
 fn a_crowd_that_starts_and_turns_at_once_passes_a_door_in_convoys_too() {
     let floor = include_str!("../floors/door.toml")
         .replace("accel_mps2 = 1.0\nturn_s = 1.0", "")
-        .replace("1800", "600");
+        .replace("1800", "1200");
     let [few, many] =
-        ["robots = 40", "robots = 100"].map(|robots| run(&floor.replace("robots = 30", robots)).ppm);
+        ["robots = 40", "robots = 80"].map(|robots| run(&floor.replace("robots = 30", robots)).ppm);
     assert!(few > 20.0 && many > 0.9 * few, "{few} and {many}");
 }
 

@@ -228,7 +228,8 @@ fn another_versions_run_is_named_as_such_wherever_the_window_stands() {
     desktop.write("stored/summary.csv", &summary);
     assert!(screenshot(&desktop, "stored --at 1").0.contains("Recorded by waresim 0.0.7 at commit"));
     std::fs::remove_file(desktop.folder.path().join("stored/replay.bin")).unwrap();
-    desktop.write("stored/summary.csv", &summary.replace(&hash, "0123456789abcdef"));
+    let hash = hash.trim_start_matches("state hash ");
+    desktop.write("stored/summary.csv", &summary.replace(hash, "0123456789abcdef"));
     let (printed, _) = screenshot(&desktop, "stored --at 1");
     assert!(printed.contains("new simulation") && printed.contains("made by waresim 0.0.7 at commit"));
 }
