@@ -11,9 +11,11 @@ use serde::Serialize;
 use crate::formats::OutputError;
 use crate::sim::Simulation;
 
-/// Prints a result. Unlike `println!`, it does not panic on a closed pipe.
+/// Prints a result. A reader that has had enough, such as `head`, changes nothing about the answer.
 pub(super) fn print(result: impl Display) -> Result<(), OutputError> {
-    writeln!(io::stdout().lock(), "{result}").map_err(OutputError::at(Path::new("standard output")))
+    let written =
+        writeln!(io::stdout().lock(), "{result}").map_err(OutputError::at(Path::new("standard output")));
+    written.or_else(|error| if error.is_closed_pipe() { Ok(()) } else { Err(error) })
 }
 
 pub(super) fn print_json(result: &impl Serialize) -> Result<(), OutputError> {
@@ -23,6 +25,11 @@ pub(super) fn print_json(result: &impl Serialize) -> Result<(), OutputError> {
 /// Prints a warning or an error, if there is anywhere left to print it.
 pub(super) fn note(message: impl Display) {
     writeln!(io::stderr(), "{message}").ok();
+}
+
+/// Says how the input was read.
+pub(super) fn notes(notes: &[String]) {
+    notes.iter().for_each(|words| note(format_args!("note: {words}")));
 }
 
 /// A bar that shows only on a terminal, and clears itself.
@@ -37,7 +44,7 @@ pub(super) fn simulation_progress() -> impl FnMut(&Simulation) {
     let bar = progress_bar(0, "s simulated");
     move |simulation| {
         if bar.position() != simulation.time_s() as u64 {
-            bar.set_length(simulation.scenario().settings.duration_s as u64);
+            bar.set_length(simulation.scenario().expected_s().max(simulation.time_s()) as u64);
             bar.set_position(simulation.time_s() as u64);
         }
     }

@@ -89,6 +89,8 @@ pub fn main(planners: &Planners) -> ExitCode {
     match result {
         Ok(Answer::Positive) => ExitCode::SUCCESS,
         Ok(Answer::Negative) => ExitCode::from(1),
+        // As a shell reports a program that SIGPIPE has ended.
+        Err(Failure::Output(error)) if error.is_closed_pipe() => ExitCode::from(141),
         Err(failure) => {
             console::note(format_args!("error: {failure}"));
             ExitCode::from(2)

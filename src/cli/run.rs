@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::changes::Changes;
 use super::{Answer, Failure, console, summary};
-use crate::experiment::fallbacks;
+use crate::experiment::caveats;
 use crate::formats::replay::ReplayFile;
 use crate::formats::run_folder::{self, RunFolder};
 use crate::formats::table::row_of;
@@ -58,7 +58,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     }
     let file = args.changes.open(&args.scenario)?;
     let scenario = file.scenario()?;
-    scenario.notes.iter().for_each(|note| console::note(format_args!("note: {note}")));
+    console::notes(&scenario.notes);
     if args.export_lorr.is_some() {
         LorrExport::check(&scenario)?;
     }
@@ -110,7 +110,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     } else {
         console::print(summary::describe(&summary, &folder))
     }?;
-    for warning in fallbacks::warnings([&row_of(&summary)]) {
+    for warning in caveats::warnings([&row_of(&summary)]) {
         console::note(format_args!("warning: {warning}"));
     }
     Ok((summary.status == Status::Complete).into())

@@ -68,8 +68,8 @@ fn factor(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    let map = map::read(&Text::read(&args.map)?)?;
-    map.note.iter().for_each(|note| console::note(format_args!("note: {note}")));
+    let map = map::open(&args.map)?;
+    console::notes(&map.notes);
     let grid = map.drawing.grid;
     let (text, limits) = (Text::read(&args.scen)?, Limits { time: args.time_limit, work: args.budget });
     let attempt = if let Some((count, size)) = args.groups.zip(args.group_size) {
@@ -85,15 +85,25 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     };
     if let (Some(path), Some(solution)) = (&args.paths, &attempt.solution) {
         paths::write(path, &grid, solution, args.groups.is_some())?;
+        if args.groups.is_some() {
+            console::note(
+                "note: robots that have left are written as (-1,-1), which mapf-visualizer cannot read; `waresim view` can",
+            );
+        }
     }
-    if args.json { console::print_json(&attempt) } else { console::print(describe(&attempt)) }?;
+    let instead = if args.groups.is_some() { "try another --solver" } else { "--solver lacam is complete" };
+    if args.json { console::print_json(&attempt) } else { console::print(describe(&attempt, instead)) }?;
     Ok((attempt.status == Verdict::Solved).into())
 }
 
-fn describe(attempt: &Attempt) -> String {
+/// `instead` is the advice if the solver gave up.
+fn describe(attempt: &Attempt, instead: &str) -> String {
+    let gave_up =
+        format!("gave up with neither a plan nor a proof, and a larger budget would not help; {instead}");
     let verdict = match attempt.status {
         Verdict::Solved => "solved",
         Verdict::Unsolvable => "unsolvable",
+        Verdict::OutOfBudget if attempt.gave_up => &gave_up,
         Verdict::OutOfBudget => "out of budget; raise --time-limit or --budget, or try another solver",
     };
     let mut rows = Vec::new();

@@ -60,7 +60,9 @@ fn package_time(summary: &Summary) -> String {
 
 fn backlog(summary: &Summary) -> String {
     let verdict = if summary.demand_exceeds_capacity { " and growing: demand exceeds capacity" } else { "" };
-    format!("{} waiting{verdict}", summary.backlog)
+    let unreleased =
+        (summary.unreleased > 0).then(|| format!(", and {} not yet released", summary.unreleased));
+    format!("{} waiting{verdict}{}", summary.backlog, unreleased.unwrap_or_default())
 }
 
 /// Empty unless the floor has a robot too many for half the time.

@@ -55,6 +55,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let experiment = Experiment::open(&args.experiment, planners)?;
     let folder = SweepFolder::open(&args.out, &experiment, args.overwrite)?;
+    console::notes(&experiment.notes);
     if args.slurm {
         return submit(args, &folder, experiment.len(), planners);
     }
@@ -78,6 +79,13 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     if is_cut_short {
         console::note("the sweep is not finished; run it again to carry on");
     }
+    if tally.with_unreleased > 0 {
+        console::note(format_args!(
+            "warning: {} of the runs ended with part of their list unreleased. With no duration_s, a run lasts until its \
+             list is done.",
+            tally.with_unreleased
+        ));
+    }
     if args.json {
         console::print_json(&tally)
     } else {
@@ -86,7 +94,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     Ok((!is_cut_short).into())
 }
 
-fn describe(Tally { runs, saved, statuses }: &Tally) -> String {
+fn describe(Tally { runs, saved, statuses, .. }: &Tally) -> String {
     statuses.iter().fold(format!("{saved} of {runs} runs saved"), |text, (status, count)| {
         format!("{text}, {count} {}", status.replace('_', " "))
     })

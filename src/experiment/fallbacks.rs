@@ -27,7 +27,7 @@ impl Excess {
 }
 
 /// A sentence for each planner that fell back too often in any of these runs, in order of first appearance.
-pub(crate) fn warnings<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<String> {
+pub(super) fn warnings<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<String> {
     let mut planners: Vec<(&str, Vec<&Row>)> = Vec::new();
     for row in rows.into_iter().filter(|row| number(row, "replans").is_some()) {
         let planner = cell(row, "planner").unwrap_or_default();

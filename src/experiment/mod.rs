@@ -1,7 +1,8 @@
 //! Work on whole runs: repeating, sweeping, comparing and reporting them.
 
+pub(crate) mod caveats;
 pub(crate) mod compare;
-pub(crate) mod fallbacks;
+mod fallbacks;
 pub(crate) mod markdown;
 pub(crate) mod one_shot;
 pub(crate) mod origin;

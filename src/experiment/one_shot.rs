@@ -9,7 +9,8 @@ use serde::Serialize;
 use crate::floor::{Cell, DistanceTable, Grid};
 use crate::mapf::handover::{self, Group};
 use crate::mapf::{
-    Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverEntry, SolverOptions, solve, solvers,
+    Agent, Budget, Outcome, Problem, SearchStats, Solution, SolverEntry, SolverOptions,
+    is_small_and_unsolvable, solve, solvers,
 };
 use crate::scenario::{InputError, suggest};
 
@@ -60,6 +61,8 @@ pub(crate) struct Attempt {
     pub(crate) lower_bound: Option<u64>,
     pub(crate) first_plan_s: Option<f64>,
     pub(crate) counters: BTreeMap<&'static str, u64>,
+    /// Whether it stopped with budget left, so that more would not help.
+    pub(crate) gave_up: bool,
     #[serde(skip)]
     pub(crate) solution: Option<Solution>,
 }
@@ -95,13 +98,11 @@ pub(crate) fn attempt(
     let agents: Vec<Agent> = in_time
         .map(|&(start, goal)| Agent::classic(start, Arc::new(DistanceTable::new(grid, goal))))
         .collect();
-    let outcome = match agents.len() == routes.len() {
-        true => solve(
-            &mut *(entry.build)(options),
-            &Problem { grid, agents: &agents, window: None, fixed: &[] },
-            &mut budget,
-            &mut stats,
-        ),
+    let (problem, is_whole) =
+        (Problem { grid, agents: &agents, window: None, fixed: &[] }, agents.len() == routes.len());
+    let outcome = match is_whole {
+        true if is_small_and_unsolvable(&problem, &mut budget.clone()) => Outcome::Unsolvable,
+        true => solve(&mut *(entry.build)(options), &problem, &mut budget, &mut stats),
         false => Outcome::OutOfBudget,
     };
     let distances = agents.iter().map(|agent| u64::from(agent.legs[0].table.distance(agent.start)));
@@ -111,6 +112,7 @@ pub(crate) fn attempt(
         sum_of_costs: solution.map(Solution::sum_of_costs),
         makespan: solution.map(|solution| solution.makespan().into()),
         lower_bound: solution.map(|_| distances.sum()),
+        gave_up: attempt.status == Verdict::OutOfBudget && is_whole && !budget.is_spent(),
         ..attempt
     })
 }
@@ -136,14 +138,15 @@ pub(crate) fn attempt_handover(
         return Err(InputError::new(cause, "set --group-size 2, or use --solver relay"));
     }
     let (started, mut stats) = (Instant::now(), SearchStats::default());
-    let outcome =
-        method.solve(&handover::Problem { grid, groups }, seed, &mut limits.budget(started), &mut stats);
+    let mut budget = limits.budget(started);
+    let outcome = method.solve(&handover::Problem { grid, groups }, seed, &mut budget, &mut stats);
     let attempt = Attempt::new(method.name, robots, outcome, stats, started);
     let solution = attempt.solution.as_ref();
     let (length, flowtime) = (solution.map(handover::length), solution.map(handover::flowtime));
     let makespan =
         solution.and_then(|solution| solution.paths.iter().map(|path| path.len() as u64 - 1).max());
-    Ok(Attempt { sum_of_costs: flowtime, makespan, length, flowtime, ..attempt })
+    let gave_up = attempt.status == Verdict::OutOfBudget && !budget.is_spent();
+    Ok(Attempt { sum_of_costs: flowtime, makespan, length, flowtime, gave_up, ..attempt })
 }
 
 impl Attempt {
@@ -176,6 +179,7 @@ impl Attempt {
             lower_bound: None,
             first_plan_s: solution.as_ref().map(|_| seconds(stats.first_solution.unwrap_or(ended))),
             counters: stats.counters,
+            gave_up: false,
             solution,
         }
     }

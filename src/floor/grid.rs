@@ -46,6 +46,8 @@ pub struct Grid {
     /// The low four bits are the directions in which a robot may leave the cell. The high four point
     /// to the neighbours from which it may come.
     links: Vec<u8>,
+    /// The walls that were drawn as free cells, in order.
+    cut_off: Vec<Cell>,
     exit_rows: OnceLock<ExitRows>,
     bridges: OnceLock<Vec<u8>>,
 }
@@ -65,6 +67,7 @@ impl Grid {
             height,
             links: vec![0; free.len()],
             free,
+            cut_off: Vec::new(),
             exit_rows: OnceLock::new(),
             bridges: OnceLock::new(),
         };
@@ -96,6 +99,16 @@ impl Grid {
             }
         }
         self.free[cell.index()] = false;
+    }
+
+    /// Walls off the free cells that robots cannot use, given in order, and remembers that they were no walls.
+    pub(crate) fn cut_off(&mut self, cells: Vec<Cell>) {
+        cells.iter().for_each(|&cell| self.wall_off(cell));
+        self.cut_off = cells;
+    }
+
+    pub(crate) fn is_cut_off(&self, cell: Cell) -> bool {
+        self.cut_off.binary_search(&cell).is_ok()
     }
 
     /// The number of columns.

@@ -110,7 +110,7 @@ impl Floor {
     }
 }
 
-/// Letter case does not tell names apart, and nor does whether an accent is a character of its own.
+/// Letter case and the kind of space do not tell names apart, nor whether an accent is a character of its own.
 fn key(name: &str) -> String {
-    name.to_lowercase().nfc().collect()
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }

@@ -5,12 +5,14 @@ use toml::{Table, Value};
 use crate::scenario::InputError;
 
 /// The keys whose values are names of ours. Other text, such as a path, stays as it is.
-const CHOICES: [&str; 14] = [
+const CHOICES: [&str; 16] = [
     "floor.layout",
     "tasks.source",
     "tasks.between",
     "tasks.assignment",
     "tasks.gather",
+    "tasks.date_order",
+    "tasks.time_unit",
     "motion.model",
     "planner.name",
     "planner.without",

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::document::{Document, explain};
 use super::text::{Line, Text};
@@ -20,7 +21,10 @@ struct Instance {
     team_size: u32,
     num_tasks_reveal: Option<f64>,
     task_assignment_strategy: Option<String>,
-    version: Option<String>,
+    /// Only instances of 2026 have these. Their `version` tells nothing, since no kit reads it.
+    agent_counter: Option<IgnoredAny>,
+    agent_size: Option<IgnoredAny>,
+    delay_config: Option<IgnoredAny>,
 }
 
 /// The scenario that an instance stands for.
@@ -43,9 +47,18 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
     let refuse = |key: &str, cause: String, fix: &str| {
         text.error(text.line_at(content.find(key).unwrap_or(0)), cause, fix)
     };
-    let source = match (instance.task_assignment_strategy, instance.version) {
-        (Some(strategy), _) if strategy.eq_ignore_ascii_case("roundrobin") => "lorr-2023",
-        (Some(strategy), _) => {
+    let of_2026 = [
+        ("agentCounter", instance.agent_counter),
+        ("agentSize", instance.agent_size),
+        ("delayConfig", instance.delay_config),
+    ];
+    if let Some((key, _)) = of_2026.iter().find(|(_, value)| value.is_some()) {
+        let cause = format!("`{key}` belongs to the rules of 2026, which are not supported");
+        return Err(refuse(key, cause, "use an instance of 2023 or 2024"));
+    }
+    let source = match instance.task_assignment_strategy {
+        Some(strategy) if strategy.eq_ignore_ascii_case("roundrobin") => "lorr-2023",
+        Some(strategy) => {
             let fix = "use \"roundrobin\" for the 2023 rules, or remove the key for the 2024 task pool";
             return Err(refuse(
                 "taskAssignmentStrategy",
@@ -53,14 +66,7 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
                 fix,
             ));
         }
-        (None, Some(version)) if !version.starts_with("2024") => {
-            return Err(refuse(
-                "version",
-                format!("the rules of `{version}` are not supported"),
-                "use an instance of 2023 or 2024",
-            ));
-        }
-        (None, _) => "lorr-2024",
+        None => "lorr-2024",
     };
     let reveal = instance.num_tasks_reveal.unwrap_or(1.0);
     let table = toml::toml! {
@@ -76,14 +82,16 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
 
 /// With each key that we know in its usual letter case, and every line as long as it was.
 fn with_usual_keys(json: &str) -> String {
-    const KEYS: [&str; 7] = [
+    const KEYS: [&str; 9] = [
         "mapFile",
         "agentFile",
         "taskFile",
         "teamSize",
         "numTasksReveal",
         "taskAssignmentStrategy",
-        "version",
+        "agentCounter",
+        "agentSize",
+        "delayConfig",
     ];
     let (lower, mut usual) = (json.to_ascii_lowercase(), json.to_owned());
     for key in KEYS.map(|key| format!("\"{key}\"")) {

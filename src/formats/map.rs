@@ -1,8 +1,12 @@
 //! Floors drawn as rows of characters, in a scenario or in a file of their own.
 
+use std::path::Path;
+
+use super::dialect::Dialect;
 use super::drawn_sheet::{self, Rows};
 use super::rhcr;
 use super::text::{Line, Text};
+use super::workbook::{Book, Page};
 use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
 use crate::scenario::{InputError, Source};
 
@@ -15,7 +19,9 @@ pub(crate) struct Map {
     pub(crate) drawing: Drawing,
     pub(super) row_lines: Vec<usize>,
     /// What the user should know of how it was read.
-    pub(crate) note: Option<String>,
+    pub(crate) notes: Vec<String>,
+    /// Whether all its ports are drawn as `S`, which is swamp in MovingAI's maps.
+    pub(super) may_be_swamp: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +51,10 @@ impl Square {
 }
 
 impl Map {
+    pub(super) fn new(drawing: Drawing, row_lines: Vec<usize>) -> Self {
+        Self { drawing, row_lines, notes: Vec::new(), may_be_swamp: false }
+    }
+
     /// Checks the height that a header on this line promises.
     pub(super) fn with_height(self, text: &Text, height: usize, line: usize) -> Result<Self, InputError> {
         if height != self.row_lines.len() {
@@ -55,13 +65,48 @@ impl Map {
     }
 }
 
-/// A map file in any format that we know.
+/// A map file, which may be a workbook.
+pub(crate) fn open(path: &Path) -> Result<Map, InputError> {
+    read_page(Book::read(path)?.page(None, |text| read(text).is_ok())?)
+}
+
+pub(super) fn read_page(Page { sheet, text, .. }: &Page) -> Result<Map, InputError> {
+    let mut map = read(text)?;
+    let (width, height) = (map.drawing.grid.width(), map.drawing.grid.height());
+    map.notes.extend(sheet.is_some().then(|| {
+        format!(
+            "{} is a floor of {width} × {height} cells. Colours are not read, so a cell with no text is free",
+            text.name
+        )
+    }));
+    Ok(map)
+}
+
+/// A map in any format that we know.
 pub(crate) fn read(text: &Text) -> Result<Map, InputError> {
+    if let Some(rows) = json_rows(text) {
+        return from_owned_rows(text, &rows, None);
+    }
     match rhcr::rule_of(text) {
         Some(Source::Kiva) => rhcr::kiva(text),
         Some(_) => rhcr::sorting(text),
         None => moving_ai(text),
     }
+}
+
+/// The rows of a JSON list of strings, alone or under the key `layout`, each with the number of its line.
+pub(super) fn json_rows(text: &Text) -> Option<Vec<(usize, String)>> {
+    let json: serde_json::Value = serde_json::from_str(&text.content).ok()?;
+    let keyed =
+        json.as_object().and_then(|keys| keys.iter().find(|(key, _)| key.eq_ignore_ascii_case("layout")));
+    let (mut offset, mut line) = (0, 1);
+    let rows = keyed.map_or(&json, |(_, rows)| rows).as_array()?.iter().map(|row| {
+        let (row, rest) = (row.as_str()?, &text.content[offset..]);
+        let length = rest.find(&format!("\"{row}\"")).map_or(0, |at| at + 1);
+        (offset, line) = (offset + length, line + rest[..length].matches('\n').count());
+        Some((line, row.to_owned()))
+    });
+    rows.collect()
 }
 
 /// MovingAI's header and rows, or rows alone. Their cells may be separated, as in a CSV file.
@@ -79,15 +124,27 @@ fn moving_ai(text: &Text) -> Result<Map, InputError> {
         header_end = line.number;
         lines.next();
     }
-    let map = match drawn_sheet::read(text, header_end + 1)? {
-        Some(Rows { rows, has_empty_edge }) => Map {
-            note: has_empty_edge.then(|| {
-                format!("{} has an empty row or column at its edge, taken to be an aisle", text.name)
-            }),
-            ..from_owned_rows(text, &rows, width)?
-        },
-        None => from_rows(text, lines, width)?,
+    // The League's own reader stops after the rows that the header promises, and one of its maps relies on that.
+    let next_header = height.and_then(|(height, _)| lines.clone().nth(height)).filter(|line| {
+        line.words()
+            .next()
+            .is_some_and(|word| ["type", "height"].contains(&word.to_ascii_lowercase().as_str()))
+    });
+    let (mut map, note) = match drawn_sheet::read(text, header_end + 1)? {
+        Some(Rows { rows, has_empty_edge }) => (
+            from_owned_rows(text, &rows, width)?,
+            has_empty_edge.then(|| "has an empty row or column at its edge, taken to be an aisle".to_owned()),
+        ),
+        None => (
+            from_rows(
+                text,
+                lines.take_while(|line| next_header.is_none_or(|next| line.number < next.number)),
+                width,
+            )?,
+            next_header.map(|line| format!("has a second map from line {}, which is not read", line.number)),
+        ),
     };
+    map.notes.extend(note.map(|note| format!("{} {note}", text.name)));
     match height {
         Some((height, line)) => map.with_height(text, height, line.number),
         None => Ok(map),
@@ -136,6 +193,14 @@ pub(super) fn from_rows<'a>(
         let cause = format!("the floor is more than {MAX_SIDE} cells wide or high");
         return Err(text.error(first.number, cause, "use larger cells, or a part of the floor"));
     }
+    if let Some(dialect) = Dialect::of(rows.iter().copied()) {
+        let translated = |(y, row): (usize, &Line)| {
+            (row.number, (0..row.text.len()).map(|x| dialect.translate(&rows, x, y)).collect())
+        };
+        let rows: Vec<(usize, String)> = rows.iter().enumerate().map(translated).collect();
+        let notes = vec![format!("{}: {}", text.name, dialect.note())];
+        return Ok(Map { notes, ..from_owned_rows(text, &rows, Some(width))? });
+    }
     for (y, row) in rows.iter().enumerate() {
         if let Some((x, symbol)) =
             row.text.char_indices().find(|&(x, _)| Square::of(row.text.as_bytes()[x]).is_none())
@@ -165,11 +230,12 @@ pub(super) fn from_rows<'a>(
             _ => {}
         }
     }
-    Ok(Map {
-        drawing: Drawing { grid, ports },
-        row_lines: rows.iter().map(|row| row.number).collect(),
-        note: None,
-    })
+    let is_swamp = |port: &Port| {
+        let (x, y) = grid.xy(port.cell);
+        rows[y as usize].text.as_bytes()[x as usize].eq_ignore_ascii_case(&b'S')
+    };
+    let may_be_swamp = !ports.is_empty() && ports.iter().all(is_swamp);
+    Ok(Map { may_be_swamp, ..Map::new(Drawing { grid, ports }, rows.iter().map(|row| row.number).collect()) })
 }
 
 /// A floor as the rows that [`read`] takes.

@@ -1,6 +1,7 @@
 //! Files in and out.
 
 pub(crate) mod builtin;
+mod dialect;
 mod document;
 mod drawn_sheet;
 mod letter_case;
@@ -21,8 +22,9 @@ pub(crate) mod shell;
 mod spool;
 pub(crate) mod table;
 mod text;
-mod times;
 mod trace;
+pub(crate) mod words;
+mod workbook;
 
 pub(crate) use document::{Document, Override};
 pub(crate) use lorr_export::LorrExport;

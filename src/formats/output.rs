@@ -9,7 +9,7 @@ use crate::sim::Simulation;
 
 /// A file that could not be written.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot write {}: {cause}\n  fix: {}", path.display(), self.fix())]
+#[error("cannot write {}: {cause}\n  fix: check the path, its permissions and the free disk space", path.display())]
 pub(crate) struct OutputError {
     path: PathBuf,
     cause: io::Error,
@@ -21,11 +21,9 @@ impl OutputError {
         move |cause| Self { path: path.to_owned(), cause: cause.into() }
     }
 
-    fn fix(&self) -> &'static str {
-        match self.cause.kind() {
-            io::ErrorKind::BrokenPipe => "let the program that reads it take all of it",
-            _ => "check the path, its permissions and the free disk space",
-        }
+    /// Whether the program that was reading the file has had enough.
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.cause.kind() == io::ErrorKind::BrokenPipe
     }
 
     /// For a temporary file, which has no name.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::output::{Output, OutputError};
 use super::text::Text;
-use crate::floor::{Cell, Grid};
+use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::Solution;
 use crate::scenario::{InputError, free_cell};
 
@@ -32,10 +32,17 @@ pub(crate) fn write(path: &Path, grid: &Grid, solution: &Solution, leaves: bool)
     output.flush()
 }
 
-/// Each agent's cell at each step, or `None` once it has left. There is at least one step, and one agent.
+/// Where an agent is at one step, and the way that it faces if the plan says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Placement {
+    pub(crate) cell: Cell,
+    pub(crate) heading: Option<Direction>,
+}
+
+/// Each agent's placement at each step, or `None` once it has left. There is at least one step, and one agent.
 /// Lines such as `agents=20`, with which other solvers open their files, are passed over.
-pub(crate) fn read(text: &Text, grid: &Grid) -> Result<Vec<Vec<Option<Cell>>>, InputError> {
-    let mut steps: Vec<Vec<Option<Cell>>> = Vec::new();
+pub(crate) fn read(text: &Text, grid: &Grid) -> Result<Vec<Vec<Option<Placement>>>, InputError> {
+    let mut steps: Vec<Vec<Option<Placement>>> = Vec::new();
     for line in text.lines().skip_while(|line| line.text.contains('=')) {
         let cells = step(line.text, steps.len(), grid).map_err(|error| error.at(text.place(line.number)))?;
         if let Some(first) = steps.first().filter(|first| first.len() != cells.len()) {
@@ -50,7 +57,7 @@ pub(crate) fn read(text: &Text, grid: &Grid) -> Result<Vec<Vec<Option<Cell>>>, I
     Ok(steps)
 }
 
-fn step(line: &str, number: usize, grid: &Grid) -> Result<Vec<Option<Cell>>, InputError> {
+fn step(line: &str, number: usize, grid: &Grid) -> Result<Vec<Option<Placement>>, InputError> {
     let malformed = || {
         InputError::new(
             format!("this is not step {number} of a plan"),
@@ -59,12 +66,22 @@ fn step(line: &str, number: usize, grid: &Grid) -> Result<Vec<Option<Cell>>, Inp
     };
     let (_, places) =
         line.split_once(':').filter(|(step, _)| step.trim().parse() == Ok(number)).ok_or_else(malformed)?;
-    let words: Vec<&str> = places.split(['(', ')', ',', ' ', '\t']).filter(|word| !word.is_empty()).collect();
-    let (places @ [_, ..], []) = words.as_chunks() else { return Err(malformed()) };
-    let cell = |&place: &[&str; 2]| match place.map(str::parse) {
-        [Ok(x), Ok(y)] => free_cell(grid, [x, y], "an agent").map(Some),
-        _ if place == ["-1"; 2] => Ok(None),
-        _ => Err(malformed()),
-    };
-    places.iter().map(cell).collect()
+    let mut words = places.split(['(', ')', ',', ' ', '\t']).filter(|word| !word.is_empty()).peekable();
+    let mut placements = Vec::new();
+    while let Some(x) = words.next() {
+        let place = [x, words.next().ok_or_else(malformed)?];
+        let heading = words.next_if(|word| heading(word).is_some()).and_then(heading);
+        placements.push(match place.map(str::parse) {
+            [Ok(x), Ok(y)] => Some(Placement { cell: free_cell(grid, [x, y], "an agent")?, heading }),
+            _ if place == ["-1"; 2] => None,
+            _ => return Err(malformed()),
+        });
+    }
+    if placements.is_empty() { Err(malformed()) } else { Ok(placements) }
+}
+
+/// As mapf-visualizer names them.
+fn heading(word: &str) -> Option<Direction> {
+    let names = ["X_PLUS", "Y_PLUS", "X_MINUS", "Y_MINUS"];
+    names.iter().position(|name| name.eq_ignore_ascii_case(word)).map(|place| Direction::ALL[place])
 }

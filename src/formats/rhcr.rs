@@ -26,15 +26,24 @@ fn size(text: &Text, line: Option<Line>) -> Result<(u32, u32), InputError> {
     sides.ok_or_else(|| text.error(line.map_or(1, |line| line.number), "this is no size for a map", fix))
 }
 
+/// Whether a map in the format of `kiva.map` is one of those that have workstations.
+pub(super) fn has_workstations(text: &Text) -> bool {
+    text.content.contains(['w', 'W'])
+}
+
 /// `kiva.map`: rows and columns, three counts, and the rows. The shelf faces, `e`, become loading ports,
 /// and the robots' homes, `r`, unloading ports.
 pub(super) fn kiva(text: &Text) -> Result<Map, InputError> {
     let mut lines = text.lines();
     let header = lines.next();
-    let (height, width) = size(text, header)?;
+    let ((height, width), has_workstations) = (size(text, header)?, has_workstations(text));
+    let row = |line: Line| match has_workstations {
+        true => line.text.to_lowercase(),
+        false => line.text.replace(['e', 'E'], "L").replace(['r', 'R'], "U"),
+    };
     let rows: Vec<(usize, String)> = lines
         .skip_while(|line| line.text.parse::<u64>().is_ok())
-        .map(|line| (line.number, line.text.replace(['e', 'E'], "L").replace(['r', 'R'], "U")))
+        .map(|line| (line.number, row(line)))
         .collect();
     map::from_owned_rows(text, &rows, Some(width as usize))?.with_height(
         text,
@@ -99,5 +108,5 @@ pub(super) fn sorting(text: &Text) -> Result<Map, InputError> {
         }
     }
     ports.sort_by_key(|port| port.cell);
-    Ok(Map { drawing: Drawing { grid, ports }, row_lines, note: None })
+    Ok(Map::new(Drawing { grid, ports }, row_lines))
 }

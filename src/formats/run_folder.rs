@@ -20,6 +20,7 @@ pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const TRAFFIC: &str = "traffic.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
 pub(crate) const REPLAY: &str = "replay.bin";
+pub(crate) const REPORT: &str = "report.html";
 
 /// Writes a run into a folder as it goes. `summary.csv` comes last, so a folder that has one is whole.
 pub(crate) struct RunFolder {
@@ -95,12 +96,15 @@ pub(crate) fn create_unique(
     Ok(path)
 }
 
+/// Left from results that are being replaced, these files would pass for the new ones'.
+pub(crate) fn remove_stale(folder: &Path, names: &[&str]) -> Result<(), OutputError> {
+    let mut stale = names.iter().map(|name| folder.join(name)).filter(|path| path.is_file());
+    stale.try_for_each(|path| std::fs::remove_file(&path).map_err(OutputError::at(&path)))
+}
+
 impl RunFolder {
     pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
-        // Left from a run that is being overwritten, these would pass for the new one's.
-        for stale in [SUMMARY, REPLAY].map(|name| path.join(name)).iter().filter(|stale| stale.exists()) {
-            std::fs::remove_file(stale).map_err(OutputError::at(stale))?;
-        }
+        remove_stale(path, &[SUMMARY, PORTS, TRAFFIC, REPLAY, REPORT])?;
         write_inputs(path, scenario)?;
         Ok(Self {
             path: path.to_owned(),
@@ -157,6 +161,13 @@ fn write_table<T: Serialize + Default>(
     table.flush()
 }
 
+/// The scenario in a run's folder.
+pub(crate) fn stored_inputs(folder: &Path) -> Result<ScenarioFile, InputError> {
+    let mut inputs = ScenarioFile::open(&folder.join(INPUTS))?;
+    inputs.is_stored = true;
+    Ok(inputs)
+}
+
 /// A run that was stored.
 pub(crate) struct StoredRun {
     pub(crate) inputs: ScenarioFile,
@@ -172,7 +183,7 @@ impl StoredRun {
         if !folder.join(INPUTS).is_file() {
             return Err(not_a_run("there is no run.toml here"));
         }
-        let inputs = ScenarioFile::open(&folder.join(INPUTS))?;
+        let inputs = stored_inputs(folder)?;
         let summary = read_summary(folder)?.into_iter().next().unwrap_or_default();
         if cell(&summary, "state_hash").is_none() {
             return Err(not_a_run("summary.csv holds no run"));

@@ -1,15 +1,17 @@
 //! From a scenario file, and the files that it names, to a [`Scenario`].
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::document::{Document, Override};
 use super::map::{self, Map};
 use super::text::{self, Text};
+use super::workbook::{Book, Page};
 use super::{builtin, lookup, lorr, orders, rhcr};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Subject, generate, suggest,
+    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Source, Subject, generate, suggest,
 };
 
 /// A scenario as it was written, before it is checked.
@@ -20,7 +22,9 @@ pub(crate) struct ScenarioFile {
     folder: PathBuf,
     default_name: String,
     /// The files that it has read, shared with its copies so that all see each file as it first was.
-    files: Arc<Mutex<BTreeMap<PathBuf, Text>>>,
+    files: Arc<Mutex<BTreeMap<PathBuf, Book>>>,
+    /// Whether it is the one in a run's folder.
+    pub(super) is_stored: bool,
 }
 
 impl Scenario {
@@ -46,7 +50,7 @@ impl ScenarioFile {
                 let fix = suggest(&name, builtin::list().map(|(name, _)| name));
                 return Err(InputError::new(format!("there is no file or built-in scenario `{name}`"), fix));
             }
-            _ => Text::read(source)?,
+            _ => Book::read(source)?.page(None, |text| map::read(text).is_ok())?.text.clone(),
         };
         let ends_in = |wanted| source.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(wanted));
         // Every scenario has a key, and no map does.
@@ -55,6 +59,7 @@ impl ScenarioFile {
                 .lines()
                 .any(|line| line.text.contains('=') && !line.text.to_ascii_lowercase().contains("sep="));
         let document = match ends_in("json") || text.content.trim_start().starts_with('{') {
+            _ if map::json_rows(&text).is_some() => on_map(text, source),
             true => lorr::instance(text)?,
             false if is_map => on_map(text, source),
             false => Document::parse(text)?,
@@ -69,6 +74,7 @@ impl ScenarioFile {
             folder: path.parent().unwrap_or(path).to_owned(),
             default_name,
             files: Arc::default(),
+            is_stored: false,
         }
     }
 
@@ -79,9 +85,7 @@ impl ScenarioFile {
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
         let mut settings: Settings = self.document.values()?;
-        if settings.name.is_empty() {
-            settings.name.clone_from(&self.default_name);
-        }
+        settings.complete(&self.default_name);
         if !settings.planner.command.is_empty() {
             let folder =
                 self.folder_of("planner.command").join(settings.planner.folder.as_deref().unwrap_or("."));
@@ -100,43 +104,44 @@ impl ScenarioFile {
         let settings = self.settings()?;
         // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
-        let mut attachments = Vec::new();
-        let (Map { drawing, row_lines, note }, floor_text) = self.map(&settings, &mut attachments)?;
+        let mut read = Read::default();
+        let (Map { drawing, row_lines, .. }, floor_text) = self.map(&settings, &mut read)?;
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
             Some(&Subject::Row(y)) if !row_lines.is_empty() => {
                 error.at(floor_text.place(row_lines[y as usize]))
             }
             _ => self.locate(error),
         })?;
-        let (settings, floor) = (&scenario.settings, &scenario.floor);
-        if let Some(path) = &settings.fleet.starts_file {
-            let text = self.attach("fleet.starts_file", path, &mut attachments)?;
-            scenario.starts = Some(lorr::starts(&text, &floor.grid, settings.fleet.robots)?);
+        let (Settings { fleet, tasks, .. }, floor) = (&scenario.settings, &scenario.floor);
+        if let Some(path) = &fleet.starts_file {
+            let page = self.attach(("fleet.starts_file", path), None, |_| true, &mut read)?;
+            scenario.starts = Some(lorr::starts(&page.text, &floor.grid, fleet.robots)?);
         }
-        if let Some(path) = &settings.tasks.file {
-            let text = self.attach("tasks.file", path, &mut attachments)?;
-            let orders = if settings.tasks.source.is_lorr() {
-                lorr::tasks(&text, &floor.grid)
+        if let Some(path) = &tasks.file {
+            let fits = |text: &Text| orders::has_header(text, tasks);
+            let Page { text, .. } =
+                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, &mut read)?;
+            scenario.orders = if tasks.source.is_lorr() {
+                lorr::tasks(&text, &floor.grid)?.into()
             } else {
-                orders::read(&text, floor)
+                let list = orders::read(&text, floor, tasks, self.is_stored)?;
+                read.notes.push(list.note);
+                list.orders.into()
             };
-            scenario.orders = orders?.into();
         }
-        let first_s = scenario.orders.first().map(|order| order.released_s);
-        let late = first_s.filter(|&first_s| first_s >= scenario.settings.duration_s);
-        let late =
-            late.map(|first_s| format!("the first order is released at {first_s} s, after the run's end"));
-        (scenario.attachments, scenario.notes) = (attachments, note.into_iter().chain(late).collect());
+        read.notes
+            .extend([scenario.note_on_late_orders(), scenario.note_on_goal_rule()].into_iter().flatten());
+        (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.check_memory().map_err(|error| self.locate(error))?;
         Ok(scenario)
     }
 
     /// The floor, and the text that it was drawn or described in.
-    fn map(&self, settings: &Settings, attachments: &mut Vec<Attachment>) -> Result<(Map, Text), InputError> {
+    fn map(&self, settings: &Settings, read: &mut Read) -> Result<(Map, Text), InputError> {
         let fix =
             "give exactly one of floor.rows, floor.map, floor.layout, and floor.width with floor.height";
-        let FloorSettings { rows, map, layout, width, height, .. } = &settings.floor;
-        match (rows, map, *layout) {
+        let FloorSettings { rows, map, sheet, layout, width, height, .. } = &settings.floor;
+        let (mut map, text) = match (rows, map, *layout) {
             (Some(rows), None, None) => {
                 let (text, first_line) = match self.document.override_of("floor.rows") {
                     Some(change) => (Text::new(&change.origin.source, rows), 1),
@@ -144,28 +149,44 @@ impl ScenarioFile {
                         (self.document.text.clone(), self.document.first_line_of("floor.rows").unwrap_or(1))
                     }
                 };
-                Ok((map::from_rows(&text, text::lines(rows, first_line), None)?, text))
+                (map::from_rows(&text, text::lines(rows, first_line), None)?, text)
             }
             (None, Some(path), None) => {
-                let text = self.attach("floor.map", path, attachments)?;
-                Ok((map::read(&text)?, text))
+                let page =
+                    self.attach(("floor.map", path), sheet.as_deref(), |text| map::read(text).is_ok(), read)?;
+                let mut map = map::read_page(&page)?;
+                if map.may_be_swamp && !can_use_loading_ports_alone(settings) {
+                    map.drawing.ports.clear();
+                    map.notes.push(format!(
+                        "{} has no port but `S`, so that is MovingAI's swamp, and free",
+                        page.text.name
+                    ));
+                }
+                (map, page.text)
             }
             (None, None, layout) if layout.is_some() || width.or(*height).is_some() => {
                 let drawing = generate(&settings.floor).map_err(|error| self.locate(error))?;
-                Ok((Map { drawing, row_lines: Vec::new(), note: None }, self.document.text.clone()))
+                (Map::new(drawing, Vec::new()), self.document.text.clone())
             }
             (None, None, None) => {
-                Err(InputError::new("the scenario has no floor", fix)
-                    .at(Place::whole(&self.document.text.name)))
+                return Err(InputError::new("the scenario has no floor", fix)
+                    .at(Place::whole(&self.document.text.name)));
             }
-            _ => Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor"))),
-        }
+            _ => return Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor"))),
+        };
+        read.notes.append(&mut map.notes);
+        Ok((map, text))
     }
 
     /// Its own text, and that of each file that it or a copy has read.
     pub(crate) fn texts(&self) -> Vec<Arc<str>> {
         let files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
-        files.values().chain([&self.document.text]).map(|text| text.content.clone()).collect()
+        files
+            .values()
+            .flat_map(Book::texts)
+            .chain([&self.document.text])
+            .map(|text| text.content.clone())
+            .collect()
     }
 
     /// What a key's paths are relative to: the file that gives it, or for a flag the current folder.
@@ -177,33 +198,54 @@ impl ScenarioFile {
         }
     }
 
-    /// Reads the file that a key names.
+    /// Reads the file that a key names. Of a workbook it takes the `sheet`, or else the first that `fits`.
     fn attach(
         &self,
-        key: &'static str,
-        path: &str,
-        attachments: &mut Vec<Attachment>,
-    ) -> Result<Text, InputError> {
-        let path = lookup::find(&self.folder_of(key).join(path))
-            .map_err(|error| self.locate(error.about_key(key)))?;
+        (key, path): (&'static str, &str),
+        sheet: Option<&str>,
+        fits: impl Fn(&Text) -> bool,
+        read: &mut Read,
+    ) -> Result<Page, InputError> {
+        let at_key = |error: InputError| self.locate(error.about_key(key));
+        let path = lookup::find(&self.folder_of(key).join(path)).map_err(at_key)?;
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
-        let text = files
-            .get(&path)
-            .cloned()
-            .map_or_else(|| Text::read(&path), Ok)
-            .map_err(|error| self.locate(error.about_key(key)))?;
-        files.insert(path.clone(), text.clone());
-        let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        attachments.push(Attachment { key, file_name, text: text.content.clone() });
-        Ok(text)
+        let book = match files.entry(path.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unread) => unread.insert(Book::read(&path).map_err(at_key)?),
+        };
+        let sheet_key = format!("{}.sheet", key.split('.').next().unwrap_or_default());
+        let page = book.page(sheet, fits).map_err(|error| self.locate(error.about_key(&sheet_key)))?;
+        read.notes.extend(book.note_on_others(page, &sheet_key).filter(|_| sheet.is_none()));
+        let ending = if page.sheet.is_some() { ".csv" } else { "" };
+        let file_name = format!("{}{ending}", path.file_name().unwrap_or_default().display());
+        read.attachments.push(Attachment { key, file_name, text: page.text.content.clone() });
+        Ok(page.clone())
     }
 }
 
-/// The scenario that a map stands for: the defaults, or for RHCR's maps its rules.
+/// What reading a scenario's files leaves behind.
+#[derive(Default)]
+struct Read {
+    attachments: Vec<Attachment>,
+    notes: Vec<String>,
+}
+
+fn can_use_loading_ports_alone(Settings { ports, tasks, .. }: &Settings) -> bool {
+    ports.unloading.is_some()
+        || ports.loading.is_some()
+        || matches!(tasks.source, Source::Kiva | Source::File)
+}
+
+/// The scenario that a map stands for: the defaults, or for RHCR's maps and their offspring the grid and its rules.
 fn on_map(text: Text, path: &Path) -> Document {
     let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut table = toml::toml! { floor = { map = file_name } };
-    if let Some(source) = rhcr::rule_of(&text).and_then(|rule| toml::Value::try_from(rule).ok()) {
+    let rule = match rhcr::rule_of(&text) {
+        Some(Source::Kiva) if rhcr::has_workstations(&text) => Some(Source::Saturated),
+        None if map::json_rows(&text).is_some() => Some(Source::Saturated),
+        rule => rule,
+    };
+    if let Some(source) = rule.and_then(|rule| toml::Value::try_from(rule).ok()) {
         table.extend(toml::toml! {
             duration_s = 1000
             ports = { load_s = 0, unload_s = 0 }

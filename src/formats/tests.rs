@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 use super::*;
 use crate::floor::{Floor, Grid};
 use crate::planning::Planners;
-use crate::scenario::{InputError, Scenario};
+use crate::scenario::{InputError, Place, Scenario, TaskSettings};
 use crate::sim::Simulation;
 
 /// What damage puts in, besides any byte.
@@ -106,15 +106,18 @@ fn scenarios_that_are_accepted_also_run() {
         lanes = [{ from = [1, 0], to = [3, 0] }]\n[ports]\nload_s = 1\nnames = { dock = [5, 2] }\n[fleet]\nrobots = 2\nladen_mps = 1\n\
         starts = [[1, 0], [2, 2]]\ntypes = [{ share = 1, turn_s = 1, accel_mps2 = 2 }]\n[tasks]\nsource = 'poisson'\nper_minute = 60\n\
         items = 2\ngather = 'handover'\nweights = { dock = 2 }\n[motion]\ntick_s = 1\n[planner]\nname = 'pbs'\nwindow_s = 4\nbudget = 900";
-    let planners = Planners::default();
+    let (planners, ran) = (Planners::default(), std::cell::Cell::new(0));
     survives(sample, |text| {
         let scenario = Scenario::from_toml(&text.content)?;
         // A planner's name is checked when the run starts, and is placed by whoever starts it.
-        if let Ok(mut simulation) = Simulation::new(&scenario, &planners) {
-            (0..3).for_each(|_| _ = simulation.step());
-        }
+        let mut simulation =
+            Simulation::new(&scenario, &planners).map_err(|error| error.at(Place::whole("scenario")))?;
+        assert!(simulation.step());
+        (0..2).for_each(|_| _ = simulation.step());
+        ran.set(ran.get() + 1);
         Ok(())
     });
+    assert!(ran.get() > 25, "{ran:?}");
     survives("floor = { layout = 'random', width = 9, height = 8, obstacle_share = 0.1 }", |text| {
         Scenario::from_toml(&text.content)
     });
@@ -129,6 +132,9 @@ fn maps() {
         "L . @\n. . U",
         "2,3\n1\n1\n50\nr.e\n.@.",
         sorting,
+        "2,3\n1\n1\n50\nw.e\n.@.",
+        ".x.\n.g.",
+        "{\"layout\": [\n\"w.e\",\n\".@.\"]}",
     ] {
         survives(sample, |text| map::read(&text));
     }
@@ -156,10 +162,12 @@ fn order_lists() {
     let floor = floor();
     for sample in [
         "Orders\ntime;from;to\n0,5;L0;U0\n2;0 0;3 1",
-        "time,from,to\n2026-01-31T08:00:00Z,L0,U0\n9999-12-30T08:00:00Z,U0,L0",
+        "time,from,to\n2026-01-31T08:00:00Z,L0,U0\n2035-12-30T08:00:00Z,U0,L0",
         "time,from,to\n8:00,L0,U0\n9:00:30,L0,U0",
+        "Date;Created At;Source;Dest\n20-Dec-26;0815;L0;U0\n21-Dec-26;915;L0;U0\nTotal;;;",
+        "time,from,to,note\n12/20/2026 8:15:00.5 PM +01:00,L0,U0,\"a\nb\"\n20261221 0915 Z,L0,U0,",
     ] {
-        survives(sample, |text| orders::read(&text, &floor));
+        survives(sample, |text| orders::read(&text, &floor, &TaskSettings::default(), false));
     }
 }
 
@@ -169,5 +177,5 @@ fn result_tables_and_plans() {
     survives("scenario,ppm,message\ndemo,9.5,\"a, b\"\n'=x,3,", |text| {
         table::rows(&text)?.collect::<Result<Vec<_>, _>>()
     });
-    survives("agents=2\n0:(0,0),(3,1),\n1:(1,0),(-1,-1),", |text| paths::read(&text, &grid));
+    survives("agents=2\n0:(0,0,X_PLUS),(3,1),\n1:(1,0),(-1,-1),", |text| paths::read(&text, &grid));
 }

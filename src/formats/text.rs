@@ -28,23 +28,33 @@ pub(crate) struct Line<'a> {
     pub(crate) text: &'a str,
 }
 
+pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, InputError> {
+    let name = path.display();
+    let unreadable = |error| InputError::new(format!("cannot read {name}: {error}"), "check the path");
+    let too_large =
+        || InputError::new(format!("{name} is larger than 1 GB"), "check that this is the right file");
+    let file = File::open(lookup::find(path)?).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    if file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
+        > LARGEST_FILE_BYTES
+    {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+/// Whether a file is a zip archive or a compound document, as workbooks are.
+pub(super) fn is_packed(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
+
 impl Text {
     pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
-        let name = path.display().to_string();
-        let unreadable = |error| InputError::new(format!("cannot read {name}: {error}"), "check the path");
-        let too_large =
-            || InputError::new(format!("{name} is larger than 1 GB"), "check that this is the right file");
-        let file = File::open(lookup::find(path)?).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE_BYTES {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::new();
-        if file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
-            > LARGEST_FILE_BYTES
-        {
-            return Err(too_large());
-        }
-        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        let (name, bytes) = (path.display().to_string(), bytes(path)?);
+        if is_packed(&bytes) {
             return Err(InputError::new(
                 format!("{name} is a workbook or an archive, not text"),
                 "save the sheet as CSV",

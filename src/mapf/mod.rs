@@ -19,6 +19,7 @@ mod tree;
 mod validate;
 
 pub(crate) use budget::Budget;
+pub(crate) use lacam::is_small_and_unsolvable;
 pub(crate) use problem::Problem;
 pub use problem::{Agent, Leg, Step};
 pub(crate) use solution::{Outcome, Path, SearchStats, Solution};

@@ -9,7 +9,7 @@ use crate::planning::{EXTERNAL, Planners, RRT_STAR};
 pub(crate) const MAX_ROBOTS: usize = 1_000_000;
 
 /// Ten years.
-const LONGEST_S: f64 = 315_360_000.0;
+pub(crate) const LONGEST_S: f64 = 315_360_000.0;
 
 /// A day: the longest that one stay, stall or look ahead may last.
 const LONGEST_WAIT_S: f64 = 86_400.0;
@@ -54,7 +54,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
     let least_arrival_m = if controller.name == Controller::VirtualForce { floor.cell_m / 20.0 } else { 0.0 };
     let numbers = [
         ("motion.tick_s", Some(motion.tick_s()), 0.0001..=60.0),
-        ("duration_s", Some(settings.duration_s), 0.001..=LONGEST_S),
+        ("duration_s", settings.duration_s, 0.001..=LONGEST_S),
         ("warmup_s", Some(settings.warmup_s), 0.0..=LONGEST_S),
         ("interval_s", Some(settings.interval_s), 0.001..=LONGEST_S),
         ("memory_gb", Some(settings.memory_gb), 0.001..=1e6),
@@ -127,7 +127,7 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
     let (is_poisson, is_drawn) =
         (tasks.source == Source::Poisson, floor.rows.is_some() || floor.map.is_some());
     refuse(
-        settings.warmup_s >= settings.duration_s,
+        settings.duration_s.is_some_and(|duration_s| settings.warmup_s >= duration_s),
         "warmup_s",
         "the warm-up takes the whole run",
         "lower warmup_s, or raise duration_s",
@@ -161,6 +161,12 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "tasks.file",
         "tasks.file is set, but this task source reads no file",
         "set tasks.source = \"file\", or remove tasks.file",
+    )?;
+    refuse(
+        tasks.source != Source::File && tasks.describes_a_list(),
+        "tasks.source",
+        "keys describe an order list, but this task source reads none",
+        "set tasks.source = \"file\", or remove tasks.columns, sheet, date_order, time_unit and decimal_mark",
     )?;
     refuse(
         is_poisson && tasks.per_minute.is_none(),

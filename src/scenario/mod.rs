@@ -5,17 +5,20 @@ mod drawing;
 mod error;
 mod fleet;
 mod memory;
+mod notes;
+mod order_list;
 mod settings;
 mod site;
 
 use std::sync::Arc;
 
-pub(crate) use check::{MAX_ROBOTS, within};
+pub(crate) use check::{LONGEST_S, MAX_ROBOTS, within};
 pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
 pub(crate) use memory::{MEMORY_GB, check_tables};
+pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 pub(crate) use settings::*;
 pub(crate) use site::{free_cell, unused_cell};
 
@@ -72,5 +75,10 @@ impl Scenario {
             attachments: Vec::new(),
             notes: Vec::new(),
         })
+    }
+
+    /// About how long the run will be: its duration, or else until its last order is released.
+    pub(crate) fn expected_s(&self) -> f64 {
+        self.settings.duration_s.or(self.orders.last().map(|order| order.released_s)).unwrap_or_default()
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::fleet::{Build, FleetSettings};
+use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
@@ -22,7 +23,8 @@ pub(crate) struct Settings {
     pub(crate) format: u32,
     pub(crate) name: String,
     pub(crate) seed: u64,
-    pub(crate) duration_s: f64,
+    /// Once the settings are [completed](Self::complete), `None` only for a run that lasts until its list is done.
+    pub(crate) duration_s: Option<f64>,
     pub(crate) warmup_s: f64,
     pub(crate) interval_s: f64,
     pub(crate) memory_gb: f64,
@@ -41,7 +43,7 @@ impl Default for Settings {
             format: FORMAT,
             name: String::new(),
             seed: 1,
-            duration_s: 180.0,
+            duration_s: None,
             warmup_s: 0.0,
             interval_s: 10.0,
             memory_gb: super::MEMORY_GB,
@@ -66,6 +68,17 @@ impl Settings {
     /// Pushes keep a robot under `virtual-force` from hitting its waypoint exactly.
     const ARRIVAL_CELLS: f64 = 0.3;
     const PERIODS_PER_WINDOW: f64 = 3.0;
+    const DURATION_S: f64 = 180.0;
+
+    /// Fills in what the file's keys leave open and the checks need.
+    pub(crate) fn complete(&mut self, default_name: &str) {
+        if self.name.is_empty() {
+            default_name.clone_into(&mut self.name);
+        }
+        if self.tasks.source != Source::File {
+            self.duration_s.get_or_insert(Self::DURATION_S);
+        }
+    }
 
     fn usual_window_s(&self) -> f64 {
         let window_s = |build: &Build| {
@@ -111,6 +124,7 @@ pub(crate) struct FloorSettings {
     pub(crate) cell_m: f64,
     pub(crate) rows: Option<String>,
     pub(crate) map: Option<String>,
+    pub(crate) sheet: Option<String>,
     pub(crate) layout: Option<Layout>,
     pub(crate) width: Option<u32>,
     pub(crate) height: Option<u32>,
@@ -148,6 +162,7 @@ impl Default for FloorSettings {
             cell_m: 1.0,
             rows: None,
             map: None,
+            sheet: None,
             layout: None,
             width: None,
             height: None,
@@ -181,6 +196,12 @@ pub(crate) struct TaskSettings {
     pub(crate) source: Source,
     pub(crate) between: Option<Between>,
     pub(crate) file: Option<String>,
+    pub(crate) sheet: Option<String>,
+    #[serde(skip_serializing_if = "ColumnNames::is_empty")]
+    pub(crate) columns: ColumnNames,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) time_unit: Option<TimeUnit>,
+    pub(crate) decimal_mark: Option<DecimalMark>,
     pub(crate) reveal: Option<f64>,
     pub(crate) per_minute: Option<f64>,
     pub(crate) assignment: Option<Assignment>,
@@ -197,6 +218,11 @@ impl Default for TaskSettings {
             source: Source::default(),
             between: None,
             file: None,
+            sheet: None,
+            columns: ColumnNames::default(),
+            date_order: None,
+            time_unit: None,
+            decimal_mark: None,
             reveal: None,
             per_minute: None,
             assignment: None,
@@ -210,6 +236,12 @@ impl Default for TaskSettings {
 }
 
 impl TaskSettings {
+    pub(super) fn describes_a_list(&self) -> bool {
+        !self.columns.is_empty()
+            || self.sheet.is_some()
+            || (self.date_order, self.time_unit, self.decimal_mark) != (None, None, None)
+    }
+
     pub(crate) fn has_handovers(&self) -> bool {
         self.gather == Gather::Handover && self.items > 1
     }

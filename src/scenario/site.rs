@@ -40,8 +40,7 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
         )
         .about(subject));
     }
-    let unused: Vec<Cell> = drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect();
-    unused.into_iter().for_each(|cell| drawing.grid.wall_off(cell));
+    drawing.grid.cut_off(drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect());
     let mut floor = Floor::new(drawing, settings.floor.cell_m);
     for (name, &[x, y]) in &settings.ports.names {
         let port = floor.grid.cell(x, y).and_then(|cell| floor.port_at(cell));
@@ -180,7 +179,10 @@ pub(crate) fn free_cell(grid: &Grid, [x, y]: Xy, what: &str) -> Result<Cell, Inp
     let free = |x, y| grid.cell(x, y).filter(|&cell| grid.is_free(cell));
     free(x, y).ok_or_else(|| {
         let wrong = match grid.cell(x, y) {
-            Some(_) => "in a wall or out of reach".to_owned(),
+            Some(cell) if grid.is_cut_off(cell) => {
+                "free, but cut off: robots cannot get there and back from the rest of the floor".to_owned()
+            }
+            Some(_) => "in a wall".to_owned(),
             None => format!("off the map, which is {} wide and {} high", grid.width(), grid.height()),
         };
         let mut fix = "choose a free cell: x is the column and y the row, from 0 at the top left".to_owned();

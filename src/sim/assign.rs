@@ -184,14 +184,19 @@ impl Dispatch<'_, '_> {
 
     fn give(&mut self, robot: RobotId, task: Task) {
         let entity = self.fleet.0[robot.index()];
-        let (Ok((_, mut job, ..)), Ok((mut logbook, pose, _))) =
+        let (Ok((_, mut job, _, body)), Ok((mut logbook, pose, _))) =
             (self.robots.get_mut(entity), self.details.get_mut(entity))
         else {
             return;
         };
         let at_s = self.clock.now_s();
         if job.stops().is_empty() {
-            logbook.departure = Departure { at_s, cell: pose.cell, heading: pose.heading };
+            logbook.departure = Departure {
+                at_s,
+                cell: pose.cell,
+                heading: pose.heading,
+                head_start_s: pose.head_start_s(body),
+            };
         }
         for (index, &cell) in task.stops.iter().enumerate() {
             let is_last = index + 1 == task.stops.len();

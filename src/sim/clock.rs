@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::robot::Body;
 use crate::mapf::Step;
-use crate::scenario::{Model, Settings};
+use crate::scenario::{LONGEST_S, Model, Settings};
 
 /// Times that differ by less than this are equal: sums of decimal fractions are not exact.
 pub(super) const INSTANT_S: f64 = 1e-9;
@@ -37,7 +37,7 @@ impl Clock {
         let users_tick_s = settings.motion.tick_s();
         let count = |total_s: f64, each_s: f64| (total_s / each_s - 1e-6).ceil().max(1.0) as u64;
         let parts = count(users_tick_s, longest_s);
-        let end = Tick(count(settings.duration_s, users_tick_s).saturating_mul(parts));
+        let end = Tick(count(settings.duration_s.unwrap_or(LONGEST_S), users_tick_s).saturating_mul(parts));
         let tick_s = users_tick_s / parts as f64;
         Self { tick: Tick(0), end, parts, tick_s, plan_step: 0, plan_step_s, is_discrete }
     }

@@ -127,6 +127,8 @@ pub(super) struct Departure {
     pub(super) at_s: f64,
     pub(super) cell: Cell,
     pub(super) heading: Direction,
+    /// What it had gained already on a robot that stood there, by being under way.
+    pub(super) head_start_s: f64,
 }
 
 /// A robot's stay at its next stop.

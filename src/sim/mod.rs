@@ -96,7 +96,15 @@ impl Simulation {
     /// How the run ended, once it has.
     fn status(&self) -> Option<Status> {
         let halted = self.world.resource::<Halt>().0.as_ref().map(|(status, _)| *status);
-        halted.or(self.clock().is_over().then_some(Status::Complete))
+        halted.or((self.clock().is_over() || self.has_done_its_list()).then_some(Status::Complete))
+    }
+
+    /// Whether a run with no duration has delivered every order. It still outlasts its warm-up.
+    fn has_done_its_list(&self) -> bool {
+        let Scenario { settings, orders, .. } = &self.scenario;
+        settings.duration_s.is_none()
+            && self.tally().delivered >= orders.len() as u64
+            && self.time_s() > settings.warmup_s
     }
 
     fn clock(&self) -> &Clock {

@@ -70,6 +70,14 @@ pub(super) struct Pose {
     pub(super) turned_s: f64,
 }
 
+impl Pose {
+    /// The most that an unladen robot has gained on one that stands at its last waypoint.
+    pub(super) fn head_start_s(&self, body: &Body) -> f64 {
+        let speeding_up_s = self.speed / body.acceleration * (1.0 - self.speed / (2.0 * body.unladen_speed));
+        self.turned_s + self.along / body.unladen_speed + speeding_up_s
+    }
+}
+
 /// What has been released to a robot and not yet done. A replan never takes it back.
 #[derive(Component, Clone, Debug)]
 pub(super) struct Route {

@@ -7,27 +7,19 @@ use super::demand::Board;
 use super::events::{Event, Events, Package};
 use super::job::{Departure, HeldTask, Job, Logbook, Stay, Stop};
 use super::robot::{Body, Fleet, RobotId, Site};
-use crate::floor::{Direction, Grid, TurnCounter};
+use crate::floor::{Gait, Grid, QuickestRoutes};
 
 /// Works out what a leg would take on an empty floor.
 #[derive(Resource, Debug)]
-pub(super) struct Yardstick(pub(super) TurnCounter);
+pub(super) struct Yardstick(pub(super) QuickestRoutes);
 
 impl Yardstick {
-    /// The time to drive a shortest route with the fewest turns, and to stay. A robot that must brake for
-    /// corners is taken to have straights of equal length between them.
+    /// The time to drive the quickest route, and to stay.
     fn ideal_s(&mut self, grid: &Grid, body: &Body, from: Departure, stop: &Stop) -> f64 {
-        let mut turns = |heading| f64::from(self.0.fewest(grid, &stop.table, from.cell, heading));
-        let turning_s =
-            if body.quarter_turn_s > 0.0 { turns(from.heading) * body.quarter_turn_s } else { 0.0 };
-        let (distance, speed) = (f64::from(stop.table.distance(from.cell)), body.speed(stop.is_laden()));
-        let mut driving_s = distance / speed;
-        if body.acceleration.is_finite() {
-            let straights = 1.0 + Direction::ALL.map(turns).into_iter().fold(f64::INFINITY, f64::min);
-            let peak = speed.min((body.acceleration * distance / straights).sqrt()).max(f64::MIN_POSITIVE);
-            driving_s = distance / peak + straights * 2.0 * body.braking_loss_s(peak);
-        }
-        driving_s + turning_s + stop.dwell_s
+        let Body { acceleration, quarter_turn_s, .. } = *body;
+        let gait = Gait { speed: body.speed(stop.is_laden()), acceleration, quarter_turn_s };
+        let driving_s = self.0.time_s(grid, &stop.table, (from.cell, from.heading), gait);
+        (driving_s - from.head_start_s).max(0.0) + stop.dwell_s
     }
 }
 
@@ -58,8 +50,7 @@ pub(super) fn serve_ports(
         let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
         let spent_s = at_s - set_off.at_s;
         held.spent_s += spent_s;
-        // A longer route with fewer turns, or a start between two cells, can beat the yardstick.
-        held.ideal_s += yardstick.ideal_s(&site.grid, body, set_off, &stop).max(shortest_s).min(spent_s);
+        held.ideal_s += yardstick.ideal_s(&site.grid, body, set_off, &stop).max(shortest_s);
         if stop.index == 0 {
             held.loaded_s = at_s;
         }

@@ -29,7 +29,7 @@ use super::robot::{Body, Fleet, Halt, Pose, Position, RobotId, Route, Site, Tabl
 use super::serve::Yardstick;
 use super::stalls::{Mishaps, Stall};
 use super::telemetry;
-use crate::floor::{Cell, Direction, Grid, TurnCounter};
+use crate::floor::{Cell, Direction, Grid, QuickestRoutes};
 use crate::mapf::{Agent, SolverOptions, Step};
 use crate::planning::{Action, PlannerSetup, Planners, Program};
 use crate::scenario::{Build, Controller, InputError, Model, Scenario, Settings};
@@ -75,7 +75,7 @@ pub(super) fn world(scenario: &Scenario, planners: &Planners) -> Result<World, I
         world.insert_resource(driving);
     }
     world.insert_resource(Contacts::new(grid, &starts));
-    world.insert_resource(Yardstick(TurnCounter::new(grid)));
+    world.insert_resource(Yardstick(QuickestRoutes::new(grid)));
     world.insert_resource(Recorder::new(scenario));
     world.insert_resource(Traffic::new(scenario));
     world.insert_resource(Progress::new(settings, grid, &bodies));

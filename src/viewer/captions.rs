@@ -18,6 +18,13 @@ pub(super) fn origin(run: &Run) -> Option<Caption> {
     })
 }
 
+/// The figures stay at 0 until it is over.
+pub(super) fn warm_up(player: &Player) -> Option<Caption> {
+    let warmup_s = player.run.warmup_s;
+    (player.time_s() < warmup_s)
+        .then(|| (format!("Warming up: packages count from {warmup_s} s"), palette::LADEN))
+}
+
 /// Only the last frame so far has one. `wants_more` is whether the playhead would go on if it could.
 pub(super) fn status(player: &Player, wants_more: bool) -> Option<Caption> {
     let run = &player.run;

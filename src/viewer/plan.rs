@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::run::{Run, scratch};
 use crate::floor::{Cell, Drawing, Floor, Grid};
+use crate::formats::paths::Placement;
 use crate::formats::replay::{Encoder, Frame, MarkKind};
 use crate::formats::{FileError, OutputError, Text, map, paths};
 use crate::sim::{Activity, Errand, RobotId, Sighting, TaskId};
@@ -15,8 +16,10 @@ use crate::sim::{Activity, Errand, RobotId, Sighting, TaskId};
 type Cells = [Option<Cell>];
 
 pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
-    let grid = map::read(&Text::read(map)?)?.drawing.grid;
-    let steps = paths::read(&Text::read(plan)?, &grid)?;
+    let grid = map::open(map)?.drawing.grid;
+    let placements = paths::read(&Text::read(plan)?, &grid)?;
+    let cells = |step: &Vec<Option<Placement>>| step.iter().map(|&at| Some(at?.cell)).collect();
+    let steps: Vec<Vec<Option<Cell>>> = placements.iter().map(cells).collect();
     let robots = steps[0].len();
     let (replay, mut encoder) = (scratch(Frame::blank(robots, 0))?, Encoder::new(Frame::blank(robots, 0)));
     let journeys: Vec<Journey> = (0..robots).map(|robot| Journey::of(&grid, &steps, robot)).collect();
@@ -34,7 +37,9 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
                     || steps[step..].iter().find_map(|later| later[robot].filter(|&next| next != cell));
                 Sighting {
                     position: grid.centre(cell),
-                    heading: moved.map_or(heading, |from| (grid.centre(cell) - grid.centre(from)).heading()),
+                    heading: placements[step][robot].and_then(|at| at.heading).unwrap_or_else(|| {
+                        moved.map_or(heading, |from| (grid.centre(cell) - grid.centre(from)).heading())
+                    }),
                     activity: match is_waiting {
                         true => Activity::Blocked,
                         false if step > journey.last_move => Activity::Idle,

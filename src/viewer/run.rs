@@ -33,6 +33,9 @@ pub(crate) struct Run {
     /// A plan has no packages and no planner.
     pub(super) is_plan: bool,
     duration_s: f64,
+    pub(super) warmup_s: f64,
+    /// What the user should know of how its scenario was read.
+    pub(crate) notes: Vec<String>,
     leash: Arc<Leash>,
     writer: Option<JoinHandle<()>>,
 }
@@ -80,12 +83,14 @@ impl Run {
             showing: None,
             is_plan: true,
             duration_s: 0.0,
+            warmup_s: 0.0,
+            notes: Vec::new(),
             leash: Arc::default(),
             writer: None,
         }
     }
 
-    fn of(Scenario { settings, floor, .. }: &Scenario, replay: Arc<Replay>) -> Self {
+    fn of(scenario @ Scenario { settings, floor, .. }: &Scenario, replay: Arc<Replay>) -> Self {
         let radius = |radius_m: f64| {
             if settings.motion.model == Model::Grid { GRID_RADIUS } else { (radius_m / floor.cell_m) as f32 }
         };
@@ -93,7 +98,9 @@ impl Run {
             radii: settings.fleet.roster().map(|build| radius(build.radius_m)).collect(),
             tick_s: settings.motion.tick_s(),
             is_plan: false,
-            duration_s: settings.duration_s,
+            duration_s: scenario.expected_s(),
+            warmup_s: settings.warmup_s,
+            notes: scenario.notes.clone(),
             ..Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay)
         }
     }

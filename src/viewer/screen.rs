@@ -188,7 +188,11 @@ impl Screen {
             let notice = self.notice.clone().filter(|_| side == 0).map(|notice| (notice, palette::LADEN));
             let (origin, status) =
                 (captions::origin(&pane.player.run), captions::status(&pane.player, wants_more));
-            captions::paint(ui, rect, [name, origin, status, notice].into_iter().flatten());
+            captions::paint(
+                ui,
+                rect,
+                [name, origin, captions::warm_up(&pane.player), status, notice].into_iter().flatten(),
+            );
         }
     }
 

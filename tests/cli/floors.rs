@@ -82,3 +82,36 @@ fn rhcrs_formats_bring_their_goal_rules() {
         .write("a.grid", sandbox.read("a.grid").replace("0,0,1,inf", "0,0,2,inf"))
         .refuses("run a.grid", &["a.grid:4: "]);
 }
+
+#[test]
+fn rhcrs_rules_say_where_they_depart_from_a_scenarios_keys() {
+    let sandbox = Sandbox::new();
+    for source in ["sorting", "kiva"] {
+        let note = sandbox
+            .ok(&format!("run demo --duration 5 --set tasks.source={source} --set ports.load_s=5"))
+            .stderr;
+        let phrases = [
+            "each stop counts as a package",
+            "ports.load_s is ignored",
+            "laden_mps is ignored",
+            "\"saturated\"",
+        ];
+        assert!(phrases.iter().all(|phrase| note.contains(phrase)), "{note}");
+    }
+    assert_eq!(sandbox.write("a.map", "1,6\n2\n1\n5000\nr..e.e\n").ok("run a.map --robots 1").stderr, "");
+}
+
+#[test]
+fn a_sorting_robot_picks_the_induct_nearest_to_where_it_is() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.toml",
+        "floor.rows = 'L.........U.L'\nports = { load_s = 0, unload_s = 0 }\nfleet = { robots = 1, starts = [[1, 0]] }\n\
+         tasks = { source = 'sorting', preview_s = 20 }\nmotion.model = 'grid'",
+    );
+    sandbox.ok("run a.toml --planner pibt --steps 25 --out a");
+    // It is told its third goal at the left end, though the eject before that is beside the other induct.
+    let packages = sandbox.read("a/packages.csv");
+    let goals: Vec<&str> = packages.lines().skip(1).map(|row| row.split(',').nth(4).unwrap()).collect();
+    assert_eq!(goals, ["0", "10", "0"]);
+}

@@ -46,8 +46,10 @@ fn a_full_disk_is_a_message_and_costs_no_other_file() {
 }
 
 #[test]
-fn a_closed_pipe_is_a_message() {
-    for words in ["list", "run demo --duration 5", "new fishbone", "completions bash"] {
+fn a_closed_pipe_ends_a_command_quietly() {
+    let results =
+        ["list", "run demo --duration 5", "new fishbone", "completions bash"].map(|words| (words, 0));
+    for (words, status) in results.into_iter().chain([("run demo --trace /dev/stdout", 141)]) {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let (sandbox, mut command) =
@@ -55,9 +57,6 @@ fn a_closed_pipe_is_a_message() {
         let output =
             command.args(words.split(' ')).current_dir(sandbox.path("")).stdout(writer).output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(
-            output.status.code() == Some(2) && message.contains("cannot write standard output"),
-            "{message}"
-        );
+        assert_eq!((output.status.code(), message.as_str()), (Some(status), ""), "{words}");
     }
 }

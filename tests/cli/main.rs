@@ -2,11 +2,13 @@
 
 mod bad_input;
 mod compare;
+mod exports;
 mod external;
 mod fallbacks;
 mod floors;
 mod handover;
 mod interruptions;
+mod league;
 mod limits;
 mod manual;
 mod orders;

@@ -53,8 +53,8 @@ fn a_wrong_order_is_refused_with_its_line() {
 #[test]
 fn orders_that_all_come_after_the_end_get_a_note() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.toml", SCENARIO).write("orders.csv", "time,from,to\n1769846400,L0,U0");
-    assert!(sandbox.ok("run a.toml").stderr.contains("released at 1769846400 s, after the run's end"));
+    sandbox.write("a.toml", SCENARIO).write("orders.csv", "time,from,to\n5000,L0,U0");
+    assert!(sandbox.ok("run a.toml").stderr.contains("released at 5000 s, after the run's end"));
 }
 
 #[test]
@@ -86,6 +86,8 @@ fn destinations_are_drawn_by_their_weights() {
         (served("U0") / (served("U0") + served("U1")) - 0.75).abs() < 0.045 && served("U2") == 0.0,
         "{ports}"
     );
+    sandbox.ok("run demo --set tasks.weights={U0=5e-324,U1=0,U2=0} --out a --overwrite");
+    assert_eq!(sandbox.read("a/ports.csv").matches(",0,0.0\n").count(), 2);
     sandbox.refuses("run demo --set tasks.weights.U9=1", &["there is no port `U9`"]);
 }
 

@@ -131,3 +131,15 @@ fn every_listed_scenario_runs() {
         assert!(summary["packages"].as_u64().unwrap() > 0, "{name}");
     }
 }
+
+#[test]
+fn overwriting_leaves_no_report_of_the_old_results() {
+    let sandbox = Sandbox::new();
+    sandbox.write("e.toml", "scenarios = ['demo']\nset.duration_s = 5");
+    for (words, folder) in [("run demo --duration 5", "a"), ("sweep e.toml", "b")] {
+        sandbox.ok(&format!("{words} --out {folder}"));
+        sandbox.ok(&format!("report {folder}"));
+        sandbox.ok(&format!("{words} --out {folder} --overwrite"));
+        assert!(!sandbox.path(folder).join("report.html").exists(), "{words}");
+    }
+}

@@ -1,4 +1,4 @@
-//! An empty folder to run the binary in.
+//! A folder to run the binary in.
 
 use std::path::{Path, PathBuf};
 
@@ -24,6 +24,13 @@ impl Output {
 impl Sandbox {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
+    }
+
+    /// With the files of a folder of this package.
+    pub fn with_copy_of(folder: &str) -> Self {
+        let sandbox = Self::new();
+        copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &sandbox.path(""));
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -81,6 +88,16 @@ impl Sandbox {
             status: output.status.code().unwrap(),
             stdout: text(output.stdout),
             stderr: text(output.stderr),
+        }
+    }
+}
+
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
         }
     }
 }

@@ -158,7 +158,7 @@ fn what_is_ambiguous_is_refused_with_its_cause() {
         ("a.csv", b"L,0,1\n0,0,U", "a.csv:1: the `0` in column 1 may mean a wall, a free cell or a label"),
         ("a.csv", b"L,,\n,desk,U", "a.csv:2: `desk` in column 1 is no kind of cell"),
         ("a.csv", b"L,.,.\n.,U", "a.csv:2: row 1 has 2 cells"),
-        ("a.xlsx", b"PK\x03\x04", "save the sheet as CSV"),
+        ("a.xlsx", b"PK\x03\x04", "cannot be read as a workbook"),
         ("a.toml", b"seed = 1\nSeed = 2", "`seed` is given twice"),
         ("a.toml", b"floor.map = \"maps\\a.map\"", "put it in single quotes"),
     ];

@@ -1,24 +1,10 @@
 //! Folders that earlier versions wrote must still open. Nothing in `tests/stored/` may ever be changed:
 //! a new format gets a new folder there.
 
-use std::path::Path;
-
 use crate::sandbox::Sandbox;
 
 fn format_1() -> Sandbox {
-    let sandbox = Sandbox::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1"), &sandbox.path(""));
-    sandbox
-}
-
-fn copy(from: &Path, to: &Path) {
-    std::fs::create_dir_all(to).unwrap();
-    for entry in from.read_dir().unwrap().map(Result::unwrap) {
-        match entry.path().is_dir() {
-            true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => _ = std::fs::copy(entry.path(), to.join(entry.file_name())).unwrap(),
-        }
-    }
+    Sandbox::with_copy_of("tests/stored/format-1")
 }
 
 /// Its one robot has a corridor to itself, so no change to a planner can alter it.

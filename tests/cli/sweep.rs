@@ -190,3 +190,31 @@ fn slurm_gives_the_rows_of_an_undisturbed_sweep_whatever_its_files_are_called() 
     assert_eq!(rows(&sandbox, out), rows(&sandbox, "whole"));
     assert!(!sandbox.path("ran").exists() && !sandbox.path(out).join("slurm/ran").exists());
 }
+
+/// Submits to an `sbatch` that logs its words and then runs `script`, in which `$merge` is set for the merge job.
+fn submit_to(sandbox: &Sandbox, script: &str) -> crate::sandbox::Output {
+    let log = sandbox.path("sbatch.log").display().to_string();
+    sandbox.write(
+        "bin/sbatch",
+        format!("#!/bin/sh\necho \"$@\" >>{log}\ncase \"$*\" in *merge.sh) merge=1;; esac\n{script}"),
+    );
+    sandbox.in_shell("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH $WARESIM sweep in/a.toml --out a --slurm")
+}
+
+#[test]
+fn the_merge_goes_to_the_arrays_cluster_and_a_refused_one_names_the_running_array() {
+    let sandbox = prepared();
+    assert_eq!(submit_to(&sandbox, "echo '41;west'").status, 0);
+    assert!(sandbox.read("sbatch.log").lines().nth(1).unwrap().contains("afterany:41 --clusters=west"));
+
+    let refused = submit_to(&sandbox, "[ $merge ] && { echo 'too many jobs' >&2; exit 1; }\necho '42;west'");
+    let phrases = ["running as job 42", "too many jobs", "--merge", "scancel --clusters west 42"];
+    assert!(
+        refused.status == 2 && phrases.iter().all(|phrase| refused.stderr.contains(phrase)),
+        "{}",
+        refused.stderr
+    );
+
+    let too_large = submit_to(&sandbox, "echo 'Invalid job array specification' >&2; exit 1");
+    assert!(too_large.stderr.contains("use fewer --shards"), "{}", too_large.stderr);
+}

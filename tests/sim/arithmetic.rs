@@ -22,7 +22,7 @@ fn one_robot_on_a_straight_run_delivers_what_arithmetic_says() {
                 ));
                 let case = format!("{planner}, {unladen} and {laden} m/s, tick {tick_s}: {summary:?}");
                 assert_eq!(summary.packages, 100, "{case}");
-                assert!(summary.efficiency > 0.999, "{case}");
+                assert!((summary.efficiency - 1.0).abs() < 0.001, "{case}");
             }
         }
     }
@@ -42,6 +42,16 @@ fn on_the_grid_each_move_and_quarter_turn_takes_a_step() {
             ));
             assert_eq!((summary.packages, summary.efficiency), (50, 1.0), "{planner}, turning {turning}");
         }
+    }
+}
+
+#[test]
+fn no_robot_beats_the_time_on_an_empty_floor_where_a_detour_saves_corners() {
+    // The shortest route climbs the stairs, corner after corner.
+    let floor = "floor.rows = '''\n........\nL.@@@@@.\n@..@@@@.\n@@..@@@.\n@@@...U.'''";
+    for robot in ["turn_s = 4", "accel_mps2 = 0.2", "turn_s = 2, accel_mps2 = 0.5"] {
+        let summary = run(&format!("duration_s = 900\nfleet = {{ robots = 1, {robot} }}\n{floor}"));
+        assert!((0.9..=1.0001).contains(&summary.efficiency), "{robot}: {}", summary.efficiency);
     }
 }
 

@@ -18,6 +18,7 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
         finds_jam: args.jam,
     };
     let screen = Screen::new(open(args, planners)?, opening);
+    screen.runs().take(1).for_each(|run| console::notes(&run.notes));
     if args.benchmark {
         console::print(benchmark::measure(screen, args.size))?;
         return Ok(Answer::Positive);

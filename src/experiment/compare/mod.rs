@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::fallbacks;
+use super::caveats;
 use super::results::{IDENTITY, Results, number, succeeded};
 use super::statistics::Estimate;
 use crate::formats::table::{Row, cell};
@@ -159,7 +159,7 @@ pub(crate) fn compare(
     }
     let warnings = |(side, name): (usize, &'static str)| {
         let rows = groups.iter().flat_map(|(_, pairs)| pairs).map(|pair| pair[side]);
-        fallbacks::warnings(rows).into_iter().map(move |warning| format!("{name}: {warning}"))
+        caveats::warnings(rows).into_iter().map(move |warning| format!("{name}: {warning}"))
     };
     let fallbacks = ["Base", "New"].into_iter().enumerate().flat_map(warnings).collect();
     let groups: Vec<Group> = groups.into_iter().map(|(group, pairs)| Group::new(group, &pairs)).collect();

@@ -96,8 +96,3 @@ pub(super) fn legend<'a>(keys: impl IntoIterator<Item = (Html, &'a str)>) -> Htm
 pub(super) fn swatch(colour: &'static str) -> Html {
     html!("<rect x='4' width='12' height='12' rx='2' fill='{colour}'/>")
 }
-
-/// "1 run", "2 runs".
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -15,9 +15,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::results::Results;
+use crate::formats::run_folder::REPORT;
 use crate::formats::{FileError, Output};
-
-const REPORT: &str = "report.html";
 
 /// Writes the page into the folder that it describes, and returns its path.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf, FileError> {

@@ -7,13 +7,12 @@ use super::chart::{BLUE, Bar, Chart, GREEN, Line, Scale, bars};
 use super::html::{self, Html, finding, grid, html, note, section, warning};
 use super::rows::{robot_time, text};
 use super::{heat_map, table};
-use crate::experiment::fallbacks;
+use crate::experiment::caveats;
 use crate::experiment::results::{number, succeeded};
 use crate::experiment::statistics::Estimate;
-use crate::formats::ScenarioFile;
-use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table};
+use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table, stored_inputs};
 use crate::formats::table::Row;
-use crate::scenario::InputError;
+use crate::scenario::{InputError, Scenario};
 use crate::sim::Bottleneck;
 
 /// About one for each two pixels of a chart.
@@ -24,14 +23,18 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
     let optional = |name| if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) };
     let time_spent = over_time("Where robot time went", "robot time (%)")
         .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
+    let scenario = folder.join(INPUTS).is_file().then(|| stored_inputs(folder)?.scenario());
+    let notes = scenario.iter().flatten().flat_map(|scenario| &scenario.notes);
+    let in_folder = format!("{}", folder.join("").display());
     let body = [
         ending(summary),
-        fallbacks::warnings([summary]).iter().map(|words| warning(words)).collect(),
+        caveats::warnings([summary]).iter().map(|words| warning(words)).collect(),
         headline(summary),
         bottleneck(summary).map(|words| finding(&words)).unwrap_or_default(),
+        notes.map(|words| note(words.strip_prefix(&in_folder).unwrap_or(words))).collect(),
         section("Timeline", timeline(&optional(TIMELINE)?)),
         section("Robots and ports", grid([time_spent, ports(&optional(PORTS)?)])),
-        section("Congestion", congestion(folder, &optional(TRAFFIC)?)),
+        section("Congestion", congestion(scenario.as_ref(), &optional(TRAFFIC)?)),
         table::of_run(summary),
     ];
     let title = format!("Run of {}", text(summary, "scenario"));
@@ -133,13 +136,10 @@ fn ports(ports: &[Row]) -> Html {
     }
 }
 
-fn congestion(folder: &Path, traffic: &[Row]) -> Html {
-    let inputs = folder.join(INPUTS);
-    if !inputs.is_file() || !traffic.iter().any(|row| number(row, "waiting_s").is_some()) {
-        return Html::default();
-    }
-    match ScenarioFile::open(&inputs).and_then(|file| file.scenario()) {
-        Ok(scenario) => heat_map::draw(&scenario.floor, traffic),
-        Err(error) => warning(&format!("The floor cannot be drawn from {INPUTS}: {}", error.cause())),
+fn congestion(scenario: Option<&Result<Scenario, InputError>>, traffic: &[Row]) -> Html {
+    match scenario.filter(|_| traffic.iter().any(|row| number(row, "waiting_s").is_some())) {
+        None => Html::default(),
+        Some(Ok(scenario)) => heat_map::draw(&scenario.floor, traffic),
+        Some(Err(error)) => warning(&format!("The floor cannot be drawn from {INPUTS}: {}", error.cause())),
     }
 }

@@ -1,13 +1,14 @@
 //! The page of a sweep: how each planner fares as the fleet grows.
 
 use super::chart::{Chart, Line, Scale};
-use super::html::{self, Html, count, finding, grid, note, section, warning};
+use super::html::{self, Html, finding, grid, note, section, warning};
 use super::knee::{self, Knee};
 use super::rows::{Contender, group_by, is_one_shot, robot_time, text, values};
 use super::{solvers, table};
-use crate::experiment::fallbacks;
+use crate::experiment::caveats;
 use crate::experiment::results::{Results, succeeded};
 use crate::formats::table::Row;
+use crate::formats::words::count;
 
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;
@@ -22,7 +23,7 @@ pub(super) fn page(results: &Results) -> String {
     varied.retain(|key| !CHARTED_KEYS.contains(key));
     let body = [
         failures(&runs),
-        fallbacks::warnings(runs.iter().copied()).iter().map(|words| warning(words)).collect(),
+        caveats::warnings(runs.iter().copied()).iter().map(|words| warning(words)).collect(),
         settings(&runs, &varied),
         solvers::sections(&instances),
         table::of_sweep(&rows, &varied),

@@ -14,7 +14,7 @@ use crate::formats::table::{cell, row_of};
 use crate::formats::{Document, Override, ScenarioFile, Text, builtin};
 use crate::mapf::SolverOptions;
 use crate::planning::Planners;
-use crate::scenario::{InputError, within};
+use crate::scenario::{InputError, Scenario, within};
 use crate::sim::{StateHash, Summary};
 
 /// A sweep keeps 24 bytes for each run in memory.
@@ -68,6 +68,8 @@ pub(crate) struct Experiment {
     pub(super) columns: Vec<String>,
     /// Of every file read.
     pub(super) fingerprint: StateHash,
+    /// What the user should know of how its scenarios were read.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Experiment {
@@ -76,8 +78,13 @@ impl Experiment {
     pub(crate) fn open(path: &Path, planners: &Planners) -> Result<Self, InputError> {
         let document = Document::parse(Text::read(path)?)?;
         let mut whole: Part = document.values()?;
-        let mut experiment =
-            Self { document, blocks: Vec::new(), columns: Vec::new(), fingerprint: StateHash::default() };
+        let mut experiment = Self {
+            document,
+            blocks: Vec::new(),
+            columns: Vec::new(),
+            fingerprint: StateHash::default(),
+            notes: Vec::new(),
+        };
         experiment.fingerprint.add_bytes(experiment.document.text.content.as_bytes());
         let (folder, also) = (path.parent().unwrap_or(path), std::mem::take(&mut whole.also));
         let mut varied = Vec::new();
@@ -146,7 +153,7 @@ impl Experiment {
             })
             .map_err(at_list)?;
             names.push(file.settings()?.name);
-            check(&file, &axes, planners, &mut self.fingerprint)?;
+            check(&file, &axes, planners, &mut self.fingerprint, &mut self.notes)?;
             file.texts().iter().for_each(|text| self.fingerprint.add_bytes(text.as_bytes()));
             self.blocks.push(Block::Runs {
                 file: Box::new(file),
@@ -246,11 +253,18 @@ fn check(
     axes: &[Vec<Override>],
     planners: &Planners,
     fingerprint: &mut StateHash,
+    notes: &mut Vec<String>,
 ) -> Result<(), InputError> {
+    let mut take_notes = |scenario: Scenario| {
+        scenario
+            .notes
+            .into_iter()
+            .for_each(|note| notes.extend(Some(note).filter(|note| !notes.contains(note))));
+    };
     let firsts: Vec<Override> = axes.iter().map(|axis| axis[0].clone()).collect();
     let first = file.clone().with(&firsts)?;
     let mut verdict =
-        first.scenario().map(drop).or_else(|error| file.scenario().map(drop).map_err(|_| error));
+        first.scenario().map(&mut take_notes).or_else(|error| file.scenario().map(drop).map_err(|_| error));
     let mut check_planner = |variant: &ScenarioFile| {
         let settings = variant.settings()?;
         // An external planner's script or binary is an input too.
@@ -264,7 +278,7 @@ fn check(
     for change in axes.iter().filter(|axis| axis[0].key != "seed").flat_map(|axis| &axis[1..]) {
         let variant = first.clone().with(std::slice::from_ref(change))?;
         check_planner(&variant)?;
-        verdict = variant.scenario().map(drop).or(verdict);
+        verdict = variant.scenario().map(&mut take_notes).or(verdict);
     }
     verdict
 }

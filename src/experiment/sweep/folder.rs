@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::journal::{self, Journal};
 use super::{Experiment, Shard};
-use crate::formats::run_folder::{INPUTS, SUMMARY};
+use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale};
 use crate::formats::table::line_of;
 use crate::formats::{Document, FileError, Output, OutputError, Text};
 use crate::scenario::{FORMAT, InputError, Place};
@@ -70,6 +70,8 @@ pub(crate) struct Tally {
     pub(crate) runs: usize,
     pub(crate) saved: usize,
     pub(crate) statuses: BTreeMap<String, usize>,
+    /// The runs that ended before their order list did.
+    pub(crate) with_unreleased: usize,
 }
 
 impl<'a> SweepFolder<'a> {
@@ -113,6 +115,9 @@ impl<'a> SweepFolder<'a> {
         } else {
             if is_a_sweep && journals.exists() {
                 std::fs::remove_dir_all(&journals).map_err(OutputError::at(&journals))?;
+            }
+            if is_a_sweep {
+                remove_stale(path, &[SUMMARY, REPORT])?;
             }
             let text = toml::to_string(&manifest)
                 .map_err(io::Error::other)
@@ -167,8 +172,13 @@ impl<'a> SweepFolder<'a> {
         turn.as_ref().map(File::lock).ok();
         let ((paths, places), columns) = (self.index()?, &self.experiment.columns);
         let status = columns.iter().position(|column| column == "status").unwrap_or_default();
-        let mut tally =
-            Tally { runs: places.len(), saved: places.iter().flatten().count(), statuses: BTreeMap::new() };
+        let mut tally = Tally {
+            runs: places.len(),
+            saved: places.iter().flatten().count(),
+            statuses: BTreeMap::new(),
+            with_unreleased: 0,
+        };
+        let unreleased = columns.iter().position(|column| column == "unreleased");
         Output::atomically(&self.path.join(SUMMARY), |table| {
             table.write_all(line_of(columns.iter().map(String::as_str)).as_bytes())?;
             for &(journal, offset) in places.iter().flatten() {
@@ -178,6 +188,8 @@ impl<'a> SweepFolder<'a> {
                     .and_then(|(entry, _)| entry)
                     .ok_or(io::ErrorKind::UnexpectedEof)?;
                 *tally.statuses.entry(cells[status].clone()).or_default() += 1;
+                tally.with_unreleased +=
+                    usize::from(unreleased.is_some_and(|at| !["", "0"].contains(&&*cells[at])));
                 table.write_all(line_of(cells.iter().map(String::as_str)).as_bytes())?;
             }
             Ok(())

@@ -37,7 +37,7 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
         quoted(&absolute(folder.path)?),
         if allow_external { " --allow-external" } else { "" }
     );
-    let sbatch = |name: &str, directives: &str, log: &str, arguments: &str, after: Option<&str>| {
+    let sbatch = |name: &str, directives: &str, log: &str, arguments: &str, after: Option<&Job>| {
         let script = scripts.join(format!("{name}.sh"));
         Output::whole(
             &script,
@@ -50,8 +50,10 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
         command
             .args(["--parsable", &output])
             .args(options)
-            .args(after.map(|job| format!("--dependency=afterany:{job}")));
-        Ok::<_, FileError>(job_number(command.arg(&script).current_dir(&scripts))?)
+            .args(after.map(|job| format!("--dependency=afterany:{}", job.number)))
+            // Job numbers belong to one cluster, and Slurm may choose among several.
+            .args(after.and_then(|job| Some(format!("--clusters={}", job.cluster.as_ref()?))));
+        Ok::<_, FileError>(Job::submit(command.arg(&script).current_dir(&scripts))?)
     };
     let array = format!("#SBATCH --array=1-{shards}\n#SBATCH --cpus-per-task={cores_per_shard}");
     let shard_job = sbatch(
@@ -61,25 +63,47 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
         &format!("--jobs {cores_per_shard} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""),
         None,
     )?;
-    let merge_job = sbatch("merge", "", "merge.log", "--merge", Some(&shard_job))?;
-    Ok([shard_job, merge_job])
+    let merge_job = sbatch("merge", "", "merge.log", "--merge", Some(&shard_job)).map_err(|error| {
+        let cause = match &error {
+            FileError::Input(error) => error.cause().to_owned(),
+            FileError::Output(error) => error.to_string(),
+        };
+        let (number, cluster) = (&shard_job.number, shard_job.cluster.as_ref().map(|name| format!("--clusters {} ", shell::word(name))));
+        InputError::new(
+            format!("the shards are running as job {number}, but there is no job to merge them: {cause}"),
+            format!(
+                "when they end, run this sweep with --merge in place of the Slurm flags; or stop them with `scancel {}{number}`",
+                cluster.unwrap_or_default()
+            ),
+        )
+    })?;
+    Ok([shard_job.number, merge_job.number])
 }
 
-fn job_number(sbatch: &mut Command) -> Result<String, InputError> {
-    let fix = "run this on a login node of the cluster, or use --shard I/N with your own scheduler";
-    let output =
-        sbatch.output().map_err(|error| InputError::new(format!("cannot start sbatch: {error}"), fix))?;
-    let answer = String::from_utf8_lossy(&output.stdout);
-    match answer
-        .trim()
-        .split(';')
-        .next()
-        .filter(|number| output.status.success() && number.parse::<u64>().is_ok())
-    {
-        Some(number) => Ok(number.to_owned()),
-        None => Err(InputError::new(
-            format!("sbatch refused the job: {}", String::from_utf8_lossy(&output.stderr).trim()),
-            "pass what your cluster needs with --sbatch, such as --sbatch=--partition=short",
-        )),
+struct Job {
+    number: String,
+    cluster: Option<String>,
+}
+
+impl Job {
+    fn submit(sbatch: &mut Command) -> Result<Self, InputError> {
+        let fix = "run this on a login node of the cluster, or use --shard I/N with your own scheduler";
+        let output =
+            sbatch.output().map_err(|error| InputError::new(format!("cannot start sbatch: {error}"), fix))?;
+        let (answer, complaint) =
+            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        let mut parts = answer.trim().splitn(2, ';').map(str::to_owned);
+        if let Some(number) =
+            parts.next().filter(|number| output.status.success() && number.parse::<u64>().is_ok())
+        {
+            return Ok(Self { number, cluster: parts.next() });
+        }
+        let fix = match complaint.contains("job array specification") {
+            true => {
+                "use fewer --shards: they must stay below MaxArraySize, which `scontrol show config` gives"
+            }
+            false => "pass what your cluster needs with --sbatch, such as --sbatch=--partition=short",
+        };
+        Err(InputError::new(format!("sbatch refused the job: {}", complaint.trim()), fix))
     }
 }

@@ -107,6 +107,21 @@ impl Lacam {
     }
 }
 
+/// Whether a one-shot problem has so few configurations that all can be visited, and none is the goal. A search of
+/// constraints or priorities cannot prove that, and would spend its whole budget.
+pub(crate) fn is_small_and_unsolvable(problem: &Problem, budget: &mut Budget) -> bool {
+    const MOST_CONFIGURATIONS: usize = 200_000;
+    const MOST_ATTEMPTS: usize = 1_000_000;
+    let (agents, cells) =
+        (problem.agents.len(), problem.grid.free_cells().take(MOST_CONFIGURATIONS + 1).count());
+    let configurations = (0..agents).fold(1_usize, |count, placed| count.saturating_mul(cells - placed));
+    let (rules, mut rng) = (Rules { problem: *problem, guides: None }, ChaCha8Rng::seed_from_u64(0));
+    configurations <= MOST_CONFIGURATIONS
+        && problem.agents.iter().all(Agent::can_reach_goals)
+        && Search::new(rules, &mut rng).run(MOST_ATTEMPTS, budget, &mut SearchStats::default())
+            == Outcome::Unsolvable
+}
+
 /// The cost of a one-shot agent on an empty floor.
 fn shortest(agent: &Agent) -> u32 {
     agent.legs[0].table.distance(agent.start)

@@ -30,8 +30,10 @@ impl Places {
             return Self { cells: floor.grid.free_cells().collect(), totals: Vec::new() };
         }
         let weights = floor.ports.iter().zip(port_weights).filter(|(port, _)| port.kind == kind);
+        // Relative to the largest, so that the sum is never too small to draw from.
+        let largest = weights.clone().map(|(_, &weight)| weight).fold(0.0, f64::max);
         let totals = weights.scan(0.0, |total, (_, weight)| {
-            *total += weight;
+            *total += weight / largest;
             Some(*total)
         });
         Self { cells: floor.port_cells(kind), totals: totals.collect() }

@@ -119,7 +119,10 @@ impl Demand {
             ))),
             Source::File => Self::Orders(list),
             Source::Lorr2023 => Self::RoundRobin { list, revealed: reveal as usize },
-            Source::Lorr2024 => Self::Pool { list, size: (reveal * settings.fleet.robots as f64) as usize },
+            // In 32 bits, as the start kit multiplies: there 1.15 × 100 is 115, and not just under.
+            Source::Lorr2024 => {
+                Self::Pool { list, size: (reveal as f32 * settings.fleet.robots as f32) as usize }
+            }
             Source::Kiva | Source::Sorting => Self::Rhcr(Box::new(GoalRule::new(scenario))),
         }
     }

@@ -68,7 +68,7 @@ impl GoalRule {
             let station = &self.stations[self.rng.random_range(0..self.stations.len())];
             station[self.rng.random_range(0..station.len())]
         } else {
-            self.induct(last.unwrap_or(here), floor, tables)
+            self.induct(here, floor, tables)
         };
         *self.last_goals[robot.index()].insert(goal)
     }

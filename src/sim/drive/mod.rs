@@ -122,7 +122,7 @@ impl<'a, 'w, 's> Turn<'a, 'w, 's> {
         *self.robot.stay = if left_s > 0.0 {
             Stay::Lasting { left_s }
         } else {
-            Stay::Ended(Departure { at_s, cell, heading })
+            Stay::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 })
         };
         left_s == 0.0 && self.stay(controller)
     }

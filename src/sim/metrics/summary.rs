@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::record::{Recorder, Totals, ratio, rounded, totals};
 use crate::floor::PortKind;
+use crate::scenario::Source;
 use crate::sim::Simulation;
 use crate::sim::clock::Clock;
 use crate::sim::replan::{PlannerTally, Planning};
@@ -19,7 +20,7 @@ pub(crate) const COMMIT: &str = env!("WARESIM_COMMIT");
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// It ran for its whole duration.
+    /// It ran for its whole duration, or until its order list was done.
     Complete,
     /// It was stopped early from outside.
     #[default]
@@ -129,6 +130,8 @@ pub struct Summary {
     /// The share of plan steps in which a fallback moved the fleet.
     pub fallback_share: f64,
     pub(crate) held_back_share: f64,
+    /// The orders of a list whose time had not come when the run ended.
+    pub unreleased: u64,
 }
 
 /// A row of `ports.csv`.
@@ -212,6 +215,10 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
+        unreleased: match settings.tasks.source {
+            Source::File => (scenario.orders.len() as u64).saturating_sub(whole.released),
+            _ => 0,
+        },
         held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
     };

@@ -28,6 +28,9 @@ pub(in crate::viewer) fn show_figures(ui: &mut Ui, panes: &[Pane]) {
         row("", &|side, player| RichText::new(&player.run.name).color(palette::RUNS[side]).size(15.0));
         if !is_plan {
             row("Packages a minute", &|_, player| {
+                if player.time_s() < player.run.warmup_s {
+                    return RichText::new("warming up").size(15.0);
+                }
                 let ppm =
                     60.0 * tally(player).packages as f64 / tally(player).measured_s.max(player.run.tick_s);
                 RichText::new(format!("{ppm:.1}")).size(20.0).strong()

@@ -1,0 +1,153 @@
+//! The least time in which a robot can get somewhere on an empty floor.
+
+use super::{Cell, Direction, DistanceTable, Grid, TurnCounter};
+
+/// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gait {
+    pub(crate) speed: f64,
+    /// Infinite if it is not limited.
+    pub(crate) acceleration: f64,
+    pub(crate) quarter_turn_s: f64,
+}
+
+impl Gait {
+    /// From rest to rest.
+    fn straight_s(self, length: f64) -> f64 {
+        match length < self.speed * self.speed / self.acceleration {
+            true => 2.0 * (length / self.acceleration).sqrt(),
+            false => length / self.speed + self.speed / self.acceleration,
+        }
+    }
+}
+
+/// Buffers for the searches on one grid.
+#[derive(Debug)]
+pub(crate) struct QuickestRoutes {
+    turns: TurnCounter,
+    /// For each cell and heading, how long before the first bound a robot can stop there; 0 if not at all.
+    /// Empty until it is needed.
+    leads_s: Vec<[f32; 4]>,
+    /// Every stop found, in order of the turns that lead to it, with its time.
+    stops: Vec<(Cell, Direction, f64)>,
+}
+
+impl QuickestRoutes {
+    pub(crate) fn new(grid: &Grid) -> Self {
+        Self { turns: TurnCounter::new(grid), leads_s: Vec::new(), stops: Vec::new() }
+    }
+
+    /// From rest to rest at the table's goal, which must be in reach. A longer route with fewer corners may win.
+    pub(crate) fn time_s(
+        &mut self,
+        grid: &Grid,
+        table: &DistanceTable,
+        from: (Cell, Direction),
+        gait: Gait,
+    ) -> f64 {
+        const ROUNDING_S: f64 = 1e-6;
+        let distance = f64::from(table.distance(from.0));
+        if distance == 0.0 || (gait.quarter_turn_s == 0.0 && gait.acceleration.is_infinite()) {
+            return distance / gait.speed;
+        }
+        // No shortest route with so few turns is slower than one whose straights are all alike.
+        let turns = f64::from(self.turns.fewest(grid, table, from.0, from.1));
+        let bound_s = turns * gait.quarter_turn_s + (turns + 1.0) * gait.straight_s(distance / (turns + 1.0));
+        // A detour has two more moves at least, which the turns that it saves must pay for.
+        if gait.acceleration.is_infinite() && turns * gait.quarter_turn_s <= 2.0 / gait.speed {
+            return bound_s;
+        }
+        if self.leads_s.is_empty() {
+            self.leads_s = vec![[0.0; 4]; grid.cell_count()];
+        }
+        self.stops.drain(..).for_each(|(cell, ..)| self.leads_s[cell.index()] = [0.0; 4]);
+        self.stops.push((from.0, from.1, 0.0));
+        let (mut best_s, mut next, restart_s) = (bound_s, 0, gait.speed / gait.acceleration);
+        while let Some(&(start, facing, stopped_s)) = self.stops.get(next) {
+            let quarters: &[usize] = if next == 0 { &[0, 1, 2, 3] } else { &[1, 3] };
+            next += 1;
+            for heading in quarters.iter().map(|&quarters| facing.turned(quarters)) {
+                let set_off_s = stopped_s + f64::from(facing.turns_to(heading)) * gait.quarter_turn_s;
+                let cells =
+                    std::iter::successors(grid.step(start, heading), |&cell| grid.step(cell, heading));
+                for (cell, length) in cells.zip(1_u32..) {
+                    let (length, left) = (f64::from(length), f64::from(table.distance(cell)));
+                    let (time_s, known_s) = (
+                        set_off_s + gait.straight_s(length),
+                        &mut self.leads_s[cell.index()][heading as usize],
+                    );
+                    let gain_s = f64::from((bound_s - time_s) as f32 - *known_s);
+                    // Whoever stopped here before that much sooner has been driven on along this line, or will be.
+                    if set_off_s + gait.straight_s(length + left) > best_s - ROUNDING_S
+                        || gain_s <= -restart_s
+                    {
+                        break;
+                    }
+                    if left == 0.0 {
+                        best_s = time_s;
+                    } else if gain_s > 0.0 {
+                        *known_s = (bound_s - time_s) as f32;
+                        self.stops.push((cell, heading, time_s));
+                    }
+                }
+            }
+        }
+        best_s
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// Tries every straight from every cell and heading, until nothing gets quicker.
+    fn by_brute_force(grid: &Grid, from: Cell, to: Cell, gait: Gait) -> f64 {
+        let mut times = vec![[f64::INFINITY; 4]; grid.cell_count()];
+        times[from.index()][Direction::East as usize] = 0.0;
+        loop {
+            let before = times.clone();
+            for (start, facing) in grid.free_cells().flat_map(|cell| Direction::ALL.map(|way| (cell, way))) {
+                for heading in Direction::ALL {
+                    let turned = before[start.index()][facing as usize]
+                        + f64::from(facing.turns_to(heading)) * gait.quarter_turn_s;
+                    let line = std::iter::successors(Some(start), |&cell| grid.step(cell, heading));
+                    for (length, cell) in line.enumerate().skip(1) {
+                        let time = &mut times[cell.index()][heading as usize];
+                        *time = time.min(turned + gait.straight_s(length as f64));
+                    }
+                }
+            }
+            if times == before {
+                return times[to.index()].into_iter().fold(f64::INFINITY, f64::min);
+            }
+        }
+    }
+
+    #[test]
+    fn the_time_is_the_least_over_all_routes() {
+        let (mut rng, mut compared) = (ChaCha8Rng::seed_from_u64(1), 0);
+        for _ in 0..150 {
+            let grid = Grid::new(12, 9, |x, y| x + y == 0 || rng.random_bool(0.78));
+            let mut routes = QuickestRoutes::new(&grid);
+            for _ in 0..3 {
+                let gait = Gait {
+                    speed: rng.random_range(0.5..3.0),
+                    acceleration: [0.2, 1.0, f64::INFINITY][rng.random_range(0..3)],
+                    quarter_turn_s: [0.0, 1.0, 4.0][rng.random_range(0..3)],
+                };
+                let goal = grid.free_cells().nth(rng.random_range(0..60)).unwrap();
+                let table = DistanceTable::new(&grid, goal);
+                if table.reaches_from(Cell(0)) {
+                    let found = routes.time_s(&grid, &table, (Cell(0), Direction::East), gait);
+                    let least = by_brute_force(&grid, Cell(0), goal, gait);
+                    assert!((found - least).abs() < 1e-4, "{found} against {least}: {gait:?}");
+                    compared += 1;
+                }
+            }
+        }
+        assert!(compared > 300, "{compared}");
+    }
+}

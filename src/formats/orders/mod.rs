@@ -1,0 +1,120 @@
+//! A user's order list, as a warehouse system or a spreadsheet exports it: a row for each order, with a release
+//! time, a port to load at and a port to unload at.
+//!
+//! What the whole file settles is read, what could mean two things is refused with the key that settles it, and
+//! a note tells the user what was read and what was left.
+
+mod columns;
+mod dates;
+mod moment;
+mod note;
+mod numbers;
+mod reading;
+mod rows;
+#[cfg(test)]
+mod tests;
+mod times;
+
+use self::columns::{Columns, Header};
+use self::reading::{Entry, Reading};
+use self::rows::Row;
+use self::times::Times;
+use super::sheet::{Record, Sheet};
+use super::text::Text;
+use crate::floor::Floor;
+use crate::scenario::{InputError, Order, TaskSettings};
+
+/// How many rows of a title may stand above a header that is not whole.
+const LONGEST_TITLE: usize = 50;
+
+pub(super) struct OrderList {
+    /// Sorted by release.
+    pub(super) orders: Vec<Order>,
+    pub(super) note: String,
+}
+
+/// The row that is most like a header, how much so from 1 to 3, and the reading of the text that gives it.
+fn header<'a>(text: &'a Text, keys: &TaskSettings) -> Option<(usize, Sheet<'a>, Record)> {
+    let rows = |most: usize| {
+        let rows = Sheet::readings(text)
+            .flat_map(move |sheet| sheet.records().take(most).map(move |row| (sheet, row)));
+        rows.map(|(sheet, row)| (Header::new(&row.cells, &keys.columns).likeness(), sheet, row))
+    };
+    let is_whole = |(likeness, ..): &(usize, Sheet, Record)| *likeness == 3;
+    let partial = || rows(LONGEST_TITLE).filter(|found| found.0 > 0).min_by_key(|found| 3 - found.0);
+    rows(LONGEST_TITLE).find(is_whole).or_else(|| rows(usize::MAX).find(is_whole)).or_else(partial)
+}
+
+pub(super) fn has_header(text: &Text, keys: &TaskSettings) -> bool {
+    header(text, keys).is_some_and(|(likeness, ..)| likeness == 3)
+}
+
+/// `is_stored` tells that the list is the copy in a run's folder.
+pub(super) fn read(
+    text: &Text,
+    floor: &Floor,
+    keys: &TaskSettings,
+    is_stored: bool,
+) -> Result<OrderList, InputError> {
+    let Some((_, sheet, header)) = header(text, keys) else {
+        return Err(text.error(
+            1,
+            "no row names the columns of an order list",
+            "begin with the header `release_s,from,to`, or name yours in tasks.columns.time, .from and .to",
+        ));
+    };
+    let at_header = |error: InputError| error.at(text.place(header.line));
+    let columns = Header::new(&header.cells, &keys.columns).columns().map_err(at_header)?;
+    let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
+    let (rows, left_out) = rows::read(&reading, sheet, &header, &columns, floor)?;
+    if rows.iter().all(|row| row.loads == 0) {
+        return Err(text.error(header.line, "no order follows the header", "add a row such as `0,L0,U0`"));
+    }
+    let (seconds, date) = release_times(&mut reading, &rows, &columns).map_err(at_header)?;
+
+    let used: Vec<usize> = columns
+        .places
+        .iter()
+        .flat_map(|place| place.each())
+        .chain([columns.time])
+        .chain(date)
+        .chain(columns.loads)
+        .collect();
+    let unused =
+        (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
+    let orders = rows.iter().zip(seconds).flat_map(|(row, released_s)| {
+        std::iter::repeat_n(Order { released_s, stops: row.stops.to_vec() }, row.loads)
+    });
+    let mut orders: Vec<Order> = orders.collect();
+    orders.sort_by(|a, b| a.released_s.total_cmp(&b.released_s));
+    let note = note::write(
+        &reading,
+        &orders,
+        rows.len(),
+        unused.filter(|name| !name.is_empty()).collect(),
+        &left_out,
+    );
+    Ok(OrderList { orders, note })
+}
+
+/// Each row's time, and the column of dates if they needed it.
+fn release_times(
+    reading: &mut Reading,
+    rows: &[Row],
+    columns: &Columns,
+) -> Result<(Vec<f64>, Option<usize>), InputError> {
+    let entries = |column: usize| -> Vec<Entry> {
+        rows.iter().map(|Row { record, .. }| Entry { line: record.line, text: record.cell(column) }).collect()
+    };
+    let written = entries(columns.time);
+    let mut times = Times::read(reading, &written, columns.unit, columns.date != Ok(None))?;
+    let date = match times {
+        Times::OfDay(_) => columns.date.clone()?,
+        Times::Elapsed(_) if reading.keys.columns.date.is_some() => columns.date.clone()?,
+        Times::Elapsed(_) | Times::Dated(_) => None,
+    };
+    if let Some(date) = date {
+        times = times.on(reading, &entries(date))?;
+    }
+    Ok((times.seconds(reading, &written)?, date))
+}

@@ -1,0 +1,163 @@
+//! The rows below the header: which are orders, and between which places.
+
+use super::columns::{Columns, PlaceColumns};
+use super::reading::Reading;
+use super::times::is_a_time;
+use crate::floor::{Cell, Floor};
+use crate::formats::sheet::{Record, Sheet};
+use crate::scenario::{InputError, free_cell, suggest};
+
+/// About a gigabyte.
+const MOST_ORDERS: usize = 10_000_000;
+
+const TOTALS: [&str; 9] =
+    ["total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "ergebnis", "totaal"];
+
+pub(super) struct Row {
+    pub(super) record: Record,
+    pub(super) stops: [Cell; 2],
+    pub(super) loads: usize,
+}
+
+/// The orders, and the rows that hold none: totals, rules, the header again, and footers.
+pub(super) fn read(
+    reading: &Reading,
+    sheet: Sheet,
+    header: &Record,
+    columns: &Columns,
+    floor: &Floor,
+) -> Result<(Vec<Row>, Vec<Record>), InputError> {
+    let (mut rows, mut left_out, mut orders) = (Vec::new(), Vec::new(), 0_usize);
+    // A row with no time and no place is a footer, unless an order follows.
+    let mut footer_error = None;
+    for record in sheet.records().skip_while(|record| record.line < header.line) {
+        let at_line = |error: InputError| error.at(reading.text.place(record.line));
+        check_quotes(reading, &record, columns).map_err(at_line)?;
+        if record.line == header.line {
+            continue;
+        }
+        let record = Record { cells: record.cells.iter().map(|cell| tidy(cell)).collect(), ..record };
+        let at_line = |error: InputError| error.at(reading.text.place(record.line));
+        let [from, to] = columns.places.map(|columns| place(&record, columns, floor));
+        let is_too_wide = record.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty());
+        let stops = from.and_then(|from| Ok([from, to?]));
+        if let Err(error) = &stops {
+            if is_furniture(&record, header, columns) {
+                left_out.push(record);
+                continue;
+            }
+            let has_no_place = columns.places.iter().all(|place| record.cell(place.each()[0]).is_empty());
+            if has_no_place && !is_a_time(record.cell(columns.time)) {
+                footer_error.get_or_insert(at_line(error.clone()));
+                left_out.push(record);
+                continue;
+            }
+        }
+        footer_error.take().map_or(Ok(()), Err)?;
+        if is_too_wide {
+            let fix = "put quotes round a cell that holds a separator";
+            return Err(at_line(InputError::new("this row has more cells than the header", fix)));
+        }
+        let stops = stops.map_err(at_line)?;
+        let loads = columns.loads.map_or(Ok(1), |column| loads(record.cell(column))).map_err(at_line)?;
+        orders = orders.saturating_add(loads);
+        if orders > MOST_ORDERS && columns.loads.is_some() {
+            let cause = format!("the loads add up to over {MOST_ORDERS} here");
+            return Err(at_line(InputError::new(
+                cause,
+                "name a column that counts what a robot carries at once",
+            )));
+        }
+        rows.push(Row { record, stops, loads });
+    }
+    Ok((rows, left_out))
+}
+
+/// A quote that is left open makes one cell of all the rows up to the next quote.
+fn check_quotes(reading: &Reading, record: &Record, columns: &Columns) -> Result<(), InputError> {
+    let needed = columns.places.iter().flat_map(|place| place.each()).fold(columns.time, usize::max);
+    let is_an_order = |line: &str| {
+        let cells: Vec<&str> = line.split(char::from(reading.delimiter)).collect();
+        cells.len() > needed && is_a_time(cells[columns.time].trim_matches([' ', '"']))
+    };
+    // A cell's last line may have lost its end to the quote that closed it.
+    let lines = reading.text.content.lines().skip(record.line);
+    let breaks = record.cells.iter().map(|cell| cell.matches('\n').count()).sum();
+    if breaks > 0 && !reading.is_stored && lines.take(breaks).any(is_an_order) {
+        return Err(InputError::new(
+            "a quote opens on this line, and takes in the orders below it",
+            "close the quote, or remove it",
+        ));
+    }
+    Ok(())
+}
+
+/// Without what exports put in to keep a spreadsheet from changing a cell, and with plain spaces.
+fn tidy(cell: &str) -> String {
+    let guarded = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    let cell = guarded
+        .or(cell.strip_prefix('\'').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())))
+        .unwrap_or(cell);
+    let visible = cell.replace(['\u{200b}', '\u{200e}', '\u{200f}', '\u{feff}'], "");
+    visible.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Whether a row that names no two ports is part of the table's layout.
+fn is_furniture(record: &Record, header: &Record, columns: &Columns) -> bool {
+    let filled = || record.cells.iter().filter(|cell| !cell.is_empty());
+    let is_total = |cell: &String| {
+        cell.split(|c: char| !c.is_alphabetic())
+            .any(|word| TOTALS.iter().any(|total| word.eq_ignore_ascii_case(total)))
+    };
+    let has_time = is_a_time(record.cell(columns.time));
+    let has_places = columns.places.iter().all(|place| !record.cell(place.each()[0]).is_empty());
+    let is_lone_text = filled().count() == 1 && !has_time;
+    (filled().any(is_total) && !(has_time && has_places))
+        || is_lone_text
+        || filled().all(|cell| cell.chars().all(|c| "-=+:_ ".contains(c)))
+        || record.cell(columns.time) == tidy(header.cell(columns.time))
+}
+
+fn loads(written: &str) -> Result<usize, InputError> {
+    // `2.00` is two, but `2.000` may be two thousand.
+    let whole = written.split_once(['.', ',']).filter(|(_, zeros)| ["0", "00"].contains(zeros));
+    whole.map_or(written, |(whole, _)| whole).parse().map_err(|_| {
+        InputError::new(
+            format!("`{written}` is no count of loads"),
+            "write a whole number, with no separators",
+        )
+    })
+}
+
+/// A port by its name, or by its coordinates. On a floor with no ports, any free cell.
+fn place(record: &Record, columns: PlaceColumns, floor: &Floor) -> Result<Cell, InputError> {
+    let written = match columns {
+        PlaceColumns::One(column) => record.cell(column).to_owned(),
+        PlaceColumns::Two(x, y) => format!("{} {}", record.cell(x), record.cell(y)),
+    };
+    if let Some(port) = floor.port_named(&written) {
+        return Ok(floor.ports[port.0].cell);
+    }
+    if written.trim().is_empty() {
+        return Err(InputError::new("this order lacks a port", "give both its ports, or remove the row"));
+    }
+    let fix = || {
+        if floor.ports.is_empty() {
+            "write a cell as `x y`".to_owned()
+        } else {
+            suggest(&written, floor.port_names())
+        }
+    };
+    let numbers = written
+        .split([' ', ',', ';', ':', '(', ')', '[', ']'])
+        .filter(|word| !word.is_empty())
+        .map(str::parse);
+    let [Ok(x), Ok(y)] = numbers.collect::<Vec<_>>()[..] else {
+        return Err(InputError::new(format!("there is no port `{written}`"), fix()));
+    };
+    let cell = free_cell(&floor.grid, [x, y], "the stop")?;
+    let is_a_stop = floor.ports.is_empty() || floor.port_at(cell).is_some();
+    is_a_stop.then_some(cell).ok_or_else(|| {
+        InputError::new(format!("there is no port at ({x}, {y})"), "name a port, or add one there")
+    })
+}
