@@ -9,8 +9,12 @@
 //! # Ok::<(), waresim::InputError>(())
 //! ```
 //!
-//! To try a planner of your own, implement [`Planner`], register it with [`Planners`], and hand those to
-//! [`Simulation::new`] or to [`cli::main`].
+//! | To | See |
+//! |---|---|
+//! | Read robots, ports and events, and submit orders during a run | [`Simulation`] |
+//! | Plan the robots' moves yourself, also under [`cli::main`] | [`Planner`] |
+//! | Decide which robot takes which order | [`Assigner`] |
+//! | Solve a one-shot instance | [`Instance`] |
 
 // Some items serve only the window. The lints of a build with it find those that serve nothing.
 #![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
@@ -35,8 +39,13 @@ mod viewer;
 
 pub mod cli;
 
-pub use floor::{Cell, Direction, DistanceTable, Grid};
+pub use experiment::instance::{Instance, SolveOptions};
+pub use experiment::one_shot::{Attempt, Verdict};
+pub use floor::{Cell, Direction, DistanceTable, Grid, Point, PortKind};
 pub use mapf::{Agent, Leg, Step};
 pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners, Request};
 pub use scenario::{InputError, Scenario};
-pub use sim::{Simulation, Status, Summary};
+pub use sim::{
+    Activity, Assigner, AssignmentRequest, AvailableRobot, Bottleneck, Event, Interval, LoadState, OpenOrder,
+    Package, PortState, RobotState, Simulation, Status, Summary, Whereabouts,
+};

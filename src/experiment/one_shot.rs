@@ -35,34 +35,50 @@ impl Limits {
     }
 }
 
+/// How a solver's search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
+    /// There is a plan, and it has been validated.
     Solved,
+    /// It is proved that there is none.
     Unsolvable,
+    /// The solver stopped with neither a plan nor a proof.
     OutOfBudget,
 }
 
-/// What `solve --json` prints.
+/// One solver's result on one instance: what `solve --json` prints.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Attempt {
-    pub(crate) status: Verdict,
-    pub(crate) sum_of_costs: Option<u64>,
-    pub(crate) makespan: Option<u64>,
+#[non_exhaustive]
+pub struct Attempt {
+    /// How the search ended.
+    pub status: Verdict,
+    /// The sum of the steps at which the agents last arrive.
+    pub sum_of_costs: Option<u64>,
+    /// The greatest of them.
+    pub makespan: Option<u64>,
     /// These two are for handover alone.
     pub(crate) length: Option<u64>,
     pub(crate) flowtime: Option<u64>,
-    pub(crate) runtime_s: f64,
-    pub(crate) high_level_nodes: u64,
-    pub(crate) low_level_nodes: u64,
-    pub(crate) solver: &'static str,
-    pub(crate) agents: usize,
+    /// Wall time, with distance tables and validation.
+    pub runtime_s: f64,
+    /// Nodes of the search over agents.
+    pub high_level_nodes: u64,
+    /// Nodes of the searches for single paths.
+    pub low_level_nodes: u64,
+    /// The solver's name.
+    pub solver: &'static str,
+    /// The number of agents.
+    pub agents: usize,
     /// The sum of costs if agents could pass through each other.
-    pub(crate) lower_bound: Option<u64>,
-    pub(crate) first_plan_s: Option<f64>,
-    pub(crate) counters: BTreeMap<&'static str, u64>,
+    pub lower_bound: Option<u64>,
+    /// When the solver had its first plan.
+    pub first_plan_s: Option<f64>,
+    /// How often each of the solver's techniques came into play.
+    pub counters: BTreeMap<&'static str, u64>,
     /// Whether it stopped with budget left, so that more would not help.
-    pub(crate) gave_up: bool,
+    pub gave_up: bool,
     #[serde(skip)]
     pub(crate) solution: Option<Solution>,
 }
@@ -150,6 +166,11 @@ pub(crate) fn attempt_handover(
 }
 
 impl Attempt {
+    /// Each agent's cell at each step from 0, if the instance was solved. An agent stays where its path ends.
+    pub fn paths(&self) -> Option<&[Vec<Cell>]> {
+        self.solution.as_ref().map(|solution| &solution.paths[..])
+    }
+
     /// Of a search that has just ended, with no costs yet.
     fn new(
         solver: &'static str,

@@ -7,11 +7,13 @@ use super::{Cell, Direction};
 /// A place on the floor, or a displacement, measured in cells. Cell `(x, y)` has its centre at
 /// `(x + 0.5, y + 0.5)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Point {
+pub struct Point {
     /// Distance from the left edge.
-    pub(crate) x: f64,
+    /// Along a row.
+    pub x: f64,
     /// Distance from the top edge.
-    pub(crate) y: f64,
+    /// Down a column.
+    pub y: f64,
 }
 
 /// A place within a cell, as `rrt-star` gives its waypoints.

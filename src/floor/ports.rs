@@ -1,13 +1,19 @@
 //! Ports, and the floor that holds them.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Cell, Grid};
 
+/// What a port is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PortKind {
+#[non_exhaustive]
+pub enum PortKind {
+    /// Generated packages start here.
     Loading,
+    /// And end here.
     Unloading,
 }
 
@@ -30,9 +36,10 @@ impl PortKind {
     }
 }
 
-/// A free cell where one robot at a time takes on or hands off a package.
+/// Where robots take on or hand off packages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Port {
+    /// A free cell. On a [`Floor`] the port may have more, and this is the first.
     pub(crate) cell: Cell,
     pub(crate) kind: PortKind,
     /// Ports of one station feed one chute.
@@ -63,6 +70,8 @@ pub(crate) struct Floor {
     pub(crate) ports: Vec<Port>,
     pub(crate) cell_m: f64,
     names: Vec<String>,
+    /// The cells of each port that has several, and how many robots it serves at once.
+    joined: BTreeMap<PortId, (Vec<Cell>, usize)>,
     by_cell: FxHashMap<Cell, PortId>,
     /// By [`key`].
     by_name: FxHashMap<String, PortId>,
@@ -79,7 +88,46 @@ impl Floor {
         let names: Vec<String> = ports.iter().map(name).collect();
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
         let by_name = names.iter().map(|name| key(name)).zip(ids()).collect();
-        Self { grid, ports, cell_m, names, by_cell, by_name }
+        Self { grid, ports, cell_m, names, joined: BTreeMap::new(), by_cell, by_name }
+    }
+
+    /// Makes one port of each group of single cells, with a server for each. It takes the place and the name of the
+    /// group's first, and answers to the names of all.
+    pub(crate) fn join(&mut self, groups: &[Vec<PortId>]) {
+        let mut firsts: Vec<usize> = (0..self.ports.len()).collect();
+        groups.iter().for_each(|group| group.iter().for_each(|port| firsts[port.0] = group[0].0));
+        let kept: Vec<usize> = (0..firsts.len()).filter(|&port| firsts[port] == port).collect();
+        let renumbered = |port: PortId| PortId(kept.partition_point(|&other| other < firsts[port.0]));
+        for group in groups.iter().filter(|group| group.len() > 1) {
+            let cells = group.iter().map(|port| self.ports[port.0].cell).collect();
+            self.joined.insert(renumbered(group[0]), (cells, group.len()));
+        }
+        self.by_cell.values_mut().chain(self.by_name.values_mut()).for_each(|port| *port = renumbered(*port));
+        (self.ports, self.names) =
+            kept.iter().map(|&port| (self.ports[port], self.names[port].clone())).unzip();
+    }
+
+    pub(crate) fn cells_of(&self, port: PortId) -> &[Cell] {
+        self.joined.get(&port).map_or(std::slice::from_ref(&self.ports[port.0].cell), |(cells, _)| cells)
+    }
+
+    /// Each cell of each port, as a port of its own.
+    pub(crate) fn berths(&self) -> impl Iterator<Item = Port> {
+        let cells = |(port, id): (&Port, usize)| {
+            let port = *port;
+            self.cells_of(PortId(id)).iter().map(move |&cell| Port { cell, ..port })
+        };
+        self.ports.iter().zip(0..).flat_map(cells)
+    }
+
+    /// How many robots a port serves at once.
+    pub(crate) fn servers(&self, port: PortId) -> usize {
+        self.joined.get(&port).map_or(1, |&(_, servers)| servers)
+    }
+
+    /// From one to the port's number of cells.
+    pub(crate) fn set_servers(&mut self, port: PortId, servers: usize) {
+        self.joined.entry(port).and_modify(|joined| joined.1 = servers);
     }
 
     /// Gives a port a name of the user's. It still answers to its old one.

@@ -24,7 +24,6 @@ pub(crate) struct LorrExport {
     by_robot: Spool,
     /// [`TASKS`] and [`EVENTS`].
     lists: Spool,
-    released: u64,
     finished: u64,
 }
 
@@ -48,7 +47,6 @@ impl LorrExport {
             paths: Spool::new(starts.len()),
             by_robot: Spool::new(starts.len()),
             lists: Spool::new(2),
-            released: 0,
             finished: 0,
             starts,
         })
@@ -67,10 +65,8 @@ impl LorrExport {
 
     fn note_event(&mut self, event: &Event, grid: &Grid) -> io::Result<()> {
         let (spool, lane, item) = match (event, self.is_of_2023) {
-            (Event::TaskReleased { stops, at_s }, _) => {
+            (Event::OrderReleased { order: task, stops, at_s }, _) => {
                 let places: Vec<u32> = stops.iter().flat_map(|&stop| row_and_column(grid, stop)).collect();
-                let task = self.released;
-                self.released += 1;
                 let entry = if self.is_of_2023 {
                     json!([task, places[0], places[1]])
                 } else {
@@ -78,18 +74,18 @@ impl LorrExport {
                 };
                 (&mut self.lists, TASKS, entry.to_string())
             }
-            (&Event::TaskAssigned { task, robot, at_s }, true) => {
-                (&mut self.by_robot, robot.index(), json!([task.0, at_s as u64, "assigned"]).to_string())
+            (&Event::OrderAssigned { order, robot, at_s }, true) => {
+                (&mut self.by_robot, robot, json!([order, at_s as u64, "assigned"]).to_string())
             }
-            (&Event::StopServed { task, robot, at_s, .. }, true) => {
-                (&mut self.by_robot, robot.index(), json!([task.0, at_s as u64, "finished"]).to_string())
+            (&Event::StopServed { order, robot, at_s, .. }, true) => {
+                (&mut self.by_robot, robot, json!([order, at_s as u64, "finished"]).to_string())
             }
             // A schedule names the first step that is taken with the task.
-            (&Event::TaskAssigned { task, robot, at_s }, false) => {
-                (&mut self.by_robot, robot.index(), format!("{}:{}", at_s as u64 + 1, task.0))
+            (&Event::OrderAssigned { order, robot, at_s }, false) => {
+                (&mut self.by_robot, robot, format!("{}:{}", at_s as u64 + 1, order))
             }
-            (&Event::StopServed { task, robot, index, at_s, .. }, false) => {
-                (&mut self.lists, EVENTS, json!([at_s as u64, robot.0, task.0, index + 1]).to_string())
+            (&Event::StopServed { order, robot, index, at_s, .. }, false) => {
+                (&mut self.lists, EVENTS, json!([at_s as u64, robot, order, index + 1]).to_string())
             }
             _ => {
                 self.finished += u64::from(matches!(event, Event::Delivered(_)));

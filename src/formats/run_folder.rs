@@ -33,7 +33,7 @@ pub(crate) struct RunFolder {
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct PackageRow {
     package: u64,
-    robot: u32,
+    robot: usize,
     from_x: u32,
     from_y: u32,
     to_x: u32,
@@ -51,8 +51,8 @@ impl PackageRow {
         let ((from_x, from_y), (to_x, to_y)) = (grid.xy(package.from), grid.xy(package.to));
         let tidy = |time_s: f64| (time_s * 1e3).round() / 1e3;
         Self {
-            package: package.task.0,
-            robot: package.robot.0,
+            package: package.order,
+            robot: package.robot,
             from_x,
             from_y,
             to_x,

@@ -4,7 +4,6 @@ pub(crate) mod assignment;
 mod external;
 mod fallback;
 mod flow;
-pub(crate) mod gathering;
 mod horizon;
 mod matching;
 mod pibt;

@@ -19,7 +19,7 @@ impl Scenario {
             Source::Saturated | Source::Poisson if settings.tasks.between == Some(Between::Cells) => {
                 floor.grid.cell_count()
             }
-            _ => floor.ports.len(),
+            _ => floor.berths().count(),
         };
         check_tables(&floor.grid, places.min(2 * settings.fleet.robots), settings.memory_gb, "memory_gb")
             .map_err(|error| error.about_key("fleet.robots"))

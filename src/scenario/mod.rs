@@ -7,6 +7,7 @@ mod fleet;
 mod memory;
 mod notes;
 mod order_list;
+mod ports;
 mod settings;
 mod site;
 

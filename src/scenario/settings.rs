@@ -181,12 +181,41 @@ pub(crate) struct PortSettings {
     pub(crate) unload_s: f64,
     pub(crate) loading: Option<Vec<Xy>>,
     pub(crate) unloading: Option<Vec<Xy>>,
-    pub(crate) names: BTreeMap<String, Xy>,
+    pub(crate) names: BTreeMap<String, PortCells>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) join: bool,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) servers: BTreeMap<String, usize>,
+}
+
+/// The cell of a port, or the cells that are to be one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "write a port's cell as [x, y], or its cells as [[x, y], [x, y]]")]
+pub(crate) enum PortCells {
+    One(Xy),
+    Several(Vec<Xy>),
+}
+
+impl PortCells {
+    pub(super) fn as_slice(&self) -> &[Xy] {
+        match self {
+            Self::One(cell) => std::slice::from_ref(cell),
+            Self::Several(cells) => cells,
+        }
+    }
 }
 
 impl Default for PortSettings {
     fn default() -> Self {
-        Self { load_s: 2.0, unload_s: 2.0, loading: None, unloading: None, names: BTreeMap::new() }
+        Self {
+            load_s: 2.0,
+            unload_s: 2.0,
+            loading: None,
+            unloading: None,
+            names: BTreeMap::new(),
+            join: false,
+            servers: BTreeMap::new(),
+        }
     }
 }
 
@@ -265,6 +294,8 @@ pub(crate) enum Source {
     Poisson,
     /// The user's order list.
     File,
+    /// Only the orders that a program submits.
+    Submitted,
     /// RHCR's rule: from shelf to shelf.
     Kiva,
     /// RHCR's rule: induct and eject in turn.
@@ -284,7 +315,7 @@ impl Source {
 
     /// Whether tasks come at their own times, so that there can be too few or too many.
     pub(crate) fn is_timed(self) -> bool {
-        matches!(self, Self::Poisson | Self::File)
+        matches!(self, Self::Poisson | Self::File | Self::Submitted)
     }
 
     pub(crate) fn is_lorr(self) -> bool {
@@ -309,6 +340,11 @@ pub(crate) struct MotionSettings {
 }
 
 impl MotionSettings {
+    /// On the grid, a time is rounded up.
+    pub(crate) fn in_whole_steps(&self, time_s: f64) -> f64 {
+        if self.model == Model::Grid { time_s.ceil() } else { time_s }
+    }
+
     /// A step on the grid is a second, whatever the key says.
     pub(crate) fn tick_s(&self) -> f64 {
         if self.model == Model::Grid { 1.0 } else { self.tick_s }

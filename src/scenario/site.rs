@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, suggest};
+use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, ports, suggest};
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
@@ -42,23 +42,7 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
     }
     drawing.grid.cut_off(drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect());
     let mut floor = Floor::new(drawing, settings.floor.cell_m);
-    for (name, &[x, y]) in &settings.ports.names {
-        let port = floor.grid.cell(x, y).and_then(|cell| floor.port_at(cell));
-        let error = match port {
-            None => InputError::new(
-                format!("there is no port at ({x}, {y}) to call `{name}`"),
-                "give the cell of a port",
-            ),
-            Some(port) if floor.port_named(name).is_some_and(|other| other != port) => {
-                InputError::new(format!("another port is called `{name}`"), "choose another name")
-            }
-            Some(port) => {
-                floor.rename(port, name);
-                continue;
-            }
-        };
-        return Err(error.about_key(&format!("ports.names.{name}")));
-    }
+    ports::arrange(&settings.ports, &mut floor)?;
     Ok(floor)
 }
 
@@ -127,7 +111,7 @@ pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Ce
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
     let source = settings.tasks.source;
-    if source.reads_file() {
+    if source.reads_file() || source == Source::Submitted {
         return Ok(());
     }
     if settings.tasks.between == Some(Between::Cells) && !matches!(source, Source::Kiva | Source::Sorting) {

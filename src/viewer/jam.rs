@@ -59,12 +59,12 @@ pub(super) fn held_up_by(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sim::Sighting;
+    use crate::sim::Snapshot;
 
     fn frame(waits_for: &[Option<u32>]) -> Frame {
         let mut frame = Frame::blank(waits_for.len(), 0);
         for (robot, other) in waits_for.iter().enumerate() {
-            frame.set_robot(robot, Some(&Sighting { waits_for: other.map(RobotId), ..Sighting::default() }));
+            frame.set_robot(robot, Some(&Snapshot { waits_for: other.map(RobotId), ..Snapshot::default() }));
         }
         frame
     }

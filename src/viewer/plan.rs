@@ -10,7 +10,7 @@ use crate::floor::{Cell, Drawing, Floor, Grid};
 use crate::formats::paths::Placement;
 use crate::formats::replay::{Encoder, Frame, MarkKind};
 use crate::formats::{FileError, OutputError, Text, map, paths};
-use crate::sim::{Activity, Errand, RobotId, Sighting, TaskId};
+use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot};
 
 /// Each agent's cell at one step, if it is still on the floor.
 type Cells = [Option<Cell>];
@@ -29,13 +29,13 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
         frame.totals.tally.time_s = step as f64;
         let holders = mark_meetings(frame, &grid, before, cells, after.map(Vec::as_slice));
         for (robot, journey) in journeys.iter().enumerate() {
-            let sighting = cells[robot].map(|cell| {
+            let snapshot = cells[robot].map(|cell| {
                 let moved = before[robot].filter(|&from| from != cell);
                 let heading = frame.robot(RobotId(robot as u32)).map(|last| last.heading).unwrap_or_default();
                 let is_waiting = moved.is_none() && (1..journey.last_move).contains(&step);
                 let next =
                     || steps[step..].iter().find_map(|later| later[robot].filter(|&next| next != cell));
-                Sighting {
+                Snapshot {
                     position: grid.centre(cell),
                     heading: placements[step][robot].and_then(|at| at.heading).unwrap_or_else(|| {
                         moved.map_or(heading, |from| (grid.centre(cell) - grid.centre(from)).heading())
@@ -50,11 +50,11 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
                         .flatten()
                         .and_then(|next| holders.get(&next))
                         .map(|&other| RobotId(other as u32)),
-                    errand: journey.errand.filter(|_| step <= journey.last_move),
-                    ..Sighting::default()
+                    order: journey.order.filter(|_| step <= journey.last_move),
+                    ..Snapshot::default()
                 }
             });
-            frame.set_robot(robot, sighting.as_ref());
+            frame.set_robot(robot, snapshot.as_ref());
         }
         replay.append(encoder.encode()).map_err(OutputError::in_scratch)?;
     }
@@ -63,18 +63,18 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
 }
 
 struct Journey {
-    errand: Option<Errand>,
+    order: Option<OrderView>,
     last_move: usize,
 }
 
 impl Journey {
     fn of(grid: &Grid, steps: &[Vec<Option<Cell>>], robot: usize) -> Self {
         let places = || steps.iter().filter_map(|cells| Some(grid.xy(cells[robot]?).into()));
-        let errand = |(from, to)| Errand { task: TaskId(robot as u64), from, to, next_stop: to };
+        let order = |(from, to)| OrderView { id: OrderId(robot as u64), from, to, next_stop: to };
         let moves =
             |step: &usize| steps[*step][robot].is_some() && steps[*step][robot] != steps[step - 1][robot];
         Self {
-            errand: places().next().zip(places().next_back()).map(errand),
+            order: places().next().zip(places().next_back()).map(order),
             last_move: (1..steps.len()).rfind(moves).unwrap_or(0),
         }
     }

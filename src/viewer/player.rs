@@ -8,7 +8,7 @@ use super::playhead::SLACK;
 use super::run::Run;
 use crate::floor::Point;
 use crate::formats::replay::{Cursor, Frame};
-use crate::sim::{RobotId, Sighting};
+use crate::sim::{RobotId, Snapshot};
 
 pub(super) struct Player {
     pub(super) run: Run,
@@ -30,7 +30,7 @@ pub(super) struct Figure {
     pub(super) radius: f32,
     /// Clockwise from east, in radians.
     pub(super) angle: f32,
-    pub(super) seen: Sighting,
+    pub(super) seen: Snapshot,
 }
 
 pub(super) fn place(point: Point) -> Pos2 {
@@ -89,7 +89,7 @@ impl Player {
     pub(super) fn figure(&self, robot: RobotId) -> Option<Figure> {
         let before = self.before.frame().robot(robot)?;
         let seen = self.frame().robot(robot).unwrap_or(before);
-        let [from, to] = [before, seen].map(|sighting| f32::from(sighting.heading as u8) * FRAC_PI_2);
+        let [from, to] = [before, seen].map(|snapshot| f32::from(snapshot.heading as u8) * FRAC_PI_2);
         // A robot that turns in no time still swings round, early in its move.
         let turned = if before.position == seen.position { self.part } else { (4.0 * self.part).min(1.0) };
         let turn = if from == to { 0.0 } else { (to - from + PI).rem_euclid(TAU) - PI };

@@ -3,7 +3,7 @@
 use super::changes;
 use crate::floor::{Direction, Point, PortId};
 use crate::scenario::Xy;
-use crate::sim::{Activity, Errand, RobotId, Sighting, Tally, TaskId};
+use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot, Tally};
 
 /// Places are kept to this fraction of a cell.
 const STEPS_A_CELL: f64 = 128.0;
@@ -70,33 +70,32 @@ impl Frame {
     }
 
     /// `None` takes the robot off the floor.
-    pub(crate) fn set_robot(&mut self, robot: usize, sighting: Option<&Sighting>) {
-        self.robots[robot] = sighting.map_or([0; _], |sighting| {
-            let &Sighting { position, heading, activity, laden, waits_for, errand, queue } = sighting;
+    pub(crate) fn set_robot(&mut self, robot: usize, snapshot: Option<&Snapshot>) {
+        self.robots[robot] = snapshot.map_or([0; _], |snapshot| {
+            let &Snapshot { position, heading, activity, laden, waits_for, order, queue } = snapshot;
             let [x, y] = pack_point(position);
             let state =
                 heading as u32 | (activity as u32) << 2 | if laden { IS_LADEN } else { 0 } | IS_PRESENT;
-            let [task, from, to, next_stop] =
-                errand.map_or([0; _], |Errand { task, from, to, next_stop }| {
-                    [(task.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
-                });
+            let [id, from, to, next_stop] = order.map_or([0; _], |OrderView { id, from, to, next_stop }| {
+                [(id.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
+            });
             let (port, place) = queue.map_or((0, 0), |(port, place)| (port.0 as u32 + 1, place));
-            [x, y, state, waits_for.map_or(0, |other| other.0 + 1), place, port, next_stop, task, from, to]
+            [x, y, state, waits_for.map_or(0, |other| other.0 + 1), place, port, next_stop, id, from, to]
         });
     }
 
     /// `None` if there is no such robot on the floor.
     #[inline]
-    pub(crate) fn robot(&self, robot: RobotId) -> Option<Sighting> {
-        let [x, y, state, waits_for, place, port, next_stop, task, from, to] =
+    pub(crate) fn robot(&self, robot: RobotId) -> Option<Snapshot> {
+        let [x, y, state, waits_for, place, port, next_stop, id, from, to] =
             *self.robots.get(robot.index())?;
-        let errand = |task: u32| Errand {
-            task: TaskId(task.into()),
+        let order = |id: u32| OrderView {
+            id: OrderId(id.into()),
             from: unpack_xy(from),
             to: unpack_xy(to),
             next_stop: unpack_xy(next_stop),
         };
-        (state & IS_PRESENT != 0).then(|| Sighting {
+        (state & IS_PRESENT != 0).then(|| Snapshot {
             position: unpack_point([x, y]),
             heading: Direction::ALL[state as usize & 3],
             activity: Activity::ALL.get(state as usize >> 2 & 7).copied().unwrap_or_default(),
@@ -105,7 +104,7 @@ impl Frame {
                 .checked_sub(1)
                 .filter(|&other| (other as usize) < self.robots.len())
                 .map(RobotId),
-            errand: task.checked_sub(1).map(errand),
+            order: id.checked_sub(1).map(order),
             queue: (port as usize)
                 .checked_sub(1)
                 .filter(|&port| port < self.ports.len())
@@ -114,7 +113,7 @@ impl Frame {
     }
 
     /// The robots on the floor, in order.
-    pub(crate) fn robots(&self) -> impl Iterator<Item = (RobotId, Sighting)> {
+    pub(crate) fn robots(&self) -> impl Iterator<Item = (RobotId, Snapshot)> {
         (0..self.robots.len() as u32).map(RobotId).filter_map(|robot| Some((robot, self.robot(robot)?)))
     }
 

@@ -10,30 +10,31 @@ use crate::floor::PortId;
 use crate::formats::Observer;
 use crate::planning::Planners;
 use crate::scenario::{InputError, Scenario};
-use crate::sim::{Activity, Lookout, RobotId, Sighting, Simulation};
+use crate::sim::{Activity, RobotId, Simulation, Snapshot, Snapshotter};
 
 struct Recorded {
     folder: TempDir,
     blank: Frame,
     simulation: Simulation,
-    sightings: Vec<Vec<Sighting>>,
+    snapshots: Vec<Vec<Snapshot>>,
 }
 
 impl Recorded {
     fn new(scenario: &Scenario) -> Self {
-        let (folder, mut lookout, mut sightings) = (TempDir::new().unwrap(), Lookout::default(), Vec::new());
+        let (folder, mut snapshotter, mut snapshots) =
+            (TempDir::new().unwrap(), Snapshotter::default(), Vec::new());
         let mut simulation = Simulation::new(scenario, &Planners::default()).unwrap();
         let mut file = ReplayFile::create(&folder.path().join("replay"), scenario).unwrap();
         loop {
             file.observe(&simulation).unwrap();
-            sightings.push(lookout.look(&simulation).to_vec());
+            snapshots.push(simulation.snapshots(&mut snapshotter).to_vec());
             if !simulation.step() {
                 break;
             }
         }
         file.finish(&simulation).unwrap();
         let blank = Frame::blank(scenario.settings.fleet.robots, scenario.floor.ports.len());
-        Self { folder, blank, simulation, sightings }
+        Self { folder, blank, simulation, snapshots }
     }
 
     fn of(name: &str, changes: &[&str]) -> Self {
@@ -49,7 +50,7 @@ impl Recorded {
     }
 
     fn last_frame(&self) -> Frame {
-        Cursor::new(&self.open().unwrap()).seek(self.sightings.len() as u64 - 1).unwrap().clone()
+        Cursor::new(&self.open().unwrap()).seek(self.snapshots.len() as u64 - 1).unwrap().clone()
     }
 }
 
@@ -61,9 +62,9 @@ fn any_frame_reads_back_as_it_was_seen_in_whatever_order_it_is_sought() {
     for number in (0..=1200).chain((1100..=1200).rev()).chain(jumps) {
         let frame = cursor.seek(number).unwrap();
         assert_eq!(frame.robots().count(), 30);
-        for ((_, read), seen) in frame.robots().zip(&run.sightings[number as usize]) {
+        for ((_, read), seen) in frame.robots().zip(&run.snapshots[number as usize]) {
             assert!((read.position - seen.position).length() < 0.006);
-            assert_eq!(Sighting { position: seen.position, ..read }, *seen, "frame {number}");
+            assert_eq!(Snapshot { position: seen.position, ..read }, *seen, "frame {number}");
         }
     }
     assert!(cursor.seek(1201).is_none());
@@ -92,7 +93,7 @@ fn a_handover_is_marked_between_two_robots_that_stand_still() {
     let marks: Vec<_> = run.last_frame().marks().collect();
     assert!(marks.len() as u64 >= run.simulation.summary().packages * 2 / 3 && !marks.is_empty());
     for mark in marks {
-        let robots = &run.sightings[(mark.time_s * 10.0).round() as usize];
+        let robots = &run.snapshots[(mark.time_s * 10.0).round() as usize];
         let beside = robots.iter().filter(|robot| (robot.position - mark.at).length() < 0.51);
         assert_eq!(mark.kind, MarkKind::Handover);
         assert_eq!(beside.filter(|robot| robot.activity == Activity::AtPort).count(), 2);
@@ -103,7 +104,7 @@ fn a_handover_is_marked_between_two_robots_that_stand_still() {
 fn a_robot_that_is_held_in_a_queue_waits_for_the_one_before_it() {
     let toml = "duration_s = 40\nfloor = { width = 20, height = 7 }\nfleet.robots = 6\n\
                 ports = { load_s = 60, loading = [[0, 3]], unloading = [[19, 3]] }";
-    let robots = Recorded::new(&Scenario::from_toml(toml).unwrap()).sightings.pop().unwrap();
+    let robots = Recorded::new(&Scenario::from_toml(toml).unwrap()).snapshots.pop().unwrap();
     let at = |place| robots.iter().position(|robot| robot.queue == Some((PortId(0), place))).unwrap();
     // One is loading, and the first two of the other five have been called forward.
     assert_eq!(robots.iter().filter(|robot| robot.activity == Activity::AtPort).count(), 1);
@@ -122,7 +123,7 @@ fn a_robot_behind_another_in_a_corridor_waits_for_it() {
                   floor.rows = "L>>>>>>>>>>>U\n^@@@@@@@@@@@v\n^<<<<<<<<<<<<"
                   ports.load_s = 60
                   fleet = { robots = 2, starts = [[0, 1], [5, 2]] }"#;
-    let robots = Recorded::new(&Scenario::from_toml(toml).unwrap()).sightings.pop().unwrap();
+    let robots = Recorded::new(&Scenario::from_toml(toml).unwrap()).snapshots.pop().unwrap();
     assert_eq!([robots[0].waits_for, robots[1].waits_for], [None, Some(RobotId(0))]);
 }
 
@@ -164,6 +165,6 @@ fn a_replay_of_format_1_still_plays() {
     // It drives two cells at 1.5 a second, loads for 2 s, and by 5 s has carried its load for 1⅔ s.
     let robot = cursor.seek(20).unwrap().robot(RobotId(0)).unwrap();
     assert!(robot.laden && (robot.position.x - (0.5 + 5.0 / 3.0)).abs() < 0.01, "{robot:?}");
-    assert_eq!(robot.errand.map(|errand| errand.to), Some([6, 0]));
+    assert_eq!(robot.order.map(|order| order.to), Some([6, 0]));
     assert_eq!(cursor.seek(120).unwrap().totals.tally.packages, 2);
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Frame, HEADER_BYTES, KEY_PERIOD, Kind, MarkKind, SIGNATURE};
 use crate::formats::{Observer, Output, OutputError};
 use crate::scenario::Scenario;
-use crate::sim::{Event, Lookout, Simulation, Summary};
+use crate::sim::{Event, Simulation, Snapshotter, Summary};
 
 /// Turns frames into records.
 pub(crate) struct Encoder {
@@ -45,14 +45,14 @@ fn record(bytes: &mut Vec<u8>, kind: Kind, write: impl FnOnce(&mut Vec<u8>)) -> 
 
 /// Turns a simulation into records.
 pub(crate) struct Recorder {
-    lookout: Lookout,
+    snapshotter: Snapshotter,
     encoder: Encoder,
 }
 
 impl Recorder {
     pub(crate) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
-            lookout: Lookout::default(),
+            snapshotter: Snapshotter::default(),
             encoder: Encoder::new(Frame::blank(settings.fleet.robots, floor.ports.len())),
         }
     }
@@ -62,13 +62,13 @@ impl Recorder {
         let frame = &mut self.encoder.frame;
         frame.totals.tally = simulation.tally();
         frame.set_ports(simulation.port_service());
-        for (robot, sighting) in self.lookout.look(simulation).iter().enumerate() {
-            frame.set_robot(robot, Some(sighting));
+        for (robot, snapshot) in simulation.snapshots(&mut self.snapshotter).iter().enumerate() {
+            frame.set_robot(robot, Some(snapshot));
         }
         for event in simulation.events() {
             match *event {
                 Event::RobotsCollided { at } | Event::WallHit { at } => frame.mark(MarkKind::Collision, at),
-                Event::HandoverBegan { at } => frame.mark(MarkKind::Handover, at),
+                Event::Feature { name: "handover", at } => frame.mark(MarkKind::Handover, at),
                 _ => {}
             }
         }

@@ -1,30 +1,30 @@
 //! Packages and their times, from the seed alone: the `k`th is the same whatever the fleet and the planner.
 
+use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::floor::{Cell, PortKind};
 use crate::scenario::{Between, Scenario, Settings};
-use crate::sim::chance::Stream;
+use crate::sim::model::Stream;
 
-#[derive(Debug)]
-pub(in crate::sim) struct Generator {
+#[derive(Resource, Debug)]
+pub(super) struct Generator {
     rng: ChaCha8Rng,
-    origins: Places,
-    destinations: Places,
+    origins: Choices,
+    destinations: Choices,
     pub(super) items: usize,
-    pub(super) has_handovers: bool,
 }
 
 /// Cells to draw from.
 #[derive(Debug)]
-struct Places {
+struct Choices {
     cells: Vec<Cell>,
     /// The running total of their weights; empty if all are alike.
     totals: Vec<f64>,
 }
 
-impl Places {
+impl Choices {
     fn new(Scenario { settings, floor, port_weights, .. }: &Scenario, kind: PortKind) -> Self {
         if settings.tasks.between == Some(Between::Cells) {
             return Self { cells: floor.grid.free_cells().collect(), totals: Vec::new() };
@@ -49,15 +49,9 @@ impl Places {
 impl Generator {
     pub(super) fn new(scenario: &Scenario) -> Self {
         let (origins, destinations) =
-            (Places::new(scenario, PortKind::Loading), Places::new(scenario, PortKind::Unloading));
+            (Choices::new(scenario, PortKind::Loading), Choices::new(scenario, PortKind::Unloading));
         let tasks = &scenario.settings.tasks;
-        Self {
-            rng: Stream::Tasks.of(scenario.settings.seed),
-            origins,
-            destinations,
-            items: tasks.items,
-            has_handovers: tasks.has_handovers(),
-        }
+        Self { rng: Stream::Tasks.of(scenario.settings.seed), origins, destinations, items: tasks.items }
     }
 
     /// The pickups of the next order, and its destination.
@@ -74,7 +68,7 @@ impl Generator {
 
 /// The times of orders, as a Poisson process.
 #[derive(Debug)]
-pub(in crate::sim) struct Arrivals {
+pub(super) struct Arrivals {
     rng: ChaCha8Rng,
     mean_gap_s: f64,
     next_s: f64,

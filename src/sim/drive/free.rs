@@ -6,13 +6,11 @@
 use bevy_ecs::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Controller, Driver, Turn};
+use super::slice::{Controller, TimeSlice, Vehicle};
 use crate::floor::{Cell, Grid, Point};
 use crate::scenario::{self, Settings};
-use crate::sim::bins::{Bins, Discs};
-use crate::sim::clock::{Clock, INSTANT_S};
-use crate::sim::job::Stay;
-use crate::sim::robot::{Command, Fleet, Site, Waypoint};
+use crate::sim::contacts::{Discs, SpatialHash};
+use crate::sim::model::{Clock, Command, Dwell, Fleet, INSTANT_S, Site, Waypoint};
 
 /// The push at the moment of contact, as a multiple of the pull. It falls to nothing at a cell from
 /// another robot's centre, and at half a cell from a wall.
@@ -21,24 +19,24 @@ const PUSH_AT_CONTACT: f64 = 1.5;
 /// A share of each push is to the robot's right, or two that met head on would stand for ever.
 const SWERVE: f64 = 0.4;
 
-/// [`crate::sim::robot::Pose::along`] for a robot that has left its last waypoint.
+/// [`crate::sim::model::Pose::along`] for a robot that has left its last waypoint.
 const UNDER_WAY: f64 = 0.5;
 
 #[derive(Resource, Debug)]
-pub(in crate::sim) struct FreeDriving {
-    pub(in crate::sim) arrival_radius: f64,
+pub(crate) struct FreeDriving {
+    pub(crate) arrival_radius: f64,
     /// For `virtual-force`: where everyone was when the tick began, and each robot's velocity.
-    forces: Option<(Bins, Vec<Point>)>,
+    forces: Option<(SpatialHash, Vec<Point>)>,
 }
 
 impl FreeDriving {
     /// `None` under `strict`.
-    pub(in crate::sim) fn new(settings: &Settings, grid: &Grid, starts: &[Cell]) -> Option<Self> {
+    pub(crate) fn new(settings: &Settings, grid: &Grid, starts: &[Cell]) -> Option<Self> {
         let forces = match settings.controller.name {
             scenario::Controller::Strict => return None,
             scenario::Controller::Dull => None,
             scenario::Controller::VirtualForce => {
-                Some((Bins::new(grid, starts), vec![Point::default(); starts.len()]))
+                Some((SpatialHash::new(grid, starts), vec![Point::default(); starts.len()]))
             }
         };
         Some(Self {
@@ -58,30 +56,31 @@ struct Free<'a> {
 }
 
 impl Controller for Free<'_> {
-    fn advance(&mut self, turn: &mut Turn, command: &Command, waypoint: &Waypoint) -> bool {
+    fn advance(&mut self, slice: &mut TimeSlice, command: &Command, waypoint: &Waypoint) -> bool {
         let target = command.point(self.grid, waypoint);
-        let (from, radius) = (turn.robot.position.0, self.arrival_radius);
-        let to_go = |turn: &Turn| (target - turn.robot.position.0).length() - radius;
-        if to_go(turn) > INSTANT_S {
+        let (from, radius) = (slice.robot.position.0, self.arrival_radius);
+        let to_go = |slice: &TimeSlice| (target - slice.robot.position.0).length() - radius;
+        if to_go(slice) > INSTANT_S {
             if self.force.is_some() {
-                self.steer(turn, target);
+                self.steer(slice, target);
             } else {
-                let driven = turn.run(to_go(turn), |turn| (self.clear_run(turn) - radius).max(to_go(turn)));
-                turn.robot.position.0 = from + (target - from).capped(driven);
+                let driven =
+                    slice.run(to_go(slice), |slice| (self.clear_run(slice) - radius).max(to_go(slice)));
+                slice.robot.position.0 = from + (target - from).capped(driven);
             }
-            if turn.robot.position.0 != from {
-                turn.robot.pose.along = UNDER_WAY;
+            if slice.robot.position.0 != from {
+                slice.robot.pose.along = UNDER_WAY;
             }
         }
-        to_go(turn) <= INSTANT_S
+        to_go(slice) <= INSTANT_S
     }
 
-    fn rest(&mut self, turn: &mut Turn) {
-        let route = &turn.robot.route;
+    fn rest(&mut self, slice: &mut TimeSlice) {
+        let route = &slice.robot.route;
         let anchor = self.grid.point_of(route.end, route.end_offset);
         let is_astir = |(push, velocity): &(Point, &mut Point)| push.length() + velocity.length() > INSTANT_S;
         if self.force.as_ref().is_some_and(is_astir) {
-            self.steer(turn, anchor);
+            self.steer(slice, anchor);
         }
     }
 
@@ -94,37 +93,38 @@ impl Controller for Free<'_> {
 }
 
 impl Free<'_> {
-    fn clear_run(&self, turn: &Turn) -> f64 {
-        let points = turn.straight_ahead().map(|(command, waypoint)| command.point(self.grid, &waypoint));
+    fn clear_run(&self, slice: &TimeSlice) -> f64 {
+        let points = slice.straight_ahead().map(|(command, waypoint)| command.point(self.grid, &waypoint));
         points
-            .fold((0.0, turn.robot.position.0), |(run, from), point| (run + (point - from).length(), point))
+            .fold((0.0, slice.robot.position.0), |(run, from), point| (run + (point - from).length(), point))
             .0
     }
 
     /// Follows the forces for the rest of the tick.
-    fn steer(&mut self, turn: &mut Turn, target: Point) {
-        let (time_s, top_speed, acceleration) = (turn.left_s, turn.top_speed(), turn.robot.body.acceleration);
-        let to_target = target - turn.robot.position.0;
-        let stopping_speed = (2.0 * acceleration * self.clear_run(turn).max(to_target.length())).sqrt();
+    fn steer(&mut self, slice: &mut TimeSlice, target: Point) {
+        let (time_s, top_speed, acceleration) =
+            (slice.left_s, slice.top_speed(), slice.robot.body.acceleration);
+        let to_target = target - slice.robot.position.0;
+        let stopping_speed = (2.0 * acceleration * self.clear_run(slice).max(to_target.length())).sqrt();
         let Some((push, velocity)) = &mut self.force else { return };
         let pull = (to_target * time_s.recip()).capped(top_speed.min(stopping_speed));
         let wanted =
-            if turn.is_braking { Point::default() } else { (pull + *push * top_speed).capped(top_speed) };
+            if slice.is_braking { Point::default() } else { (pull + *push * top_speed).capped(top_speed) };
         **velocity = (**velocity + (wanted - **velocity).capped(acceleration * time_s)).capped(top_speed);
 
         let speed = velocity.length();
-        turn.robot.position.0 = turn.robot.position.0 + **velocity * time_s;
-        turn.robot.pose.speed = if acceleration.is_finite() { speed } else { 0.0 };
-        turn.robot.timesheet.distance += speed * time_s;
+        slice.robot.position.0 = slice.robot.position.0 + **velocity * time_s;
+        slice.robot.pose.speed = if acceleration.is_finite() { speed } else { 0.0 };
+        slice.robot.timesheet.distance += speed * time_s;
         // The part of its top speed that the pushes take from a robot is time that it is blocked.
         let hindrance = if push.length() > 0.0 { (1.0 - speed / top_speed).max(0.0) } else { 0.0 };
-        turn.spend(turn.waiting(), hindrance * time_s);
-        turn.spend(turn.driving(), time_s);
+        slice.spend(slice.waiting(), hindrance * time_s);
+        slice.spend(slice.driving(), time_s);
     }
 }
 
 /// The sum of the pushes on a robot, as a multiple of the pull.
-fn push_on(robot: u32, bins: &Bins, grid: &Grid) -> Point {
+fn push_on(robot: u32, bins: &SpatialHash, grid: &Grid) -> Point {
     let disc = bins.disc(robot);
     let push = |away: Point, contact: f64, range: f64| {
         let nearness = ((range - away.length()) / (range - contact).max(0.01)).max(0.0);
@@ -147,20 +147,20 @@ fn push_on(robot: u32, bins: &Bins, grid: &Grid) -> Point {
     sum
 }
 
-pub(in crate::sim) fn feel_forces(mut driving: ResMut<FreeDriving>, site: Res<Site>, robots: Discs) {
+pub(crate) fn feel_forces(mut driving: ResMut<FreeDriving>, site: Res<Site>, robots: Discs) {
     if let Some((bins, _)) = &mut driving.forces {
         bins.place_all(&site.grid, &robots);
     }
 }
 
-pub(in crate::sim) fn drive(
+pub(crate) fn drive(
     mut driving: ResMut<FreeDriving>,
     clock: Res<Clock>,
     site: Res<Site>,
     fleet: Res<Fleet>,
-    mut robots: Query<Driver>,
+    mut robots: Query<Vehicle>,
 ) {
-    let served = robots.iter().filter(|robot| matches!(robot.stay, Stay::Lasting { .. }));
+    let served = robots.iter().filter(|robot| matches!(robot.dwell, Dwell::Lasting { .. }));
     let served_cells = &mut served.map(|robot| robot.pose.cell).collect();
     let (grid, arrival_radius) = (&site.grid, driving.arrival_radius);
     for (robot, &entity) in (0..).zip(&fleet.0) {
@@ -169,6 +169,6 @@ pub(in crate::sim) fn drive(
             .forces
             .as_mut()
             .map(|(bins, velocities)| (push_on(robot, bins, grid), &mut velocities[robot as usize]));
-        Turn::take(driver, &clock, &mut Free { grid, arrival_radius, served_cells, force });
+        TimeSlice::take(driver, &clock, &mut Free { grid, arrival_radius, served_cells, force });
     }
 }

@@ -3,30 +3,27 @@
 
 use bevy_ecs::prelude::*;
 
+use super::slice::{Controller, TimeSlice, Vehicle};
 use super::strict::Odometers;
-use super::{Controller, Driver, Turn};
 use crate::scenario::{Model, Settings};
-use crate::sim::clock::Clock;
-use crate::sim::job::Job;
-use crate::sim::robot::{Body, Command, Pose, RobotId, Route, Site, Waypoint};
-use crate::sim::stalls::Stall;
+use crate::sim::model::{Body, Clock, Command, Job, Pause, Pose, RobotId, Route, Rules, Site, Waypoint};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::sim) enum Prospect {
+pub(crate) enum Prospect {
     Stays,
     Moves,
     /// It moves if this robot does.
     Follows(RobotId),
 }
 
-pub(in crate::sim) fn foresee_moves(
+pub(crate) fn foresee_moves(
     mut odometers: ResMut<Odometers>,
     mut prospects: Local<Vec<Prospect>>,
-    robots: Query<(&RobotId, &Body, &Pose, &Route, &Job, &Stall)>,
+    robots: Query<(&RobotId, &Body, &Pose, &Route, &Job, &Pause)>,
 ) {
     prospects.resize(odometers.readings.len(), Prospect::Stays);
-    for (robot, body, pose, route, job, stall) in &robots {
-        let is_busy = stall.left_s > 0.0 || job.stop_under(0, pose).is_some_and(|stop| stop.dwell_s > 0.0);
+    for (robot, body, pose, route, job, pause) in &robots {
+        let is_busy = pause.left_s > 0.0 || job.step_under(0, pose).is_some_and(|step| step.dwell_s > 0.0);
         let command = route
             .commands
             .first()
@@ -59,37 +56,39 @@ pub(in crate::sim) fn foresee_moves(
 
 /// Whether nothing but a rescue can hold a robot up, as in the benchmarks without turning. Each move is then made
 /// in the step in which it is planned, and the order of visits keeps itself.
-pub(in crate::sim) fn is_unbreakable(Settings { motion, ports, fleet, tasks, .. }: &Settings) -> bool {
-    let delays = [ports.load_s, ports.unload_s, fleet.delay_probability, fleet.breakdowns_per_hour];
-    motion.model == Model::Grid && !motion.turning && !tasks.has_handovers() && delays == [0.0; 4]
+pub(crate) fn is_unbreakable(Settings { motion, ports, .. }: &Settings, rules: &Rules) -> bool {
+    motion.model == Model::Grid
+        && !motion.turning
+        && !rules.may_delay_robots
+        && [ports.load_s, ports.unload_s] == [0.0; 2]
 }
 
 /// Whether a rescue has left robots with moves that must wait for others, which breaks any lockstep.
 #[derive(Resource, Debug, Default)]
-pub(in crate::sim) struct Backlog(pub(in crate::sim) bool);
+pub(crate) struct RescueMoves(pub(crate) bool);
 
-pub(in crate::sim) fn has_backlog(backlog: Res<Backlog>) -> bool {
-    backlog.0
+pub(crate) fn has_rescue_moves(rescue_moves: Res<RescueMoves>) -> bool {
+    rescue_moves.0
 }
 
-pub(in crate::sim) fn note_backlog(mut backlog: ResMut<Backlog>, routes: Query<&Route>) {
-    backlog.0 = routes.iter().any(|route| !route.commands.is_empty());
+pub(crate) fn note_rescue_moves(mut rescue_moves: ResMut<RescueMoves>, routes: Query<&Route>) {
+    rescue_moves.0 = routes.iter().any(|route| !route.commands.is_empty());
 }
 
 struct InStep;
 
 impl Controller for InStep {
-    fn advance(&mut self, turn: &mut Turn, _: &Command, _: &Waypoint) -> bool {
-        turn.spend(turn.driving(), turn.left_s);
-        turn.robot.timesheet.distance += 1.0;
+    fn advance(&mut self, slice: &mut TimeSlice, _: &Command, _: &Waypoint) -> bool {
+        slice.spend(slice.driving(), slice.left_s);
+        slice.robot.timesheet.distance += 1.0;
         true
     }
 }
 
-/// `strict`, where the lockstep [`is_unbreakable`] and there is no [`Backlog`].
-pub(in crate::sim) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Driver>) {
+/// `strict`, where the lockstep [`is_unbreakable`] and there is no [`RescueMoves`].
+pub(crate) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Vehicle>) {
     for robot in &mut robots {
-        let mut robot = Turn::take(robot, &clock, &mut InStep);
+        let mut robot = TimeSlice::take(robot, &clock, &mut InStep);
         robot.position.0 = site.grid.centre(robot.pose.cell);
     }
 }

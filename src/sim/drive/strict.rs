@@ -5,14 +5,13 @@
 
 use bevy_ecs::prelude::*;
 
-use super::{Controller, Driver, Turn};
+use super::slice::{Controller, TimeSlice, Vehicle};
 use crate::floor::{Direction, Point, warm};
-use crate::sim::clock::Clock;
-use crate::sim::robot::{Command, Pose, RobotId, Site, Waypoint};
+use crate::sim::model::{Clock, Command, Pose, RobotId, Site, Waypoint};
 
 /// How far each robot has certainly got. All robots read the same figures, so their order cannot matter.
 #[derive(Resource, Debug)]
-pub(in crate::sim) struct Odometers {
+pub(crate) struct Odometers {
     /// In cells, by [`RobotId`].
     pub(super) readings: Vec<f64>,
     /// The least distance between two robots' centres.
@@ -20,7 +19,7 @@ pub(in crate::sim) struct Odometers {
 }
 
 impl Odometers {
-    pub(in crate::sim) fn new(robots: usize, widest_radius: f64) -> Self {
+    pub(crate) fn new(robots: usize, widest_radius: f64) -> Self {
         Self { readings: vec![0.0; robots], clearance: 2.0 * widest_radius }
     }
 
@@ -41,9 +40,9 @@ impl Odometers {
     }
 
     /// How far the robot may drive straight on from its last waypoint.
-    fn clear_run(&self, turn: &Turn) -> f64 {
+    fn clear_run(&self, slice: &TimeSlice) -> f64 {
         let mut clear = 0.0;
-        for (command, waypoint) in turn.straight_ahead() {
+        for (command, waypoint) in slice.straight_ahead() {
             let limit = self.limit(command.heading, &waypoint);
             clear += limit;
             if limit < 1.0 {
@@ -55,29 +54,29 @@ impl Odometers {
 }
 
 impl Controller for &Odometers {
-    fn advance(&mut self, turn: &mut Turn, command: &Command, waypoint: &Waypoint) -> bool {
-        let (from, limit) = (turn.robot.pose.along, self.limit(command.heading, waypoint));
-        let driven = turn.run(limit - from, |turn| self.clear_run(turn) - from);
-        turn.robot.pose.along = if driven == limit - from { limit } else { limit.min(from + driven) };
-        turn.robot.pose.along == 1.0
+    fn advance(&mut self, slice: &mut TimeSlice, command: &Command, waypoint: &Waypoint) -> bool {
+        let (from, limit) = (slice.robot.pose.along, self.limit(command.heading, waypoint));
+        let driven = slice.run(limit - from, |slice| self.clear_run(slice) - from);
+        slice.robot.pose.along = if driven == limit - from { limit } else { limit.min(from + driven) };
+        slice.robot.pose.along == 1.0
     }
 }
 
-pub(in crate::sim) fn read_odometers(mut odometers: ResMut<Odometers>, robots: Query<(&RobotId, &Pose)>) {
+pub(crate) fn read_odometers(mut odometers: ResMut<Odometers>, robots: Query<(&RobotId, &Pose)>) {
     for (robot, pose) in &robots {
         odometers.readings[robot.index()] = f64::from(pose.moves) + pose.along;
     }
 }
 
-pub(in crate::sim) fn drive(
+pub(crate) fn drive(
     odometers: Res<Odometers>,
     clock: Res<Clock>,
     site: Res<Site>,
-    mut robots: Query<Driver>,
+    mut robots: Query<Vehicle>,
 ) {
     warm(&odometers.readings, odometers.readings.len());
     for robot in &mut robots {
-        let mut robot = Turn::take(robot, &clock, &mut &*odometers);
+        let mut robot = TimeSlice::take(robot, &clock, &mut &*odometers);
         let Pose { cell, heading, along, .. } = *robot.pose;
         let (dx, dy) = heading.delta();
         robot.position.0 = site.grid.centre(cell) + Point { x: f64::from(dx), y: f64::from(dy) } * along;

@@ -1,19 +1,23 @@
 //! Record: figures from events. Nothing here steers a robot.
 
-mod gridlock;
 mod hash;
 mod histogram;
 mod record;
 mod summary;
 mod traffic;
 
-pub(super) use gridlock::watch_for_gridlock;
-pub(crate) use hash::StateHash;
-pub(crate) use record::{Interval, Tally};
-pub(super) use record::{Recorder, port_service, record, tally, unfinished_interval};
-pub(crate) use summary::{Bottleneck, PortUse};
-pub(crate) use summary::{COMMIT, VERSION};
-pub use summary::{Status, Summary};
-pub(super) use summary::{port_use, summarise};
-pub(crate) use traffic::CellUse;
-pub(super) use traffic::{Traffic, sample_traffic};
+pub(crate) use self::hash::StateHash;
+use self::record::Recorder;
+pub(crate) use self::record::Tally;
+pub(crate) use self::record::{port_service, tally, unfinished_interval};
+pub use self::summary::Summary;
+pub(crate) use self::summary::{COMMIT, PortUse, VERSION};
+pub(crate) use self::summary::{port_use, summarise};
+pub(crate) use self::traffic::{CellUse, Traffic};
+use crate::sim::schedule::{Phase, Setup};
+
+pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
+    world.insert_resource(Recorder::new(scenario));
+    world.insert_resource(Traffic::new(scenario));
+    systems.add(Phase::Record, (record::record, traffic::sample_traffic));
+}

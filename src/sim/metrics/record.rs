@@ -1,20 +1,18 @@
 //! Running totals, and the timeline.
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::hash::StateHash;
 use super::histogram::Histogram;
 use crate::scenario::Scenario;
-use crate::sim::clock::{Clock, INSTANT_S, Metronome};
-use crate::sim::demand::Board;
-use crate::sim::events::{Event, Events};
-use crate::sim::job::{Job, Logbook};
-use crate::sim::replan::PlannerTally;
-use crate::sim::robot::{Activity, Fleet, Position, RobotId, Timesheet};
+use crate::sim::model::{
+    Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Metronome, OrderBook,
+    Position, RobotId, Timesheet,
+};
+use crate::sim::routing::PlannerTally;
 
 #[derive(Resource, Debug)]
-pub(in crate::sim) struct Recorder {
+pub(crate) struct Recorder {
     totals: Totals,
     pub(super) hash: StateHash,
     pub(super) measured: Measured,
@@ -57,7 +55,7 @@ pub(super) struct Totals {
     pub(super) wall_collisions: u64,
     pub(super) spent_s: f64,
     pub(super) ideal_s: f64,
-    pub(super) robot_s: [f64; 7],
+    pub(super) robot_s: [f64; Activity::COUNT],
     pub(super) held_back_s: f64,
     /// In cells.
     pub(super) distance: f64,
@@ -67,25 +65,24 @@ pub(super) struct Totals {
     pub(super) carried: u64,
 }
 
-type Accounts = (&'static Timesheet, &'static Job, &'static Logbook);
+type Accounts = (&'static Timesheet, &'static Cargo, &'static HeldOrders);
 
 impl Totals {
-    /// With what the robots and the board hold added up, which is too slow for every tick.
+    /// With what the robots and the book hold added up, which is too slow for every tick.
     fn with<'a>(
         mut self,
-        board: &Board,
-        robots: impl Iterator<Item = (&'a Timesheet, &'a Job, &'a Logbook)>,
+        book: &OrderBook,
+        robots: impl Iterator<Item = (&'a Timesheet, &'a Cargo, &'a HeldOrders)>,
     ) -> Self {
         (self.released, self.unassigned, self.waiting) =
-            (board.released(), board.unassigned(), board.unassigned());
-        self.carried = board.aboard.values().map(|items| items.len() as u64).sum();
-        for (timesheet, job, logbook) in robots {
+            (book.released(), book.unassigned(), book.unassigned());
+        self.carried = 0;
+        for (timesheet, cargo, held) in robots {
             self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
             self.distance += timesheet.distance;
             self.held_back_s += timesheet.held_back_s;
-            let carried = u64::from(job.is_laden_after(0));
-            self.carried += carried;
-            self.waiting += logbook.tasks.len() as u64 - carried;
+            self.carried += cargo.0.len() as u64;
+            self.waiting += held.orders.iter().filter(|order| order.loaded_s.is_none()).count() as u64;
         }
         self
     }
@@ -124,32 +121,8 @@ pub(super) fn rounded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
-/// A row of `timeline.csv`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Interval {
-    /// When it ended.
-    pub(crate) time_s: f64,
-    pub(crate) packages: u64,
-    pub(crate) ppm: f64,
-    pub(crate) collisions: u64,
-    pub(crate) wall_collisions: u64,
-    pub(crate) driving_laden_share: f64,
-    pub(crate) driving_unladen_share: f64,
-    pub(crate) blocked_share: f64,
-    pub(crate) queueing_share: f64,
-    pub(crate) at_port_share: f64,
-    pub(crate) stalled_share: f64,
-    pub(crate) idle_share: f64,
-    /// These four are counts at its end, since the start of the run.
-    pub(crate) released: u64,
-    pub(crate) waiting: u64,
-    pub(crate) carried: u64,
-    pub(crate) delivered: u64,
-}
-
 impl Recorder {
-    pub(in crate::sim) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+    pub(crate) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
             totals: Totals::default(),
             hash: StateHash::default(),
@@ -163,9 +136,9 @@ impl Recorder {
 
     fn count(&mut self, event: &Event) {
         match event {
-            Event::StopServed { task, robot, port, dwell_s, at_s, .. } => {
-                [task.0, u64::from(robot.0), at_s.to_bits()].into_iter().for_each(|word| self.hash.add(word));
-                if let Some((stays, busy_s)) = port.map(|port| &mut self.measured.ports[port.0]) {
+            Event::StopServed { order, robot, port, dwell_s, at_s, .. } => {
+                [*order, *robot as u64, at_s.to_bits()].into_iter().for_each(|word| self.hash.add(word));
+                if let Some((stays, busy_s)) = port.map(|port| &mut self.measured.ports[port]) {
                     *stays += 1;
                     *busy_s += dwell_s.min(at_s - self.measured.since.time_s);
                 }
@@ -174,15 +147,12 @@ impl Recorder {
                 self.totals.packages += 1;
                 self.totals.spent_s += package.spent_s;
                 self.totals.ideal_s += package.ideal_s;
-                self.measured.packages_by_robot[package.robot.index()] += 1;
+                self.measured.packages_by_robot[package.robot] += 1;
                 self.measured.latency_s.add(package.delivered_s - package.released_s);
             }
             Event::RobotsCollided { .. } => self.totals.collisions += 1,
             Event::WallHit { .. } => self.totals.wall_collisions += 1,
-            Event::TaskReleased { .. }
-            | Event::TaskAssigned { .. }
-            | Event::HandoverBegan { .. }
-            | Event::IntervalEnded(_) => {}
+            _ => {}
         }
     }
 
@@ -209,12 +179,12 @@ impl Recorder {
     }
 }
 
-pub(in crate::sim) fn record(
+pub(crate) fn record(
     mut recorder: ResMut<Recorder>,
     mut events: ResMut<Events>,
     clock: Res<Clock>,
     fleet: Res<Fleet>,
-    board: Res<Board>,
+    book: Res<OrderBook>,
     positions: Query<(&RobotId, &Position)>,
     accounts: Query<Accounts>,
 ) {
@@ -230,7 +200,7 @@ pub(in crate::sim) fn record(
     });
     recorder.hash.add(places);
     let totals = recorder.totals;
-    let now = || totals.with(&board, accounts.iter_many(&fleet.0));
+    let now = || totals.with(&book, accounts.iter_many(&fleet.0));
     if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
         recorder.measured = Measured::new(now(), recorder.measured.ports.len(), fleet.0.len());
     }
@@ -268,7 +238,7 @@ impl Tally {
     }
 }
 
-pub(in crate::sim) fn tally(world: &World) -> Tally {
+pub(crate) fn tally(world: &World) -> Tally {
     let (Recorder { totals, measured, .. }, planner) = (world.resource(), world.resource::<PlannerTally>());
     Tally {
         time_s: totals.time_s,
@@ -283,11 +253,11 @@ pub(in crate::sim) fn tally(world: &World) -> Tally {
 }
 
 /// For each port, the stays that it has served since the warm-up, and their time.
-pub(in crate::sim) fn port_service(world: &World) -> &[(u64, f64)] {
+pub(crate) fn port_service(world: &World) -> &[(u64, f64)] {
     &world.resource::<Recorder>().measured.ports
 }
 
-pub(in crate::sim) fn unfinished_interval(world: &World) -> Option<Interval> {
+pub(crate) fn unfinished_interval(world: &World) -> Option<Interval> {
     let (recorder, now) = (world.resource::<Recorder>(), totals(world));
     (now.time_s > recorder.at_interval.time_s + INSTANT_S).then(|| recorder.interval_until(now))
 }

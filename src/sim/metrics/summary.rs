@@ -1,66 +1,21 @@
 //! The figures of a whole run.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
+use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::record::{Recorder, Totals, ratio, rounded, totals};
-use crate::floor::PortKind;
-use crate::scenario::Source;
-use crate::sim::Simulation;
-use crate::sim::clock::Clock;
-use crate::sim::replan::{PlannerTally, Planning};
-use crate::sim::robot::{Activity, Halt};
+use crate::floor::{PortId, PortKind};
+use crate::scenario::Scenario;
+use crate::sim::model::{Activity, Bottleneck, Clock, Halt, OrderBook, Rules, Site, Status};
+use crate::sim::routing::{PlannerTally, Planning};
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub(crate) const COMMIT: &str = env!("WARESIM_COMMIT");
 
-/// How a run ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// It ran for its whole duration, or until its order list was done.
-    Complete,
-    /// It was stopped early from outside.
-    #[default]
-    Partial,
-    /// The fleet stopped making progress.
-    Gridlocked,
-    /// The planner gave an error or an illegal move.
-    PlannerFailed,
-}
-
-/// What most keeps a floor from moving more packages.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Bottleneck {
-    #[default]
-    FleetSize,
-    Ports,
-    Congestion,
-    Demand,
-    Handovers,
-}
-
-impl Bottleneck {
-    /// Its name, what it means, and what to do about it.
-    pub(crate) fn explain(self) -> &'static str {
-        match self {
-            Self::FleetSize => "fleet size: robots seldom hinder each other, so more would deliver more",
-            Self::Ports => "ports: robots queue for them; add ports or speed them up",
-            Self::Congestion => {
-                "congestion: robots are in each other's way; try wider aisles or another planner"
-            }
-            Self::Demand => "demand: robots stand idle, so the floor could take more",
-            Self::Handovers => {
-                "handovers: robots wait for their partners; try more robots or direct delivery"
-            }
-        }
-    }
-}
-
-/// The row of `summary.csv`. `docs/outputs.md` defines each column; serialise it to read them all.
+/// The row of `summary.csv`. `docs/outputs.md` defines each column.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -101,35 +56,58 @@ pub struct Summary {
     pub state_hash: String,
     /// The version that made the run.
     pub waresim_version: String,
-    pub(crate) waresim_commit: String,
+    /// The commit that made the run.
+    pub waresim_commit: String,
     /// How the run ended.
     pub status: Status,
     /// Why it ended early, if it did.
     pub message: String,
-    pub(crate) bottleneck: Bottleneck,
-    pub(crate) driving_laden_share: f64,
-    pub(crate) driving_unladen_share: f64,
-    pub(crate) blocked_share: f64,
-    pub(crate) queueing_share: f64,
-    pub(crate) at_port_share: f64,
-    pub(crate) stalled_share: f64,
-    pub(crate) idle_share: f64,
-    pub(crate) loading_utilisation: f64,
-    pub(crate) unloading_utilisation: f64,
-    pub(crate) busiest_port_utilisation: f64,
-    pub(crate) distance_per_package_m: f64,
-    pub(crate) fewest_by_one_robot: u64,
-    pub(crate) warmup_s: f64,
-    pub(crate) released: u64,
-    pub(crate) backlog: u64,
-    pub(crate) demand_exceeds_capacity: bool,
-    pub(crate) latency_median_s: Option<f64>,
-    pub(crate) latency_p95_s: Option<f64>,
-    pub(crate) setup_time_s: f64,
-    pub(crate) planner_counters: BTreeMap<String, u64>,
+    /// What most kept the floor from moving more.
+    pub bottleneck: Bottleneck,
+    /// The share of robot time spent driving with a load.
+    pub driving_laden_share: f64,
+    /// The share of robot time spent driving to one.
+    pub driving_unladen_share: f64,
+    /// The share of robot time spent standing for others.
+    pub blocked_share: f64,
+    /// The share of robot time spent waiting for a port or a partner.
+    pub queueing_share: f64,
+    /// The share of robot time spent being served.
+    pub at_port_share: f64,
+    /// The share of robot time spent stalled or broken down.
+    pub stalled_share: f64,
+    /// The share of robot time spent with no order.
+    pub idle_share: f64,
+    /// The mean share of time for which a loading port was serving.
+    pub loading_utilisation: f64,
+    /// The same for the unloading ports.
+    pub unloading_utilisation: f64,
+    /// The same for the busiest port.
+    pub busiest_port_utilisation: f64,
+    /// All driving, over `packages`.
+    pub distance_per_package_m: f64,
+    /// The packages of the robot that finished fewest.
+    pub fewest_by_one_robot: u64,
+    /// The time left out.
+    pub warmup_s: f64,
+    /// Orders released.
+    pub released: u64,
+    /// Orders released and not yet loaded, at the end.
+    pub backlog: u64,
+    /// Whether more orders wait for a robot than chance explains.
+    pub demand_exceeds_capacity: bool,
+    /// The median time from release to delivery.
+    pub latency_median_s: Option<f64>,
+    /// Its 95th percentile.
+    pub latency_p95_s: Option<f64>,
+    /// The part of `runtime_s` before the first step.
+    pub setup_time_s: f64,
+    /// The planner's own counts.
+    pub planner_counters: BTreeMap<String, u64>,
     /// The share of plan steps in which a fallback moved the fleet.
     pub fallback_share: f64,
-    pub(crate) held_back_share: f64,
+    /// The share of robot time in which the planner kept robots parked until their turn.
+    pub held_back_share: f64,
     /// The orders of a list whose time had not come when the run ended.
     pub unreleased: u64,
 }
@@ -144,15 +122,25 @@ pub(crate) struct PortUse {
     pub(crate) y: u32,
     pub(crate) served: u64,
     pub(crate) utilisation: f64,
+    pub(crate) servers: usize,
 }
 
-pub(in crate::sim) fn port_use(simulation: &Simulation) -> Vec<PortUse> {
-    let (floor, measured) = (&simulation.scenario.floor, &simulation.world.resource::<Recorder>().measured);
-    let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports);
-    let rows = ports.map(|((port, name), &(served, busy_s))| {
-        let ((x, y), utilisation) =
-            (floor.grid.xy(port.cell), ratio(busy_s, simulation.time_s() - measured.since.time_s));
-        PortUse { port: name.to_owned(), kind: port.kind.name().to_owned(), x, y, served, utilisation }
+pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
+    let (floor, measured) = (world.resource::<Site>(), &world.resource::<Recorder>().measured);
+    let measured_s = world.resource::<Clock>().now_s() - measured.since.time_s;
+    let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports).zip(0..);
+    let rows = ports.map(|(((port, name), &(served, busy_s)), id)| {
+        let ((x, y), servers) = (floor.grid.xy(port.cell), floor.servers(PortId(id)));
+        let utilisation = ratio(busy_s, measured_s * servers as f64);
+        PortUse {
+            port: name.to_owned(),
+            kind: port.kind.name().to_owned(),
+            x,
+            y,
+            served,
+            utilisation,
+            servers,
+        }
     });
     rows.collect()
 }
@@ -162,10 +150,14 @@ fn is_overloaded(totals: &Totals) -> bool {
     totals.unassigned as f64 > 2.0 * (totals.released as f64).sqrt()
 }
 
-pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
-    let Simulation { scenario, world, setup_time, step_time, .. } = simulation;
+pub(crate) fn summarise(
+    world: &World,
+    scenario: &Scenario,
+    status: Status,
+    [setup_time, step_time]: [Duration; 2],
+) -> Summary {
     let (recorder, tally) = (world.resource::<Recorder>(), world.resource::<PlannerTally>());
-    let (settings, whole, ports) = (&scenario.settings, totals(world), port_use(simulation));
+    let (settings, whole, ports) = (&scenario.settings, totals(world), port_use(world));
     let (measured, totals) = (&recorder.measured, whole.since(recorder.measured.since));
     let utilisation = |kind: PortKind| {
         let ports = ports.iter().filter(|port| port.kind == kind.name());
@@ -183,7 +175,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         ppm: totals.ppm(),
         collisions: whole.collisions,
         wall_collisions: whole.wall_collisions,
-        runtime_s: rounded((*setup_time + *step_time).as_secs_f64()),
+        runtime_s: rounded((setup_time + step_time).as_secs_f64()),
         planner_time_s: rounded(tally.time.as_secs_f64()),
         replans: tally.replans,
         planner_fallbacks: tally.fallbacks,
@@ -192,7 +184,7 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         state_hash: recorder.hash.to_string(),
         waresim_version: VERSION.to_owned(),
         waresim_commit: COMMIT.to_owned(),
-        status: simulation.status().unwrap_or(Status::Partial),
+        status,
         message: world.resource::<Halt>().0.as_ref().map(|(_, message)| message.clone()).unwrap_or_default(),
         bottleneck: Bottleneck::FleetSize,
         driving_laden_share: totals.share(Activity::DrivingLaden),
@@ -215,21 +207,18 @@ pub(in crate::sim) fn summarise(simulation: &Simulation) -> Summary {
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
-        unreleased: match settings.tasks.source {
-            Source::File => (scenario.orders.len() as u64).saturating_sub(whole.released),
-            _ => 0,
-        },
+        unreleased: world.resource::<OrderBook>().unreleased,
         held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
     };
-    summary.bottleneck = summary.find_bottleneck(settings.tasks.has_handovers());
+    summary.bottleneck = summary.find_bottleneck(world.resource::<Rules>().cause_of_queueing);
     summary
 }
 
 impl Summary {
     /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is
     /// the way to more packages. Otherwise the larger loss is to blame: queues, or standing and detours elsewhere.
-    fn find_bottleneck(&self, has_handovers: bool) -> Bottleneck {
+    fn find_bottleneck(&self, cause_of_queueing: Bottleneck) -> Bottleneck {
         const TOLERABLE_LOSS: f64 = 0.2;
         const TOLERABLE_IDLENESS: f64 = 0.05;
         const BUSY_PORT: f64 = 0.7;
@@ -244,7 +233,7 @@ impl Summary {
         } else if self.busiest_port_utilisation > BUSY_PORT {
             Bottleneck::Ports
         } else if self.queueing_share > lost / 2.0 {
-            if has_handovers { Bottleneck::Handovers } else { Bottleneck::Ports }
+            cause_of_queueing
         } else {
             Bottleneck::Congestion
         }

@@ -6,15 +6,14 @@ use serde::{Deserialize, Serialize};
 use super::record::rounded;
 use crate::floor::Grid;
 use crate::scenario::Scenario;
-use crate::sim::clock::{Clock, INSTANT_S, Metronome};
-use crate::sim::robot::{Activity, Fleet, Position, Site, Timesheet};
+use crate::sim::model::{Activity, Clock, Fleet, INSTANT_S, Metronome, Position, Site, Timesheet};
 
 /// A large fleet is sampled less often, at about this many robots a simulated second.
 const SAMPLES_PER_SECOND: usize = 1000;
 
 /// Each robot's time since the last sample is booked to the cell that it is in at the next.
 #[derive(Resource, Debug)]
-pub(in crate::sim) struct Traffic {
+pub(crate) struct Traffic {
     period_s: f64,
     samples: Metronome,
     warmup_s: f64,
@@ -36,7 +35,7 @@ pub(crate) struct CellUse {
 }
 
 impl Traffic {
-    pub(in crate::sim) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+    pub(crate) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
             period_s: settings.fleet.robots.div_ceil(SAMPLES_PER_SECOND) as f64,
             samples: Metronome::default(),
@@ -48,7 +47,7 @@ impl Traffic {
     }
 
     /// The cells where a robot has been seen.
-    pub(in crate::sim) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
+    pub(crate) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
         grid.free_cells().filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
             let ((x, y), [occupied_s, waiting_s]) = (grid.xy(cell), self.cells[cell.index()].map(rounded));
             CellUse { x, y, occupied_s, waiting_s }
@@ -56,7 +55,7 @@ impl Traffic {
     }
 }
 
-pub(in crate::sim) fn sample_traffic(
+pub(crate) fn sample_traffic(
     mut traffic: ResMut<Traffic>,
     clock: Res<Clock>,
     site: Res<Site>,

@@ -182,7 +182,7 @@ mod tests {
     use super::*;
     use crate::floor::Point;
     use crate::formats::replay::{Encoder, Frame};
-    use crate::sim::Sighting;
+    use crate::sim::Snapshot;
     use crate::viewer::run::scratch;
 
     #[test]
@@ -192,7 +192,7 @@ mod tests {
         for (x, activity) in [(0.5, drives), (1.5, drives), (1.5, waits), (1.5, waits)] {
             encoder.frame.set_robot(
                 0,
-                Some(&Sighting { position: Point { x, y: 0.5 }, activity, ..Sighting::default() }),
+                Some(&Snapshot { position: Point { x, y: 0.5 }, activity, ..Snapshot::default() }),
             );
             replay.append(encoder.encode()).unwrap();
         }

@@ -125,7 +125,9 @@ pub(super) fn paint_selection(painter: &Painter, lens: &Lens, player: &Player, s
         }
         Selection::Port(port) => {
             let rect = lens.rect(square(&floor.grid, floor.ports[port.0].cell));
-            painter.rect_stroke(rect, 2.0, outline, StrokeKind::Outside);
+            for &cell in floor.cells_of(port) {
+                painter.rect_stroke(lens.rect(square(&floor.grid, cell)), 2.0, outline, StrokeKind::Outside);
+            }
             for (_, figure) in player.figures() {
                 if let Some((_, place)) = figure.seen.queue.filter(|&(other, _)| other == port) {
                     painter.line_segment(

@@ -9,7 +9,7 @@ use bevy_egui::egui::{
 };
 
 use super::camera::Lens;
-use crate::sim::{Activity, Sighting};
+use crate::sim::{Activity, Snapshot};
 use crate::viewer::palette;
 use crate::viewer::player::Player;
 
@@ -36,13 +36,13 @@ impl Look {
     pub(in crate::viewer) const ALL: [Self; 6] =
         [Self::Laden, Self::Unladen, Self::Blocked, Self::Queueing, Self::Stalled, Self::Idle];
 
-    fn of(robot: &Sighting) -> Self {
+    fn of(robot: &Snapshot) -> Self {
         match robot.activity {
             Activity::Blocked => Self::Blocked,
             Activity::Queueing => Self::Queueing,
             Activity::Stalled => Self::Stalled,
             _ if robot.laden => Self::Laden,
-            Activity::Idle if robot.errand.is_none() => Self::Idle,
+            Activity::Idle if robot.order.is_none() => Self::Idle,
             _ => Self::Unladen,
         }
     }

@@ -6,7 +6,7 @@ use bevy_egui::egui::{Painter, Pos2, Shape, Stroke, pos2};
 use super::Selection;
 use super::camera::Lens;
 use crate::formats::replay::Cursor;
-use crate::sim::{Errand, RobotId};
+use crate::sim::{OrderView, RobotId};
 use crate::viewer::palette;
 use crate::viewer::player::{Player, place};
 use crate::viewer::run::Run;
@@ -25,7 +25,7 @@ pub(super) struct Trail {
 
 struct Leg {
     robot: RobotId,
-    errand: Errand,
+    order: OrderView,
     /// The frame of the first place.
     first: u64,
     /// A place for each tick.
@@ -57,15 +57,15 @@ impl Trail {
     ) {
         self.is_settling = false;
         let (Some(Selection::Robot(robot)), Some(now)) = (selection, player.number()) else { return };
-        let Some((figure, errand)) =
-            player.figure(robot).and_then(|figure| Some((figure, figure.seen.errand?)))
+        let Some((figure, order)) =
+            player.figure(robot).and_then(|figure| Some((figure, figure.seen.order?)))
         else {
             return;
         };
-        let leg = self.read_ahead(robot, errand, now);
+        let leg = self.read_ahead(robot, order, now);
         let ahead = leg.places.iter().skip((now - leg.first) as usize).copied();
         let corners = corners([figure.centre].into_iter().chain(ahead).map(|at| lens.to_screen(at)));
-        let stop = lens.to_screen(pos2(errand.next_stop[0] as f32 + 0.5, errand.next_stop[1] as f32 + 0.5));
+        let stop = lens.to_screen(pos2(order.next_stop[0] as f32 + 0.5, order.next_stop[1] as f32 + 0.5));
         let stroke = Stroke::new((lens.scale / 14.0).clamp(1.5, 3.0), palette::CHOSEN.gamma_multiply(0.75));
         painter.extend(corners.windows(2).map(|ends| Shape::line_segment([ends[0], ends[1]], stroke)));
         // What has not been simulated, or will go to another robot, is a straight broken line.
@@ -75,19 +75,19 @@ impl Trail {
         painter.circle_stroke(stop, (0.36 * lens.scale).max(5.0), stroke);
     }
 
-    fn read_ahead(&mut self, robot: RobotId, errand: Errand, now: u64) -> &Leg {
+    fn read_ahead(&mut self, robot: RobotId, order: OrderView, now: u64) -> &Leg {
         self.leg.take_if(|leg| {
-            (leg.robot, leg.errand) != (robot, errand) || !(leg.first..=leg.end()).contains(&now)
+            (leg.robot, leg.order) != (robot, order) || !(leg.first..=leg.end()).contains(&now)
         });
         let leg =
-            self.leg.get_or_insert(Leg { robot, errand, first: now, places: Vec::new(), is_whole: false });
+            self.leg.get_or_insert(Leg { robot, order, first: now, places: Vec::new(), is_whole: false });
         // A frame also costs its marks and its reading.
         for _ in 0..ROBOTS_DECODED.div_ceil(self.cursor.frame().robot_count() + 200) {
             let is_wanted = !leg.is_whole && leg.end() < now + LONGEST;
             let Some(frame) = is_wanted.then(|| self.cursor.seek(leg.end())).flatten() else { return leg };
             let seen = frame.robot(robot);
             leg.places.extend(seen.map(|seen| place(seen.position)));
-            leg.is_whole = seen.is_none_or(|seen| seen.errand != Some(errand));
+            leg.is_whole = seen.is_none_or(|seen| seen.order != Some(order));
         }
         self.is_settling = true;
         leg

@@ -4,7 +4,7 @@ use bevy_egui::egui::{RichText, Ui};
 
 use crate::floor::{Floor, PortId};
 use crate::scenario::Xy;
-use crate::sim::{Activity, Errand, RobotId, Sighting};
+use crate::sim::{Activity, OrderView, RobotId, Snapshot};
 use crate::viewer::floor::Selection;
 use crate::viewer::jam;
 use crate::viewer::keys::Command;
@@ -37,7 +37,7 @@ struct Inspector<'a> {
 }
 
 impl Inspector<'_> {
-    fn robot(&mut self, ui: &mut Ui, robot: RobotId, seen: &Sighting) {
+    fn robot(&mut self, ui: &mut Ui, robot: RobotId, seen: &Snapshot) {
         let (frame, grid) = (self.player.frame(), &self.floor.grid);
         ui.label(RichText::new(format!("Robot {}", robot.0)).size(15.0).strong());
         let load = if seen.laden { ", laden" } else { "" };
@@ -46,12 +46,12 @@ impl Inspector<'_> {
             self.place(grid.xy(grid.cell_at(seen.position)).into()),
             doing(seen)
         ));
-        if let Some(Errand { task, from, to, next_stop }) = seen.errand {
+        if let Some(OrderView { id, from, to, next_stop }) = seen.order {
             let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
             ui.label(match self.player.run.is_plan {
                 true => format!("From {from} to {to}."),
-                false if from == to => format!("Task {}: go to {to}.", task.0),
-                false => format!("Task {}: from {from} to {to}. Next stop: {next_stop}.", task.0),
+                false if from == to => format!("Task {}: go to {to}.", id.0),
+                false => format!("Task {}: from {from} to {to}. Next stop: {next_stop}.", id.0),
             });
         }
         if let Some((port, place)) = seen.queue {
@@ -79,17 +79,25 @@ impl Inspector<'_> {
     fn port(&mut self, ui: &mut Ui, port: PortId) {
         let (frame, (name, about)) =
             (self.player.frame(), (self.floor.port_name(port), self.floor.ports[port.0]));
-        let (served, utilisation) = frame.port(port);
+        let ((served, busy), cells) = (frame.port(port), self.floor.cells_of(port));
+        let utilisation = busy / self.floor.servers(port) as f64;
         ui.label(RichText::new(format!("Port {name}")).size(15.0).strong());
         ui.label(format!("For {}, at {}.", about.kind.name(), self.floor.grid.label(about.cell)));
         ui.label(format!("Utilisation {:.0}%, with {served} robots served.", 100.0 * utilisation));
-        let is_served = |seen: &Sighting| {
-            seen.activity == Activity::AtPort && self.floor.grid.cell_at(seen.position) == about.cell
+        if cells.len() > 1 {
+            ui.label(format!(
+                "It has {} cells, and serves {} at once.",
+                cells.len(),
+                self.floor.servers(port)
+            ));
+        }
+        let is_served = |seen: &Snapshot| {
+            seen.activity == Activity::AtPort && cells.contains(&self.floor.grid.cell_at(seen.position))
         };
         let served: Vec<RobotId> =
             frame.robots().filter(|(_, seen)| is_served(seen)).map(|(robot, _)| robot).collect();
         self.list(ui, "Serving robot", &served);
-        let place = |(robot, seen): (RobotId, Sighting)| {
+        let place = |(robot, seen): (RobotId, Snapshot)| {
             Some((seen.queue.filter(|&(other, _)| other == port)?.1, robot))
         };
         let mut queue: Vec<(u32, RobotId)> = frame.robots().filter_map(place).collect();
@@ -130,7 +138,7 @@ impl Inspector<'_> {
     }
 }
 
-fn doing(seen: &Sighting) -> &'static str {
+fn doing(seen: &Snapshot) -> &'static str {
     match seen.activity {
         Activity::DrivingLaden | Activity::DrivingUnladen => "driving",
         Activity::Blocked => "blocked",

@@ -1,0 +1,96 @@
+//! Which cells are one port, what it is called, and how many robots it serves at once.
+
+use std::collections::BTreeSet;
+
+use super::{InputError, PortSettings, suggest};
+use crate::floor::{Floor, PortId};
+
+pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), InputError> {
+    let at_name = |name: &str, error: InputError| error.about_key(&format!("ports.names.{name}"));
+    let (mut groups, mut taken) = (Vec::new(), BTreeSet::new());
+    let mut firsts = Vec::new();
+    for (name, cells) in &settings.names {
+        let group = named_group(floor, name, cells.as_slice()).map_err(|error| at_name(name, error))?;
+        firsts.push((name, floor.ports[group[0].0].cell));
+        if group.len() > 1 {
+            if let Some(port) = group.iter().find(|&&port| !taken.insert(port)) {
+                let cause =
+                    format!("the cell {} is listed twice", floor.grid.label(floor.ports[port.0].cell));
+                return Err(at_name(name, InputError::new(cause, "give each cell to one port, once")));
+            }
+            groups.push(group);
+        }
+    }
+    if settings.join {
+        groups.extend(neighbours(floor, taken));
+    }
+    floor.join(&groups);
+    for (name, port) in
+        firsts.into_iter().filter_map(|(name, cell)| Some((name, floor.port_at(cell)?))).collect::<Vec<_>>()
+    {
+        if floor.port_named(name).is_some_and(|other| other != port) {
+            return Err(at_name(
+                name,
+                InputError::new(format!("another port is called `{name}`"), "choose another name"),
+            ));
+        }
+        floor.rename(port, name);
+    }
+    for (name, &servers) in &settings.servers {
+        let refuse = |cause: String, fix: String| {
+            InputError::new(cause, fix).about_key(&format!("ports.servers.{name}"))
+        };
+        let unknown = || refuse(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
+        let port = floor.port_named(name).ok_or_else(unknown)?;
+        let cells = floor.cells_of(port).len();
+        if !(1..=cells).contains(&servers) {
+            return Err(refuse(
+                format!(
+                    "`{name}` cannot serve {servers} robots at once: each needs a cell, and it has {cells}"
+                ),
+                format!("give a number from 1 to {cells}, or list more cells in ports.names"),
+            ));
+        }
+        floor.set_servers(port, servers);
+    }
+    Ok(())
+}
+
+/// The ports on some cells: at least one, and all of a kind.
+fn named_group(floor: &Floor, name: &str, cells: &[[u32; 2]]) -> Result<Vec<PortId>, InputError> {
+    let port = |&[x, y]: &[u32; 2]| {
+        let cause = format!("there is no port at ({x}, {y}) to call `{name}`");
+        let port = floor.grid.cell(x, y).and_then(|cell| floor.port_at(cell));
+        port.ok_or_else(|| InputError::new(cause, "give the cell of a port"))
+    };
+    let group: Vec<PortId> = cells.iter().map(port).collect::<Result<_, _>>()?;
+    let first = group
+        .first()
+        .ok_or_else(|| InputError::new(format!("`{name}` has no cell"), "give the cell of a port"))?;
+    if group.iter().any(|port| floor.ports[port.0].kind != floor.ports[first.0].kind) {
+        return Err(InputError::new(
+            format!("`{name}` has both loading and unloading cells"),
+            "make a port of each kind",
+        ));
+    }
+    Ok(group)
+}
+
+/// The ports not yet `taken`, grouped with those of their kind that they share a side with.
+fn neighbours(floor: &Floor, mut taken: BTreeSet<PortId>) -> Vec<Vec<PortId>> {
+    let mut groups = Vec::new();
+    for first in (0..floor.ports.len()).map(PortId) {
+        let (mut group, mut next): (Vec<PortId>, _) =
+            (taken.insert(first).then_some(first).into_iter().collect(), 0);
+        while let Some(port) = group.get(next).map(|port| floor.ports[port.0]) {
+            let beside = floor.grid.successors(port.cell).chain(floor.grid.predecessors(port.cell));
+            let alike = beside
+                .filter_map(|cell| floor.port_at(cell))
+                .filter(|other| floor.ports[other.0].kind == port.kind);
+            group.extend(alike.filter(|&other| taken.insert(other)));
+            next += 1;
+        }
+        groups.push(group);
+    }
+    groups
+}

@@ -1,0 +1,124 @@
+//! Turning an order into the steps of a robot's job, and taking it back.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::Dispatcher;
+use crate::floor::Cell;
+use crate::sim::model::{
+    Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep, Order, Place,
+    Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Work,
+};
+
+type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
+
+#[derive(SystemParam)]
+pub(super) struct Jobs<'w, 's> {
+    pub(super) tables: ResMut<'w, Tables>,
+    pub(super) site: Res<'w, Site>,
+    pub(super) clock: Res<'w, Clock>,
+    events: ResMut<'w, Events>,
+    fleet: Res<'w, Fleet>,
+    register: Res<'w, Places>,
+    places: Query<'w, 's, &'static Place>,
+    robots: Query<'w, 's, Assignee>,
+    details: Query<'w, 's, (&'static mut HeldOrders, &'static Pose, &'static QueueState)>,
+}
+
+impl Jobs<'_, '_> {
+    /// In order, each with the cell where it will be free.
+    pub(super) fn free_robots(&self, dispatcher: &Dispatcher) -> Vec<(RobotId, Cell)> {
+        let free =
+            self.robots.iter().filter(|(_, job, route, body)| dispatcher.wants_order(job, route, body));
+        let mut free: Vec<(RobotId, Cell)> =
+            free.map(|(&robot, job, route, _)| (robot, last_cell(job, route))).collect();
+        free.sort_unstable();
+        free
+    }
+
+    /// The robots that hold one order and are still some way from its pickup, with their cells and orders.
+    pub(super) fn robots_on_their_way(&self, dispatcher: &Dispatcher) -> (Vec<(RobotId, Cell)>, Vec<Order>) {
+        let robots = self.robots.iter_many(&self.fleet.0).zip(self.details.iter_many(&self.fleet.0));
+        let on_their_way = robots.filter_map(|((&robot, job, route, body), (held, pose, queue_state))| {
+            let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
+            let is_bound = queue_state.is_queueing()
+                || route.cells(pose).any(|cell| cell == pickup)
+                || dispatcher.wants_order(job, route, body);
+            (!is_bound).then(|| ((robot, route.end), held.orders[0].order.clone()))
+        });
+        on_their_way.unzip()
+    }
+
+    pub(super) fn take_back(&mut self, robot: RobotId) {
+        let entity = self.fleet.0[robot.index()];
+        if let (Ok((_, mut job, ..)), Ok((mut held, ..))) =
+            (self.robots.get_mut(entity), self.details.get_mut(entity))
+        {
+            job.clear();
+            held.orders.clear();
+        }
+    }
+
+    pub(super) fn give(&mut self, robot: RobotId, order: Order) {
+        let entity = self.fleet.0[robot.index()];
+        let (Ok((_, mut job, route, body)), Ok((mut held, pose, _))) =
+            (self.robots.get_mut(entity), self.details.get_mut(entity))
+        else {
+            return;
+        };
+        let (at_s, grid, tables) = (self.clock.now_s(), &self.site.grid, &mut self.tables.0);
+        if job.steps().is_empty() {
+            held.departure = Departure {
+                at_s,
+                cell: pose.cell,
+                heading: pose.heading,
+                head_start_s: pose.head_start_s(body),
+            };
+        }
+        for (index, Stop { cell, work }) in order.stops.iter().enumerate() {
+            let (is_last, is_features) = (index + 1 == order.stops.len(), matches!(work, Work::Feature(_)));
+            let port = self.site.port_at(*cell).filter(|_| !is_features);
+            let place = port.and_then(|port| self.places.get(self.register.of(port)).ok());
+            // The nearest berth, until the robot is on its way there and the others are known.
+            let berths = place
+                .filter(|place| place.cells.len() > 1)
+                .into_iter()
+                .flat_map(|place| place.cells.iter().zip(0..));
+            let nearest =
+                berths.min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(last_cell(&job, route)));
+            let (&cell, berth) = nearest.unwrap_or((cell, 0));
+            let service = place.map_or(self.register.elsewhere, |place| place.service);
+            let dwell_s = match work {
+                Work::Feature(work) => work.duration_s(),
+                _ if is_last => service.drop_s,
+                _ => service.pick_s,
+            };
+            job.add(JobStep {
+                work: work.clone(),
+                cell,
+                table: tables.to(grid, cell),
+                berth: port.map(|port| Berth { port, index: berth }),
+                dwell_s,
+                index,
+                is_last,
+                is_tentative: is_features,
+                is_gated: is_features || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
+                is_laden: false,
+            });
+        }
+        self.events.push(Event::OrderAssigned { order: order.id.0, robot: robot.index(), at_s });
+        held.orders.push_back(HeldOrder {
+            order,
+            assigned_s: at_s,
+            loaded_s: None,
+            spent_s: 0.0,
+            ideal_s: 0.0,
+            riders: Vec::new(),
+        });
+    }
+}
+
+/// Where a robot will be once it has done all that it knows of.
+fn last_cell(job: &Job, route: &Route) -> Cell {
+    job.steps().back().map_or(route.end, |step| step.cell)
+}

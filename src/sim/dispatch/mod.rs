@@ -1,0 +1,172 @@
+//! Assign: orders go from the book to robots.
+
+mod assigner;
+mod jobs;
+
+use bevy_ecs::prelude::*;
+
+pub use self::assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
+use self::jobs::Jobs;
+use crate::floor::{Bfs, Cell, DistanceTables, Grid};
+use crate::planning::Planner;
+use crate::planning::assignment::{self, Assignment, Match};
+use crate::planning::rematch::{Offer, rematch, rematch_by_planner};
+use crate::scenario::Scenario;
+use crate::sim::model::{Body, Clock, Halt, Job, JobStep, Order, OrderBook, RobotId, Route, Status};
+use crate::sim::routing::Planning;
+use crate::sim::schedule::{Phase, Setup};
+
+/// However short its orders are, a robot holds no more steps than this.
+const MOST_STEPS_HELD: usize = 16;
+
+#[derive(Resource)]
+pub(crate) struct Dispatcher {
+    preview_s: f64,
+    assignment: Assignment,
+    /// As in [`Rules`].
+    is_pool: bool,
+    /// The user's own, in place of `assignment`.
+    pub(crate) assigner: Option<Box<dyn Assigner>>,
+    bfs: Bfs,
+}
+
+pub(crate) fn install(setup: &mut Setup) {
+    let Scenario { settings, floor, .. } = setup.scenario;
+    setup.world.insert_resource(Dispatcher {
+        preview_s: settings.tasks.preview_s.unwrap_or(0.0),
+        assignment: settings.tasks.assignment.unwrap_or_default(),
+        is_pool: setup.rules.is_pool,
+        assigner: None,
+        bfs: Bfs::new(&floor.grid),
+    });
+    setup.systems.add(Phase::Assign, assign_orders);
+}
+
+/// Who may take what. The first `held` robots are on their way to the first `held` orders.
+#[derive(Default)]
+struct Market {
+    /// Each with the cell from which it would set off.
+    robots: Vec<(RobotId, Cell)>,
+    orders: Vec<Order>,
+    held: usize,
+}
+
+impl Dispatcher {
+    /// Whether a robot has no step left beyond the end of its route, or will reach the last within the preview.
+    pub(crate) fn wants_order(&self, job: &Job, route: &Route, body: &Body) -> bool {
+        let steps = job.steps();
+        if steps.is_empty() || self.is_pool {
+            return steps.is_empty();
+        }
+        let time_to_last_s = || {
+            let add_leg = |(time_s, from, dwell_s): (f64, Cell, f64), step: &JobStep| {
+                let driving_s = f64::from(step.table.distance(from)) / body.speed(step.is_laden);
+                (time_s + dwell_s + driving_s, step.cell, step.dwell_s)
+            };
+            steps.iter().fold((0.0, route.end, 0.0), add_leg).0
+        };
+        (steps.len() == 1 && job.step_at(0, route.end).is_some())
+            || (self.preview_s > 0.0
+                && steps.len() < MOST_STEPS_HELD
+                && !steps.iter().any(|step| step.is_tentative)
+                && time_to_last_s() <= self.preview_s)
+    }
+
+    fn matches(
+        &mut self,
+        Market { robots, orders, held }: &Market,
+        (grid, tables): (&Grid, &mut DistanceTables),
+        planner: &mut dyn Planner,
+        clock: &Clock,
+    ) -> Vec<Match> {
+        let cells: Vec<Cell> = robots.iter().map(|&(_, cell)| cell).collect();
+        let pickups: Vec<Cell> = orders.iter().map(Order::origin).collect();
+        match self.assignment {
+            _ if *held == 0 && cells.len().min(pickups.len()) > assignment::MOST_MATCHED_WITH_CARE => {
+                assignment::roughly(grid, &cells, &pickups)
+            }
+            Assignment::Nearest => assignment::nearest(grid, tables, &mut self.bfs, &cells, &pickups),
+            Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, *held),
+            Assignment::Rematch => {
+                let offer = |order: &Order| Offer {
+                    pickup: order.origin(),
+                    next: order.stops.get(1).map_or(order.origin(), |stop| stop.cell),
+                    length: order.stops.windows(2).map(|leg| grid.manhattan(leg[0].cell, leg[1].cell)).sum(),
+                    waited_s: clock.now_s() - order.released_s,
+                };
+                let offers: Vec<Offer> = orders.iter().map(offer).collect();
+                let numbered: Vec<(usize, Cell)> =
+                    robots.iter().map(|&(robot, cell)| (robot.index(), cell)).collect();
+                rematch_by_planner(grid, tables, planner, &numbered, &offers, *held).unwrap_or_else(|| {
+                    rematch(grid, tables, &cells, &offers, *held, clock.plan_step as usize)
+                })
+            }
+        }
+    }
+}
+
+fn assign_orders(
+    mut book: ResMut<OrderBook>,
+    mut dispatcher: ResMut<Dispatcher>,
+    mut planning: ResMut<Planning>,
+    mut halt: ResMut<Halt>,
+    mut jobs: Jobs,
+) {
+    jobs.tables.0.prepare(&jobs.site.grid, book.dealt.iter().map(|(_, order)| order.origin()));
+    for (robot, order) in book.dealt.drain(..) {
+        jobs.give(robot, order);
+    }
+    let free = if book.open.is_empty() { Vec::new() } else { jobs.free_robots(&dispatcher) };
+    if free.is_empty() {
+        return;
+    }
+    let is_users = dispatcher.assigner.is_some();
+    let mut market = Market::default();
+    if is_users || dispatcher.assignment != Assignment::Nearest {
+        (market.robots, market.orders) = jobs.robots_on_their_way(&dispatcher);
+        market.held = market.robots.len();
+    }
+    let offered =
+        if is_users || dispatcher.is_pool { book.open.len() } else { book.open.len().min(free.len()) };
+    market.robots.extend(free);
+    market.orders.extend(book.open.drain(..offered));
+
+    let floor = (&jobs.site.grid, &mut jobs.tables.0);
+    let matches = match &mut dispatcher.assigner {
+        Some(assigner) => {
+            assigner::ask(&mut **assigner, &market, floor, jobs.clock.now_s()).unwrap_or_else(|cause| {
+                halt.0 = Some((
+                    Status::PlannerFailed,
+                    format!("the assigner failed at {:.1} s: {cause}", jobs.clock.now_s()),
+                ));
+                (0..market.held).map(|robot| Match { robot, pickup: robot }).collect()
+            })
+        }
+        None => dispatcher.matches(&market, floor, &mut *planning.planner, &jobs.clock),
+    };
+    settle(market, matches, &mut jobs)
+        .into_iter()
+        .flatten()
+        .rev()
+        .for_each(|order| book.open.push_front(order));
+}
+
+/// Moves orders between robots as they have been matched, and returns those that are left.
+fn settle(
+    Market { robots, orders, held }: Market,
+    matches: Vec<Match>,
+    jobs: &mut Jobs,
+) -> Vec<Option<Order>> {
+    let mut orders: Vec<Option<Order>> = orders.into_iter().map(Some).collect();
+    let kept = matches.iter().filter(|pair| pair.robot == pair.pickup && pair.robot < held);
+    kept.for_each(|kept| orders[kept.pickup] = None);
+    (0..held).filter(|&at| orders[at].is_some()).for_each(|at| jobs.take_back(robots[at].0));
+    let stops = matches.iter().flat_map(|pair| &orders[pair.pickup]).flat_map(|order| &*order.stops);
+    jobs.tables.0.prepare(&jobs.site.grid, stops.map(|stop| stop.cell));
+    for Match { robot, pickup } in matches {
+        if let Some(order) = orders[pickup].take() {
+            jobs.give(robots[robot].0, order);
+        }
+    }
+    orders
+}

@@ -1,0 +1,222 @@
+//! One robot's tick.
+//!
+//! A tick is a budget of time that a robot spends on one thing after another, so that nothing is lost to
+//! rounding at waypoints and ports. Pauses, dwells and turns are the same under every controller, and
+//! are here. A [`Controller`] only covers the ground between two waypoints.
+
+use bevy_ecs::query::QueryData;
+
+use super::kinematics;
+use crate::floor::Cell;
+use crate::planning::Admission;
+use crate::sim::model::{
+    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, Pause, Pose, Position, QueueState,
+    Route, Timesheet, Waypoint,
+};
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(super) struct Vehicle {
+    pub(super) body: &'static Body,
+    pub(super) job: &'static Job,
+    pub(super) queue_state: &'static QueueState,
+    pub(super) pose: &'static mut Pose,
+    pub(super) position: &'static mut Position,
+    pub(super) route: &'static mut Route,
+    pub(super) dwell: &'static mut Dwell,
+    pub(super) pause: &'static mut Pause,
+    pub(super) timesheet: &'static mut Timesheet,
+}
+
+pub(super) trait Controller {
+    /// Drives towards the waypoint of the first command for as long as time and traffic allow. Returns
+    /// whether the waypoint counts as reached.
+    fn advance(&mut self, slice: &mut TimeSlice, command: &Command, waypoint: &Waypoint) -> bool;
+
+    /// Spends the rest of a tick in which there is no waypoint.
+    fn rest(&mut self, _: &mut TimeSlice) {}
+
+    /// Whether the robot may begin its stay at a cell.
+    fn may_stay(&mut self, _: Cell) -> bool {
+        true
+    }
+}
+
+/// One robot's share of one tick.
+pub(super) struct TimeSlice<'a, 'w, 's> {
+    pub(super) robot: VehicleItem<'w, 's>,
+    pub(super) left_s: f64,
+    clock: &'a Clock,
+    /// It has stalled, and is coming to a halt.
+    pub(super) is_braking: bool,
+}
+
+impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
+    #[inline]
+    pub(super) fn take(
+        robot: VehicleItem<'w, 's>,
+        clock: &'a Clock,
+        controller: &mut impl Controller,
+    ) -> VehicleItem<'w, 's> {
+        let mut slice = Self { robot, left_s: clock.tick_s, clock, is_braking: false };
+        if slice.robot.pause.left_s > 0.0 {
+            slice.pause(controller);
+        }
+        while slice.stay(controller) && slice.left_s > 0.0 {
+            if slice.robot.route.commands.is_empty() {
+                controller.rest(&mut slice);
+            }
+            if !slice.obey(controller) {
+                slice.spend(slice.waiting(), slice.left_s);
+            }
+        }
+        slice.robot
+    }
+
+    /// Spends up to `wanted_s`, and returns how much of it is still to come.
+    #[inline]
+    pub(super) fn spend(&mut self, activity: Activity, wanted_s: f64) -> f64 {
+        let spent_s = wanted_s.min(self.left_s);
+        self.robot.timesheet.book(activity, spent_s);
+        self.left_s -= spent_s;
+        if wanted_s - spent_s < INSTANT_S { 0.0 } else { wanted_s - spent_s }
+    }
+
+    fn pause(&mut self, controller: &mut impl Controller) {
+        self.is_braking = true;
+        while self.robot.pose.speed > 0.0 && self.left_s > 0.0 && self.obey(controller) {}
+        self.is_braking = false;
+        let braked_s = self.clock.tick_s - self.left_s;
+        self.robot.pause.left_s =
+            self.spend(Activity::Stalled, (self.robot.pause.left_s - braked_s).max(0.0));
+    }
+
+    fn steps_ended(&self) -> usize {
+        usize::from(matches!(*self.robot.dwell, Dwell::Ended(_)))
+    }
+
+    /// Stays at the next stop, if the robot is on it. Returns whether it may drive on.
+    #[inline]
+    fn stay(&mut self, controller: &mut impl Controller) -> bool {
+        let Some(step) = self.robot.job.step_under(self.steps_ended(), &self.robot.pose) else { return true };
+        let left_s = match *self.robot.dwell {
+            // On the grid, a stop that takes no time counts when a step ends on it.
+            _ if self.clock.is_discrete && step.dwell_s == 0.0 && self.left_s > 0.0 => return true,
+            Dwell::NotBegun if !step.is_gated && controller.may_stay(step.cell) => step.dwell_s,
+            Dwell::Lasting { left_s } => left_s,
+            // It waits to be served. And it ends one stay a tick at most, so that a trace shows each.
+            Dwell::NotBegun | Dwell::Ended(_) => {
+                self.spend(Activity::Queueing, self.left_s);
+                return false;
+            }
+        };
+        self.robot.pose.speed = 0.0;
+        let left_s = self.spend(Activity::AtPort, left_s);
+        let Pose { cell, heading, .. } = *self.robot.pose;
+        let at_s = self.clock.now_s() + self.clock.tick_s - self.left_s;
+        *self.robot.dwell = if left_s > 0.0 {
+            Dwell::Lasting { left_s }
+        } else {
+            Dwell::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 })
+        };
+        left_s == 0.0 && self.stay(controller)
+    }
+
+    /// Works on the first command. Returns whether there was one and it is done.
+    #[inline]
+    fn obey(&mut self, controller: &mut impl Controller) -> bool {
+        let Some(&command) = self.robot.route.commands.first() else { return false };
+        let quarter_turn_s = self.robot.body.quarter_turn_s;
+        while quarter_turn_s > 0.0 && self.robot.pose.heading != command.heading {
+            let to_come_s = self.spend(self.driving(), quarter_turn_s - self.robot.pose.turned_s);
+            let pose = &mut *self.robot.pose;
+            if to_come_s > 0.0 {
+                pose.turned_s = quarter_turn_s - to_come_s;
+                return false;
+            }
+            (pose.heading, pose.turned_s) = (pose.heading.towards(command.heading), 0.0);
+        }
+        self.robot.pose.heading = command.heading;
+        if let Some(waypoint) = command.waypoint {
+            if !controller.advance(self, &command, &waypoint) {
+                return false;
+            }
+            let pose = &mut *self.robot.pose;
+            (pose.cell, pose.moves, pose.along) = (waypoint.cell, pose.moves + 1, 0.0);
+        }
+        let commands = &mut self.robot.route.commands;
+        if commands.len() == 1 {
+            commands.clear()
+        } else {
+            _ = commands.remove(0)
+        }
+        true
+    }
+
+    /// Drives up to `distance` in a straight line, and returns how far it got. The robot must be able to
+    /// stop within `clear()`, which is no less.
+    pub(super) fn run(&mut self, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
+        let (top_speed, acceleration) = (self.top_speed(), self.robot.body.acceleration);
+        let driven = if acceleration.is_infinite() {
+            distance - self.spend(self.driving(), distance / top_speed) * top_speed
+        } else {
+            let speed = self.robot.pose.speed;
+            let clear = clear(self).min(if self.is_braking {
+                speed * speed / (2.0 * acceleration)
+            } else {
+                f64::INFINITY
+            });
+            let stretch =
+                kinematics::Stretch { speed, top_speed, acceleration, clear }.drive(distance, self.left_s);
+            self.spend(self.driving(), stretch.time_s);
+            self.robot.pose.speed = stretch.speed;
+            stretch.distance
+        };
+        // Rounding must not nudge a robot that has no time left off its waypoint.
+        let driven = if driven > INSTANT_S || driven == distance { driven } else { 0.0 };
+        self.robot.timesheet.distance += driven;
+        driven
+    }
+
+    /// The waypoints that the robot can drive through without stopping, and the one at which it must.
+    pub(super) fn straight_ahead(&self) -> impl Iterator<Item = (&Command, Waypoint)> {
+        let (heading, mut has_stopped) = (self.robot.pose.heading, false);
+        self.robot.route.commands.iter().map_while(move |command| {
+            let waypoint = command.waypoint.filter(|_| command.heading == heading && !has_stopped)?;
+            has_stopped = self.robot.job.step_at(self.steps_ended(), waypoint.cell).is_some();
+            Some((command, waypoint))
+        })
+    }
+
+    fn is_laden(&self) -> bool {
+        self.robot.job.is_laden_after(self.steps_ended())
+    }
+
+    pub(super) fn top_speed(&self) -> f64 {
+        self.robot.body.speed(self.is_laden())
+    }
+
+    fn has_work(&self) -> bool {
+        self.robot.job.steps().len() > self.steps_ended()
+    }
+
+    pub(super) fn driving(&self) -> Activity {
+        match (self.is_laden(), self.has_work()) {
+            (true, _) => Activity::DrivingLaden,
+            (false, true) => Activity::DrivingUnladen,
+            (false, false) => Activity::Idle,
+        }
+    }
+
+    pub(super) fn waiting(&self) -> Activity {
+        match (
+            self.has_work(),
+            self.robot.queue_state.is_queueing()
+                || self.robot.queue_state.admission == Admission::HeldForPort,
+        ) {
+            (false, _) => Activity::Idle,
+            (true, true) => Activity::Queueing,
+            (true, false) => Activity::Blocked,
+        }
+    }
+}

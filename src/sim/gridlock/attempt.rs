@@ -1,0 +1,42 @@
+//! What a search is asked to do for one robot.
+
+use super::watchdog::Watchdog;
+use crate::floor::{Cell, DistanceTable, Grid};
+use crate::planning::rescue::{Predicament, WayOut};
+use crate::sim::model::{Job, QueueState, RobotId, Route};
+use crate::sim::routing::DependencyGraph;
+
+/// The work allowed at one check, which is some tenths of a second and tens of megabytes.
+pub(crate) const SEARCH_WORK: u64 = 40_000_000;
+
+/// How much nearer its stop a robot is taken than it has ever been, in moves. That is well past most jams, and
+/// leaves the open floor beyond to the planner.
+const STRIDE: u32 = 24;
+
+pub(crate) struct Attempt<'a> {
+    start: Cell,
+    table: &'a DistanceTable,
+    within: u32,
+}
+
+impl<'a> Attempt<'a> {
+    /// `None` if the robot has nowhere to go, is waiting for a partner, or has a route that takes it on already.
+    pub(crate) fn new(
+        watchdog: &Watchdog,
+        (robot, job, queue_state, route): (RobotId, &'a Job, &QueueState, &Route),
+    ) -> Option<Self> {
+        let progress = &watchdog.robots[robot.index()];
+        let is_current = progress.step == Some(job.steps_done()) && !queue_state.awaits_other;
+        let table = &job.steps().front().filter(|_| is_current)?.table;
+        let within = progress.best_distance.saturating_sub(STRIDE);
+        let mut cells =
+            route.commands.iter().filter_map(|command| Some(command.waypoint?.cell)).chain([route.end]);
+        cells.all(|cell| table.distance(cell) > within).then_some(Self { start: route.end, table, within })
+    }
+
+    pub(crate) fn search(&self, grid: &Grid, graph: &DependencyGraph, work: &mut u64) -> WayOut {
+        let Self { start, table, within } = *self;
+        let is_taken = &|cell| graph.holder(cell).is_some();
+        Predicament { grid, is_taken, start, table, within, rings: graph.rings }.solve(work)
+    }
+}

@@ -1,0 +1,25 @@
+//! Robots that get nowhere: noticing them, freeing them, and ending the run if nothing can.
+
+mod attempt;
+mod patience;
+mod rescue;
+mod verdict;
+mod watchdog;
+
+use bevy_ecs::prelude::*;
+
+use self::rescue::Rescues;
+use self::watchdog::Watchdog;
+use crate::scenario::Scenario;
+use crate::sim::model::Body;
+use crate::sim::routing::Planning;
+use crate::sim::schedule::{Phase, Setup};
+
+pub(crate) fn install(Setup { scenario, world, rules, systems }: &mut Setup, bodies: &[Body]) {
+    let Scenario { settings, floor, .. } = scenario;
+    let accepts_rescue = world.resource::<Planning>().planner.accepts_rescue();
+    world.insert_resource(Rescues::new(settings, accepts_rescue, bodies.len()));
+    world.insert_resource(Watchdog::new(rules, &floor.grid, bodies));
+    systems.add(Phase::Foresee, rescue::free_stuck_robots.run_if(rescue::is_due));
+    systems.add(Phase::Record, (watchdog::check, verdict::watch_for_gridlock));
+}

@@ -1,0 +1,169 @@
+//! What has happened. Metrics and outputs read events, and never steer.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::floor::{Cell, Point};
+
+/// Something that has happened. Robots, orders and ports are numbered from 0, and points are in cells.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// An order is open to the robots.
+    #[non_exhaustive]
+    OrderReleased {
+        /// Its number.
+        order: u64,
+        /// The cells that it leads to, in order. A port of several cells has its first.
+        stops: Vec<Cell>,
+        /// When.
+        at_s: f64,
+    },
+    /// A robot has been given an order, which it may lose again until it has picked up.
+    #[non_exhaustive]
+    OrderAssigned {
+        /// Its number.
+        order: u64,
+        /// The robot's number.
+        robot: usize,
+        /// When.
+        at_s: f64,
+    },
+    /// A robot is through with one stop of an order.
+    #[non_exhaustive]
+    StopServed {
+        /// The order's number.
+        order: u64,
+        /// The robot's number.
+        robot: usize,
+        /// Which of the order's stops, from 0.
+        index: usize,
+        /// The port's number, if it was at one.
+        port: Option<usize>,
+        /// How long it took.
+        dwell_s: f64,
+        /// When it ended.
+        at_s: f64,
+    },
+    /// An order is done.
+    Delivered(Package),
+    /// Two robots have touched.
+    #[non_exhaustive]
+    RobotsCollided {
+        /// Midway between them.
+        at: Point,
+    },
+    /// A robot has touched a wall.
+    #[non_exhaustive]
+    WallHit {
+        /// The robot's centre.
+        at: Point,
+    },
+    /// Something of a feature's own.
+    #[non_exhaustive]
+    Feature {
+        /// What it is, such as `"handover"`.
+        name: &'static str,
+        /// Where.
+        at: Point,
+    },
+    /// Another `interval_s` has passed.
+    IntervalEnded(Interval),
+}
+
+/// An order that is done: a row of `packages.csv`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Package {
+    /// The order's number.
+    pub order: u64,
+    /// The robot that delivered it.
+    pub robot: usize,
+    /// The order's first stop.
+    pub from: Cell,
+    /// The cell on which it was delivered.
+    pub to: Cell,
+    /// When it was released.
+    pub released_s: f64,
+    /// When it was last assigned.
+    pub assigned_s: f64,
+    /// When its loading ended.
+    pub loaded_s: f64,
+    /// When its unloading ended.
+    pub delivered_s: f64,
+    /// The robot's time on it.
+    pub spent_s: f64,
+    /// What that would have been on an empty floor.
+    pub ideal_s: f64,
+}
+
+/// A row of `timeline.csv`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Interval {
+    /// When it ended.
+    pub time_s: f64,
+    /// Delivered in it.
+    pub packages: u64,
+    /// Packages per minute.
+    pub ppm: f64,
+    /// Contacts between two robots.
+    pub collisions: u64,
+    /// Contacts between a robot and a wall.
+    pub wall_collisions: u64,
+    /// The share of robot time spent driving with a load.
+    pub driving_laden_share: f64,
+    /// The share of robot time spent driving to one.
+    pub driving_unladen_share: f64,
+    /// The share of robot time spent standing for others.
+    pub blocked_share: f64,
+    /// The share of robot time spent waiting for a port or a partner.
+    pub queueing_share: f64,
+    /// The share of robot time spent being served.
+    pub at_port_share: f64,
+    /// The share of robot time spent stalled or broken down.
+    pub stalled_share: f64,
+    /// The share of robot time spent with no order.
+    pub idle_share: f64,
+    /// Orders released since the start of the run.
+    pub released: u64,
+    /// Of those, the ones not yet loaded at its end.
+    pub waiting: u64,
+    /// The ones on a robot.
+    pub carried: u64,
+    /// The ones delivered.
+    pub delivered: u64,
+}
+
+/// The events of the user's last tick, and after them those that will count towards the next.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct Events {
+    all: Vec<Event>,
+    of_last_tick: usize,
+    recorded: usize,
+}
+
+impl Events {
+    pub(crate) fn push(&mut self, event: Event) {
+        self.all.push(event);
+    }
+
+    pub(crate) fn begin_tick(&mut self) {
+        self.all.drain(..std::mem::take(&mut self.of_last_tick));
+        self.recorded = 0;
+    }
+
+    pub(crate) fn end_tick(&mut self) {
+        self.of_last_tick = self.all.len();
+    }
+
+    pub(crate) fn of_last_tick(&self) -> &[Event] {
+        &self.all[..self.of_last_tick]
+    }
+
+    /// The events since the last call.
+    pub(crate) fn unrecorded(&mut self) -> &[Event] {
+        &self.all[std::mem::replace(&mut self.recorded, self.all.len())..]
+    }
+}

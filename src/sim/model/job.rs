@@ -1,0 +1,169 @@
+//! A robot's job: the steps that it has to take. Each is to go somewhere, and do some work there.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+
+use super::order::Departure;
+use super::place::Berth;
+use super::robot::Pose;
+use crate::floor::{Cell, DistanceTable};
+
+/// What a robot does once it has arrived.
+#[derive(Clone, Debug)]
+pub(crate) enum Work {
+    /// It takes on its order's load.
+    Pick,
+    /// It sets down what it carries.
+    Drop,
+    /// It only stands there.
+    Wait,
+    Feature(Arc<dyn FeatureWork>),
+}
+
+/// Work of a plugin's own. The plugin settles the step's cell with [`Job::redirect`], begins its [`Dwell`], and
+/// hears of its end as a `FinishedStep`.
+pub(crate) trait FeatureWork: Any + Debug + Send + Sync {
+    fn duration_s(&self) -> f64;
+
+    fn leaves_laden(&self, was_laden: bool) -> bool;
+}
+
+impl Work {
+    /// The plugin's own work, if this is of that kind.
+    pub(crate) fn of_kind<T: FeatureWork>(&self) -> Option<&T> {
+        let Self::Feature(work) = self else { return None };
+        (&**work as &dyn Any).downcast_ref()
+    }
+
+    fn leaves_laden(&self, was_laden: bool) -> bool {
+        match self {
+            Self::Pick => true,
+            Self::Drop => false,
+            Self::Wait => was_laden,
+            Self::Feature(work) => work.leaves_laden(was_laden),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct JobStep {
+    pub(crate) work: Work,
+    pub(crate) cell: Cell,
+    pub(crate) table: Arc<DistanceTable>,
+    /// If a place serves it.
+    pub(crate) berth: Option<Berth>,
+    pub(crate) dwell_s: f64,
+    /// Which of its order's stops it is.
+    pub(crate) index: usize,
+    pub(crate) is_last: bool,
+    /// Its cell is only where to head for. The robot does not stop there until the step is redirected.
+    pub(crate) is_tentative: bool,
+    /// The robot waits on the cell until a system begins its [`Dwell`].
+    pub(crate) is_gated: bool,
+    /// Whether the robot is laden on its way here, and until the work ends. [`Job::add`] sets it.
+    pub(crate) is_laden: bool,
+}
+
+/// The steps left of the orders that a robot holds.
+#[derive(Component, Clone, Debug, Default)]
+pub(crate) struct Job {
+    steps: VecDeque<JobStep>,
+    steps_done: u64,
+    redirections: u32,
+    /// Of the first step. Every phase asks for these, and in a large fleet `steps` is out of cache.
+    next_cell: Option<Cell>,
+    is_laden: bool,
+    ends_laden: bool,
+}
+
+impl Job {
+    pub(crate) fn steps(&self) -> &VecDeque<JobStep> {
+        &self.steps
+    }
+
+    /// How many steps the robot has finished, or been relieved of, since the start.
+    pub(crate) fn steps_done(&self) -> u64 {
+        self.steps_done
+    }
+
+    /// Changes whenever a step moves to another cell.
+    pub(crate) fn redirections(&self) -> u32 {
+        self.redirections
+    }
+
+    pub(crate) fn add(&mut self, step: JobStep) {
+        let step = JobStep { is_laden: self.ends_laden, ..step };
+        self.ends_laden = step.work.leaves_laden(step.is_laden);
+        self.steps.push_back(step);
+        self.note_next();
+    }
+
+    pub(crate) fn finish_step(&mut self) -> Option<JobStep> {
+        let step = self.steps.pop_front()?;
+        self.steps_done += 1;
+        self.note_next();
+        Some(step)
+    }
+
+    /// Settles the step that comes after this many more on the table's goal.
+    pub(crate) fn redirect(
+        &mut self,
+        steps: usize,
+        table: Arc<DistanceTable>,
+        berth: Option<Berth>,
+    ) -> &JobStep {
+        let step = &mut self.steps[steps];
+        (step.cell, step.table, step.berth, step.is_tentative) = (table.goal(), table, berth, false);
+        self.redirections = self.redirections.wrapping_add(1);
+        self.note_next();
+        &self.steps[steps]
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.ends_laden = self.is_laden;
+        while self.finish_step().is_some() {}
+    }
+
+    fn note_next(&mut self) {
+        self.next_cell = self.steps.front().map(|step| step.cell);
+        self.is_laden = self.steps.front().map_or(self.ends_laden, |step| step.is_laden);
+    }
+
+    /// Whether the robot will be laden once it has done the work of this many more steps.
+    pub(crate) fn is_laden_after(&self, steps: usize) -> bool {
+        if steps == 0 {
+            self.is_laden
+        } else {
+            self.steps.get(steps).map_or(self.ends_laden, |step| step.is_laden)
+        }
+    }
+
+    /// The step that comes after this many more, if it is at `cell`.
+    pub(crate) fn step_at(&self, steps: usize, cell: Cell) -> Option<&JobStep> {
+        if steps == 0 && self.next_cell != Some(cell) {
+            return None;
+        }
+        self.steps.get(steps).filter(|step| step.cell == cell && !step.is_tentative)
+    }
+
+    /// The step that comes after this many more, if a robot with this pose is standing on its cell.
+    pub(crate) fn step_under(&self, steps: usize, pose: &Pose) -> Option<&JobStep> {
+        self.step_at(steps, pose.cell).filter(|_| pose.along == 0.0)
+    }
+}
+
+/// How far a robot has got with the work of its next step.
+#[derive(Component, Clone, Copy, Debug, Default)]
+pub(crate) enum Dwell {
+    #[default]
+    NotBegun,
+    Lasting {
+        left_s: f64,
+    },
+    /// It ended in this tick. The robot may have driven on since.
+    Ended(Departure),
+}

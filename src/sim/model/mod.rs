@@ -1,0 +1,34 @@
+//! What the world is made of: robots, places, loads, orders and jobs. There are no systems here but the clock's.
+
+mod activity;
+mod chance;
+mod clock;
+mod events;
+mod job;
+mod load;
+mod order;
+mod outcome;
+mod place;
+mod queue_state;
+mod robot;
+mod route;
+mod rules;
+
+pub use self::activity::Activity;
+pub(crate) use self::activity::Timesheet;
+pub(crate) use self::chance::Stream;
+pub(crate) use self::clock::advance;
+pub(crate) use self::clock::{Clock, INSTANT_S, Metronome};
+pub(crate) use self::events::Events;
+pub use self::events::{Event, Interval, Package};
+pub(crate) use self::job::{Dwell, FeatureWork, Job, JobStep, Work};
+pub use self::load::Whereabouts;
+pub(crate) use self::load::{Cargo, Load};
+pub(crate) use self::order::{Departure, HeldOrder, HeldOrders, Order, OrderBook, OrderDesk, OrderId, Stop};
+pub(crate) use self::outcome::Halt;
+pub use self::outcome::{Bottleneck, Status};
+pub(crate) use self::place::{Berth, Place, Places, ServiceTimes, Site, Tables};
+pub(crate) use self::queue_state::{Hold, QueueState};
+pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId};
+pub(crate) use self::route::{Command, Route, Visit, Waypoint};
+pub(crate) use self::rules::Rules;

@@ -1,0 +1,137 @@
+//! Orders: what the outside world has asked for, and when.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::events::{Event, Events};
+use super::job::Work;
+use super::load::{Load, Whereabouts};
+use super::robot::RobotId;
+use crate::floor::{Cell, Direction};
+
+/// Orders are numbered from 0 as they are released.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct OrderId(pub(crate) u64);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    pub(crate) id: OrderId,
+    /// At least one.
+    pub(crate) stops: Arc<[Stop]>,
+    pub(crate) released_s: f64,
+    /// The benchmarks' goals have none.
+    pub(crate) load: Option<Entity>,
+}
+
+impl Order {
+    pub(crate) fn origin(&self) -> Cell {
+        self.stops[0].cell
+    }
+}
+
+/// Where an order leads, and what for. A port of several cells is named by its first.
+#[derive(Clone, Debug)]
+pub(crate) struct Stop {
+    pub(crate) cell: Cell,
+    pub(crate) work: Work,
+}
+
+impl Stop {
+    /// A load is picked at the first cell and dropped at the last. One cell alone is only a goal to reach.
+    pub(crate) fn through(cells: &[Cell]) -> Arc<[Self]> {
+        let work = |index: usize| match (index == 0, index + 1 == cells.len()) {
+            (true, false) => Work::Pick,
+            (false, true) => Work::Drop,
+            _ => Work::Wait,
+        };
+        cells.iter().enumerate().map(|(index, &cell)| Self { cell, work: work(index) }).collect()
+    }
+}
+
+/// Released orders that no robot holds.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct OrderBook {
+    /// Open to any robot, oldest first.
+    pub(crate) open: VecDeque<Order>,
+    /// Meant for one robot each.
+    pub(crate) dealt: Vec<(RobotId, Order)>,
+    /// Released, but too far back to be wanted yet. They are only counted, so a backlog takes no memory.
+    pub(crate) undrawn: u64,
+    /// The orders of a list whose time has not come.
+    pub(crate) unreleased: u64,
+    drawn: u64,
+}
+
+impl OrderBook {
+    pub(crate) fn next_id(&self) -> OrderId {
+        OrderId(self.drawn)
+    }
+
+    pub(crate) fn released(&self) -> u64 {
+        self.drawn + self.undrawn
+    }
+
+    pub(crate) fn unassigned(&self) -> u64 {
+        (self.open.len() + self.dealt.len()) as u64 + self.undrawn
+    }
+}
+
+/// What a system needs to release orders.
+#[derive(SystemParam)]
+pub(crate) struct OrderDesk<'w, 's> {
+    pub(crate) book: ResMut<'w, OrderBook>,
+    events: ResMut<'w, Events>,
+    commands: Commands<'w, 's>,
+}
+
+impl OrderDesk<'_, '_> {
+    /// Releases an order, for one robot or for any, and puts its load at its first stop.
+    pub(crate) fn release(&mut self, robot: Option<RobotId>, stops: Arc<[Stop]>, released_s: f64) -> OrderId {
+        let id = self.book.next_id();
+        let cells = stops.iter().map(|stop| stop.cell).collect();
+        self.events.push(Event::OrderReleased { order: id.0, stops: cells, at_s: released_s });
+        let load = Load { order: id, whereabouts: Whereabouts::At(stops[0].cell) };
+        let load = matches!(stops[0].work, Work::Pick).then(|| self.commands.spawn(load).id());
+        let order = Order { id, stops, released_s, load };
+        self.book.drawn += 1;
+        match robot {
+            Some(robot) => self.book.dealt.push((robot, order)),
+            None => self.book.open.push_back(order),
+        }
+        id
+    }
+}
+
+/// The orders that a robot holds, in the order of its job's steps.
+#[derive(Component, Clone, Debug, Default)]
+pub(crate) struct HeldOrders {
+    pub(crate) orders: VecDeque<HeldOrder>,
+    /// When and how it set off for the next step.
+    pub(crate) departure: Departure,
+}
+
+/// An order with its times so far.
+#[derive(Clone, Debug)]
+pub(crate) struct HeldOrder {
+    pub(crate) order: Order,
+    pub(crate) assigned_s: f64,
+    /// When its first stop was served.
+    pub(crate) loaded_s: Option<f64>,
+    /// The time spent on its finished stops and the ways there, and what an empty floor would have taken.
+    pub(crate) spent_s: f64,
+    pub(crate) ideal_s: f64,
+    /// Orders whose loads the robot has taken on along the way, and drops with this one's.
+    pub(crate) riders: Vec<Self>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Departure {
+    pub(crate) at_s: f64,
+    pub(crate) cell: Cell,
+    pub(crate) heading: Direction,
+    /// What it had gained already on a robot that stood there, by being under way.
+    pub(crate) head_start_s: f64,
+}

@@ -1,0 +1,59 @@
+//! How a run ends, and what held it back.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// Why the run must stop early, if it must.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct Halt(pub(crate) Option<(Status, String)>);
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It ran for its whole duration, or until its order list was done.
+    Complete,
+    /// It was stopped early from outside.
+    #[default]
+    Partial,
+    /// The fleet stopped making progress.
+    Gridlocked,
+    /// The planner or the assigner gave an error or an illegal answer.
+    PlannerFailed,
+}
+
+/// What most keeps a floor from moving more packages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Bottleneck {
+    /// Robots seldom hinder each other.
+    #[default]
+    FleetSize,
+    /// Robots queue for ports.
+    Ports,
+    /// Robots are in each other's way.
+    Congestion,
+    /// Robots stand idle.
+    Demand,
+    /// Robots wait for their partners.
+    Handovers,
+}
+
+impl Bottleneck {
+    /// Its name, what it means, and what to do about it.
+    pub(crate) fn explain(self) -> &'static str {
+        match self {
+            Self::FleetSize => "fleet size: robots seldom hinder each other, so more would deliver more",
+            Self::Ports => "ports: robots queue for them; add ports or speed them up",
+            Self::Congestion => {
+                "congestion: robots are in each other's way; try wider aisles or another planner"
+            }
+            Self::Demand => "demand: robots stand idle, so the floor could take more",
+            Self::Handovers => {
+                "handovers: robots wait for their partners; try more robots or direct delivery"
+            }
+        }
+    }
+}

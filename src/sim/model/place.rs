@@ -1,0 +1,67 @@
+//! The floor, and the places on it at which robots are served.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+
+use crate::floor::{Cell, DistanceTables, Floor, PortId};
+
+#[derive(Resource, Debug)]
+pub(crate) struct Site(pub(crate) Arc<Floor>);
+
+impl Deref for Site {
+    type Target = Floor;
+
+    fn deref(&self) -> &Floor {
+        &self.0
+    }
+}
+
+#[derive(Resource, Debug, Default)]
+pub(crate) struct Tables(pub(crate) DistanceTables);
+
+/// An entity for each port. Its queue is a component of its own.
+#[derive(Component, Debug)]
+pub(crate) struct Place {
+    /// Its berths: a robot may be served on any of them.
+    pub(crate) cells: Vec<Cell>,
+    /// How many robots it serves at once.
+    pub(crate) servers: usize,
+    pub(crate) service: ServiceTimes,
+}
+
+impl Place {
+    /// Whether a robot on a berth may still have to wait for a server.
+    pub(crate) fn is_short_of_servers(&self) -> bool {
+        self.servers < self.cells.len()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ServiceTimes {
+    pub(crate) pick_s: f64,
+    pub(crate) drop_s: f64,
+}
+
+/// One of a place's cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Berth {
+    pub(crate) port: PortId,
+    /// In [`Place::cells`].
+    pub(crate) index: usize,
+}
+
+#[derive(Resource, Debug)]
+pub(crate) struct Places {
+    /// By [`PortId`].
+    pub(crate) entities: Vec<Entity>,
+    /// For a stop on a cell that belongs to no place.
+    pub(crate) elsewhere: ServiceTimes,
+}
+
+impl Places {
+    pub(crate) fn of(&self, port: PortId) -> Entity {
+        self.entities[port.0]
+    }
+}

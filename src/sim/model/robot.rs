@@ -1,0 +1,89 @@
+//! What a robot is made of.
+
+use bevy_ecs::prelude::*;
+
+use crate::floor::{Cell, Direction, Point};
+
+/// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RobotId(pub(crate) u32);
+
+impl RobotId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A robot's size and abilities, in cells and seconds.
+#[derive(Component, Clone, Copy, Debug)]
+pub(crate) struct Body {
+    pub(crate) radius: f64,
+    pub(crate) unladen_speed: f64,
+    pub(crate) laden_speed: f64,
+    /// Infinite if it is not limited.
+    pub(crate) acceleration: f64,
+    pub(crate) quarter_turn_s: f64,
+}
+
+impl Body {
+    pub(crate) fn widest_radius(bodies: &[Self]) -> f64 {
+        bodies.iter().map(|body| body.radius).fold(0.0, f64::max)
+    }
+
+    pub(crate) fn speed(&self, laden: bool) -> f64 {
+        if laden { self.laden_speed } else { self.unladen_speed }
+    }
+
+    pub(crate) fn top_speed(&self) -> f64 {
+        self.laden_speed.max(self.unladen_speed)
+    }
+
+    /// What it loses, against driving on at `speed`, each time that it stops or starts.
+    pub(crate) fn braking_loss_s(&self, speed: f64) -> f64 {
+        speed / (2.0 * self.acceleration)
+    }
+
+    pub(crate) fn turn_s(&self, from: Direction, to: Direction) -> f64 {
+        f64::from(from.turns_to(to)) * self.quarter_turn_s
+    }
+}
+
+/// Where a robot's centre is.
+#[derive(Component, Clone, Copy, Debug)]
+pub(crate) struct Position(pub(crate) Point);
+
+/// How far along its route a robot is.
+#[derive(Component, Clone, Copy, Debug)]
+pub(crate) struct Pose {
+    /// The last waypoint reached.
+    pub(crate) cell: Cell,
+    pub(crate) heading: Direction,
+    /// Waypoints reached since the start.
+    pub(crate) moves: u32,
+    /// The distance driven towards the next waypoint.
+    pub(crate) along: f64,
+    /// Kept only where acceleration is limited.
+    pub(crate) speed: f64,
+    /// The time spent so far on the current quarter turn.
+    pub(crate) turned_s: f64,
+}
+
+impl Pose {
+    /// The most that an unladen robot has gained on one that stands at its last waypoint.
+    pub(crate) fn head_start_s(&self, body: &Body) -> f64 {
+        let speeding_up_s = self.speed / body.acceleration * (1.0 - self.speed / (2.0 * body.unladen_speed));
+        self.turned_s + self.along / body.unladen_speed + speeding_up_s
+    }
+}
+
+/// Keeps a robot from moving for a while. Only plugins set it.
+#[derive(Component, Clone, Copy, Debug, Default)]
+pub(crate) struct Pause {
+    pub(crate) left_s: f64,
+    /// How long it must wait for paused robots ahead of it, or for robots that wait for those.
+    pub(crate) holdup_s: f64,
+}
+
+/// The robots' entities, by [`RobotId`].
+#[derive(Resource, Debug)]
+pub(crate) struct Fleet(pub(crate) Vec<Entity>);

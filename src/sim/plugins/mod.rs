@@ -1,0 +1,17 @@
+//! Features that the core does not know. Each adds nothing to a run that does not use it.
+
+mod handover;
+mod league;
+mod rhcr;
+mod stalls;
+
+use crate::sim::schedule::Setup;
+
+/// Within a phase, their systems run in this order.
+pub(crate) const PLUGINS: &[fn(&mut Setup)] = &[
+    league::plugin,
+    rhcr::plugin,
+    stalls::plugin,
+    // After stalls, since one robot's holds up its partner.
+    handover::plugin,
+];

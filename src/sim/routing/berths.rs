@@ -1,0 +1,97 @@
+//! Which cell of a place with several a robot heads for.
+//!
+//! Each berth has a queue of its own, so no planner needs to know of places. A robot takes the berth at which it will
+//! be served soonest, and changes only to one that would otherwise stand empty. So the queues act as one.
+
+use std::collections::BTreeMap;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::forecast::{Forecast, next_step};
+use crate::floor::Cell;
+use crate::sim::model::{
+    Berth, Body, Fleet, Job, JobStep, Place, Places, Pose, RobotId, Route, Site, Tables,
+};
+
+/// The moves that a change of robots takes at a berth. A change of berth must gain more than that too.
+const CHANGEOVER_MOVES: f64 = 2.0;
+
+type Member =
+    (&'static RobotId, &'static mut Job, &'static Forecast, &'static Route, &'static Pose, &'static Body);
+
+#[derive(SystemParam)]
+pub(super) struct Berths<'w, 's> {
+    site: Res<'w, Site>,
+    tables: ResMut<'w, Tables>,
+    register: Res<'w, Places>,
+    places: Query<'w, 's, &'static Place>,
+}
+
+/// A robot whose next step beyond its route is at a place with several berths.
+struct Caller {
+    /// It has not chosen yet, and goes after all that have.
+    is_new: bool,
+    arrival_s: f64,
+    robot: RobotId,
+    berth: Berth,
+}
+
+pub(super) fn choose_berths(
+    mut berths: Berths,
+    // By robot, the number of the last step for which it has chosen.
+    mut chosen: Local<BTreeMap<RobotId, u64>>,
+    fleet: Res<Fleet>,
+    mut robots: Query<Member>,
+) {
+    let Berths { site, tables, register, places } = &mut berths;
+    let cells_of = |berth: Berth| places.get(register.of(berth.port)).map_or(&[][..], |place| &place.cells);
+    let mut free_s: BTreeMap<Cell, f64> = BTreeMap::new();
+    let mut callers = Vec::new();
+    for (&robot, job, forecast, route, _, body) in robots.iter_many(&fleet.0) {
+        for step in job.steps().range(..forecast.steps_covered) {
+            free_s.insert(step.cell, forecast.busy_s + CHANGEOVER_MOVES / body.speed(step.is_laden));
+        }
+        let Some((step, number)) = next_step(job, forecast) else { continue };
+        let arrival_s =
+            forecast.busy_s + f64::from(step.table.distance(route.end)) / body.speed(step.is_laden);
+        let berth = step.berth.filter(|&berth| cells_of(berth).len() > 1);
+        callers.extend(berth.map(|berth| Caller {
+            is_new: chosen.insert(robot, number) != Some(number),
+            arrival_s,
+            robot,
+            berth,
+        }));
+    }
+    callers.sort_by(|a, b| a.is_new.cmp(&b.is_new).then(a.arrival_s.total_cmp(&b.arrival_s)));
+
+    for Caller { is_new, arrival_s, robot, berth } in callers {
+        let Ok((_, mut job, forecast, route, pose, body)) = robots.get_mut(fleet.0[robot.index()]) else {
+            continue;
+        };
+        let JobStep { cell: own, dwell_s, is_laden, .. } = job.steps()[forecast.steps_covered];
+        let move_s = 1.0 / body.speed(is_laden);
+        let changeover_s = CHANGEOVER_MOVES * move_s + body.quarter_turn_s;
+        let free_at = |cell: Cell| free_s.get(&cell).copied().unwrap_or(0.0);
+        let own_s = arrival_s.max(free_at(own));
+        let others = cells_of(berth).iter().zip(0..).filter_map(|(&cell, index)| {
+            let arrival_s =
+                forecast.busy_s + f64::from(tables.0.to(&site.grid, cell).distance(route.end)) * move_s;
+            let start_s = arrival_s.max(free_at(cell));
+            let pays =
+                if is_new { start_s < own_s } else { start_s == arrival_s && start_s + changeover_s < own_s };
+            // It could not brake for a cell that its route leads through.
+            (pays && route.cells(pose).all(|ahead| ahead != cell)).then_some((start_s, cell, index))
+        });
+        let best = others.min_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, cell, index)) = best {
+            job.redirect(
+                forecast.steps_covered,
+                tables.0.to(&site.grid, cell),
+                Some(Berth { index, ..berth }),
+            );
+        }
+        let (start_s, cell) = best.map_or((own_s, own), |(start_s, cell, _)| (start_s, cell));
+        free_s.insert(cell, start_s + dwell_s + changeover_s);
+    }
+}

@@ -1,0 +1,73 @@
+//! Queue and plan: from each robot's job to the moves of its route.
+
+mod berths;
+mod dependency_graph;
+mod forecast;
+mod line;
+mod planner_setup;
+mod queues;
+mod replan;
+mod telemetry;
+
+use bevy_ecs::prelude::*;
+
+pub(crate) use self::dependency_graph::DependencyGraph;
+pub(crate) use self::forecast::Forecast;
+pub(crate) use self::queues::{Queue, Queues};
+pub(crate) use self::replan::start_stopwatch;
+use self::replan::{Actions, PlannerInput};
+pub(crate) use self::replan::{Briefed, PlannerTally, Planning};
+use crate::floor::Cell;
+use crate::mapf::Agent;
+use crate::planning::{Action, Planners};
+use crate::scenario::InputError;
+use crate::sim::model::{Body, Clock};
+use crate::sim::schedule::{Phase, Setup};
+
+/// A ring of robots that all move at once comes within √½ cells at its corners.
+const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
+
+pub(crate) fn install(
+    Setup { scenario, world, rules, systems }: &mut Setup,
+    planners: &Planners,
+    starts: &[Cell],
+    bodies: &[Body],
+) -> Result<(), InputError> {
+    let (floor, clock, widest) = (&scenario.floor, world.resource::<Clock>(), Body::widest_radius(bodies));
+    let planning = planner_setup::start(scenario, planners, clock, bodies, widest)?;
+    let agent = |(&start, body): (&Cell, &Body)| Agent {
+        turn: clock.turn(body),
+        idle_pace: clock.pace(body, false),
+        ..Agent::idle(start)
+    };
+    let input =
+        PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
+    let graph =
+        DependencyGraph::new(&floor.grid, starts, clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS);
+    world.insert_resource(planning);
+    world.insert_resource(input);
+    world.insert_resource(graph);
+    world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
+    world.init_resource::<PlannerTally>();
+    queues::install(world, floor);
+
+    systems.add(Phase::Queue, forecast::look_ahead);
+    if floor.berths().count() > floor.ports.len() {
+        systems.add(Phase::Queue, berths::choose_berths);
+    }
+    // With no port and no idle robot, nobody waits.
+    if !floor.ports.is_empty() || !rules.has_own_demand {
+        systems.add(Phase::Queue, (queues::join_queues, line::call_forward.run_if(replan::leaves_queues)));
+    }
+    systems.add(
+        Phase::Plan,
+        (
+            replan::brief_planner,
+            telemetry::report.run_if(not(replan::leaves_queues)),
+            replan::plan,
+            replan::note_admissions,
+            dependency_graph::release_waypoints,
+        ),
+    );
+    Ok(())
+}

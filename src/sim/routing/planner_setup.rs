@@ -1,0 +1,62 @@
+//! What a planner is told before the first step.
+
+use std::time::{Duration, Instant};
+
+use rand::Rng;
+
+use super::replan::Planning;
+use super::telemetry;
+use crate::mapf::{SolverOptions, Step};
+use crate::planning::{PlannerSetup, Planners, Program};
+use crate::scenario::{Controller, InputError, Scenario, Settings};
+use crate::sim::model::{Body, Clock, Stream};
+
+/// A search's memory grows with its window.
+const LONGEST_WINDOW: Step = 2000;
+
+/// `radius` is the widest robot's.
+pub(super) fn start(
+    scenario: &Scenario,
+    planners: &Planners,
+    clock: &Clock,
+    bodies: &[Body],
+    radius: f64,
+) -> Result<Planning, InputError> {
+    let Settings { planner: settings, fleet, seed, .. } = &scenario.settings;
+    let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
+    let time_limit = settings.step_time_limit_s.map(Duration::from_secs_f64);
+    let paces = bodies.iter().flat_map(|body| [false, true].map(|laden| clock.pace(body, laden)));
+    let keeps_time = !clock.is_discrete && scenario.settings.controller.name == Controller::Strict;
+    let dynamics: Vec<_> =
+        bodies.iter().filter(|_| keeps_time).map(|body| telemetry::dynamics(body, clock)).collect();
+    let setup = PlannerSetup {
+        grid: &scenario.floor.grid,
+        robots: fleet.robots,
+        seed: Stream::Planner.of(*seed).next_u64(),
+        window: steps(settings.window_s),
+        period: steps(settings.period_s),
+        effort: settings.effort,
+        without: &settings.without,
+        time_limit,
+        pace: paces.max().unwrap_or(1),
+        turn: bodies.iter().map(|body| clock.turn(body)).max().unwrap_or(0),
+        program: &Program {
+            command: settings.command.clone(),
+            folder: settings.folder.clone().unwrap_or_default().into(),
+            patience: Duration::from_secs_f64(settings.patience_s),
+        },
+        replan: settings.replan,
+        radius,
+        ports: &scenario.floor.berths().collect::<Vec<_>>(),
+        dynamics: &dynamics,
+        budget: settings.budget.unwrap_or_default(),
+        solver: &SolverOptions {
+            seed: *seed,
+            suboptimality: settings.suboptimality,
+            heuristic: settings.heuristic,
+        },
+    };
+    scenario.settings.check_planner(planners)?;
+    let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
+    Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new() })
+}

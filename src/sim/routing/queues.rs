@@ -1,0 +1,112 @@
+//! Queues at ports, and parking for robots with nothing to do.
+//!
+//! A robot joins a port's queue as it comes near. Only the first one or two are sent on to the port, which
+//! always leaves the robot being served a way out, and each in time to move in as the last moves out. The rest
+//! wait on spots where they block nobody, or in line in a one-way lane. On a floor with no such spots they stand
+//! off in the aisle, and give way to whoever comes.
+
+use std::collections::BTreeSet;
+
+use bevy_ecs::prelude::*;
+
+use super::forecast::{Forecast, next_step};
+use super::line::{Line, reach};
+use super::replan::{Planning, leaves_queues};
+use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
+use crate::sim::model::{Berth, Fleet, Hold, Job, Place, Places, QueueState, RobotId, Route, Site, Tables};
+
+/// How far an idle robot will go for a spot.
+const PARKING_REACH: u32 = 24;
+
+/// A place's queue: for each of its berths, the way there and the robots in line.
+#[derive(Component, Debug)]
+pub(crate) struct Queue(pub(super) Vec<(Approach, Line)>);
+
+impl Queue {
+    /// The robots in line for each berth, from the front.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = &[RobotId]> {
+        self.0.iter().map(|(_, line)| line.robots.as_slice())
+    }
+}
+
+#[derive(Resource, Debug)]
+pub(crate) struct Queues {
+    /// The berths that robots are near.
+    pub(crate) in_use: BTreeSet<Berth>,
+    pub(crate) spots: WaitingSpots,
+}
+
+pub(super) fn install(world: &mut World, floor: &Floor) {
+    let mut bfs = Bfs::new(&floor.grid);
+    let mut queue = |(entity, place): (Entity, &Place)| {
+        let berths = place.cells.iter().map(|&cell| (Approach::new(floor, cell, &mut bfs), Line::default()));
+        (entity, Queue(berths.collect()))
+    };
+    let queues: Vec<(Entity, Queue)> =
+        world.query::<(Entity, &Place)>().iter(world).map(&mut queue).collect();
+    world.insert_batch(queues);
+    world.insert_resource(Queues { in_use: BTreeSet::new(), spots: WaitingSpots::new(floor) });
+}
+
+type Member = (&'static RobotId, &'static mut QueueState, &'static Job, &'static Forecast, &'static Route);
+
+/// Robots leave the queues that they are through, join those that they have come near, or park.
+pub(crate) fn join_queues(
+    mut queues: ResMut<Queues>,
+    planning: Res<Planning>,
+    mut tables: ResMut<Tables>,
+    (site, fleet, register): (Res<Site>, Res<Fleet>, Res<Places>),
+    mut places: Query<&mut Queue>,
+    mut robots: Query<Member>,
+) {
+    let (queues, parks_robots) = (&mut *queues, leaves_queues(planning));
+    let vacated = queues.spots.take_vacated();
+    let mut members = robots.iter_many_mut(&fleet.0);
+    while let Some((&robot, mut queue_state, job, forecast, route)) = members.fetch_next() {
+        let next = next_step(job, forecast);
+        let is_through = |&mut (berth, number): &mut (Berth, u64)| {
+            next.is_none_or(|(step, next)| next != number || step.berth != Some(berth))
+        };
+        if let Some((berth, _)) = queue_state.ticket.take_if(is_through)
+            && let Ok(mut queue) = places.get_mut(register.of(berth.port))
+        {
+            queue_state.lift_hold(&mut queues.spots);
+            let (approach, line) = &mut queue.0[berth.index];
+            if let Some(place) = line.robots.iter().position(|&other| other == robot) {
+                line.robots.remove(place);
+                line.called -= usize::from(place < line.called);
+            }
+            line.leaving = (approach.depth > 0).then_some(robot);
+            queues.in_use.insert(berth);
+        }
+        let seeks_spot = || match queue_state.hold {
+            Hold::None => true,
+            // One that found none is in somebody's way sooner or later, so it takes the first that comes free.
+            Hold::StandingOff(_) => vacated.iter().any(|&spot| {
+                site.grid.manhattan(spot, route.end) <= PARKING_REACH && queues.spots.is_free(&site, spot)
+            }),
+            Hold::OnSpot(_) | Hold::Visiting(_) => false,
+        };
+        match next {
+            None if parks_robots && seeks_spot() => {
+                let spot = queues.spots.claim(&site, route.end, route.end, PARKING_REACH);
+                queue_state.hold_at(spot, 0, &site, &mut tables.0);
+            }
+            Some((step, number)) if !queue_state.is_queueing() => {
+                queue_state.lift_hold(&mut queues.spots);
+                // Where there are no ports, this spares a look at each robot's steps.
+                let berth =
+                    (!site.ports.is_empty()).then(|| step.berth.filter(|_| step.dwell_s > 0.0)).flatten();
+                let Some(berth) = berth else { continue };
+                let Ok(mut queue) = places.get_mut(register.of(berth.port)) else { continue };
+                let (approach, line) = &mut queue.0[berth.index];
+                if step.table.distance(route.end) <= reach(approach, line.robots.len()) {
+                    queue_state.ticket = Some((berth, number));
+                    line.robots.push(robot);
+                    queues.in_use.insert(berth);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Replan: the planner is told where the routes end, and extends them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bevy_ecs::prelude::*;
+
+use super::dependency_graph::DependencyGraph;
+use super::forecast::Forecast;
+use crate::floor::Cell;
+use crate::mapf::{Agent, Leg};
+use crate::planning::{Action, Effort, Planner, Request, Telemetry};
+use crate::sim::model::{Body, Clock, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Timesheet};
+
+#[derive(Resource)]
+pub(crate) struct Planning {
+    pub(crate) planner: Box<dyn Planner>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) step_began: Instant,
+    /// As in [`Request`].
+    pub(crate) rescued: Vec<usize>,
+}
+
+impl Planning {
+    /// The planner's own counts, and the rescues if there were any.
+    pub(crate) fn counters(&self, tally: &PlannerTally) -> BTreeMap<String, u64> {
+        let rescues = (tally.rescues > 0).then(|| ("rescues".to_owned(), tally.rescues));
+        self.planner.counters().into_iter().chain(rescues).collect()
+    }
+}
+
+/// A time limit covers the whole plan step, assignment included.
+pub(crate) fn start_stopwatch(mut planning: ResMut<Planning>) {
+    planning.step_began = Instant::now();
+}
+
+/// The fleet as the planner sees it, by [`RobotId`].
+#[derive(Resource, Debug)]
+pub(crate) struct PlannerInput {
+    pub(crate) agents: Vec<Agent>,
+    pub(crate) telemetry: Vec<Telemetry>,
+}
+
+/// The planner's answer for the current plan step, by [`RobotId`].
+#[derive(Resource, Debug)]
+pub(crate) struct Actions(pub(crate) Vec<Action>);
+
+#[derive(Resource, Debug, Default)]
+pub(crate) struct PlannerTally {
+    pub(crate) time: Duration,
+    pub(crate) replans: u64,
+    pub(crate) fallbacks: u64,
+    pub(crate) rescues: u64,
+    /// The plan steps in which the latest replan was one that fell back.
+    pub(crate) fallback_steps: u64,
+    is_fallen_back: bool,
+}
+
+/// What a robot's legs in the [`PlannerInput`] were last made from. They seldom change from step to step.
+#[derive(Component, Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Briefed {
+    /// Numbers of steps, counted from the robot's first.
+    steps: Range<u64>,
+    redirections: u32,
+    spot: Option<Cell>,
+    laden: bool,
+}
+
+pub(crate) fn brief_planner(
+    mut input: ResMut<PlannerInput>,
+    clock: Res<Clock>,
+    mut robots: Query<(&RobotId, &Body, &Route, &Job, &Forecast, &QueueState, &mut Briefed)>,
+) {
+    for (robot, body, route, job, forecast, queue_state, mut briefed) in &mut robots {
+        let agent = &mut input.agents[robot.index()];
+        agent.start = route.end;
+        agent.heading = route.end_heading;
+        agent.ready = clock.steps(forecast.busy_s - clock.until_plan_step_s());
+
+        let first = forecast.steps_covered;
+        let is_far = |distance: u32| {
+            job.steps().get(first).is_some_and(|step| step.table.distance(route.end) > distance)
+        };
+        let (end, spot) = match &queue_state.hold {
+            Hold::None => (job.steps().len(), None),
+            Hold::OnSpot(table) | Hold::Visiting(table) => {
+                (first, Some(table).filter(|table| table.goal() != route.end))
+            }
+            Hold::StandingOff(distance) => (first + usize::from(is_far(*distance)), None),
+        };
+        let (done, laden) = (job.steps_done(), job.is_laden_after(first));
+        let steps = done + first as u64..done + end as u64;
+        if briefed.set_if_neq(Briefed {
+            steps,
+            redirections: job.redirections(),
+            spot: spot.map(|table| table.goal()),
+            laden,
+        }) {
+            let pace = |laden| clock.pace(body, laden);
+            let leg =
+                |table, dwell_s, laden| Leg::new(Arc::clone(table), pace(laden), clock.steps(dwell_s), laden);
+            agent.legs.clear();
+            agent.legs.extend(spot.map(|table| leg(table, 0.0, laden)));
+            agent.legs.extend(
+                job.steps().range(first..end).map(|step| leg(&step.table, step.dwell_s, step.is_laden)),
+            );
+            agent.idle_pace = pace(job.is_laden_after(end));
+        }
+    }
+}
+
+/// Whether the planner leaves the queues at ports to the simulator.
+pub(crate) fn leaves_queues(planning: Res<Planning>) -> bool {
+    planning.planner.admissions().is_none()
+}
+
+pub(crate) fn plan(
+    mut planning: ResMut<Planning>,
+    mut actions: ResMut<Actions>,
+    mut tally: ResMut<PlannerTally>,
+    mut halt: ResMut<Halt>,
+    (input, graph): (Res<PlannerInput>, Res<DependencyGraph>),
+    clock: Res<Clock>,
+    site: Res<Site>,
+) {
+    actions.0.fill(Action::Wait);
+    if halt.0.is_some() {
+        return;
+    }
+    let started = Instant::now();
+    let rescued = std::mem::take(&mut planning.rescued);
+    let request = Request {
+        rescued: &rescued,
+        telemetry: &input.telemetry,
+        grid: &site.grid,
+        agents: &input.agents,
+        step: clock.plan_step,
+        rings: graph.rings,
+        // However long the rest has taken, the planner has half.
+        deadline: planning.time_limit.map(|limit| (planning.step_began + limit).max(started + limit / 2)),
+    };
+    match planning.planner.plan(&request, &mut actions.0) {
+        Ok(effort) => {
+            tally.replans += u64::from(effort != Effort::Followed);
+            tally.fallbacks += u64::from(effort == Effort::FellBack);
+            tally.is_fallen_back =
+                effort == Effort::FellBack || (tally.is_fallen_back && effort == Effort::Followed);
+            tally.fallback_steps += u64::from(tally.is_fallen_back);
+        }
+        Err(error) => {
+            actions.0.fill(Action::Wait);
+            halt.0 = Some((
+                Status::PlannerFailed,
+                format!("the planner failed at step {}: {error}", request.step),
+            ));
+        }
+    }
+    tally.time += started.elapsed();
+}
+
+pub(crate) fn note_admissions(
+    planning: Res<Planning>,
+    clock: Res<Clock>,
+    mut robots: Query<(&RobotId, &Route, &mut QueueState, &mut Timesheet)>,
+) {
+    let Some(admissions) = planning.planner.admissions() else { return };
+    for (robot, route, mut queue_state, mut timesheet) in &mut robots {
+        queue_state.admission = admissions[robot.index()];
+        if queue_state.admission.is_held_back() && route.commands.is_empty() {
+            timesheet.held_back_s += clock.plan_step_s;
+        }
+    }
+}

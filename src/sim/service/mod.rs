@@ -1,0 +1,139 @@
+//! Serve: work that has ended moves loads, and may finish an order.
+
+mod servers;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use crate::floor::{Cell, Gait, Grid, QuickestRoutes};
+use crate::sim::model::{
+    Body, Cargo, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep, Load,
+    Package, Place, RobotId, Site, Work,
+};
+use crate::sim::schedule::{Phase, Setup};
+
+pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
+    world.insert_resource(FreeFlow(QuickestRoutes::new(&scenario.floor.grid)));
+    world.init_resource::<FinishedSteps>();
+    if world.query::<&Place>().iter(world).any(Place::is_short_of_servers) {
+        systems.add(Phase::Prepare, servers::begin_service);
+    }
+    systems.add(Phase::Serve, finish_steps);
+}
+
+/// The steps of plugins' own work that have ended in this tick.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct FinishedSteps(pub(crate) Vec<FinishedStep>);
+
+#[derive(Debug)]
+pub(crate) struct FinishedStep {
+    pub(crate) robot: RobotId,
+    pub(crate) step: JobStep,
+    /// If the step was its order's last, the plugin must take the order, and see to its load.
+    pub(crate) order: Option<HeldOrder>,
+}
+
+/// Works out what a step would take on an empty floor.
+#[derive(Resource, Debug)]
+struct FreeFlow(QuickestRoutes);
+
+impl FreeFlow {
+    /// The time to drive the quickest route, and to do the work.
+    fn time_s(&mut self, grid: &Grid, body: &Body, from: Departure, step: &JobStep) -> f64 {
+        let Body { acceleration, quarter_turn_s, .. } = *body;
+        let gait = Gait { speed: body.speed(step.is_laden), acceleration, quarter_turn_s };
+        let driving_s = self.0.time_s(grid, &step.table, (from.cell, from.heading), gait);
+        (driving_s - from.head_start_s).max(0.0) + step.dwell_s
+    }
+}
+
+#[derive(SystemParam)]
+struct Handling<'w, 's> {
+    events: ResMut<'w, Events>,
+    finished: ResMut<'w, FinishedSteps>,
+    loads: Query<'w, 's, &'static mut Load>,
+    commands: Commands<'w, 's>,
+}
+
+impl Handling<'_, '_> {
+    /// Does what a step that ended at `at_s` was for.
+    fn apply(&mut self, robot: RobotId, step: JobStep, held: &mut HeldOrders, cargo: &mut Cargo, at_s: f64) {
+        match (&step.work, held.orders[0].order.load) {
+            (Work::Pick, Some(load)) => cargo.take_on(robot, load, &mut self.loads),
+            (Work::Drop, _) => cargo.0.drain(..).for_each(|load| self.commands.entity(load).despawn()),
+            _ => {}
+        }
+        let order = held.orders.pop_front_if(|_| step.is_last);
+        if matches!(step.work, Work::Feature(_)) {
+            self.finished.0.push(FinishedStep { robot, step, order });
+        } else if let Some(order) = order {
+            self.deliver(robot, order, step.cell, at_s);
+        }
+    }
+
+    fn deliver(&mut self, robot: RobotId, held: HeldOrder, to: Cell, delivered_s: f64) {
+        let HeldOrder { order, assigned_s, loaded_s, spent_s, ideal_s, riders } = held;
+        self.events.push(Event::Delivered(Package {
+            order: order.id.0,
+            robot: robot.index(),
+            from: order.origin(),
+            to,
+            released_s: order.released_s,
+            assigned_s,
+            loaded_s: loaded_s.unwrap_or(delivered_s),
+            delivered_s,
+            spent_s,
+            ideal_s,
+        }));
+        riders.into_iter().for_each(|rider| self.deliver(robot, rider, to, delivered_s));
+    }
+}
+
+type Worker = (
+    &'static RobotId,
+    &'static Body,
+    &'static mut Dwell,
+    &'static mut Job,
+    &'static mut HeldOrders,
+    &'static mut Cargo,
+);
+
+fn finish_steps(
+    mut handling: Handling,
+    mut free_flow: ResMut<FreeFlow>,
+    (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
+    mut robots: Query<Worker>,
+) {
+    handling.finished.0.clear();
+    let ended = robots.iter().filter_map(|(&robot, _, dwell, ..)| match *dwell {
+        Dwell::Ended(departure) => Some((robot, departure)),
+        _ => None,
+    });
+    let mut ended: Vec<(RobotId, Departure)> = ended.collect();
+    ended.sort_unstable_by_key(|&(robot, _)| robot);
+    for (robot, departure) in ended {
+        let Ok((_, body, mut dwell, mut job, held, mut cargo)) = robots.get_mut(fleet.0[robot.index()])
+        else {
+            continue;
+        };
+        let held = held.into_inner();
+        let (Some(step), Some(current)) = (job.finish_step(), held.orders.front_mut()) else { continue };
+        debug_assert_eq!(step.is_laden, !cargo.0.is_empty(), "a job foresees what its robot carries");
+        let (set_off, at_s) = (std::mem::replace(&mut held.departure, departure), departure.at_s);
+        *dwell = Dwell::NotBegun;
+
+        let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
+        current.spent_s += at_s - set_off.at_s;
+        current.ideal_s += free_flow.time_s(&site.grid, body, set_off, &step).max(shortest_s);
+        current.loaded_s.get_or_insert(at_s);
+        handling.events.push(Event::StopServed {
+            order: current.order.id.0,
+            robot: robot.index(),
+            index: step.index,
+            port: step.berth.map(|berth| berth.port.0),
+            dwell_s: step.dwell_s,
+            at_s,
+        });
+        handling.apply(robot, step, held, &mut cargo, at_s);
+    }
+}
