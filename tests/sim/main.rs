@@ -3,6 +3,8 @@
 mod arithmetic;
 mod demand;
 mod flow;
+mod library;
+mod places;
 mod queues;
 mod real_robots;
 mod rescue;
