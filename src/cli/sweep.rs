@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::{Answer, Failure, console};
 use crate::experiment::sweep::slurm::{self, Submission};
-use crate::experiment::sweep::{self, Crew, Experiment, Shard, SweepFolder, Tally};
+use crate::experiment::sweep::{self, Experiment, RunOptions, Shard, SweepFolder, Tally};
 use crate::planning::Planners;
 
 const EXAMPLES: &str = "Examples:
@@ -71,7 +71,13 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         sweep::run(
             &experiment,
             &folder,
-            &Crew { planners, shard: args.shard.unwrap_or(Shard::WHOLE), jobs, stop, progress: &progress },
+            &RunOptions {
+                planners,
+                shard: args.shard.unwrap_or(Shard::WHOLE),
+                jobs,
+                stop,
+                progress: &progress,
+            },
         )?;
     }
     let tally = folder.merge()?;

@@ -46,7 +46,7 @@ impl FromStr for Shard {
 }
 
 /// How to work through a sweep.
-pub(crate) struct Crew<'a> {
+pub(crate) struct RunOptions<'a> {
     pub(crate) planners: &'a Planners,
     pub(crate) shard: Shard,
     pub(crate) jobs: NonZeroUsize,
@@ -57,26 +57,30 @@ pub(crate) struct Crew<'a> {
 }
 
 /// Makes the shard's runs that the folder does not have yet.
-pub(crate) fn run(experiment: &Experiment, folder: &SweepFolder, crew: &Crew) -> Result<(), FileError> {
-    let Crew { shard, stop, .. } = *crew;
+pub(crate) fn run(
+    experiment: &Experiment,
+    folder: &SweepFolder,
+    options: &RunOptions,
+) -> Result<(), FileError> {
+    let RunOptions { shard, stop, .. } = *options;
     let journal = Mutex::new(folder.open_journal(shard)?);
     let saved = folder.saved()?;
     let share = || (shard.number - 1..experiment.len()).step_by(shard.count);
     let (total, done) = (share().len(), AtomicUsize::new(share().filter(|&run| saved[run]).count()));
     let to_do = Mutex::new(share().filter(|&run| !saved[run]));
-    (crew.progress)(done.load(Ordering::Relaxed), total);
+    (options.progress)(done.load(Ordering::Relaxed), total);
 
     let work = || {
         while let Some(run) = to_do.lock().ok().and_then(|mut to_do| to_do.next()) {
-            let Some(cells) = experiment.make(run, crew.planners, stop) else { break };
+            let Some(cells) = experiment.make(run, options.planners, stop) else { break };
             let Ok(mut journal) = journal.lock() else { break };
             journal.append(run, &cells).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
-            (crew.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            (options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
         }
         Ok(())
     };
     std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..crew.jobs.get().min(total)).map(|_| scope.spawn(work)).collect();
+        let workers: Vec<_> = (0..options.jobs.get().min(total)).map(|_| scope.spawn(work)).collect();
         workers
             .into_iter()
             .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

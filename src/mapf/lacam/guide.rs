@@ -15,10 +15,10 @@ const MAX_ENTRIES: usize = 64 << 20;
 const FREE_MOVE: u32 = 16;
 
 /// This many routes through a cell, in any direction, add one to the cost of crossing it.
-const ROUTES_PER_TOLL: u32 = 8;
+const ROUTES_PER_SURCHARGE: u32 = 8;
 
 /// The cost of crossing a goal, whose agent may have to make way.
-const GOAL_TOLL: u32 = 12;
+const GOAL_SURCHARGE: u32 = 12;
 
 /// More than any one move costs, so costs modulo this tell the open cells apart.
 const BUCKETS: usize = 256;
@@ -111,8 +111,10 @@ impl Guides {
         let crowd: u32 = self.flows[from.index()].iter().sum();
         for (direction, to) in grid.exits(from) {
             let opposing = self.flows[to.index()][direction.opposite() as usize];
-            let toll = opposing + crowd / ROUTES_PER_TOLL + GOAL_TOLL * u32::from(self.is_goal[from.index()]);
-            let cost = (FREE_MOVE + toll).min(BUCKETS as u32 - 1);
+            let surcharge = opposing
+                + crowd / ROUTES_PER_SURCHARGE
+                + GOAL_SURCHARGE * u32::from(self.is_goal[from.index()]);
+            let cost = (FREE_MOVE + surcharge).min(BUCKETS as u32 - 1);
             self.entries[to.index()][direction as usize] = Entry { from, cost };
         }
     }

@@ -16,6 +16,7 @@
 mod generator;
 mod guide;
 mod refine;
+mod reservation_table;
 mod rules;
 mod search;
 mod sipp;
@@ -23,7 +24,6 @@ mod straighten;
 mod swap;
 #[cfg(test)]
 mod tests;
-mod timetable;
 mod window;
 
 use std::time::Instant;

@@ -5,9 +5,9 @@ use rand::RngExt;
 use rand::seq::{IteratorRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
+use super::reservation_table::ReservationTable;
 use super::shortest;
 use super::sipp::Sipp;
-use super::timetable::Timetable;
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, Problem, SearchStats, Step};
 
@@ -25,14 +25,14 @@ pub(super) fn refine(
     budget: &mut Budget,
     stats: &mut SearchStats,
 ) -> Result<(), Spent> {
-    let timetable = Timetable::new(problem.grid.cell_count(), paths, budget)?;
-    Refiner { problem, paths, timetable, sipp: Sipp::new(problem.grid), rng, budget, stats }.improve()
+    let reservations = ReservationTable::new(problem.grid.cell_count(), paths, budget)?;
+    Refiner { problem, paths, reservations, sipp: Sipp::new(problem.grid), rng, budget, stats }.improve()
 }
 
 struct Refiner<'a> {
     problem: &'a Problem<'a>,
     paths: &'a mut [Path],
-    timetable: Timetable,
+    reservations: ReservationTable,
     sipp: Sipp,
     rng: &'a mut ChaCha8Rng,
     budget: &'a mut Budget,
@@ -76,7 +76,8 @@ impl Refiner<'_> {
             }
         };
         let least = cost - self.delay(agent);
-        let visits = self.timetable.visits(table.goal()).iter().rev().take_while(|visit| visit.end > least);
+        let visits =
+            self.reservations.visits(table.goal()).iter().rev().take_while(|visit| visit.end > least);
         for visit in visits.take(2 + self.rng.random_range(0..=size)) {
             enlist(&mut group, visit.agent as usize);
         }
@@ -91,7 +92,7 @@ impl Refiner<'_> {
                     break;
                 };
                 if let Some(other) =
-                    self.timetable.holder(next, step).or(self.timetable.holder(next, step - 1))
+                    self.reservations.holder(next, step).or(self.reservations.holder(next, step - 1))
                 {
                     enlist(&mut group, other);
                 }
@@ -108,25 +109,25 @@ impl Refiner<'_> {
         self.budget.charge(group.iter().map(|&agent| 2 * self.paths[agent].len()).sum())?;
         let mut slack: Step = group.iter().map(|&agent| self.delay(agent)).sum();
         for &agent in group {
-            self.timetable.remove(&self.paths[agent]);
+            self.reservations.remove(&self.paths[agent]);
         }
         let mut fresh = Vec::new();
         for &index in group {
             let agent = &self.problem.agents[index];
             let limit = shortest(agent) + slack;
             let route =
-                self.sipp.route(self.problem.grid, agent, &self.timetable, limit, self.budget, self.stats);
+                self.sipp.route(self.problem.grid, agent, &self.reservations, limit, self.budget, self.stats);
             let Ok(Some(path)) = route else { break };
             slack = limit + 1 - path.len() as Step;
-            self.timetable.insert(index, &path);
+            self.reservations.insert(index, &path);
             fresh.push(path);
         }
         if fresh.len() == group.len() {
             group.iter().zip(fresh).for_each(|(&agent, path)| self.paths[agent] = path);
             return Ok(slack > 0);
         }
-        fresh.iter().for_each(|path| self.timetable.remove(path));
-        group.iter().for_each(|&agent| self.timetable.insert(agent, &self.paths[agent]));
+        fresh.iter().for_each(|path| self.reservations.remove(path));
+        group.iter().for_each(|&agent| self.reservations.insert(agent, &self.paths[agent]));
         Ok(false)
     }
 }

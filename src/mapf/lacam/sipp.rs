@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::timetable::Timetable;
+use super::reservation_table::ReservationTable;
 use crate::floor::{Cell, Grid};
 use crate::mapf::budget::Spent;
 use crate::mapf::{Agent, Budget, Path, SearchStats, Step};
@@ -45,25 +45,25 @@ impl Sipp {
         Self { nodes: Vec::new(), open: BinaryHeap::new(), cells, touched: Vec::new(), arrivals: Vec::new() }
     }
 
-    /// The agent's cheapest path round those in the timetable, if it costs at most `limit`.
+    /// The agent's cheapest path round those in the reservation table, if it costs at most `limit`.
     pub(super) fn route(
         &mut self,
         grid: &Grid,
         agent: &Agent,
-        timetable: &Timetable,
+        reservations: &ReservationTable,
         limit: Step,
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<Option<Path>, Spent> {
         let goal = agent.legs[0].goal();
-        let vacated = timetable.visits(goal).iter().nth_back(1).map_or(0, |visit| visit.end);
+        let vacated = reservations.visits(goal).iter().nth_back(1).map_or(0, |visit| visit.end);
         let least = super::shortest(agent).max(vacated);
         if least > limit {
             return Ok(None);
         }
         self.reset();
-        let (slot, _) = self.touch(agent, timetable, agent.start);
-        let end = timetable.visits(agent.start)[0].from;
+        let (slot, _) = self.touch(agent, reservations, agent.start);
+        let end = reservations.visits(agent.start)[0].from;
         self.add(Node { cell: agent.start, arrival: 0, end, slot, parent: 0 }, 0, 0);
         while let Some(Reverse(priority)) = self.open.pop() {
             let parent = priority as u32;
@@ -77,12 +77,12 @@ impl Sipp {
             stats.low_level_nodes += 1;
             budget.charge(WORK_PER_NODE)?;
             for cell in grid.successors(node.cell) {
-                let (first_slot, distance) = self.touch(agent, timetable, cell);
+                let (first_slot, distance) = self.touch(agent, reservations, cell);
                 let latest = node.end.min(limit.saturating_sub(distance));
                 if latest <= node.arrival {
                     continue;
                 }
-                let visits = timetable.visits(cell);
+                let visits = reservations.visits(cell);
                 for gap in visits.partition_point(|visit| visit.from <= node.arrival + 1)..visits.len() {
                     let before = gap.checked_sub(1).map(|index| visits[index]);
                     let arrival = before.map_or(0, |visit| visit.end).max(node.arrival + 1);
@@ -111,11 +111,11 @@ impl Sipp {
     }
 
     #[inline]
-    fn touch(&mut self, agent: &Agent, timetable: &Timetable, cell: Cell) -> (u32, u32) {
+    fn touch(&mut self, agent: &Agent, reservations: &ReservationTable, cell: Cell) -> (u32, u32) {
         let known = &mut self.cells[cell.index()];
         if known.0 == UNSEEN {
             *known = (self.arrivals.len() as u32, agent.legs[0].table.distance(cell));
-            self.arrivals.resize(self.arrivals.len() + timetable.visits(cell).len(), Step::MAX);
+            self.arrivals.resize(self.arrivals.len() + reservations.visits(cell).len(), Step::MAX);
             self.touched.push(cell);
         }
         *known

@@ -38,13 +38,13 @@ pub(crate) fn one_shot_cost(problem: &Problem) -> Option<u64> {
 
 /// How far an agent that turns in no time has got with its legs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Progress {
+struct LegState {
     leg: usize,
     free_at: Step,
     finished_at: Step,
 }
 
-impl Progress {
+impl LegState {
     fn start(agent: &Agent) -> Self {
         Self { leg: 0, free_at: agent.ready, finished_at: 0 }.served(agent, agent.start)
     }
@@ -75,7 +75,7 @@ impl Progress {
 /// The least total cost of a windowed problem whose agents turn in no time, if it can be solved.
 pub(crate) fn windowed_cost(problem: &Problem) -> Option<u64> {
     let agents = problem.agents;
-    let start: Vec<_> = agents.iter().map(|agent| (agent.start, Progress::start(agent))).collect();
+    let start: Vec<_> = agents.iter().map(|agent| (agent.start, LegState::start(agent))).collect();
     let mut states = BTreeSet::from([start]);
     for step in 0..problem.window? {
         let hits_fixed = |from: Cell, to: Cell| {
@@ -83,7 +83,7 @@ pub(crate) fn windowed_cost(problem: &Problem) -> Option<u64> {
                 problem.fixed.iter().filter_map(|path| path.get(step as usize..step as usize + 2));
             moves.any(|other| other[1] == to || other == [to, from])
         };
-        let successors = |state: &Vec<(Cell, Progress)>| {
+        let successors = |state: &Vec<(Cell, LegState)>| {
             let options = state.iter().zip(agents).map(|(&(cell, progress), agent)| {
                 let moves = problem.grid.successors(cell).filter(|_| progress.free_at <= step).chain([cell]);
                 let clear = moves.filter(|&next| !hits_fixed(cell, next));
@@ -104,8 +104,8 @@ pub(crate) fn windowed_cost(problem: &Problem) -> Option<u64> {
 /// The total cost of a windowed solution whose agents turn in no time.
 pub(crate) fn cost_in_window(problem: &Problem, solution: &Solution) -> u64 {
     let cost = |(agent, path): (&Agent, &Vec<Cell>)| {
-        let advance = |at: Progress, (step, pair): (Step, &[Cell])| at.after(agent, step, pair[0], pair[1]);
-        (0..).zip(path.windows(2)).fold(Progress::start(agent), advance).cost(agent, path[path.len() - 1])
+        let advance = |at: LegState, (step, pair): (Step, &[Cell])| at.after(agent, step, pair[0], pair[1]);
+        (0..).zip(path.windows(2)).fold(LegState::start(agent), advance).cost(agent, path[path.len() - 1])
     };
     problem.agents.iter().zip(&solution.paths).map(cost).sum()
 }

@@ -28,7 +28,7 @@ impl Inheritance {
             return None;
         }
         let (way, ahead) = grid.exits(mover.cell).find(|&(way, _)| mover.setback[way as usize] == 0)?;
-        let blocker = self.cells[ahead.index()].tenant();
+        let blocker = self.cells[ahead.index()].occupant();
         if self.movers.get(blocker as usize)?.next.is_some() {
             return None;
         }
@@ -83,7 +83,7 @@ impl Inheritance {
             beyond,
             |cell| request.grid.successors(cell).filter(move |&next| next != from),
             |cell, _| {
-                count += i32::from(self.cells[cell.index()].tenant() == NOBODY);
+                count += i32::from(self.cells[cell.index()].occupant() == NOBODY);
                 if count == most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             },
         );

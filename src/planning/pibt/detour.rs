@@ -55,14 +55,14 @@ impl Inheritance {
     fn find_detour(&mut self, &Request { grid, agents, .. }: &Request, robot: u32) -> Option<Vec<Cell>> {
         let agent = &agents[robot as usize];
         let table = &agent.legs.first().filter(|_| !is_obstacle(agent))?.table;
-        let tenant = |cell: Cell| agents.get(self.cells[cell.index()].tenant() as usize);
+        let occupant = |cell: Cell| agents.get(self.cells[cell.index()].occupant() as usize);
         let line = table.descend(grid, agent.start).take(LONGEST_LINE);
-        let obstacle = line.map_while(tenant).find(|other| is_obstacle(other))?;
+        let obstacle = line.map_while(occupant).find(|other| is_obstacle(other))?;
         let (longest, beyond) =
             ((obstacle.ready / agent.pace(0)).min(LONGEST_DETOUR), table.distance(obstacle.start));
 
         let mut moves_to = FxHashMap::default();
-        let open = |cell| grid.successors(cell).filter(|&next| !tenant(next).is_some_and(is_obstacle));
+        let open = |cell| grid.successors(cell).filter(|&next| !occupant(next).is_some_and(is_obstacle));
         let end = self.bfs.search(agent.start, open, |cell, moves| {
             moves_to.insert(cell, moves);
             match (moves > longest, table.distance(cell) < beyond) {

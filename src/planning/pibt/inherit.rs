@@ -16,12 +16,12 @@ pub(super) const NOBODY: u32 = u32::MAX >> 1;
 /// The robot in a cell now, and in the top bit whether the cell is taken for the next step. Small, since the
 /// search reads cells all over the floor.
 #[derive(Clone, Copy)]
-pub(super) struct Tenancy(u32);
+pub(super) struct CellState(u32);
 
-const VACANT: Tenancy = Tenancy(NOBODY);
+const VACANT: CellState = CellState(NOBODY);
 
-impl Tenancy {
-    pub(super) fn tenant(self) -> u32 {
+impl CellState {
+    pub(super) fn occupant(self) -> u32 {
         self.0 & NOBODY
     }
 
@@ -65,7 +65,7 @@ const STUCK_MOVES: Step = 6;
 const NO_OPTION: u64 = u64::MAX;
 
 pub(super) struct Inheritance {
-    pub(super) cells: Vec<Tenancy>,
+    pub(super) cells: Vec<CellState>,
     pub(super) movers: Vec<Mover>,
     stack: Vec<Attempt>,
     pub(super) bfs: Bfs,
@@ -137,7 +137,7 @@ impl Inheritance {
                 heading,
                 draws: NOBODY,
             });
-            self.cells[agent.start.index()] = Tenancy(robot);
+            self.cells[agent.start.index()] = CellState(robot);
             // A stuck robot that is only slow round a corner keeps its say, or others would undo its retreat.
             let keeps_its_say = is_stuck && agent.ready <= 3 * (agent.pace(0) + agent.turn);
             if is_held(agent) && !keeps_its_say {
@@ -170,20 +170,20 @@ impl Inheritance {
             };
             attempt.tried += 1;
             let cell = Cell(option as u32);
-            let tenant = self.cells[cell.index()].tenant();
-            let tenants_next =
-                (tenant != NOBODY && tenant != robot).then(|| self.movers[tenant as usize].next);
-            let closes_ring = tenant == root && robot != root;
+            let occupant = self.cells[cell.index()].occupant();
+            let occupants_next =
+                (occupant != NOBODY && occupant != robot).then(|| self.movers[occupant as usize].next);
+            let closes_ring = occupant == root && robot != root;
             if self.cells[cell.index()].is_claimed()
-                || tenants_next == Some(Some(here))
+                || occupants_next == Some(Some(here))
                 || (closes_ring && !request.rings)
             {
                 continue;
             }
             self.claim(robot, cell);
-            if tenants_next == Some(None) {
-                let options = self.options(request, tenant, 0);
-                self.stack.push(Attempt { robot: tenant, options, tried: 0 });
+            if occupants_next == Some(None) {
+                let options = self.options(request, occupant, 0);
+                self.stack.push(Attempt { robot: occupant, options, tried: 0 });
             } else {
                 self.stack.clear();
             }
@@ -222,9 +222,11 @@ impl Inheritance {
             let fills_dead_end = root
                 .and_then(|root| self.room_to_spare(request, root, (mover.cell, direction)))
                 .is_some_and(|spare| spare < 1);
-            let tenant = self.movers.get(self.cells[cell.index()].tenant() as usize);
-            let head_on = tenant.is_some_and(|tenant| tenant.setback[direction.opposite() as usize] == 0);
-            let hindrance = 2 * u32::from(in_pushers_way) + u32::from(head_on) + u32::from(tenant.is_some());
+            let occupant = self.movers.get(self.cells[cell.index()].occupant() as usize);
+            let head_on =
+                occupant.is_some_and(|occupant| occupant.setback[direction.opposite() as usize] == 0);
+            let hindrance =
+                2 * u32::from(in_pushers_way) + u32::from(head_on) + u32::from(occupant.is_some());
             let turns = mover.heading.map_or(0, |heading| heading.turns_to(direction));
             let rank = u32::from(fills_dead_end) << 31
                 | u32::from(mover.setback[direction as usize]) << 16
@@ -248,7 +250,7 @@ impl Inheritance {
         while let Some(mover @ &Mover { next: Some(next), .. }) = self.movers.get(robot as usize)
             && std::mem::replace(&mut actions[robot as usize], mover.action(grid)) != mover.action(grid)
         {
-            robot = self.cells[next.index()].tenant();
+            robot = self.cells[next.index()].occupant();
         }
     }
 }

@@ -1,8 +1,9 @@
-//! One change to the timetable: a robot takes a better plan, the one in its way finds another, and so on.
+//! One change to the reservation table: a robot takes a better plan, the one in its way finds another, and so
+//! on.
 
+use super::reservation_table::ReservationTable;
 use super::saved::SavedPlans;
 use super::search::{Query, Scene, Search};
-use super::timetable::Timetable;
 
 /// The most searches for one change. On a full floor, a chain must reach an empty cell or close a ring.
 const MOST_SEARCHES: u32 = 500;
@@ -10,8 +11,8 @@ const MOST_SEARCHES: u32 = 500;
 /// How many robots one may try to evict in turn.
 const TRIES: u32 = 8;
 
-/// Each link adds this share of the first fine, which leads a chain towards an end.
-const FINE_PER_LINK: f32 = 0.5;
+/// Each link adds this share of the first penalty, which leads a chain towards an end.
+const PENALTY_PER_LINK: f32 = 0.5;
 
 /// No plan may cost more.
 const HIGHEST_BOUND: u32 = 1 << 22;
@@ -22,15 +23,15 @@ pub(super) struct Attempt {
     /// No plan changes up to this step.
     pub(super) cut: usize,
     /// What an eviction is expected to cost.
-    pub(super) fine: f32,
+    pub(super) penalty: f32,
 }
 
 pub(super) struct Chain {
     search: Search,
     attempt: Attempt,
     searches_left: u32,
-    /// The plans that have been lifted, as they were.
-    lifted: SavedPlans,
+    /// The plans that have been removed, as they were.
+    removed: SavedPlans,
     /// For each robot, the step up to which it will not yield in this change.
     firm_until: Vec<u8>,
     /// The robots for which that is not 0.
@@ -45,7 +46,7 @@ impl Chain {
             search: Search::new(),
             attempt: Attempt::default(),
             searches_left: 0,
-            lifted: SavedPlans::default(),
+            removed: SavedPlans::default(),
             firm_until: vec![0; robots],
             firm: Vec::new(),
             evictions: 0,
@@ -57,68 +58,73 @@ impl Chain {
     }
 
     /// Returns whether any plan has changed.
-    pub(super) fn pull(&mut self, scene: Scene, table: &mut Timetable, attempt: Attempt) -> bool {
+    pub(super) fn try_change(
+        &mut self,
+        scene: Scene,
+        table: &mut ReservationTable,
+        attempt: Attempt,
+    ) -> bool {
         self.firm.drain(..).for_each(|robot| self.firm_until[robot as usize] = 0);
-        self.lifted.truncate(table, 0);
+        self.removed.truncate(table, 0);
         (self.attempt, self.searches_left) = (attempt, MOST_SEARCHES);
-        let slack = self.lift(scene, table, attempt.robot);
+        let slack = self.remove(scene, table, attempt.robot);
         if self.place(scene, table, slack).is_none()
             || (!scene.rings && self.robots().any(|robot| table.is_in_ring(robot)))
         {
             self.undo_to(table, 0);
             return false;
         }
-        self.evictions += self.lifted.len() as u64 - 1;
-        self.lifted.len() > 1 || !self.lifted.are_in(table)
+        self.evictions += self.removed.len() as u64 - 1;
+        self.removed.len() > 1 || !self.removed.are_in(table)
     }
 
     /// The robots of the last change.
     pub(super) fn robots(&self) -> impl Iterator<Item = u32> {
-        self.lifted.robots(0)
+        self.removed.robots(0)
     }
 
     /// Gives their old plans back to all but the first `kept` robots of the last change.
-    pub(super) fn undo_to(&mut self, table: &mut Timetable, kept: usize) {
-        self.lifted.restore(table, kept);
-        self.lifted.truncate(table, kept);
+    pub(super) fn undo_to(&mut self, table: &mut ReservationTable, kept: usize) {
+        self.removed.restore(table, kept);
+        self.removed.truncate(table, kept);
     }
 
-    /// Lifts a robot's plan from where it is first free, and returns what that part cost.
-    fn lift(&mut self, scene: Scene, table: &mut Timetable, robot: u32) -> f32 {
+    /// Removes a robot's plan from where it is first free, and returns what that part cost.
+    fn remove(&mut self, scene: Scene, table: &mut ReservationTable, robot: u32) -> f32 {
         let plan = table.plan(robot);
         let first = (self.attempt.cut..table.window).find(|&step| plan[step].is_free).unwrap_or(table.window);
-        let cost: u32 = plan[first..].iter().map(|beat| u32::from(beat.cost)).sum();
-        self.lifted.save(table, robot, first);
+        let cost: u32 = plan[first..].iter().map(|timestep| u32::from(timestep.cost)).sum();
+        self.removed.save(table, robot, first);
         self.firm_until[robot as usize] = u8::MAX;
         self.firm.push(robot);
-        table.lift(robot, first + 1);
-        cost as f32 * scene.drivers[robot as usize].weight
+        table.remove(robot, first + 1);
+        cost as f32 * scene.models[robot as usize].weight
     }
 
-    /// Finds plans that cost at most `slack` for the robot last lifted and for those that it evicts. If the one
-    /// in its way finds none, it tries again without evicting that one so soon.
-    fn place(&mut self, scene: Scene, table: &mut Timetable, slack: f32) -> Option<()> {
-        let (links, (robot, first)) = (self.lifted.len(), self.lifted.last()?);
-        let weight = scene.drivers[robot as usize].weight;
-        let fine = self.attempt.fine * (1.0 + FINE_PER_LINK * (links - 1) as f32);
+    /// Finds plans that cost at most `slack` for the robot last removed and for those that it evicts. If the
+    /// one in its way finds none, it tries again without evicting that one so soon.
+    fn place(&mut self, scene: Scene, table: &mut ReservationTable, slack: f32) -> Option<()> {
+        let (links, (robot, first)) = (self.removed.len(), self.removed.last()?);
+        let weight = scene.models[robot as usize].weight;
+        let penalty = self.attempt.penalty * (1.0 + PENALTY_PER_LINK * (links - 1) as f32);
         for _ in 0..TRIES {
             self.searches_left = self.searches_left.checked_sub(1)?;
             let query = Query {
                 robot,
                 first,
                 bound: ((slack / weight) as u32).min(HIGHEST_BOUND),
-                fine: ((fine / weight) as u32).min(HIGHEST_BOUND + 1),
+                penalty: ((penalty / weight) as u32).min(HIGHEST_BOUND + 1),
                 cut: self.attempt.cut,
                 firm_until: &self.firm_until,
             };
             let (cost, eviction) = self.search.run(scene, table, &query)?;
-            let freed = eviction.map_or(0.0, |eviction| self.lift(scene, table, eviction.robot));
-            table.lay(robot, first + 1);
+            let freed = eviction.map_or(0.0, |eviction| self.remove(scene, table, eviction.robot));
+            table.insert(robot, first + 1);
             let Some(eviction) = eviction else { return Some(()) };
             if self.place(scene, table, slack + freed - cost as f32 * weight).is_some() {
                 return Some(());
             }
-            table.lift(robot, first + 1);
+            table.remove(robot, first + 1);
             self.undo_to(table, links);
             self.firm_until[eviction.robot as usize] = eviction.step as u8;
         }

@@ -1,11 +1,11 @@
-//! Keeps each robot supplied with charts, and the tolls up with the traffic.
+//! Keeps each robot supplied with heuristic tables, and the edge costs up with the traffic.
 
 use std::time::Instant;
 
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::driver::{Driver, STAGES, Stage};
+use super::action_model::{ActionModel, STAGES, Stage};
 use super::router::{Routers, Trip};
 use super::traffic::Traffic;
 use super::tuning::Tuning;
@@ -21,7 +21,7 @@ const REHEARSALS: usize = 20;
 /// On a huge floor there are fewer: no more than could search this many cells.
 const MOST_CELLS_REHEARSED: usize = 1 << 31;
 
-/// A robot that has got no nearer for this many moves' time is routed again, once its chart is stale.
+/// A robot that has got no nearer for this many moves' time is routed again, once its heuristic table is stale.
 const STUCK_MOVES: Step = 6;
 const STALE_MOVES: Step = 20;
 
@@ -34,28 +34,28 @@ const WORST_HOLDUP: f32 = 12.0;
 pub(super) struct Guidance {
     traffic: Traffic,
     routers: Routers,
-    /// The tolls are set again after this many routes.
+    /// The edge costs are set again after this many routes.
     batch: usize,
-    routes_since_tolls: usize,
-    steps_since_tolls: Step,
+    routes_since_costing: usize,
+    steps_since_costing: Step,
     window: Step,
     margin: u32,
     heeds_jams: bool,
-    pub(super) charts: u64,
+    pub(super) heuristics: u64,
     pub(super) reroutes: u64,
 }
 
-/// Why a chart is wanted, the most pressing first.
+/// Why a heuristic table is wanted, the most pressing first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     NewGoal,
-    /// The robot is off its chart, or near the end of one that stops short of the goal.
+    /// The robot is off its heuristic table, or near the end of one that stops short of the goal.
     Lost,
-    /// With the step in which its chart was made.
+    /// With the step in which its heuristic table was made.
     Stuck(u64),
 }
 
-struct Order {
+struct HeuristicJob {
     need: Need,
     robot: usize,
     stage: usize,
@@ -69,12 +69,12 @@ impl Guidance {
             traffic: Traffic::new(setup, tuning, setup.robots.max(4 * side)),
             routers: Routers::default(),
             batch: (side / 4).max(1),
-            routes_since_tolls: 0,
-            steps_since_tolls: 0,
+            routes_since_costing: 0,
+            steps_since_costing: 0,
             window: tuning.window,
             margin: tuning.margin,
             heeds_jams: setup.uses(Part::Jams),
-            charts: 0,
+            heuristics: 0,
             reroutes: 0,
         };
         if setup.uses(Part::Rehearsal) && setup.uses(Part::Lanes) {
@@ -96,8 +96,9 @@ impl Guidance {
         for _ in 0..trips / self.batch {
             let mut cell = || *cells.choose(rng).expect("a floor has a free cell");
             let trips: Vec<Trip> = (0..self.batch).map(|_| Trip::new(cell(), cell(), turn, pace)).collect();
-            let routes =
-                self.routers.map(grid, &trips, |router, &trip| router.route(grid, &self.traffic.tolls, trip));
+            let routes = self
+                .routers
+                .map(grid, &trips, |router, &trip| router.route(grid, &self.traffic.edge_costs, trip));
             routes.iter().for_each(|route| self.count(grid, route));
         }
     }
@@ -110,40 +111,40 @@ impl Guidance {
         }
     }
 
-    /// With a deadline, robots that are left without a chart wait for the next step.
+    /// With a deadline, robots that are left without a heuristic table wait for the next step.
     pub(super) fn update(
         &mut self,
         request: &Request,
         progress: &[Progress],
-        drivers: &mut [Driver],
+        models: &mut [ActionModel],
         deadline: Option<Instant>,
     ) {
         let grid = request.grid;
-        let robots = request.agents.iter().zip(&mut *drivers).enumerate();
-        let orders = robots.filter_map(|(robot, (agent, driver))| {
-            driver.brief(agent);
-            self.order(request, robot, driver, &progress[robot])
+        let robots = request.agents.iter().zip(&mut *models).enumerate();
+        let jobs = robots.filter_map(|(robot, (agent, model))| {
+            model.update(agent);
+            self.job(request, robot, model, &progress[robot])
         });
-        let mut orders: Vec<Order> = orders.collect();
-        orders.sort_by_key(|order| order.need);
-        let pressing = orders.partition_point(|order| order.need <= Need::Lost);
-        orders.truncate(pressing + drivers.len().div_ceil(ROBOTS_PER_REROUTE) + 1);
-        self.steps_since_tolls = self.steps_since_tolls.saturating_add(1);
-        // In a jam few trips begin, and the tolls must still show it.
-        if orders.len() > pressing && self.steps_since_tolls > self.window {
-            self.set_tolls(grid);
+        let mut jobs: Vec<HeuristicJob> = jobs.collect();
+        jobs.sort_by_key(|job| job.need);
+        let pressing = jobs.partition_point(|job| job.need <= Need::Lost);
+        jobs.truncate(pressing + models.len().div_ceil(ROBOTS_PER_REROUTE) + 1);
+        self.steps_since_costing = self.steps_since_costing.saturating_add(1);
+        // In a jam few trips begin, and the edge costs must still show it.
+        if jobs.len() > pressing && self.steps_since_costing > self.window {
+            self.set_edge_costs(grid);
         }
-        for orders in orders.chunks(self.batch) {
-            let charts = self.routers.map(grid, orders, |router, order| {
+        for jobs in jobs.chunks(self.batch) {
+            let heuristics = self.routers.map(grid, jobs, |router, job| {
                 // A trip counts as traffic once, however often it is routed again.
-                let wants_route = order.need == Need::NewGoal;
-                router.chart(grid, &self.traffic.tolls, order.trip, self.margin, wants_route)
+                let wants_route = job.need == Need::NewGoal;
+                router.heuristic(grid, &self.traffic.edge_costs, job.trip, self.margin, wants_route)
             });
-            for (order, (chart, route)) in orders.iter().zip(charts) {
-                let leg = &request.agents[order.robot].legs[order.stage];
-                drivers[order.robot].set_stage(order.stage, Stage::new(leg, chart, request.step));
-                self.charts += 1;
-                self.reroutes += u64::from(order.need > Need::Lost);
+            for (job, (heuristic, route)) in jobs.iter().zip(heuristics) {
+                let leg = &request.agents[job.robot].legs[job.stage];
+                models[job.robot].set_stage(job.stage, Stage::new(leg, heuristic, request.step));
+                self.heuristics += 1;
+                self.reroutes += u64::from(job.need > Need::Lost);
                 if let Some(route) = route {
                     self.count(grid, &route);
                 }
@@ -154,30 +155,36 @@ impl Guidance {
         }
     }
 
-    /// The chart that a robot needs most, if any.
-    fn order(&self, request: &Request, robot: usize, driver: &Driver, progress: &Progress) -> Option<Order> {
+    /// The heuristic table that a robot needs most, if any.
+    fn job(
+        &self,
+        request: &Request,
+        robot: usize,
+        model: &ActionModel,
+        progress: &Progress,
+    ) -> Option<HeuristicJob> {
         let (grid, agent) = (request.grid, &request.agents[robot]);
-        let order = |need, stage: usize, from| {
-            Some(Order {
+        let job = |need, stage: usize, from| {
+            Some(HeuristicJob {
                 need,
                 robot,
                 stage,
                 trip: Trip::towards(grid, from, agent.legs.get(stage)?, agent.turn),
             })
         };
-        let Some(&Stage { goal, ref chart, charted, pace, .. }) = driver.stages.first() else {
-            return order(Need::NewGoal, 0, agent.start);
+        let Some(&Stage { goal, ref heuristic, built_at, pace, .. }) = model.stages.first() else {
+            return job(Need::NewGoal, 0, agent.start);
         };
-        let is_ending = grid.manhattan(agent.start, chart.target) <= self.window / pace + 1;
+        let is_ending = grid.manhattan(agent.start, heuristic.target) <= self.window / pace + 1;
         let is_stuck = self.heeds_jams && progress.stuck >= STUCK_MOVES * pace;
-        if (is_ending && chart.target != goal)
-            || (agent.start != goal && chart.at(grid, agent.start).is_none())
+        if (is_ending && heuristic.target != goal)
+            || (agent.start != goal && heuristic.at(grid, agent.start).is_none())
         {
-            order(Need::Lost, 0, agent.start)
-        } else if is_stuck && request.step - charted >= u64::from(STALE_MOVES * pace) {
-            order(Need::Stuck(charted), 0, agent.start)
-        } else if is_ending && driver.stages.len() < STAGES {
-            order(Need::NewGoal, 1, goal)
+            job(Need::Lost, 0, agent.start)
+        } else if is_stuck && request.step - built_at >= u64::from(STALE_MOVES * pace) {
+            job(Need::Stuck(built_at), 0, agent.start)
+        } else if is_ending && model.stages.len() < STAGES {
+            job(Need::NewGoal, 1, goal)
         } else {
             None
         }
@@ -185,14 +192,14 @@ impl Guidance {
 
     fn count(&mut self, grid: &Grid, route: &[Cell]) {
         self.traffic.count(grid, route);
-        self.routes_since_tolls += 1;
-        if self.routes_since_tolls >= self.batch {
-            self.set_tolls(grid);
+        self.routes_since_costing += 1;
+        if self.routes_since_costing >= self.batch {
+            self.set_edge_costs(grid);
         }
     }
 
-    fn set_tolls(&mut self, grid: &Grid) {
-        self.traffic.set_tolls(grid, std::mem::take(&mut self.steps_since_tolls));
-        self.routes_since_tolls = 0;
+    fn set_edge_costs(&mut self, grid: &Grid) {
+        self.traffic.set_edge_costs(grid, std::mem::take(&mut self.steps_since_costing));
+        self.routes_since_costing = 0;
     }
 }

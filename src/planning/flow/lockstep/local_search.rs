@@ -1,12 +1,12 @@
-//! Local search over one copy of the timetable.
+//! Local search over one copy of the reservation table.
 
 use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
 
 use super::chain::{Attempt, Chain};
-use super::chart::MOVE;
+use super::heuristic::MOVE;
+use super::reservation_table::ReservationTable;
 use super::search::Scene;
-use super::timetable::Timetable;
 use super::tuning::Tuning;
 use crate::planning::Part;
 use crate::planning::PlannerSetup;
@@ -20,11 +20,11 @@ const WORK_OF_A_PICK: u64 = 12;
 /// The share of changes that keep a random part of the window. They are cheaper, and mend its new end.
 const PARTIAL_SHARE: f32 = 0.8;
 
-/// An eviction is fined at random, up to this many steps, so that both bold and timid plans are tried.
+/// An eviction has a random penalty of up to this many steps, so that both bold and timid plans are tried.
 const HIGHEST_FINE: f32 = 0.5;
 
 pub(super) struct LocalSearch {
-    pub(super) table: Timetable,
+    pub(super) table: ReservationTable,
     pub(super) chain: Chain,
     rng: ChaCha8Rng,
     /// Its place in the list of robots.
@@ -36,7 +36,7 @@ pub(super) struct LocalSearch {
 impl LocalSearch {
     pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, cursor: usize, rng: ChaCha8Rng) -> Self {
         Self {
-            table: Timetable::new(setup.grid, setup.robots, tuning.window as usize),
+            table: ReservationTable::new(setup.grid, setup.robots, tuning.window as usize),
             chain: Chain::new(setup.robots),
             rng,
             cursor,
@@ -50,10 +50,10 @@ impl LocalSearch {
         self.chain.nodes() + WORK_OF_A_PICK * self.picks
     }
 
-    /// Replans the whole window of each robot that has a new chart.
+    /// Replans the whole window of each robot that has a new heuristic table.
     pub(super) fn redirect(&mut self, scene: Scene) {
-        for (robot, _) in (0..).zip(scene.drivers).filter(|(_, driver)| driver.is_redirected) {
-            self.chain.pull(scene, &mut self.table, Attempt { robot, cut: 0, fine: f32::INFINITY });
+        for (robot, _) in (0..).zip(scene.models).filter(|(_, model)| model.is_redirected) {
+            self.chain.try_change(scene, &mut self.table, Attempt { robot, cut: 0, penalty: f32::INFINITY });
         }
     }
 
@@ -66,11 +66,11 @@ impl LocalSearch {
         let robot = robots[(self.cursor + rng.next_u32() as usize % NEIGHBOURS) % robots.len()];
         let cut =
             if rng.random::<f32>() < PARTIAL_SHARE { rng.random_range(0..self.table.window) } else { 0 };
-        if self.table.plan(robot)[cut..].iter().all(|beat| beat.cost == 0) {
+        if self.table.plan(robot)[cut..].iter().all(|timestep| timestep.cost == 0) {
             return false;
         }
-        let step = MOVE as f32 * scene.drivers[robot as usize].weight;
-        let fine = if self.evicts { step * HIGHEST_FINE * rng.random::<f32>() } else { f32::INFINITY };
-        self.chain.pull(scene, &mut self.table, Attempt { robot, cut, fine })
+        let step = MOVE as f32 * scene.models[robot as usize].weight;
+        let penalty = if self.evicts { step * HIGHEST_FINE * rng.random::<f32>() } else { f32::INFINITY };
+        self.chain.try_change(scene, &mut self.table, Attempt { robot, cut, penalty })
     }
 }

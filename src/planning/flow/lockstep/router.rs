@@ -1,16 +1,16 @@
-//! The cheapest route under the tolls, and a chart of the strip of floor round it.
+//! The cheapest route under the edge costs, and a heuristic table for the strip of floor round it.
 
 use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
 
-use super::bands::Bands;
-use super::chart::{BARRED, Chart, MOVE, Regrets, Strip, facing};
-use super::traffic::{HIGHEST, PLAIN, Tolls};
+use super::bucket_queue::BucketQueue;
+use super::heuristic::{BARRED, HeuristicTable, MOVE, Regrets, Strip, facing};
+use super::traffic::{EdgeCosts, HIGHEST, PLAIN};
 use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::{Leg, Step};
 
-/// A chart leads at most this many moves ahead, which bounds its time and memory on a huge floor.
+/// A heuristic table leads at most this many moves ahead, which bounds its time and memory on a huge floor.
 const LONGEST_TRIP: u32 = 768;
 
 /// Fewer cells than this are searched sooner than a second thread is woken.
@@ -26,13 +26,13 @@ const FAR: u32 = u32::MAX / 2;
 pub(super) struct Trip {
     from: Cell,
     to: Cell,
-    /// As in [`Chart`].
+    /// As in [`HeuristicTable`].
     turn: u32,
 }
 
 impl Trip {
-    /// For a robot that takes these steps for a quarter turn and for a move. Turning to and fro costs a little more
-    /// than waiting, or a robot that is held up would do that.
+    /// For a robot that takes these steps for a quarter turn and for a move. Turning to and fro costs a
+    /// little more than waiting, or a robot that is held up would do that.
     pub(super) fn new(from: Cell, to: Cell, turn: Step, pace: Step) -> Self {
         Self { from, to, turn: ((MOVE + 1) * turn).div_ceil(pace).min(DEAREST_TURN) }
     }
@@ -50,8 +50,8 @@ impl Trip {
         Self::new(from, on_the_way.flatten().unwrap_or(leg.goal()), turn, leg.pace)
     }
 
-    fn turn_toll(&self, tolls: &Tolls) -> u32 {
-        self.turn * tolls.wait / MOVE
+    fn turn_cost(&self, edge_costs: &EdgeCosts) -> u32 {
+        self.turn * edge_costs.wait / MOVE
     }
 }
 
@@ -86,7 +86,7 @@ impl Routers {
 
 /// Buffers for one thread's searches.
 pub(super) struct Router {
-    open: Bands,
+    open: BucketQueue,
     /// The least cost found from each cell in the search for a route; [`FAR`] between searches.
     costs: Vec<u32>,
     /// The cost of leaving each cell of the strip in each direction. Outside it 0, which nothing improves on.
@@ -98,7 +98,7 @@ pub(super) struct Router {
 impl Router {
     fn new(grid: &Grid) -> Self {
         Self {
-            open: Bands::new(),
+            open: BucketQueue::new(),
             costs: vec![FAR; grid.cell_count()],
             leaving: vec![[0; 4]; grid.cell_count()],
             has_improved: vec![false; grid.cell_count()],
@@ -106,29 +106,30 @@ impl Router {
     }
 
     /// A* over cells. It keeps one heading a cell, so it may miss the best route by a turn here and there.
-    pub(super) fn route(&mut self, grid: &Grid, tolls: &Tolls, trip: Trip) -> Vec<Cell> {
-        const BAND: u32 = PLAIN / 4;
-        const _: () = assert!(2 * HIGHEST / BAND < Bands::COUNT);
-        // It runs backwards, as the tolls are listed. A cost is kept above the way on from the cell.
-        let (turn, (start_x, start_y)) = (trip.turn_toll(tolls), grid.xy(trip.from));
-        self.start(trip.to, grid.manhattan(trip.from, trip.to) * tolls.usual / BAND);
+    pub(super) fn route(&mut self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) -> Vec<Cell> {
+        const BUCKET: u32 = PLAIN / 4;
+        const _: () = assert!(2 * HIGHEST / BUCKET < BucketQueue::COUNT);
+        // It runs backwards, as the edge costs are listed. A cost is kept above the way on from the cell.
+        let (turn, (start_x, start_y)) = (trip.turn_cost(edge_costs), grid.xy(trip.from));
+        self.start(trip.to, grid.manhattan(trip.from, trip.to) * edge_costs.usual / BUCKET);
         while let Some(cell) = self.next().filter(|&cell| cell != trip.from) {
             let (here, (x, y)) = (self.costs[cell.index()], grid.xy(cell));
             // Nothing improves on what is left, so a cell comes up only once.
             self.costs[cell.index()] = here % 4;
-            tolls.each_entrance(
+            edge_costs.each_entrance(
                 grid,
                 cell,
                 #[inline(always)]
-                |way, before, toll| {
-                    let cost = here / 4 + toll + turn * u32::from(way as u32 != here % 4 && cell != trip.to);
+                |way, before, edge_cost| {
+                    let cost =
+                        here / 4 + edge_cost + turn * u32::from(way as u32 != here % 4 && cell != trip.to);
                     let known = &mut self.costs[before.index()];
-                    let is_better = toll > 0 && cost < *known / 4;
+                    let is_better = edge_cost > 0 && cost < *known / 4;
                     *known = select_unpredictable(is_better, 4 * cost + way as u32, *known);
                     let (dx, dy) = way.opposite().delta();
                     let left =
                         (x as i32 + dx).abs_diff(start_x as i32) + (y as i32 + dy).abs_diff(start_y as i32);
-                    self.note(is_better, (cost + left * tolls.usual) / BAND, before);
+                    self.note(is_better, (cost + left * edge_costs.usual) / BUCKET, before);
                 },
             );
         }
@@ -141,15 +142,15 @@ impl Router {
         route
     }
 
-    fn start(&mut self, goal: Cell, band: u32) {
+    fn start(&mut self, goal: Cell, bucket: u32) {
         (self.costs[goal.index()], self.has_improved[goal.index()]) = (0, true);
-        self.open.restart(band, goal);
+        self.open.restart(bucket, goal);
     }
 
     #[inline(always)]
-    fn note(&mut self, is_better: bool, band: u32, cell: Cell) {
+    fn note(&mut self, is_better: bool, bucket: u32, cell: Cell) {
         self.has_improved[cell.index()] |= is_better;
-        self.open.push_if(is_better, band, cell);
+        self.open.push_if(is_better, bucket, cell);
     }
 
     #[inline(always)]
@@ -164,46 +165,49 @@ impl Router {
         }
     }
 
-    /// The trip's chart, which reaches `margin` cells from its route, and that route if it is wanted.
-    pub(super) fn chart(
+    /// The trip's heuristic table, which reaches `margin` cells from its route, and that route if it is wanted.
+    pub(super) fn heuristic(
         &mut self,
         grid: &Grid,
-        tolls: &Tolls,
+        edge_costs: &EdgeCosts,
         trip: Trip,
         margin: u32,
         wants_route: bool,
-    ) -> (Chart, Option<Vec<Cell>>) {
-        let strip = Strip::round(grid, &self.route(grid, tolls, trip), margin);
+    ) -> (HeuristicTable, Option<Vec<Cell>>) {
+        let strip = Strip::round(grid, &self.route(grid, edge_costs, trip), margin);
         strip.rows(grid).for_each(|row| self.leaving[row].fill([FAR; 4]));
         if trip.turn > 0 {
-            self.spread::<true>(grid, tolls, trip)
+            self.spread::<true>(grid, edge_costs, trip)
         } else {
-            self.spread::<false>(grid, tolls, trip)
+            self.spread::<false>(grid, edge_costs, trip)
         }
-        let route = wants_route.then(|| self.descend(grid, tolls, trip));
-        let scale = MOVE as f32 / tolls.wait as f32;
+        let route = wants_route.then(|| self.descend(grid, edge_costs, trip));
+        let scale = MOVE as f32 / edge_costs.wait as f32;
         let mut regrets = Vec::with_capacity(strip.rows(grid).map(|row| row.len()).sum());
         for row in strip.rows(grid) {
             regrets.extend(
                 self.leaving[row].iter_mut().map(|leaving| regrets_of(std::mem::take(leaving), scale)),
             );
         }
-        (Chart { target: trip.to, turn: trip.turn, strip, regrets }, route)
+        (HeuristicTable { target: trip.to, turn: trip.turn, strip, regrets }, route)
     }
 
     /// Dijkstra's search backwards from the goal. A cell comes up again for each heading that improves.
-    fn spread<const TURNS: bool>(&mut self, grid: &Grid, tolls: &Tolls, trip: Trip) {
-        let turn = if TURNS { trip.turn_toll(tolls) } else { 0 };
+    fn spread<const TURNS: bool>(&mut self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) {
+        let turn = if TURNS { trip.turn_cost(edge_costs) } else { 0 };
         self.start(trip.to, 0);
         while let Some(cell) = self.next() {
             let leaving = if cell == trip.to { [0; 4] } else { self.leaving[cell.index()] };
-            tolls.each_entrance(
+            edge_costs.each_entrance(
                 grid,
                 cell,
                 #[inline(always)]
-                |way, before, toll| {
-                    let cost =
-                        select_unpredictable(toll > 0, facing(leaving, way as usize, turn) + toll, FAR);
+                |way, before, edge_cost| {
+                    let cost = select_unpredictable(
+                        edge_cost > 0,
+                        facing(leaving, way as usize, turn) + edge_cost,
+                        FAR,
+                    );
                     let known = &mut self.leaving[before.index()];
                     let is_better = cost < facing(*known, way as usize, turn);
                     known[way as usize] = known[way as usize].min(cost);
@@ -215,13 +219,13 @@ impl Router {
     }
 
     /// The cheapest route, once the costs have spread.
-    fn descend(&self, grid: &Grid, tolls: &Tolls, trip: Trip) -> Vec<Cell> {
+    fn descend(&self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) -> Vec<Cell> {
         let mut heading: Option<Direction> = None;
         let next = |&cell: &Cell| {
             let leaving = self.leaving[cell.index()];
             let cost = |way: Direction| {
                 leaving[way as usize]
-                    + heading.map_or(0, |heading| heading.turns_to(way)) * trip.turn_toll(tolls)
+                    + heading.map_or(0, |heading| heading.turns_to(way)) * trip.turn_cost(edge_costs)
             };
             let (way, next) = grid.exits(cell).min_by_key(|&(way, _)| cost(way))?;
             heading = Some(way);

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
-use super::driver::{CHOICES, Choice, Driver, Pose};
-use super::timetable::{Beat, Timetable};
+use super::action_model::{ActionModel, AgentState, CHOICES, Choice};
+use super::reservation_table::{ReservationTable, Timestep};
 use crate::floor::Grid;
 
 /// A search that needs more is not worth its time: another robot or another cut will do better.
@@ -16,7 +16,7 @@ const SEEN_BITS: u32 = 11;
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
     pub(super) grid: &'a Grid,
-    pub(super) drivers: &'a [Driver],
+    pub(super) models: &'a [ActionModel],
     /// Whether a closed ring of robots may all move at once.
     pub(super) rings: bool,
 }
@@ -31,12 +31,12 @@ pub(super) struct Eviction {
 /// What is asked of one search.
 pub(super) struct Query<'a> {
     pub(super) robot: u32,
-    /// The plan is kept up to this step, at which the robot is free. The rest has been lifted.
+    /// The plan is kept up to this step, at which the robot is free. The rest has been removed.
     pub(super) first: usize,
-    /// The most that the rest may cost, with its fines.
+    /// The most that the rest may cost, with its penalties.
     pub(super) bound: u32,
     /// What each eviction is expected to cost.
-    pub(super) fine: u32,
+    pub(super) penalty: u32,
     /// No other robot's plan may change up to this step.
     pub(super) cut: usize,
     /// For each robot, the step up to which it will not yield.
@@ -47,7 +47,7 @@ const NOBODY: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
-    pose: Pose,
+    state: AgentState,
     evicted: u32,
     parent: u16,
     /// Of the choice that led here.
@@ -60,7 +60,7 @@ struct Node {
 pub(super) struct Search {
     nodes: Box<[Node; MOST_NODES]>,
     count: usize,
-    /// Each is a node's cost so far with any fine, the steps that it has left, a tie-break, and its place.
+    /// Each is a node's cost so far with any penalty, the steps that it has left, a tie-break, and its place.
     open: BinaryHeap<Reverse<u64>>,
     /// A mark for each state that this search has reached, above its least cost. Two that share a slot only
     /// cost a repeat.
@@ -76,24 +76,25 @@ impl Search {
         Self { nodes, count: 0, open: BinaryHeap::new(), seen, searches: 0, expanded: 0 }
     }
 
-    /// Writes the plan into the timetable without laying it. Returns its cost, and who is in its way.
+    /// Writes the plan into the table without reserving its cells. Returns its cost, and who is in its way.
     pub(super) fn run(
         &mut self,
         scene: Scene,
-        table: &mut Timetable,
+        table: &mut ReservationTable,
         query: &Query,
     ) -> Option<(u32, Option<Eviction>)> {
         let last = self.cheapest(scene, table, query)?;
         let plan = table.plan_mut(query.robot);
         let (mut node, mut cost, mut step) = (last, 0, 0);
-        plan[plan.len() - 1] = Beat { pose: last.pose, cost: 0, stage: last.stage as u8, is_free: true };
+        plan[plan.len() - 1] =
+            Timestep { state: last.state, cost: 0, stage: last.stage as u8, is_free: true };
         while usize::from(node.step) > query.first {
             let parent = self.nodes[usize::from(node.parent)];
             let began = usize::from(parent.step);
             plan[began] =
-                Beat { pose: parent.pose, cost: node.cost, stage: parent.stage as u8, is_free: true };
-            plan[began + 1..usize::from(node.step)].fill(Beat {
-                pose: node.pose,
+                Timestep { state: parent.state, cost: node.cost, stage: parent.stage as u8, is_free: true };
+            plan[began + 1..usize::from(node.step)].fill(Timestep {
+                state: node.state,
                 cost: 0,
                 stage: node.stage as u8,
                 is_free: false,
@@ -105,14 +106,14 @@ impl Search {
         Some((cost, (last.evicted != NOBODY).then_some(Eviction { robot: last.evicted, step })))
     }
 
-    /// Best first by regret, which is A* by time with the chart as its heuristic.
-    fn cheapest(&mut self, scene: Scene, table: &Timetable, query: &Query) -> Option<Node> {
-        let driver = &scene.drivers[query.robot as usize];
-        let Beat { pose, stage, .. } = table.plan(query.robot)[query.first];
+    /// Best first by regret, which is A* by time with the robot's heuristic table.
+    fn cheapest(&mut self, scene: Scene, table: &ReservationTable, query: &Query) -> Option<Node> {
+        let model = &scene.models[query.robot as usize];
+        let Timestep { state, stage, .. } = table.plan(query.robot)[query.first];
         self.searches += 1;
         self.open.clear();
         self.nodes[0] =
-            Node { pose, evicted: NOBODY, step: query.first as u16, stage: stage.into(), ..Node::default() };
+            Node { state, evicted: NOBODY, step: query.first as u16, stage: stage.into(), ..Node::default() };
         self.count = 1;
         let (mut key, mut bound) = (0, query.bound);
         loop {
@@ -124,10 +125,9 @@ impl Search {
             let mut best = u64::MAX;
             if self.count + CHOICES <= MOST_NODES {
                 self.expanded += 1;
-                let choices = driver.choices(scene.grid, node.pose, node.stage as u8);
+                let choices = model.choices(scene.grid, node.state, node.stage as u8);
                 for choice in choices {
-                    let Some((child, total)) = child(table, query, driver, (&node, key), choice, bound)
-                    else {
+                    let Some((child, total)) = child(table, query, model, (&node, key), choice, bound) else {
                         continue;
                     };
                     let Some(tie_break) = self.visit(&child, total) else { continue };
@@ -157,8 +157,8 @@ impl Search {
     #[inline(always)]
     fn visit(&mut self, node: &Node, total: u32) -> Option<u8> {
         let rest = node.step | node.stage << 6 | u16::from(node.evicted == NOBODY) << 8;
-        let state = u64::from(node.pose.0) | u64::from(rest) << 28 | self.searches << 37;
-        let mark = state.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let packed = u64::from(node.state.0) | u64::from(rest) << 28 | self.searches << 37;
+        let mark = packed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let seen = &mut self.seen[(mark >> (64 - SEEN_BITS)) as usize];
         let entry = mark & !0xFF_FFFF | u64::from(total);
         (entry.wrapping_sub(*seen) > u64::from(total)).then(|| {
@@ -171,29 +171,29 @@ impl Search {
 /// Where a choice leads and the cost so far, unless that is too much or it meets a robot that will not yield.
 #[inline(always)]
 fn child(
-    table: &Timetable,
+    table: &ReservationTable,
     query: &Query,
-    driver: &Driver,
+    model: &ActionModel,
     (node, key): (&Node, u64),
     choice: Choice,
     bound: u32,
 ) -> Option<(Node, u32)> {
-    let (began, cell) = (usize::from(node.step), choice.pose.cell());
+    let (began, cell) = (usize::from(node.step), choice.state.cell());
     let (mut total, mut evicted) = ((key >> 32) as u32 + choice.regret, node.evicted);
     if total > bound {
         return None;
     }
-    let (stage, dwell) = driver.arrive(cell, node.stage as u8);
+    let (stage, dwell) = model.arrive(cell, node.stage as u8);
     let free_at = (table.window + 1).min(began + (choice.steps + dwell) as usize);
-    let (mut step, mut tenant) = (began + 1, table.tenant(cell, began + 1));
-    if let Some(oncoming) = table.oncoming(node.pose.cell(), cell, began)
-        && *tenant.get_or_insert(oncoming) != oncoming
+    let (mut step, mut occupant) = (began + 1, table.occupant(cell, began + 1));
+    if let Some(oncoming) = table.oncoming(node.state.cell(), cell, began)
+        && *occupant.get_or_insert(oncoming) != oncoming
     {
         return None;
     }
     loop {
-        if let Some(other) = tenant.filter(|&other| other != evicted) {
-            total += query.fine;
+        if let Some(other) = occupant.filter(|&other| other != evicted) {
+            total += query.penalty;
             if evicted != NOBODY || total > bound || !yields(table, query, other, step) {
                 return None;
             }
@@ -202,7 +202,7 @@ fn child(
         if step == free_at.min(table.window) {
             return Some((
                 Node {
-                    pose: choice.pose,
+                    state: choice.state,
                     evicted,
                     parent: key as u16,
                     cost: choice.cost(),
@@ -213,13 +213,13 @@ fn child(
             ));
         }
         step += 1;
-        tenant = table.tenant(cell, step);
+        occupant = table.occupant(cell, step);
     }
 }
 
 /// Whether a robot may be asked to leave the cell that it holds at `step`.
 #[inline]
-fn yields(table: &Timetable, query: &Query, robot: u32, step: usize) -> bool {
+fn yields(table: &ReservationTable, query: &Query, robot: u32, step: usize) -> bool {
     step > usize::from(query.firm_until[robot as usize])
-        && table.plan(robot)[query.cut..step].iter().any(|beat| beat.is_free)
+        && table.plan(robot)[query.cut..step].iter().any(|timestep| timestep.is_free)
 }

@@ -1,4 +1,4 @@
-//! Tolls on each move, from where robots have lately been routed and where they have had to wait.
+//! Edge costs, from where robots have lately been routed and where they have had to wait.
 //!
 //! Driving against the traffic costs most. So routes that go the same way gather, and lanes form on any
 //! floor without anyone drawing them. Traffic is measured in robots: the fleet, spread over its recent routes.
@@ -10,7 +10,7 @@ use crate::floor::{Cell, Direction, Grid};
 use crate::planning::Part;
 use crate::planning::PlannerSetup;
 
-/// The toll of a move on an empty floor.
+/// The cost of a move on an empty floor.
 pub(super) const PLAIN: u32 = 64;
 
 pub(super) const HIGHEST: u32 = 24 * PLAIN;
@@ -32,7 +32,7 @@ const JAM: f32 = 4.0;
 const JAM_MEMORY_MOVES: f32 = 30.0;
 
 /// A wait holds up those behind too, so it costs more than a move, and more again for each plain move that
-/// crowding adds to the fleet's mean toll.
+/// crowding adds to the fleet's mean edge cost.
 const WAIT: f32 = 1.5;
 const WAIT_IN_CROWDS: f32 = 2.0;
 
@@ -40,29 +40,30 @@ const WAIT_IN_CROWDS: f32 = 2.0;
 /// waiting seem cheap, and last for ever.
 const WAIT_IN_JAMS: f32 = 2.0;
 
-/// The share of crowding's mean toll that a route's search expects ahead. More is faster and blinder.
+/// The share of crowding's mean edge cost that a route's search expects ahead. More is faster and blinder.
 const FORESEEN: f32 = 0.6;
 
 /// Counts below this are dropped, before they become so small that arithmetic on them is slow.
 const NEGLIGIBLE: f32 = 1e-6;
 
-pub(super) struct Tolls {
-    /// For each cell and direction, the toll of the move that enters it heading that way; 0 if there is none.
+pub(super) struct EdgeCosts {
+    /// For each cell and direction, the cost of the move that enters it heading that way; 0 if there is none.
     pub(super) entering: Vec<[u16; 4]>,
     /// What a move on a good route may be expected to cost.
     pub(super) usual: u32,
-    /// The toll of waiting for as long as a move takes.
+    /// The cost of waiting for as long as a move takes.
     pub(super) wait: u32,
 }
 
-impl Tolls {
-    /// Shows `visit` each heading, the cell that a move into `cell` comes from, and its toll. Where there is no
+impl EdgeCosts {
+    /// Shows `visit` each heading, the cell that a move into `cell` comes from, and its cost. Where there is no
     /// such move, it shows the cell itself and 0. Written out, it has no branch to guess.
     #[inline(always)]
     pub(super) fn each_entrance(&self, grid: &Grid, cell: Cell, mut visit: impl FnMut(Direction, Cell, u32)) {
         let [east, south, west, north] = self.entering[cell.index()].map(u32::from);
-        let before =
-            |back: Direction, toll: u32| select_unpredictable(toll > 0, grid.shifted(cell, back), cell);
+        let before = |back: Direction, edge_cost: u32| {
+            select_unpredictable(edge_cost > 0, grid.shifted(cell, back), cell)
+        };
         visit(Direction::East, before(Direction::West, east), east);
         visit(Direction::South, before(Direction::North, south), south);
         visit(Direction::West, before(Direction::East, west), west);
@@ -74,12 +75,12 @@ impl Tolls {
 struct Jam {
     /// The share of recent time in which a robot was held up here.
     share: f32,
-    /// Steps of holdup since the tolls were set.
+    /// Steps of holdup since the edge costs were set.
     new: f32,
 }
 
 pub(super) struct Traffic {
-    pub(super) tolls: Tolls,
+    pub(super) edge_costs: EdgeCosts,
     /// For each cell and direction, the recent routes that leave it that way. Older ones count for less.
     routes: Vec<[f32; 4]>,
     total: f32,
@@ -87,7 +88,7 @@ pub(super) struct Traffic {
     fresh: f32,
     fading: f32,
     fleet: f32,
-    /// Whether routes add to the tolls.
+    /// Whether routes add to the edge costs.
     forms_lanes: bool,
     against_in_crowds: f32,
     jams: Vec<Jam>,
@@ -99,7 +100,7 @@ impl Traffic {
     pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, memory: usize) -> Self {
         let cells = setup.grid.cell_count();
         let mut traffic = Self {
-            tolls: Tolls { entering: vec![[0; 4]; cells], usual: PLAIN, wait: PLAIN },
+            edge_costs: EdgeCosts { entering: vec![[0; 4]; cells], usual: PLAIN, wait: PLAIN },
             routes: vec![[0.0; 4]; cells],
             total: 1.0,
             fresh: 1.0,
@@ -110,7 +111,7 @@ impl Traffic {
             jams: vec![Jam::default(); cells],
             jam_memory_steps: JAM_MEMORY_MOVES * setup.pace as f32,
         };
-        traffic.set_tolls(setup.grid, 0);
+        traffic.set_edge_costs(setup.grid, 0);
         traffic
     }
 
@@ -135,7 +136,7 @@ impl Traffic {
     }
 
     /// `steps` have been planned since the last call.
-    pub(super) fn set_tolls(&mut self, grid: &Grid, steps: u32) {
+    pub(super) fn set_edge_costs(&mut self, grid: &Grid, steps: u32) {
         let scale = if self.forms_lanes { self.fleet / self.total } else { 0.0 };
         let span = self.jam_memory_steps + steps as f32;
         let (mut crowding, mut jamming) = (0.0, 0.0);
@@ -150,24 +151,25 @@ impl Traffic {
             for (back, _) in grid.entrances(cell) {
                 let across = leaving[back.turned(1) as usize] + leaving[back.turned(3) as usize];
                 let against = leaving[back as usize] * (AGAINST + self.against_in_crowds * through);
-                // There is no way round a bridge, and a toll would only keep robots from backing off it.
+                // There is no way round a bridge, and an edge cost would only keep robots from backing off it.
                 let extra = if grid.is_bridge(cell, back) {
                     0.0
                 } else {
                     crowd + against + ACROSS * across + JAM * jam.share
                 };
-                self.tolls.entering[cell.index()][back.opposite() as usize] = toll(1.0 + extra) as u16;
+                self.edge_costs.entering[cell.index()][back.opposite() as usize] =
+                    edge_cost(1.0 + extra) as u16;
             }
         }
         let (crowding, jamming) = (crowding / self.fleet, jamming / self.fleet);
-        (self.tolls.usual, self.tolls.wait) = (
-            toll(1.0 + FORESEEN * crowding),
-            toll(WAIT + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming),
+        (self.edge_costs.usual, self.edge_costs.wait) = (
+            edge_cost(1.0 + FORESEEN * crowding),
+            edge_cost(WAIT + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming),
         );
     }
 }
 
-fn toll(plain_moves: f32) -> u32 {
+fn edge_cost(plain_moves: f32) -> u32 {
     ((plain_moves * PLAIN as f32) as u32).min(HIGHEST)
 }
 

@@ -1,6 +1,6 @@
 //! What the effort, the fleet and the floor make of the window and the work.
 
-use super::timetable::LONGEST_WINDOW;
+use super::reservation_table::LONGEST_WINDOW;
 use crate::mapf::Step;
 use crate::planning::PlannerSetup;
 
@@ -25,7 +25,8 @@ const TURNING_WINDOW_MOVES: f64 = 8.0;
 const ROOMY_MOVES: f64 = 2.0;
 const MOVES_PER_DOUBLING: f64 = 1.4;
 
-/// The least and the greatest reach of a chart from its route, in cells. A crowd pushes robots far off it.
+/// The least and the greatest reach of a heuristic table from its route, in cells. A crowd pushes robots far
+/// off it.
 const MARGINS: [f64; 2] = [6.0, 32.0];
 const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
 
@@ -38,7 +39,8 @@ pub(super) struct Tuning {
     pub(super) work: u64,
     pub(super) threads: usize,
     /// How long a robot may get no nearer before `pibt` takes over. That holds up the whole fleet, so a larger
-    /// one is more patient. So is one that nearly fills the floor, where long waits are usual and `pibt` crawls.
+    /// one is more patient. So is one that nearly fills the floor, where long waits are usual and `pibt`
+    /// crawls.
     pub(super) patience_moves: Step,
 }
 

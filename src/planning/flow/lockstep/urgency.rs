@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::driver::Driver;
+use super::action_model::ActionModel;
 use super::pockets::Pockets;
 use crate::floor::{Cell, Grid};
 use crate::mapf::Agent;
@@ -44,12 +44,12 @@ impl Urgency {
         grid: &Grid,
         agents: &[Agent],
         progress: &[Progress],
-        drivers: &mut [Driver],
+        models: &mut [ActionModel],
     ) {
         let mut claims: FxHashMap<Cell, f32> = FxHashMap::default();
         for (robot, (agent, progress)) in agents.iter().zip(progress).enumerate() {
             let weight = self.own_weight(robot, agent, progress);
-            drivers[robot].weight = weight;
+            models[robot].weight = weight;
             let may_claim = self.overdue[robot] > 0.0 && progress.best_distance <= LONGEST_CLAIM;
             let leg = agent.legs.first().filter(|leg| may_claim && self.pockets.contains(leg.goal()));
             let Some(leg) = leg else { continue };
@@ -60,9 +60,8 @@ impl Urgency {
             }
         }
         if !claims.is_empty() {
-            for (agent, driver) in agents.iter().zip(drivers) {
-                driver.weight =
-                    claims.get(&agent.start).map_or(driver.weight, |claim| claim.max(driver.weight));
+            for (agent, model) in agents.iter().zip(models) {
+                model.weight = claims.get(&agent.start).map_or(model.weight, |claim| claim.max(model.weight));
             }
         }
     }

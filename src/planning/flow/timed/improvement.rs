@@ -225,7 +225,7 @@ impl Timed {
             // Each robot of a line can leave only after the one behind it.
             let behind = line.saturating_sub(at) as Time;
             self.table
-                .lift(trip.robot, trip.ready + trip.grace + behind * self.profile(trip.robot).arrival(1));
+                .unbook(trip.robot, trip.ready + trip.grace + behind * self.profile(trip.robot).arrival(1));
         }
         let mut old_plans = Vec::new();
         for (at, trip) in trips.iter().enumerate() {
@@ -240,7 +240,7 @@ impl Timed {
             self.improver.evictions += trips.len() as u64 - 1;
             return true;
         }
-        trips[..old_plans.len()].iter().for_each(|trip| self.lift(trip));
+        trips[..old_plans.len()].iter().for_each(|trip| self.unbook(trip));
         let mut old_plans = old_plans.into_iter();
         for trip in trips {
             let plan = old_plans.next().unwrap_or_else(|| self.table.plan(trip.robot).clone());

@@ -48,7 +48,7 @@ impl Timed {
     fn renew(&mut self, robot: usize) {
         let (trip, is_due) = (self.trip(robot), self.robots[robot].is_due(self.now));
         let bound = if is_due { Cost::INFINITY } else { self.cost(&trip) };
-        self.lift(&trip);
+        self.unbook(&trip);
         let found = self.find(&trip, bound, MOST_WORK);
         let has_failed = is_due && found.is_none();
         self.table.book(robot, found.unwrap_or_else(|| self.table.plan(robot).clone()));
@@ -69,7 +69,7 @@ impl Timed {
     /// and stand too if they must. So no plan counts on a robot leaving that cannot.
     fn halt(&mut self, trip: Trip) {
         let mut displaced = VecDeque::new();
-        self.lift(&trip);
+        self.unbook(&trip);
         self.stand(&trip, &mut displaced);
         while let Some(trip) = displaced.pop_front() {
             match self.find(&trip, Cost::INFINITY, MOST_WORK) {
@@ -86,7 +86,7 @@ impl Timed {
         let until = trip.ready.max(self.now) + trip.grace + scaled(trip.horizon, HALT_SHARE);
         while let Some(next) = self.table.next_comer(trip.start).filter(|next| next.from < until) {
             let other = self.trip(next.robot as usize);
-            self.lift(&other);
+            self.unbook(&other);
             displaced.push_back(other);
         }
         let plan = self.table.plan(trip.robot).cut(&self.table.grid, self.table.committed(trip.robot), until);
@@ -95,8 +95,8 @@ impl Timed {
         self.halts += 1;
     }
 
-    pub(super) fn lift(&mut self, trip: &Trip) {
-        self.table.lift(trip.robot, trip.ready + trip.grace);
+    pub(super) fn unbook(&mut self, trip: &Trip) {
+        self.table.unbook(trip.robot, trip.ready + trip.grace);
     }
 
     pub(super) fn find(&mut self, trip: &Trip, bound: Cost, most_work: u64) -> Option<Plan> {

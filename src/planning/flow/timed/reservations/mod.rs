@@ -116,7 +116,7 @@ impl Reservations {
 
     /// Takes out what is not committed of a robot's plan, until [`Self::book`] puts that or another in. Its route's
     /// end stays reserved no later than `until`.
-    pub(super) fn lift(&mut self, robot: usize, until: Time) {
+    pub(super) fn unbook(&mut self, robot: usize, until: Time) {
         let committed = self.committed[robot];
         self.plans[robot].visits(&self.grid, &self.profiles, |visit| {
             let list = &mut self.cells[visit.cell.index()];
@@ -130,7 +130,7 @@ impl Reservations {
         });
     }
 
-    /// Books a plan for a robot that has been lifted, and returns the one that it had.
+    /// Books a plan for a robot that has been unbooked, and returns the one that it had.
     pub(super) fn book(&mut self, robot: usize, mut plan: Plan) -> Plan {
         let (reached, committed) = (self.reached[robot], self.committed[robot]);
         plan.runs.retain(|run| run.last() > reached);

@@ -1,9 +1,9 @@
 //! One robot's cheapest plan round the reservations: safe-interval path planning (Phillips and Likhachev, 2011)
 //! over straight runs from rest to rest.
 //!
-//! A run grows a cell at a time, and carries the window of departures that keep it clear of all others. Waiting costs
-//! more in some cells than in others, so a state may be reached several times, sooner or more cheaply. The estimate
-//! is weighted and near ties are dropped, so a plan is not always the cheapest.
+//! A run grows a cell at a time, and carries the window of departures that keep it clear of all others.
+//! Waiting costs more in some cells than in others, so a state may be reached several times, sooner or more
+//! cheaply. The estimate is weighted and near ties are dropped, so a plan is not always the cheapest.
 
 mod nodes;
 mod runs;
@@ -60,8 +60,8 @@ impl Search {
         Self { nodes: Nodes::new(grid), parking: Parking::new(grid, ports), searches: 0, work: 0 }
     }
 
-    /// A plan that costs less than `bound`, for a robot that has been lifted. After `most_work` it makes do with the
-    /// best that it has, and after as much again it gives up.
+    /// A plan that costs less than `bound`, for a robot that has been unbooked. After `most_work` it makes do
+    /// with the best that it has, and after as much again it gives up.
     pub(super) fn plan(&mut self, scene: Scene, trip: &Trip, bound: Cost, most_work: u64) -> Option<Plan> {
         self.nodes.clear();
         self.searches += 1;
@@ -120,7 +120,8 @@ impl<'a> Query<'a> {
             .then_some(priority)
     }
 
-    /// What the queue behind must lose at least, if the robot is in a cell at a time and has yet to pass the bottleneck.
+    /// What the queue behind must lose at least, if the robot is in a cell at a time and has yet to pass the
+    /// bottleneck.
     #[inline]
     fn queueing(&self, stage: u8, cell: Cell, time: Time) -> Cost {
         let Some(bottleneck) = self.trip.bottleneck.as_ref().filter(|_| stage == 0) else { return 0.0 };

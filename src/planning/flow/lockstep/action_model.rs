@@ -1,6 +1,6 @@
 //! One robot's actions, how long each takes, and what each costs it.
 
-use super::chart::{BARRED, Chart, MOVE, facing};
+use super::heuristic::{BARRED, HeuristicTable, MOVE, facing};
 use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::{Agent, Leg, Step};
 
@@ -16,9 +16,9 @@ pub(super) const WAITING: usize = CHOICES - 1;
 
 /// A cell and a heading. A robot that turns in no time always faces east.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Pose(pub(super) u32);
+pub(super) struct AgentState(pub(super) u32);
 
-impl Pose {
+impl AgentState {
     pub(super) fn new(cell: Cell, heading: Direction) -> Self {
         Self(cell.0 << 2 | heading as u32)
     }
@@ -40,23 +40,23 @@ impl Pose {
 #[derive(Clone, Debug)]
 pub(super) struct Stage {
     pub(super) goal: Cell,
-    pub(super) chart: Chart,
+    pub(super) heuristic: HeuristicTable,
     pub(super) pace: Step,
     dwell: Step,
-    /// The plan step in which the chart was made.
-    pub(super) charted: u64,
+    /// The plan step in which the heuristic table was made.
+    pub(super) built_at: u64,
 }
 
 impl Stage {
-    pub(super) fn new(leg: &Leg, chart: Chart, charted: u64) -> Self {
-        Self { goal: leg.goal(), chart, pace: leg.pace, dwell: leg.dwell, charted }
+    pub(super) fn new(leg: &Leg, heuristic: HeuristicTable, built_at: u64) -> Self {
+        Self { goal: leg.goal(), heuristic, pace: leg.pace, dwell: leg.dwell, built_at }
     }
 }
 
 /// A move, a turn or a wait.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
-    pub(super) pose: Pose,
+    pub(super) state: AgentState,
     pub(super) steps: Step,
     /// The time lost against the best choice, where a step is [`MOVE`].
     pub(super) regret: u32,
@@ -69,10 +69,10 @@ impl Choice {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Driver {
+pub(super) struct ActionModel {
     /// Whether the stages have changed since the last plan step.
     pub(super) is_redirected: bool,
-    /// The goals that have a chart. After them the robot only keeps out of the way.
+    /// The goals that have a heuristic table. After them the robot only keeps out of the way.
     pub(super) stages: smallvec::SmallVec<[Stage; STAGES]>,
     /// The steps for a move after the last stage, and for a quarter turn.
     last_pace: Step,
@@ -82,13 +82,13 @@ pub(super) struct Driver {
     pub(super) weight: f32,
 }
 
-impl Driver {
+impl ActionModel {
     pub(super) fn new() -> Self {
         Self { weight: 1.0, ..Self::default() }
     }
 
-    /// Takes the robot's state at a new plan step, and drops the charts that it is done with.
-    pub(super) fn brief(&mut self, agent: &Agent) {
+    /// Takes the robot's state at a new plan step, and drops the heuristic tables that it is done with.
+    pub(super) fn update(&mut self, agent: &Agent) {
         let (stages, goal) = (&mut self.stages, agent.legs.first().map(Leg::goal));
         let count = stages.len();
         let done = stages.iter().take_while(|stage| Some(stage.goal) != goal).count();
@@ -114,19 +114,21 @@ impl Driver {
 
     /// All that the robot can do, and some that it cannot, with a regret of [`NEVER`].
     #[inline(always)]
-    pub(super) fn choices(&self, grid: &Grid, pose: Pose, stage: u8) -> [Choice; CHOICES] {
-        let (cell, heading) = (pose.cell(), pose.heading());
-        let charted =
-            self.stages.get(usize::from(stage)).and_then(|stage| Some((stage.chart.at(grid, cell)?, stage)));
-        let Some((regrets, &Stage { pace, chart: Chart { turn, .. }, .. })) = charted else {
-            return self.uncharted(grid, pose, stage);
+    pub(super) fn choices(&self, grid: &Grid, state: AgentState, stage: u8) -> [Choice; CHOICES] {
+        let (cell, heading) = (state.cell(), state.heading());
+        let guided = self
+            .stages
+            .get(usize::from(stage))
+            .and_then(|stage| Some((stage.heuristic.at(grid, cell)?, stage)));
+        let Some((regrets, &Stage { pace, heuristic: HeuristicTable { turn, .. }, .. })) = guided else {
+            return self.unguided(grid, state, stage);
         };
         let drive = |way: Direction, regret: u32, best: u32| Choice {
-            pose: Pose::new(grid.shifted(cell, way), heading),
+            state: AgentState::new(grid.shifted(cell, way), heading),
             steps: pace,
             regret: if regret == u32::from(BARRED) { NEVER } else { (regret - best) * pace },
         };
-        let wait = Choice { pose, steps: 1, regret: MOVE };
+        let wait = Choice { state, steps: 1, regret: MOVE };
         if self.turn == 0 {
             let drive = |way: Direction| drive(way, u32::from(regrets[way as usize]), 0);
             return [
@@ -142,7 +144,7 @@ impl Driver {
         let leaving = [u32::from(ahead), u32::from(right), u32::from(behind), u32::from(left)];
         let best = facing(leaving, 0, turn);
         let face = |quarters: usize| Choice {
-            pose: Pose::new(cell, heading.turned(quarters)),
+            state: AgentState::new(cell, heading.turned(quarters)),
             steps: self.turn,
             // Turning towards a wall is of use only in turning round.
             regret: match leaving[quarters] & leaving[2] == u32::from(BARRED) {
@@ -153,18 +155,19 @@ impl Driver {
         [drive(heading, leaving[0], best), face(1), face(3), Choice { regret: NEVER, ..wait }, wait]
     }
 
-    /// A robot with no goal would rather stand still, and one that is off its chart would rather be on it.
-    fn uncharted(&self, grid: &Grid, pose: Pose, stage: u8) -> [Choice; CHOICES] {
-        let (cell, heading) = (pose.cell(), pose.heading());
+    /// A robot with no goal would rather stand still, and one that is off its heuristic table would rather be
+    /// on it.
+    fn unguided(&self, grid: &Grid, state: AgentState, stage: u8) -> [Choice; CHOICES] {
+        let (cell, heading) = (state.cell(), state.heading());
         let (pace, wait) =
             self.stages.get(usize::from(stage)).map_or((self.last_pace, 0), |stage| (stage.pace, 2 * MOVE));
-        let act = |pose, steps| Choice { pose, steps, regret: (wait + 1) * steps };
-        let mut choices = [Choice { pose, steps: 1, regret: NEVER }; CHOICES];
+        let act = |state, steps| Choice { state, steps, regret: (wait + 1) * steps };
+        let mut choices = [Choice { state, steps: 1, regret: NEVER }; CHOICES];
         for (way, next) in grid.exits(cell).filter(|&(way, _)| self.turn == 0 || way == heading) {
-            choices[way as usize] = act(Pose::new(next, heading), pace);
+            choices[way as usize] = act(AgentState::new(next, heading), pace);
         }
         for way in [heading.turned(1), heading.turned(3)].into_iter().filter(|_| self.turn > 0) {
-            choices[way as usize] = act(Pose::new(cell, way), self.turn);
+            choices[way as usize] = act(AgentState::new(cell, way), self.turn);
         }
         choices[WAITING].regret = wait;
         choices

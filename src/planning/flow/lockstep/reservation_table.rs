@@ -1,6 +1,6 @@
 //! Every robot's plan for the window, and who holds each cell at each step. It is always free of conflicts.
 
-use super::driver::Pose;
+use super::action_model::AgentState;
 use crate::floor::{Cell, Grid};
 
 /// Each cell then keeps at most 32 steps, and a step fits the six bits that the search gives it.
@@ -8,8 +8,8 @@ pub(super) const LONGEST_WINDOW: usize = 31;
 
 /// A robot at one step of its plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Beat {
-    pub(super) pose: Pose,
+pub(super) struct Timestep {
+    pub(super) state: AgentState,
     /// The regret of what it begins now.
     pub(super) cost: u16,
     pub(super) stage: u8,
@@ -17,37 +17,37 @@ pub(super) struct Beat {
     pub(super) is_free: bool,
 }
 
-pub(super) struct Timetable {
+pub(super) struct ReservationTable {
     pub(super) window: usize,
     /// Each cell has a ring of `1 << shift` steps, in which the present is at `now`.
     shift: u32,
     now: usize,
     /// A robot's number plus one, so that the pages of cells which nobody visits are never touched.
-    tenants: Vec<u32>,
-    beats: Vec<Beat>,
+    occupants: Vec<u32>,
+    timesteps: Vec<Timestep>,
 }
 
-impl Timetable {
+impl ReservationTable {
     /// No robot holds any cell yet.
     pub(super) fn new(grid: &Grid, robots: usize, window: usize) -> Self {
         let shift = (window + 1).next_power_of_two().trailing_zeros();
-        let beats = vec![Beat::default(); robots * (window + 1)];
-        Self { window, shift, now: 0, tenants: vec![0; grid.cell_count() << shift], beats }
+        let timesteps = vec![Timestep::default(); robots * (window + 1)];
+        Self { window, shift, now: 0, occupants: vec![0; grid.cell_count() << shift], timesteps }
     }
 
     pub(super) fn robots(&self) -> std::ops::Range<u32> {
-        0..(self.beats.len() / (self.window + 1)) as u32
+        0..(self.timesteps.len() / (self.window + 1)) as u32
     }
 
     #[inline]
-    pub(super) fn plan(&self, robot: u32) -> &[Beat] {
-        &self.beats[robot as usize * (self.window + 1)..][..=self.window]
+    pub(super) fn plan(&self, robot: u32) -> &[Timestep] {
+        &self.timesteps[robot as usize * (self.window + 1)..][..=self.window]
     }
 
-    /// Poses may change only at steps that have been lifted.
+    /// States may change only at steps that have been removed.
     #[inline]
-    pub(super) fn plan_mut(&mut self, robot: u32) -> &mut [Beat] {
-        &mut self.beats[robot as usize * (self.window + 1)..][..=self.window]
+    pub(super) fn plan_mut(&mut self, robot: u32) -> &mut [Timestep] {
+        &mut self.timesteps[robot as usize * (self.window + 1)..][..=self.window]
     }
 
     #[inline]
@@ -56,83 +56,83 @@ impl Timetable {
     }
 
     #[inline]
-    pub(super) fn tenant(&self, cell: Cell, step: usize) -> Option<u32> {
-        self.tenants[self.slot(cell, step)].checked_sub(1)
+    pub(super) fn occupant(&self, cell: Cell, step: usize) -> Option<u32> {
+        self.occupants[self.slot(cell, step)].checked_sub(1)
     }
 
     /// The robot that goes from `to` to `from` in the step after `step`.
     #[inline]
     pub(super) fn oncoming(&self, from: Cell, to: Cell, step: usize) -> Option<u32> {
-        self.tenant(to, step).filter(|&other| from != to && self.tenant(from, step + 1) == Some(other))
+        self.occupant(to, step).filter(|&other| from != to && self.occupant(from, step + 1) == Some(other))
     }
 
     /// Gives up what a robot still holds from step `first` on.
     #[inline]
-    pub(super) fn lift(&mut self, robot: u32, first: usize) {
+    pub(super) fn remove(&mut self, robot: u32, first: usize) {
         for step in first..=self.window {
-            let slot = self.slot(self.plan(robot)[step].pose.cell(), step);
-            let tenant = &mut self.tenants[slot];
-            *tenant = if *tenant == robot + 1 { 0 } else { *tenant };
+            let slot = self.slot(self.plan(robot)[step].state.cell(), step);
+            let occupant = &mut self.occupants[slot];
+            *occupant = if *occupant == robot + 1 { 0 } else { *occupant };
         }
     }
 
     /// Takes the cells of a robot's plan from step `first` on.
     #[inline]
-    pub(super) fn lay(&mut self, robot: u32, first: usize) {
+    pub(super) fn insert(&mut self, robot: u32, first: usize) {
         for step in first..=self.window {
-            let slot = self.slot(self.plan(robot)[step].pose.cell(), step);
-            self.tenants[slot] = robot + 1;
+            let slot = self.slot(self.plan(robot)[step].state.cell(), step);
+            self.occupants[slot] = robot + 1;
         }
     }
 
     /// Replaces every plan with standing still.
-    pub(super) fn stand(&mut self, poses: impl Iterator<Item = Pose>) {
-        self.robots().for_each(|robot| self.lift(robot, 0));
-        for (robot, pose) in (0..).zip(poses) {
-            self.plan_mut(robot).fill(Beat { pose, ..Beat::default() });
-            self.lay(robot, 0);
+    pub(super) fn stand(&mut self, states: impl Iterator<Item = AgentState>) {
+        self.robots().for_each(|robot| self.remove(robot, 0));
+        for (robot, state) in (0..).zip(states) {
+            self.plan_mut(robot).fill(Timestep { state, ..Timestep::default() });
+            self.insert(robot, 0);
         }
     }
 
     /// Moves on a step. In the new last one everybody stands still.
     pub(super) fn advance(&mut self) {
         for robot in self.robots() {
-            let slot = self.slot(self.plan(robot)[0].pose.cell(), 0);
-            self.tenants[slot] = 0;
+            let slot = self.slot(self.plan(robot)[0].state.cell(), 0);
+            self.occupants[slot] = 0;
             self.plan_mut(robot).copy_within(1.., 0);
         }
         self.now += 1;
-        self.robots().for_each(|robot| self.lay(robot, self.window));
+        self.robots().for_each(|robot| self.insert(robot, self.window));
     }
 
     /// Keeps a robot where it is now. Those that would run into it stop short, and so on. None of them is
-    /// free at any step afterwards, until its plan has been appraised.
+    /// free at any step afterwards, until its plan has been evaluated.
     pub(super) fn halt(&mut self, robot: u32) {
         let mut halting = vec![(robot, 0)];
         while let Some((robot, last)) = halting.pop() {
-            let pose = self.plan(robot)[last].pose;
-            if self.tenant(pose.cell(), last) != Some(robot) {
+            let state = self.plan(robot)[last].state;
+            if self.occupant(state.cell(), last) != Some(robot) {
                 continue;
             }
-            self.lift(robot, last + 1);
-            self.plan_mut(robot).iter_mut().for_each(|beat| beat.is_free = false);
+            self.remove(robot, last + 1);
+            self.plan_mut(robot).iter_mut().for_each(|timestep| timestep.is_free = false);
             for step in last + 1..=self.window {
-                if let Some(other) = self.tenant(pose.cell(), step) {
-                    self.lift(other, step);
+                if let Some(other) = self.occupant(state.cell(), step) {
+                    self.remove(other, step);
                     halting.push((other, step - 1));
                 }
-                self.plan_mut(robot)[step].pose = pose;
-                let slot = self.slot(pose.cell(), step);
-                self.tenants[slot] = robot + 1;
+                self.plan_mut(robot)[step].state = state;
+                let slot = self.slot(state.cell(), step);
+                self.occupants[slot] = robot + 1;
             }
         }
     }
 
-    /// Whether a plan that has been lifted meets nobody.
+    /// Whether a plan that has been removed meets nobody.
     pub(super) fn is_clear(&self, robot: u32) -> bool {
         self.plan(robot).windows(2).enumerate().all(|(step, pair)| {
-            let (from, to) = (pair[0].pose.cell(), pair[1].pose.cell());
-            self.tenant(to, step + 1).is_none() && self.oncoming(from, to, step).is_none()
+            let (from, to) = (pair[0].state.cell(), pair[1].state.cell());
+            self.occupant(to, step + 1).is_none() && self.oncoming(from, to, step).is_none()
         })
     }
 
@@ -140,7 +140,7 @@ impl Timetable {
     pub(super) fn is_in_ring(&self, robot: u32) -> bool {
         (0..self.window).any(|step| {
             let ahead = |&robot: &u32| {
-                self.tenant(self.plan(robot)[step + 1].pose.cell(), step).filter(|&other| other != robot)
+                self.occupant(self.plan(robot)[step + 1].state.cell(), step).filter(|&other| other != robot)
             };
             std::iter::successors(ahead(&robot), ahead).any(|other| other == robot)
         })
@@ -148,8 +148,8 @@ impl Timetable {
 
     /// Becomes the same as another of its size, at a cost that goes by the fleet and not the floor.
     pub(super) fn copy(&mut self, other: &Self) {
-        self.robots().for_each(|robot| self.lift(robot, 0));
-        self.beats.copy_from_slice(&other.beats);
-        self.robots().for_each(|robot| self.lay(robot, 0));
+        self.robots().for_each(|robot| self.remove(robot, 0));
+        self.timesteps.copy_from_slice(&other.timesteps);
+        self.robots().for_each(|robot| self.insert(robot, 0));
     }
 }

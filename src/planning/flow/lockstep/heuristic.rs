@@ -1,17 +1,17 @@
-//! What each move near a robot's route costs it, beyond the best move from the same cell.
+//! A heuristic table: what each move near a robot's route costs it, beyond the best move from the same cell.
 
 use crate::floor::{Cell, Grid};
 
 /// The regret of waiting for as long as a move takes.
 pub(super) const MOVE: u32 = 16;
 
-/// The regret of a move that is not allowed, or that leaves the chart.
+/// The regret of a move that is not allowed, or that leaves the table.
 pub(super) const BARRED: u8 = u8::MAX;
 
-/// By direction. They are differences, so a chart stays true to itself when the tolls change.
+/// By direction. They are differences, so a table stays true to itself when the edge costs change.
 pub(super) type Regrets = [u8; 4];
 
-/// The columns that a chart covers in one row.
+/// The columns that a table covers in one row.
 #[derive(Clone, Copy, Debug)]
 struct Span {
     left: u16,
@@ -60,8 +60,8 @@ impl Strip {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Chart {
-    /// Where the chart leads: the goal, or a cell on the way to one that is very far.
+pub(super) struct HeuristicTable {
+    /// Where the table leads: the goal, or a cell on the way to one that is very far.
     pub(super) target: Cell,
     /// The regret of a quarter turn.
     pub(super) turn: u32,
@@ -70,8 +70,8 @@ pub(super) struct Chart {
     pub(super) regrets: Vec<Regrets>,
 }
 
-impl Chart {
-    /// `None` where the chart shows no way to its target.
+impl HeuristicTable {
+    /// `None` where the table shows no way to its target.
     #[inline(always)]
     pub(super) fn at(&self, grid: &Grid, cell: Cell) -> Option<Regrets> {
         let (x, y) = grid.xy(cell);

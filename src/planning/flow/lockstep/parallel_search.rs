@@ -1,4 +1,4 @@
-//! Who improves the timetable: one thread for a set amount of work, or all threads until a deadline.
+//! Who improves the reservation table: one thread for a set amount of work, or all threads until a deadline.
 //!
 //! Each thread searches a copy of its own, and writes the changes that it makes to a shared log. A change
 //! that another thread's has overtaken is dropped. So all copies pass through the same states.
@@ -11,9 +11,9 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::local_search::LocalSearch;
+use super::reservation_table::ReservationTable;
 use super::saved::SavedPlans;
 use super::search::Scene;
-use super::timetable::Timetable;
 use super::tuning::Tuning;
 use crate::planning::PlannerSetup;
 
@@ -27,8 +27,8 @@ const FEW_ROBOTS: usize = 1000;
 const STEPS_BETWEEN_SORTS: u64 = 4;
 const BAND_ROWS: u32 = 24;
 
-pub(super) struct Crew {
-    /// The first holds the timetable that counts.
+pub(super) struct ParallelSearch {
+    /// The first holds the reservation table that counts.
     searches: Vec<LocalSearch>,
     /// The robots, with neighbours together.
     order: Vec<u32>,
@@ -44,7 +44,7 @@ struct Log {
     changes: u64,
 }
 
-impl Crew {
+impl ParallelSearch {
     pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, rng: &mut ChaCha8Rng) -> Self {
         let local = |thread| {
             LocalSearch::new(setup, tuning, thread * setup.robots / tuning.threads, ChaCha8Rng::from_rng(rng))
@@ -58,11 +58,11 @@ impl Crew {
         }
     }
 
-    pub(super) fn table(&self) -> &Timetable {
+    pub(super) fn table(&self) -> &ReservationTable {
         &self.searches[0].table
     }
 
-    pub(super) fn table_mut(&mut self) -> &mut Timetable {
+    pub(super) fn table_mut(&mut self) -> &mut ReservationTable {
         &mut self.searches[0].table
     }
 
@@ -79,7 +79,7 @@ impl Crew {
         if self.order.len() > FEW_ROBOTS && self.steps.is_multiple_of(STEPS_BETWEEN_SORTS) {
             let table = &self.searches[0].table;
             self.order.sort_by_cached_key(|&robot| {
-                let (x, y) = scene.grid.xy(table.plan(robot)[0].pose.cell());
+                let (x, y) = scene.grid.xy(table.plan(robot)[0].state.cell());
                 (y / BAND_ROWS, x)
             });
         }
@@ -100,7 +100,7 @@ impl Crew {
     }
 
     fn search_together(&mut self, scene: Scene, deadline: Instant) {
-        let (first, others) = self.searches.split_first_mut().expect("a crew has a thread");
+        let (first, others) = self.searches.split_first_mut().expect("a search has a thread");
         others.par_iter_mut().for_each(|other| other.table.copy(&first.table));
         let log = Mutex::new(Log::default());
         let search = |local: &mut LocalSearch| search_until(local, scene, &self.order, deadline, &log);
@@ -152,7 +152,12 @@ fn search_until(
 }
 
 /// Makes one change if it fits. `old` is only room to work in.
-fn make_if_clear(change: &SavedPlans, table: &mut Timetable, scene: Scene, old: &mut SavedPlans) -> bool {
+fn make_if_clear(
+    change: &SavedPlans,
+    table: &mut ReservationTable,
+    scene: Scene,
+    old: &mut SavedPlans,
+) -> bool {
     old.save_only(table, change.robots(0));
     let fits =
         change.try_restore(table) && (scene.rings || !change.robots(0).any(|robot| table.is_in_ring(robot)));

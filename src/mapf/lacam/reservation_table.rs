@@ -19,20 +19,20 @@ pub(super) struct Visit {
     pub(super) next: Cell,
 }
 
-pub(super) struct Timetable {
+pub(super) struct ReservationTable {
     /// Each list ends with a visit by nobody at [`FOREVER`], so that every gap comes before a visit.
     visits: Vec<Vec<Visit>>,
 }
 
-impl Timetable {
+impl ReservationTable {
     pub(super) fn new(cells: usize, paths: &[Path], budget: &mut Budget) -> Result<Self, Spent> {
         let last = Visit { from: FOREVER, end: FOREVER + 1, agent: NOBODY, next: Cell::default() };
-        let mut timetable = Self { visits: vec![vec![last]; cells] };
+        let mut reservations = Self { visits: vec![vec![last]; cells] };
         for (agent, path) in paths.iter().enumerate() {
             budget.charge(path.len())?;
-            timetable.insert(agent, path);
+            reservations.insert(agent, path);
         }
-        Ok(timetable)
+        Ok(reservations)
     }
 
     #[inline]

@@ -2,11 +2,11 @@
 
 use crate::floor::Cell;
 
-/// Ends each band's list.
+/// Ends each bucket's list.
 const END: u32 = 0;
 
-/// Costs are sorted into bands, and no further. Each band is a linked list, the latest first.
-pub(super) struct Bands {
+/// Costs are sorted into buckets, and no further. Each bucket is a linked list, the latest first.
+pub(super) struct BucketQueue {
     heads: [u32; Self::COUNT as usize],
     /// Each is a cell, and the entry that follows it. Those from `used` on are spare.
     entries: Vec<(Cell, u32)>,
@@ -15,18 +15,18 @@ pub(super) struct Bands {
     current: u32,
 }
 
-impl Bands {
-    /// How many bands ahead of the current one are told apart.
+impl BucketQueue {
+    /// How many buckets ahead of the current one are told apart.
     pub(super) const COUNT: u32 = 256;
 
     pub(super) fn new() -> Self {
         Self { heads: [END; Self::COUNT as usize], entries: Vec::new(), used: 0, taken: 0, current: 0 }
     }
 
-    pub(super) fn restart(&mut self, band: u32, cell: Cell) {
+    pub(super) fn restart(&mut self, bucket: u32, cell: Cell) {
         self.heads.fill(END);
-        (self.current, self.used, self.taken) = (band, END + 1, END + 1);
-        self.push_if(true, band, cell);
+        (self.current, self.used, self.taken) = (bucket, END + 1, END + 1);
+        self.push_if(true, bucket, cell);
     }
 
     /// Every cell that has been in it since the restart.
@@ -36,12 +36,12 @@ impl Bands {
 
     /// It does the same work either way, since the processor could not guess which.
     #[inline(always)]
-    pub(super) fn push_if(&mut self, is_wanted: bool, band: u32, cell: Cell) {
+    pub(super) fn push_if(&mut self, is_wanted: bool, bucket: u32, cell: Cell) {
         if self.used as usize >= self.entries.len() {
             self.entries.resize(2 * self.used as usize, (cell, END));
         }
-        let band = band.max(self.current).min(self.current + Self::COUNT - 1);
-        let head = &mut self.heads[(band % Self::COUNT) as usize];
+        let bucket = bucket.max(self.current).min(self.current + Self::COUNT - 1);
+        let head = &mut self.heads[(bucket % Self::COUNT) as usize];
         self.entries[self.used as usize] = (cell, *head);
         *head = std::hint::select_unpredictable(is_wanted, self.used, *head);
         self.used += u32::from(is_wanted);
