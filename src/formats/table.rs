@@ -1,8 +1,10 @@
 //! Result tables as CSV.
 
-use std::io::Write;
+use std::borrow::Cow;
+use std::io::{self, Write};
 use std::path::Path;
 
+use csv::{IntoInnerError, QuoteStyle, WriterBuilder};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -51,8 +53,8 @@ impl TableWriter {
         self.write_cells(row_of(record).iter().map(|(_, cell)| cell.as_str()))
     }
 
-    fn write_cells<'a>(&mut self, cells: impl Iterator<Item = &'a str>) -> Result<(), OutputError> {
-        self.0.write(|file| file.write_all(line_of(cells).as_bytes()))
+    fn write_cells<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> Result<(), OutputError> {
+        self.0.write(|file| file.write_all(&line_of(cells)?))
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), OutputError> {
@@ -61,17 +63,27 @@ impl TableWriter {
 }
 
 /// One line of CSV, in which no cell is a formula.
-pub(crate) fn line_of<'a>(cells: impl Iterator<Item = &'a str>) -> String {
-    let mut line = String::new();
-    for (column, cell) in cells.enumerate() {
-        let guard = if cell.starts_with(FORMULA_STARTS) && cell.parse::<f64>().is_err() { "'" } else { "" };
-        line += if column > 0 { "," } else { "" };
-        match cell.contains([',', '"', '\n', '\r', ';', '\t']) {
-            true => line.extend(["\"", guard, &cell.replace('"', "\"\""), "\""]),
-            false => line.extend([guard, cell]),
-        }
+///
+/// A spreadsheet may also split a line at `;` or a tab, and so find a formula inside a cell that has no quotes.
+/// `csv` quotes for one more character, its mark for comments. A line with a tab is rare, and is quoted throughout.
+pub(crate) fn line_of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> io::Result<Vec<u8>> {
+    /// A line of most tables fits. The default of 8 kB would be cleared for each.
+    const BUFFER_BYTES: usize = 128;
+    let has_tab = cells.clone().any(|cell| cell.as_bytes().contains(&b'\t'));
+    let mut line = WriterBuilder::new()
+        .comment(Some(b';'))
+        .quote_style(if has_tab { QuoteStyle::Always } else { QuoteStyle::Necessary })
+        .buffer_capacity(BUFFER_BYTES)
+        .from_writer(Vec::new());
+    line.write_record(cells.map(guarded))?;
+    line.into_inner().map_err(IntoInnerError::into_error)
+}
+
+fn guarded(cell: &str) -> Cow<'_, [u8]> {
+    match cell.starts_with(FORMULA_STARTS) && cell.parse::<f64>().is_err() {
+        true => format!("'{cell}").into_bytes().into(),
+        false => cell.as_bytes().into(),
     }
-    line + "\n"
 }
 
 /// The rows of a table that we wrote, also after a spreadsheet has saved it its own way.
@@ -126,10 +138,20 @@ fn unguarded(cell: String) -> String {
 mod tests {
     use super::*;
 
+    fn line(cells: &[&str]) -> String {
+        String::from_utf8(line_of(cells.iter().copied()).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_cell_that_a_spreadsheet_might_split_is_quoted() {
+        assert_eq!(line(&["a;=1", "", "2"]), "\"a;=1\",,2\n");
+        assert_eq!(line(&["a\t=1", "2"]), "\"a\t=1\",\"2\"\n");
+    }
+
     #[test]
     fn formulas_are_written_as_text_and_read_back_as_they_were() {
         let cells = ["=1+1", "-2.5", "a,\"b\"", "'=x", "@x"];
-        let line = line_of(cells.into_iter());
+        let line = line(&cells);
         assert_eq!(line, "'=1+1,-2.5,\"a,\"\"b\"\"\",''=x,'@x\n");
         let rows = rows(&Text::new("", &format!("a,b,c,d,e\n{line}"))).unwrap().flatten().collect::<Vec<_>>();
         assert_eq!(rows[0].iter().map(|(_, cell)| cell).collect::<Vec<_>>(), cells);

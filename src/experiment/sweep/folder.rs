@@ -180,7 +180,7 @@ impl<'a> SweepFolder<'a> {
         };
         let unreleased = columns.iter().position(|column| column == "unreleased");
         Output::atomically(&self.path.join(SUMMARY), |table| {
-            table.write_all(line_of(columns.iter().map(String::as_str)).as_bytes())?;
+            table.write_all(&line_of(columns.iter().map(String::as_str))?)?;
             for &(journal, offset) in places.iter().flatten() {
                 let mut reader = BufReader::with_capacity(1024, File::open(&paths[journal])?);
                 reader.seek(SeekFrom::Start(offset))?;
@@ -190,7 +190,7 @@ impl<'a> SweepFolder<'a> {
                 *tally.statuses.entry(cells[status].clone()).or_default() += 1;
                 tally.with_unreleased +=
                     usize::from(unreleased.is_some_and(|at| !["", "0"].contains(&&*cells[at])));
-                table.write_all(line_of(cells.iter().map(String::as_str)).as_bytes())?;
+                table.write_all(&line_of(cells.iter().map(String::as_str))?)?;
             }
             Ok(())
         })?;
