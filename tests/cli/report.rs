@@ -28,7 +28,7 @@ fn the_knee_is_the_smallest_fleet_within_a_twentieth_of_the_best() {
         &page,
         &["a: more robots stop helping at 20, with 96.0", "b: still rising at 40", "reaches 95%"],
     );
-    assert_eq!(page.matches("class='mark'").count(), 1);
+    assert_eq!(page.matches(r#"class="mark""#).count(), 1);
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn runs_that_did_not_complete_are_in_the_table_but_not_in_the_means() {
     ));
     // The standard error is 1, and t is 12.71 for one degree of freedom.
     assert_has(&page, &["a at 5: 2.00 ± 12.71", "2 of 4 runs did not complete (1 timeout, 1 failed)"]);
-    assert_eq!(page.matches("<tr class='failed'>").count(), 2);
+    assert_eq!(page.matches(r#"<tr class="failed">"#).count(), 2);
 }
 
 #[test]
@@ -80,6 +80,13 @@ fn names_stay_text() {
 }
 
 #[test]
+fn a_name_stays_inside_its_attribute() {
+    let row = |robots| format!("s,\"a\"\" id=\"\"b\",{robots},1,complete,1,1\n");
+    let page = page_of(&format!("{COLUMNS},idle_share\n{}{}", row(5), row(10)));
+    assert_has(&page, &[r#"aria-label="Where robot time went: a&quot; id=&quot;b""#]);
+}
+
+#[test]
 fn a_run_has_every_section_fetches_nothing_and_loses_only_the_section_of_a_missing_file() {
     let sandbox = Sandbox::new();
     let ppm = sandbox.ok("run demo --out out --json").json()["ppm"].as_f64().unwrap();
@@ -103,8 +110,11 @@ fn the_heat_map_is_darkest_where_robots_waited_longest() {
     let sandbox = Sandbox::new();
     sandbox.ok("run demo --out out");
     sandbox.write("out/traffic.csv", "x,y,occupied_s,waiting_s\n3,2,99,90\n4,2,99,80\n7,0,9,1\n");
-    let shapes =
-        ["stroke='#67000d' d='M3 2.5h2'", "stroke='#fff3c4' d='M7 0.5h1'", "d='M4 1.5h4m2 0h4m2 0h4M"];
+    let shapes = [
+        r##"stroke="#67000d" d="M3 2.5h2""##,
+        r##"stroke="#fff3c4" d="M7 0.5h1""##,
+        r#"d="M4 1.5h4m2 0h4m2 0h4M"#,
+    ];
     assert_has(&report(&sandbox, "out"), &shapes);
 }
 

@@ -1,7 +1,9 @@
 //! Charts: lines with confidence bands, stacked shares, and bars.
 
+use maud::{Markup, html};
+
 use super::axis::{Axis, label};
-use super::html::{Html, escape, figure, html, legend, swatch};
+use super::html::{figure, join, legend, swatch};
 use crate::experiment::statistics::Estimate;
 
 // The palette of Okabe and Ito, whose colours stay apart under each common colour blindness.
@@ -40,9 +42,12 @@ impl Line<'_> {
         COLOURS[self.style % COLOURS.len()]
     }
 
-    fn stroke(&self) -> Html {
+    fn stroke(&self, points: &str) -> Markup {
         let dashes = DASHES[self.style % DASHES.len()];
-        html!("fill='none' stroke='{}' stroke-width='2' stroke-dasharray='{dashes}'", self.colour())
+        html! {
+            polyline points=(points) fill="none" stroke=(self.colour()) stroke-width="2"
+                stroke-dasharray=(dashes) stroke-linejoin="round" {}
+        }
     }
 }
 
@@ -75,10 +80,10 @@ pub(super) struct Chart<'a> {
 
 impl Chart<'_> {
     /// Nothing if no line has a point.
-    pub(super) fn lines(&self, lines: &[Line]) -> Html {
+    pub(super) fn lines(&self, lines: &[Line]) -> Markup {
         let lines: Vec<&Line> = lines.iter().filter(|line| !line.points.is_empty()).collect();
         if lines.is_empty() {
-            return Html::default();
+            return Markup::default();
         }
         let points = || lines.iter().flat_map(|line| &line.points);
         let highest = largest(points().map(|(_, y)| y.mean));
@@ -95,12 +100,12 @@ impl Chart<'_> {
         let bands = lines.iter().map(|line| plot.band(line));
         let strokes = lines.iter().map(|line| plot.line(line));
         let marks = lines.iter().filter_map(|line| plot.mark(line));
-        let keys = lines.iter().map(|line| (html!("<path d='M0 6h20' {}/>", line.stroke()), line.name));
-        self.frame(&plot, legend(keys), bands.chain(strokes).chain(marks).collect())
+        let keys = lines.iter().map(|line| (line.stroke("0,6 20,6"), line.name));
+        self.frame(&plot, legend(keys), join(bands.chain(strokes).chain(marks)))
     }
 
     /// Nothing without a layer. One x has no width to fill, so it is drawn as bars.
-    pub(super) fn stack(&self, xs: &[f64], layers: &[Layer]) -> Html {
+    pub(super) fn stack(&self, xs: &[f64], layers: &[Layer]) -> Markup {
         if layers.is_empty() || xs.len() < 2 {
             let bar = |layer: &Layer| {
                 Some(Bar { name: layer.name.into(), colour: layer.colour, percent: *layer.percents.first()? })
@@ -113,50 +118,49 @@ impl Chart<'_> {
             let above: Vec<_> = below.iter().zip(percents).map(|(&(x, y), part)| (x, y + part)).collect();
             let outline = plot.path(above.iter().chain(below.iter().rev()).copied());
             below = above;
-            html!("<polygon points='{outline}' fill='{colour}'><title>{name}</title></polygon>")
+            html! { polygon points=(outline) fill=(colour) { title { (name) } } }
         };
         let keys = layers.iter().map(|layer| (swatch(layer.colour), layer.name));
-        self.frame(&plot, legend(keys), layers.iter().map(area).collect())
+        self.frame(&plot, legend(keys), join(layers.iter().map(area)))
     }
 
-    fn frame(&self, plot: &Plot, legend: Html, marks: Html) -> Html {
+    fn frame(&self, plot: &Plot, legend: Markup, marks: Markup) -> Markup {
         let Self { title, x_title, y_title, .. } = self;
-        let x_ticks = plot.x.ticks.iter().map(|&tick| {
-            let (x, tick) = (plot.at(tick, 0.0).0, label(tick));
-            html!("<path class='rule' d='M{x:.1} {TOP}V{BOTTOM}'/><text x='{x:.1}' y='224'>{tick}</text>")
-        });
-        let y_ticks = plot.y.ticks.iter().map(|&tick| {
-            let (y, tick) = (plot.at(0.0, tick).1, label(tick));
-            html!(
-                "<path class='rule' d='M{LEFT} {y:.1}H{RIGHT}'/>\
-                 <text class='y' x='{LEFT}' y='{y:.1}' dx='-6' dy='4'>{tick}</text>"
-            )
-        });
-        let ticks: Html = x_ticks.chain(y_ticks).collect();
         let (centre, middle) = ((LEFT + RIGHT) / 2.0, (TOP + BOTTOM) / 2.0);
-        let picture = html!(
-            "{legend}<svg class='chart' viewBox='0 0 400 248' role='img' aria-label='{}'>{ticks}\
-             <text x='{centre}' y='243'>{x_title}</text>\
-             <text transform='translate(9 {middle}) rotate(-90)'>{y_title}</text>{marks}</svg>",
-            escape(title)
-        );
+        let picture = html! {
+            (legend)
+            svg.chart viewBox="0 0 400 248" role="img" aria-label=(title) {
+                @for &tick in &plot.x.ticks {
+                    @let x = tenths(plot.at(tick, 0.0).0);
+                    path.rule d=(format!("M{x} {TOP}V{BOTTOM}")) {}
+                    text x=(x) y="224" { (label(tick)) }
+                }
+                @for &tick in &plot.y.ticks {
+                    @let y = tenths(plot.at(0.0, tick).1);
+                    path.rule d=(format!("M{LEFT} {y}H{RIGHT}")) {}
+                    text.y x=(LEFT) y=(y) dx="-6" dy="4" { (label(tick)) }
+                }
+                text x=(centre) y="243" { (x_title) }
+                text transform=(format!("translate(9 {middle}) rotate(-90)")) { (y_title) }
+                (marks)
+            }
+        };
         figure(title, picture)
     }
 }
 
 /// Nothing without a bar.
-pub(super) fn bars(title: &str, bars: &[Bar]) -> Html {
-    let row = |Bar { name, colour, percent }: &Bar| {
-        html!(
-            "<span>{}</span><div><i style='width:{:.1}%;background:{colour}'></i></div><b>{percent:.0}%</b>",
-            escape(name),
-            percent.clamp(0.0, 100.0)
-        )
+pub(super) fn bars(title: &str, bars: &[Bar]) -> Markup {
+    let rows = html! {
+        div.bars {
+            @for Bar { name, colour, percent } in bars {
+                span { (name) }
+                div { i style=(format!("width:{:.1}%;background:{colour}", percent.clamp(0.0, 100.0))) {} }
+                b { (format!("{percent:.0}%")) }
+            }
+        }
     };
-    match bars {
-        [] => Html::default(),
-        _ => figure(title, html!("<div class='bars'>{}</div>", bars.iter().map(row).collect::<Html>())),
-    }
+    if bars.is_empty() { Markup::default() } else { figure(title, rows) }
 }
 
 pub(super) fn largest(values: impl Iterator<Item = f64>) -> f64 {
@@ -174,12 +178,12 @@ impl Plot {
         (LEFT + (RIGHT - LEFT) * self.x.share(x), BOTTOM - (BOTTOM - TOP) * self.y.share(y))
     }
 
-    fn path(&self, points: impl Iterator<Item = (f64, f64)>) -> Html {
-        points.map(|(x, y)| self.at(x, y)).map(|(x, y)| html!("{x:.1},{y:.1} ")).collect()
+    fn path(&self, points: impl Iterator<Item = (f64, f64)>) -> String {
+        points.map(|(x, y)| self.at(x, y)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect()
     }
 
     /// Broken where a point has no interval. Its outline shows a lone interval as a whisker.
-    fn band(&self, line: &Line) -> Html {
+    fn band(&self, line: &Line) -> Markup {
         let colour = line.colour();
         let stretches = line.points.split(|(_, y)| y.margin.is_none()).filter(|points| !points.is_empty());
         let area = |points: &[(f64, Estimate)]| {
@@ -187,39 +191,42 @@ impl Plot {
                 |sign: f64| points.iter().map(move |(x, y)| (*x, y.mean + sign * y.margin.unwrap_or(0.0)));
             let (outline, width) =
                 (self.path(edge(1.0).chain(edge(-1.0).rev())), if points.len() == 1 { 8 } else { 0 });
-            html!(
-                "<polygon points='{outline}' fill='{colour}' stroke='{colour}' stroke-width='{width}' opacity='.18'/>"
-            )
+            html! { polygon points=(outline) fill=(colour) stroke=(colour) stroke-width=(width) opacity=".18" {} }
         };
-        stretches.map(area).collect()
+        join(stretches.map(area))
     }
 
-    fn line(&self, line: &Line) -> Html {
-        let (colour, name) = (line.colour(), escape(line.name));
+    fn line(&self, line: &Line) -> Markup {
         let dot = |&(x, Estimate { mean, margin }): &(f64, Estimate)| {
             let margin = margin.map(|margin| format!(" ± {}", rounded(margin))).unwrap_or_default();
             let ((cx, cy), x, mean) = (self.at(x, mean), label(x), rounded(mean));
-            html!(
-                "<circle cx='{cx:.1}' cy='{cy:.1}' r='2.8' fill='{colour}'>\
-                 <title>{name} at {x}: {mean}{margin}</title></circle>"
-            )
+            html! {
+                circle cx=(tenths(cx)) cy=(tenths(cy)) r="2.8" fill=(line.colour()) {
+                    title { (line.name) " at " (x) ": " (mean) (margin) }
+                }
+            }
         };
-        let dots: Html = line.points.iter().filter(|_| line.points.len() <= MOST_DOTS).map(dot).collect();
+        let dots = join(line.points.iter().filter(|_| line.points.len() <= MOST_DOTS).map(dot));
         let path = self.path(line.points.iter().map(|(x, y)| (*x, y.mean)));
-        html!("<polyline points='{path}' {} stroke-linejoin='round'/>{dots}", line.stroke())
+        join([line.stroke(&path), dots])
     }
 
-    fn mark(&self, line: &Line) -> Option<Html> {
+    fn mark(&self, line: &Line) -> Option<Markup> {
         let &(at, Estimate { mean, .. }) = line.points.iter().find(|(x, _)| Some(*x) == line.mark)?;
         let ((x, y), colour) = (self.at(at, mean), line.colour());
-        Some(html!(
-            "<g fill='none' stroke='{colour}' stroke-width='1.5'><circle cx='{x:.1}' cy='{y:.1}' r='6.5'/>\
-             <path d='M{x:.1} {:.1}V{BOTTOM}' stroke-dasharray='3 3'/></g>\
-             <text class='mark' x='{x:.1}' y='{BOTTOM}' dy='-6'>{}</text>",
-            y + 6.5,
-            label(at)
-        ))
+        Some(html! {
+            g fill="none" stroke=(colour) stroke-width="1.5" {
+                circle cx=(tenths(x)) cy=(tenths(y)) r="6.5" {}
+                path d=(format!("M{x:.1} {:.1}V{BOTTOM}", y + 6.5)) stroke-dasharray="3 3" {}
+            }
+            text.mark x=(tenths(x)) y=(BOTTOM) dy="-6" { (label(at)) }
+        })
     }
+}
+
+/// A place in the picture, as finely as a screen shows it.
+fn tenths(place: f64) -> String {
+    format!("{place:.1}")
 }
 
 /// To two decimals, or more for a value that would vanish.

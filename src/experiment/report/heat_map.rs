@@ -1,8 +1,10 @@
 //! Where on the floor robots waited.
 
+use maud::{Markup, html};
+
 use super::axis::{label, round_up};
 use super::chart::{BLUE, GREEN, largest};
-use super::html::{Html, figure, html, legend, note, swatch};
+use super::html::{figure, join, legend, note, swatch};
 use crate::experiment::results::number;
 use crate::floor::{Floor, Grid, PortKind};
 use crate::formats::table::Row;
@@ -37,35 +39,36 @@ impl Block {
     }
 }
 
-pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Html {
+pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Markup {
     let (width, height) = (floor.grid.width(), floor.grid.height());
     let side = (1..).find(|&side| width.div_ceil(side) * height.div_ceil(side) <= MOST_BLOCKS).unwrap_or(1);
     let blocks = blocks(&floor.grid, traffic, side);
     let limits = limits(largest(blocks.iter().flatten().map(|block| block.waiting_per_cell_s())));
     let colours: Vec<Vec<_>> =
         blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
-    let paths: Html = HEAT.into_iter().chain([WALL]).map(|colour| stripes(&colours, colour)).collect();
+    let paths = join(HEAT.into_iter().chain([WALL]).map(|colour| stripes(&colours, colour)));
     let names = limits.map(|limit| format!("up to {} s", label(limit)));
     let key = |kind| {
-        html!("<g transform='translate(10 6)'>{}</g>", port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0))
+        html! { g transform="translate(10 6)" { (port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0)) } }
     };
     let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
     let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
     let heat = HEAT.into_iter().map(swatch).zip(names.iter().map(String::as_str));
     let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
-    let picture = html!(
-        "{}<svg class='floor' viewBox='0 0 {width} {height}' role='img' aria-label='Heat map of the floor'>\
-         <g transform='scale({side})' fill='none' shape-rendering='crispEdges'>{paths}</g>\
-         <rect width='{width}' height='{height}' fill='none' stroke='{WALL}' vector-effect='non-scaling-stroke'/>{}</svg>",
-        legend(keys),
-        ports(floor)
-    );
+    let picture = html! {
+        (legend(keys))
+        svg.floor viewBox=(format!("0 0 {width} {height}")) role="img" aria-label="Heat map of the floor" {
+            g transform=(format!("scale({side})")) fill="none" shape-rendering="crispEdges" { (paths) }
+            rect width=(width) height=(height) fill="none" stroke=(WALL) vector-effect="non-scaling-stroke" {}
+            (ports(floor))
+        }
+    };
     let blocks =
         if side > 1 { format!(" Each square is the mean of {side} x {side} cells.") } else { String::new() };
     let extent = note(&format!(
         "{width} x {height} cells, with (0, 0) at the top left. Nobody waited on white.{blocks}"
     ));
-    [figure("Robot time spent blocked or queueing in each cell", picture), extent].into_iter().collect()
+    join([figure("Robot time spent blocked or queueing in each cell", picture), extent])
 }
 
 /// Row by row.
@@ -96,7 +99,7 @@ fn limits(longest_s: f64) -> [f64; HEAT.len()] {
 }
 
 /// All blocks of one colour as one path: a stroke, one block thick, for each unbroken stretch of a row.
-fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Html {
+fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Markup {
     let mut path = String::new();
     for (y, row) in colours.iter().enumerate() {
         let (mut x, mut pen) = (0, None);
@@ -110,27 +113,28 @@ fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Html {
             x += stretch.len();
         }
     }
-    html!("<path stroke='{colour}' d='{path}'/>")
+    html! { path stroke=(colour) d=(path) {} }
 }
 
 /// A few ports on a large floor are drawn larger than their cells, to be seen. Many would hide the map.
-fn ports(floor: &Floor) -> Html {
+fn ports(floor: &Floor) -> Markup {
     let span = f64::from(floor.grid.width().max(floor.grid.height()));
     let size = if floor.ports.len() <= 200 { (span / 250.0).max(0.5) } else { 0.6 };
     let of_kind = |kind| {
         let cells = floor.ports.iter().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
         port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
     };
-    PortKind::ALL.into_iter().map(of_kind).collect()
+    join(PortKind::ALL.map(of_kind))
 }
 
 /// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.
-fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Html {
+fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Markup {
     let (colour, cap) = if kind == PortKind::Loading { (BLUE, "round") } else { (GREEN, "square") };
-    let path: Html = centres.map(|(x, y)| html!("M{x} {y}h0")).collect();
-    html!(
-        "<g stroke-linecap='{cap}'><path stroke='#fff' stroke-width='{:.2}' d='{path}'/>\
-         <path stroke='{colour}' stroke-width='{size:.2}' d='{path}'/></g>",
-        1.25 * size
-    )
+    let path: String = centres.map(|(x, y)| format!("M{x} {y}h0")).collect();
+    html! {
+        g stroke-linecap=(cap) {
+            path stroke="#fff" stroke-width=(format!("{:.2}", 1.25 * size)) d=(path) {}
+            path stroke=(colour) stroke-width=(format!("{size:.2}")) d=(path) {}
+        }
+    }
 }

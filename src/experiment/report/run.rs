@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use maud::{Markup, html};
+
 use super::axis::label;
 use super::chart::{BLUE, Bar, Chart, GREEN, Line, Scale, bars};
-use super::html::{self, Html, finding, grid, html, note, section, warning};
+use super::html::{document, finding, grid, join, note, section, warning};
 use super::rows::{robot_time, text};
 use super::{heat_map, table};
 use crate::experiment::caveats;
@@ -28,17 +30,17 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
     let in_folder = format!("{}", folder.join("").display());
     let body = [
         ending(summary),
-        caveats::warnings([summary]).iter().map(|words| warning(words)).collect(),
+        join(caveats::warnings([summary]).iter().map(|words| warning(words))),
         headline(summary),
         bottleneck(summary).map(|words| finding(&words)).unwrap_or_default(),
-        notes.map(|words| note(words.strip_prefix(&in_folder).unwrap_or(words))).collect(),
+        join(notes.map(|words| note(words.strip_prefix(&in_folder).unwrap_or(words)))),
         section("Timeline", timeline(&optional(TIMELINE)?)),
         section("Robots and ports", grid([time_spent, ports(&optional(PORTS)?)])),
         section("Congestion", congestion(scenario.as_ref(), &optional(TRAFFIC)?)),
         table::of_run(summary),
     ];
     let title = format!("Run of {}", text(summary, "scenario"));
-    Ok(html::document(&title, &setup(summary), summary, body.into_iter().collect()))
+    Ok(document(&title, &setup(summary), summary, join(body)))
 }
 
 fn setup(summary: &Row) -> String {
@@ -58,9 +60,9 @@ fn setup(summary: &Row) -> String {
         .join(" · ")
 }
 
-fn ending(summary: &Row) -> Html {
+fn ending(summary: &Row) -> Markup {
     match succeeded(summary) {
-        true => Html::default(),
+        true => Markup::default(),
         false => warning(&format!(
             "This run ended early ({}). {}",
             text(summary, "status"),
@@ -69,7 +71,7 @@ fn ending(summary: &Row) -> Html {
     }
 }
 
-fn headline(summary: &Row) -> Html {
+fn headline(summary: &Row) -> Markup {
     let figures = [
         ("ppm", "packages per minute", 1, ""),
         ("packages", "packages", 0, ""),
@@ -78,11 +80,15 @@ fn headline(summary: &Row) -> Html {
         ("efficiency", "efficiency", 2, ""),
         ("latency_median_s", "median package time", 1, " s"),
     ];
-    let card = |(column, name, decimals, unit): (&str, &str, usize, &str)| {
-        number(summary, column)
-            .map(|value| html!("<div><dt>{name}</dt><dd>{value:.decimals$}{unit}</dd></div>"))
-    };
-    html!("<dl class='headline'>{}</dl>\n", figures.into_iter().filter_map(card).collect::<Html>())
+    html! {
+        dl.headline {
+            @for (column, name, decimals, unit) in figures {
+                @if let Some(value) = number(summary, column) {
+                    div { dt { (name) } dd { (format!("{value:.decimals$}{unit}")) } }
+                }
+            }
+        }
+    }
 }
 
 fn bottleneck(summary: &Row) -> Option<String> {
@@ -94,7 +100,7 @@ fn over_time(title: &'static str, y_title: &'static str) -> Chart<'static> {
     Chart { title, x_title: "simulated time (s)", y_title, scale: Scale::Linear }
 }
 
-fn timeline(intervals: &[Row]) -> Html {
+fn timeline(intervals: &[Row]) -> Markup {
     let merged = intervals.len().div_ceil(MOST_INTERVALS).max(1);
     let stretches: Vec<(f64, &[Row])> =
         intervals.chunks(merged).filter_map(|rows| Some((number(rows.last()?, "time_s")?, rows))).collect();
@@ -116,10 +122,10 @@ fn timeline(intervals: &[Row]) -> Html {
     ]);
     let merging = (merged > 1 && !times.is_empty())
         .then(|| note(&format!("Each point is the mean of {merged} intervals.")));
-    [charts].into_iter().chain(merging).collect()
+    join([charts, merging.unwrap_or_default()])
 }
 
-fn ports(ports: &[Row]) -> Html {
+fn ports(ports: &[Row]) -> Markup {
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
         Some(Bar {
@@ -136,9 +142,9 @@ fn ports(ports: &[Row]) -> Html {
     }
 }
 
-fn congestion(scenario: Option<&Result<Scenario, InputError>>, traffic: &[Row]) -> Html {
+fn congestion(scenario: Option<&Result<Scenario, InputError>>, traffic: &[Row]) -> Markup {
     match scenario.filter(|_| traffic.iter().any(|row| number(row, "waiting_s").is_some())) {
-        None => Html::default(),
+        None => Markup::default(),
         Some(Ok(scenario)) => heat_map::draw(&scenario.floor, traffic),
         Some(Err(error)) => warning(&format!("The floor cannot be drawn from {INPUTS}: {}", error.cause())),
     }

@@ -1,14 +1,16 @@
 //! One-shot instances: how often and how fast each solver succeeds as agents are added.
 
+use maud::Markup;
+
 use super::chart::{Chart, Scale};
-use super::html::{Html, grid, note, section};
+use super::html::{grid, join, note, section};
 use super::rows::{Contender, group_by, text, values};
 use crate::experiment::results::succeeded;
 use crate::experiment::statistics::Estimate;
 use crate::formats::table::Row;
 
 /// A section for each family of scen files.
-pub(super) fn sections(instances: &[&Row]) -> Html {
+pub(super) fn sections(instances: &[&Row]) -> Markup {
     let names = values(instances, "planner");
     let of_family = |(family, rows): &(String, Vec<&Row>)| {
         let scens = values(rows, "scenario");
@@ -18,7 +20,7 @@ pub(super) fn sections(instances: &[&Row]) -> Html {
         };
         section(&heading, charts(&Contender::all(rows, &names)))
     };
-    group_by(instances, |row| family(text(row, "scenario")).to_owned()).iter().map(of_family).collect()
+    join(group_by(instances, |row| family(text(row, "scenario")).to_owned()).iter().map(of_family))
 }
 
 /// Benchmarks number the scen files of one map, and a success rate is taken across them.
@@ -28,7 +30,7 @@ fn family(scen: &str) -> &str {
         .map_or(scen, |(stem, _)| stem)
 }
 
-fn charts(solvers: &[Contender]) -> Html {
+fn charts(solvers: &[Contender]) -> Markup {
     let rate = |(agents, rows): &(f64, Vec<&Row>)| {
         let solved = rows.iter().filter(|row| succeeded(row)).count();
         (*agents, Estimate { mean: 100.0 * solved as f64 / rows.len() as f64, margin: None })
@@ -48,7 +50,7 @@ fn charts(solvers: &[Contender]) -> Html {
     ]);
     let caveat =
         "Runtime is the mean over solved instances alone, so it flatters a solver that fails the hard ones.";
-    [charts, note(caveat)].into_iter().collect()
+    join([charts, note(caveat)])
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! The page of a sweep: how each planner fares as the fleet grows.
 
+use maud::Markup;
+
 use super::chart::{Chart, Line, Scale};
-use super::html::{self, Html, finding, grid, note, section, warning};
+use super::html::{document, finding, grid, join, note, section, warning};
 use super::knee::{self, Knee};
 use super::rows::{Contender, group_by, is_one_shot, robot_time, text, values};
 use super::{solvers, table};
@@ -23,7 +25,7 @@ pub(super) fn page(results: &Results) -> String {
     varied.retain(|key| !CHARTED_KEYS.contains(key));
     let body = [
         failures(&runs),
-        caveats::warnings(runs.iter().copied()).iter().map(|words| warning(words)).collect(),
+        join(caveats::warnings(runs.iter().copied()).iter().map(|words| warning(words))),
         settings(&runs, &varied),
         solvers::sections(&instances),
         table::of_sweep(&rows, &varied),
@@ -42,13 +44,13 @@ pub(super) fn page(results: &Results) -> String {
     ];
     let extent: Vec<_> =
         extent.iter().filter(|part| part.0 > 0).map(|&(number, noun)| count(number, noun)).collect();
-    html::document(&title, &extent.join(" · "), rows[0], body.into_iter().collect())
+    document(&title, &extent.join(" · "), rows[0], join(body))
 }
 
-fn failures(runs: &[&Row]) -> Html {
+fn failures(runs: &[&Row]) -> Markup {
     let failed: Vec<&Row> = runs.iter().copied().filter(|row| !succeeded(row)).collect();
     if failed.is_empty() {
-        return Html::default();
+        return Markup::default();
     }
     let statuses = group_by(&failed, |row| text(row, "status").to_owned());
     let statuses: Vec<_> = statuses.iter().map(|(status, rows)| format!("{} {status}", rows.len())).collect();
@@ -61,7 +63,7 @@ fn failures(runs: &[&Row]) -> Html {
 }
 
 /// A section for each scenario and combination of varied keys.
-fn settings(runs: &[&Row], varied: &[&str]) -> Html {
+fn settings(runs: &[&Row], varied: &[&str]) -> Markup {
     let heading = |row: &Row| {
         let keys = varied.iter().filter(|key| !text(row, key).is_empty());
         keys.fold(text(row, "scenario").to_owned(), |heading, key| {
@@ -76,10 +78,10 @@ fn settings(runs: &[&Row], varied: &[&str]) -> Html {
     let cut = (settings.len() > MOST_SETTINGS).then(|| {
         warning(&format!("Only the first {MOST_SETTINGS} of {} settings are charted.", settings.len()))
     });
-    sections.chain(cut).collect()
+    join(sections.chain(cut))
 }
 
-fn setting(planners: &[Contender]) -> Html {
+fn setting(planners: &[Contender]) -> Markup {
     let mut throughput = lines(planners, "ppm", 1.0);
     let mut findings = Vec::new();
     for line in &mut throughput {
@@ -96,7 +98,7 @@ fn setting(planners: &[Contender]) -> Html {
         collisions("Collisions between robots").lines(&lines(planners, "collisions", 1.0)),
         collisions("Collisions with walls").lines(&unless_zero(lines(planners, "wall_collisions", 1.0))),
     ]);
-    findings.into_iter().chain([grid([throughput, ports]), rule.unwrap_or_default(), grid(details)]).collect()
+    join([join(findings), grid([throughput, ports]), rule.unwrap_or_default(), grid(details)])
 }
 
 /// No lines if all lie on zero, as those of a floor without ports do.
@@ -113,7 +115,7 @@ fn lines<'a>(planners: &[Contender<'a>], column: &str, factor: f64) -> Vec<Line<
     planners.iter().map(|planner| planner.line(planner.curve(column, factor))).collect()
 }
 
-fn time_spent(planner: &Contender) -> Html {
+fn time_spent(planner: &Contender) -> Markup {
     let fleets: Vec<f64> = planner.curve("ppm", 1.0).iter().map(|(robots, _)| *robots).collect();
     let layers = robot_time(|column| {
         let curve = planner.curve(column, 1.0);

@@ -1,6 +1,8 @@
 //! The figures themselves, as tables.
 
-use super::html::{Html, escape, html, note, section};
+use maud::{Markup, html};
+
+use super::html::{join, note, section};
 use super::rows::text;
 use crate::experiment::results::{IDENTITY, succeeded};
 use crate::formats::table::Row;
@@ -23,20 +25,13 @@ const FIGURES: [&str; 12] = [
 ];
 
 /// A row for each run. When there are too many, those that did not succeed are the last to be left out.
-pub(super) fn of_sweep(rows: &[&Row], varied: &[&str]) -> Html {
+pub(super) fn of_sweep(rows: &[&Row], varied: &[&str]) -> Markup {
     let mut shown: Vec<usize> = (0..rows.len()).collect();
     shown.sort_by_cached_key(|&index| succeeded(rows[index]));
     shown.truncate(MOST_ROWS);
     shown.sort_unstable();
     let mut columns = [&IDENTITY[..], varied, &FIGURES[..]].concat();
     columns.retain(|column| shown.iter().any(|&index| !text(rows[index], column).is_empty()));
-    let head: Html = columns.iter().map(|column| html!("<th>{}</th>", escape(column))).collect();
-    let line = |row: &Row| {
-        let cells: Html =
-            columns.iter().map(|column| html!("<td>{}</td>", escape(text(row, column)))).collect();
-        html!("<tr{}>{cells}</tr>\n", if succeeded(row) { "" } else { " class='failed'" })
-    };
-    let body: Html = shown.iter().map(|&index| line(rows[index])).collect();
     let extent = match rows.len() {
         ..=MOST_ROWS => "summary.csv has every column.".to_owned(),
         all => format!(
@@ -44,15 +39,31 @@ pub(super) fn of_sweep(rows: &[&Row], varied: &[&str]) -> Html {
              summary.csv has them all."
         ),
     };
-    let table = html!("<div class='table'><table><thead><tr>{head}</tr></thead>\n{body}</table></div>");
-    section("Runs", [note(&extent), table].into_iter().collect())
+    let table = html! {
+        div.table {
+            table {
+                thead { tr { @for column in &columns { th { (column) } } } }
+                @for row in shown.iter().map(|&index| rows[index]) {
+                    tr class=[(!succeeded(row)).then_some("failed")] {
+                        @for column in &columns { td { (text(row, column)) } }
+                    }
+                }
+            }
+        }
+    };
+    section("Runs", join([note(&extent), table]))
 }
 
 /// A line for each column that has a value.
-pub(super) fn of_run(summary: &Row) -> Html {
-    let line = |(column, value): &(String, String)| {
-        html!("<tr><th>{}</th><td>{}</td></tr>\n", escape(column), escape(value))
+pub(super) fn of_run(summary: &Row) -> Markup {
+    let table = html! {
+        div.table {
+            table {
+                @for (column, value) in summary.iter().filter(|(_, value)| !value.is_empty()) {
+                    tr { th { (column) } td { (value) } }
+                }
+            }
+        }
     };
-    let body: Html = summary.iter().filter(|(_, value)| !value.is_empty()).map(line).collect();
-    section("Summary", html!("<div class='table'><table>\n{body}</table></div>"))
+    section("Summary", table)
 }
