@@ -1,6 +1,6 @@
 //! Floors with a separator between their cells, such as one drawn in a spreadsheet and saved as CSV.
 
-use super::map::SYMBOLS;
+use super::map_rows::SYMBOLS;
 use super::sheet::{Record, Sheet};
 use super::text::Text;
 use crate::floor::Grid;

@@ -9,6 +9,7 @@ mod lookup;
 mod lorr;
 mod lorr_export;
 pub(crate) mod map;
+mod map_rows;
 mod orders;
 mod output;
 pub(crate) mod paths;

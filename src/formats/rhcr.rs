@@ -1,6 +1,6 @@
 //! The two map formats of RHCR (Li et al., AAAI 2021).
 
-use super::map::{self, Map};
+use super::map_rows::{self, Map};
 use super::text::{Line, Text};
 use crate::floor::{Direction, Drawing, Grid, Port, PortKind};
 use crate::scenario::{InputError, Source};
@@ -45,7 +45,7 @@ pub(super) fn kiva(text: &Text) -> Result<Map, InputError> {
         .skip_while(|line| line.text.parse::<u64>().is_ok())
         .map(|line| (line.number, row(line)))
         .collect();
-    map::from_owned_rows(text, &rows, Some(width as usize))?.with_height(
+    map_rows::from_owned_rows(text, &rows, Some(width as usize))?.with_height(
         text,
         height as usize,
         header.map_or(1, |line| line.number),

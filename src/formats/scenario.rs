@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::document::{Document, Override};
-use super::map::{self, Map};
+use super::map_rows::{self, Map};
 use super::text::{self, Text};
 use super::workbook::{Book, Page};
-use super::{builtin, lookup, lorr, orders, rhcr};
+use super::{builtin, lookup, lorr, map, orders, rhcr};
 use crate::scenario::{
     Attachment, FloorSettings, InputError, Place, Scenario, Settings, Source, Subject, generate, suggest,
 };
@@ -149,7 +149,7 @@ impl ScenarioFile {
                         (self.document.text.clone(), self.document.first_line_of("floor.rows").unwrap_or(1))
                     }
                 };
-                (map::from_rows(&text, text::lines(rows, first_line), None)?, text)
+                (map_rows::from_rows(&text, text::lines(rows, first_line), None)?, text)
             }
             (None, Some(path), None) => {
                 let page =

@@ -8,6 +8,7 @@ mod fallbacks;
 mod floors;
 mod handover;
 mod interruptions;
+mod layout;
 mod league;
 mod limits;
 mod manual;

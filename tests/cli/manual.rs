@@ -99,28 +99,3 @@ fn every_command_has_examples_and_completions() {
         assert!(sandbox.ok(&format!("{command} --help")).stdout.contains("\nExample"), "{command}");
     }
 }
-
-#[test]
-fn each_module_uses_only_those_above_it_in_the_architecture() {
-    let architecture = page("docs/architecture.md");
-    let table = architecture.split("\n\n").find(|block| block.starts_with("| Module |")).unwrap();
-    let modules: Vec<&str> = table.lines().filter_map(|row| quoted(row).next()).collect();
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    assert_eq!(
-        modules.len(),
-        source.read_dir().unwrap().filter(|entry| entry.as_ref().unwrap().path().is_dir()).count()
-    );
-    for (place, module) in modules.iter().enumerate() {
-        let mut paths = vec![source.join(module)];
-        while let Some(path) = paths.pop() {
-            paths.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
-            let code = std::fs::read_to_string(&path).unwrap_or_default();
-            let later = modules[place + 1..].iter().map(|later| format!("crate::{later}"));
-            let bevy =
-                (place < modules.iter().position(|&name| name == "sim").unwrap()).then(|| "bevy".to_owned());
-            later
-                .chain(bevy)
-                .for_each(|name| assert!(!code.contains(&name), "{} uses {name}", path.display()));
-        }
-    }
-}
