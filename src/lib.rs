@@ -12,9 +12,6 @@
 //! To try a planner of your own, implement [`Planner`], register it with [`Planners`], and hand those to
 //! [`Simulation::new`] or to [`cli::main`].
 
-// Some items serve only the window. The lints of a build with it find those that serve nothing.
-#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
-
 // Each module uses only those listed before it.
 mod floor;
 

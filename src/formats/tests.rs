@@ -177,5 +177,5 @@ fn result_tables_and_plans() {
     survives("scenario,ppm,message\ndemo,9.5,\"a, b\"\n'=x,3,", |text| {
         table::rows(&text)?.collect::<Result<Vec<_>, _>>()
     });
-    survives("agents=2\n0:(0,0,X_PLUS),(3,1),\n1:(1,0),(-1,-1),", |text| paths::read(&text, &grid));
+    survives("agents=2\n0:(0,0,X_PLUS),(3,1),\n1:(1,0),(-1,-1),", |text| paths::reader::read(&text, &grid));
 }

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::run::{Run, scratch};
 use crate::floor::{Cell, Drawing, Floor, Grid};
-use crate::formats::paths::Placement;
+use crate::formats::paths::reader::{self, Placement};
 use crate::formats::replay::{Encoder, Frame, MarkKind};
-use crate::formats::{FileError, OutputError, Text, map, paths};
+use crate::formats::{FileError, OutputError, Text, map};
 use crate::sim::{Activity, Errand, RobotId, Sighting, TaskId};
 
 /// Each agent's cell at one step, if it is still on the floor.
@@ -17,7 +17,7 @@ type Cells = [Option<Cell>];
 
 pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
     let grid = map::open(map)?.drawing.grid;
-    let placements = paths::read(&Text::read(plan)?, &grid)?;
+    let placements = reader::read(&Text::read(plan)?, &grid)?;
     let cells = |step: &Vec<Option<Placement>>| step.iter().map(|&at| Some(at?.cell)).collect();
     let steps: Vec<Vec<Option<Cell>>> = placements.iter().map(cells).collect();
     let robots = steps[0].len();

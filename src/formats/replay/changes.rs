@@ -22,22 +22,6 @@ pub(super) fn write<const N: usize>(before: &[[u32; N]], now: &[[u32; N]], bytes
     skip(unchanged, bytes);
 }
 
-/// Takes one table's changes off the front of `bytes`. `None` if they are damaged, or for another size of table.
-pub(super) fn apply<const N: usize>(mut rows: &mut [[u32; N]], bytes: &mut &[u8]) -> Option<()> {
-    (take(bytes)? as usize == rows.len()).then_some(())?;
-    while !rows.is_empty() {
-        let mut mask = take(bytes)?;
-        let count = if mask == 0 { take(bytes)? as usize } else { 1 };
-        while mask != 0 {
-            let (cell, zigzag) = (rows[0].get_mut(mask.trailing_zeros() as usize)?, take(bytes)?);
-            *cell = cell.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg());
-            mask &= mask - 1;
-        }
-        rows = rows.get_mut(count..)?;
-    }
-    Some(())
-}
-
 fn skip(rows: u32, bytes: &mut Vec<u8>) {
     if rows > 0 {
         bytes.push(0);
@@ -51,17 +35,4 @@ fn put(mut number: u32, bytes: &mut Vec<u8>) {
         number >>= 7;
     }
     bytes.push(number as u8);
-}
-
-#[inline]
-fn take(bytes: &mut &[u8]) -> Option<u32> {
-    let mut number = 0;
-    for shift in [0, 7, 14, 21, 28] {
-        let byte = *bytes.split_off_first()?;
-        number |= u32::from(byte & 0x7F) << shift;
-        if byte < 0x80 {
-            return Some(number);
-        }
-    }
-    None
 }

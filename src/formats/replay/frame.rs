@@ -19,10 +19,10 @@ const IS_PRESENT: u32 = 1 << 6;
 pub(crate) struct Frame {
     pub(crate) totals: Totals,
     /// The columns that change most come first, so that their mask takes one byte.
-    robots: Vec<[u32; 10]>,
-    ports: Vec<[u32; 2]>,
+    pub(super) robots: Vec<[u32; 10]>,
+    pub(super) ports: Vec<[u32; 2]>,
     /// A ring.
-    marks: Vec<[u32; 4]>,
+    pub(super) marks: Vec<[u32; 4]>,
     marks_made: usize,
 }
 
@@ -32,14 +32,6 @@ pub(crate) struct Totals {
     pub(crate) tally: Tally,
     /// The time for which the mean robot has been blocked or queueing.
     pub(crate) waited_s: f64,
-}
-
-/// Something that happened at one place.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Mark {
-    pub(crate) kind: MarkKind,
-    pub(crate) at: Point,
-    pub(crate) time_s: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,26 +122,12 @@ impl Frame {
         }
     }
 
-    /// The stays that a port has served since the warm-up, and the share of the time that they took.
-    pub(crate) fn port(&self, port: PortId) -> (u32, f64) {
-        let [served, busy_s] = self.ports[port.0];
-        (served, f64::from(f32::from_bits(busy_s)) / self.totals.tally.measured_s.max(f64::MIN_POSITIVE))
-    }
-
     /// Marks a place, at the time in [`Self::totals`].
     pub(crate) fn mark(&mut self, kind: MarkKind, at: Point) {
         let [x, y] = pack_point(at);
         self.marks[self.marks_made % MARKS] =
             [kind as u32, x, y, (self.totals.tally.time_s as f32).to_bits()];
         self.marks_made += 1;
-    }
-
-    pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
-        self.marks.iter().filter_map(|&[kind, x, y, time_s]| {
-            let kind =
-                [MarkKind::Collision, MarkKind::Handover].into_iter().find(|known| *known as u32 == kind)?;
-            Some(Mark { kind, at: unpack_point([x, y]), time_s: f32::from_bits(time_s).into() })
-        })
     }
 
     /// Writes this frame as its changes from `before`, and makes `before` equal to it.
@@ -159,15 +137,6 @@ impl Frame {
         changes::write(&before.ports, &self.ports, bytes);
         changes::write(&before.marks, &self.marks, bytes);
         before.copy(self);
-    }
-
-    /// Becomes the frame that `bytes` hold the changes to. `None` if they are damaged.
-    pub(super) fn apply(&mut self, bytes: &[u8]) -> Option<()> {
-        let (totals, mut bytes) = bytes.split_first_chunk()?;
-        self.totals = Totals::from_bytes(totals)?;
-        changes::apply(&mut self.robots, &mut bytes)?;
-        changes::apply(&mut self.ports, &mut bytes)?;
-        changes::apply(&mut self.marks, &mut bytes)
     }
 
     /// `clone_from` for a frame of the same run, without allocating.
@@ -180,8 +149,7 @@ impl Frame {
 }
 
 impl Totals {
-    const WORDS: usize = 9;
-    pub(super) const BYTES: usize = 8 * Self::WORDS;
+    pub(super) const WORDS: usize = 9;
 
     fn to_words(self) -> [u64; Self::WORDS] {
         let Self { tally, waited_s } = self;
@@ -190,32 +158,13 @@ impl Totals {
         let Tally { delivered, packages, collisions, wall_collisions, fallbacks, .. } = tally;
         [time, measured, planner, waited, delivered, packages, collisions, wall_collisions, fallbacks]
     }
-
-    /// `None` if a time is impossible.
-    pub(super) fn from_bytes(bytes: &[u8; Self::BYTES]) -> Option<Self> {
-        let words: [u64; Self::WORDS] =
-            std::array::from_fn(|word| u64::from_le_bytes(bytes.as_chunks().0[word]));
-        let [times @ .., delivered, packages, collisions, wall_collisions, fallbacks] = words;
-        let times @ [time_s, measured_s, planner_time_s, waited_s] = times.map(f64::from_bits);
-        let tally = Tally {
-            time_s,
-            delivered,
-            measured_s,
-            packages,
-            collisions,
-            wall_collisions,
-            planner_time_s,
-            fallbacks,
-        };
-        times.iter().all(|time_s| (0.0..1e12).contains(time_s)).then_some(Self { tally, waited_s })
-    }
 }
 
 fn pack_point(Point { x, y }: Point) -> [u32; 2] {
     [x, y].map(|cells| (cells * STEPS_A_CELL + 0.5) as u32)
 }
 
-fn unpack_point([x, y]: [u32; 2]) -> Point {
+pub(super) fn unpack_point([x, y]: [u32; 2]) -> Point {
     Point { x: x.into(), y: y.into() } * STEPS_A_CELL.recip()
 }
 

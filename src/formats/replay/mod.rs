@@ -6,13 +6,18 @@
 
 mod changes;
 mod frame;
-mod index;
+#[cfg(any(feature = "viewer", test))]
 mod reader;
 mod writer;
 
-pub(crate) use frame::{Frame, MarkKind, Totals};
-pub(crate) use reader::{Cursor, Replay};
-pub(crate) use writer::{Encoder, Recorder, ReplayFile};
+pub(crate) use frame::{Frame, MarkKind};
+pub(crate) use writer::ReplayFile;
+#[cfg(any(feature = "viewer", test))]
+pub(crate) use {
+    frame::Totals,
+    reader::{Cursor, Replay},
+    writer::{Encoder, Recorder},
+};
 
 /// Ends with the format's version.
 const SIGNATURE: &[u8] = b"waresim replay 1\n";
@@ -26,12 +31,6 @@ const HEADER_BYTES: usize = 5;
 enum Kind {
     Frame = 1,
     Summary = 2,
-}
-
-/// The kind and the length that a record opens with.
-fn header([kind, length @ ..]: [u8; HEADER_BYTES]) -> Option<(Kind, usize)> {
-    let kind = [Kind::Frame, Kind::Summary].into_iter().find(|known| *known as u8 == kind)?;
-    Some((kind, u32::from_le_bytes(length) as usize))
 }
 
 #[cfg(test)]

@@ -167,3 +167,36 @@ fn a_replay_of_format_1_still_plays() {
     assert_eq!(robot.errand.map(|errand| errand.to), Some([6, 0]));
     assert_eq!(cursor.seek(120).unwrap().totals.tally.packages, 2);
 }
+
+#[test]
+fn a_replay_plays_while_it_is_written() {
+    let scenario = Scenario::load("demo", &["duration_s=5"]).unwrap();
+    let mut simulation = Simulation::new(&scenario, &Planners::default()).unwrap();
+    let blank = Frame::blank(scenario.settings.fleet.robots, scenario.floor.ports.len());
+    let (replay, mut recorder) =
+        (Replay::new(tempfile::tempfile().unwrap(), blank), Recorder::new(&scenario));
+    let (mut leader, mut follower) = (Cursor::new(&replay), Cursor::new(&replay));
+    for number in 0..2 * KEY_PERIOD {
+        assert!(leader.seek(number).is_none());
+        replay.append(recorder.frame(&simulation)).unwrap();
+        assert_eq!(leader.seek(number).unwrap().totals.tally, simulation.tally());
+        simulation.step();
+    }
+    follower.join(&leader);
+    assert_eq!(follower.frame(), leader.frame());
+}
+
+#[test]
+fn the_index_of_a_long_replay_samples_it_evenly_and_counts_its_bytes() {
+    let replay = Replay::new(tempfile::tempfile().unwrap(), Frame::blank(1, 0));
+    let (mut encoder, mut sizes) = (Encoder::new(Frame::blank(1, 0)), Vec::new());
+    for time_s in 0..1500 {
+        encoder.frame.totals.tally.time_s = f64::from(time_s);
+        let record = encoder.encode();
+        sizes.push(record.len() as u64);
+        replay.append(record).unwrap();
+    }
+    let index = replay.index();
+    assert!(index.history.iter().map(|totals| totals.tally.time_s).eq((0..1500).step_by(2).map(f64::from)));
+    assert_eq!(index.bytes_after(KEY_PERIOD), sizes[KEY_PERIOD as usize..].iter().sum::<u64>());
+}

@@ -1,6 +1,6 @@
 //! What is known of a replay without decoding its frames.
 
-use super::{KEY_PERIOD, Kind, Totals};
+use crate::formats::replay::{KEY_PERIOD, Kind, Totals};
 use crate::sim::Summary;
 
 /// The history is thinned out when it gets this long.

@@ -1,12 +1,16 @@
 //! Playing a replay, also while it is being written.
 
+mod decode;
+mod index;
+
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::index::Index;
-use super::{Frame, HEADER_BYTES, KEY_PERIOD, Kind, SIGNATURE, Totals, header};
+use self::decode::header;
+use self::index::Index;
+use super::{Frame, HEADER_BYTES, KEY_PERIOD, Kind, SIGNATURE, Totals};
 use crate::scenario::{InputError, Place};
 
 /// The frames stay in the file, so memory does not limit a run's length.
