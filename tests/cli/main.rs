@@ -14,6 +14,7 @@ mod limits;
 mod manual;
 mod orders;
 mod referee;
+mod released;
 mod report;
 mod run;
 mod sandbox;
