@@ -41,6 +41,12 @@ pub(crate) enum FileError {
     Output(#[from] OutputError),
 }
 
+/// Creates the folders on the way too.
+pub(super) fn create_file(path: &Path) -> Result<File, OutputError> {
+    path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(OutputError::at(path))?;
+    File::create(path).map_err(OutputError::at(path))
+}
+
 /// A file being written.
 #[derive(Debug)]
 pub(crate) struct Output {
@@ -51,11 +57,7 @@ pub(crate) struct Output {
 impl Output {
     /// Creates the folders on the way too.
     pub(crate) fn create(path: &Path) -> Result<Self, OutputError> {
-        path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(OutputError::at(path))?;
-        Ok(Self {
-            path: path.to_owned(),
-            writer: BufWriter::new(File::create(path).map_err(OutputError::at(path))?),
-        })
+        Ok(Self { path: path.to_owned(), writer: BufWriter::new(create_file(path)?) })
     }
 
     pub(crate) fn write(

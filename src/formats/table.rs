@@ -1,14 +1,15 @@
 //! Result tables as CSV.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
+use std::fs::File;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use csv::{IntoInnerError, QuoteStyle, WriterBuilder};
+use csv::{QuoteStyle, WriterBuilder};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::output::{Output, OutputError};
+use super::output::{OutputError, create_file};
 use super::sheet::{Record, Sheet, is_grouped};
 use super::text::Text;
 use crate::scenario::InputError;
@@ -39,12 +40,15 @@ pub(crate) fn row_of(record: &impl Serialize) -> Row {
 
 /// A table being written.
 #[derive(Debug)]
-pub(crate) struct TableWriter(Output);
+pub(crate) struct TableWriter {
+    path: PathBuf,
+    csv: CsvWriter<File>,
+}
 
 impl TableWriter {
     /// With a column for each field of `T`.
     pub(crate) fn create<T: Serialize + Default>(path: &Path) -> Result<Self, OutputError> {
-        let mut table = Self(Output::create(path)?);
+        let mut table = Self { path: path.to_owned(), csv: CsvWriter::new(create_file(path)?) };
         table.write_cells(row_of(&T::default()).iter().map(|(column, _)| column.as_str()))?;
         Ok(table)
     }
@@ -54,29 +58,40 @@ impl TableWriter {
     }
 
     fn write_cells<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> Result<(), OutputError> {
-        self.0.write(|file| file.write_all(&line_of(cells)?))
+        self.csv.write(cells).map_err(OutputError::at(&self.path))
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), OutputError> {
-        self.0.flush()
+        self.csv.flush().map_err(OutputError::at(&self.path))
     }
 }
 
-/// One line of CSV, in which no cell is a formula.
+/// Writes CSV in which no cell is a formula.
 ///
 /// A spreadsheet may also split a line at `;` or a tab, and so find a formula inside a cell that has no quotes.
-/// `csv` quotes for one more character, its mark for comments. A line with a tab is rare, and is quoted throughout.
-pub(crate) fn line_of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> io::Result<Vec<u8>> {
-    /// A line of most tables fits. The default of 8 kB would be cleared for each.
-    const BUFFER_BYTES: usize = 128;
-    let has_tab = cells.clone().any(|cell| cell.as_bytes().contains(&b'\t'));
-    let mut line = WriterBuilder::new()
-        .comment(Some(b';'))
-        .quote_style(if has_tab { QuoteStyle::Always } else { QuoteStyle::Necessary })
-        .buffer_capacity(BUFFER_BYTES)
-        .from_writer(Vec::new());
-    line.write_record(cells.map(guarded))?;
-    line.into_inner().map_err(IntoInnerError::into_error)
+/// `csv` quotes for only one more character, its mark for comments. So a line with a tab is quoted throughout.
+#[derive(Debug)]
+pub(crate) struct CsvWriter<F: Write>(csv::Writer<F>);
+
+impl<F: Write + Borrow<File>> CsvWriter<F> {
+    pub(crate) fn new(file: F) -> Self {
+        Self(WriterBuilder::new().comment(Some(b';')).from_writer(file))
+    }
+
+    pub(crate) fn write<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> io::Result<()> {
+        if !cells.clone().any(|cell| cell.as_bytes().contains(&b'\t')) {
+            return Ok(self.0.write_record(cells.map(guarded))?);
+        }
+        self.flush()?;
+        let file: &File = self.0.get_ref().borrow();
+        let mut quoting = WriterBuilder::new().quote_style(QuoteStyle::Always).from_writer(file);
+        quoting.write_record(cells.map(guarded))?;
+        quoting.flush()
+    }
+
+    pub(crate) fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 fn guarded(cell: &str) -> Cow<'_, [u8]> {
@@ -138,20 +153,24 @@ fn unguarded(cell: String) -> String {
 mod tests {
     use super::*;
 
-    fn line(cells: &[&str]) -> String {
-        String::from_utf8(line_of(cells.iter().copied()).unwrap()).unwrap()
+    fn written(rows: &[&[&str]]) -> String {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut csv = CsvWriter::new(file.as_file());
+        rows.iter().for_each(|cells| csv.write(cells.iter().copied()).unwrap());
+        csv.flush().unwrap();
+        std::fs::read_to_string(file.path()).unwrap()
     }
 
     #[test]
     fn a_cell_that_a_spreadsheet_might_split_is_quoted() {
-        assert_eq!(line(&["a;=1", "", "2"]), "\"a;=1\",,2\n");
-        assert_eq!(line(&["a\t=1", "2"]), "\"a\t=1\",\"2\"\n");
+        let table = written(&[&["a;=1", "1"], &["a\t=1", "2"], &["", "3"]]);
+        assert_eq!(table, "\"a;=1\",1\n\"a\t=1\",\"2\"\n,3\n");
     }
 
     #[test]
     fn formulas_are_written_as_text_and_read_back_as_they_were() {
         let cells = ["=1+1", "-2.5", "a,\"b\"", "'=x", "@x"];
-        let line = line(&cells);
+        let line = written(&[&cells]);
         assert_eq!(line, "'=1+1,-2.5,\"a,\"\"b\"\"\",''=x,'@x\n");
         let rows = rows(&Text::new("", &format!("a,b,c,d,e\n{line}"))).unwrap().flatten().collect::<Vec<_>>();
         assert_eq!(rows[0].iter().map(|(_, cell)| cell).collect::<Vec<_>>(), cells);

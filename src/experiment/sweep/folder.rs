@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::journal::{self, Journal};
 use super::{Experiment, Shard};
 use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale};
-use crate::formats::table::line_of;
+use crate::formats::table::CsvWriter;
 use crate::formats::{Document, FileError, Output, OutputError, Text};
 use crate::scenario::{FORMAT, InputError, Place};
 use crate::sim::{COMMIT, StateHash, VERSION};
@@ -179,8 +179,9 @@ impl<'a> SweepFolder<'a> {
             with_unreleased: 0,
         };
         let unreleased = columns.iter().position(|column| column == "unreleased");
-        Output::atomically(&self.path.join(SUMMARY), |table| {
-            table.write_all(&line_of(columns.iter().map(String::as_str))?)?;
+        Output::atomically(&self.path.join(SUMMARY), |file| {
+            let mut table = CsvWriter::new(file.get_ref());
+            table.write(columns.iter().map(String::as_str))?;
             for &(journal, offset) in places.iter().flatten() {
                 let mut reader = BufReader::with_capacity(1024, File::open(&paths[journal])?);
                 reader.seek(SeekFrom::Start(offset))?;
@@ -190,9 +191,9 @@ impl<'a> SweepFolder<'a> {
                 *tally.statuses.entry(cells[status].clone()).or_default() += 1;
                 tally.with_unreleased +=
                     usize::from(unreleased.is_some_and(|at| !["", "0"].contains(&&*cells[at])));
-                table.write_all(&line_of(cells.iter().map(String::as_str))?)?;
+                table.write(cells.iter().map(String::as_str))?;
             }
-            Ok(())
+            table.flush()
         })?;
         Ok(tally)
     }
