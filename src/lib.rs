@@ -16,9 +16,6 @@
 //! | Decide which robot takes which order | [`Assigner`] |
 //! | Solve a one-shot instance | [`Instance`] |
 
-// Some items serve only the window. The lints of a build with it find those that serve nothing.
-#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
-
 // Each module uses only those listed before it.
 mod floor;
 
