@@ -141,6 +141,7 @@ impl Floor {
         self.names.iter().map(String::as_str)
     }
 
+    #[cfg(feature = "viewer")]
     pub(crate) fn port_name(&self, port: PortId) -> &str {
         &self.names[port.0]
     }

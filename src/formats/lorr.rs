@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 use super::document::{Document, explain};
 use super::text::{Line, Text};
 use crate::floor::{Cell, Grid};
-use crate::scenario::{InputError, Order, Xy, free_cell, unused_cell};
+use crate::scenario::{InputError, ListedOrder, Xy, free_cell, unused_cell};
 
 /// An instance names no length, and this is the start kit's own default.
 const DEFAULT_STEPS: i64 = 5000;
@@ -118,13 +118,13 @@ pub(super) fn starts(text: &Text, grid: &Grid, robots: usize) -> Result<Vec<Cell
     Ok(starts)
 }
 
-pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<Order>, InputError> {
+pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<ListedOrder>, InputError> {
     let stops = |line: Line| {
         let stop = |field| {
             free_cell(grid, coordinates(text, line, field, grid)?, "the stop")
                 .map_err(|error| error.at(text.place(line.number)))
         };
-        Ok(Order { released_s: 0.0, stops: line.words().map(stop).collect::<Result<_, _>>()? })
+        Ok(ListedOrder { released_s: 0.0, stops: line.words().map(stop).collect::<Result<_, _>>()? })
     };
     entries(text)?.map(stops).collect()
 }

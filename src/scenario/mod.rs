@@ -34,7 +34,7 @@ pub struct Scenario {
     /// Where the robots start, if that is not left to the seed.
     pub(crate) starts: Option<Vec<Cell>>,
     /// The tasks in `tasks.file`.
-    pub(crate) orders: Arc<[Order]>,
+    pub(crate) orders: Arc<[ListedOrder]>,
     /// How likely each port is to be drawn; empty if all are alike.
     pub(crate) port_weights: Vec<f64>,
     /// The files that the settings name, as they were read, so that a run folder can keep them.
@@ -45,7 +45,7 @@ pub struct Scenario {
 
 /// A task from a file.
 #[derive(Clone, Debug)]
-pub(crate) struct Order {
+pub(crate) struct ListedOrder {
     pub(crate) released_s: f64,
     pub(crate) stops: Vec<Cell>,
 }

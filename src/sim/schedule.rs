@@ -6,7 +6,6 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, Singl
 use bevy_ecs::system::ScheduleSystem;
 
 use super::model::{Clock, Rules};
-use super::routing::Queue;
 use crate::scenario::Scenario;
 
 /// Within a phase the core's systems come first, and then each plugin's in the order of registration.

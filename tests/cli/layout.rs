@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// The folders of `src` whose children must not use each other in a circle.
-const FOLDERS: [&str; 2] = ["formats", "experiment/report"];
+const FOLDERS: [&str; 4] = ["sim", "sim/plugins", "formats", "experiment/report"];
 
 /// For each child of a folder, the other children that it uses.
 type Uses = BTreeMap<String, BTreeSet<String>>;

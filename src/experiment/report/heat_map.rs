@@ -121,7 +121,7 @@ fn ports(floor: &Floor) -> Markup {
     let span = f64::from(floor.grid.width().max(floor.grid.height()));
     let size = if floor.ports.len() <= 200 { (span / 250.0).max(0.5) } else { 0.6 };
     let of_kind = |kind| {
-        let cells = floor.ports.iter().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
+        let cells = floor.berths().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
         port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
     };
     join(PortKind::ALL.map(of_kind))

@@ -22,14 +22,14 @@ use self::times::Times;
 use super::sheet::{Record, Sheet};
 use super::text::Text;
 use crate::floor::Floor;
-use crate::scenario::{InputError, Order, TaskSettings};
+use crate::scenario::{InputError, ListedOrder, TaskSettings};
 
 /// How many rows of a title may stand above a header that is not whole.
 const LONGEST_TITLE: usize = 50;
 
 pub(super) struct OrderList {
     /// Sorted by release.
-    pub(super) orders: Vec<Order>,
+    pub(super) orders: Vec<ListedOrder>,
     pub(super) note: String,
 }
 
@@ -83,9 +83,9 @@ pub(super) fn read(
     let unused =
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
     let orders = rows.iter().zip(seconds).flat_map(|(row, released_s)| {
-        std::iter::repeat_n(Order { released_s, stops: row.stops.to_vec() }, row.loads)
+        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec() }, row.loads)
     });
-    let mut orders: Vec<Order> = orders.collect();
+    let mut orders: Vec<ListedOrder> = orders.collect();
     orders.sort_by(|a, b| a.released_s.total_cmp(&b.released_s));
     let note = note::write(
         &reading,

@@ -4,14 +4,14 @@ use super::columns::is_a_quantity;
 use super::reading::Reading;
 use crate::formats::sheet::Record;
 use crate::formats::words::{count, duration};
-use crate::scenario::Order;
+use crate::scenario::ListedOrder;
 
 const MOST_ROWS_NAMED: usize = 5;
 
 /// `orders` are sorted, and come from this many `rows`.
 pub(super) fn write(
     reading: &Reading,
-    orders: &[Order],
+    orders: &[ListedOrder],
     rows: usize,
     unused: Vec<&str>,
     left_out: &[Record],

@@ -66,8 +66,10 @@ impl Frame {
         self.robots[robot] = snapshot.map_or([0; _], |snapshot| {
             let &Snapshot { position, heading, activity, laden, waits_for, order, queue } = snapshot;
             let [x, y] = pack_point(position);
-            let state =
-                heading as u32 | (activity as u32) << 2 | if laden { IS_LADEN } else { 0 } | IS_PRESENT;
+            let state = heading as u32
+                | pack_activity(activity as u32)
+                | if laden { IS_LADEN } else { 0 }
+                | IS_PRESENT;
             let [id, from, to, next_stop] = order.map_or([0; _], |OrderView { id, from, to, next_stop }| {
                 [(id.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
             });
@@ -90,7 +92,7 @@ impl Frame {
         (state & IS_PRESENT != 0).then(|| Snapshot {
             position: unpack_point([x, y]),
             heading: Direction::ALL[state as usize & 3],
-            activity: Activity::ALL.get(state as usize >> 2 & 7).copied().unwrap_or_default(),
+            activity: Activity::ALL.get(unpack_activity(state) as usize).copied().unwrap_or_default(),
             laden: state & IS_LADEN != 0,
             waits_for: waits_for
                 .checked_sub(1)
@@ -159,6 +161,15 @@ impl Totals {
     }
 }
 
+/// An activity's low three bits come before the flags, and the rest after them.
+fn pack_activity(number: u32) -> u32 {
+    (number & 7) << 2 | (number >> 3) << 8
+}
+
+fn unpack_activity(state: u32) -> u32 {
+    state >> 2 & 7 | (state >> 8 & 0xFF) << 3
+}
+
 fn pack_point(Point { x, y }: Point) -> [u32; 2] {
     [x, y].map(|cells| (cells * STEPS_A_CELL + 0.5) as u32)
 }
@@ -173,4 +184,23 @@ fn pack_xy([x, y]: Xy) -> u32 {
 
 fn unpack_xy(packed: u32) -> Xy {
     [packed & 0xFFFF, packed >> 16]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_with_a_newer_activity_mark_and_table_still_plays() {
+        let (mut newer, mut bytes) = (Frame::blank(1, 0), Vec::new());
+        newer.robots[0][2] = pack_activity(16 + Activity::Blocked as u32) | IS_PRESENT | IS_LADEN;
+        newer.marks[0][0] = 99;
+        newer.write_after(&mut Frame::blank(1, 0), &mut bytes);
+        changes::write(&[[0; 2]], &[[5, 6]], &mut bytes);
+
+        let mut frame = Frame::blank(1, 0);
+        frame.apply(&bytes).unwrap();
+        let robot = frame.robot(RobotId(0)).unwrap();
+        assert_eq!((robot.activity, robot.laden, frame.marks().count()), (Activity::Idle, true, 0));
+    }
 }

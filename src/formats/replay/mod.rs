@@ -3,6 +3,9 @@
 //! The file is [`SIGNATURE`] and then records, each a [`Kind`] in one byte, a length in four (little-endian)
 //! and that many bytes. There is a record for each [`Frame`], and at the end one with the summary as JSON.
 //! A frame is stored as its changes from the frame before, or for every [`KEY_PERIOD`]th from a blank one.
+//!
+//! It grows within one version: a reader passes over tables at the end of a frame, marks and fields of the summary that
+//! it does not know, and takes an unknown activity for idle.
 
 mod changes;
 mod frame;

@@ -10,7 +10,7 @@ use bevy_ecs::system::SystemParam;
 
 use self::generator::{Arrivals, Generator};
 use crate::floor::{Cell, DistanceTables, Grid};
-use crate::scenario::{self, Source};
+use crate::scenario::{ListedOrder, Source};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{
     Body, Clock, Fleet, INSTANT_S, Job, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
@@ -42,7 +42,7 @@ struct Poisson {
 
 /// Sorted by release.
 #[derive(Resource, Debug)]
-struct OrderList(Arc<[scenario::Order]>);
+struct OrderList(Arc<[ListedOrder]>);
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
     let settings = &scenario.settings;

@@ -35,7 +35,7 @@ impl Frame {
     }
 
     /// Becomes the frame that `bytes` hold the changes to. `None` if they are damaged.
-    pub(super) fn apply(&mut self, bytes: &[u8]) -> Option<()> {
+    pub(in crate::formats::replay) fn apply(&mut self, bytes: &[u8]) -> Option<()> {
         let (totals, mut bytes) = bytes.split_first_chunk()?;
         self.totals = Totals::from_bytes(totals)?;
         apply_changes(&mut self.robots, &mut bytes)?;

@@ -4,13 +4,13 @@ use bevy_ecs::prelude::*;
 
 use std::sync::Arc;
 
-use crate::scenario::{self, Source};
+use crate::scenario::{ListedOrder, Source};
 use crate::sim::model::{Clock, Job, OrderDesk, RobotId, Stop};
 use crate::sim::schedule::{Phase, Setup};
 
 #[derive(Resource, Debug)]
 struct TaskList {
-    tasks: Arc<[scenario::Order]>,
+    tasks: Arc<[ListedOrder]>,
     /// How many are revealed: for each robot in 2023, and in all in 2024.
     revealed: usize,
 }
@@ -36,7 +36,7 @@ pub(super) fn plugin(setup: &mut Setup) {
 
 impl TaskList {
     /// The list repeats for ever.
-    fn entry(&self, number: u64) -> &scenario::Order {
+    fn entry(&self, number: u64) -> &ListedOrder {
         &self.tasks[(number % self.tasks.len() as u64) as usize]
     }
 }
