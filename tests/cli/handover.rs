@@ -33,6 +33,20 @@ fn a_helper_that_is_done_leaves_the_floor() {
 }
 
 #[test]
+fn a_helpers_wait_at_its_meeting_is_counted_and_the_carriers_is_not() {
+    let sandbox = Sandbox::new();
+    // In each, the pickup and the goal are (3, 0), which is the meeting too. One robot is 1 move from it and the
+    // other 3, and the carrier stays a step for the handover.
+    for (starts, flowtime, waited) in [("3 1 0 0", 3 + 4, 2), ("0 0 3 1", 3 + 4, 0)] {
+        let solve = instance(&sandbox, &["3 0 3 0", starts]);
+        let result =
+            sandbox.ok(&format!("{solve} --groups 1 --group-size 2 --solver co-dpsipp-s --json")).json();
+        assert_eq!(result["flowtime"], flowtime, "{starts}");
+        assert_eq!(result["counters"]["steps_waited_at_meetings"], waited, "{starts}");
+    }
+}
+
+#[test]
 fn a_wrong_group_is_refused_by_its_number() {
     let sandbox = Sandbox::new();
     let solve = instance(&sandbox, &["1 0 3 0", "1 1 0 0", "5 0 3 1", "2 1 0 1"]);

@@ -90,6 +90,8 @@ pub(crate) const METHODS: &[Method] = &[
 ];
 
 impl Method {
+    /// Searches, checks the answer, and counts its `steps_waited_at_meetings`.
+    ///
     /// # Panics
     /// If the solver answers with a faulty solution, which is a bug in the solver.
     pub(crate) fn solve(
@@ -99,11 +101,25 @@ impl Method {
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Outcome {
-        let outcome = (self.search)(problem, seed, budget, stats);
-        if let Outcome::Solved(solution) = &outcome
-            && let Err(fault) = validate(problem, solution)
-        {
-            panic!("the solver's solution is faulty: {fault}");
+        self.solve_through(problem, seed, budget, stats, |search| search())
+    }
+
+    /// [`Self::solve`], with the search alone handed to `caller`, which may time it.
+    pub(crate) fn solve_through(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        budget: &mut Budget,
+        stats: &mut SearchStats,
+        caller: impl FnOnce(&mut dyn FnMut() -> Outcome) -> Outcome,
+    ) -> Outcome {
+        let outcome = caller(&mut || (self.search)(problem, seed, budget, stats));
+        if let Outcome::Solved(solution) = &outcome {
+            if let Err(fault) = validate(problem, solution) {
+                panic!("the solver's solution is faulty: {fault}");
+            }
+            let waited = flowtime(solution) - flowtime_to_arrival(problem, solution);
+            *stats.counters.entry("steps_waited_at_meetings").or_default() += waited;
         }
         outcome
     }
@@ -137,4 +153,13 @@ fn moves(paths: &[Path]) -> u64 {
 /// The steps of all robots until each is done.
 pub(crate) fn flowtime(solution: &Solution) -> u64 {
     solution.paths.iter().map(|path| path.len() as u64 - 1).sum()
+}
+
+/// Flowtime as the Co-DPSIPP paper counts it. In its Algorithm 2 a helper's path ends when it arrives at its
+/// meeting, and only the carrier's waits there count.
+pub(crate) fn flowtime_to_arrival(problem: &Problem, solution: &Solution) -> u64 {
+    let is_helper = problem.groups.iter().flat_map(|group| group.helpers.iter().map(|_| true).chain([false]));
+    let helpers = solution.paths.iter().zip(is_helper).filter(|&(_, is_helper)| is_helper);
+    let wait = |path: &Path| path.windows(2).rev().take_while(|pair| pair[0] == pair[1]).count() as u64;
+    flowtime(solution) - helpers.map(|(path, _)| wait(path)).sum::<u64>()
 }

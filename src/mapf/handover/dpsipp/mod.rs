@@ -5,7 +5,8 @@
 //! several, or with several until that goes badly. Its plans are valid, but it is neither optimal nor complete.
 //!
 //! [`fermat`] and [`meetings`] say how we read the paper's meeting points. In routing we choose or depart thus:
-//! - A helper stays on its meeting cell until the carrier comes. The paper does not say when it leaves.
+//! - A helper stays on its meeting cell until the carrier comes. In Algorithm 2 its path ends on arrival, so
+//!   the paper's flowtime is [`super::flowtime_to_arrival`].
 //! - The paper routes all helpers and then the carrier. We go a meeting at a time, carrier first, since helpers
 //!   that stay would block corridors. The carrier waits as in equation 11, with its sign put right.
 //! - A helper's two segments are one search, so reaching the pickup early never traps it.
