@@ -4,6 +4,10 @@
 //!   goal by where its perpendicular meets that line. The ends count as within.
 //! - Step 7 names one of the three points that give a subgroup's first meeting. We take the other two to be the
 //!   subgroup's pickups. Its first helper hands over at the first meeting, and its second at the second.
+//! - Step 7 finds the second meeting from the first and the same two pickups. But the first is already their best
+//!   point, so the two would coincide, and the paper's Figure 9 is about their differing. We depart from the
+//!   text, and take the first meeting, the second pickup and the next pickup. A subgroup with no pickup after
+//!   it follows the text: its two pickups and the last meeting.
 //! - A single meeting is the Fermat point of the carrier's start, the goal and all pickups.
 
 use super::{Group, Meeting, Tables, fermat};
@@ -61,14 +65,17 @@ pub(super) fn multiple(
     // With no pickups in their parts, these are the carrier's start and the goal.
     let (first, last) = (place(&before, &[group.carrier_start])?, place(&after, &[group.goal])?);
     let (mut meetings, mut cell) = (vec![Meeting { cell: first, helpers: before }], first);
-    for subgroup in within.chunks(2) {
+    for (number, subgroup) in within.chunks(2).enumerate() {
         // Equation 9 pairs a helper that is left over with the last meeting.
         let ends = [cell, last];
         cell = place(subgroup, if subgroup.len() == 1 { &ends } else { &ends[..1] })?;
         meetings.push(Meeting { cell, helpers: vec![subgroup[0]] });
-        if let Some(second) = subgroup.get(1) {
-            cell = place(subgroup, &[if Some(second) == within.last() { last } else { cell }])?;
-            meetings.push(Meeting { cell, helpers: vec![*second] });
+        if let Some(&second) = subgroup.get(1) {
+            cell = match within.get(2 * (number + 1)) {
+                Some(&next) => place(&[second, next], &[cell])?,
+                None => place(subgroup, &[last])?,
+            };
+            meetings.push(Meeting { cell, helpers: vec![second] });
         }
     }
     meetings.push(Meeting { cell: last, helpers: after });

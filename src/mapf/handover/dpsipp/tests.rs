@@ -1,8 +1,8 @@
 use super::meetings::Parts;
 use super::*;
 use crate::floor::{Cell, Grid};
-use crate::mapf::handover::Helper;
-use crate::mapf::handover::instances::pair;
+use crate::mapf::handover::instances::{benchmark, pair};
+use crate::mapf::handover::{Helper, flowtime_to_arrival, length};
 
 fn plenty() -> Budget {
     Budget::new(u64::MAX, None)
@@ -39,13 +39,48 @@ fn pickups_are_before_within_or_after_by_their_feet_on_the_carriers_segment() {
     assert_eq!(Parts::of(&grid, &group), Parts { before: vec![2], within: vec![3, 4, 0], after: vec![1] });
 }
 
-#[test]
-fn a_subgroup_meets_after_the_meeting_before_it_and_an_odd_helper_on_the_way_to_the_goal() {
-    let (grid, group) = crossing(&[(8, 9), (3, 1), (5, 2)]);
+/// Each meeting of a [`crossing`], as its first helper and its place.
+fn places(pickups: &[(u32, u32)]) -> Vec<(usize, (u32, u32))> {
+    let (grid, group) = crossing(pickups);
     let meetings = meetings::multiple(&group, &mut Tables::new(&grid), &mut plenty()).unwrap();
-    let places: Vec<_> = meetings.iter().map(|meeting| (meeting.helpers[0], grid.xy(meeting.cell))).collect();
-    // The medians of (2, 4), (3, 1), (5, 2); of (3, 2), (3, 1), (5, 2); and of (3, 2), (8, 9), (9, 4).
-    assert_eq!(places, [(1, (3, 2)), (2, (3, 2)), (0, (8, 4))]);
+    meetings.iter().map(|meeting| (meeting.helpers[0], grid.xy(meeting.cell))).collect()
+}
+
+#[test]
+fn a_second_meeting_lies_towards_the_next_pickup_and_an_odd_helper_meets_on_the_way_to_the_goal() {
+    // The medians of (2, 4), (3, 1), (5, 2); of (3, 2), (5, 2), (8, 9); and of (5, 2), (8, 9), (9, 4).
+    assert_eq!(places(&[(8, 9), (3, 1), (5, 2)]), [(1, (3, 2)), (2, (5, 2)), (0, (8, 4))]);
+}
+
+#[test]
+fn the_last_subgroups_second_meeting_lies_towards_the_goal() {
+    // The medians of (2, 4), (3, 1), (5, 2); of (3, 2), (5, 2), (6, 7); of (5, 2), (6, 7), (8, 9); and of
+    // (6, 7), (8, 9), (9, 4).
+    let expected = [(0, (3, 2)), (1, (5, 2)), (2, (6, 7)), (3, (8, 7))];
+    assert_eq!(places(&[(3, 1), (5, 2), (6, 7), (8, 9)]), expected);
+}
+
+#[test]
+#[ignore = "reads the benchmarks in ../shared"]
+fn one_group_on_the_empty_map_has_the_length_and_flowtime_of_the_papers_table_2() {
+    // On an open floor, the choices that the paper leaves open about walls play no part.
+    let searches = [switching, single];
+    for (search, published) in searches.into_iter().zip([[454.25, 506.15], [495.85, 565.85]]) {
+        let mut means = [0.0; 2];
+        for number in 1..=25 {
+            let (grid, groups) =
+                benchmark("empty-48-48", &format!("empty-48-48-random-{number}.scen"), 1, 10);
+            let problem = Problem { grid: &grid, groups: &groups };
+            let outcome = search(&problem, 1, &mut plenty(), &mut SearchStats::default());
+            let Outcome::Solved(solution) = outcome else { panic!("scenario {number}: {outcome:?}") };
+            means[0] += length(&solution) as f64 / 25.0;
+            means[1] += flowtime_to_arrival(&problem, &solution) as f64 / 25.0;
+        }
+        assert!(
+            (0..2).all(|at| (means[at] / published[at] - 1.0).abs() < 0.03),
+            "{means:?} for {published:?}"
+        );
+    }
 }
 
 #[test]
