@@ -17,6 +17,7 @@ pub(crate) struct Budget {
     spent: u64,
     deadline: Option<Instant>,
     next_clock_read: u64,
+    allows_tidying: bool,
 }
 
 /// A point in the spending of a [`Budget`].
@@ -28,7 +29,17 @@ pub(super) struct Milestone {
 
 impl Budget {
     pub(crate) fn new(work: u64, deadline: Option<Instant>) -> Self {
-        Self { limit: work, spent: 0, deadline, next_clock_read: 0 }
+        Self { limit: work, spent: 0, deadline, next_clock_read: 0, allows_tidying: true }
+    }
+
+    /// Has the papers' solvers answer with the plan as their search found it, so that a study counts the
+    /// nodes, time and cost of the paper's method alone.
+    pub(crate) fn without_tidying(self) -> Self {
+        Self { allows_tidying: false, ..self }
+    }
+
+    pub(super) fn allows_tidying(&self) -> bool {
+        self.allows_tidying
     }
 
     /// Books work. Returns whether the search may go on.

@@ -7,7 +7,8 @@
 //! Departures from the paper:
 //! - The low level has no conflict avoidance table, since the papers of `overlap-cbs` and `cioca`
 //!   mention none in their baselines.
-//! - The finished plan is tidied of needless moves, as in every solver of the constraint tree.
+//! - The finished plan is tidied of needless moves, as in every solver of the constraint tree, unless
+//!   the budget is [without tidying](crate::mapf::Budget::without_tidying).
 
 use super::guide::Guide;
 use super::low_level::LowLevel;

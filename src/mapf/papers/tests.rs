@@ -114,6 +114,30 @@ fn an_agent_parked_on_the_only_route_steps_aside_and_returns() {
 }
 
 #[test]
+fn without_tidying_a_search_keeps_its_own_cost_and_expands_no_node_after_it() {
+    let (mut rng, grid) = (ChaCha8Rng::seed_from_u64(4), Grid::drawn("...... .@..@. ...... .@..@."));
+    let (mut spared, mut dearer) = (0, 0);
+    for entry in ENTRIES.iter().cycle().take(ROUNDS) {
+        let (starts, goals) = (shuffled_cells(&mut rng, &grid), shuffled_cells(&mut rng, &grid));
+        let agents = [0, 1, 2, 3].map(|agent| classic(&grid, starts[agent], goals[agent]));
+        let problem = one_shot(&grid, &agents);
+        let (Outcome::Solved(tidied), in_all) = attempt(entry.name, Heuristic::Exact, &problem) else {
+            continue;
+        };
+        let (mut budget, mut alone) = (Budget::new(10_000, None).without_tidying(), SearchStats::default());
+        let outcome =
+            solve(&mut *(entry.build)(&SolverOptions::default()), &problem, &mut budget, &mut alone);
+        let Outcome::Solved(found) = outcome else { panic!("{}: {outcome:?}", entry.name) };
+        let saved = in_all.counters.get("steps_saved_by_tidying").copied().unwrap_or(0);
+        assert_eq!(found.sum_of_costs(), tidied.sum_of_costs() + saved, "{}", entry.name);
+        assert_eq!(alone.high_level_nodes, in_all.high_level_nodes, "{}", entry.name);
+        spared += in_all.low_level_nodes - alone.low_level_nodes;
+        dearer += saved;
+    }
+    assert!(spared > 0 && dearer > 0, "{spared} nodes and {dearer} steps");
+}
+
+#[test]
 fn an_unladen_robot_catches_a_laden_one_and_then_keeps_behind_it() {
     let grid = Grid::drawn("........");
     let mut agents = [worker(&grid, 0, &[(6, 2, 0)]), worker(&grid, 1, &[(7, 3, 0)])];
