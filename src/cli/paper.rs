@@ -10,13 +10,17 @@ use crate::scenario::{InputError, suggest};
 /// Repeat the experiment of one of the papers, and print its tables as Markdown
 #[derive(clap::Args, Debug)]
 #[command(
-    after_help = "Examples:\n  waresim paper overlap-cbs --time-limit 1\n  waresim paper co-dpsipp --data movingai"
+    after_help = "Examples:\n  waresim paper overlap-cbs --budget 10000000\n  waresim paper co-dpsipp --data movingai"
 )]
 pub(super) struct Args {
     /// The paper; see `waresim list`
     #[arg(value_parser = flags::name)]
     name: String,
-    /// The time for each attempt of a solver [default: the study's own, which it prints]
+    /// The work for each attempt of a solver, in low-level nodes [default: the study's own, which it prints,
+    /// or none with --time-limit]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    budget: Option<u64>,
+    /// The time for each attempt of a solver. The results then depend on the machine and its load
     #[arg(long, value_name = "SECONDS", value_parser = flags::seconds)]
     time_limit: Option<Duration>,
     /// Instances or runs for each row [default: the study's own, which it prints]
@@ -35,7 +39,12 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
         )
     })?;
     let bar = console::progress_bar(0, "parts");
-    let effort = Effort { time_limit: args.time_limit, seeds: args.seeds, data: args.data.as_deref() };
+    let effort = Effort {
+        budget: args.budget,
+        time_limit: args.time_limit,
+        seeds: args.seeds,
+        data: args.data.as_deref(),
+    };
     let tables = (study.repeat)(&effort, &|done, parts| {
         bar.set_length(parts);
         bar.set_position(done);

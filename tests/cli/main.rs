@@ -10,6 +10,7 @@ mod interruptions;
 mod limits;
 mod manual;
 mod orders;
+mod papers;
 mod referee;
 mod report;
 mod run;

@@ -1,49 +1,13 @@
 //! Several solvers on the same seeded instances, and tables of how they did.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
-use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
-use super::Progress;
-use super::figures::{mean, percent, ratio, table};
-use crate::experiment::one_shot::{Attempt, Limits, attempt};
-use crate::floor::{Cell, Grid, Layout};
-use crate::mapf::{Heuristic, SolverOptions};
-
-/// A floor and a number of agents.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Setting {
-    pub(super) layout: Layout,
-    pub(super) size: (u32, u32),
-    pub(super) agents: usize,
-}
-
-impl Setting {
-    /// On the layout at its usual size.
-    pub(super) fn new(layout: Layout, agents: usize) -> Self {
-        Self { layout, size: layout.default_size(), agents }
-    }
-
-    /// A floor with random starts and goals. A random floor is from 10% to 30% obstacles.
-    fn instance(self, seed: u64) -> (Grid, Vec<(Cell, Cell)>) {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let drawing = self.layout.draw(self.size.0, self.size.1, rng.random(), rng.random_range(0.1..0.3));
-        let grid = drawing.expect("the studies' sizes are in range").grid;
-        let [starts, goals] = [(); 2].map(|()| {
-            let mut cells: Vec<Cell> = grid.free_cells().collect();
-            cells.shuffle(&mut rng);
-            cells
-        });
-        (grid, starts.into_iter().zip(goals).take(self.agents).collect())
-    }
-
-    fn cells(self) -> Vec<String> {
-        vec![format!("{} {}×{}", self.layout.name(), self.size.0, self.size.1), self.agents.to_string()]
-    }
-}
+use super::figures::{ENOUGH, UNTESTED, estimate, excess, legend, mean, percent, saving, table};
+use super::setting::{Instance, Setting};
+use super::{Progress, budget, describe, in_turn, stopwatch};
+use crate::experiment::one_shot::{Limits, solver_named};
+use crate::mapf::{Budget, Heuristic, Outcome, Problem, SearchStats, Solver, SolverOptions, solve};
+use crate::scenario::InputError;
 
 /// A solver with its options, under the name that the tables give it.
 #[derive(Clone, Copy, Debug)]
@@ -51,44 +15,75 @@ pub(super) struct Contender {
     pub(super) label: &'static str,
     pub(super) solver: &'static str,
     pub(super) heuristic: Heuristic,
+    pub(super) is_optimal: bool,
 }
 
 impl Contender {
+    pub(super) const BASIC: Self = Self { is_optimal: true, ..Self::new("cbs-basic") };
+
     pub(super) const fn new(solver: &'static str) -> Self {
-        Self { label: solver, solver, heuristic: Heuristic::Exact }
+        Self { label: solver, solver, heuristic: Heuristic::Exact, is_optimal: false }
     }
 
-    fn attempt(self, grid: &Grid, routes: &[(Cell, Cell)], time_limit: Duration) -> Attempt {
+    fn attempt(self, instance: &Instance, limits: Limits) -> Result<Attempt, InputError> {
         let options = SolverOptions { heuristic: self.heuristic, ..SolverOptions::default() };
-        let limits = Limits { time: Some(time_limit), work: None };
-        let made = attempt(grid, routes, self.solver, &options, limits).expect("the studies' solvers exist");
-        Attempt { solution: None, ..made }
+        let mut solver = Timed { solver: (solver_named(self.solver)?.build)(&options), seconds: 0.0 };
+        let mut stats = SearchStats::default();
+        let cost = match solve(
+            &mut solver,
+            &instance.problem(),
+            &mut budget(limits).without_tidying(),
+            &mut stats,
+        ) {
+            Outcome::Solved(solution) => instance.cost(&solution).map(|cost| cost as f64),
+            Outcome::Unsolvable | Outcome::OutOfBudget => None,
+        };
+        Ok(Attempt { cost, seconds: solver.seconds, stats })
     }
 }
 
-/// One instance, with an attempt by each contender.
-struct Trial {
-    attempts: Vec<Attempt>,
-    /// What `cbs` found, if it did in time.
-    least_cost: Option<u64>,
+/// Times a search without the checks that [`solve`] makes before and after it.
+struct Timed {
+    solver: Box<dyn Solver>,
+    seconds: f64,
 }
 
-impl Trial {
-    fn is_solved_by(&self, contender: usize) -> bool {
-        self.attempts[contender].sum_of_costs.is_some()
-    }
-
-    /// The cost of the method's own plan, before the tidying that all our tree searches end with.
-    fn cost(&self, contender: usize) -> Option<u64> {
-        let attempt = &self.attempts[contender];
-        Some(attempt.sum_of_costs? + attempt.counters.get("steps_saved_by_tidying").unwrap_or(&0))
+impl Solver for Timed {
+    fn search(&mut self, problem: &Problem, budget: &mut Budget, stats: &mut SearchStats) -> Outcome {
+        let outcome;
+        (outcome, self.seconds) = stopwatch::timed(|| self.solver.search(problem, budget, stats));
+        outcome
     }
 }
+
+struct Attempt {
+    /// `None` if the instance was not solved.
+    cost: Option<f64>,
+    seconds: f64,
+    stats: SearchStats,
+}
+
+impl Attempt {
+    fn is_solved(&self) -> bool {
+        self.cost.is_some()
+    }
+
+    fn tree_nodes(&self) -> f64 {
+        self.stats.high_level_nodes as f64
+    }
+
+    fn astar_nodes(&self) -> f64 {
+        self.stats.low_level_nodes as f64
+    }
+}
+
+/// An attempt at one instance by each contender.
+type Trial = Vec<Attempt>;
 
 /// The trials of a study. Its methods name a contender by its index.
 pub(super) struct Comparison<'a> {
     contenders: &'a [Contender],
-    time_limit: Duration,
+    limits: Limits,
     seeds: u64,
     results: Vec<(Setting, Vec<Trial>)>,
 }
@@ -97,24 +92,20 @@ impl<'a> Comparison<'a> {
     pub(super) fn run(
         settings: &[Setting],
         contenders: &'a [Contender],
-        time_limit: Duration,
+        limits: Limits,
         seeds: u64,
         progress: Progress,
-    ) -> Self {
-        let mut done = 0;
-        let mut trial = |setting: Setting, seed| {
-            let (grid, routes) = setting.instance(seed);
-            let run = |contender: &Contender| contender.attempt(&grid, &routes, time_limit);
-            let mut trial = Trial { attempts: contenders.iter().map(run).collect(), least_cost: None };
-            if (0..contenders.len()).any(|contender| trial.is_solved_by(contender)) {
-                trial.least_cost = run(&Contender::new("cbs")).sum_of_costs;
-            }
-            done += 1;
-            progress(done, settings.len() as u64 * seeds);
-            trial
-        };
-        let trials = |&setting| (setting, (1..=seeds).map(|seed| trial(setting, seed)).collect());
-        Self { contenders, time_limit, seeds, results: settings.iter().map(trials).collect() }
+    ) -> Result<Self, InputError> {
+        let mut results = Vec::new();
+        for (done, &setting) in (0..).zip(settings) {
+            let trial = |seed| {
+                progress(done * seeds + seed, settings.len() as u64 * seeds);
+                let instance = setting.instance(seed)?;
+                in_turn(contenders.len(), seed, |contender| contenders[contender].attempt(&instance, limits))
+            };
+            results.push((setting, (1..=seeds).map(trial).collect::<Result<_, _>>()?));
+        }
+        Ok(Self { contenders, limits, seeds, results })
     }
 
     /// Success rate, time, nodes and cost, in a row for each setting and contender.
@@ -123,50 +114,43 @@ impl<'a> Comparison<'a> {
             (0..self.contenders.len())
                 .map(|contender| [setting.cells(), self.result(trials, contender)].concat())
         });
-        let columns = "Floor|Agents|Solver|Solved|Time (ms)|Tree nodes|A* nodes|Cost|Above optimal";
+        let columns = "Solver|Solved|Time (ms)|Tree nodes|A* nodes|Cost|Above optimal";
         format!(
-            "{} instances a row, and {} s for each attempt. Time is the mean over the instances that any \
-             solver solved, with a failure counted as the limit. Nodes and cost are means over those that \
-             all solved. The optimum is that of `cbs`, where it finished in time.\n\n{}",
+            "{} instances a row, and {} for each attempt. All figures are of the search alone, without distance \
+             tables, tidying or validation. {} {}\n\nTime is the mean over the instances that any solver solved, \
+             with a failure counted until it was stopped. Nodes and cost are means over those that all solved. \
+             The optimum is known where an optimal solver finished.\n\n{}",
             self.seeds,
-            self.time_limit.as_secs_f64(),
-            table(columns, rows)
+            describe(self.limits),
+            stopwatch::method(),
+            legend(),
+            table(&format!("{}|{columns}", Setting::COLUMNS), rows)
         )
     }
 
     /// What one contender gains over another, in a row for each setting.
     pub(super) fn gains(&self, contender: usize, baseline: usize) -> String {
-        let pair = [contender, baseline];
         let rows = self.results.iter().map(|(setting, trials)| {
-            let either = trials.iter().filter(|trial| pair.iter().any(|&side| trial.is_solved_by(side)));
-            let both = trials.iter().filter(|trial| pair.iter().all(|&side| trial.is_solved_by(side)));
-            let nodes = |count: fn(&Attempt) -> u64| {
-                pair.map(|side| both.clone().map(|trial| count(&trial.attempts[side]) as f64).sum())
-            };
-            let time = pair.map(|side| either.clone().map(|trial| self.seconds(trial, side)).sum());
-            let totals: [[f64; 2]; 3] =
-                [time, nodes(|of| of.high_level_nodes), nodes(|of| of.low_level_nodes)];
-            let solved = pair.map(|side| success_rate(trials, side));
-            let mut row = setting.cells();
-            row.push(format!("{:+.0}", 100.0 * (solved[0] - solved[1])));
-            row.extend(totals.map(|[ours, theirs]| percent(1.0 - ours / theirs, 0)));
-            row
+            let pairs: Vec<_> = trials.iter().map(|trial| [&trial[contender], &trial[baseline]]).collect();
+            [setting.cells(), gains(&pairs)].concat()
         });
+        let columns =
+            "Either solved|Both solved|More solved (points)|Less time|Fewer tree nodes|Fewer A* nodes";
         format!(
             "{} against {}. Time is over the instances that either solved, and nodes over those that both \
              did.\n\n{}",
             self.contenders[contender].label,
             self.contenders[baseline].label,
-            table("Floor|Agents|More solved (points)|Less time|Fewer tree nodes|Fewer A* nodes", rows)
+            table(&format!("{}|{columns}", Setting::COLUMNS), rows)
         )
     }
 
     /// The conflicts that a contender split in the instances that it solved, by kind.
     pub(super) fn conflicts(&self, contender: usize) -> String {
-        let trials = self.results.iter().flat_map(|(_, trials)| trials);
+        let attempts = self.results.iter().flat_map(|(_, trials)| trials).map(|trial| &trial[contender]);
         let mut totals: BTreeMap<&str, u64> = BTreeMap::new();
-        for trial in trials.filter(|trial| trial.is_solved_by(contender)) {
-            for (counter, count) in &trial.attempts[contender].counters {
+        for attempt in attempts.filter(|attempt| attempt.is_solved()) {
+            for (counter, count) in &attempt.stats.counters {
                 if let Some(kind) = counter.strip_suffix("_conflicts") {
                     *totals.entry(kind).or_default() += count;
                 }
@@ -181,32 +165,73 @@ impl<'a> Comparison<'a> {
     }
 
     fn result(&self, trials: &[Trial], contender: usize) -> Vec<String> {
-        let everyone = || 0..self.contenders.len();
-        let any = trials.iter().filter(|trial| everyone().any(|other| trial.is_solved_by(other)));
-        let all = trials.iter().filter(|trial| everyone().all(|other| trial.is_solved_by(other)));
-        let nodes = |count: fn(&Attempt) -> u64| {
-            mean(all.clone().map(|trial| count(&trial.attempts[contender]) as f64), 0)
-        };
-        let known = trials.iter().filter_map(|trial| trial.cost(contender).zip(trial.least_cost));
+        let own = |keep: fn(&&Trial) -> bool| trials.iter().filter(keep).map(|trial| &trial[contender]);
+        let any = own(|trial| trial.iter().any(Attempt::is_solved));
+        let all = own(|trial| trial.iter().all(Attempt::is_solved));
+        let solved = own(|_| true).filter(|attempt| attempt.is_solved()).count();
+        let known = trials.iter().filter_map(|trial| Some([trial[contender].cost?, self.least_cost(trial)?]));
         vec![
             self.contenders[contender].label.to_owned(),
-            percent(success_rate(trials, contender), 0),
-            mean(any.map(|trial| 1000.0 * self.seconds(trial, contender)), 2),
-            nodes(|of| of.high_level_nodes),
-            nodes(|of| of.low_level_nodes),
-            mean(all.clone().filter_map(|trial| trial.cost(contender)).map(|cost| cost as f64), 1),
-            percent(ratio(known) - 1.0, 2),
+            percent(solved as f64 / trials.len() as f64, 0),
+            mean(any.map(|attempt| 1e3 * attempt.seconds), 3),
+            mean(all.clone().map(Attempt::tree_nodes), 0),
+            mean(all.clone().map(Attempt::astar_nodes), 0),
+            mean(all.filter_map(|attempt| attempt.cost), 1),
+            excess(known, 2),
         ]
     }
 
-    fn seconds(&self, trial: &Trial, contender: usize) -> f64 {
-        match trial.is_solved_by(contender) {
-            true => trial.attempts[contender].runtime_s,
-            false => self.time_limit.as_secs_f64(),
-        }
+    fn least_cost(&self, trial: &Trial) -> Option<f64> {
+        let optimal = self.contenders.iter().zip(trial).filter(|(contender, _)| contender.is_optimal);
+        optimal.filter_map(|(_, attempt)| attempt.cost).next()
     }
 }
 
-fn success_rate(trials: &[Trial], contender: usize) -> f64 {
-    trials.iter().filter(|trial| trial.is_solved_by(contender)).count() as f64 / trials.len() as f64
+/// The columns from `Either solved` on, of the first of each pair against the second.
+fn gains(pairs: &[[&Attempt; 2]]) -> Vec<String> {
+    let either = pairs.iter().filter(|pair| pair.iter().any(|attempt| attempt.is_solved()));
+    let both = pairs.iter().filter(|pair| pair.iter().all(|attempt| attempt.is_solved()));
+    let points = |attempt: &Attempt| if attempt.is_solved() { 100.0 } else { 0.0 };
+    vec![
+        either.clone().count().to_string(),
+        both.clone().count().to_string(),
+        // Two solvers that fail alike have not been shown to be equal.
+        match either.clone().count() >= ENOUGH {
+            true => estimate(pairs.iter().map(|[own, other]| points(own) - points(other)), 0),
+            false => UNTESTED.to_owned(),
+        },
+        saving(either.map(|pair| pair.map(|attempt| attempt.seconds)), 0),
+        saving(both.clone().map(|pair| pair.map(Attempt::tree_nodes)), 0),
+        saving(both.map(|pair| pair.map(Attempt::astar_nodes)), 0),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::floor::Layout;
+
+    #[test]
+    fn time_is_compared_where_either_solved_and_nodes_where_both_did() {
+        let attempt = |is_solved: bool, nodes: u64| Attempt {
+            cost: is_solved.then_some(1.0),
+            seconds: nodes as f64,
+            stats: SearchStats { high_level_nodes: nodes, low_level_nodes: nodes, ..SearchStats::default() },
+        };
+        let (quick, slow, failed) = (attempt(true, 1), attempt(true, 2), attempt(false, 8));
+        let means = |pairs: &[[&Attempt; 2]]| -> Vec<String> {
+            gains(pairs).iter().map(|cell| cell.split(' ').next().unwrap().to_owned()).collect()
+        };
+        let pairs = [[&quick, &slow], [&quick, &failed], [&failed, &failed], [&failed, &failed]];
+        assert_eq!(means(&pairs.repeat(10)), ["20", "10", "25", "80%", "50%", "50%"]);
+        assert_eq!(means(&pairs.repeat(5)), ["10", "5", "25", "80%", "untested", "untested"]);
+        assert_eq!(means(&pairs.repeat(4))[2..], ["untested"; 4]);
+    }
+
+    #[test]
+    fn an_error_ends_the_comparison_with_its_message() {
+        let (settings, contenders) = ([Setting::new(Layout::Empty, 1)], [Contender::new("nobody")]);
+        let error = Comparison::run(&settings, &contenders, Limits::default(), 1, &|_, _| {}).err().unwrap();
+        assert_eq!(error.cause(), "there is no solver `nobody`");
+    }
 }
