@@ -50,7 +50,8 @@ pub(super) fn excess(pairs: impl Iterator<Item = [f64; 2]>, decimals: usize) -> 
 /// `share` must shift or mirror the ratio and not stretch it, since the margin is kept.
 fn compare(pairs: impl Iterator<Item = [f64; 2]>, share: fn(f64) -> f64, decimals: usize) -> String {
     let pairs: Vec<[f64; 2]> = pairs.collect();
-    if pairs.len() < ENOUGH {
+    // Runs in which neither side has a collision, say, do not tell the two apart.
+    if pairs.iter().filter(|&&pair| pair != [0.0; 2]).count() < ENOUGH {
         return UNTESTED.to_owned();
     }
     let share = Estimate::of_ratio(&pairs).map(|ratio| Estimate { mean: share(ratio.mean), ..ratio });
@@ -73,6 +74,7 @@ mod tests {
         assert_eq!(saving(pairs([3.0, 4.0], 10), 0), "25% ± 0");
         assert_eq!(excess(pairs([3.0, 2.0], 10), 1), "50.0% ± 0.0");
         assert_eq!(saving(pairs([3.0, 4.0], 9), 0), "untested");
+        assert_eq!(saving(pairs([0.0, 0.0], 99).chain([[0.0, 1.0]]), 0), "untested");
         assert_eq!(saving(pairs([3.0, 0.0], 10), 0), "–");
     }
 }
