@@ -13,6 +13,7 @@ mod league;
 mod limits;
 mod manual;
 mod orders;
+mod papers;
 mod referee;
 mod released;
 mod report;
