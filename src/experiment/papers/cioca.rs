@@ -2,7 +2,7 @@
 
 use super::comparison::{Comparison, Contender};
 use super::setting::{Setting, Trips};
-use super::{Effort, Progress};
+use super::{Effort, OnProgress};
 use crate::floor::Layout;
 use crate::mapf::Heuristic;
 use crate::scenario::InputError;
@@ -39,7 +39,7 @@ const MANHATTAN: usize = 0;
 const EXACT: usize = 1;
 const CIOCA: usize = 4;
 
-pub(super) fn repeat(effort: &Effort, progress: Progress) -> Result<String, InputError> {
+pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, InputError> {
     let mut settings = RANDOM_FLOORS
         .map(|(size, agents, trips)| Setting { layout: Layout::Random, size, agents, trips })
         .to_vec();

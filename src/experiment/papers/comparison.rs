@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::figures::{ENOUGH, UNTESTED, estimate, excess, legend, mean, percent, saving, table};
 use super::setting::{Instance, Setting};
-use super::{Progress, budget, describe, in_turn, stopwatch};
+use super::{OnProgress, budget, describe, in_turn, stopwatch};
 use crate::experiment::one_shot::{Limits, solver_named};
 use crate::mapf::{Budget, Heuristic, Outcome, Problem, SearchStats, Solver, SolverOptions, solve};
 use crate::scenario::InputError;
@@ -94,7 +94,7 @@ impl<'a> Comparison<'a> {
         contenders: &'a [Contender],
         limits: Limits,
         seeds: u64,
-        progress: Progress,
+        progress: OnProgress,
     ) -> Result<Self, InputError> {
         let mut results = Vec::new();
         for (done, &setting) in (0..).zip(settings) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::figures::{ENOUGH, UNTESTED, figure, legend, mean, percent, saving, table};
-use super::{Effort, Progress, budget, describe, in_turn, stopwatch};
+use super::{Effort, OnProgress, budget, describe, in_turn, stopwatch};
 use crate::experiment::one_shot::Limits;
 use crate::experiment::statistics::Estimate;
 use crate::floor::Grid;
@@ -92,7 +92,7 @@ impl Benchmark {
     }
 }
 
-pub(super) fn repeat(effort: &Effort, progress: Progress) -> Result<String, InputError> {
+pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, InputError> {
     let folder =
         effort.data.ok_or_else(|| no_data("this study needs MovingAI's benchmark files".to_owned()))?;
     let (scenarios, limits) = (effort.seeds.unwrap_or(SCENARIOS).min(SCENARIOS), effort.limits(WORK));

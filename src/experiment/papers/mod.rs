@@ -61,13 +61,13 @@ fn in_turn<T>(
 }
 
 /// Is told how many of how many parts are done.
-pub(crate) type Progress<'a> = &'a dyn Fn(u64, u64);
+pub(crate) type OnProgress<'a> = &'a dyn Fn(u64, u64);
 
 pub(crate) struct Study {
     pub(crate) name: &'static str,
     pub(crate) about: &'static str,
     /// Returns the results as Markdown.
-    pub(crate) repeat: fn(&Effort, Progress) -> Result<String, InputError>,
+    pub(crate) repeat: fn(&Effort, OnProgress) -> Result<String, InputError>,
 }
 
 pub(crate) const STUDIES: &[Study] = &[

@@ -2,7 +2,7 @@
 
 use super::comparison::{Comparison, Contender};
 use super::setting::Setting;
-use super::{Effort, Progress};
+use super::{Effort, OnProgress};
 use crate::floor::Layout;
 use crate::scenario::InputError;
 
@@ -21,7 +21,7 @@ const CONTENDERS: [Contender; 2] = [Contender::BASIC, Contender::new("overlap-cb
 const BASIC: usize = 0;
 const OVERLAP: usize = 1;
 
-pub(super) fn repeat(effort: &Effort, progress: Progress) -> Result<String, InputError> {
+pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, InputError> {
     let settings: Vec<Setting> = FLEETS
         .iter()
         .flat_map(|&(layout, fleets)| fleets.iter().map(move |&agents| Setting::new(layout, agents)))

@@ -1,7 +1,7 @@
 //! Lin and Huo's Table I, and what their three items of future work change.
 
 use super::figures::{estimate, excess, legend, mean, percent, saving, table};
-use super::{Effort, Progress, in_turn, stopwatch};
+use super::{Effort, OnProgress, in_turn, stopwatch};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Scenario};
 use crate::sim::{Simulation, Status, Summary};
@@ -59,7 +59,7 @@ struct Run {
     seconds: f64,
 }
 
-pub(super) fn repeat(effort: &Effort, progress: Progress) -> Result<String, InputError> {
+pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, InputError> {
     let seeds = effort.seeds.unwrap_or(SEEDS);
     let planner = Scenario::load("paper", &[])?.settings.planner;
     let [window_s, period_s] = [planner.window_s, planner.period_s].map(Option::unwrap_or_default);

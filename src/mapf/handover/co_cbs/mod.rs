@@ -14,10 +14,10 @@
 
 mod conflict;
 mod pair;
+mod penalties;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod tolls;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -25,8 +25,8 @@ use std::rc::Rc;
 
 use self::conflict::{Constraint, conflicts};
 use self::pair::{Pair, Plan, Role};
+use self::penalties::Penalties;
 use self::sweep::{Answer, Sweep};
-use self::tolls::Tolls;
 use super::Problem;
 use crate::floor::Grid;
 use crate::mapf::budget::Spent;
@@ -164,24 +164,25 @@ impl Search<'_> {
     /// Plans a pair within its flowtime, or else raises that by one. `None` if no flowtime would do.
     fn replan(&mut self, mut node: Node, number: usize) -> Result<Option<Node>, Spent> {
         let (pair, share) = (&self.pairs[number], &node.shares[number]);
-        let mut tolls = [Role::Helper, Role::Carrier].map(|role| Tolls::new(role, &share.constraints));
+        let mut penalties =
+            [Role::Helper, Role::Carrier].map(|role| Penalties::new(role, &share.constraints));
         for (_, other) in node.shares.iter().enumerate().filter(|&(other, _)| other != number) {
             for path in &other.plan.paths {
-                tolls.iter_mut().for_each(|tolls| tolls.discourage(path));
+                penalties.iter_mut().for_each(|penalties| penalties.discourage(path));
                 self.budget.charge(path.len())?;
             }
         }
         let only_at = share.constraints.iter().find_map(|constraint| constraint.meeting_cell());
         let limits = pair.limits(self.grid, share.flowtime, only_at, self.budget)?;
-        let mut answer = self.sweep.plan(self.grid, &limits, &tolls, self.budget)?;
+        let mut answer = self.sweep.plan(self.grid, &limits, &penalties, self.budget)?;
         // A sweep is blind to collisions within the pair. Most vanish if the carrier knows the helper's way.
         if let Answer::Found(plan) = &answer
             && !conflicts(&[plan]).is_empty()
         {
             let helper = plan.path(Role::Helper);
             let unladen = helper.iter().take_while(|&&cell| cell != pair.helper.pickup).count();
-            tolls[Role::Carrier as usize].discourage(&helper[..unladen]);
-            answer = self.sweep.plan(self.grid, &limits, &tolls, self.budget)?;
+            penalties[Role::Carrier as usize].discourage(&helper[..unladen]);
+            answer = self.sweep.plan(self.grid, &limits, &penalties, self.budget)?;
         }
         let share = Rc::make_mut(&mut node.shares[number]);
         match answer {

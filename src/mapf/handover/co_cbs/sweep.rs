@@ -7,7 +7,7 @@ use std::iter::once;
 use std::ops::Range;
 
 use super::pair::{Limits, Plan};
-use super::tolls::Tolls;
+use super::penalties::Penalties;
 use crate::floor::{Cell, Grid};
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, Step};
@@ -51,8 +51,8 @@ pub(super) struct Sweep {
     visits: Vec<Visit>,
     /// Each cell's latest visit. It is never cleared, so it counts only if that visit names the cell.
     latest: Vec<u32>,
-    /// The cells with a toll at the step in hand, so that most moves need not look for one.
-    has_toll: Vec<bool>,
+    /// The cells with a penalty at the step in hand, so that most moves need not look for one.
+    has_penalty: Vec<bool>,
     /// Whether a move was dropped that a greater flowtime would allow.
     ran_late: bool,
     pub(super) visits_made: u64,
@@ -60,8 +60,8 @@ pub(super) struct Sweep {
 
 impl Sweep {
     pub(super) fn new(grid: &Grid) -> Self {
-        let (latest, has_toll) = (vec![NONE; grid.cell_count()], vec![false; grid.cell_count()]);
-        Self { visits: Vec::new(), latest, has_toll, ran_late: false, visits_made: 0 }
+        let (latest, has_penalty) = (vec![NONE; grid.cell_count()], vec![false; grid.cell_count()]);
+        Self { visits: Vec::new(), latest, has_penalty, ran_late: false, visits_made: 0 }
     }
 
     /// The plan within the limits that has the fewest conflicts, and then the fewest moves. The robots do
@@ -70,7 +70,7 @@ impl Sweep {
         &mut self,
         grid: &Grid,
         limits: &Limits,
-        [helper_tolls, carrier_tolls]: &[Tolls; 2],
+        [helper_penalties, carrier_penalties]: &[Penalties; 2],
         budget: &mut Budget,
     ) -> Result<Answer, Spent> {
         let Limits { pair, flowtime, only_at, too_late } = limits;
@@ -86,22 +86,22 @@ impl Sweep {
             let can_meet = |cell: Cell, _| step < too_late[cell.index()];
             let can_deliver = |cell, met_at| met_at + step + pair.to_goal.distance(cell) <= *flowtime;
 
-            fetching = self.advance(grid, fetching, step, helper_tolls, can_fetch);
+            fetching = self.advance(grid, fetching, step, helper_penalties, can_fetch);
             if step == 0 {
                 self.offer(&mut fetching, start(pair.helper.start));
             }
             let picked_up = self.find(&fetching, pair.helper.pickup);
-            bringing = self.advance(grid, bringing, step, helper_tolls, can_meet);
+            bringing = self.advance(grid, bringing, step, helper_penalties, can_meet);
             if let Some(index) = picked_up {
                 self.offer(&mut bringing, self.visits[index]);
             }
-            approaching = self.advance(grid, approaching, step, carrier_tolls, can_meet);
+            approaching = self.advance(grid, approaching, step, carrier_penalties, can_meet);
             if step == 0 {
                 self.offer(&mut approaching, start(pair.carrier_start));
             }
             let meetings: Vec<Visit> =
                 bringing.clone().filter_map(|helper| self.meeting(helper, &approaching, step)).collect();
-            delivering = self.advance(grid, delivering, step, carrier_tolls, can_deliver);
+            delivering = self.advance(grid, delivering, step, carrier_penalties, can_deliver);
             for meeting in meetings.into_iter().filter(|visit| only_at.is_none_or(|cell| cell == visit.cell))
             {
                 if can_deliver(meeting.cell, step) {
@@ -141,27 +141,30 @@ impl Sweep {
         grid: &Grid,
         before: Layer,
         step: Step,
-        tolls: &Tolls,
+        penalties: &Penalties,
         is_in_time: impl Fn(Cell, Step) -> bool,
     ) -> Layer {
         let mut layer = self.visits.len()..self.visits.len();
-        tolls.at(step).iter().for_each(|toll| self.has_toll[toll.arrival.to.index()] = true);
+        penalties.at(step).iter().for_each(|penalty| self.has_penalty[penalty.arrival.to.index()] = true);
         for parent in before {
             let Visit { cell: from, mut score, handover, .. } = self.visits[parent];
             let Score { conflicts, moves, .. } = score;
             for cell in once(from).chain(grid.successors(from)) {
-                let toll =
-                    if self.has_toll[cell.index()] { tolls.conflicts(step, from, cell) } else { Some(0) };
-                let Some(toll) = toll else { continue };
+                let penalty = if self.has_penalty[cell.index()] {
+                    penalties.conflicts(step, from, cell)
+                } else {
+                    Some(0)
+                };
+                let Some(penalty) = penalty else { continue };
                 if is_in_time(cell, score.met_at) {
-                    (score.conflicts, score.moves) = (conflicts + toll, moves + u32::from(cell != from));
+                    (score.conflicts, score.moves) = (conflicts + penalty, moves + u32::from(cell != from));
                     self.offer(&mut layer, Visit { cell, score, parent: parent as u32, handover });
                 } else {
                     self.ran_late = true;
                 }
             }
         }
-        tolls.at(step).iter().for_each(|toll| self.has_toll[toll.arrival.to.index()] = false);
+        penalties.at(step).iter().for_each(|penalty| self.has_penalty[penalty.arrival.to.index()] = false);
         layer
     }
 

@@ -7,8 +7,8 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::reservations::FOREVER;
 use super::sipp::Trip;
-use super::timetable::FOREVER;
 use super::{Group, Meeting, Router};
 use crate::floor::{Cell, Grid};
 use crate::mapf::budget::Spent;
@@ -76,7 +76,7 @@ impl Router<'_> {
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<bool, Spent> {
-        let (party, carrier) = (self.sipp.timetable.next_party(meeting.cell), group.helpers.len());
+        let (party, carrier) = (self.sipp.reservations.next_party(meeting.cell), group.helpers.len());
         let to_meeting = self.tables.to(meeting.cell, budget)?;
         let handover = if meeting.helpers.is_empty() { 0 } else { self.handover_steps };
         let mut until = if variant.is_patient && !meeting.helpers.is_empty() { FOREVER } else { 0 };
@@ -95,7 +95,7 @@ impl Router<'_> {
                     until,
                 };
                 let Some(segment) = self.sipp.find(&trip, budget, stats)? else { return Ok(false) };
-                self.sipp.timetable.book(party, &segment.path, step);
+                self.sipp.reservations.book(party, &segment.path, step);
                 let arrival = step + last_step(&segment.path);
                 (until, safe_until) = (until.max(arrival), safe_until.min(segment.safe_until));
                 arrivals.push(Arrival { robot, step: arrival, path: segment.path });
@@ -107,13 +107,13 @@ impl Router<'_> {
                 for Arrival { robot, step, path } in arrivals {
                     let leaves = if robot == carrier { end } else { step.max(carrier_comes) };
                     let wait = vec![meeting.cell; (leaves - step) as usize + 1];
-                    self.sipp.timetable.book(party, &wait, step);
+                    self.sipp.reservations.book(party, &wait, step);
                     paths[robot].extend(path[1..].iter().chain(&wait[1..]));
                 }
                 return Ok(true);
             }
             // Each turn rules out one more of the cell's safe intervals, and the last has no end.
-            self.sipp.timetable.cancel_from(party.number);
+            self.sipp.reservations.cancel_from(party.number);
             until = end;
         }
     }

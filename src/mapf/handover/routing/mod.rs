@@ -6,22 +6,22 @@
 
 mod group;
 mod priorities;
+mod reservations;
 mod shortest;
 mod sipp;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod timetable;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use self::group::Variant;
 use self::priorities::Priorities;
+use self::reservations::ReservationTable;
 pub(super) use self::shortest::relay;
 use self::sipp::{Objective, Sipp};
 pub(super) use self::tables::Tables;
-use self::timetable::Timetable;
 use super::{Group, Meeting, Problem};
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, SearchStats, Solution, Step};
@@ -66,7 +66,7 @@ impl<'a> Router<'a> {
         Self {
             tables: Tables::new(grid),
             groups,
-            sipp: Sipp { grid, timetable: Timetable::new(grid), is_start, objective },
+            sipp: Sipp { grid, reservations: ReservationTable::new(grid), is_start, objective },
             handover_steps,
             priorities: Priorities::new(groups.len()),
             rng: ChaCha8Rng::seed_from_u64(seed),
@@ -99,7 +99,7 @@ impl<'a> Router<'a> {
         mut route: impl FnMut(&mut Self, usize, &mut SearchStats) -> Result<Option<Vec<Path>>, Spent>,
     ) -> Result<Pass, Spent> {
         stats.high_level_nodes += 1;
-        self.sipp.timetable.cancel_from(0);
+        self.sipp.reservations.cancel_from(0);
         let mut routed = vec![Vec::new(); self.groups.len()];
         for number in self.priorities.order.clone() {
             let Some(paths) = route(self, number, stats)? else {

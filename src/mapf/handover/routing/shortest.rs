@@ -99,21 +99,21 @@ impl Router<'_> {
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<Option<Vec<Path>>, Spent> {
-        let (group, first_party) = (&self.groups[number], self.sipp.timetable.next_number());
+        let (group, first_party) = (&self.groups[number], self.sipp.reservations.next_number());
         let mut best: Option<Vec<Path>> = None;
         for tried in 0..MOST_VARIANTS {
             let variant = self.variant(number, &plan.meetings, tried > 0);
             let paths = self.route_group(group, &variant, budget, stats)?;
-            self.sipp.timetable.cancel_from(first_party);
+            self.sipp.reservations.cancel_from(first_party);
             best = best.into_iter().chain(paths).min_by_key(|paths| moves(paths));
             if best.as_ref().is_some_and(|paths| moves(paths) == plan.least_moves) {
                 break;
             }
             stats.count("variants_that_missed");
         }
-        let party = self.sipp.timetable.next_party(group.goal);
+        let party = self.sipp.reservations.next_party(group.goal);
         for path in best.iter().flatten() {
-            self.sipp.timetable.book(party, path, 0);
+            self.sipp.reservations.book(party, path, 0);
         }
         Ok(best)
     }

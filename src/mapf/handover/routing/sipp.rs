@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::timetable::{Party, Timetable};
+use super::reservations::{Party, ReservationTable};
 use crate::floor::{Cell, DistanceTable, Grid};
 use crate::mapf::budget::Spent;
 use crate::mapf::{Budget, Path, SearchStats, Step};
@@ -62,7 +62,7 @@ struct Node {
 /// The floor as a search sees it.
 pub(super) struct Sipp<'a> {
     pub(super) grid: &'a Grid,
-    pub(super) timetable: Timetable,
+    pub(super) reservations: ReservationTable,
     /// For each cell, whether a robot starts there.
     pub(super) is_start: Vec<bool>,
     pub(super) objective: Objective,
@@ -76,10 +76,10 @@ impl Sipp<'_> {
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<Option<Segment>, Spent> {
-        let (timetable, party) = (&self.timetable, trip.party);
-        let lasting = timetable.safe_intervals(party, party.cell).find(|safe| safe.last >= trip.until);
+        let (reservations, party) = (&self.reservations, trip.party);
+        let lasting = reservations.safe_intervals(party, party.cell).find(|safe| safe.last >= trip.until);
         let mut frontier = Frontier::new(trip, self.objective, lasting.map_or(0, |safe| safe.first));
-        let safe_until = timetable.safe_until(party, trip.from, trip.step);
+        let safe_until = reservations.safe_until(party, trip.from, trip.step);
         let state = State { cell: trip.from, safe_until, stop: 0 };
         frontier.offer(Node {
             state,
@@ -97,9 +97,9 @@ impl Sipp<'_> {
             let latest = safe_until.saturating_add(1);
             for next in self.grid.successors(cell) {
                 let wear = node.wear + MOVE + u64::from(self.is_start[next.index()]);
-                for safe in timetable.safe_intervals(party, next).take_while(|safe| safe.first <= latest) {
+                for safe in reservations.safe_intervals(party, next).take_while(|safe| safe.first <= latest) {
                     let mut steps = safe.first.max(node.arrival + 1)..=safe.last.min(latest);
-                    if let Some(arrival) = steps.find(|&step| !timetable.is_swap(cell, next, step)) {
+                    if let Some(arrival) = steps.find(|&step| !reservations.is_swap(cell, next, step)) {
                         let state = State { cell: next, safe_until: safe.last, stop };
                         frontier.offer(Node { state, arrival, wear, parent: Some(index) });
                     }

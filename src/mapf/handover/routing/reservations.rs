@@ -28,14 +28,14 @@ struct Stay {
     party: u32,
 }
 
-pub(super) struct Timetable {
+pub(super) struct ReservationTable {
     /// For each cell, in order of their first steps. Stays on a meeting cell may overlap.
     stays: Vec<Vec<Stay>>,
     /// The party and cell of every stay, in order of booking.
     bookings: Vec<(u32, Cell)>,
 }
 
-impl Timetable {
+impl ReservationTable {
     pub(super) fn new(grid: &Grid) -> Self {
         Self { stays: vec![Vec::new(); grid.cell_count()], bookings: Vec::new() }
     }

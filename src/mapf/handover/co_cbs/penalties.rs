@@ -5,47 +5,47 @@ use super::pair::Role;
 use crate::floor::Cell;
 use crate::mapf::Step;
 
-pub(super) struct Toll {
+pub(super) struct Penalty {
     pub(super) arrival: Arrival,
     is_forbidden: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Tolls {
-    by_step: Vec<Vec<Toll>>,
+pub(super) struct Penalties {
+    by_step: Vec<Vec<Penalty>>,
 }
 
-impl Tolls {
+impl Penalties {
     pub(super) fn new(role: Role, constraints: &[Constraint]) -> Self {
-        let mut tolls = Self::default();
+        let mut penalties = Self::default();
         for &constraint in constraints {
             if let Constraint::Forbid(whom, arrival) = constraint
                 && whom == role
             {
-                tolls.add(Toll { arrival, is_forbidden: true });
+                penalties.add(Penalty { arrival, is_forbidden: true });
             }
         }
-        tolls
+        penalties
     }
 
     /// Counts each collision with the path as a conflict.
     pub(super) fn discourage(&mut self, path: &[Cell]) {
         for (step, cells) in (1..).zip(path.windows(2)) {
-            self.add(Toll { arrival: Arrival { step, from: None, to: cells[1] }, is_forbidden: false });
+            self.add(Penalty { arrival: Arrival { step, from: None, to: cells[1] }, is_forbidden: false });
             if cells[0] != cells[1] {
                 let swap = Arrival { step, from: Some(cells[1]), to: cells[0] };
-                self.add(Toll { arrival: swap, is_forbidden: false });
+                self.add(Penalty { arrival: swap, is_forbidden: false });
             }
         }
     }
 
-    fn add(&mut self, toll: Toll) {
-        let step = toll.arrival.step as usize;
+    fn add(&mut self, penalty: Penalty) {
+        let step = penalty.arrival.step as usize;
         self.by_step.resize_with(self.by_step.len().max(step + 1), Vec::new);
-        self.by_step[step].push(toll);
+        self.by_step[step].push(penalty);
     }
 
-    pub(super) fn at(&self, step: Step) -> &[Toll] {
+    pub(super) fn at(&self, step: Step) -> &[Penalty] {
         self.by_step.get(step as usize).map_or(&[], Vec::as_slice)
     }
 
@@ -53,7 +53,9 @@ impl Tolls {
     pub(super) fn conflicts(&self, step: Step, from: Cell, to: Cell) -> Option<u32> {
         self.at(step)
             .iter()
-            .filter(|Toll { arrival, .. }| arrival.to == to && arrival.from.is_none_or(|only| only == from))
-            .try_fold(0, |count, toll| (!toll.is_forbidden).then_some(count + 1))
+            .filter(|Penalty { arrival, .. }| {
+                arrival.to == to && arrival.from.is_none_or(|only| only == from)
+            })
+            .try_fold(0, |count, penalty| (!penalty.is_forbidden).then_some(count + 1))
     }
 }
