@@ -1,7 +1,8 @@
 //! Which cell of a place with several a robot heads for.
 //!
 //! Each berth has a queue of its own, so no planner needs to know of places. A robot takes the berth at which it will
-//! be served soonest, and changes only to one that would otherwise stand empty. So the queues act as one.
+//! be served soonest, and changes only to one that nobody else will want before it is through. Changing more
+//! readily loses more in crossing paths than it gains.
 
 use std::collections::BTreeMap;
 
@@ -64,6 +65,11 @@ pub(super) fn choose_berths(
         }));
     }
     callers.sort_by(|a, b| a.is_new.cmp(&b.is_new).then(a.arrival_s.total_cmp(&b.arrival_s)));
+    // When the first robot that is bound for each berth can be there.
+    let mut wanted_s: BTreeMap<Cell, f64> = BTreeMap::new();
+    for Caller { arrival_s, berth, .. } in callers.iter().filter(|caller| !caller.is_new) {
+        wanted_s.entry(cells_of(*berth)[berth.index]).or_insert(*arrival_s);
+    }
 
     for Caller { is_new, arrival_s, robot, berth } in callers {
         let Ok((_, mut job, forecast, route, pose, body)) = robots.get_mut(fleet.0[robot.index()]) else {
@@ -78,8 +84,11 @@ pub(super) fn choose_berths(
             let arrival_s =
                 forecast.busy_s + f64::from(tables.0.to(&site.grid, cell).distance(route.end)) * move_s;
             let start_s = arrival_s.max(free_at(cell));
-            let pays =
-                if is_new { start_s < own_s } else { start_s == arrival_s && start_s + changeover_s < own_s };
+            let is_unwanted = || {
+                start_s == arrival_s
+                    && wanted_s.get(&cell).is_none_or(|&wanted_s| start_s + dwell_s + changeover_s < wanted_s)
+            };
+            let pays = if is_new { start_s < own_s } else { start_s + changeover_s < own_s && is_unwanted() };
             // It could not brake for a cell that its route leads through.
             (pays && route.cells(pose).all(|ahead| ahead != cell)).then_some((start_s, cell, index))
         });
@@ -90,6 +99,7 @@ pub(super) fn choose_berths(
                 tables.0.to(&site.grid, cell),
                 Some(Berth { index, ..berth }),
             );
+            wanted_s.insert(cell, 0.0);
         }
         let (start_s, cell) = best.map_or((own_s, own), |(start_s, cell, _)| (start_s, cell));
         free_s.insert(cell, start_s + dwell_s + changeover_s);
