@@ -165,7 +165,7 @@ fn order_lists() {
         "time,from,to\n2026-01-31T08:00:00Z,L0,U0\n2035-12-30T08:00:00Z,U0,L0",
         "time,from,to\n8:00,L0,U0\n9:00:30,L0,U0",
         "Date;Created At;Source;Dest\n20-Dec-26;0815;L0;U0\n21-Dec-26;915;L0;U0\nTotal;;;",
-        "time,from,to,note\n12/20/2026 8:15:00.5 PM +01:00,L0,U0,\"a\nb\"\n20261221 0915 Z,L0,U0,",
+        "time,from,to,note\n12/20/2026 8:15:00.5 PM +01:00,L0,U0,\"a\nb\"\n12212026 0915 Z,L0,U0,",
     ] {
         survives(sample, |text| orders::read(&text, &floor, &TaskSettings::default(), false));
     }
