@@ -34,7 +34,16 @@ pub(super) fn notes(notes: &[String]) {
 
 /// A bar that shows only on a terminal, and clears itself.
 pub(super) fn progress_bar(length: u64, unit: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left"));
+    bar(length, &format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left"))
+}
+
+/// The same for work that finds out its length as it goes.
+pub(super) fn study_bar() -> ProgressBar {
+    bar(0, "{wide_bar} {pos}/{len} runs, {elapsed}: {msg:24}")
+}
+
+fn bar(length: u64, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template);
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
 }

@@ -11,6 +11,7 @@ mod paper;
 mod report;
 mod run;
 mod solve;
+mod study;
 mod summary;
 mod sweep;
 mod verify;
@@ -27,6 +28,7 @@ use crate::planning::Planners;
 const EXAMPLES: &str = "Examples:
   waresim run demo                        simulate the built-in warehouse
   waresim view demo                       watch it
+  waresim size demo --per-hour 900        how many robots does that take?
   waresim new fishbone > floor.toml       start a scenario of your own
   waresim run --help                      the flags of a command, with examples";
 
@@ -44,6 +46,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(Box<run::Args>),
+    Size(Box<study::SizeArgs>),
+    Why(Box<study::WhyArgs>),
     View(Box<view::Args>),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
@@ -75,6 +79,8 @@ pub fn main(planners: &Planners) -> ExitCode {
     let planners = &planners.clone().allowing_external(allow_external);
     let result = match command {
         Command::Run(args) => run::run(&args, planners),
+        Command::Size(args) => study::run_size(&args, planners),
+        Command::Why(args) => study::run_why(&args, planners),
         Command::View(args) => view::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
         Command::Solve(args) => solve::run(&args),

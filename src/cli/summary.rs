@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::formats::words;
 use crate::sim::Summary;
 
 pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
@@ -18,6 +19,7 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
             },
         ),
         ("package time", package_time(summary)),
+        ("on time", summary.on_time_share.map(words::percent).unwrap_or_default()),
         ("driven per package", format!("{:.1} m", summary.distance_per_package_m)),
         ("backlog", backlog(summary)),
         (
@@ -31,7 +33,7 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
         ("held back", held_back(summary)),
-        ("bottleneck", summary.bottleneck.explain().to_owned()),
+        ("bottleneck", summary.verdict.clone()),
         ("results", folder.display().to_string()),
     ];
     let rows: Vec<String> = rows
@@ -62,7 +64,14 @@ fn backlog(summary: &Summary) -> String {
     let verdict = if summary.demand_exceeds_capacity { " and growing: demand exceeds capacity" } else { "" };
     let unreleased =
         (summary.unreleased > 0).then(|| format!(", and {} not yet released", summary.unreleased));
-    format!("{} waiting{verdict}{}", summary.backlog, unreleased.unwrap_or_default())
+    let has_peaked = summary.peak_backlog > summary.backlog + summary.robots as u64;
+    let peak = has_peaked.then(|| format!("; {} at the peak", summary.peak_backlog));
+    format!(
+        "{} waiting{verdict}{}{}",
+        summary.backlog,
+        unreleased.unwrap_or_default(),
+        peak.unwrap_or_default()
+    )
 }
 
 /// Empty unless the floor has a robot too many for half the time.

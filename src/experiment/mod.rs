@@ -12,5 +12,6 @@ pub(crate) mod papers;
 pub(crate) mod report;
 pub(crate) mod results;
 pub(crate) mod statistics;
+pub(crate) mod study;
 pub(crate) mod sweep;
 pub(crate) mod verify;

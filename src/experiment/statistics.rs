@@ -12,10 +12,15 @@ pub(crate) struct Estimate {
 
 impl Estimate {
     pub(crate) fn of(values: &[f64]) -> Option<Self> {
+        Self::at_level(values, 0.975)
+    }
+
+    /// With a margin that the true mean stays within, on one side, with this probability.
+    pub(crate) fn at_level(values: &[f64], level: f64) -> Option<Self> {
         let count = Some(values.len() as f64).filter(|&count| count > 0.0)?;
         let mean = values.iter().sum::<f64>() / count;
         let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let t = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|t| t.inverse_cdf(0.975));
+        let t = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|t| t.inverse_cdf(level));
         Some(Self { mean, margin: t.map(|t| t * (variance / count).sqrt()) })
     }
 

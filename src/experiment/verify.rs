@@ -10,9 +10,16 @@ use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
 
-/// Columns that say how a run was made, and not what happened in it.
-const CIRCUMSTANCES: [&str; 6] =
-    ["waresim_commit", "runtime_s", "planner_time_s", "setup_time_s", "planner_counters", "waresim_version"];
+/// Columns that say how a run was made or is worded, and not what happened in it.
+const CIRCUMSTANCES: [&str; 7] = [
+    "waresim_commit",
+    "runtime_s",
+    "planner_time_s",
+    "setup_time_s",
+    "planner_counters",
+    "waresim_version",
+    "verdict",
+];
 
 pub(crate) struct Verdict {
     /// Empty if the runs agree.

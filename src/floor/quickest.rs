@@ -13,7 +13,7 @@ pub(crate) struct Gait {
 
 impl Gait {
     /// From rest to rest.
-    fn straight_s(self, length: f64) -> f64 {
+    pub(crate) fn straight_s(self, length: f64) -> f64 {
         match length < self.speed * self.speed / self.acceleration {
             true => 2.0 * (length / self.acceleration).sqrt(),
             false => length / self.speed + self.speed / self.acceleration,

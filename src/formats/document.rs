@@ -92,6 +92,10 @@ impl Document {
         Ok(())
     }
 
+    pub(super) fn remove(&mut self, section: &str, key: &str) {
+        self.table.get_mut(section).and_then(Value::as_table_mut).map(|section| section.remove(key));
+    }
+
     pub(crate) fn values<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         serde_path_to_error::deserialize(self.table.clone())
             .map_err(|error| self.locate(explain(&error.path().to_string(), error.inner().message())))

@@ -25,7 +25,7 @@ const CHOICES: [&str; 16] = [
 ];
 
 /// The tables whose keys are the user's own names for ports.
-const OF_PORTS: [&str; 3] = ["ports.names.", "ports.servers.", "tasks.weights."];
+const OF_PORTS: [&str; 4] = ["ports.names.", "ports.times.", "ports.servers.", "tasks.weights."];
 
 /// A dotted key.
 pub(super) fn key(written: &str) -> String {

@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 use super::document::{Document, explain};
 use super::text::{Line, Text};
 use crate::floor::{Cell, Grid};
-use crate::scenario::{InputError, ListedOrder, Xy, free_cell, unused_cell};
+use crate::scenario::{InputError, ListedOrder, Terms, Xy, free_cell, unused_cell};
 
 /// An instance names no length, and this is the start kit's own default.
 const DEFAULT_STEPS: i64 = 5000;
@@ -124,7 +124,11 @@ pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<ListedOrder>, InputE
             free_cell(grid, coordinates(text, line, field, grid)?, "the stop")
                 .map_err(|error| error.at(text.place(line.number)))
         };
-        Ok(ListedOrder { released_s: 0.0, stops: line.words().map(stop).collect::<Result<_, _>>()? })
+        Ok(ListedOrder {
+            released_s: 0.0,
+            terms: Terms::default(),
+            stops: line.words().map(stop).collect::<Result<_, _>>()?,
+        })
     };
     entries(text)?.map(stops).collect()
 }

@@ -4,6 +4,7 @@ pub(crate) mod builtin;
 mod dialect;
 mod document;
 mod drawn_sheet;
+mod flow_table;
 mod letter_case;
 mod lookup;
 mod lorr;

@@ -44,6 +44,8 @@ pub(crate) struct PackageRow {
     delivered_s: f64,
     spent_s: f64,
     ideal_s: f64,
+    due_s: Option<f64>,
+    priority: Option<u32>,
 }
 
 impl PackageRow {
@@ -63,6 +65,8 @@ impl PackageRow {
             delivered_s: tidy(package.delivered_s),
             spent_s: tidy(package.spent_s),
             ideal_s: tidy(package.ideal_s),
+            due_s: package.due_s.map(tidy),
+            priority: package.priority,
         }
     }
 }
@@ -76,13 +80,17 @@ pub(crate) fn check_unused(path: &Path) -> Result<(), InputError> {
     Ok(())
 }
 
+pub(crate) fn folder_name(words: &str) -> String {
+    words.replace(|c: char| !c.is_alphanumeric() && c != '-', "_")
+}
+
 /// Makes a new folder under `parent`, named after the run and numbered if that name is taken.
 pub(crate) fn create_unique(
     parent: &Path,
     Scenario { settings, .. }: &Scenario,
 ) -> Result<PathBuf, OutputError> {
-    let name = format!("{:.80}-{:.40}-seed{}", settings.name, settings.planner.name, settings.seed);
-    let name = name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+    let name =
+        folder_name(&format!("{:.80}-{:.40}-seed{}", settings.name, settings.planner.name, settings.seed));
     std::fs::create_dir_all(parent).map_err(OutputError::at(parent))?;
     let mut path = parent.join(&name);
     for attempt in 2_u64.. {
@@ -115,7 +123,7 @@ impl RunFolder {
 }
 
 /// Writes the scenario with every key spelled out, and beside it a copy of each file that it names.
-fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), OutputError> {
+pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), OutputError> {
     let path = folder.join(INPUTS);
     let mut inputs = toml::Table::try_from(&scenario.settings)
         .map_err(std::io::Error::other)

@@ -8,11 +8,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::document::{Document, Override};
 use super::map_rows::{self, Map};
 use super::text::{self, Text};
+use super::words::{count, figure};
 use super::workbook::{Book, Page};
-use super::{builtin, lookup, lorr, map, orders, rhcr};
+use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Source, Subject, generate, suggest,
+    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Source, Subject, generate, grown,
+    suggest,
 };
+use crate::sim::StateHash;
 
 /// A scenario as it was written, before it is checked.
 #[derive(Clone, Debug)]
@@ -83,6 +86,17 @@ impl ScenarioFile {
         Ok(self)
     }
 
+    /// With no listed starts, so that any number of robots can be placed by the seed.
+    pub(crate) fn without_starts(mut self) -> Self {
+        ["starts", "starts_file"].into_iter().for_each(|key| self.document.remove("fleet", key));
+        self
+    }
+
+    /// Whether a flag gives this key.
+    pub(crate) fn is_overridden(&self, key: &str) -> bool {
+        self.document.override_of(key).is_some()
+    }
+
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
         let mut settings: Settings = self.document.values()?;
         settings.complete(&self.default_name);
@@ -93,6 +107,15 @@ impl ScenarioFile {
                 Some(std::path::absolute(&folder).unwrap_or(folder).to_string_lossy().into_owned());
         }
         Ok(settings)
+    }
+
+    /// An external planner's script or binary is an input too.
+    pub(crate) fn hash_planner(&self, fingerprint: &mut StateHash) -> Result<(), InputError> {
+        let planner = self.settings()?.planner;
+        let folder = Path::new(planner.folder.as_deref().unwrap_or_default());
+        let files = planner.command.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
+        files.flat_map(std::fs::read).for_each(|bytes| fingerprint.add_bytes(&bytes));
+        Ok(())
     }
 
     /// Names the place of an error about one of the scenario's keys.
@@ -117,7 +140,20 @@ impl ScenarioFile {
             let page = self.attach(("fleet.starts_file", path), None, |_| true, &mut read)?;
             scenario.starts = Some(lorr::starts(&page.text, &floor.grid, fleet.robots)?);
         }
-        if let Some(path) = &tasks.file {
+        if let Some(path) = tasks.file.as_ref().filter(|_| tasks.source == Source::Table) {
+            let fits = |text: &Text| flow_table::has_header(text, floor);
+            let Page { text, .. } =
+                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, &mut read)?;
+            scenario.flows = flow_table::read(&text, floor)?;
+            let (per_hour, pairs) =
+                (scenario.flows.iter().map(|flow| flow.per_hour).sum(), scenario.flows.len());
+            read.notes.push(format!(
+                "{}: {} loads an hour, between {} of ports",
+                text.name,
+                figure(per_hour),
+                count(pairs, "pair")
+            ));
+        } else if let Some(path) = &tasks.file {
             let fits = |text: &Text| orders::has_header(text, tasks);
             let Page { text, .. } =
                 self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, &mut read)?;
@@ -126,7 +162,11 @@ impl ScenarioFile {
             } else {
                 let list = orders::read(&text, floor, tasks, self.is_stored)?;
                 read.notes.push(list.note);
-                list.orders.into()
+                scenario.clock_s = list.clock_s;
+                match tasks.growth {
+                    Some(growth) => grown(list.orders, growth).map_err(|error| self.locate(error))?.into(),
+                    None => list.orders.into(),
+                }
             };
         }
         read.notes

@@ -172,6 +172,16 @@ fn order_lists() {
 }
 
 #[test]
+fn from_to_tables() {
+    let floor = floor();
+    for sample in
+        ["from,to,per_hour,priority,due_s\nL0,U0,12.5,1,60\nU0,L0,3,,", ";L0;U0;Total\nL0;-;4,5;4,5\nU0;2;;2"]
+    {
+        survives(sample, |text| flow_table::read(&text, &floor));
+    }
+}
+
+#[test]
 fn result_tables_and_plans() {
     let grid = grid();
     survives("scenario,ppm,message\ndemo,9.5,\"a, b\"\n'=x,3,", |text| {

@@ -19,3 +19,44 @@ pub(crate) fn duration(time_s: f64) -> String {
         rest => format!("{} {large} {rest} {small}", total / parts),
     }
 }
+
+/// To three digits, or to a whole number with its thousands set apart: "0.513", "48.2", "12,480".
+pub(crate) fn figure(value: f64) -> String {
+    if value.abs() < 99.95 {
+        let decimals = (2.0 - value.abs().max(0.01).log10().floor()) as usize;
+        return format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned();
+    }
+    let mut digits = format!("{:.0}", value.abs());
+    (1..digits.len()).rev().skip(2).step_by(3).for_each(|at| digits.insert(at, ','));
+    if value < 0.0 { format!("-{digits}") } else { digits }
+}
+
+/// As [`duration`], to the digits that a simulation can vouch for.
+pub(crate) fn rough_duration(time_s: f64) -> String {
+    match time_s {
+        ..120.0 => format!("{} s", figure(time_s)),
+        ..600.0 => duration(time_s),
+        _ => duration((time_s / 60.0).round() * 60.0),
+    }
+}
+
+/// A share, in whole percent; near 0 and 100 with a decimal.
+pub(crate) fn percent(share: f64) -> String {
+    let decimals = usize::from((0.0005..0.0995).contains(&share.abs()) || (0.9..0.9995).contains(&share));
+    format!("{:.decimals$}%", 100.0 * share).replace(".0%", "%").replace("-0%", "0%")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_have_the_digits_that_matter() {
+        assert_eq!(
+            [0.0, 0.5126, 48.24, 100.0, 1_234_567.8].map(figure),
+            ["0", "0.513", "48.2", "100", "1,234,568"]
+        );
+        assert_eq!([45.26, 200.4, 2750.0].map(rough_duration), ["45.3 s", "3 min 20 s", "46 min"]);
+        assert_eq!([0.0, 0.012, 0.274, 0.982, 1.0].map(percent), ["0%", "1.2%", "27%", "98.2%", "100%"]);
+    }
+}

@@ -12,7 +12,7 @@ pub(crate) const MAX_ROBOTS: usize = 1_000_000;
 pub(crate) const LONGEST_S: f64 = 315_360_000.0;
 
 /// A day: the longest that one stay, stall or look ahead may last.
-const LONGEST_WAIT_S: f64 = 86_400.0;
+pub(super) const LONGEST_WAIT_S: f64 = 86_400.0;
 
 impl Settings {
     pub(crate) fn check(&self) -> Result<(), InputError> {
@@ -21,6 +21,7 @@ impl Settings {
         for (index, kind) in self.fleet.types.iter().enumerate() {
             build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
         }
+        super::demand::check(&self.tasks)?;
         combinations(self)
     }
 
@@ -157,7 +158,7 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "set tasks.file",
     )?;
     refuse(
-        !tasks.source.reads_file() && tasks.file.is_some(),
+        !tasks.source.reads_file() && tasks.source != Source::Table && tasks.file.is_some(),
         "tasks.file",
         "tasks.file is set, but this task source reads no file",
         "set tasks.source = \"file\", or remove tasks.file",
@@ -166,7 +167,7 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         tasks.source != Source::File && tasks.describes_a_list(),
         "tasks.source",
         "keys describe an order list, but this task source reads none",
-        "set tasks.source = \"file\", or remove tasks.columns, sheet, date_order, time_unit and decimal_mark",
+        "set tasks.source = \"file\", or remove tasks.columns, date_order, time_unit and decimal_mark",
     )?;
     refuse(
         is_poisson && tasks.per_minute.is_none(),

@@ -78,8 +78,22 @@ impl FleetSettings {
         }
     }
 
+    /// Makes every robot do all that it does in less time, by this factor.
+    pub(crate) fn quicken(&mut self, factor: f64) {
+        let mut speeds = vec![&mut self.unladen_mps, &mut self.laden_mps];
+        let (mut accelerations, mut turns) = (Vec::from_iter(&mut self.accel_mps2), vec![&mut self.turn_s]);
+        for kind in &mut self.types {
+            speeds.extend(kind.unladen_mps.iter_mut().chain(&mut kind.laden_mps));
+            accelerations.extend(&mut kind.accel_mps2);
+            turns.extend(&mut kind.turn_s);
+        }
+        speeds.into_iter().for_each(|speed| *speed *= factor);
+        accelerations.into_iter().for_each(|acceleration| *acceleration *= factor * factor);
+        turns.into_iter().for_each(|turn_s| *turn_s /= factor);
+    }
+
     /// At least one.
-    pub(super) fn builds(&self) -> Vec<Build> {
+    pub(crate) fn builds(&self) -> Vec<Build> {
         let plain = self.types.is_empty().then(RobotType::default);
         self.types.iter().chain(&plain).map(|kind| self.build_of(kind)).collect()
     }

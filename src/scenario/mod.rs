@@ -1,6 +1,7 @@
 //! The typed, validated description of a run.
 
 mod check;
+mod demand;
 mod drawing;
 mod error;
 mod fleet;
@@ -8,18 +9,22 @@ mod memory;
 mod notes;
 mod order_list;
 mod ports;
+mod service;
 mod settings;
 mod site;
 
 use std::sync::Arc;
 
 pub(crate) use check::{LONGEST_S, MAX_ROBOTS, within};
+pub(crate) use demand::{Flow, FlowSettings, HOUR_S, MOST_ORDERS, Terms, check_any_flow, grown};
 pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
+pub(crate) use ports::port_named;
+pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
 pub(crate) use site::{free_cell, unused_cell};
 
@@ -35,6 +40,14 @@ pub struct Scenario {
     pub(crate) starts: Option<Vec<Cell>>,
     /// The tasks in `tasks.file`.
     pub(crate) orders: Arc<[ListedOrder]>,
+    /// The time of day at which the run starts, in seconds, if the orders have clock times.
+    pub(crate) clock_s: Option<f64>,
+    /// The from-to table.
+    pub(crate) flows: Vec<Flow>,
+    /// By port; empty if none has a time of its own.
+    pub(crate) port_times: Vec<Option<PortTime>>,
+    /// If robots are to pass through each other: for each port, the time that it takes to change robots.
+    pub(crate) pass_through: Option<Arc<[f64]>>,
     /// How likely each port is to be drawn; empty if all are alike.
     pub(crate) port_weights: Vec<f64>,
     /// The files that the settings name, as they were read, so that a run folder can keep them.
@@ -48,6 +61,7 @@ pub struct Scenario {
 pub(crate) struct ListedOrder {
     pub(crate) released_s: f64,
     pub(crate) stops: Vec<Cell>,
+    pub(crate) terms: Terms,
 }
 
 /// A file that a scenario names.
@@ -68,6 +82,10 @@ impl Scenario {
         site::check_demand(&settings, &floor)?;
         let port_weights = site::port_weights(&settings, &floor)?;
         Ok(Self {
+            clock_s: None,
+            flows: demand::flows(&settings.tasks, &floor)?,
+            port_times: service::port_times(&settings.ports, &floor)?,
+            pass_through: None,
             settings,
             floor: Arc::new(floor),
             starts,

@@ -12,6 +12,9 @@ pub(crate) struct ColumnNames {
     pub(crate) to: Option<String>,
     /// Never found by its header: a quantity may count pieces, cases or pallets.
     pub(crate) loads: Option<String>,
+    /// Nor are these two, since they change which order goes first.
+    pub(crate) priority: Option<String>,
+    pub(crate) due: Option<String>,
 }
 
 impl ColumnNames {

@@ -5,6 +5,11 @@ use std::collections::BTreeSet;
 use super::{InputError, PortSettings, suggest};
 use crate::floor::{Floor, PortId};
 
+pub(crate) fn port_named(floor: &Floor, name: &str) -> Result<PortId, InputError> {
+    let unknown = || InputError::new(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
+    floor.port_named(name).ok_or_else(unknown)
+}
+
 pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), InputError> {
     let at_name = |name: &str, error: InputError| error.about_key(&format!("ports.names.{name}"));
     let (mut groups, mut taken) = (Vec::new(), BTreeSet::new());
@@ -37,19 +42,17 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
         floor.rename(port, name);
     }
     for (name, &servers) in &settings.servers {
-        let refuse = |cause: String, fix: String| {
-            InputError::new(cause, fix).about_key(&format!("ports.servers.{name}"))
-        };
-        let unknown = || refuse(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
-        let port = floor.port_named(name).ok_or_else(unknown)?;
+        let key = format!("ports.servers.{name}");
+        let port = port_named(floor, name).map_err(|error| error.about_key(&key))?;
         let cells = floor.cells_of(port).len();
         if !(1..=cells).contains(&servers) {
-            return Err(refuse(
+            return Err(InputError::new(
                 format!(
                     "`{name}` cannot serve {servers} robots at once: each needs a cell, and it has {cells}"
                 ),
                 format!("give a number from 1 to {cells}, or list more cells in ports.names"),
-            ));
+            )
+            .about_key(&key));
         }
         floor.set_servers(port, servers);
     }

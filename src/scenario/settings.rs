@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::demand::{FlowSettings, HOUR_S};
 use super::fleet::{Build, FleetSettings};
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
+use super::service::{BreakSettings, PortTime};
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
@@ -76,7 +78,8 @@ impl Settings {
             default_name.clone_into(&mut self.name);
         }
         if self.tasks.source != Source::File {
-            self.duration_s.get_or_insert(Self::DURATION_S);
+            let hours = self.tasks.profile.as_ref().map(|profile| profile.len().max(1) as f64);
+            self.duration_s.get_or_insert(hours.map_or(Self::DURATION_S, |hours| hours * HOUR_S));
         }
     }
 
@@ -186,6 +189,10 @@ pub(crate) struct PortSettings {
     pub(crate) join: bool,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) servers: BTreeMap<String, usize>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) times: BTreeMap<String, PortTime>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) breaks: Vec<BreakSettings>,
 }
 
 /// The cell of a port, or the cells that are to be one.
@@ -215,6 +222,8 @@ impl Default for PortSettings {
             names: BTreeMap::new(),
             join: false,
             servers: BTreeMap::new(),
+            times: BTreeMap::new(),
+            breaks: Vec::new(),
         }
     }
 }
@@ -233,6 +242,11 @@ pub(crate) struct TaskSettings {
     pub(crate) decimal_mark: Option<DecimalMark>,
     pub(crate) reveal: Option<f64>,
     pub(crate) per_minute: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) flows: Vec<FlowSettings>,
+    pub(crate) profile: Option<Vec<f64>>,
+    pub(crate) growth: Option<f64>,
+    pub(crate) due_s: Option<f64>,
     pub(crate) assignment: Option<Assignment>,
     pub(crate) preview_s: Option<f64>,
     pub(crate) items: usize,
@@ -254,6 +268,10 @@ impl Default for TaskSettings {
             decimal_mark: None,
             reveal: None,
             per_minute: None,
+            flows: Vec::new(),
+            profile: None,
+            growth: None,
+            due_s: None,
             assignment: None,
             preview_s: None,
             items: 1,
@@ -266,9 +284,7 @@ impl Default for TaskSettings {
 
 impl TaskSettings {
     pub(super) fn describes_a_list(&self) -> bool {
-        !self.columns.is_empty()
-            || self.sheet.is_some()
-            || (self.date_order, self.time_unit, self.decimal_mark) != (None, None, None)
+        !self.columns.is_empty() || (self.date_order, self.time_unit, self.decimal_mark) != (None, None, None)
     }
 
     pub(crate) fn has_handovers(&self) -> bool {
@@ -292,6 +308,8 @@ pub(crate) enum Source {
     #[default]
     Saturated,
     Poisson,
+    /// Loads an hour from port to port, which come at random.
+    Table,
     /// The user's order list.
     File,
     /// Only the orders that a program submits.
@@ -315,7 +333,7 @@ impl Source {
 
     /// Whether tasks come at their own times, so that there can be too few or too many.
     pub(crate) fn is_timed(self) -> bool {
-        matches!(self, Self::Poisson | Self::File | Self::Submitted)
+        matches!(self, Self::Poisson | Self::Table | Self::File | Self::Submitted)
     }
 
     pub(crate) fn is_lorr(self) -> bool {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, ports, suggest};
+use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, port_named, ports};
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
@@ -111,7 +111,7 @@ pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Ce
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
     let source = settings.tasks.source;
-    if source.reads_file() || source == Source::Submitted {
+    if source.reads_file() || matches!(source, Source::Submitted | Source::Table) {
         return Ok(());
     }
     if settings.tasks.between == Some(Between::Cells) && !matches!(source, Source::Kiva | Source::Sorting) {
@@ -143,8 +143,7 @@ pub(super) fn port_weights(Settings { tasks, .. }: &Settings, floor: &Floor) -> 
     }
     let mut weights = vec![1.0; floor.ports.len()];
     for (name, &weight) in &tasks.weights {
-        let unknown = || refuse(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
-        weights[floor.port_named(name).ok_or_else(unknown)?.0] = weight;
+        weights[port_named(floor, name).map_err(|error| error.about_key("tasks.weights"))?.0] = weight;
     }
     let is_unused = |kind: &PortKind| {
         floor.ports.iter().zip(&weights).all(|(port, &weight)| port.kind != *kind || weight == 0.0)

@@ -10,6 +10,7 @@ mod drive;
 mod gridlock;
 mod metrics;
 mod model;
+mod pass_through;
 mod plugins;
 mod routing;
 mod schedule;
@@ -21,7 +22,7 @@ mod state;
 
 pub use dispatch::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 pub use metrics::Summary;
-pub(crate) use metrics::{COMMIT, StateHash, Tally, VERSION};
+pub(crate) use metrics::{COMMIT, CellUse, PortUse, StateHash, Tally, VERSION, added_robots};
 pub use model::{Activity, Bottleneck, Event, Interval, Package, Status, Whereabouts};
 pub(crate) use model::{OrderId, RobotId};
 pub use simulation::Simulation;

@@ -13,7 +13,7 @@ use super::model::{
 use super::plugins::PLUGINS;
 use super::routing::{Briefed, Forecast};
 use super::schedule::{Phase, Setup, Systems};
-use super::{contacts, demand, dispatch, drive, gridlock, metrics, model, routing, service};
+use super::{contacts, demand, dispatch, drive, gridlock, metrics, model, pass_through, routing, service};
 use crate::floor::{Cell, Direction, Grid, PortId};
 use crate::planning::Planners;
 use crate::scenario::{Build, InputError, Model, Scenario, Settings};
@@ -35,16 +35,24 @@ pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, 
     demand::install(setup);
     dispatch::install(setup);
     routing::install(setup, planners, &starts, &bodies)?;
-    drive::install(setup, &starts, &bodies);
-    contacts::install(setup, &starts);
+    match &scenario.pass_through {
+        None => {
+            routing::add_systems(setup);
+            drive::install(setup, &starts, &bodies);
+            contacts::install(setup, &starts);
+        }
+        Some(changeover_s) => pass_through::install(setup, changeover_s),
+    }
     service::install(setup);
     setup.systems.add(Phase::Record, model::advance);
-    metrics::install(setup);
-    gridlock::install(setup, &bodies);
+    metrics::install(setup, &bodies);
+    if scenario.pass_through.is_none() {
+        gridlock::install(setup, &bodies);
+    }
     Ok((whole.world, whole.systems.into_schedule(of_plugins)))
 }
 
-fn world(Scenario { settings, floor, .. }: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
+fn world(Scenario { settings, floor, port_times, .. }: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
     let mut world = World::new();
     let robots = (0..)
         .zip(starts)
@@ -54,11 +62,15 @@ fn world(Scenario { settings, floor, .. }: &Scenario, starts: &[Cell], bodies: &
     let [pick_s, drop_s] =
         [settings.ports.load_s, settings.ports.unload_s].map(|time_s| settings.motion.in_whole_steps(time_s));
     let service = ServiceTimes { pick_s, drop_s };
-    let place =
-        |port: PortId| Place { cells: floor.cells_of(port).to_vec(), servers: floor.servers(port), service };
+    let place = |port: PortId| Place {
+        cells: floor.cells_of(port).to_vec(),
+        servers: floor.servers(port),
+        service,
+        own_time: port_times.get(port.0).copied().flatten(),
+    };
     let entities = world.spawn_batch((0..floor.ports.len()).map(PortId).map(place)).collect();
     world.insert_resource(fleet);
-    world.insert_resource(Places { entities, elsewhere: service });
+    world.insert_resource(Places { entities, elsewhere: service, seed: settings.seed });
     world.insert_resource(Site(Arc::clone(floor)));
     world.insert_resource(Clock::new(settings, bodies));
     world.init_resource::<Tables>();

@@ -15,7 +15,7 @@ use super::state::{LoadState, PortState, RobotState};
 use super::{metrics, setup};
 use crate::floor::{Cell, Grid, PortId};
 use crate::planning::Planners;
-use crate::scenario::{InputError, Scenario, free_cell, suggest};
+use crate::scenario::{InputError, Scenario, free_cell, port_named};
 
 /// One run of a scenario.
 ///
@@ -162,11 +162,7 @@ impl Simulation {
     /// If there is no such port, or the run is over, or its source is a benchmark's, which takes no other orders.
     pub fn submit(&mut self, from: &str, to: &str) -> Result<u64, InputError> {
         let floor = &self.scenario.floor;
-        let cell = |name: &str| {
-            let unknown =
-                || InputError::new(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
-            floor.port_named(name).map(|port| floor.ports[port.0].cell).ok_or_else(unknown)
-        };
+        let cell = |name: &str| port_named(floor, name).map(|port| floor.ports[port.0].cell);
         self.release([cell(from)?, cell(to)?])
     }
 

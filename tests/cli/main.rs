@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod compare;
+mod demand;
 mod exports;
 mod external;
 mod fallbacks;
@@ -22,4 +23,5 @@ mod sandbox;
 mod saved_files;
 mod solve;
 mod stored;
+mod studies;
 mod sweep;

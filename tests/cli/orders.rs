@@ -87,7 +87,7 @@ fn destinations_are_drawn_by_their_weights() {
         "{ports}"
     );
     sandbox.ok("run demo --set tasks.weights={U0=5e-324,U1=0,U2=0} --out a --overwrite");
-    assert_eq!(sandbox.read("a/ports.csv").matches(",0,0.0,1\n").count(), 2);
+    assert_eq!(sandbox.read("a/ports.csv").matches(",0,0.0,1,").count(), 2);
     sandbox.refuses("run demo --set tasks.weights.U9=1", &["there is no port `U9`"]);
 }
 

@@ -32,21 +32,43 @@ fn the_knee_is_the_smallest_fleet_within_a_twentieth_of_the_best() {
 }
 
 #[test]
+fn with_given_demand_the_knee_is_by_package_time_and_flat_charts_are_dropped() {
+    let rows = [(4, 9000), (6, 2700), (9, 600), (12, 250)]
+        .map(|(robots, p95_s)| format!("s,a,{robots},1,complete,3.8,file,{p95_s},0\n"));
+    let page = page_of(&format!("{COLUMNS},task_source,latency_p95_s,collisions\n{}", rows.concat()));
+    assert_has(
+        &page,
+        &["still falling at 12 robots, where 95% of packages take at most 4 min 10 s", "<td>45 min</td>"],
+    );
+    assert!(!page.contains("Throughput") && !page.contains("Collisions between"));
+}
+
+#[test]
+fn a_run_of_a_list_has_its_clock_times_and_its_assumptions() {
+    let sandbox = Sandbox::with_copy_of("tests/floors");
+    sandbox.ok("run peak-day.toml --planner pibt --set motion.model=grid --out a");
+    assert_has(
+        &report(&sandbox, "a"),
+        &[">09:00<", "8 s at L0, L1", "a list of 900 orders", "24 × 10.5 m", ">peak-day.csv: 900 orders"],
+    );
+}
+
+#[test]
 fn runs_that_did_not_complete_are_in_the_table_but_not_in_the_means() {
     let page = page_of(&format!(
         "{COLUMNS}\ns,a,5,1,complete,1\ns,a,5,2,complete,3\ns,a,5,3,timeout,90\ns,a,5,4,failed,\n"
     ));
-    // The standard error is 1, and t is 12.71 for one degree of freedom.
-    assert_has(&page, &["a at 5: 2.00 ± 12.71", "2 of 4 runs did not complete (1 timeout, 1 failed)"]);
+    // The standard error is 1 a minute, and t is 12.71 for one degree of freedom.
+    assert_has(&page, &["<td>120 ± 762</td>", "2 of 4 runs did not complete (1 timeout, 1 failed)"]);
     assert_eq!(page.matches(r#"<tr class="failed">"#).count(), 2);
 }
 
 #[test]
-fn each_value_of_a_varied_key_has_its_own_charts() {
+fn each_value_of_a_varied_key_has_its_own_section() {
     let page = page_of(&format!("{COLUMNS},ports.load_s\ns,a,5,1,complete,7,1\ns,a,5,1,complete,3,2\n"));
     assert_has(
         &page,
-        &["<h2>s, ports.load_s = 1<", "<h2>s, ports.load_s = 2<", "a at 5: 7.00<", "a at 5: 3.00<"],
+        &["<h2>s, ports.load_s = 1<", "<h2>s, ports.load_s = 2<", "<td>420</td>", "<td>180</td>"],
     );
 }
 

@@ -12,6 +12,7 @@ mod robots;
 mod safety;
 mod small_floors;
 mod solvers;
+mod verdicts;
 
 use waresim::{Planners, Scenario, Simulation, Summary};
 

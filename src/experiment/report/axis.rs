@@ -5,6 +5,8 @@ const MOST_STEPS: f64 = 6.0;
 /// A linear axis ends near this at the latest. Sums of the figures in a file can overflow.
 const HIGHEST: f64 = 1e15;
 
+pub(super) const DAY_S: f64 = 86_400.0;
+
 pub(super) struct Axis {
     /// At least two, ascending.
     pub(super) ticks: Vec<f64>,
@@ -27,6 +29,24 @@ impl Axis {
         let low = power(smallest).floor() as i32;
         let high = (power(largest).ceil() as i32).max(low + 1);
         Self { ticks: (low..=high).map(|power| 10_f64.powi(power)).collect(), is_logarithmic: true }
+    }
+
+    /// From one time to another, in seconds, with ticks on round times between them.
+    pub(super) fn of_time(from_s: f64, to_s: f64) -> Self {
+        const STEPS_S: [f64; 14] = [
+            1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0, 7200.0, 21_600.0, 43_200.0,
+        ];
+        let least_s = (to_s.min(HIGHEST) - from_s).max(1.0) / MOST_STEPS;
+        let step_s = STEPS_S
+            .into_iter()
+            .find(|&step_s| step_s >= least_s)
+            .unwrap_or_else(|| DAY_S * round_up(least_s / DAY_S).max(1.0));
+        let (first, last) =
+            ((from_s / step_s).floor() as u64, (to_s.min(HIGHEST) / step_s - 1e-3).ceil() as u64);
+        Self {
+            ticks: (first..=last.max(first + 1)).map(|index| index as f64 * step_s).collect(),
+            is_logarithmic: false,
+        }
     }
 
     /// How far along a value lies, from 0 to 1. Values beyond an end lie at that end.

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::axis::{Axis, label};
+use super::axis::{Axis, DAY_S, label};
 use super::html::{figure, join, legend, swatch};
 use crate::experiment::statistics::Estimate;
 
@@ -71,32 +71,75 @@ pub(super) enum Scale {
     Logarithmic,
 }
 
+/// What the x axis is.
+#[derive(Clone, Copy)]
+pub(super) enum Across {
+    /// With its title.
+    Count(&'static str),
+    /// Seconds since the start of the run, with the time of day of that start if it has one.
+    Time(Option<f64>),
+}
+
+impl Across {
+    fn start(self) -> f64 {
+        if let Self::Time(Some(clock_s)) = self { clock_s } else { 0.0 }
+    }
+
+    fn axis(self, largest: f64) -> Axis {
+        match self {
+            Self::Count(_) => Axis::linear(largest, 1.0),
+            Self::Time(_) => Axis::of_time(self.start(), self.start() + largest),
+        }
+    }
+
+    /// The axis's title, and the label of a place on it.
+    fn labels(self, axis: &Axis) -> (&'static str, Box<dyn Fn(f64) -> String>) {
+        let (title, unit) = match (self, axis.ticks[1] - axis.ticks[0]) {
+            (Self::Count(title), _) => (title, 1.0),
+            (Self::Time(_), DAY_S..) => ("days", DAY_S),
+            (Self::Time(Some(_)), 60.0..) => {
+                let clock = |time_s: f64| {
+                    format!("{:02}:{:02}", (time_s / 3600.0) as u64 % 24, (time_s / 60.0) as u64 % 60)
+                };
+                return ("time of day", Box::new(clock));
+            }
+            (Self::Time(Some(clock_s)), _) => {
+                return ("seconds", Box::new(move |time_s| label((time_s - clock_s).round())));
+            }
+            (Self::Time(None), 3600.0..) => ("hours", 3600.0),
+            (Self::Time(None), 60.0..) => ("minutes", 60.0),
+            (Self::Time(None), _) => ("seconds", 1.0),
+        };
+        (title, Box::new(move |value| label(value / unit)))
+    }
+}
+
 pub(super) struct Chart<'a> {
     pub(super) title: &'a str,
-    pub(super) x_title: &'static str,
+    pub(super) across: Across,
     pub(super) y_title: &'static str,
     pub(super) scale: Scale,
 }
 
 impl Chart<'_> {
-    /// Nothing if no line has a point.
+    /// Nothing if no line leaves zero.
     pub(super) fn lines(&self, lines: &[Line]) -> Markup {
         let lines: Vec<&Line> = lines.iter().filter(|line| !line.points.is_empty()).collect();
-        if lines.is_empty() {
-            return Markup::default();
-        }
         let points = || lines.iter().flat_map(|line| &line.points);
         let highest = largest(points().map(|(_, y)| y.mean));
+        if highest <= 0.0 {
+            return Markup::default();
+        }
         // The wide band of two seeds may run off the top rather than flatten the lines.
         let top = largest(points().map(|(_, y)| y.mean + y.margin.unwrap_or(0.0))).min(1.5 * highest);
         let y = match self.scale {
-            Scale::Linear => Axis::linear(top, if top > 0.0 { 0.0 } else { 1.0 }),
+            Scale::Linear => Axis::linear(top, 0.0),
             Scale::Percent => Axis::linear(100.0, 0.0),
             Scale::Logarithmic => {
                 Axis::logarithmic(points().map(|(_, y)| y.mean).fold(highest, f64::min), top)
             }
         };
-        let plot = Plot { x: Axis::linear(largest(points().map(|(x, _)| *x)), 1.0), y };
+        let plot = Plot::new(self.across, largest(points().map(|(x, _)| *x)), y);
         let bands = lines.iter().map(|line| plot.band(line));
         let strokes = lines.iter().map(|line| plot.line(line));
         let marks = lines.iter().filter_map(|line| plot.mark(line));
@@ -112,7 +155,7 @@ impl Chart<'_> {
             };
             return bars(self.title, &layers.iter().filter_map(bar).collect::<Vec<_>>());
         }
-        let plot = Plot { x: Axis::linear(largest(xs.iter().copied()), 1.0), y: Axis::linear(100.0, 0.0) };
+        let plot = Plot::new(self.across, largest(xs.iter().copied()), Axis::linear(100.0, 0.0));
         let mut below: Vec<(f64, f64)> = xs.iter().map(|&x| (x, 0.0)).collect();
         let area = |Layer { name, colour, percents }: &Layer| {
             let above: Vec<_> = below.iter().zip(percents).map(|(&(x, y), part)| (x, y + part)).collect();
@@ -125,15 +168,15 @@ impl Chart<'_> {
     }
 
     fn frame(&self, plot: &Plot, legend: Markup, marks: Markup) -> Markup {
-        let Self { title, x_title, y_title, .. } = self;
+        let (Self { title, y_title, .. }, (x_title, x_label)) = (self, self.across.labels(&plot.x));
         let (centre, middle) = ((LEFT + RIGHT) / 2.0, (TOP + BOTTOM) / 2.0);
         let picture = html! {
             (legend)
             svg.chart viewBox="0 0 400 248" role="img" aria-label=(title) {
                 @for &tick in &plot.x.ticks {
-                    @let x = tenths(plot.at(tick, 0.0).0);
+                    @let x = tenths(plot.at(tick - plot.start, 0.0).0);
                     path.rule d=(format!("M{x} {TOP}V{BOTTOM}")) {}
-                    text x=(x) y="224" { (label(tick)) }
+                    text x=(x) y="224" { (x_label(tick)) }
                 }
                 @for &tick in &plot.y.ticks {
                     @let y = tenths(plot.at(0.0, tick).1);
@@ -171,11 +214,17 @@ pub(super) fn largest(values: impl Iterator<Item = f64>) -> f64 {
 struct Plot {
     x: Axis,
     y: Axis,
+    /// Where on its axis an x of 0 lies.
+    start: f64,
 }
 
 impl Plot {
+    fn new(across: Across, largest_x: f64, y: Axis) -> Self {
+        Self { x: across.axis(largest_x), y, start: across.start() }
+    }
+
     fn at(&self, x: f64, y: f64) -> (f64, f64) {
-        (LEFT + (RIGHT - LEFT) * self.x.share(x), BOTTOM - (BOTTOM - TOP) * self.y.share(y))
+        (LEFT + (RIGHT - LEFT) * self.x.share(self.start + x), BOTTOM - (BOTTOM - TOP) * self.y.share(y))
     }
 
     fn path(&self, points: impl Iterator<Item = (f64, f64)>) -> String {

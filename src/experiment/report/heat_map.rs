@@ -39,36 +39,67 @@ impl Block {
     }
 }
 
+/// The walls and the ports. A few ports have their names.
+pub(super) fn plan(floor: &Floor) -> Markup {
+    figure("The floor", picture(floor, &[], "Plan of the floor").0)
+}
+
 pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Markup {
-    let (width, height) = (floor.grid.width(), floor.grid.height());
-    let side = (1..).find(|&side| width.div_ceil(side) * height.div_ceil(side) <= MOST_BLOCKS).unwrap_or(1);
-    let blocks = blocks(&floor.grid, traffic, side);
-    let limits = limits(largest(blocks.iter().flatten().map(|block| block.waiting_per_cell_s())));
-    let colours: Vec<Vec<_>> =
-        blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
-    let paths = join(HEAT.into_iter().chain([WALL]).map(|colour| stripes(&colours, colour)));
-    let names = limits.map(|limit| format!("up to {} s", label(limit)));
-    let key = |kind| {
-        html! { g transform="translate(10 6)" { (port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0)) } }
-    };
-    let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
-    let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
-    let heat = HEAT.into_iter().map(swatch).zip(names.iter().map(String::as_str));
-    let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
-    let picture = html! {
-        (legend(keys))
-        svg.floor viewBox=(format!("0 0 {width} {height}")) role="img" aria-label="Heat map of the floor" {
-            g transform=(format!("scale({side})")) fill="none" shape-rendering="crispEdges" { (paths) }
-            rect width=(width) height=(height) fill="none" stroke=(WALL) vector-effect="non-scaling-stroke" {}
-            (ports(floor))
-        }
-    };
+    let (width, height, (picture, side)) =
+        (floor.grid.width(), floor.grid.height(), picture(floor, traffic, "Heat map of the floor"));
     let blocks =
         if side > 1 { format!(" Each square is the mean of {side} x {side} cells.") } else { String::new() };
     let extent = note(&format!(
         "{width} x {height} cells, with (0, 0) at the top left. Nobody waited on white.{blocks}"
     ));
     join([figure("Robot time spent blocked or queueing in each cell", picture), extent])
+}
+
+/// With the side of its squares, in cells.
+fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
+    let (width, height) = (floor.grid.width(), floor.grid.height());
+    let side = (1..).find(|&side| width.div_ceil(side) * height.div_ceil(side) <= MOST_BLOCKS).unwrap_or(1);
+    let blocks = blocks(&floor.grid, traffic, side);
+    let limits = limits(largest(blocks.iter().flatten().map(|block| block.waiting_per_cell_s())));
+    let colours: Vec<Vec<_>> =
+        blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
+    let heat = HEAT.into_iter().filter(|_| !traffic.is_empty());
+    let paths = join(heat.clone().chain([WALL]).map(|colour| stripes(&colours, colour)));
+    let names = limits.map(|limit| format!("up to {} s", label(limit)));
+    let key = |kind| {
+        html! { g transform="translate(10 6)" { (port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0)) } }
+    };
+    let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
+    let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
+    let heat = heat.map(swatch).zip(names.iter().map(String::as_str));
+    let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
+    let picture = html! {
+        (legend(keys))
+        svg.floor viewBox=(format!("0 0 {width} {height}")) role="img" aria-label=(title) {
+            g transform=(format!("scale({side})")) fill="none" shape-rendering="crispEdges" { (paths) }
+            rect width=(width) height=(height) fill="none" stroke=(WALL) vector-effect="non-scaling-stroke" {}
+            (ports(floor))
+            (port_names(floor, if traffic.is_empty() { 30.0 } else { 55.0 }))
+        }
+    };
+    (picture, side)
+}
+
+/// Beside each port, towards the middle of the floor. The picture is about `lines` of text wide.
+fn port_names(floor: &Floor, lines: f64) -> Markup {
+    const MOST_NAMED: usize = 24;
+    let (width, height) = (f64::from(floor.grid.width()), f64::from(floor.grid.height()));
+    let (size, named) = (width.max(height) / lines, floor.ports.iter().zip(floor.port_names()));
+    html! {
+        g.names font-size=(format!("{size:.3}")) stroke-width=(format!("{:.3}", size / 4.0)) {
+            @for (port, name) in named.filter(|_| floor.ports.len() <= MOST_NAMED) {
+                @let (x, y) = floor.grid.xy(port.cell);
+                @let is_left = f64::from(x) < width / 2.0;
+                text x=(f64::from(x) + if is_left { 1.0 } else { 0.0 }) y=(format!("{:.2}", f64::from(y) + 0.5 + 0.35 * size))
+                    text-anchor=(if is_left { "start" } else { "end" }) { (name) }
+            }
+        }
+    }
 }
 
 /// Row by row.

@@ -45,6 +45,34 @@ pub(super) fn grid(figures: impl IntoIterator<Item = Markup>) -> Markup {
     html! { @if !figures.0.is_empty() { div.grid { (figures) } } }
 }
 
+/// What a page opens with.
+pub(super) fn answer(text: &str) -> Markup {
+    html! { p.answer { (text) } }
+}
+
+/// Each row comes with whether it is the one to look at. A column with nothing in it is left out.
+pub(super) fn table(headings: &[&str], rows: impl IntoIterator<Item = (bool, Vec<String>)>) -> Markup {
+    let rows: Vec<(bool, Vec<String>)> = rows.into_iter().collect();
+    let columns: Vec<usize> = (0..headings.len())
+        .filter(|&column| rows.iter().any(|(_, cells)| !cells[column].is_empty()))
+        .collect();
+    html! {
+        div.table {
+            table.means {
+                thead { tr { @for &column in &columns { th { (headings[column]) } } } }
+                @for (is_chosen, cells) in &rows {
+                    tr class=[is_chosen.then_some("chosen")] { @for &column in &columns { td { (cells[column]) } } }
+                }
+            }
+        }
+    }
+}
+
+/// Shut until the reader asks for it, and not printed.
+pub(super) fn appendix(heading: &str, content: Markup) -> Markup {
+    html! { details { summary { (heading) } (content) } }
+}
+
 pub(super) fn finding(text: &str) -> Markup {
     html! { p.finding { (text) } }
 }

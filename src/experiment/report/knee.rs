@@ -1,64 +1,65 @@
 //! The fleet size at which more robots stop helping.
 
 use super::axis::label;
-use super::chart::largest;
-use crate::experiment::statistics::Estimate;
+use super::rows::Contender;
+use crate::formats::words::{figure, rough_duration};
 
-const NEAR_BEST: f64 = 0.95;
+/// How near the best fleet a smaller one must come: in its rate, and in its package time.
+const NEAR_BEST: [f64; 2] = [0.95, 0.9];
 
-pub(super) const RULE: &str = "More robots stop helping at the smallest fleet that reaches 95% of its planner's \
-    best mean, provided that a larger fleet completed a run. A ring marks it. Bands are 95% confidence \
-    intervals of the mean over seeds, by Student's t; a point with one run has none.";
+pub(super) fn rule(is_timed: bool) -> String {
+    let test = match is_timed {
+        true => "whose 95th percentile of package time is within a ninth of its planner's best",
+        false => "that reaches 95% of its planner's best mean",
+    };
+    format!(
+        "More robots stop helping at the smallest fleet {test}, provided that a larger fleet completed a run. A ring marks it."
+    )
+}
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Knee {
-    At {
-        robots: f64,
-        ppm: f64,
-        best_ppm: f64,
-    },
-    /// Only the largest fleet comes near the best.
-    Beyond {
-        robots: f64,
-        ppm: f64,
-    },
+pub(super) struct Knee {
+    /// `None` if only the largest fleet comes near the best.
+    pub(super) robots: Option<f64>,
+    pub(super) words: String,
 }
 
 impl Knee {
-    /// From packages per minute by ascending fleet size. One size, or no package at all, tells nothing.
-    pub(super) fn of(curve: &[(f64, Estimate)]) -> Option<Self> {
-        let best_ppm = largest(curve.iter().map(|(_, ppm)| ppm.mean));
-        if curve.len() < 2 || best_ppm <= 0.0 {
-            return None;
-        }
-        let index = curve.iter().position(|(_, ppm)| ppm.mean >= NEAR_BEST * best_ppm)?;
-        let (robots, ppm) = (curve[index].0, curve[index].1.mean);
-        Some(if index + 1 < curve.len() {
-            Self::At { robots, ppm, best_ppm }
-        } else {
-            Self::Beyond { robots, ppm }
-        })
-    }
-
-    pub(super) fn robots(self) -> Option<f64> {
-        match self {
-            Self::At { robots, .. } => Some(robots),
-            Self::Beyond { .. } => None,
-        }
-    }
-
-    pub(super) fn describe(self, planner: &str) -> String {
-        match self {
-            Self::At { robots, ppm, best_ppm } => format!(
-                "{planner}: more robots stop helping at {}, with {ppm:.1} packages per minute. \
-                 The best fleet moves {best_ppm:.1}.",
-                label(robots)
+    /// With given demand every fleet that keeps up has the same rate, so package time decides. One size, or no package
+    /// at all, tells nothing.
+    pub(super) fn of(planner: &Contender, is_timed: bool) -> Option<Self> {
+        let curve = planner.curve(if is_timed { "latency_p95_s" } else { "ppm" }, 1.0);
+        let merit = |at: &usize| if is_timed { curve[*at].1.mean.recip() } else { curve[*at].1.mean };
+        let best = (0..curve.len())
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .filter(|best| curve.len() > 1 && merit(best) > 0.0)?;
+        let knee =
+            (0..curve.len()).find(|at| merit(at) >= NEAR_BEST[usize::from(is_timed)] * merit(&best))?;
+        let (name, robots, is_last) = (planner.name, label(curve[knee].0), knee + 1 == curve.len());
+        let [value, best] = [knee, best].map(|at| curve[at].1.mean);
+        let rate = format!("{value:.1} packages per minute ({} an hour)", figure(60.0 * value));
+        let words = match (is_timed, is_last) {
+            (false, false) => format!(
+                "{name}: more robots stop helping at {robots}, with {rate}. The best fleet moves {best:.1}."
             ),
-            Self::Beyond { robots, ppm } => format!(
-                "{planner}: still rising at {} robots, the largest fleet that completed a run, \
-                 with {ppm:.1} packages per minute.",
-                label(robots)
+            (false, true) => format!(
+                "{name}: still rising at {robots} robots, the largest fleet that completed a run, with {rate}."
             ),
-        }
+            (true, _) => {
+                let below = knee.checked_sub(1).map(|at| {
+                    format!(" With {} robots it is {}.", label(curve[at].0), rough_duration(curve[at].1.mean))
+                });
+                let turn = if is_last {
+                    format!("package time is still falling at {robots} robots")
+                } else {
+                    format!("more robots stop helping at {robots}")
+                };
+                format!(
+                    "{name}: {turn}, where 95% of packages take at most {}.{}",
+                    rough_duration(value),
+                    below.unwrap_or_default()
+                )
+            }
+        };
+        Some(Self { robots: (!is_last).then_some(curve[knee].0), words })
     }
 }

@@ -1,13 +1,16 @@
-//! One self-contained HTML page for a run or a sweep: inline SVG and CSS, no scripts, nothing fetched.
+//! One self-contained HTML page for a run, a sweep or a study: inline SVG and CSS, no scripts, nothing fetched.
 
+mod assumptions;
 mod axis;
 mod chart;
+mod fleets;
 mod heat_map;
 mod html;
 mod knee;
 mod rows;
 mod run;
 mod solvers;
+mod study;
 mod sweep;
 mod table;
 
@@ -15,15 +18,17 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::results::Results;
+use super::study::read_finding;
 use crate::formats::run_folder::REPORT;
 use crate::formats::{FileError, Output};
 
 /// Writes the page into the folder that it describes, and returns its path.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf, FileError> {
     let results = Results::read(folder)?;
-    let page = match results.rows.as_slice() {
-        [row] if !rows::is_one_shot(row) => run::page(folder, row)?,
-        _ => sweep::page(&results),
+    let page = match (read_finding(folder)?, results.rows.as_slice()) {
+        (Some(finding), _) => study::page(folder, &results, &finding)?,
+        (None, [row]) if !rows::is_one_shot(row) => run::page(folder, row)?,
+        (None, _) => sweep::page(folder, &results),
     };
     let path = folder.join(REPORT);
     Output::atomically(&path, |file| file.write_all(page.as_bytes()))?;

@@ -85,7 +85,7 @@ impl<'a> Contender<'a> {
     }
 }
 
-fn estimate(rows: &[&Row], column: &str, factor: f64) -> Option<Estimate> {
+pub(super) fn estimate(rows: &[&Row], column: &str, factor: f64) -> Option<Estimate> {
     let values = rows.iter().filter(|row| succeeded(row)).filter_map(|row| number(row, column));
     Estimate::of(&values.map(|value| factor * value).collect::<Vec<_>>())
 }

@@ -5,42 +5,50 @@ use std::path::Path;
 use maud::{Markup, html};
 
 use super::axis::label;
-use super::chart::{BLUE, Bar, Chart, GREEN, Line, Scale, bars};
-use super::html::{document, finding, grid, join, note, section, warning};
+use super::chart::{Across, BLUE, Bar, Chart, GREEN, Line, Scale, bars};
+use super::html::{answer, document, grid, join, note, section, warning};
 use super::rows::{robot_time, text};
-use super::{heat_map, table};
+use super::{assumptions, heat_map, table};
 use crate::experiment::caveats;
 use crate::experiment::results::{number, succeeded};
 use crate::experiment::statistics::Estimate;
 use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table, stored_inputs};
 use crate::formats::table::Row;
+use crate::formats::words::{count, figure, percent, rough_duration};
 use crate::scenario::{InputError, Scenario};
 use crate::sim::Bottleneck;
 
-/// About one for each two pixels of a chart.
-const MOST_INTERVALS: usize = 200;
+/// With more, a rate shows single packages and not the trend.
+const MOST_INTERVALS: usize = 48;
 const MOST_PORTS: usize = 1000;
 
 pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
-    let optional = |name| if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) };
-    let time_spent = over_time("Where robot time went", "robot time (%)")
+    let scenario = folder.join(INPUTS).is_file().then(|| stored_inputs(folder)?.scenario()).transpose();
+    let unreadable = scenario
+        .as_ref()
+        .err()
+        .map(|error| format!("The site cannot be shown from {INPUTS}: {}", error.cause()));
+    let scenario = scenario.ok().flatten();
+    let across = Across::Time(scenario.as_ref().and_then(|scenario| scenario.clock_s));
+    let time_spent = over_time("Where robot time went", "robot time (%)", across)
         .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
-    let scenario = folder.join(INPUTS).is_file().then(|| stored_inputs(folder)?.scenario());
-    let notes = scenario.iter().flatten().flat_map(|scenario| &scenario.notes);
-    let in_folder = format!("{}", folder.join("").display());
     let body = [
         ending(summary),
-        join(caveats::warnings([summary]).iter().map(|words| warning(words))),
+        opening(summary).map(|words| answer(&words)).unwrap_or_default(),
+        join(caveats::warnings([summary]).iter().chain(&unreadable).map(|words| warning(words))),
         headline(summary),
-        bottleneck(summary).map(|words| finding(&words)).unwrap_or_default(),
-        join(notes.map(|words| note(words.strip_prefix(&in_folder).unwrap_or(words)))),
-        section("Timeline", timeline(&optional(TIMELINE)?)),
-        section("Robots and ports", grid([time_spent, ports(&optional(PORTS)?)])),
-        section("Congestion", congestion(scenario.as_ref(), &optional(TRAFFIC)?)),
+        scenario.as_ref().map(|scenario| assumptions::describe(scenario, true, None)).unwrap_or_default(),
+        section("Timeline", timeline(&optional(folder, TIMELINE)?, across)),
+        section("Robots and ports", grid([time_spent, ports(&optional(folder, PORTS)?)])),
+        section("Congestion", congestion(folder, scenario.as_ref())?),
         table::of_run(summary),
     ];
     let title = format!("Run of {}", text(summary, "scenario"));
     Ok(document(&title, &setup(summary), summary, join(body)))
+}
+
+fn optional(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
+    if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) }
 }
 
 fn setup(summary: &Row) -> String {
@@ -72,53 +80,69 @@ fn ending(summary: &Row) -> Markup {
 }
 
 fn headline(summary: &Row) -> Markup {
-    let figures = [
-        ("ppm", "packages per minute", 1, ""),
-        ("packages", "packages", 0, ""),
-        ("collisions", "collisions", 0, ""),
-        ("wall_collisions", "wall collisions", 0, ""),
-        ("efficiency", "efficiency", 2, ""),
-        ("latency_median_s", "median package time", 1, " s"),
+    let card =
+        |name, column, show: fn(f64) -> String| number(summary, column).map(|value| (name, show(value)));
+    let walls = card("wall collisions", "wall_collisions", figure).filter(|(_, count)| count != "0");
+    let cards = [
+        card("packages an hour", "ppm", |ppm| figure(60.0 * ppm)),
+        card("packages per minute", "ppm", |ppm| format!("{ppm:.1}")),
+        card("median package time", "latency_median_s", rough_duration),
+        card("95% within", "latency_p95_s", rough_duration),
+        card("on time", "on_time_share", percent),
+        card("collisions", "collisions", figure),
+        walls,
+        card("efficiency", "efficiency", |share| format!("{share:.2}")),
     ];
-    html! {
-        dl.headline {
-            @for (column, name, decimals, unit) in figures {
-                @if let Some(value) = number(summary, column) {
-                    div { dt { (name) } dd { (format!("{value:.decimals$}{unit}")) } }
-                }
-            }
-        }
-    }
+    html! { dl.headline { @for (name, value) in cards.iter().flatten() { div { dt { (name) } dd { (value) } } } } }
 }
 
-fn bottleneck(summary: &Row) -> Option<String> {
-    let bottleneck: Bottleneck = serde_json::from_value(text(summary, "bottleneck").into()).ok()?;
-    Some(format!("The bottleneck is {}.", bottleneck.explain()))
+fn opening(summary: &Row) -> Option<String> {
+    let (robots, packages) =
+        (count(number(summary, "robots")? as usize, "robot"), number(summary, "packages")?);
+    let result = match number(summary, "latency_p95_s")
+        .filter(|_| ["poisson", "table", "file"].contains(&text(summary, "task_source")))
+    {
+        Some(p95_s) => format!(
+            "With {robots}, 95% of {} packages are delivered within {}.",
+            figure(packages),
+            rough_duration(p95_s)
+        ),
+        None => format!(
+            "With {robots} this floor moves {} packages an hour.",
+            figure(60.0 * number(summary, "ppm")?)
+        ),
+    };
+    let named = serde_json::from_value::<Bottleneck>(text(summary, "bottleneck").into())
+        .ok()
+        .map(Bottleneck::explain);
+    let verdict = Some(text(summary, "verdict")).filter(|words| !words.is_empty()).or(named);
+    Some(result + &verdict.map(|words| format!(" The bottleneck is {words}.")).unwrap_or_default())
 }
 
-fn over_time(title: &'static str, y_title: &'static str) -> Chart<'static> {
-    Chart { title, x_title: "simulated time (s)", y_title, scale: Scale::Linear }
+fn over_time(title: &'static str, y_title: &'static str, across: Across) -> Chart<'static> {
+    Chart { title, across, y_title, scale: Scale::Linear }
 }
 
-fn timeline(intervals: &[Row]) -> Markup {
+fn timeline(intervals: &[Row], across: Across) -> Markup {
     let merged = intervals.len().div_ceil(MOST_INTERVALS).max(1);
     let stretches: Vec<(f64, &[Row])> =
         intervals.chunks(merged).filter_map(|rows| Some((number(rows.last()?, "time_s")?, rows))).collect();
     let mean = |rows: &[Row], column: &str| {
         Some(rows.iter().map(|row| number(row, column)).sum::<Option<f64>>()? / rows.len() as f64)
     };
-    let line = |style, name, column| {
-        let point = |&(time_s, rows)| Some((time_s, Estimate { mean: mean(rows, column)?, margin: None }));
+    let line = |style, name, column, factor: f64| {
+        let point =
+            |&(time_s, rows)| Some((time_s, Estimate { mean: factor * mean(rows, column)?, margin: None }));
         Line { name, style, points: stretches.iter().filter_map(point).collect(), mark: None }
     };
     let times: Vec<f64> = stretches.iter().map(|(time_s, _)| *time_s).collect();
     let layers =
         robot_time(|column| stretches.iter().map(|(_, rows)| mean(rows, column).unwrap_or(0.0)).collect());
     let charts = grid([
-        over_time("Throughput", "packages per minute").lines(&[line(0, "delivered", "ppm")]),
-        over_time("Packages under way", "packages")
-            .lines(&[line(0, "waiting", "waiting"), line(1, "carried", "carried")]),
-        over_time("Robot time", "robot time (%)").stack(&times, &layers),
+        over_time("Throughput", "packages an hour", across).lines(&[line(0, "delivered", "ppm", 60.0)]),
+        over_time("Packages under way", "packages", across)
+            .lines(&[line(0, "waiting", "waiting", 1.0), line(1, "carried", "carried", 1.0)]),
+        over_time("Robot time", "robot time (%)", across).stack(&times, &layers),
     ]);
     let merging = (merged > 1 && !times.is_empty())
         .then(|| note(&format!("Each point is the mean of {merged} intervals.")));
@@ -131,21 +155,27 @@ fn ports(ports: &[Row]) -> Markup {
         Some(Bar {
             name: format!("{name} {kind} ({}, {})", text(port, "x"), text(port, "y")),
             colour: if kind == "loading" { BLUE } else { GREEN },
-            percent: 100.0 * number(port, "utilisation")?,
+            percent: 100.0 * number(port, "occupancy").or(number(port, "utilisation"))?.min(1.0),
         })
     };
     let mut all: Vec<Bar> = ports.iter().filter_map(bar).collect();
     all.sort_by(|a, b| b.percent.total_cmp(&a.percent));
     match all.len() {
+        ..=MOST_PORTS if ports.iter().all(|port| number(port, "occupancy").is_some()) => {
+            bars("Port utilisation: time spent serving or changing robots", &all)
+        }
         ..=MOST_PORTS => bars("Port utilisation: time spent serving", &all),
-        count => bars(&format!("Port utilisation: the busiest {MOST_PORTS} of {count}"), &all[..MOST_PORTS]),
+        ports => bars(&format!("Port utilisation: the busiest {MOST_PORTS} of {ports}"), &all[..MOST_PORTS]),
     }
 }
 
-fn congestion(scenario: Option<&Result<Scenario, InputError>>, traffic: &[Row]) -> Markup {
-    match scenario.filter(|_| traffic.iter().any(|row| number(row, "waiting_s").is_some())) {
-        None => Markup::default(),
-        Some(Ok(scenario)) => heat_map::draw(&scenario.floor, traffic),
-        Some(Err(error)) => warning(&format!("The floor cannot be drawn from {INPUTS}: {}", error.cause())),
-    }
+/// Nothing if nobody waited.
+pub(super) fn congestion(folder: &Path, scenario: Option<&Scenario>) -> Result<Markup, InputError> {
+    let traffic = optional(folder, TRAFFIC)?;
+    let has_waiting =
+        traffic.iter().any(|row| number(row, "waiting_s").is_some_and(|waiting_s| waiting_s > 0.0));
+    Ok(scenario
+        .filter(|_| has_waiting)
+        .map(|scenario| heat_map::draw(&scenario.floor, &traffic))
+        .unwrap_or_default())
 }

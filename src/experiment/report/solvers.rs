@@ -2,7 +2,7 @@
 
 use maud::Markup;
 
-use super::chart::{Chart, Scale};
+use super::chart::{Across, Chart, Scale};
 use super::html::{grid, join, note, section};
 use super::rows::{Contender, group_by, text, values};
 use crate::experiment::results::succeeded;
@@ -43,7 +43,7 @@ fn charts(solvers: &[Contender]) -> Markup {
         .iter()
         .map(|solver| solver.line(solver.curve("runtime_s", 1e3).into_iter().map(mean).collect()))
         .collect();
-    let chart = |title, y_title, scale| Chart { title, x_title: "agents", y_title, scale };
+    let chart = |title, y_title, scale| Chart { title, across: Across::Count("agents"), y_title, scale };
     let charts = grid([
         chart("Success rate", "instances solved (%)", Scale::Percent).lines(&rates),
         chart("Runtime", "mean runtime (ms, log scale)", Scale::Logarithmic).lines(&times),

@@ -1,16 +1,19 @@
 //! The page of a sweep: how each planner fares as the fleet grows.
 
+use std::path::Path;
+
 use maud::Markup;
 
-use super::chart::{Chart, Line, Scale};
-use super::html::{document, finding, grid, join, note, section, warning};
+use super::html::{answer, document, finding, join, note, section, warning};
 use super::knee::{self, Knee};
-use super::rows::{Contender, group_by, is_one_shot, robot_time, text, values};
-use super::{solvers, table};
+use super::rows::{Contender, estimate, group_by, is_one_shot, text, values};
+use super::{assumptions, fleets, solvers, table};
 use crate::experiment::caveats;
 use crate::experiment::results::{Results, succeeded};
+use crate::experiment::sweep::SCENARIOS;
+use crate::formats::run_folder::stored_inputs;
 use crate::formats::table::Row;
-use crate::formats::words::count;
+use crate::formats::words::{count, figure};
 
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;
@@ -18,15 +21,18 @@ const MOST_SETTINGS: usize = 100;
 /// Keys that `[vary]` may list, but that a chart already spreads along its axis, its lines or its bands.
 const CHARTED_KEYS: [&str; 4] = ["fleet.robots", "planner.name", "seed", "name"];
 
-pub(super) fn page(results: &Results) -> String {
+pub(super) fn page(folder: &Path, results: &Results) -> String {
     let rows: Vec<&Row> = results.rows.iter().collect();
     let (instances, runs): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| is_one_shot(row));
     let mut varied = results.varied();
     varied.retain(|key| !CHARTED_KEYS.contains(key));
+    let (opening, sections) = settings(&runs, &varied);
     let body = [
+        opening,
         failures(&runs),
         join(caveats::warnings(runs.iter().copied()).iter().map(|words| warning(words))),
-        settings(&runs, &varied),
+        sites(folder, &varied),
+        sections,
         solvers::sections(&instances),
         table::of_sweep(&rows, &varied),
     ];
@@ -62,66 +68,61 @@ fn failures(runs: &[&Row]) -> Markup {
     ))
 }
 
-/// A section for each scenario and combination of varied keys.
-fn settings(runs: &[&Row], varied: &[&str]) -> Markup {
+/// The assumptions of the scenarios that the folder keeps.
+fn sites(folder: &Path, varied: &[&str]) -> Markup {
+    let kept =
+        (0..).map_while(|number| stored_inputs(&folder.join(SCENARIOS).join(format!("{number}"))).ok());
+    let scenarios: Vec<_> = kept.filter_map(|inputs| inputs.scenario().ok()).collect();
+    let sites = scenarios.iter().map(|scenario| {
+        let name = (scenarios.len() > 1).then(|| scenario.settings.name.as_str());
+        assumptions::describe(scenario, false, name)
+    });
+    let first = (!varied.is_empty() && !scenarios.is_empty())
+        .then(|| note(&format!("The sweep varies {}; this is the first value.", varied.join(", "))));
+    join(sites.chain(first))
+}
+
+/// What the page opens with, and a section for each scenario and combination of varied keys.
+fn settings(runs: &[&Row], varied: &[&str]) -> (Markup, Markup) {
     let heading = |row: &Row| {
         let keys = varied.iter().filter(|key| !text(row, key).is_empty());
         keys.fold(text(row, "scenario").to_owned(), |heading, key| {
             format!("{heading}, {key} = {}", text(row, key))
         })
     };
-    let (settings, planners) = (group_by(runs, heading), values(runs, "planner"));
-    let sections = settings
-        .iter()
-        .take(MOST_SETTINGS)
-        .map(|(heading, rows)| section(heading, setting(&Contender::all(rows, &planners))));
-    let cut = (settings.len() > MOST_SETTINGS).then(|| {
-        warning(&format!("Only the first {MOST_SETTINGS} of {} settings are charted.", settings.len()))
-    });
-    join(sections.chain(cut))
-}
-
-fn setting(planners: &[Contender]) -> Markup {
-    let mut throughput = lines(planners, "ppm", 1.0);
-    let mut findings = Vec::new();
-    for line in &mut throughput {
-        let knee = Knee::of(&line.points);
-        line.mark = knee.and_then(Knee::robots);
-        findings.extend(knee.map(|knee| finding(&knee.describe(line.name))));
+    let (settings, names) = (group_by(runs, heading), values(runs, "planner"));
+    let (mut opening, mut sections) = (best_rate(&settings), Vec::new());
+    for (heading, rows) in settings.iter().take(MOST_SETTINGS) {
+        let planners = Contender::all(rows, &names);
+        let is_timed = fleets::has_given_demand(&planners);
+        let knees: Vec<Option<Knee>> = planners.iter().map(|planner| Knee::of(planner, is_timed)).collect();
+        let marks: Vec<Option<f64>> = knees.iter().map(|knee| knee.as_ref()?.robots).collect();
+        let mut findings: Vec<&str> = knees.iter().flatten().map(|knee| knee.words.as_str()).collect();
+        let rule = (!findings.is_empty()).then(|| note(&knee::rule(is_timed)));
+        if settings.len() == 1 && !findings.is_empty() {
+            opening = Some(std::mem::take(&mut findings).join(" "));
+        }
+        let parts = [
+            join(findings.into_iter().map(finding)),
+            fleets::charts(&planners, is_timed, &marks),
+            rule.unwrap_or_default(),
+            fleets::means(&planners),
+        ];
+        sections.push(section(heading, join(parts)));
     }
-    let rule = throughput.iter().any(|line| !line.points.is_empty()).then(|| note(knee::RULE));
-    let throughput = against_fleet("Throughput", "packages per minute", Scale::Linear).lines(&throughput);
-    let ports = against_fleet("Utilisation of the busiest port", "time serving (%)", Scale::Percent)
-        .lines(&unless_zero(lines(planners, "busiest_port_utilisation", 100.0)));
-    let collisions = |title| against_fleet(title, "collisions per run", Scale::Linear);
-    let details = planners.iter().map(time_spent).chain([
-        collisions("Collisions between robots").lines(&lines(planners, "collisions", 1.0)),
-        collisions("Collisions with walls").lines(&unless_zero(lines(planners, "wall_collisions", 1.0))),
-    ]);
-    join([join(findings), grid([throughput, ports]), rule.unwrap_or_default(), grid(details)])
+    sections.extend((settings.len() > MOST_SETTINGS).then(|| {
+        warning(&format!("Only the first {MOST_SETTINGS} of {} settings are charted.", settings.len()))
+    }));
+    (opening.map(|words| answer(&words)).unwrap_or_default(), join(sections))
 }
 
-/// No lines if all lie on zero, as those of a floor without ports do.
-fn unless_zero(lines: Vec<Line>) -> Vec<Line> {
-    let has_height = lines.iter().flat_map(|line| &line.points).any(|(_, y)| y.mean > 0.0);
-    if has_height { lines } else { Vec::new() }
-}
-
-fn against_fleet<'a>(title: &'a str, y_title: &'static str, scale: Scale) -> Chart<'a> {
-    Chart { title, x_title: "fleet size (robots)", y_title, scale }
-}
-
-fn lines<'a>(planners: &[Contender<'a>], column: &str, factor: f64) -> Vec<Line<'a>> {
-    planners.iter().map(|planner| planner.line(planner.curve(column, factor))).collect()
-}
-
-fn time_spent(planner: &Contender) -> Markup {
-    let fleets: Vec<f64> = planner.curve("ppm", 1.0).iter().map(|(robots, _)| *robots).collect();
-    let layers = robot_time(|column| {
-        let curve = planner.curve(column, 1.0);
-        let at = |robots: &f64| curve.iter().find(|(x, _)| x == robots).map_or(0.0, |(_, share)| share.mean);
-        fleets.iter().map(at).collect()
-    });
-    let title = format!("Where robot time went: {}", planner.name);
-    against_fleet(&title, "robot time (%)", Scale::Percent).stack(&fleets, &layers)
+fn best_rate(settings: &[(String, Vec<&Row>)]) -> Option<String> {
+    let fleet = |row: &Row| format!("{} robots and {}", text(row, "robots"), text(row, "planner"));
+    let groups = settings
+        .iter()
+        .flat_map(|(heading, rows)| group_by(rows, fleet).into_iter().map(move |group| (heading, group)));
+    let rates = groups
+        .filter_map(|(heading, (fleet, rows))| Some((estimate(&rows, "ppm", 60.0)?.mean, fleet, heading)));
+    let (rate, fleet, heading) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(format!("The highest rate is {} packages an hour, on {heading}, with {fleet}.", figure(rate)))
 }

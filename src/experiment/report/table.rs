@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::html::{join, note, section};
+use super::html::{appendix, join, note};
 use super::rows::text;
 use crate::experiment::results::{IDENTITY, succeeded};
 use crate::formats::table::Row;
@@ -51,7 +51,7 @@ pub(super) fn of_sweep(rows: &[&Row], varied: &[&str]) -> Markup {
             }
         }
     };
-    section("Runs", join([note(&extent), table]))
+    appendix("Every run", join([note(&extent), table]))
 }
 
 /// A line for each column that has a value.
@@ -65,5 +65,5 @@ pub(super) fn of_run(summary: &Row) -> Markup {
             }
         }
     };
-    section("Summary", table)
+    appendix("Every column of summary.csv", table)
 }

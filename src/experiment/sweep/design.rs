@@ -122,6 +122,20 @@ impl Experiment {
         self.blocks.iter().fold(0, |runs, block| runs.saturating_add(block.len()))
     }
 
+    /// Of the first few blocks of runs, the first run that can be made.
+    pub(super) fn first_scenarios(&self) -> impl Iterator<Item = Scenario> {
+        const MOST_KEPT: usize = 20;
+        let first = |block: &Block| {
+            let Block::Runs { file, axes, .. } = block else { return None };
+            file.clone()
+                .with(&axes.iter().map(|axis| axis[0].clone()).collect::<Vec<_>>())
+                .ok()?
+                .scenario()
+                .ok()
+        };
+        self.blocks.iter().filter_map(first).take(MOST_KEPT)
+    }
+
     pub(super) fn text(&self) -> &str {
         &self.document.text.content
     }
@@ -266,13 +280,8 @@ fn check(
     let mut verdict =
         first.scenario().map(&mut take_notes).or_else(|error| file.scenario().map(drop).map_err(|_| error));
     let mut check_planner = |variant: &ScenarioFile| {
-        let settings = variant.settings()?;
-        // An external planner's script or binary is an input too.
-        let folder = Path::new(settings.planner.folder.as_deref().unwrap_or_default());
-        let files =
-            settings.planner.command.iter().map(|word| folder.join(word)).filter(|path| path.is_file());
-        files.flat_map(std::fs::read).for_each(|bytes| fingerprint.add_bytes(&bytes));
-        settings.check_planner(planners).map_err(|error| variant.locate(error))
+        variant.hash_planner(fingerprint)?;
+        variant.settings()?.check_planner(planners).map_err(|error| variant.locate(error))
     };
     check_planner(&first)?;
     for change in axes.iter().filter(|axis| axis[0].key != "seed").flat_map(|axis| &axis[1..]) {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::journal::{self, Journal};
 use super::{Experiment, Shard};
-use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale};
+use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale, write_inputs};
 use crate::formats::table::CsvWriter;
 use crate::formats::{Document, FileError, Output, OutputError, Text};
 use crate::scenario::{FORMAT, InputError, Place};
@@ -17,6 +17,9 @@ use crate::sim::{COMMIT, StateHash, VERSION};
 
 const MANIFEST: &str = "sweep.toml";
 const JOURNALS: &str = "journal";
+
+/// Each scenario as its first run has it, in folders numbered from 0. A report takes its assumptions from there.
+pub(crate) const SCENARIOS: &str = "scenarios";
 
 /// What a folder's rows were made from. Rows are added only by the same build from the same inputs.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -33,15 +36,19 @@ struct Manifest {
     experiment: String,
 }
 
+pub(crate) fn fingerprint_of_build() -> StateHash {
+    let mut build = StateHash::default();
+    build.add_bytes(&std::env::current_exe().and_then(std::fs::read).unwrap_or_else(|_| COMMIT.into()));
+    build
+}
+
 impl Manifest {
     fn of(experiment: &Experiment) -> Self {
-        let mut build = StateHash::default();
-        build.add_bytes(&std::env::current_exe().and_then(std::fs::read).unwrap_or_else(|_| COMMIT.into()));
         Self {
             format: FORMAT,
             waresim_version: VERSION.to_owned(),
             waresim_commit: COMMIT.to_owned(),
-            build: build.to_string(),
+            build: fingerprint_of_build().to_string(),
             inputs: experiment.fingerprint.to_string(),
             runs: experiment.len(),
             experiment: experiment.text().to_owned(),
@@ -113,8 +120,10 @@ impl<'a> SweepFolder<'a> {
                 );
             }
         } else {
-            if is_a_sweep && journals.exists() {
-                std::fs::remove_dir_all(&journals).map_err(OutputError::at(&journals))?;
+            for stale in
+                [&journals, &path.join(SCENARIOS)].into_iter().filter(|stale| is_a_sweep && stale.exists())
+            {
+                std::fs::remove_dir_all(stale).map_err(OutputError::at(stale))?;
             }
             if is_a_sweep {
                 remove_stale(path, &[SUMMARY, REPORT])?;
@@ -123,6 +132,9 @@ impl<'a> SweepFolder<'a> {
                 .map_err(io::Error::other)
                 .map_err(OutputError::at(&manifest_path))?;
             Output::atomically(&manifest_path, |file| file.write_all(text.as_bytes()))?;
+            for (number, scenario) in experiment.first_scenarios().enumerate() {
+                write_inputs(&path.join(SCENARIOS).join(number.to_string()), &scenario)?;
+            }
         }
         std::fs::create_dir_all(&journals).map_err(OutputError::at(&journals))?;
         Ok(Self { path, experiment })

@@ -10,23 +10,23 @@ use std::path::{Path, PathBuf};
 use crate::formats::{FileError, OutputError};
 use crate::scenario::{InputError, Place};
 
-pub(super) type Entry = (usize, Vec<String>);
+pub(crate) type Entry = (usize, Vec<String>);
 
 /// A journal that this process alone may add to.
-pub(super) struct Journal {
+pub(crate) struct Journal {
     path: PathBuf,
     file: File,
     length: u64,
 }
 
 impl Journal {
-    pub(super) fn open(path: &Path) -> Result<Self, FileError> {
+    pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
         let file = File::options().append(true).create(true).open(path).map_err(OutputError::at(path))?;
         // Where the file system has no locks, a second process costs work but no rows.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             let error = InputError::new(
-                "another process is running this part of the sweep",
-                "wait for it, or give each a --shard of its own",
+                "another process is running this part of the work",
+                "wait for it; or in a sweep, give each a --shard of its own",
             );
             return Err(error.at(Place::whole(path.display())).into());
         }
@@ -35,7 +35,7 @@ impl Journal {
         Ok(Self { path: path.to_owned(), file, length })
     }
 
-    pub(super) fn append(&mut self, run: usize, cells: &[String]) -> Result<(), OutputError> {
+    pub(crate) fn append(&mut self, run: usize, cells: &[String]) -> Result<(), OutputError> {
         let mut line = serde_json::to_vec(&(run, cells)).map_err(OutputError::at(&self.path))?;
         line.push(b'\n');
         // Half a line would spoil the next, which another thread may yet have room for.
@@ -49,14 +49,14 @@ impl Journal {
 }
 
 /// The entry on the reader's next line, if that is whole, with the line's length; `None` at the end.
-pub(super) fn next_line(reader: &mut impl BufRead) -> io::Result<Option<(Option<Entry>, u64)>> {
+pub(crate) fn next_line(reader: &mut impl BufRead) -> io::Result<Option<(Option<Entry>, u64)>> {
     let mut line = Vec::new();
     reader.read_until(b'\n', &mut line)?;
     Ok(line.ends_with(b"\n").then(|| (serde_json::from_slice(&line).ok(), line.len() as u64)))
 }
 
 /// Shows each entry with its offset, and returns where the last whole line ends.
-pub(super) fn scan(path: &Path, mut visit: impl FnMut(Entry, u64)) -> io::Result<u64> {
+pub(crate) fn scan(path: &Path, mut visit: impl FnMut(Entry, u64)) -> io::Result<u64> {
     let (mut reader, mut offset) = (BufReader::new(File::open(path)?), 0);
     while let Some((entry, length)) = next_line(&mut reader)? {
         entry.into_iter().for_each(|entry| visit(entry, offset));

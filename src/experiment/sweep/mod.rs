@@ -2,7 +2,7 @@
 
 mod design;
 mod folder;
-mod journal;
+pub(super) mod journal;
 pub(crate) mod slurm;
 mod solves;
 mod trial;
@@ -13,7 +13,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub(crate) use self::design::Experiment;
-pub(crate) use self::folder::{SweepFolder, Tally, check_format};
+pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format, fingerprint_of_build};
 pub(crate) use self::trial::is_result_column;
 use crate::formats::FileError;
 use crate::planning::Planners;

@@ -77,6 +77,8 @@ pub(super) struct Columns {
     pub(super) date: Result<Option<usize>, InputError>,
     pub(super) places: [PlaceColumns; 2],
     pub(super) loads: Option<usize>,
+    pub(super) priority: Option<usize>,
+    pub(super) due: Option<usize>,
 }
 
 /// A row, taken for the header.
@@ -105,7 +107,7 @@ impl<'a> Header<'a> {
     }
 
     pub(super) fn columns(&self) -> Result<Columns, InputError> {
-        let ColumnNames { time, date, from, to, loads } = self.keys;
+        let ColumnNames { time, date, from, to, loads, priority, due } = self.keys;
         let (time, date) = match (self.find(&TIME, time, "")?, self.find(&DATE, date, "")) {
             (Some(time), Err(_)) if self.keys.date.is_none() && self.date_of(time).is_some() => {
                 (time, Ok(self.date_of(time)))
@@ -121,12 +123,16 @@ impl<'a> Header<'a> {
                 _ => Err(self.missing(role)),
             },
         };
+        let optional =
+            |key, name: &Option<String>| name.as_ref().map_or(Ok(None), |name| self.named(key, name));
         Ok(Columns {
             time,
             unit: self.words[time].last().and_then(|word| unit(word)),
             date,
             places: [place(&FROM, from)?, place(&TO, to)?],
-            loads: loads.as_ref().map(|name| self.named("loads", name)).transpose()?.flatten(),
+            loads: optional("loads", loads)?,
+            priority: optional("priority", priority)?,
+            due: optional("due", due)?,
         })
     }
 

@@ -22,7 +22,7 @@ use self::times::Times;
 use super::sheet::{Record, Sheet};
 use super::text::Text;
 use crate::floor::Floor;
-use crate::scenario::{InputError, ListedOrder, TaskSettings};
+use crate::scenario::{InputError, ListedOrder, TaskSettings, Terms};
 
 /// How many rows of a title may stand above a header that is not whole.
 const LONGEST_TITLE: usize = 50;
@@ -30,6 +30,8 @@ const LONGEST_TITLE: usize = 50;
 pub(super) struct OrderList {
     /// Sorted by release.
     pub(super) orders: Vec<ListedOrder>,
+    /// The time of day of the first, if they have one.
+    pub(super) clock_s: Option<f64>,
     pub(super) note: String,
 }
 
@@ -70,7 +72,9 @@ pub(super) fn read(
     if rows.iter().all(|row| row.loads == 0) {
         return Err(text.error(header.line, "no order follows the header", "add a row such as `0,L0,U0`"));
     }
-    let (seconds, date) = release_times(&mut reading, &rows, &columns).map_err(at_header)?;
+    let (times, date) = release_times(&mut reading, &rows, &columns).map_err(at_header)?;
+    let (clock_s, due_s) = (times.clock_s(), due_times(&mut reading, &rows, &columns, &times)?);
+    let seconds = times.seconds(&reading, &entries(&rows, columns.time))?;
 
     let used: Vec<usize> = columns
         .places
@@ -78,12 +82,13 @@ pub(super) fn read(
         .flat_map(|place| place.each())
         .chain([columns.time])
         .chain(date)
-        .chain(columns.loads)
+        .chain([columns.loads, columns.priority, columns.due].into_iter().flatten())
         .collect();
     let unused =
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
-    let orders = rows.iter().zip(seconds).flat_map(|(row, released_s)| {
-        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec() }, row.loads)
+    let orders = rows.iter().zip(seconds).zip(due_s).flat_map(|((row, released_s), due_s)| {
+        let terms = Terms { priority: row.priority, due_s };
+        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec(), terms }, row.loads)
     });
     let mut orders: Vec<ListedOrder> = orders.collect();
     orders.sort_by(|a, b| a.released_s.total_cmp(&b.released_s));
@@ -94,7 +99,7 @@ pub(super) fn read(
         unused.filter(|name| !name.is_empty()).collect(),
         &left_out,
     );
-    Ok(OrderList { orders, note })
+    Ok(OrderList { orders, clock_s, note })
 }
 
 /// Each row's time, and the column of dates if they needed it.
@@ -102,11 +107,8 @@ fn release_times(
     reading: &mut Reading,
     rows: &[Row],
     columns: &Columns,
-) -> Result<(Vec<f64>, Option<usize>), InputError> {
-    let entries = |column: usize| -> Vec<Entry> {
-        rows.iter().map(|Row { record, .. }| Entry { line: record.line, text: record.cell(column) }).collect()
-    };
-    let written = entries(columns.time);
+) -> Result<(Times, Option<usize>), InputError> {
+    let written = entries(rows, columns.time);
     let mut times = Times::read(reading, &written, columns.unit, columns.date != Ok(None))?;
     let date = match times {
         Times::OfDay(_) => columns.date.clone()?,
@@ -114,7 +116,48 @@ fn release_times(
         Times::Elapsed(_) | Times::Dated(_) => None,
     };
     if let Some(date) = date {
-        times = times.on(reading, &entries(date))?;
+        times = times.on(reading, &entries(rows, date))?;
     }
-    Ok((times.seconds(reading, &written)?, date))
+    Ok((times, date))
+}
+
+fn entries(rows: &[Row], column: usize) -> Vec<Entry<'_>> {
+    rows.iter().map(|Row { record, .. }| Entry { line: record.line, text: record.cell(column) }).collect()
+}
+
+/// For each row that has a due time, how long after its release that is.
+fn due_times(
+    reading: &mut Reading,
+    rows: &[Row],
+    columns: &Columns,
+    releases: &Times,
+) -> Result<Vec<Option<f64>>, InputError> {
+    let mut due_s = vec![None; rows.len()];
+    let all = columns.due.map(|column| entries(rows, column)).unwrap_or_default();
+    let (places, written): (Vec<usize>, Vec<Entry>) =
+        all.into_iter().enumerate().filter(|(_, entry)| !entry.text.is_empty()).unzip();
+    let Some(&first) = written.first() else { return Ok(due_s) };
+    let remarks = reading.remarks.len();
+    let times = Times::read(reading, &written, columns.unit, false)?;
+    reading.remarks.truncate(remarks);
+    let unlike = || {
+        reading.refuse(
+            first,
+            "is not of the same kind as the releases",
+            "write due times as the releases are written",
+        )
+    };
+    for ((row, entry), allowed_s) in
+        places.iter().zip(&written).zip(times.since(releases, &places).ok_or_else(unlike)?)
+    {
+        if allowed_s < 0.0 {
+            return Err(reading.refuse(
+                *entry,
+                "is before its order's release",
+                "give the moment at which it is due, and not a length of time",
+            ));
+        }
+        due_s[*row] = Some(allowed_s);
+    }
+    Ok(due_s)
 }

@@ -5,10 +5,7 @@ use super::reading::Reading;
 use super::times::is_a_time;
 use crate::floor::{Cell, Floor};
 use crate::formats::sheet::{Record, Sheet};
-use crate::scenario::{InputError, free_cell, suggest};
-
-/// About a gigabyte.
-const MOST_ORDERS: usize = 10_000_000;
+use crate::scenario::{InputError, MOST_ORDERS, free_cell, suggest};
 
 const TOTALS: [&str; 9] =
     ["total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "ergebnis", "totaal"];
@@ -17,6 +14,7 @@ pub(super) struct Row {
     pub(super) record: Record,
     pub(super) stops: [Cell; 2],
     pub(super) loads: usize,
+    pub(super) priority: Option<u32>,
 }
 
 /// The orders, and the rows that hold none: totals, rules, the header again, and footers.
@@ -68,7 +66,12 @@ pub(super) fn read(
                 "name a column that counts what a robot carries at once",
             )));
         }
-        rows.push(Row { record, stops, loads });
+        let priority = columns.priority.map(|column| record.cell(column)).filter(|cell| !cell.is_empty());
+        let unranked = |cell: &str| {
+            InputError::new(format!("`{cell}` is no priority"), "write a whole number; the lowest goes first")
+        };
+        let priority = priority.map(|cell| cell.parse().map_err(|_| at_line(unranked(cell)))).transpose()?;
+        rows.push(Row { record, stops, loads, priority });
     }
     Ok((rows, left_out))
 }

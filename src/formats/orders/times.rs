@@ -110,6 +110,29 @@ impl Times {
         Ok(Self::Dated(days.into_iter().zip(clocks).map(|(day, clock)| day + clock).collect()))
     }
 
+    /// The time of day of the earliest, if they have one. With a zone it is UTC's.
+    pub(super) fn clock_s(&self) -> Option<f64> {
+        let (Self::OfDay(times) | Self::Dated(times)) = self else { return None };
+        Some(times.iter().min()?.as_secs_f64().rem_euclid(DAY_S))
+    }
+
+    /// For each of these, how long after the same row's of `earlier` it is. A time of day is the next such.
+    pub(super) fn since(&self, earlier: &Self, rows: &[usize]) -> Option<Vec<f64>> {
+        let rows = rows.iter().enumerate();
+        Some(match (self, earlier) {
+            (Self::Elapsed(later), Self::Elapsed(earlier)) => {
+                rows.map(|(at, &row)| later[at] - earlier[row]).collect()
+            }
+            (Self::Dated(later), Self::Dated(earlier)) => {
+                rows.map(|(at, &row)| (later[at] - earlier[row]).as_secs_f64()).collect()
+            }
+            (Self::OfDay(later), Self::OfDay(earlier) | Self::Dated(earlier)) => {
+                rows.map(|(at, &row)| (later[at] - earlier[row]).as_secs_f64().rem_euclid(DAY_S)).collect()
+            }
+            _ => return None,
+        })
+    }
+
     /// Seconds from the start of the run. Clock times and timestamps count from the earliest.
     pub(super) fn seconds(self, reading: &Reading, column: &[Entry]) -> Result<Vec<f64>, InputError> {
         if let Self::OfDay(clocks) = &self

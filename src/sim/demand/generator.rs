@@ -5,79 +5,99 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::floor::{Cell, PortKind};
-use crate::scenario::{Between, Scenario, Settings};
+use crate::scenario::{Between, Flow, HOUR_S, LONGEST_S, Scenario, Settings, Terms};
 use crate::sim::model::Stream;
 
 #[derive(Resource, Debug)]
 pub(super) struct Generator {
     rng: ChaCha8Rng,
-    origins: Choices,
-    destinations: Choices,
+    routes: Routes,
     pub(super) items: usize,
 }
 
-/// Cells to draw from.
 #[derive(Debug)]
-struct Choices {
-    cells: Vec<Cell>,
+enum Routes {
+    /// An origin and a destination, each on its own.
+    Independent([Choices<Cell>; 2]),
+    Table(Choices<Flow>),
+}
+
+/// Things to draw from.
+#[derive(Debug)]
+struct Choices<T> {
+    all: Vec<T>,
     /// The running total of their weights; empty if all are alike.
     totals: Vec<f64>,
 }
 
-impl Choices {
-    fn new(Scenario { settings, floor, port_weights, .. }: &Scenario, kind: PortKind) -> Self {
-        if settings.tasks.between == Some(Between::Cells) {
-            return Self { cells: floor.grid.free_cells().collect(), totals: Vec::new() };
-        }
-        let weights = floor.ports.iter().zip(port_weights).filter(|(port, _)| port.kind == kind);
+impl<T: Copy> Choices<T> {
+    fn new(all: Vec<T>, weights: impl Iterator<Item = f64> + Clone) -> Self {
         // Relative to the largest, so that the sum is never too small to draw from.
-        let largest = weights.clone().map(|(_, &weight)| weight).fold(0.0, f64::max);
-        let totals = weights.scan(0.0, |total, (_, weight)| {
+        let largest = weights.clone().fold(0.0, f64::max);
+        let totals = weights.scan(0.0, |total, weight| {
             *total += weight / largest;
             Some(*total)
         });
-        Self { cells: floor.port_cells(kind), totals: totals.collect() }
+        Self { all, totals: totals.collect() }
     }
 
-    fn draw(&self, rng: &mut ChaCha8Rng) -> Cell {
-        let Some(&sum) = self.totals.last() else { return self.cells[rng.random_range(0..self.cells.len())] };
+    fn draw(&self, rng: &mut ChaCha8Rng) -> T {
+        let Some(&sum) = self.totals.last() else { return self.all[rng.random_range(0..self.all.len())] };
         let mark = rng.random_range(0.0..sum);
-        self.cells[self.totals.partition_point(|&total| total <= mark)]
+        self.all[self.totals.partition_point(|&total| total <= mark)]
     }
 }
 
 impl Generator {
-    pub(super) fn new(scenario: &Scenario) -> Self {
-        let (origins, destinations) =
-            (Choices::new(scenario, PortKind::Loading), Choices::new(scenario, PortKind::Unloading));
-        let tasks = &scenario.settings.tasks;
-        Self { rng: Stream::Tasks.of(scenario.settings.seed), origins, destinations, items: tasks.items }
+    pub(super) fn new(Scenario { settings, floor, port_weights, flows, .. }: &Scenario) -> Self {
+        let ends = |kind: PortKind| {
+            if settings.tasks.between == Some(Between::Cells) {
+                return Choices::new(floor.grid.free_cells().collect(), std::iter::empty());
+            }
+            let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);
+            Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
+        };
+        let routes = match flows.is_empty() {
+            true => Routes::Independent(PortKind::ALL.map(ends)),
+            false => Routes::Table(Choices::new(flows.clone(), flows.iter().map(|flow| flow.per_hour))),
+        };
+        Self { rng: Stream::Tasks.of(settings.seed), routes, items: settings.tasks.items }
     }
 
-    /// The pickups of the next order, and its destination.
-    pub(super) fn next(&mut self) -> (Vec<Cell>, Cell) {
-        let pickups: Vec<Cell> = (0..self.items).map(|_| self.origins.draw(&mut self.rng)).collect();
+    /// The pickups of the next request, its destination and its terms.
+    pub(super) fn next(&mut self) -> (Vec<Cell>, Cell, Terms) {
+        let [origins, destinations] = match &self.routes {
+            Routes::Independent(ends) => ends,
+            Routes::Table(flows) => {
+                let Flow { stops: [from, to], terms, .. } = flows.draw(&mut self.rng);
+                return (vec![from], to, terms);
+            }
+        };
+        let pickups: Vec<Cell> = (0..self.items).map(|_| origins.draw(&mut self.rng)).collect();
         loop {
-            let destination = self.destinations.draw(&mut self.rng);
+            let destination = destinations.draw(&mut self.rng);
             if destination != pickups[0] {
-                return (pickups, destination);
+                return (pickups, destination, Terms::default());
             }
         }
     }
 }
 
-/// The times of orders, as a Poisson process.
+/// The times of orders, as a Poisson process whose rate may change by the hour.
 #[derive(Debug)]
 pub(super) struct Arrivals {
     rng: ChaCha8Rng,
     mean_gap_s: f64,
+    profile: Option<Vec<f64>>,
     next_s: f64,
 }
 
 impl Arrivals {
-    pub(super) fn new(settings: &Settings) -> Self {
-        let mean_gap_s = 60.0 * settings.tasks.items as f64 / settings.tasks.per_minute.unwrap_or(1.0);
-        let mut arrivals = Self { rng: Stream::Arrivals.of(settings.seed), mean_gap_s, next_s: 0.0 };
+    pub(super) fn new(scenario: &Scenario) -> Self {
+        let Settings { seed, tasks, .. } = &scenario.settings;
+        let mean_gap_s = 60.0 * tasks.items as f64 / scenario.loads_per_minute().unwrap_or(1.0);
+        let mut arrivals =
+            Self { rng: Stream::Arrivals.of(*seed), mean_gap_s, profile: tasks.profile.clone(), next_s: 0.0 };
         arrivals.next_by(0.0);
         arrivals
     }
@@ -85,7 +105,18 @@ impl Arrivals {
     /// The next time, if it has come.
     pub(super) fn next_by(&mut self, now_s: f64) -> Option<f64> {
         let at_s = Some(self.next_s).filter(|&at_s| at_s <= now_s)?;
-        self.next_s -= self.mean_gap_s * (1.0 - self.rng.random::<f64>()).ln();
+        let mut gap_s = -self.mean_gap_s * (1.0 - self.rng.random::<f64>()).ln();
+        // The gap is one at the usual rate. An hour uses it up faster or slower, by its factor.
+        while let Some(profile) = self.profile.as_ref().filter(|_| self.next_s <= LONGEST_S) {
+            let hour = (self.next_s / HOUR_S).floor();
+            let (factor, end_s) = (profile[hour as usize % profile.len()], (hour + 1.0) * HOUR_S);
+            if gap_s < (end_s - self.next_s) * factor {
+                gap_s /= factor;
+                break;
+            }
+            (gap_s, self.next_s) = (gap_s - (end_s - self.next_s) * factor, end_s);
+        }
+        self.next_s += gap_s;
         Some(at_s)
     }
 }

@@ -45,18 +45,17 @@ struct Poisson {
 struct OrderList(Arc<[ListedOrder]>);
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
-    let settings = &scenario.settings;
-    world.init_resource::<OrderBook>();
-    match settings.tasks.source {
+    world.insert_resource(OrderBook::new(scenario));
+    match scenario.settings.tasks.source {
         Source::Saturated => {
             world.insert_resource(Generator::new(scenario));
             systems.add(Phase::Release, keep_robots_busy);
         }
-        Source::Poisson => {
+        Source::Poisson | Source::Table => {
             world.insert_resource(Generator::new(scenario));
             world.insert_resource(Poisson {
-                counted: Arrivals::new(settings),
-                timed: Arrivals::new(settings),
+                counted: Arrivals::new(scenario),
+                timed: Arrivals::new(scenario),
             });
             systems.add(Phase::Release, release_arrivals);
         }
@@ -81,8 +80,8 @@ struct Customers<'w, 's> {
 impl Customers<'_, '_> {
     /// Releases an order for each item of the next request.
     fn release_next(&mut self, released_s: f64) {
-        let ((pickups, destination), first) = (self.generator.next(), self.desk.book.next_id());
-        let release = |stops| _ = self.desk.release(None, stops, released_s);
+        let ((pickups, destination, terms), first) = (self.generator.next(), self.desk.book.next_id());
+        let release = |stops| _ = self.desk.release_on(terms, None, stops, released_s);
         match &self.itineraries {
             Some(gather) => {
                 let floor = (&self.site.grid, &mut self.tables.0);
@@ -115,7 +114,8 @@ fn release_arrivals(
     while poisson.counted.next_by(now_s).is_some() {
         customers.desk.book.undrawn += items;
     }
-    while customers.desk.book.open.len() < fleet.0.len()
+    // An urgent order may be anywhere in the backlog.
+    while (customers.desk.book.is_ranked || customers.desk.book.open.len() < fleet.0.len())
         && let Some(released_s) = poisson.timed.next_by(now_s)
     {
         customers.desk.book.undrawn -= items;
@@ -127,6 +127,6 @@ fn release_list(mut desk: OrderDesk, list: Res<OrderList>, clock: Res<Clock>) {
     let unreleased = &list.0[list.0.len() - desk.book.unreleased as usize..];
     for order in unreleased.iter().take_while(|order| order.released_s <= clock.now_s() + INSTANT_S) {
         desk.book.unreleased -= 1;
-        desk.release(None, Stop::through(&order.stops), order.released_s);
+        desk.release_on(order.terms, None, Stop::through(&order.stops), order.released_s);
     }
 }

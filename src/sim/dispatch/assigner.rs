@@ -100,6 +100,10 @@ pub struct OpenOrder {
     pub stops: Vec<Cell>,
     /// When it was released.
     pub released_s: f64,
+    /// When it is due, if it has a due time.
+    pub due_s: Option<f64>,
+    /// The lowest should go first.
+    pub priority: Option<u32>,
 }
 
 /// The assigner's answer, checked.
@@ -113,6 +117,8 @@ pub(super) fn ask(
         id: order.id.0,
         stops: order.stops.iter().map(|stop| stop.cell).collect(),
         released_s: order.released_s,
+        due_s: order.due_s,
+        priority: order.priority,
     };
     let request = AssignmentRequest {
         time_s,

@@ -88,8 +88,12 @@ impl Jobs<'_, '_> {
                 berths.min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(last_cell(&job, route)));
             let (&cell, berth) = nearest.unwrap_or((cell, 0));
             let service = place.map_or(self.register.elsewhere, |place| place.service);
-            let dwell_s = match work {
-                Work::Feature(work) => work.duration_s(),
+            let dwell_s = match (work, place.and_then(|place| place.own_time)) {
+                (Work::Feature(work), _) => work.duration_s(),
+                (_, Some(time)) if self.clock.is_discrete => {
+                    self.register.draw_s(time, order.id, index).ceil()
+                }
+                (_, Some(time)) => self.register.draw_s(time, order.id, index),
                 _ if is_last => service.drop_s,
                 _ => service.pick_s,
             };

@@ -144,11 +144,7 @@ fn assign_orders(
         }
         None => dispatcher.matches(&market, floor, &mut *planning.planner, &jobs.clock),
     };
-    settle(market, matches, &mut jobs)
-        .into_iter()
-        .flatten()
-        .rev()
-        .for_each(|order| book.open.push_front(order));
+    settle(market, matches, &mut jobs).into_iter().flatten().rev().for_each(|order| book.reopen(order));
 }
 
 /// Moves orders between robots as they have been matched, and returns those that are left.

@@ -57,7 +57,8 @@ pub(crate) fn foresee_moves(
 /// Whether nothing but a rescue can hold a robot up, as in the benchmarks without turning. Each move is then made
 /// in the step in which it is planned, and the order of visits keeps itself.
 pub(crate) fn is_unbreakable(Settings { motion, ports, .. }: &Settings, rules: &Rules) -> bool {
-    motion.model == Model::Grid
+    ports.times.is_empty()
+        && motion.model == Model::Grid
         && !motion.turning
         && !rules.may_delay_robots
         && [ports.load_s, ports.unload_s] == [0.0; 2]

@@ -2,11 +2,15 @@
 
 mod hash;
 mod histogram;
+mod load;
+mod network;
 mod record;
 mod summary;
 mod traffic;
+mod verdict;
 
 pub(crate) use self::hash::StateHash;
+use self::load::LoadLog;
 use self::record::Recorder;
 pub(crate) use self::record::Tally;
 pub(crate) use self::record::{port_service, tally, unfinished_interval};
@@ -14,10 +18,13 @@ pub use self::summary::Summary;
 pub(crate) use self::summary::{COMMIT, PortUse, VERSION};
 pub(crate) use self::summary::{port_use, summarise};
 pub(crate) use self::traffic::{CellUse, Traffic};
+pub(crate) use self::verdict::added_robots;
+use crate::sim::model::Body;
 use crate::sim::schedule::{Phase, Setup};
 
-pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
+pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup, bodies: &[Body]) {
+    world.insert_resource(LoadLog::new(scenario, world, bodies));
     world.insert_resource(Recorder::new(scenario));
     world.insert_resource(Traffic::new(scenario));
-    systems.add(Phase::Record, (record::record, traffic::sample_traffic));
+    systems.add(Phase::Record, (record::record, load::log_load, traffic::sample_traffic));
 }

@@ -32,6 +32,9 @@ pub(super) struct Measured {
     pub(super) ports: Vec<(u64, f64)>,
     pub(super) packages_by_robot: Vec<u64>,
     pub(super) latency_s: Histogram,
+    pub(super) total_latency_s: f64,
+    /// Of the packages that had a due time: those delivered by then, and all.
+    pub(super) on_time: [u64; 2],
 }
 
 impl Measured {
@@ -41,6 +44,8 @@ impl Measured {
             ports: vec![(0, 0.0); ports],
             packages_by_robot: vec![0; robots],
             latency_s: Histogram::default(),
+            total_latency_s: 0.0,
+            on_time: [0; 2],
         }
     }
 }
@@ -134,6 +139,10 @@ impl Recorder {
         }
     }
 
+    pub(super) fn delivered(&self) -> u64 {
+        self.totals.packages
+    }
+
     fn count(&mut self, event: &Event) {
         match event {
             Event::StopServed { order, robot, port, dwell_s, at_s, .. } => {
@@ -149,6 +158,11 @@ impl Recorder {
                 self.totals.ideal_s += package.ideal_s;
                 self.measured.packages_by_robot[package.robot] += 1;
                 self.measured.latency_s.add(package.delivered_s - package.released_s);
+                self.measured.total_latency_s += package.delivered_s - package.released_s;
+                if let Some(due_s) = package.due_s {
+                    self.measured.on_time[0] += u64::from(package.delivered_s <= due_s + INSTANT_S);
+                    self.measured.on_time[1] += 1;
+                }
             }
             Event::RobotsCollided { .. } => self.totals.collisions += 1,
             Event::WallHit { .. } => self.totals.wall_collisions += 1,

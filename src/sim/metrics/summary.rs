@@ -6,10 +6,14 @@ use std::time::Duration;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::load::LoadLog;
 use super::record::{Recorder, Totals, ratio, rounded, totals};
+use super::verdict::Verdict;
 use crate::floor::{PortId, PortKind};
 use crate::scenario::Scenario;
-use crate::sim::model::{Activity, Bottleneck, Clock, Halt, OrderBook, Rules, Site, Status};
+use crate::sim::model::{
+    Activity, Bottleneck, Clock, Fleet, Halt, HeldOrders, OrderBook, Rules, Site, Status,
+};
 use crate::sim::routing::{PlannerTally, Planning};
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -110,6 +114,20 @@ pub struct Summary {
     pub held_back_share: f64,
     /// The orders of a list whose time had not come when the run ended.
     pub unreleased: u64,
+    /// The scenario's `tasks.source`.
+    pub task_source: String,
+    /// The mean time from release to delivery.
+    pub latency_mean_s: Option<f64>,
+    /// Of the orders that have a due time and are delivered or overdue, the share that was on time.
+    pub on_time_share: Option<f64>,
+    /// The most orders that waited for a robot at once.
+    pub peak_backlog: u64,
+    /// The share of time for which the busiest port was serving or changing robots.
+    pub busiest_port_occupancy: f64,
+    /// A limit that is nearly as close as `bottleneck`, if there is one.
+    pub close_second: Option<Bottleneck>,
+    /// The two in a sentence.
+    pub verdict: String,
 }
 
 /// A row of `ports.csv`.
@@ -123,11 +141,14 @@ pub(crate) struct PortUse {
     pub(crate) served: u64,
     pub(crate) utilisation: f64,
     pub(crate) servers: usize,
+    pub(crate) changeover_s: f64,
+    pub(crate) occupancy: f64,
 }
 
 pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
     let (floor, measured) = (world.resource::<Site>(), &world.resource::<Recorder>().measured);
     let measured_s = world.resource::<Clock>().now_s() - measured.since.time_s;
+    let (log, whole) = (world.resource::<LoadLog>(), world.resource::<LoadLog>().whole());
     let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports).zip(0..);
     let rows = ports.map(|(((port, name), &(served, busy_s)), id)| {
         let ((x, y), servers) = (floor.grid.xy(port.cell), floor.servers(PortId(id)));
@@ -140,6 +161,8 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
             served,
             utilisation,
             servers,
+            changeover_s: rounded(log.ports[id].changeover_s()),
+            occupancy: ratio(log.ports[id].taken_s(whole.ports[id]), measured_s),
         }
     });
     rows.collect()
@@ -208,34 +231,33 @@ pub(crate) fn summarise(
         setup_time_s: rounded(setup_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
         unreleased: world.resource::<OrderBook>().unreleased,
+        task_source: serde_json::to_value(settings.tasks.source)
+            .ok()
+            .and_then(|name| Some(name.as_str()?.to_owned()))
+            .unwrap_or_default(),
+        latency_mean_s: (totals.packages > 0)
+            .then(|| ratio(measured.total_latency_s, totals.packages as f64)),
+        on_time_share: on_time_share(world, measured.on_time),
+        peak_backlog: world.resource::<LoadLog>().peak_backlog,
+        busiest_port_occupancy: ports.iter().map(|port| port.occupancy).fold(0.0, f64::max),
+        close_second: None,
+        verdict: String::new(),
         held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
     };
-    summary.bottleneck = summary.find_bottleneck(world.resource::<Rules>().cause_of_queueing);
+    let verdict = Verdict::of(scenario, world.resource(), &summary, world.resource::<Rules>().waits_for);
+    (summary.bottleneck, summary.close_second, summary.verdict) =
+        (verdict.bottleneck, verdict.close_second, verdict.words);
     summary
 }
 
-impl Summary {
-    /// Robots that stand idle are short of work. While robots lose little time to each other, more of them is
-    /// the way to more packages. Otherwise the larger loss is to blame: queues, or standing and detours elsewhere.
-    fn find_bottleneck(&self, cause_of_queueing: Bottleneck) -> Bottleneck {
-        const TOLERABLE_LOSS: f64 = 0.2;
-        const TOLERABLE_IDLENESS: f64 = 0.05;
-        const BUSY_PORT: f64 = 0.7;
-        let slowed = if self.packages > 0 { (1.0 - self.efficiency) * (1.0 - self.idle_share) } else { 0.0 };
-        let lost = (slowed - self.stalled_share).max(self.blocked_share + self.queueing_share);
-        if self.status == Status::Gridlocked {
-            Bottleneck::Congestion
-        } else if self.idle_share > TOLERABLE_IDLENESS && !self.demand_exceeds_capacity {
-            Bottleneck::Demand
-        } else if lost < TOLERABLE_LOSS {
-            Bottleneck::FleetSize
-        } else if self.busiest_port_utilisation > BUSY_PORT {
-            Bottleneck::Ports
-        } else if self.queueing_share > lost / 2.0 {
-            cause_of_queueing
-        } else {
-            Bottleneck::Congestion
-        }
-    }
+/// An order that is overdue at the end is late. So is the backlog behind one, which has not been drawn.
+fn on_time_share(world: &World, [on_time, delivered]: [u64; 2]) -> Option<f64> {
+    let (book, now_s) = (world.resource::<OrderBook>(), world.resource::<Clock>().now_s());
+    let held = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<HeldOrders>(robot));
+    let orders = held.flat_map(|held| &held.orders).map(|held| &held.order).chain(&book.open);
+    let overdue = orders.filter(|order| order.due_s.is_some_and(|due_s| due_s < now_s)).count() as u64;
+    let is_front_overdue = book.open.back().and_then(|order| order.due_s).is_some_and(|due_s| due_s < now_s);
+    let judged = delivered + overdue + if is_front_overdue { book.undrawn } else { 0 };
+    (judged > 0).then(|| ratio(on_time as f64, judged as f64))
 }

@@ -19,9 +19,9 @@ pub(crate) struct Traffic {
     warmup_s: f64,
     sampled_s: f64,
     /// By robot, at the last sample.
-    waited_s: Vec<f64>,
-    /// By cell: the robot time spent there, and the part of it spent blocked or queueing.
-    cells: Vec<[f64; 2]>,
+    waited_s: Vec<[f64; 2]>,
+    /// By cell: the robot time spent there, the part of it spent blocked or queueing, and that spent blocked.
+    cells: Vec<[f64; 3]>,
 }
 
 /// A row of `traffic.csv`.
@@ -32,6 +32,7 @@ pub(crate) struct CellUse {
     pub(crate) y: u32,
     pub(crate) occupied_s: f64,
     pub(crate) waiting_s: f64,
+    pub(crate) blocked_s: f64,
 }
 
 impl Traffic {
@@ -41,16 +42,17 @@ impl Traffic {
             samples: Metronome::default(),
             warmup_s: settings.warmup_s,
             sampled_s: 0.0,
-            waited_s: vec![0.0; settings.fleet.robots],
-            cells: vec![[0.0; 2]; floor.grid.cell_count()],
+            waited_s: vec![[0.0; 2]; settings.fleet.robots],
+            cells: vec![[0.0; 3]; floor.grid.cell_count()],
         }
     }
 
     /// The cells where a robot has been seen.
     pub(crate) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
         grid.free_cells().filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
-            let ((x, y), [occupied_s, waiting_s]) = (grid.xy(cell), self.cells[cell.index()].map(rounded));
-            CellUse { x, y, occupied_s, waiting_s }
+            let ((x, y), [occupied_s, waiting_s, blocked_s]) =
+                (grid.xy(cell), self.cells[cell.index()].map(rounded));
+            CellUse { x, y, occupied_s, waiting_s, blocked_s }
         })
     }
 }
@@ -68,14 +70,15 @@ pub(crate) fn sample_traffic(
     }
     let since_s = std::mem::replace(&mut traffic.sampled_s, now_s);
     for ((position, timesheet), waited_s) in robots.iter_many(&fleet.0).zip(&mut traffic.waited_s) {
-        let before_s = std::mem::replace(
-            waited_s,
-            timesheet.seconds[Activity::Blocked as usize] + timesheet.seconds[Activity::Queueing as usize],
-        );
+        let [blocked_s, queueing_s] =
+            [Activity::Blocked, Activity::Queueing].map(|activity| timesheet.seconds[activity as usize]);
+        let before_s = std::mem::replace(waited_s, [blocked_s + queueing_s, blocked_s]);
         if since_s >= traffic.warmup_s - INSTANT_S {
-            let [occupied_s, waiting_s] = &mut traffic.cells[site.grid.cell_at(position.0).index()];
+            let [occupied_s, waiting_s, blocked_s] =
+                &mut traffic.cells[site.grid.cell_at(position.0).index()];
             *occupied_s += now_s - since_s;
-            *waiting_s += *waited_s - before_s;
+            *waiting_s += waited_s[0] - before_s[0];
+            *blocked_s += waited_s[1] - before_s[1];
         }
     }
 }

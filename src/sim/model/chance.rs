@@ -11,6 +11,7 @@ pub(crate) enum Stream {
     Planner = 3,
     Arrivals = 4,
     Breakdowns = 5,
+    PortTimes = 6,
 }
 
 impl Stream {

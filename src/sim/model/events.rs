@@ -95,6 +95,10 @@ pub struct Package {
     pub spent_s: f64,
     /// What that would have been on an empty floor.
     pub ideal_s: f64,
+    /// When it was due, if it had a due time.
+    pub due_s: Option<f64>,
+    /// The lowest goes first.
+    pub priority: Option<u32>,
 }
 
 /// A row of `timeline.csv`.

@@ -10,7 +10,7 @@ use bevy_ecs::prelude::*;
 use super::order::Departure;
 use super::place::Berth;
 use super::robot::Pose;
-use crate::floor::{Cell, DistanceTable};
+use crate::floor::{Cell, DistanceTable, PortId};
 
 /// What a robot does once it has arrived.
 #[derive(Clone, Debug)]
@@ -166,4 +166,22 @@ pub(crate) enum Dwell {
     },
     /// It ended in this tick. The robot may have driven on since.
     Ended(Departure),
+}
+
+/// The steps that have ended in this tick.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct StepLog(pub(crate) Vec<StepTimes>);
+
+/// Where the time of one step went.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StepTimes {
+    pub(crate) port: Option<PortId>,
+    pub(crate) is_last: bool,
+    /// When it ended, and how long it took in all.
+    pub(crate) at_s: f64,
+    pub(crate) spent_s: f64,
+    /// Driving as on an empty floor, and stalls.
+    pub(crate) free_s: f64,
+    pub(crate) served_s: f64,
+    pub(crate) queued_s: f64,
 }

@@ -11,6 +11,7 @@ use super::job::Work;
 use super::load::{Load, Whereabouts};
 use super::robot::RobotId;
 use crate::floor::{Cell, Direction};
+use crate::scenario::{Scenario, Terms};
 
 /// Orders are numbered from 0 as they are released.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,11 +23,19 @@ pub(crate) struct Order {
     /// At least one.
     pub(crate) stops: Arc<[Stop]>,
     pub(crate) released_s: f64,
+    pub(crate) priority: Option<u32>,
+    /// On the run's clock.
+    pub(crate) due_s: Option<f64>,
     /// The benchmarks' goals have none.
     pub(crate) load: Option<Entity>,
 }
 
 impl Order {
+    /// By priority, then by due time, and then by age.
+    fn rank(&self) -> (u32, u64, OrderId) {
+        (self.priority.unwrap_or(u32::MAX), self.due_s.unwrap_or(f64::INFINITY).to_bits(), self.id)
+    }
+
     pub(crate) fn origin(&self) -> Cell {
         self.stops[0].cell
     }
@@ -54,7 +63,7 @@ impl Stop {
 /// Released orders that no robot holds.
 #[derive(Resource, Debug, Default)]
 pub(crate) struct OrderBook {
-    /// Open to any robot, oldest first.
+    /// Open to any robot, from the first to be served.
     pub(crate) open: VecDeque<Order>,
     /// Meant for one robot each.
     pub(crate) dealt: Vec<(RobotId, Order)>,
@@ -63,9 +72,31 @@ pub(crate) struct OrderBook {
     /// The orders of a list whose time has not come.
     pub(crate) unreleased: u64,
     drawn: u64,
+    /// Whether orders have terms of their own. If not, the oldest is first.
+    pub(crate) is_ranked: bool,
+    /// The time allowed for an order that has none of its own.
+    pub(crate) usual_due_s: Option<f64>,
 }
 
 impl OrderBook {
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        Self {
+            is_ranked: scenario.ranks_orders(),
+            usual_due_s: scenario.settings.tasks.due_s,
+            ..Self::default()
+        }
+    }
+
+    /// Puts back an order that was offered, and that no robot has taken.
+    pub(crate) fn reopen(&mut self, order: Order) {
+        let place = if self.is_ranked { self.place_of(&order) } else { 0 };
+        self.open.insert(place, order);
+    }
+
+    fn place_of(&self, order: &Order) -> usize {
+        self.open.partition_point(|other| other.rank() < order.rank())
+    }
+
     pub(crate) fn next_id(&self) -> OrderId {
         OrderId(self.drawn)
     }
@@ -90,15 +121,27 @@ pub(crate) struct OrderDesk<'w, 's> {
 impl OrderDesk<'_, '_> {
     /// Releases an order, for one robot or for any, and puts its load at its first stop.
     pub(crate) fn release(&mut self, robot: Option<RobotId>, stops: Arc<[Stop]>, released_s: f64) -> OrderId {
+        self.release_on(Terms::default(), robot, stops, released_s)
+    }
+
+    pub(crate) fn release_on(
+        &mut self,
+        terms: Terms,
+        robot: Option<RobotId>,
+        stops: Arc<[Stop]>,
+        released_s: f64,
+    ) -> OrderId {
         let id = self.book.next_id();
         let cells = stops.iter().map(|stop| stop.cell).collect();
         self.events.push(Event::OrderReleased { order: id.0, stops: cells, at_s: released_s });
         let load = Load { order: id, whereabouts: Whereabouts::At(stops[0].cell) };
         let load = matches!(stops[0].work, Work::Pick).then(|| self.commands.spawn(load).id());
-        let order = Order { id, stops, released_s, load };
+        let due_s = terms.due_s.or(self.book.usual_due_s).map(|allowed_s| released_s + allowed_s);
+        let order = Order { id, stops, released_s, priority: terms.priority, due_s, load };
         self.book.drawn += 1;
         match robot {
             Some(robot) => self.book.dealt.push((robot, order)),
+            None if self.book.is_ranked => self.book.reopen(order),
             None => self.book.open.push_back(order),
         }
         id
@@ -111,6 +154,8 @@ pub(crate) struct HeldOrders {
     pub(crate) orders: VecDeque<HeldOrder>,
     /// When and how it set off for the next step.
     pub(crate) departure: Departure,
+    /// Its times at ports, queueing and stalled when its last step ended.
+    pub(crate) booked_s: [f64; 3],
 }
 
 /// An order with its times so far.

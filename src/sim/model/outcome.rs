@@ -42,6 +42,10 @@ pub enum Bottleneck {
 }
 
 impl Bottleneck {
+    pub(crate) fn name(self) -> &'static str {
+        self.explain().split(':').next().unwrap_or_default()
+    }
+
     /// Its name, what it means, and what to do about it.
     pub(crate) fn explain(self) -> &'static str {
         match self {

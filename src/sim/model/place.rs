@@ -4,8 +4,12 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
+use rand::RngExt;
 
+use super::chance::Stream;
+use super::order::OrderId;
 use crate::floor::{Cell, DistanceTables, Floor, PortId};
+use crate::scenario::PortTime;
 
 #[derive(Resource, Debug)]
 pub(crate) struct Site(pub(crate) Arc<Floor>);
@@ -29,6 +33,8 @@ pub(crate) struct Place {
     /// How many robots it serves at once.
     pub(crate) servers: usize,
     pub(crate) service: ServiceTimes,
+    /// In place of `service`, whatever the work.
+    pub(crate) own_time: Option<PortTime>,
 }
 
 impl Place {
@@ -58,9 +64,17 @@ pub(crate) struct Places {
     pub(crate) entities: Vec<Entity>,
     /// For a stop on a cell that belongs to no place.
     pub(crate) elsewhere: ServiceTimes,
+    pub(crate) seed: u64,
 }
 
 impl Places {
+    /// The time of one stop of one order. It is the same whatever the fleet and the planner.
+    pub(crate) fn draw_s(&self, time: PortTime, order: OrderId, stop: usize) -> f64 {
+        let mut rng = Stream::PortTimes.of(self.seed);
+        rng.set_word_pos(u128::from(order.0 << 20 | (stop as u64) << 2));
+        time.draw_s([rng.random(), rng.random()])
+    }
+
     pub(crate) fn of(&self, port: PortId) -> Entity {
         self.entities[port.0]
     }

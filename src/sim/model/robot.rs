@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::floor::{Cell, Direction, Point};
+use crate::floor::{Cell, Direction, Gait, Point};
 
 /// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +32,14 @@ impl Body {
 
     pub(crate) fn speed(&self, laden: bool) -> f64 {
         if laden { self.laden_speed } else { self.unladen_speed }
+    }
+
+    pub(crate) fn gait(&self, laden: bool) -> Gait {
+        Gait {
+            speed: self.speed(laden),
+            acceleration: self.acceleration,
+            quarter_turn_s: self.quarter_turn_s,
+        }
     }
 
     pub(crate) fn top_speed(&self) -> f64 {

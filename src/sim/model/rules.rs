@@ -17,8 +17,8 @@ pub(crate) struct Rules {
     pub(crate) short_pause_s: f64,
     /// The time that a robot loses to such pauses in each second.
     pub(crate) paused_share: f64,
-    /// What it points to when robots queue, though no port is busy.
-    pub(crate) cause_of_queueing: Bottleneck,
+    /// What robots queue for besides ports, if anything.
+    pub(crate) waits_for: Option<Bottleneck>,
 }
 
 impl Default for Rules {
@@ -29,7 +29,7 @@ impl Default for Rules {
             may_delay_robots: false,
             short_pause_s: 1.0,
             paused_share: 0.0,
-            cause_of_queueing: Bottleneck::Ports,
+            waits_for: None,
         }
     }
 }

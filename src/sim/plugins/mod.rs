@@ -1,5 +1,6 @@
 //! Features that the core does not know. Each adds nothing to a run that does not use it.
 
+mod breaks;
 mod handover;
 mod league;
 mod rhcr;
@@ -9,6 +10,7 @@ use crate::sim::schedule::Setup;
 
 /// Within a phase, their systems run in this order.
 pub(crate) const PLUGINS: &[fn(&mut Setup)] = &[
+    breaks::plugin,
     league::plugin,
     rhcr::plugin,
     stalls::plugin,

@@ -28,7 +28,7 @@ use crate::sim::schedule::{Phase, Setup};
 const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
 
 pub(crate) fn install(
-    Setup { scenario, world, rules, systems }: &mut Setup,
+    Setup { scenario, world, .. }: &mut Setup,
     planners: &Planners,
     starts: &[Cell],
     bodies: &[Body],
@@ -50,7 +50,11 @@ pub(crate) fn install(
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.init_resource::<PlannerTally>();
     queues::install(world, floor);
+    Ok(())
+}
 
+pub(crate) fn add_systems(Setup { scenario, rules, systems, .. }: &mut Setup) {
+    let floor = &scenario.floor;
     systems.add(Phase::Queue, forecast::look_ahead);
     if floor.berths().count() > floor.ports.len() {
         systems.add(Phase::Queue, berths::choose_berths);
@@ -69,5 +73,4 @@ pub(crate) fn install(
             dependency_graph::release_waypoints,
         ),
     );
-    Ok(())
 }

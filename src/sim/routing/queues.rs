@@ -23,6 +23,11 @@ const PARKING_REACH: u32 = 24;
 pub(crate) struct Queue(pub(super) Vec<(Approach, Line)>);
 
 impl Queue {
+    /// How far into a dead end its first berth lies.
+    pub(crate) fn depth(&self) -> u32 {
+        self.0[0].0.depth
+    }
+
     /// The robots in line for each berth, from the front.
     pub(crate) fn lines(&self) -> impl Iterator<Item = &[RobotId]> {
         self.0.iter().map(|(_, line)| line.robots.as_slice())

@@ -5,17 +5,19 @@ mod servers;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use crate::floor::{Cell, Gait, Grid, QuickestRoutes};
+use crate::floor::{Cell, Grid, QuickestRoutes};
 use crate::sim::model::{
-    Body, Cargo, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep, Load,
-    Package, Place, RobotId, Site, Work,
+    Activity, Body, Cargo, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrder, HeldOrders, Job,
+    JobStep, Load, Package, Place, RobotId, Site, StepLog, StepTimes, Timesheet, Work,
 };
 use crate::sim::schedule::{Phase, Setup};
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
     world.insert_resource(FreeFlow(QuickestRoutes::new(&scenario.floor.grid)));
     world.init_resource::<FinishedSteps>();
-    if world.query::<&Place>().iter(world).any(Place::is_short_of_servers) {
+    world.init_resource::<StepLog>();
+    if scenario.pass_through.is_none() && world.query::<&Place>().iter(world).any(Place::is_short_of_servers)
+    {
         systems.add(Phase::Prepare, servers::begin_service);
     }
     systems.add(Phase::Serve, finish_steps);
@@ -40,9 +42,7 @@ struct FreeFlow(QuickestRoutes);
 impl FreeFlow {
     /// The time to drive the quickest route, and to do the work.
     fn time_s(&mut self, grid: &Grid, body: &Body, from: Departure, step: &JobStep) -> f64 {
-        let Body { acceleration, quarter_turn_s, .. } = *body;
-        let gait = Gait { speed: body.speed(step.is_laden), acceleration, quarter_turn_s };
-        let driving_s = self.0.time_s(grid, &step.table, (from.cell, from.heading), gait);
+        let driving_s = self.0.time_s(grid, &step.table, (from.cell, from.heading), body.gait(step.is_laden));
         (driving_s - from.head_start_s).max(0.0) + step.dwell_s
     }
 }
@@ -84,6 +84,8 @@ impl Handling<'_, '_> {
             delivered_s,
             spent_s,
             ideal_s,
+            due_s: order.due_s,
+            priority: order.priority,
         }));
         riders.into_iter().for_each(|rider| self.deliver(robot, rider, to, delivered_s));
     }
@@ -96,15 +98,17 @@ type Worker = (
     &'static mut Job,
     &'static mut HeldOrders,
     &'static mut Cargo,
+    &'static Timesheet,
 );
 
 fn finish_steps(
     mut handling: Handling,
-    mut free_flow: ResMut<FreeFlow>,
+    (mut free_flow, mut log): (ResMut<FreeFlow>, ResMut<StepLog>),
     (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
     mut robots: Query<Worker>,
 ) {
     handling.finished.0.clear();
+    log.0.clear();
     let ended = robots.iter().filter_map(|(&robot, _, dwell, ..)| match *dwell {
         Dwell::Ended(departure) => Some((robot, departure)),
         _ => None,
@@ -112,7 +116,8 @@ fn finish_steps(
     let mut ended: Vec<(RobotId, Departure)> = ended.collect();
     ended.sort_unstable_by_key(|&(robot, _)| robot);
     for (robot, departure) in ended {
-        let Ok((_, body, mut dwell, mut job, held, mut cargo)) = robots.get_mut(fleet.0[robot.index()])
+        let Ok((_, body, mut dwell, mut job, held, mut cargo, timesheet)) =
+            robots.get_mut(fleet.0[robot.index()])
         else {
             continue;
         };
@@ -123,14 +128,24 @@ fn finish_steps(
         *dwell = Dwell::NotBegun;
 
         let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
-        current.spent_s += at_s - set_off.at_s;
-        current.ideal_s += free_flow.time_s(&site.grid, body, set_off, &step).max(shortest_s);
+        let (spent_s, ideal_s) =
+            (at_s - set_off.at_s, free_flow.time_s(&site.grid, body, set_off, &step).max(shortest_s));
+        let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled]
+            .map(|activity| timesheet.seconds[activity as usize]);
+        let before_s = std::mem::replace(&mut held.booked_s, booked_s);
+        let [served_s, queued_s, stalled_s] = std::array::from_fn(|at| booked_s[at] - before_s[at]);
+        // It may also have stalled before it had this order.
+        let free_s = (ideal_s - step.dwell_s + stalled_s).min(spent_s - served_s - queued_s);
+        let (port, is_last) = (step.berth.map(|berth| berth.port), step.is_last);
+        log.0.push(StepTimes { port, is_last, at_s, spent_s, free_s, served_s, queued_s });
+        current.spent_s += spent_s;
+        current.ideal_s += ideal_s;
         current.loaded_s.get_or_insert(at_s);
         handling.events.push(Event::StopServed {
             order: current.order.id.0,
             robot: robot.index(),
             index: step.index,
-            port: step.berth.map(|berth| berth.port.0),
+            port: port.map(|port| port.0),
             dwell_s: step.dwell_s,
             at_s,
         });

@@ -21,7 +21,7 @@ pub(super) fn plugin(setup: &mut Setup) {
     }
     let duration_s = settings.motion.in_whole_steps(settings.tasks.handover_s);
     setup.world.insert_resource(Itineraries(Box::new(ByHandover { duration_s })));
-    (setup.rules.may_delay_robots, setup.rules.cause_of_queueing) = (true, Bottleneck::Handovers);
+    (setup.rules.may_delay_robots, setup.rules.waits_for) = (true, Some(Bottleneck::Handovers));
     setup.systems.add(Phase::Queue, meeting::arrange);
     setup.systems.add(Phase::Prepare, meeting::begin);
     setup.systems.add(Phase::Serve, (pass_loads, meeting::name_partners));

@@ -1,0 +1,77 @@
+//! The stretches of the floor in which robots were blocked longest.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::sim::CellUse;
+
+const MOST_NAMED: usize = 3;
+
+/// A stretch goes on while its cells have this share of the blocking of its worst.
+const FADING: f64 = 0.15;
+
+/// Part of a row or a column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Aisle {
+    pub(crate) from: [u32; 2],
+    pub(crate) to: [u32; 2],
+    /// Of all the time for which robots were blocked.
+    pub(crate) share: f64,
+}
+
+/// From the worst.
+pub(super) fn worst(traffic: impl Iterator<Item = CellUse>) -> Vec<Aisle> {
+    let mut blocked_s: BTreeMap<[u32; 2], f64> =
+        traffic.filter(|cell| cell.blocked_s > 0.0).map(|cell| ([cell.x, cell.y], cell.blocked_s)).collect();
+    let total_s: f64 = blocked_s.values().sum();
+    let take_worst = || {
+        let (&centre, &peak_s) = blocked_s.iter().max_by(|a, b| a.1.total_cmp(b.1))?;
+        let stretch = |axis: usize| {
+            let along = |step: i32| {
+                let next = |mut cell: [u32; 2]| {
+                    cell[axis] = cell[axis].checked_add_signed(step)?;
+                    (*blocked_s.get(&cell)? >= FADING * peak_s).then_some(cell)
+                };
+                std::iter::successors(Some(centre), |&cell| next(cell)).collect::<Vec<_>>()
+            };
+            let cells: Vec<[u32; 2]> = along(-1).into_iter().skip(1).rev().chain(along(1)).collect();
+            (cells.iter().map(|cell| blocked_s[cell]).sum::<f64>(), cells)
+        };
+        let (time_s, cells) = [0, 1].map(stretch).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        cells.iter().for_each(|cell| _ = blocked_s.remove(cell));
+        Some(Aisle { from: *cells.first()?, to: *cells.last()?, share: time_s / total_s })
+    };
+    let mut aisles: Vec<Aisle> = std::iter::from_fn(take_worst).take(3 * MOST_NAMED).collect();
+    aisles.sort_by(|a, b| b.share.total_cmp(&a.share));
+    aisles.truncate(MOST_NAMED);
+    aisles
+}
+
+impl Aisle {
+    pub(crate) fn name(&self) -> String {
+        match (self.from, self.to) {
+            ([x, y], to) if [x, y] == to => format!("the cell ({x}, {y})"),
+            ([left, y], [right, row]) if y == row => format!("row {y}, from x = {left} to {right}"),
+            ([x, top], [_, bottom]) => format!("column {x}, from y = {top} to {bottom}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_worst_stretch_follows_the_blocking_until_it_fades() {
+        let cells = [(1, 2, 0.5), (2, 2, 20.0), (3, 2, 50.0), (4, 2, 10.0), (3, 3, 19.5)];
+        let aisles = worst(cells.into_iter().map(|(x, y, blocked_s)| CellUse {
+            x,
+            y,
+            blocked_s,
+            ..CellUse::default()
+        }));
+        assert_eq!(aisles[0], Aisle { from: [2, 2], to: [4, 2], share: 0.8 });
+        assert_eq!([aisles[0].name(), aisles[1].name()], ["row 2, from x = 2 to 4", "the cell (3, 3)"]);
+    }
+}

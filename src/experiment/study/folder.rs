@@ -1,0 +1,150 @@
+//! A study's folder: what made it, a journal of its runs, their table, and what it found.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::size::Sizing;
+use super::why::Remedies;
+use crate::experiment::sweep::fingerprint_of_build;
+use crate::formats::run_folder::{REPORT, SUMMARY, folder_name, remove_stale};
+use crate::formats::table::{CsvWriter, Row};
+use crate::formats::{FileError, Output, OutputError, ScenarioFile, Text};
+use crate::scenario::{FORMAT, InputError, Place};
+use crate::sim::{COMMIT, StateHash, VERSION};
+
+const MANIFEST: &str = "study.json";
+const JOURNAL: &str = "journal.jsonl";
+
+/// The scenario as it was studied, in a run folder of its own.
+pub(crate) const BASE: &str = "base";
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Finding {
+    Size(Sizing),
+    Why(Remedies),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Manifest {
+    format: u32,
+    waresim_version: String,
+    waresim_commit: String,
+    /// Of the program, the scenario and the question. Runs are added only where all three are the same.
+    fingerprint: String,
+    finding: Option<Finding>,
+}
+
+fn read_manifest(folder: &Path) -> Result<Option<Manifest>, InputError> {
+    let path = folder.join(MANIFEST);
+    let Some(text) = path.is_file().then(|| Text::read(&path)).transpose()? else { return Ok(None) };
+    let damaged = |error: serde_json::Error| {
+        text.error(
+            error.line().max(1),
+            format!("this is no study: {error}"),
+            "restore the file, or make the study again",
+        )
+    };
+    let json: serde_json::Value = serde_json::from_str(&text.content).map_err(damaged)?;
+    if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT.into()) {
+        return Err(text.error(
+            1,
+            format!("this is format {format}, and this waresim reads formats up to {FORMAT}"),
+            "upgrade waresim",
+        ));
+    }
+    serde_json::from_value(json).map_err(damaged)
+}
+
+/// `None` if the folder holds no study that is finished.
+pub(crate) fn read_finding(folder: &Path) -> Result<Option<Finding>, InputError> {
+    Ok(read_manifest(folder)?.and_then(|manifest| manifest.finding))
+}
+
+pub(super) struct StudyFolder {
+    pub(super) path: PathBuf,
+    fingerprint: String,
+}
+
+impl StudyFolder {
+    /// Starts a study, or takes up the same one again. `file` has read all that it names. The `question` begins with
+    /// the command's name.
+    pub(super) fn open(
+        file: &ScenarioFile,
+        question: &str,
+        out: Option<&Path>,
+        afresh: bool,
+    ) -> Result<Self, FileError> {
+        let (mut hash, settings) = (fingerprint_of_build(), file.settings()?);
+        let asked = [question.to_owned(), format!("{settings:?}")];
+        asked
+            .iter()
+            .map(String::as_str)
+            .chain(file.texts().iter().map(|text| &**text))
+            .for_each(|text| hash.add_bytes(text.as_bytes()));
+        file.hash_planner(&mut hash)?;
+        let (fingerprint, command) =
+            (StateHash::to_string(&hash), question.split(' ').next().unwrap_or_default());
+        let named = || {
+            Path::new("results")
+                .join(folder_name(&format!("{:.80}-{command}-{fingerprint:.8}", settings.name)))
+        };
+        let folder = Self { path: out.map_or_else(named, Path::to_owned), fingerprint };
+
+        let refuse = |cause: &str, fix: &str| {
+            Err(InputError::new(cause, fix).at(Place::whole(folder.path.display())).into())
+        };
+        match read_manifest(&folder.path)? {
+            None if folder.path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
+                return refuse("this folder is not empty, and holds no study", "choose another --out");
+            }
+            Some(stored) if stored.fingerprint != folder.fingerprint && !afresh => {
+                let cause = format!(
+                    "this folder holds a study of another question, scenario or build: it is by waresim {} at {}",
+                    stored.waresim_version, stored.waresim_commit
+                );
+                return refuse(&cause, "choose another --out, or add --overwrite to replace it");
+            }
+            Some(_) if !afresh => return Ok(folder),
+            _ => {}
+        }
+        remove_stale(&folder.path, &[JOURNAL, SUMMARY, REPORT])?;
+        let base = folder.path.join(BASE);
+        base.exists().then(|| std::fs::remove_dir_all(&base)).transpose().map_err(OutputError::at(&base))?;
+        folder.write_manifest(None)?;
+        Ok(folder)
+    }
+
+    pub(super) fn journal(&self) -> PathBuf {
+        self.path.join(JOURNAL)
+    }
+
+    /// `rows` are the runs that the finding rests on.
+    pub(super) fn finish(&self, rows: &[Row], finding: Finding) -> Result<(), OutputError> {
+        Output::atomically(&self.path.join(SUMMARY), |file| {
+            let mut table = CsvWriter::new(file.get_ref());
+            rows.iter()
+                .take(1)
+                .try_for_each(|row| table.write(row.iter().map(|(column, _)| column.as_str())))?;
+            rows.iter().try_for_each(|row| table.write(row.iter().map(|(_, cell)| cell.as_str())))?;
+            table.flush()
+        })?;
+        self.write_manifest(Some(finding))
+    }
+
+    fn write_manifest(&self, finding: Option<Finding>) -> Result<(), OutputError> {
+        let manifest = Manifest {
+            format: FORMAT,
+            waresim_version: VERSION.to_owned(),
+            waresim_commit: COMMIT.to_owned(),
+            fingerprint: self.fingerprint.clone(),
+            finding,
+        };
+        Output::atomically(&self.path.join(MANIFEST), |file| {
+            serde_json::to_writer_pretty(&mut *file, &manifest).map_err(io::Error::from)?;
+            writeln!(file)
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! How hard the fleet and each port have been worked, kept apart by how busy the site was.
+
+use std::collections::VecDeque;
+
+use bevy_ecs::prelude::*;
+
+use super::record::Recorder;
+use crate::floor::PortId;
+use crate::scenario::Scenario;
+use crate::sim::model::{Body, Clock, Fleet, OrderBook, Places, StepLog, StepTimes};
+use crate::sim::routing::Queue;
+
+/// Time is sorted by the orders under way for each robot, in so many steps from none to one.
+const BANDS: usize = 5;
+
+/// The busy period is the busiest time that holds this share of the packages.
+const BUSY_SHARE: f64 = 0.25;
+
+#[derive(Resource, Debug)]
+pub(super) struct LoadLog {
+    warmup_s: f64,
+    /// From the quietest. Where work never runs out there is one.
+    bands: Vec<Period>,
+    pub(super) ports: Vec<PortLog>,
+    /// The time for which orders have waited for a robot, and the most that did at once.
+    pub(super) unassigned_s: f64,
+    pub(super) peak_backlog: u64,
+}
+
+/// Sums over the steps that ended in some part of the run.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Period {
+    pub(super) time_s: f64,
+    pub(super) packages: f64,
+    /// Driving as on an empty floor, and stalls.
+    pub(super) free_s: f64,
+    pub(super) served_s: f64,
+    pub(super) queued_s: f64,
+    /// Standing and detours because of other robots.
+    pub(super) lost_s: f64,
+    /// By port, the robots served and their time there.
+    pub(super) ports: Vec<[f64; 2]>,
+}
+
+impl Period {
+    fn add(&mut self, other: &Self) {
+        self.time_s += other.time_s;
+        self.packages += other.packages;
+        self.free_s += other.free_s;
+        self.served_s += other.served_s;
+        self.queued_s += other.queued_s;
+        self.lost_s += other.lost_s;
+        self.ports.resize(other.ports.len(), [0.0; 2]);
+        self.ports
+            .iter_mut()
+            .flatten()
+            .zip(other.ports.iter().flatten())
+            .for_each(|(sum, part)| *sum += part);
+    }
+}
+
+/// The time that a port takes to change robots is measured when the next one had been waiting.
+#[derive(Debug)]
+pub(super) struct PortLog {
+    pub(super) servers: usize,
+    /// When each server last finished, oldest first.
+    ends_s: VecDeque<f64>,
+    /// Their count and their sum. They start as one guess.
+    changeovers: [f64; 2],
+    /// A longer gap is the fault of traffic elsewhere.
+    longest_s: f64,
+}
+
+impl PortLog {
+    pub(super) fn changeover_s(&self) -> f64 {
+        self.changeovers[1] / self.changeovers[0]
+    }
+
+    /// The time for which so many robots, with so much service, kept each server from others.
+    pub(super) fn taken_s(&self, [robots, served_s]: [f64; 2]) -> f64 {
+        (served_s + robots * self.changeover_s()) / self.servers as f64
+    }
+
+    fn note(&mut self, step: &StepTimes) {
+        let is_full = self.ends_s.len() == self.servers;
+        if let Some(end_s) = self.ends_s.pop_front_if(|_| is_full).filter(|_| step.queued_s > 0.0) {
+            self.changeovers[0] += 1.0;
+            self.changeovers[1] += (step.at_s - step.served_s - end_s).clamp(0.0, self.longest_s);
+        }
+        self.ends_s.push_back(step.at_s);
+    }
+}
+
+impl LoadLog {
+    pub(super) fn new(Scenario { settings, floor, .. }: &Scenario, world: &World, bodies: &[Body]) -> Self {
+        let time_s = |moves: u32, turns: f64| {
+            let of_body =
+                |body: &Body| body.gait(true).straight_s(moves.into()) + turns * body.quarter_turn_s;
+            // Types take turns in the fleet, so a few robots are a fair sample.
+            bodies.iter().take(64).map(of_body).sum::<f64>() / bodies.len().min(64) as f64
+        };
+        let port = |port: PortId| {
+            let depth = world.get::<Queue>(world.resource::<Places>().of(port)).map_or(0, Queue::depth);
+            PortLog {
+                servers: floor.servers(port),
+                ends_s: VecDeque::new(),
+                changeovers: [1.0, time_s(1 + 2 * depth, 1.0)],
+                // One turns about and drives out, and the next comes round a corner and in.
+                longest_s: 2.0 * time_s(depth + 2, 1.5),
+            }
+        };
+        let period = Period { ports: vec![[0.0; 2]; floor.ports.len()], ..Period::default() };
+        Self {
+            warmup_s: settings.warmup_s,
+            bands: vec![period; if settings.tasks.source.is_timed() { BANDS } else { 1 }],
+            ports: (0..floor.ports.len()).map(PortId).map(port).collect(),
+            unassigned_s: 0.0,
+            peak_backlog: 0,
+        }
+    }
+
+    /// All since the warm-up.
+    pub(super) fn whole(&self) -> Period {
+        let mut whole = Period::default();
+        self.bands.iter().for_each(|band| whole.add(band));
+        whole
+    }
+
+    pub(super) fn busy_period(&self) -> Period {
+        let (mut busy, packages) = (Period::default(), self.whole().packages);
+        for band in self.bands.iter().rev() {
+            busy.add(band);
+            if busy.packages >= BUSY_SHARE * packages {
+                break;
+            }
+        }
+        busy
+    }
+}
+
+pub(super) fn log_load(
+    mut log: ResMut<LoadLog>,
+    (steps, recorder, book): (Res<StepLog>, Res<Recorder>, Res<OrderBook>),
+    (clock, fleet): (Res<Clock>, Res<Fleet>),
+) {
+    let log = &mut *log;
+    if clock.now_s() <= log.warmup_s {
+        return;
+    }
+    log.unassigned_s += book.unassigned() as f64 * clock.tick_s;
+    log.peak_backlog = log.peak_backlog.max(book.unassigned());
+    // Those that were delivered in this tick were under way in it.
+    let ended = steps.0.iter().filter(|step| step.is_last).count();
+    let (under_way, last) = ((book.released() - recorder.delivered()) as usize + ended, log.bands.len() - 1);
+    let band = &mut log.bands[(last * under_way / fleet.0.len()).min(last)];
+    band.time_s += clock.tick_s;
+    for step in &steps.0 {
+        band.packages += f64::from(step.is_last);
+        band.free_s += step.free_s;
+        band.served_s += step.served_s;
+        band.queued_s += step.queued_s;
+        band.lost_s += step.spent_s - step.free_s - step.served_s - step.queued_s;
+        if let Some(PortId(port)) = step.port {
+            band.ports[port] = [band.ports[port][0] + 1.0, band.ports[port][1] + step.served_s];
+            log.ports[port].note(step);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! A floor on which robots pass through each other between ports, to measure what traffic costs.
+//!
+//! It stands in for routing and driving. Each trip takes its time on an empty floor. Ports still serve robots in turn,
+//! and take as long to change them as they did in real traffic.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
+
+use super::model::{
+    Activity, Body, Clock, Departure, Dwell, Fleet, HeldOrders, INSTANT_S, Job, JobStep, Pause, Pose,
+    Position, QueueState, RobotId, Route, Site, Timesheet,
+};
+use super::schedule::{Phase, Setup};
+use crate::floor::{Grid, PortId, QuickestRoutes};
+
+#[derive(Resource, Debug)]
+struct Ghosts {
+    routes: QuickestRoutes,
+    /// By robot.
+    trips: Vec<Option<Trip>>,
+    /// By port: the time to change robots, and when each server that has no robot is ready for the next.
+    changeover_s: Arc<[f64]>,
+    ready_s: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Trip {
+    /// The number of the step that it leads to.
+    step: u64,
+    moves: u32,
+    length_s: f64,
+    arrival_s: f64,
+}
+
+pub(super) fn install(Setup { scenario, world, systems, .. }: &mut Setup, changeover_s: &Arc<[f64]>) {
+    let floor = &scenario.floor;
+    world.insert_resource(Ghosts {
+        routes: QuickestRoutes::new(&floor.grid),
+        trips: vec![None; scenario.settings.fleet.robots],
+        changeover_s: Arc::clone(changeover_s),
+        ready_s: (0..floor.ports.len()).map(|port| vec![0.0; floor.servers(PortId(port))]).collect(),
+    });
+    systems.add(Phase::Drive, (travel, work));
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+struct Ghost {
+    id: &'static RobotId,
+    body: &'static Body,
+    job: &'static Job,
+    held: &'static HeldOrders,
+    pose: &'static mut Pose,
+    position: &'static mut Position,
+    route: &'static mut Route,
+    dwell: &'static mut Dwell,
+    pause: &'static mut Pause,
+    queue_state: &'static mut QueueState,
+    timesheet: &'static mut Timesheet,
+}
+
+impl GhostItem<'_, '_> {
+    /// Keeps its place true enough for orders to be assigned by distance.
+    fn come_within(&mut self, grid: &Grid, step: &JobStep, moves: u32) {
+        while step.table.distance(self.pose.cell) > moves {
+            let ways = step.table.downhill(grid, self.pose.cell);
+            let Some((heading, cell)) = ways.min_by_key(|&(way, _)| self.pose.heading.turns_to(way)) else {
+                break;
+            };
+            (self.pose.heading, self.pose.cell, self.route.end) = (heading, cell, cell);
+            self.position.0 = grid.centre(cell);
+            self.timesheet.distance += 1.0;
+        }
+    }
+}
+
+fn travel(
+    mut ghosts: ResMut<Ghosts>,
+    (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
+    mut robots: Query<Ghost>,
+) {
+    let (Ghosts { routes, trips, ready_s, .. }, grid) = (&mut *ghosts, &site.grid);
+    let (now_s, end_s) = (clock.now_s(), clock.now_s() + clock.tick_s);
+    let mut arrived = Vec::new();
+    for mut robot in &mut robots {
+        let paused_s = robot.pause.left_s.min(clock.tick_s);
+        robot.pause.left_s -= paused_s;
+        robot.timesheet.book(Activity::Stalled, paused_s);
+        let Some(step) = robot.job.steps().front() else {
+            robot.timesheet.book(Activity::Idle, clock.tick_s - paused_s);
+            continue;
+        };
+        if let Dwell::Lasting { left_s } = &mut *robot.dwell {
+            *left_s += paused_s;
+            robot.timesheet.book(Activity::AtPort, clock.tick_s - paused_s);
+            continue;
+        }
+        let (known, number) = (&mut trips[robot.id.index()], robot.job.steps_done());
+        known.take_if(|trip| trip.step != number);
+        let trip = known.get_or_insert_with(|| {
+            let Departure { at_s, cell, heading, .. } = robot.held.departure;
+            let length_s = routes.time_s(grid, &step.table, (cell, heading), robot.body.gait(step.is_laden));
+            Trip { step: number, moves: step.table.distance(cell), length_s, arrival_s: at_s + length_s }
+        });
+        trip.arrival_s += paused_s;
+        let left = ((trip.arrival_s - end_s) / trip.length_s.max(INSTANT_S)).clamp(0.0, 1.0);
+        // It stays off the port until it is served.
+        robot.come_within(grid, step, ((left * f64::from(trip.moves)).round() as u32).max(1));
+        let has_arrived = trip.arrival_s <= end_s + INSTANT_S;
+        robot.queue_state.awaits_other = has_arrived;
+        arrived.extend(has_arrived.then_some((trip.arrival_s, *robot.id)));
+        let driving = if step.is_laden { Activity::DrivingLaden } else { Activity::DrivingUnladen };
+        robot.timesheet.book(if has_arrived { Activity::Queueing } else { driving }, clock.tick_s - paused_s);
+    }
+
+    arrived.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    for (arrival_s, id) in arrived {
+        let Ok(mut robot) = robots.get_mut(fleet.0[id.index()]) else { continue };
+        let (step, mut start_s) = (&robot.job.steps()[0], arrival_s);
+        if let Some(berth) = step.berth {
+            let servers = &mut ready_s[berth.port.0];
+            let Some(first) = servers.first().filter(|&&ready_s| ready_s <= end_s + INSTANT_S) else {
+                continue;
+            };
+            start_s = start_s.max(*first);
+            servers.remove(0);
+        }
+        robot.come_within(grid, step, 0);
+        robot.queue_state.awaits_other = false;
+        *robot.dwell = Dwell::Lasting { left_s: (start_s - now_s + step.dwell_s).max(0.0) };
+    }
+}
+
+fn work(mut ghosts: ResMut<Ghosts>, clock: Res<Clock>, mut robots: Query<(&Job, &Pose, &mut Dwell)>) {
+    for (job, &Pose { cell, heading, .. }, mut dwell) in &mut robots {
+        let Dwell::Lasting { left_s } = *dwell else { continue };
+        if left_s > clock.tick_s + INSTANT_S {
+            *dwell = Dwell::Lasting { left_s: left_s - clock.tick_s };
+            continue;
+        }
+        let at_s = clock.now_s() + left_s;
+        *dwell = Dwell::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 });
+        if let Some(port) = job.steps()[0].berth.map(|berth| berth.port.0) {
+            let ready_s = at_s + ghosts.changeover_s[port];
+            ghosts.ready_s[port].push(ready_s);
+            ghosts.ready_s[port].sort_by(f64::total_cmp);
+        }
+    }
+}
