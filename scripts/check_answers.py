@@ -1,0 +1,148 @@
+#!/usr/bin/env python3
+"""Checks waresim's answers against slower ways of getting them. docs/performance.md has the results.
+
+    check_answers.py verdicts FIRST COUNT   a single run's verdict against `why`, on generated sites
+    check_answers.py sizes FIRST COUNT      `size` against a scan of every fleet with fresh seeds
+    check_answers.py queues                 waits and rates against queueing theory
+
+WARESIM names the binary, and SITES that of `examples/sites`.
+"""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+WARESIM = os.environ.get("WARESIM", "target/release/waresim")
+SITES = os.environ.get("SITES", "target/release/examples/sites")
+PLANNER = os.environ.get("PLANNER", "pibt")
+SCAN_SEEDS = 10
+BOTTLENECKS = {
+    "robots": "fleet_size",
+    "speed": "fleet_size",
+    "loading": "ports",
+    "unloading": "ports",
+    "traffic": "congestion",
+}
+
+
+def waresim(command: str, scenario: str, *flags: object, table: str = "") -> Any:
+    """The command's JSON, or with `table` the rows of that file in its folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.toml").write_text(scenario)
+        words = [WARESIM, command, f"{folder}/a.toml", "--json", "--out", f"{folder}/out", *map(str, flags)]
+        output = subprocess.run(words, capture_output=True, text=True, check=False)
+        if output.returncode > 1:
+            sys.exit(output.stderr)
+        if table:
+            return list(csv.DictReader(Path(folder, "out", table).read_text().splitlines()))
+        return json.loads(output.stdout)
+
+
+def site(number: int, least: float, most: float) -> tuple[str, int]:
+    """A scenario, and a fleet between those multiples of its own."""
+    text = subprocess.run([SITES, str(number)], capture_output=True, text=True, check=True).stdout
+    factor = least * (most / least) ** random.Random(number).random()
+    return f"planner.name = '{PLANNER}'\n{text}", max(2, round(factor * int(text.rsplit("=", 1)[1])))
+
+
+def verdict(number: int) -> bool | None:
+    """Whether they agree; None if no remedy is twice as good as the next."""
+    scenario, robots = site(number, 0.2, 2.0)
+    run = waresim("run", scenario, "--robots", robots, "--seed", 1000)
+    best, second = waresim("why", scenario, "--robots", robots, "--jobs", 1, "--max-seeds", 4)["remedies"][:2]
+    gains = [f"{remedy['lever']} {remedy['gain']:.2f}" for remedy in (best, second)]
+    print(number, robots, *gains, run["bottleneck"], run["close_second"] or "", sep=",", flush=True)
+    is_clear = best["gain"] > 0 and best["gain"] >= 2 * second["gain"]
+    return BOTTLENECKS[best["lever"]] == run["bottleneck"] if is_clear else None
+
+
+def sizing(number: int) -> tuple[bool, int, int]:
+    """Whether `size` is the scan's answer or one above, and the runs of each."""
+    scenario, robots = site(number, 0.3, 0.8)
+    target = 0.9 * waresim("run", scenario, "--robots", robots, "--seed", 500)["ppm"]
+    found = waresim("size", scenario, "--ppm", target, "--jobs", 1)
+    length = ["--duration", found["duration_s"], "--set", f"warmup_s={found['warmup_s']}"]
+
+    def rate(fleet: int) -> float:
+        runs = (
+            waresim("run", scenario, "--robots", fleet, "--seed", 1000 + seed, *length)
+            for seed in range(SCAN_SEEDS)
+        )
+        return fmean(run["ppm"] for run in runs)
+
+    scanned = next(fleet for fleet in range(1, 10 * robots) if rate(fleet) >= target)
+    # The lone robot and the pilot are runs too.
+    runs = found["runs"] + 2
+    print(number, f"{target:.2f}", found["robots"], scanned, runs, scanned * SCAN_SEEDS, sep=",", flush=True)
+    return found["robots"] in (scanned, scanned + 1), runs, scanned * SCAN_SEEDS
+
+
+def hall(length: int, keys: str) -> str:
+    rows = ["." * length] * 3 + [".L".ljust(length - 2, ".") + "U."] + ["." * length] * 3
+    floor = "\n".join(rows)
+    return f"interval_s = 1e6\nmotion.model = 'grid'\nplanner.name = 'pibt'\nfloor.rows = '''\n{floor}'''\n{keys}"
+
+
+def open_queue(is_exponential: bool) -> str:
+    """The mean wait by Pollaczek and Khinchine. A change of robots takes a step, which is part of the service."""
+    mean_s, gap_s, orders = 100, 170, 150_000
+    time = f"{{ distribution = 'exponential', mean_s = {mean_s} }}" if is_exponential else mean_s
+    keys = f"ports = {{ unload_s = 0, times.L0 = {time} }}\ntasks = {{ source = 'poisson', per_minute = {60 / gap_s} }}"
+    packages = waresim(
+        "run", hall(8, keys), "--robots", 6, "--duration", orders * gap_s, table="packages.csv"
+    )
+    wait_s = fmean(
+        float(row["delivered_s"]) - float(row["released_s"]) - float(row["ideal_s"]) for row in packages
+    )
+    # The grid rounds a drawn time up, by half a step on average.
+    service_s, variance = (mean_s + 1.5, mean_s**2) if is_exponential else (mean_s + 1.0, 0)
+    theory_s = (service_s**2 + variance) / gap_s / (2 * (1 - service_s / gap_s))
+    name = "M/M/1" if is_exponential else "M/D/1"
+    return f"{name} wait,{wait_s:.1f},{theory_s:.1f},{wait_s / theory_s - 1:+.1%}"
+
+
+def closed_fleet(robots: int) -> str:
+    """Packages an hour by exact mean value analysis of two exponential ports and the drive between them."""
+    means_s, moves = (100, 60), 40
+    times = [
+        f"{port} = {{ distribution = 'exponential', mean_s = {s} }}" for port, s in zip(("L0", "U0"), means_s)
+    ]
+    scenario = hall(moves + 3, f"ports.times = {{ {', '.join(times)} }}")
+    per_hour = 60 * waresim("run", scenario, "--robots", robots, "--duration", 3_000_000)["ppm"]
+    queues, rate = [0.0, 0.0], 0.0
+    for fleet in range(1, robots + 1):
+        stays_s = [(mean_s + 1.5) * (1 + queue) for mean_s, queue in zip(means_s, queues)]
+        # The step onto each port counts as its service.
+        rate = fleet / (2 * (moves - 1) + sum(stays_s))
+        queues = [rate * stay_s for stay_s in stays_s]
+    return f"{robots} robots,{per_hour:.2f},{3600 * rate:.2f},{per_hour / (3600 * rate) - 1:+.1%}"
+
+
+def main() -> None:
+    check, *numbers = sys.argv[1:] or [""]
+    sites = range(int(numbers[0]), sum(map(int, numbers))) if len(numbers) == 2 else None
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        if check == "verdicts" and sites:
+            clear = [agrees for agrees in pool.map(verdict, sites) if agrees is not None]
+            print(f"the verdict agrees on {sum(clear)} of the {len(clear)} sites with a clear remedy")
+        elif check == "sizes" and sites:
+            right, runs, scans = map(sum, zip(*pool.map(sizing, sites)))
+            print(f"right on {right} of {len(sites)}, with {runs} runs against {scans}")
+        elif check == "queues":
+            print(*pool.map(open_queue, [False, True]), *pool.map(closed_fleet, [1, 2, 4, 8]), sep="\n")
+        else:
+            sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    main()
