@@ -35,7 +35,7 @@ BOTTLENECKS = {
 }
 
 
-def waresim(command: str, scenario: str, *flags: object, table: str = "") -> Any:
+def waresim(command: str, scenario: str, *flags: object, table: str = "") -> Any:  # noqa: ANN401
     """The command's JSON, or with `table` the rows of that file in its folder."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.toml").write_text(scenario)
@@ -90,14 +90,16 @@ def sizing(number: int) -> tuple[bool, int, int]:
 def hall(length: int, keys: str) -> str:
     rows = ["." * length] * 3 + [".L".ljust(length - 2, ".") + "U."] + ["." * length] * 3
     floor = "\n".join(rows)
-    return f"interval_s = 1e6\nmotion.model = 'grid'\nplanner.name = 'pibt'\nfloor.rows = '''\n{floor}'''\n{keys}"
+    setting = "interval_s = 1e6\nmotion.model = 'grid'\nplanner.name = 'pibt'"
+    return f"{setting}\nfloor.rows = '''\n{floor}'''\n{keys}"
 
 
 def open_queue(is_exponential: bool) -> str:
-    """The mean wait by Pollaczek and Khinchine. A change of robots takes a step, which is part of the service."""
+    """The mean wait by Pollaczek and Khinchine. The step that changes robots is service too."""
     mean_s, gap_s, orders = 100, 170, 150_000
     time = f"{{ distribution = 'exponential', mean_s = {mean_s} }}" if is_exponential else mean_s
-    keys = f"ports = {{ unload_s = 0, times.L0 = {time} }}\ntasks = {{ source = 'poisson', per_minute = {60 / gap_s} }}"
+    keys = f"ports = {{ unload_s = 0, times.L0 = {time} }}\n"
+    keys += f"tasks = {{ source = 'poisson', per_minute = {60 / gap_s} }}"
     packages = waresim(
         "run", hall(8, keys), "--robots", 6, "--duration", orders * gap_s, table="packages.csv"
     )
@@ -112,7 +114,7 @@ def open_queue(is_exponential: bool) -> str:
 
 
 def closed_fleet(robots: int) -> str:
-    """Packages an hour by exact mean value analysis of two exponential ports and the drive between them."""
+    """Packages an hour by exact mean value analysis of two exponential ports and the drive between."""
     means_s, moves = (100, 60), 40
     times = [
         f"{port} = {{ distribution = 'exponential', mean_s = {s} }}" for port, s in zip(("L0", "U0"), means_s)

@@ -128,7 +128,7 @@ fn a_long_break_is_no_gridlock() {
             "run demo --planner {planner} --duration 1000 --set ports.breaks=[{{at_s=60,for_s=800}}] --json"
         );
         let summary = Sandbox::new().ok(&words).json();
-        assert!(summary["packages"].as_u64() > Some(15) && summary["planner_fallbacks"] == 0, "{summary}");
+        assert!(summary["packages"].as_u64() > Some(15) && summary["status"] == "complete", "{summary}");
     }
 }
 

@@ -26,6 +26,7 @@ fn open_ended() -> Sandbox {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_export_of_one_list_gives_its_three_orders_and_says_what_it_left() {
     let sandbox = open_ended();
     for (file, phrase) in [

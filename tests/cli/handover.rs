@@ -78,7 +78,7 @@ fn no_item_is_lost_or_doubled_and_each_changes_robots_between_neighbouring_cells
                 .read(name)
                 .lines()
                 .skip(1)
-                .map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect())
+                .map(|row| row.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect())
                 .collect()
         };
         assert!(numbers("a/timeline.csv").iter().all(|row| row[12] == row[13] + row[14] + row[15]), "{keys}");

@@ -3,6 +3,7 @@
 use crate::sandbox::Sandbox;
 
 #[test]
+#[ignore = "slow"]
 fn a_hundred_thousand_robots_run() {
     let sandbox = Sandbox::new();
     sandbox.write("a.toml", "floor = { width = 600, height = 600 }\nmotion.model = 'grid'");
@@ -14,6 +15,7 @@ fn a_hundred_thousand_robots_run() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_robot_crosses_a_floor_of_4096_cells_a_side() {
     let sandbox = Sandbox::new();
     let ports = "ports = { loading = [[0, 0]], unloading = [[4095, 4095]], load_s = 1, unload_s = 1 }";

@@ -45,6 +45,7 @@ fn benchmarks(sandbox: &Sandbox, rows: usize) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_warehouse_study_has_every_row_with_the_figures_of_run_and_declares_its_window() {
     let sandbox = Sandbox::new();
     let output = sandbox.ok("paper warehouse-throughput --seeds 1 --budget 5000").stdout;

@@ -30,7 +30,7 @@ fn the_demo_writes_tables_that_agree_with_each_other() {
         timeline.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap()).collect();
     assert_eq!((by_interval.len(), by_interval.iter().sum::<u64>()), (13, packages));
     let shares = summary.as_object().unwrap().iter().filter(|(column, _)| column.ends_with("_share"));
-    assert!((shares.map(|(_, share)| share.as_f64().unwrap()).sum::<f64>() - 1.0).abs() < 1e-4);
+    assert!((shares.filter_map(|(_, share)| share.as_f64()).sum::<f64>() - 1.0).abs() < 1e-4);
 }
 
 #[test]

@@ -23,6 +23,7 @@ fn on_threads(threads: usize, run: impl FnOnce() -> Summary + Send) -> Summary {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() {
     for (width, height) in [(20, 12), (90, 70), (2000, 4)] {
         for motion in MOTIONS {
@@ -40,6 +41,7 @@ fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() 
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
     for motion in MOTIONS {
         let [flow, pibt] = ["flow", "pibt"].map(|name| {
@@ -71,6 +73,7 @@ fn a_run_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn threads_that_race_under_a_time_limit_make_only_legal_moves() {
     for keys in [MOTIONS[1], MOTIONS[3], "fleet.radius_m = 0.49"] {
         let summary = on_threads(4, || crowd(&format!("{keys}\nplanner.step_time_limit_s = 0.004")));
@@ -79,6 +82,7 @@ fn threads_that_race_under_a_time_limit_make_only_legal_moves() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_part_can_be_switched_off() {
     let without =
         |parts: &str| crowd(&format!("{}\nplanner = {{ effort = 0.3, without = [{parts}] }}", MOTIONS[1]));

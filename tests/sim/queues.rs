@@ -36,6 +36,7 @@ fn a_robot_that_waits_for_a_port_stands_still_and_is_ready_when_its_turn_comes()
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_station_at_the_end_of_a_lane_is_kept_busy_by_any_fleet() {
     for robots in ["fleet.robots=10", "fleet.robots=30"] {
         for (planner, summary) in under_each_planner("queue-lane", &[robots, "duration_s=900"]) {

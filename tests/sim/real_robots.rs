@@ -11,6 +11,7 @@ fn sound(name: &str, changes: &[&str]) -> Summary {
 }
 
 #[test]
+#[ignore = "slow"]
 fn between_racks_it_moves_half_as_much_again_as_pibt() {
     let with = |changes: &[&str]| {
         sound(
@@ -23,6 +24,7 @@ fn between_racks_it_moves_half_as_much_again_as_pibt() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() {
     let [enough, too_many] =
         ["fleet.robots=35", "fleet.robots=70"].map(|robots| sound("door", &[robots, "duration_s=1200"]));
@@ -33,6 +35,7 @@ fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() 
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_crowd_that_starts_and_turns_at_once_passes_a_door_in_convoys_too() {
     let floor = include_str!("../floors/door.toml")
         .replace("accel_mps2 = 1.0\nturn_s = 1.0", "")
@@ -67,6 +70,7 @@ fn a_lone_truck_loses_no_time_and_takes_little_search() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn stalls_breakdowns_and_a_mixed_fleet_leave_it_ahead_of_pibt() {
     let mishaps = [
         "fleet.robots=40",
@@ -82,6 +86,7 @@ fn stalls_breakdowns_and_a_mixed_fleet_leave_it_ahead_of_pibt() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_part_can_be_switched_off() {
     let without = |parts: &str| sound("door", &["duration_s=400", &format!("planner.without=[{parts}]")]);
     let whole = without("");

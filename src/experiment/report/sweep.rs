@@ -74,7 +74,7 @@ fn sites(folder: &Path, varied: &[&str]) -> Markup {
         (0..).map_while(|number| stored_inputs(&folder.join(SCENARIOS).join(format!("{number}"))).ok());
     let scenarios: Vec<_> = kept.filter_map(|inputs| inputs.scenario().ok()).collect();
     let sites = scenarios.iter().map(|scenario| {
-        let name = (scenarios.len() > 1).then(|| scenario.settings.name.as_str());
+        let name = (scenarios.len() > 1).then_some(scenario.settings.name.as_str());
         assumptions::describe(scenario, false, name)
     });
     let first = (!varied.is_empty() && !scenarios.is_empty())

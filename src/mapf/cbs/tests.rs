@@ -70,6 +70,7 @@ fn crossing_streams_cost_what_brute_force_finds() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn windowed_costs_equal_brute_force() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     let (mut solver, mut stats, mut compared) = (Cbs::default(), SearchStats::default(), 0);

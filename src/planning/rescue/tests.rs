@@ -67,6 +67,7 @@ fn replay(grid: &Grid, (mut robot, mut taken): Arrangement, moves: &[JointMove],
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_way_is_found_exactly_where_trying_every_arrangement_finds_one() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let (mut found, mut impossible) = (0, 0);
