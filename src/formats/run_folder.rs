@@ -143,7 +143,7 @@ impl Observer for RunFolder {
     fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
         simulation.events().iter().try_for_each(|event| match event {
             Event::Delivered(package) => {
-                self.packages.write(&PackageRow::new(package, &simulation.scenario().floor.grid))
+                self.packages.write_numbers(&PackageRow::new(package, &simulation.scenario().floor.grid))
             }
             Event::IntervalEnded(interval) => self.timeline.write(interval),
             _ => Ok(()),

@@ -57,6 +57,11 @@ impl TableWriter {
         self.write_cells(row_of(record).iter().map(|(_, cell)| cell.as_str()))
     }
 
+    /// As [`Self::write`] and much quicker, for a record of finite numbers.
+    pub(crate) fn write_numbers(&mut self, record: &impl Serialize) -> Result<(), OutputError> {
+        self.csv.0.serialize(record).map_err(io::Error::from).map_err(OutputError::at(&self.path))
+    }
+
     fn write_cells<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> Result<(), OutputError> {
         self.csv.write(cells).map_err(OutputError::at(&self.path))
     }
@@ -75,7 +80,7 @@ pub(crate) struct CsvWriter<F: Write>(csv::Writer<F>);
 
 impl<F: Write + Borrow<File>> CsvWriter<F> {
     pub(crate) fn new(file: F) -> Self {
-        Self(WriterBuilder::new().comment(Some(b';')).from_writer(file))
+        Self(WriterBuilder::new().has_headers(false).comment(Some(b';')).from_writer(file))
     }
 
     pub(crate) fn write<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> io::Result<()> {

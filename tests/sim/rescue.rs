@@ -91,7 +91,10 @@ fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
 #[test]
 #[ignore = "slow"]
 fn no_robot_starves_on_many_more_small_floors() {
-    assert_no_robot_starves(10..1000);
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_no_robot_starves(10..500));
+        assert_no_robot_starves(500..1000);
+    });
 }
 
 #[test]

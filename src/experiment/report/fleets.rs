@@ -61,13 +61,14 @@ pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64
         );
     } else {
         main.push(against_fleet("Throughput", "packages an hour", Scale::Linear).lines(&marked("ppm", 60.0)));
+        // With given demand, a port has the same work whatever the fleet.
+        main.push(match has("busiest_port_occupancy") {
+            true => against_fleet("The busiest port", "time serving or changing robots (%)", Scale::Percent)
+                .lines(&lines("busiest_port_occupancy", 100.0)),
+            false => against_fleet("The busiest port", "time serving (%)", Scale::Percent)
+                .lines(&lines("busiest_port_utilisation", 100.0)),
+        });
     }
-    main.push(match has("busiest_port_occupancy") {
-        true => against_fleet("The busiest port", "time serving or changing robots (%)", Scale::Percent)
-            .lines(&lines("busiest_port_occupancy", 100.0)),
-        false => against_fleet("The busiest port", "time serving (%)", Scale::Percent)
-            .lines(&lines("busiest_port_utilisation", 100.0)),
-    });
     let collisions =
         [("Collisions between robots", "collisions"), ("Collisions with walls", "wall_collisions")].map(
             |(title, column)| {
@@ -100,8 +101,11 @@ pub(super) fn means(planners: &[Contender]) -> Markup {
         };
         let of_demand = |column, show| if is_timed { mean(column, show) } else { String::new() };
         let rate = estimate(rows, "ppm", 60.0).map(|rate| {
-            figure(rate.mean)
-                + &rate.margin.map(|margin| format!(" ± {}", figure(margin))).unwrap_or_default()
+            // To the last digit of the mean.
+            let digit = 10_f64.powf((rate.mean.max(0.01).log10().floor() - 2.0).min(0.0));
+            let margin =
+                rate.margin.map(|margin| digit * (margin / digit).round()).filter(|&margin| margin > 0.0);
+            figure(rate.mean) + &margin.map(|margin| format!(" ± {}", figure(margin))).unwrap_or_default()
         });
         vec![
             if planners.len() > 1 { name.to_owned() } else { String::new() },

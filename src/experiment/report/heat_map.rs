@@ -161,7 +161,8 @@ fn ports(floor: &Floor) -> Markup {
 /// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.
 fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Markup {
     let (colour, cap) = if kind == PortKind::Loading { (BLUE, "round") } else { (GREEN, "square") };
-    let path: String = centres.map(|(x, y)| format!("M{x} {y}h0")).collect();
+    // A line of no length loses its square cap in print.
+    let path: String = centres.map(|(x, y)| format!("M{x} {y}h.01")).collect();
     html! {
         g stroke-linecap=(cap) {
             path stroke="#fff" stroke-width=(format!("{:.2}", 1.25 * size)) d=(path) {}

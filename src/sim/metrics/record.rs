@@ -87,7 +87,7 @@ impl Totals {
             self.distance += timesheet.distance;
             self.held_back_s += timesheet.held_back_s;
             self.carried += cargo.0.len() as u64;
-            self.waiting += held.orders.iter().filter(|order| order.loaded_s.is_none()).count() as u64;
+            self.waiting += held.orders.len() as u64 - u64::from(held.has_begun);
         }
         self
     }

@@ -152,6 +152,8 @@ impl OrderDesk<'_, '_> {
 #[derive(Component, Clone, Debug, Default)]
 pub(crate) struct HeldOrders {
     pub(crate) orders: VecDeque<HeldOrder>,
+    /// Whether the first has its `loaded_s`. A count over the fleet then need not fetch each order from memory.
+    pub(crate) has_begun: bool,
     /// When and how it set off for the next step.
     pub(crate) departure: Departure,
     /// Its times at ports, queueing and stalled when its last step ended.

@@ -63,6 +63,7 @@ impl Handling<'_, '_> {
             (Work::Drop, _) => cargo.0.drain(..).for_each(|load| self.commands.entity(load).despawn()),
             _ => {}
         }
+        held.has_begun = !step.is_last;
         let order = held.orders.pop_front_if(|_| step.is_last);
         if matches!(step.work, Work::Feature(_)) {
             self.finished.0.push(FinishedStep { robot, step, order });
