@@ -82,10 +82,12 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         observers.push(Box::new(ReplayFile::create(&folder.join(run_folder::REPLAY), &scenario)?));
     }
 
+    // The folder needs only events, and the others every tick.
+    let until_s = if observers.len() == 1 { f64::INFINITY } else { 0.0 };
     let mut show_progress = console::simulation_progress();
     let written = loop {
         let written = observers.iter_mut().try_for_each(|observer| observer.observe(&simulation));
-        if written.is_err() || interrupted.load(Ordering::Relaxed) || !simulation.step() {
+        if written.is_err() || interrupted.load(Ordering::Relaxed) || !simulation.step_to_event(until_s) {
             break written;
         }
         show_progress(&simulation);

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use super::origin::Origin;
-use crate::formats::Text;
-use crate::formats::run_folder::{PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE};
+use crate::formats::run_folder::{BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE};
 use crate::formats::table::{self, Row, cell, row_of};
 use crate::planning::Planners;
 use crate::scenario::InputError;
@@ -27,7 +26,7 @@ pub(crate) struct Verdict {
     pub(crate) origin: Origin,
 }
 
-/// `on_tick` sees the simulation after each tick.
+/// `on_tick` sees the simulation as it goes.
 pub(crate) fn verify(
     folder: &Path,
     planners: &Planners,
@@ -35,28 +34,31 @@ pub(crate) fn verify(
 ) -> Result<Verdict, InputError> {
     let run = StoredRun::open(folder)?;
     let (cut_off_s, StoredRun { inputs: file, summary: stored }) = (run.cut_off_s(), run);
-    let texts = [Text::read(&folder.join(PACKAGES))?, Text::read(&folder.join(TIMELINE))?];
-    let (mut packages, mut timeline) =
-        (TableCheck::new(PACKAGES, &texts[0])?, TableCheck::new(TIMELINE, &texts[1])?);
+    let (mut packages, mut timeline) = (TableCheck::new(folder, PACKAGES)?, TableCheck::new(folder, TIMELINE)?);
+    let scenario = file.scenario()?;
+    let mut loads = scenario.settings.storage.as_ref().map(|_| TableCheck::new(folder, LOADS)).transpose()?;
+    let mut batteries = scenario.settings.battery.map(|_| TableCheck::new(folder, BATTERIES)).transpose()?;
 
-    let mut simulation = Simulation::new(&file.scenario()?, planners).map_err(|error| file.locate(error))?;
-    while simulation.time_s() < cut_off_s && simulation.step() {
+    let mut simulation = Simulation::new(&scenario, planners).map_err(|error| file.locate(error))?;
+    while simulation.time_s() < cut_off_s && simulation.step_to_event(cut_off_s) {
         for event in simulation.events() {
-            match event {
-                Event::Delivered(package) => {
-                    packages.expect(&row_of(&PackageRow::new(package, &simulation.scenario().floor.grid)))
-                }
-                Event::IntervalEnded(interval) => timeline.expect(&row_of(interval)),
+            match (event, &mut loads) {
+                (Event::Delivered(package), _) => packages.expect(&row_of(&PackageRow::new(package, &scenario.floor.grid))),
+                (Event::IntervalEnded(interval), _) => timeline.expect(&row_of(interval)),
+                (Event::LoadMoved(moved), Some(loads)) => loads.expect(&row_of(&LoadRow::new(moved, &scenario))),
                 _ => {}
             }
         }
         on_tick(&simulation);
     }
+    if let Some(batteries) = &mut batteries {
+        simulation.battery_use().iter().for_each(|battery| batteries.expect(&row_of(battery)));
+    }
     simulation.last_interval().iter().for_each(|interval| timeline.expect(&row_of(interval)));
     let summary = row_of(&simulation.summary());
     let mut differences: Vec<String> =
         differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
-    differences.extend([packages, timeline].into_iter().filter_map(TableCheck::first_difference));
+    differences.extend([Some(packages), Some(timeline), loads, batteries].into_iter().flatten().filter_map(TableCheck::first_difference));
     Ok(Verdict { differences, origin: Origin::of(&stored) })
 }
 
@@ -74,21 +76,21 @@ fn differences(stored: &Row, repeated: &Row) -> impl Iterator<Item = String> {
 }
 
 /// A stored table, read row by row against those of the repeat.
-struct TableCheck<'a> {
+struct TableCheck {
     name: &'static str,
-    stored: Box<dyn Iterator<Item = Row> + 'a>,
+    stored: Box<dyn Iterator<Item = Row>>,
     stored_rows: usize,
     repeated_rows: usize,
     difference: Option<String>,
 }
 
-impl<'a> TableCheck<'a> {
+impl TableCheck {
     /// A damaged table is refused before anything is simulated.
-    fn new(name: &'static str, text: &'a Text) -> Result<Self, InputError> {
-        let stored_rows = table::rows(text)?.try_fold(0, |count, row| row.map(|_| count + 1))?;
+    fn new(folder: &Path, name: &'static str) -> Result<Self, InputError> {
+        let stored_rows = table::stream(&folder.join(name))?.try_fold(0, |count, row| row.map(|_| count + 1))?;
         Ok(Self {
             name,
-            stored: Box::new(table::rows(text)?.flatten()),
+            stored: Box::new(table::stream(&folder.join(name))?.flatten()),
             stored_rows,
             repeated_rows: 0,
             difference: None,

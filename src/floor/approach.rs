@@ -69,7 +69,7 @@ mod tests {
 
     fn approach(grid: Grid, port: u32) -> Approach {
         let ports = vec![Port::new(Cell(port), PortKind::Loading)];
-        let floor = Floor::new(Drawing { grid, ports }, 1.0);
+        let floor = Floor::new(Drawing::new(grid, ports), 1.0);
         Approach::new(&floor, Cell(port), &mut Bfs::new(&floor.grid))
     }
 

@@ -10,6 +10,9 @@ use super::{Direction, Point, Spot, bridges, warm};
 pub struct Cell(pub(crate) u32);
 
 impl Cell {
+    /// In an order, a stop in storage that has yet to be chosen. It is on no grid.
+    pub(crate) const STORAGE: Self = Self(u32::MAX);
+
     /// `y * width + x`, for arrays with an entry a cell.
     pub fn index(self) -> usize {
         self.0 as usize
@@ -153,7 +156,14 @@ impl Grid {
     }
 
     /// Whether a disc no wider than a cell overlaps a wall or the floor's edge.
+    #[inline]
     pub(crate) fn disc_hits_wall(&self, centre: Point, radius: f64) -> bool {
+        self.disc_hits(centre, radius, |cell| !self.is_free(cell))
+    }
+
+    /// The same for other obstacles than walls.
+    #[inline]
+    pub(crate) fn disc_hits(&self, centre: Point, radius: f64, is_solid: impl Fn(Cell) -> bool) -> bool {
         let (low, high) = (centre - Point { x: radius, y: radius }, centre + Point { x: radius, y: radius });
         if low.x < 0.0 || low.y < 0.0 || high.x >= f64::from(self.width()) || high.y >= f64::from(self.height)
         {
@@ -163,7 +173,7 @@ impl Grid {
         corners
             .into_iter()
             .map(|(x, y)| Cell(y as u32 * self.width() + x as u32))
-            .any(|cell| !self.is_free(cell) && centre.offset_from_square(self.centre(cell)).length() < radius)
+            .any(|cell| is_solid(cell) && centre.offset_from_square(self.centre(cell)).length() < radius)
     }
 
     pub(crate) fn spot_at(&self, point: Point) -> Spot {

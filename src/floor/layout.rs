@@ -96,7 +96,7 @@ impl Layout {
         });
         keep_largest_region(&mut grid);
         let ports = self.ports(&grid);
-        Ok(Drawing { grid, ports })
+        Ok(Drawing::new(grid, ports))
     }
 
     fn ports(self, grid: &Grid) -> Vec<Port> {
@@ -158,7 +158,7 @@ mod tests {
     fn every_layout_at_any_size_is_connected_and_has_both_kinds_of_port() {
         for layout in Layout::ALL {
             for (width, height) in [layout.default_size(), (6, 6), (7, 40), (61, 9)] {
-                let Drawing { grid, ports } = layout.draw(width, height, 3, 0.2).unwrap();
+                let Drawing { grid, ports, .. } = layout.draw(width, height, 3, 0.2).unwrap();
                 let reached = Bfs::new(&grid).reach(ports[0].cell, |cell| grid.successors(cell)).len();
                 assert_eq!(
                     (grid.width(), grid.height(), reached),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Cell, Grid};
+use super::{Cell, Grid, Shelving, StorageLane};
 
 /// What a port is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,15 +15,19 @@ pub enum PortKind {
     Loading,
     /// And end here.
     Unloading,
+    /// Robots charge their batteries here.
+    Charging,
 }
 
 impl PortKind {
+    /// Those that handle packages.
     pub(crate) const ALL: [Self; 2] = [Self::Loading, Self::Unloading];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Loading => "loading",
             Self::Unloading => "unloading",
+            Self::Charging => "charging",
         }
     }
 
@@ -32,11 +36,12 @@ impl PortKind {
         match self {
             Self::Loading => 'L',
             Self::Unloading => 'U',
+            Self::Charging => 'C',
         }
     }
 }
 
-/// Where robots take on or hand off packages.
+/// Where robots take on or hand off packages, or charge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Port {
     /// A free cell. On a [`Floor`] the port may have more, and this is the first.
@@ -50,6 +55,10 @@ impl Port {
     pub(crate) fn new(cell: Cell, kind: PortKind) -> Self {
         Self { cell, kind, station: None }
     }
+
+    pub(crate) fn is_charger(&self) -> bool {
+        self.kind == PortKind::Charging
+    }
 }
 
 /// A port's place in [`Floor::ports`].
@@ -61,6 +70,15 @@ pub(crate) struct PortId(pub(crate) usize);
 pub(crate) struct Drawing {
     pub(crate) grid: Grid,
     pub(crate) ports: Vec<Port>,
+    /// In the grid, these are walls.
+    pub(crate) storage: BTreeMap<Cell, Shelving>,
+}
+
+impl Drawing {
+    /// With no storage.
+    pub(crate) fn new(grid: Grid, ports: Vec<Port>) -> Self {
+        Self { grid, ports, storage: BTreeMap::new() }
+    }
 }
 
 /// A floor that robots can work: each free cell can reach every other.
@@ -69,26 +87,29 @@ pub(crate) struct Floor {
     pub(crate) grid: Grid,
     pub(crate) ports: Vec<Port>,
     pub(crate) cell_m: f64,
+    pub(crate) storage: BTreeMap<Cell, Shelving>,
+    /// Each storage cell is in one.
+    pub(crate) lanes: Vec<StorageLane>,
     names: Vec<String>,
     /// The cells of each port that has several, and how many robots it serves at once.
     joined: BTreeMap<PortId, (Vec<Cell>, usize)>,
     by_cell: FxHashMap<Cell, PortId>,
-    /// By [`key`].
+    /// By [`name_key`].
     by_name: FxHashMap<String, PortId>,
 }
 
 impl Floor {
-    /// The ports are named `L0`, `L1` and so on, and `U0`, `U1` and so on.
-    pub(crate) fn new(Drawing { grid, ports }: Drawing, cell_m: f64) -> Self {
+    /// The ports are named `L0`, `L1` and so on, and likewise from `U0` and `C0`. There are no lanes yet.
+    pub(crate) fn new(Drawing { grid, ports, storage }: Drawing, cell_m: f64) -> Self {
         let ids = || (0..).map(PortId);
-        let mut numbers = [0_usize.., 0..];
+        let mut numbers = [0_usize.., 0.., 0..];
         let name = |port: &Port| {
             format!("{}{}", port.kind.letter(), numbers[port.kind as usize].next().unwrap_or(0))
         };
         let names: Vec<String> = ports.iter().map(name).collect();
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
-        let by_name = names.iter().map(|name| key(name)).zip(ids()).collect();
-        Self { grid, ports, cell_m, names, joined: BTreeMap::new(), by_cell, by_name }
+        let by_name = names.iter().map(|name| name_key(name)).zip(ids()).collect();
+        Self { grid, ports, cell_m, storage, lanes: Vec::new(), names, joined: BTreeMap::new(), by_cell, by_name }
     }
 
     /// Makes one port of each group of single cells, with a server for each. It takes the place and the name of the
@@ -132,7 +153,7 @@ impl Floor {
 
     /// Gives a port a name of the user's. It still answers to its old one.
     pub(crate) fn rename(&mut self, port: PortId, name: &str) {
-        self.by_name.insert(key(name), port);
+        self.by_name.insert(name_key(name), port);
         name.clone_into(&mut self.names[port.0]);
     }
 
@@ -147,11 +168,21 @@ impl Floor {
     }
 
     pub(crate) fn port_named(&self, name: &str) -> Option<PortId> {
-        self.by_name.get(&key(name)).copied()
+        self.by_name.get(&name_key(name)).copied()
     }
 
     pub(crate) fn port_at(&self, cell: Cell) -> Option<PortId> {
         self.by_cell.get(&cell).copied()
+    }
+
+    /// Whether it has any but chargers.
+    pub(crate) fn has_ports(&self) -> bool {
+        !self.ports.iter().all(Port::is_charger)
+    }
+
+    /// The pallets that its storage can hold.
+    pub(crate) fn places(&self) -> usize {
+        self.lanes.iter().map(StorageLane::places).sum()
     }
 
     pub(crate) fn port_cells(&self, kind: PortKind) -> Vec<Cell> {
@@ -160,6 +191,6 @@ impl Floor {
 }
 
 /// Letter case and the kind of space do not tell names apart, nor whether an accent is a character of its own.
-fn key(name: &str) -> String {
+pub(crate) fn name_key(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }

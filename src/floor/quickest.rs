@@ -19,6 +19,17 @@ impl Gait {
             false => length / self.speed + self.speed / self.acceleration,
         }
     }
+
+    /// How far along such a straight the robot is, so long after it has set off.
+    pub(crate) fn covered(self, length: f64, time_s: f64) -> f64 {
+        let whole_s = self.straight_s(length);
+        let from_rest = |time_s: f64| match time_s * self.acceleration < self.speed {
+            true => self.acceleration * time_s * time_s / 2.0,
+            false => self.speed * (time_s - self.speed / (2.0 * self.acceleration)),
+        };
+        let time_s = time_s.clamp(0.0, whole_s);
+        if 2.0 * time_s <= whole_s { from_rest(time_s) } else { length - from_rest(whole_s - time_s) }
+    }
 }
 
 /// Buffers for the searches on one grid.

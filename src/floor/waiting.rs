@@ -126,7 +126,7 @@ mod tests {
     fn all_the_spots_together_leave_the_floor_connected_and_the_aisle_clear() {
         let mut grid = Grid::drawn(".....@@@.. .......... .....@@@.. ..@..@@@.@");
         let port = Port::new(Cell(0), PortKind::Loading);
-        let floor = Floor::new(Drawing { grid: grid.clone(), ports: vec![port] }, 1.0);
+        let floor = Floor::new(Drawing::new(grid.clone(), vec![port]), 1.0);
         let mut spots = WaitingSpots::new(&floor);
         let claimed: Vec<Cell> =
             std::iter::from_fn(|| spots.claim(&floor, port.cell, port.cell, 99)).collect();

@@ -4,7 +4,7 @@
 use super::sheet::{Record, Sheet, is_grouped};
 use super::text::Text;
 use crate::floor::Floor;
-use crate::scenario::{Flow, FlowSettings, InputError, check_any_flow, port_named};
+use crate::scenario::{Flow, FlowSettings, InputError, check_any_flow, stop_named};
 
 /// How many rows of a title may stand above the header.
 const LONGEST_TITLE: usize = 20;
@@ -37,7 +37,7 @@ impl Layout {
             let (priority, due_s) = (find(&["priority"]), find(&["dues"]));
             return Some(Self::List { from, to, per_hour: find(&RATES)?, priority, due_s });
         }
-        let has_port = header.cells.iter().skip(1).any(|cell| floor.port_named(cell).is_some());
+        let has_port = header.cells.iter().skip(1).any(|cell| stop_named(floor, cell).is_ok());
         let first = header.cells.iter().position(|cell| !cell.is_empty())?;
         let has_corner = floor.port_named(header.cell(first)).is_none()
             && first > 0
@@ -106,7 +106,7 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<Vec<Flow>, InputError> 
             }
             Layout::Matrix { origins } => {
                 for column in (origins + 1..header.cells.len()).filter(is_port) {
-                    port_named(floor, header.cell(column)).map_err(at_header)?;
+                    stop_named(floor, header.cell(column)).map_err(at_header)?;
                     flows.push(
                         flow(row.cell(origins), header.cell(column), column, [None; 2]).map_err(at_row)?,
                     );

@@ -109,9 +109,10 @@ fn side(text: &Text, line: Line, word: Option<&str>) -> Result<usize, InputError
 }
 
 /// A floor as the rows that [`read`] takes.
-pub(crate) fn rows(Drawing { grid, ports }: &Drawing) -> String {
+pub(crate) fn rows(Drawing { grid, ports, storage }: &Drawing) -> String {
     let mut symbols = vec!['@'; grid.cell_count()];
     grid.free_cells().for_each(|cell| symbols[cell.index()] = '.');
     ports.iter().for_each(|port| symbols[port.cell.index()] = port.kind.letter());
+    storage.iter().for_each(|(cell, shelving)| symbols[cell.index()] = shelving.letter());
     symbols.chunks(grid.width() as usize).map(String::from_iter).collect::<Vec<_>>().join("\n")
 }

@@ -1,13 +1,16 @@
 //! What each character of a map means, and the floor that rows of them draw.
 
+use std::collections::BTreeMap;
+
 use super::dialect::Dialect;
 use super::text::{Line, Text};
-use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind};
+use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind, Shelving};
 use crate::scenario::InputError;
 
 /// The fix for a cell that is none.
 pub(super) const SYMBOLS: &str =
-    "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, and `>`, `<`, `^` or `v` for a lane";
+    "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, and \
+     `>`, `<`, `^` or `v` for a lane";
 
 /// A floor, with the number of the line on which each row stands if it was drawn.
 pub(crate) struct Map {
@@ -24,6 +27,7 @@ enum Square {
     Free,
     Wall,
     Port(PortKind),
+    Storage(Shelving),
     /// Robots may not leave it or enter it against the arrow.
     Lane(Direction),
 }
@@ -36,6 +40,9 @@ impl Square {
             b'@' | b'T' | b'O' | b'W' | b'#' | b'X' => Self::Wall,
             b'L' | b'S' => Self::Port(PortKind::Loading),
             b'U' | b'E' => Self::Port(PortKind::Unloading),
+            b'C' => Self::Port(PortKind::Charging),
+            b'B' => Self::Storage(Shelving::Block),
+            b'R' => Self::Storage(Shelving::Rack),
             b'>' => Self::Lane(Direction::East),
             b'V' => Self::Lane(Direction::South),
             b'<' => Self::Lane(Direction::West),
@@ -114,12 +121,13 @@ pub(super) fn from_rows<'a>(
         }
     }
     let square = |x: u32, y: u32| Square::of(rows[y as usize].text.as_bytes()[x as usize]);
-    let mut grid = Grid::new(width as u32, rows.len() as u32, |x, y| square(x, y) != Some(Square::Wall));
-    let mut ports = Vec::new();
+    let mut grid = Grid::new(width as u32, rows.len() as u32, |x, y| !matches!(square(x, y), Some(Square::Wall | Square::Storage(_))));
+    let (mut ports, mut storage) = (Vec::new(), BTreeMap::new());
     for cell in (0..grid.cell_count() as u32).map(Cell) {
         let (x, y) = grid.xy(cell);
         match square(x, y) {
             Some(Square::Port(kind)) => ports.push(Port::new(cell, kind)),
+            Some(Square::Storage(shelving)) => _ = storage.insert(cell, shelving),
             Some(Square::Lane(arrow)) => {
                 let against = [Some(cell), grid.beside(cell, arrow)];
                 against.into_iter().flatten().for_each(|from| grid.forbid(from, arrow.opposite()));
@@ -132,5 +140,5 @@ pub(super) fn from_rows<'a>(
         rows[y as usize].text.as_bytes()[x as usize].eq_ignore_ascii_case(&b'S')
     };
     let may_be_swamp = !ports.is_empty() && ports.iter().all(is_swamp);
-    Ok(Map { may_be_swamp, ..Map::new(Drawing { grid, ports }, rows.iter().map(|row| row.number).collect()) })
+    Ok(Map { may_be_swamp, ..Map::new(Drawing { grid, ports, storage }, rows.iter().map(|row| row.number).collect()) })
 }

@@ -22,6 +22,7 @@ mod scenario;
 mod sheet;
 pub(crate) mod shell;
 mod spool;
+mod stock;
 pub(crate) mod table;
 mod text;
 mod trace;

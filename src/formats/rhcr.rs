@@ -108,5 +108,5 @@ pub(super) fn sorting(text: &Text) -> Result<Map, InputError> {
         }
     }
     ports.sort_by_key(|port| port.cell);
-    Ok(Map::new(Drawing { grid, ports }, row_lines))
+    Ok(Map::new(Drawing::new(grid, ports), row_lines))
 }

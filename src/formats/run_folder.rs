@@ -11,7 +11,7 @@ use super::table::{self, Row, TableWriter, cell};
 use super::text::Text;
 use crate::floor::Grid;
 use crate::scenario::{FORMAT, InputError, Place, Scenario};
-use crate::sim::{Event, Interval, Package, Simulation};
+use crate::sim::{Event, Interval, LoadAction, LoadMove, Package, Simulation};
 
 pub(crate) const INPUTS: &str = "run.toml";
 pub(crate) const SUMMARY: &str = "summary.csv";
@@ -19,6 +19,8 @@ pub(crate) const PACKAGES: &str = "packages.csv";
 pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const TRAFFIC: &str = "traffic.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
+pub(crate) const LOADS: &str = "loads.csv";
+pub(crate) const BATTERIES: &str = "batteries.csv";
 pub(crate) const REPLAY: &str = "replay.bin";
 pub(crate) const REPORT: &str = "report.html";
 
@@ -27,6 +29,38 @@ pub(crate) struct RunFolder {
     path: PathBuf,
     packages: TableWriter,
     timeline: TableWriter,
+    /// With storage.
+    loads: Option<TableWriter>,
+}
+
+/// A row of `loads.csv`.
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct LoadRow<'a> {
+    time_s: f64,
+    load: u64,
+    robot: Option<usize>,
+    action: &'static str,
+    x: u32,
+    y: u32,
+    level: Option<u32>,
+    sku: &'a str,
+}
+
+impl<'a> LoadRow<'a> {
+    pub(crate) fn new(&LoadMove { at_s, load, robot, action, cell, level, sku }: &LoadMove, scenario: &'a Scenario) -> Self {
+        let (x, y) = scenario.floor.grid.xy(cell);
+        let action = match action {
+            LoadAction::Start => "start",
+            LoadAction::Pick => "pick",
+            LoadAction::Drop => "drop",
+        };
+        let sku = sku.map_or("", |sku| &scenario.inventory.names[sku.index()]);
+        Self { time_s: tidy(at_s), load, robot, action, x, y, level, sku }
+    }
+}
+
+fn tidy(time_s: f64) -> f64 {
+    (time_s * 1e3).round() / 1e3
 }
 
 /// A row of `packages.csv`.
@@ -51,7 +85,6 @@ pub(crate) struct PackageRow {
 impl PackageRow {
     pub(crate) fn new(package: &Package, grid: &Grid) -> Self {
         let ((from_x, from_y), (to_x, to_y)) = (grid.xy(package.from), grid.xy(package.to));
-        let tidy = |time_s: f64| (time_s * 1e3).round() / 1e3;
         Self {
             package: package.order,
             robot: package.robot,
@@ -112,12 +145,13 @@ pub(crate) fn remove_stale(folder: &Path, names: &[&str]) -> Result<(), OutputEr
 
 impl RunFolder {
     pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
-        remove_stale(path, &[SUMMARY, PORTS, TRAFFIC, REPLAY, REPORT])?;
+        remove_stale(path, &[SUMMARY, PORTS, TRAFFIC, LOADS, BATTERIES, REPLAY, REPORT])?;
         write_inputs(path, scenario)?;
         Ok(Self {
             path: path.to_owned(),
             packages: TableWriter::create::<PackageRow>(&path.join(PACKAGES))?,
             timeline: TableWriter::create::<Interval>(&path.join(TIMELINE))?,
+            loads: scenario.settings.storage.as_ref().map(|_| TableWriter::create::<LoadRow>(&path.join(LOADS))).transpose()?,
         })
     }
 }
@@ -145,7 +179,12 @@ impl Observer for RunFolder {
             Event::Delivered(package) => {
                 self.packages.write_numbers(&PackageRow::new(package, &simulation.scenario().floor.grid))
             }
-            Event::IntervalEnded(interval) => self.timeline.write(interval),
+            Event::IntervalEnded(interval) => self.timeline.write_numbers(interval),
+            Event::LoadMoved(moved) => self.loads.as_mut().map_or(Ok(()), |loads| {
+                let row = LoadRow::new(moved, simulation.scenario());
+                let is_plain = row.sku.starts_with(char::is_alphanumeric) && !row.sku.contains('\t');
+                if is_plain { loads.write_numbers(&row) } else { loads.write(&row) }
+            }),
             _ => Ok(()),
         })
     }
@@ -154,6 +193,10 @@ impl Observer for RunFolder {
         simulation.last_interval().map_or(Ok(()), |interval| self.timeline.write(&interval))?;
         self.packages.flush()?;
         self.timeline.flush()?;
+        self.loads.as_mut().map_or(Ok(()), TableWriter::flush)?;
+        if simulation.scenario().settings.battery.is_some() {
+            write_table(&self.path.join(BATTERIES), simulation.battery_use())?;
+        }
         write_table(&self.path.join(PORTS), simulation.port_use())?;
         write_table(&self.path.join(TRAFFIC), simulation.traffic())?;
         write_table(&self.path.join(SUMMARY), [simulation.summary()])
@@ -224,7 +267,7 @@ pub(crate) fn read_summary(folder: &Path) -> Result<Vec<Row>, InputError> {
     Ok(rows)
 }
 
-/// One of a folder's tables.
+/// One of a folder's short tables.
 pub(crate) fn read_table(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
     table::rows(&Text::read(&folder.join(name))?)?.collect()
 }

@@ -10,9 +10,9 @@ use super::map_rows::{self, Map};
 use super::text::{self, Text};
 use super::words::{count, figure};
 use super::workbook::{Book, Page};
-use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr};
+use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr, stock};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Place, Scenario, Settings, Source, Subject, generate, grown,
+    Attachment, FloorSettings, InputError, Inventory, Place, Scenario, Settings, Source, Subject, generate, grown,
     suggest,
 };
 use crate::sim::StateHash;
@@ -135,15 +135,34 @@ impl ScenarioFile {
             }
             _ => self.locate(error),
         })?;
-        let (Settings { fleet, tasks, .. }, floor) = (&scenario.settings, &scenario.floor);
+        self.read_files(&mut scenario, &mut read)?;
+        let notes = [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
+        read.notes.extend(notes.into_iter().flatten());
+        (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
+        scenario.settings.interval_s = Some(scenario.interval_s());
+        scenario.check_memory().map_err(|error| self.locate(error))?;
+        Ok(scenario)
+    }
+
+    /// Adds the starts, the stock and the demand, which are checked against the floor.
+    fn read_files(&self, scenario: &mut Scenario, read: &mut Read) -> Result<(), InputError> {
+        let (Settings { fleet, tasks, storage, .. }, floor) = (&scenario.settings, &scenario.floor);
+        let mut inventory = Inventory::default();
+        if let Some((path, sheet)) = storage.as_ref().and_then(|storage| Some((storage.stock.as_ref()?, &storage.sheet))) {
+            let page = self.attach(("storage.stock", path), sheet.as_deref(), stock::has_header, read)?;
+            let note;
+            (inventory, note) = stock::read(&page.text, floor)?;
+            inventory.check_fits(floor).map_err(|error| self.locate(error))?;
+            read.notes.push(note);
+        }
         if let Some(path) = &fleet.starts_file {
-            let page = self.attach(("fleet.starts_file", path), None, |_| true, &mut read)?;
+            let page = self.attach(("fleet.starts_file", path), None, |_| true, read)?;
             scenario.starts = Some(lorr::starts(&page.text, &floor.grid, fleet.robots)?);
         }
         if let Some(path) = tasks.file.as_ref().filter(|_| tasks.source == Source::Table) {
             let fits = |text: &Text| flow_table::has_header(text, floor);
             let Page { text, .. } =
-                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, &mut read)?;
+                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
             scenario.flows = flow_table::read(&text, floor)?;
             let (per_hour, pairs) =
                 (scenario.flows.iter().map(|flow| flow.per_hour).sum(), scenario.flows.len());
@@ -156,11 +175,11 @@ impl ScenarioFile {
         } else if let Some(path) = &tasks.file {
             let fits = |text: &Text| orders::has_header(text, tasks);
             let Page { text, .. } =
-                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, &mut read)?;
+                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
             scenario.orders = if tasks.source.is_lorr() {
                 lorr::tasks(&text, &floor.grid)?.into()
             } else {
-                let list = orders::read(&text, floor, tasks, self.is_stored)?;
+                let list = orders::read(&text, floor, tasks, self.is_stored, &mut inventory)?;
                 read.notes.push(list.note);
                 scenario.clock_s = list.clock_s;
                 match tasks.growth {
@@ -169,11 +188,8 @@ impl ScenarioFile {
                 }
             };
         }
-        read.notes
-            .extend([scenario.note_on_late_orders(), scenario.note_on_goal_rule()].into_iter().flatten());
-        (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
-        scenario.check_memory().map_err(|error| self.locate(error))?;
-        Ok(scenario)
+        scenario.stock_up(inventory);
+        scenario.cut_to_span().map_err(|error| self.locate(error))
     }
 
     /// The floor, and the text that it was drawn or described in.

@@ -1,6 +1,7 @@
 //! CSV as spreadsheets save it, with whichever separator.
 
 use super::text::Text;
+use crate::scenario::InputError;
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
@@ -67,6 +68,24 @@ fn unpadded(cell: &str) -> &str {
     let bare = cell.trim();
     let unquoted = bare.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     unquoted.filter(|_| !cell.starts_with('"')).unwrap_or(bare)
+}
+
+/// Without what exports put in to keep a spreadsheet from changing a cell, and with plain spaces.
+pub(super) fn tidy(cell: &str) -> String {
+    let guarded = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    let cell = guarded
+        .or(cell.strip_prefix('\'').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())))
+        .unwrap_or(cell);
+    let visible = cell.replace(['\u{200b}', '\u{200e}', '\u{200f}', '\u{feff}'], "");
+    visible.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// `what` is what the cell should hold.
+pub(super) fn whole_number(written: &str, what: &str) -> Result<usize, InputError> {
+    // `2.00` is two, but `2.000` may be two thousand.
+    let whole = written.split_once(['.', ',']).filter(|(_, zeros)| ["0", "00"].contains(zeros));
+    let refusal = |_| InputError::new(format!("`{written}` is no {what}"), "write a whole number, with no separators");
+    whole.map_or(written, |(whole, _)| whole).parse().map_err(refusal)
 }
 
 /// Whether a cell may be a whole number with this mark between its thousands.

@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::output::{OutputError, create_file};
 use super::sheet::{Record, Sheet, is_grouped};
 use super::text::Text;
-use crate::scenario::InputError;
+use crate::scenario::{InputError, Place};
 
 /// A spreadsheet would run text that starts with one of these as a formula. Such text gets an apostrophe
 /// in front, and so does text that starts with an apostrophe, so that reading can undo it.
@@ -57,7 +57,7 @@ impl TableWriter {
         self.write_cells(row_of(record).iter().map(|(_, cell)| cell.as_str()))
     }
 
-    /// As [`Self::write`] and much quicker, for a record of finite numbers.
+    /// As [`Self::write`] and much quicker, for a record of finite numbers and of words that need no guard.
     pub(crate) fn write_numbers(&mut self, record: &impl Serialize) -> Result<(), OutputError> {
         self.csv.0.serialize(record).map_err(io::Error::from).map_err(OutputError::at(&self.path))
     }
@@ -142,6 +142,28 @@ pub(crate) fn rows(text: &Text) -> Result<impl Iterator<Item = Result<Row, Input
             Ok(columns.iter().cloned().zip(cells).filter(|(column, _)| !column.is_empty()).collect())
         },
     ))
+}
+
+/// As [`rows`], from a file. One that is still as we wrote it is read a row at a time, so it may be of any length.
+pub(crate) fn stream(path: &Path) -> Result<Box<dyn Iterator<Item = Result<Row, InputError>>>, InputError> {
+    /// A smaller file takes little memory however it is read.
+    const SMALL_BYTES: u64 = 1 << 18;
+    let is_ours = |header: &csv::StringRecord| {
+        header.len() > 1 && header.iter().all(|name| name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_'))
+    };
+    let large = File::open(path).ok().filter(|file| file.metadata().is_ok_and(|about| about.len() > SMALL_BYTES));
+    let opened = large.map(csv::Reader::from_reader).and_then(|mut reader| Some((reader.headers().ok()?.clone(), reader)));
+    let Some((header, reader)) = opened.filter(|(header, _)| is_ours(header)) else {
+        return Ok(Box::new(rows(&Text::read(path)?)?.collect::<Vec<_>>().into_iter()));
+    };
+    let name = path.display().to_string();
+    Ok(Box::new(reader.into_records().map(move |record| {
+        let record = record.map_err(|error| {
+            let line = error.position().map_or(1, |position| position.line() as usize);
+            InputError::new("this row does not have a cell for each column", RESTORE).at(Place::whole(format!("{name}:{line}")))
+        })?;
+        Ok(header.iter().zip(&record).map(|(column, cell)| (column.to_owned(), unguarded(cell.to_owned()))).collect())
+    })))
 }
 
 /// A number with a decimal comma, rewritten. Among commas, `1,234` is more likely a thousand, and stays as it is.

@@ -24,6 +24,8 @@ pub(crate) enum Assignment {
     Optimal,
     /// Robots that have not yet picked up exchange tasks where that pays. Short and old tasks go first.
     Rematch,
+    /// With storage: the lane and the robot are chosen together, so that put-aways and retrievals share their trips.
+    Interleaved,
 }
 
 /// Places in the lists of robots and of pickups.

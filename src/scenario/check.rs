@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::fleet::{Build, RobotType};
-use super::{Controller, InputError, Model, Settings, Source, suggest};
+use super::{Controller, InputError, Model, Settings, Source, StorageSettings, suggest};
 use crate::planning::{EXTERNAL, Planners, RRT_STAR};
 
 pub(crate) const MAX_ROBOTS: usize = 1_000_000;
@@ -22,6 +22,8 @@ impl Settings {
             build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
         }
         super::demand::check(&self.tasks)?;
+        self.storage.as_ref().map_or(Ok(()), StorageSettings::check)?;
+        self.battery.map_or(Ok(()), |battery| battery.check(self.tasks.source))?;
         combinations(self)
     }
 
@@ -57,7 +59,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("motion.tick_s", Some(motion.tick_s()), 0.0001..=60.0),
         ("duration_s", settings.duration_s, 0.001..=LONGEST_S),
         ("warmup_s", Some(settings.warmup_s), 0.0..=LONGEST_S),
-        ("interval_s", Some(settings.interval_s), 0.001..=LONGEST_S),
+        ("interval_s", settings.interval_s, 0.001..=LONGEST_S),
         ("memory_gb", Some(settings.memory_gb), 0.001..=1e6),
         ("floor.cell_m", Some(floor.cell_m), 0.01..=1000.0),
         ("ports.load_s", Some(ports.load_s), 0.0..=LONGEST_WAIT_S),
@@ -118,12 +120,13 @@ pub(crate) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>)
         .about_key(key))
 }
 
+pub(super) fn refuse(is_wrong: bool, key: &str, cause: &str, fix: &str) -> Result<(), InputError> {
+    if is_wrong { Err(InputError::new(cause, fix).about_key(key)) } else { Ok(()) }
+}
+
 /// Keys that make no sense together.
 fn combinations(settings: &Settings) -> Result<(), InputError> {
     let Settings { floor, fleet, tasks, motion, planner, controller, .. } = settings;
-    let refuse = |is_wrong: bool, key: &str, cause: &str, fix: &str| {
-        if is_wrong { Err(InputError::new(cause, fix).about_key(key)) } else { Ok(()) }
-    };
     let (on_grid, is_strict) = (motion.model == Model::Grid, controller.name == Controller::Strict);
     let (is_poisson, is_drawn) =
         (tasks.source == Source::Poisson, floor.rows.is_some() || floor.map.is_some());
@@ -192,6 +195,12 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "fleet.robots",
         "a handover takes two robots",
         "use more robots, or set tasks.gather = \"direct\"",
+    )?;
+    refuse(
+        motion.pass_through && tasks.has_handovers(),
+        "motion.pass_through",
+        "robots that pass through each other cannot meet to hand over",
+        "remove motion.pass_through, or set tasks.gather = \"direct\"",
     )?;
     refuse(
         planner.name == RRT_STAR && (is_strict || on_grid),

@@ -1,8 +1,12 @@
 //! Demand as planners state it: loads an hour from port to port, a profile by hour, and growth.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::{InputError, LONGEST_S, ListedOrder, Scenario, Source, TaskSettings, port_named, within};
+use super::check::refuse;
+use super::ports::check_ends;
+use super::{InputError, LONGEST_S, ListedOrder, Scenario, Source, TaskSettings, stop_named, within};
 use crate::floor::{Cell, Floor};
 
 pub(crate) const HOUR_S: f64 = 3600.0;
@@ -40,13 +44,16 @@ pub(crate) struct Flow {
 
 impl FlowSettings {
     pub(crate) fn on(&self, floor: &Floor) -> Result<Flow, InputError> {
-        let cell = |name: &str| port_named(floor, name).map(|port| floor.ports[port.0].cell);
         if self.per_hour != 0.0 {
             within("per_hour", Some(self.per_hour), &(1e-6..=1e7))?;
         }
         within("due_s", self.due_s, &(0.001..=LONGEST_S))?;
         let terms = Terms { priority: self.priority, due_s: self.due_s };
-        Ok(Flow { stops: [cell(&self.from)?, cell(&self.to)?], per_hour: self.per_hour, terms })
+        let stops = [stop_named(floor, &self.from)?, stop_named(floor, &self.to)?];
+        if self.per_hour > 0.0 {
+            check_ends(stops)?;
+        }
+        Ok(Flow { stops, per_hour: self.per_hour, terms })
     }
 }
 
@@ -67,9 +74,6 @@ pub(crate) fn check_any_flow(flows: &[Flow]) -> Result<(), InputError> {
 }
 
 pub(super) fn check(tasks: &TaskSettings) -> Result<(), InputError> {
-    let refuse = |is_wrong: bool, key: &str, cause: &str, fix: &str| {
-        if is_wrong { Err(InputError::new(cause, fix).about_key(key)) } else { Ok(()) }
-    };
     within("tasks.growth", tasks.growth, &(0.001..=1000.0))?;
     within("tasks.due_s", tasks.due_s, &(0.001..=LONGEST_S))?;
     for (hour, &factor) in tasks.profile.iter().flatten().enumerate().filter(|(_, factor)| **factor != 0.0) {
@@ -94,6 +98,12 @@ pub(super) fn check(tasks: &TaskSettings) -> Result<(), InputError> {
         "tasks.growth",
         "this task source has no demand that could grow",
         "set tasks.source to \"poisson\", \"table\" or \"file\", or remove tasks.growth",
+    )?;
+    refuse(
+        tasks.span_s.is_some() && tasks.source != Source::File,
+        "tasks.span_s",
+        "only an order list has a span",
+        "set tasks.source = \"file\", or remove tasks.span_s",
     )?;
     refuse(has_flows && !is_table, "tasks.flows", "only a table has flows", "set tasks.source = \"table\"")?;
     refuse(
@@ -131,6 +141,26 @@ pub(crate) fn grown(orders: Vec<ListedOrder>, factor: f64) -> Result<Vec<ListedO
 }
 
 impl Scenario {
+    /// Keeps the orders of `tasks.span_s`, and starts the run there with the stock that the earlier ones leave.
+    pub(crate) fn cut_to_span(&mut self) -> Result<(), InputError> {
+        let Some([from_s, until_s]) = self.settings.tasks.span_s else { return Ok(()) };
+        let [first, end] = [from_s, until_s].map(|time_s| self.orders.partition_point(|order| order.released_s < time_s));
+        refuse(
+            first >= end || !(0.0..=LONGEST_S).contains(&from_s),
+            "tasks.span_s",
+            &format!("the list has no order from {from_s} s to {until_s} s"),
+            &format!("give two times from 0 to {} s, the earlier first", self.orders.last().map_or(0.0, |last| last.released_s)),
+        )?;
+        if first > 0 {
+            Arc::make_mut(&mut self.inventory).roll_forward(&self.orders[..first]);
+            self.inventory.check_fits(&self.floor)?;
+        }
+        let moved = |order: &ListedOrder| ListedOrder { released_s: order.released_s - from_s, ..order.clone() };
+        self.orders = self.orders[first..end].iter().map(moved).collect();
+        self.clock_s = self.clock_s.map(|clock_s| (clock_s + from_s) % (24.0 * HOUR_S));
+        Ok(())
+    }
+
     /// The rate of random demand in an hour whose factor is 1.
     pub(crate) fn loads_per_minute(&self) -> Option<f64> {
         let tasks = &self.settings.tasks;

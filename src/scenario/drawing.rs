@@ -18,7 +18,7 @@ pub(crate) fn generate(settings: &FloorSettings) -> Result<Drawing, InputError> 
             side("floor.height", settings.height)?,
             |_, _| true,
         );
-        return Ok(Drawing { grid, ports: Vec::new() });
+        return Ok(Drawing::new(grid, Vec::new()));
     };
     let (width, height) = layout.default_size();
     let (seed, share) = (
@@ -44,7 +44,7 @@ pub(super) fn furnish(settings: &FloorSettings, drawing: &mut Drawing) -> Result
 }
 
 fn add_obstacle(
-    Drawing { grid, ports }: &mut Drawing,
+    Drawing { grid, ports, storage }: &mut Drawing,
     &Obstacle { x, y, size }: &Obstacle,
 ) -> Result<(), InputError> {
     let what = format!("the obstacle of size {size} at ({x}, {y})");
@@ -56,7 +56,10 @@ fn add_obstacle(
         ));
     }
     for (x, y) in (y..y + size).flat_map(|y| (x..x + size).map(move |x| (x, y))) {
-        grid.cell(x, y).into_iter().for_each(|cell| grid.wall_off(cell));
+        if let Some(cell) = grid.cell(x, y) {
+            grid.wall_off(cell);
+            storage.remove(&cell);
+        }
     }
     match ports.iter().find(|port| !grid.is_free(port.cell)) {
         Some(port) => Err(InputError::new(

@@ -13,6 +13,7 @@ impl Scenario {
     pub(crate) fn check_memory(&self) -> Result<(), InputError> {
         let Self { settings, floor, orders, .. } = self;
         let places = match settings.tasks.source {
+            _ if !floor.lanes.is_empty() => floor.berths().count() + floor.lanes.len(),
             source if source.reads_file() => {
                 orders.iter().flat_map(|order| &order.stops).collect::<FxHashSet<_>>().len()
             }

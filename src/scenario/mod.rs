@@ -1,10 +1,12 @@
 //! The typed, validated description of a run.
 
+mod battery;
 mod check;
 mod demand;
 mod drawing;
 mod error;
 mod fleet;
+mod inventory;
 mod memory;
 mod notes;
 mod order_list;
@@ -12,21 +14,25 @@ mod ports;
 mod service;
 mod settings;
 mod site;
+mod storage;
 
 use std::sync::Arc;
 
+pub(crate) use battery::BatterySettings;
 pub(crate) use check::{LONGEST_S, MAX_ROBOTS, within};
 pub(crate) use demand::{Flow, FlowSettings, HOUR_S, MOST_ORDERS, Terms, check_any_flow, grown};
 pub(crate) use drawing::generate;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
+pub(crate) use inventory::{Inventory, Lot, Sku};
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
-pub(crate) use ports::port_named;
+pub(crate) use ports::{check_ends, port_named, stop_named};
 pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
 pub(crate) use site::{free_cell, unused_cell};
+pub(crate) use storage::{PutRule, StorageSettings, TakeRule};
 
 use crate::floor::{Cell, Drawing, Floor};
 
@@ -42,6 +48,8 @@ pub struct Scenario {
     pub(crate) orders: Arc<[ListedOrder]>,
     /// The time of day at which the run starts, in seconds, if the orders have clock times.
     pub(crate) clock_s: Option<f64>,
+    /// Empty with no storage.
+    pub(crate) inventory: Arc<Inventory>,
     /// The from-to table.
     pub(crate) flows: Vec<Flow>,
     /// By port; empty if none has a time of its own.
@@ -62,6 +70,8 @@ pub(crate) struct ListedOrder {
     pub(crate) released_s: f64,
     pub(crate) stops: Vec<Cell>,
     pub(crate) terms: Terms,
+    /// If it leads to storage or from there.
+    pub(crate) sku: Option<Sku>,
 }
 
 /// A file that a scenario names.
@@ -76,16 +86,18 @@ impl Scenario {
     /// Checks the floor, with settings that have passed [`Settings::check`]. Starts and tasks from files are
     /// added afterwards, since they are checked against the floor.
     pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
-        let floor = site::floor(&settings, drawing)?;
+        let mut floor = site::floor(&settings, drawing)?;
+        storage::arrange(&mut settings, &mut floor)?;
         let starts = site::starts(&settings, &floor)?;
         settings.resolve(&floor);
         site::check_demand(&settings, &floor)?;
         let port_weights = site::port_weights(&settings, &floor)?;
-        Ok(Self {
+        let scenario = Self {
             clock_s: None,
+            inventory: Arc::default(),
             flows: demand::flows(&settings.tasks, &floor)?,
             port_times: service::port_times(&settings.ports, &floor)?,
-            pass_through: None,
+            pass_through: settings.motion.pass_through.then(|| vec![0.0; floor.ports.len()].into()),
             settings,
             floor: Arc::new(floor),
             starts,
@@ -93,7 +105,17 @@ impl Scenario {
             port_weights,
             attachments: Vec::new(),
             notes: Vec::new(),
-        })
+        };
+        scenario.check_battery()?;
+        Ok(scenario)
+    }
+
+    /// The time between two rows of the timeline. By default a long run has no more rows than one of a day.
+    pub(crate) fn interval_s(&self) -> f64 {
+        const MOST_ROWS: f64 = 10_000.0;
+        let mut round_s = [10.0, 60.0, 300.0, 900.0, HOUR_S, 6.0 * HOUR_S].into_iter();
+        let usual_s = round_s.find(|interval_s| self.expected_s() <= MOST_ROWS * interval_s);
+        self.settings.interval_s.or(usual_s).unwrap_or(24.0 * HOUR_S)
     }
 
     /// About how long the run will be: its duration, or else until its last order is released.

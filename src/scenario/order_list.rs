@@ -10,6 +10,7 @@ pub(crate) struct ColumnNames {
     pub(crate) date: Option<String>,
     pub(crate) from: Option<String>,
     pub(crate) to: Option<String>,
+    pub(crate) sku: Option<String>,
     /// Never found by its header: a quantity may count pieces, cases or pallets.
     pub(crate) loads: Option<String>,
     /// Nor are these two, since they change which order goes first.

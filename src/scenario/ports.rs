@@ -3,11 +3,31 @@
 use std::collections::BTreeSet;
 
 use super::{InputError, PortSettings, suggest};
-use crate::floor::{Floor, PortId};
+use crate::floor::{Cell, Floor, PortId};
 
 pub(crate) fn port_named(floor: &Floor, name: &str) -> Result<PortId, InputError> {
     let unknown = || InputError::new(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
     floor.port_named(name).ok_or_else(unknown)
+}
+
+/// An end of an order: a port's first cell, or [`Cell::STORAGE`].
+pub(crate) fn stop_named(floor: &Floor, name: &str) -> Result<Cell, InputError> {
+    match port_named(floor, name).map(|port| floor.ports[port.0]) {
+        Ok(port) if port.is_charger() => {
+            Err(InputError::new(format!("`{name}` is a charger"), "name a loading or an unloading port"))
+        }
+        Ok(port) => Ok(port.cell),
+        Err(error) if !name.trim().eq_ignore_ascii_case("storage") => Err(error),
+        Err(_) if floor.lanes.is_empty() => {
+            Err(InputError::new("the floor has no storage", "draw block storage as `B`, or racks as `R`"))
+        }
+        Err(_) => Ok(Cell::STORAGE),
+    }
+}
+
+pub(crate) fn check_ends(stops: [Cell; 2]) -> Result<(), InputError> {
+    let error = || InputError::new("an order cannot lead from storage to storage", "give it a port at one end");
+    (stops != [Cell::STORAGE; 2]).then_some(()).ok_or_else(error)
 }
 
 pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), InputError> {
@@ -72,9 +92,12 @@ fn named_group(floor: &Floor, name: &str, cells: &[[u32; 2]]) -> Result<Vec<Port
         .ok_or_else(|| InputError::new(format!("`{name}` has no cell"), "give the cell of a port"))?;
     if group.iter().any(|port| floor.ports[port.0].kind != floor.ports[first.0].kind) {
         return Err(InputError::new(
-            format!("`{name}` has both loading and unloading cells"),
+            format!("`{name}` has cells of two kinds, such as loading and unloading"),
             "make a port of each kind",
         ));
+    }
+    if group.len() > 1 && floor.ports[first.0].is_charger() {
+        return Err(InputError::new(format!("`{name}` is several chargers"), "give each a name of its own"));
     }
     Ok(group)
 }
@@ -89,7 +112,7 @@ fn neighbours(floor: &Floor, mut taken: BTreeSet<PortId>) -> Vec<Vec<PortId>> {
             let beside = floor.grid.successors(port.cell).chain(floor.grid.predecessors(port.cell));
             let alike = beside
                 .filter_map(|cell| floor.port_at(cell))
-                .filter(|other| floor.ports[other.0].kind == port.kind);
+                .filter(|other| floor.ports[other.0].kind == port.kind && !port.is_charger());
             group.extend(alike.filter(|&other| taken.insert(other)));
             next += 1;
         }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::check::LONGEST_WAIT_S;
-use super::{InputError, LONGEST_S, PortSettings, port_named, within};
+use super::{InputError, LONGEST_S, PortSettings, port_named, stop_named, within};
 use crate::floor::{Floor, PortId, PortKind};
 
 /// An entry of `ports.times`.
@@ -105,7 +105,7 @@ impl BreakSettings {
 
     pub(crate) fn ports_on(&self, floor: &Floor) -> Result<Vec<PortId>, InputError> {
         if self.ports.is_empty() {
-            return Ok((0..floor.ports.len()).map(PortId).collect());
+            return Ok((0..floor.ports.len()).filter(|&port| !floor.ports[port].is_charger()).map(PortId).collect());
         }
         Ok(self.ports.iter().map(|name| ports_called(floor, name)).collect::<Result<Vec<_>, _>>()?.concat())
     }
@@ -120,7 +120,7 @@ fn ports_called(floor: &Floor, name: &str) -> Result<Vec<PortId>, InputError> {
         Some(kind) => {
             Ok((0..floor.ports.len()).filter(|&port| floor.ports[port].kind == kind).map(PortId).collect())
         }
-        None => Ok(vec![port_named(floor, name)?]),
+        None => stop_named(floor, name).and_then(|_| Ok(vec![port_named(floor, name)?])),
     }
 }
 

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::battery::BatterySettings;
 use super::demand::{FlowSettings, HOUR_S};
 use super::fleet::{Build, FleetSettings};
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 use super::service::{BreakSettings, PortTime};
+use super::storage::StorageSettings;
 use crate::floor::{Floor, Layout};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
@@ -28,7 +30,7 @@ pub(crate) struct Settings {
     /// Once the settings are [completed](Self::complete), `None` only for a run that lasts until its list is done.
     pub(crate) duration_s: Option<f64>,
     pub(crate) warmup_s: f64,
-    pub(crate) interval_s: f64,
+    pub(crate) interval_s: Option<f64>,
     pub(crate) memory_gb: f64,
     pub(crate) floor: FloorSettings,
     pub(crate) ports: PortSettings,
@@ -37,6 +39,8 @@ pub(crate) struct Settings {
     pub(crate) motion: MotionSettings,
     pub(crate) planner: PlannerSettings,
     pub(crate) controller: ControllerSettings,
+    pub(crate) storage: Option<StorageSettings>,
+    pub(crate) battery: Option<BatterySettings>,
 }
 
 impl Default for Settings {
@@ -47,7 +51,7 @@ impl Default for Settings {
             seed: 1,
             duration_s: None,
             warmup_s: 0.0,
-            interval_s: 10.0,
+            interval_s: None,
             memory_gb: super::MEMORY_GB,
             floor: FloorSettings::default(),
             ports: PortSettings::default(),
@@ -56,6 +60,8 @@ impl Default for Settings {
             motion: MotionSettings::default(),
             planner: PlannerSettings::default(),
             controller: ControllerSettings::default(),
+            storage: None,
+            battery: None,
         }
     }
 }
@@ -95,9 +101,20 @@ impl Settings {
         }
     }
 
+    /// Storage is studied over weeks, in which its stays and long trips matter and tenths of a second do not. So its
+    /// tick is as long as it can be with no collision unseen, up to half a second.
+    fn storage_tick_s(&self) -> f64 {
+        let tick_s = |build: Build| {
+            (3_f64.sqrt() * build.radius_m).min(self.floor.cell_m / 2.0) / build.laden_mps.max(build.unladen_mps)
+        };
+        let safe_s = self.fleet.builds().into_iter().map(tick_s).fold(0.5, f64::min);
+        ((20.0 * safe_s + 1e-6).floor() / 20.0).max(MotionSettings::TICK_S)
+    }
+
     /// Fills in the defaults that depend on other keys or on the floor.
     pub(super) fn resolve(&mut self, floor: &Floor) {
-        self.motion.tick_s = self.motion.tick_s();
+        self.motion.tick_s = self.motion.tick_s.or(self.storage.as_ref().map(|_| self.storage_tick_s()));
+        self.motion.tick_s = Some(self.motion.tick_s());
         let shortest_s = self.planner.period_s.unwrap_or(0.0);
         let usual_s = self.usual_window_s();
         let window_s = *self.planner.window_s.get_or_insert(shortest_s.max(usual_s));
@@ -107,17 +124,17 @@ impl Settings {
         } else {
             0.0
         });
-        let is_flow = self.planner.name == FLOW;
-        self.tasks.assignment.get_or_insert(if is_flow { Assignment::Rematch } else { Assignment::Nearest });
+        self.tasks.assignment.get_or_insert(match self.planner.name.as_str() {
+            _ if self.storage.is_some() => Assignment::Interleaved,
+            FLOW => Assignment::Rematch,
+            _ => Assignment::Nearest,
+        });
         let arrival_cells =
             if self.controller.name == Controller::VirtualForce { Self::ARRIVAL_CELLS } else { 0.0 };
         self.controller.arrival_radius_m.get_or_insert(arrival_cells * self.floor.cell_m);
         self.planner.budget.get_or_insert(Self::BUDGET_PER_ROBOT * self.fleet.robots.max(10) as u64);
-        self.tasks.between.get_or_insert(if floor.ports.is_empty() {
-            Between::Cells
-        } else {
-            Between::Ports
-        });
+        let has_stations = floor.has_ports() || self.storage.is_some();
+        self.tasks.between.get_or_insert(if has_stations { Between::Ports } else { Between::Cells });
     }
 }
 
@@ -184,6 +201,7 @@ pub(crate) struct PortSettings {
     pub(crate) unload_s: f64,
     pub(crate) loading: Option<Vec<Xy>>,
     pub(crate) unloading: Option<Vec<Xy>>,
+    pub(crate) charging: Option<Vec<Xy>>,
     pub(crate) names: BTreeMap<String, PortCells>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) join: bool,
@@ -219,6 +237,7 @@ impl Default for PortSettings {
             unload_s: 2.0,
             loading: None,
             unloading: None,
+            charging: None,
             names: BTreeMap::new(),
             join: false,
             servers: BTreeMap::new(),
@@ -240,6 +259,7 @@ pub(crate) struct TaskSettings {
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) time_unit: Option<TimeUnit>,
     pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) span_s: Option<[f64; 2]>,
     pub(crate) reveal: Option<f64>,
     pub(crate) per_minute: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -266,6 +286,7 @@ impl Default for TaskSettings {
             date_order: None,
             time_unit: None,
             decimal_mark: None,
+            span_s: None,
             reveal: None,
             per_minute: None,
             flows: Vec::new(),
@@ -354,10 +375,14 @@ pub(crate) enum Between {
 pub(crate) struct MotionSettings {
     pub(crate) model: Model,
     pub(crate) turning: bool,
-    tick_s: f64,
+    tick_s: Option<f64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) pass_through: bool,
 }
 
 impl MotionSettings {
+    const TICK_S: f64 = 0.1;
+
     /// On the grid, a time is rounded up.
     pub(crate) fn in_whole_steps(&self, time_s: f64) -> f64 {
         if self.model == Model::Grid { time_s.ceil() } else { time_s }
@@ -365,13 +390,13 @@ impl MotionSettings {
 
     /// A step on the grid is a second, whatever the key says.
     pub(crate) fn tick_s(&self) -> f64 {
-        if self.model == Model::Grid { 1.0 } else { self.tick_s }
+        if self.model == Model::Grid { 1.0 } else { self.tick_s.unwrap_or(Self::TICK_S) }
     }
 }
 
 impl Default for MotionSettings {
     fn default() -> Self {
-        Self { model: Model::Continuous, turning: false, tick_s: 0.1 }
+        Self { model: Model::Continuous, turning: false, tick_s: None, pass_through: false }
     }
 }
 

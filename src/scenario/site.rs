@@ -2,19 +2,22 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Settings, Source, Subject, Xy, drawing, port_named, ports};
+use super::{Between, InputError, Settings, Source, Subject, Xy, battery, drawing, port_named, ports};
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
 pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, InputError> {
-    let listed =
-        [(PortKind::Loading, &settings.ports.loading), (PortKind::Unloading, &settings.ports.unloading)];
+    let listed = [
+        (PortKind::Loading, &settings.ports.loading),
+        (PortKind::Unloading, &settings.ports.unloading),
+        (PortKind::Charging, &settings.ports.charging),
+    ];
     for (kind, _) in listed.iter().filter(|(_, list)| list.is_some()) {
         drawing.ports.retain(|port| port.kind != *kind);
     }
     drawing::furnish(&settings.floor, &mut drawing)?;
-    let drawn = drawing.ports.len();
-    let mut taken: FxHashSet<Cell> = drawing.ports.iter().map(|port| port.cell).collect();
+    let drawn: FxHashSet<Cell> = drawing.ports.iter().map(|port| port.cell).collect();
+    let mut taken = drawn.clone();
     for (kind, list) in listed {
         let name = kind.name();
         for &xy in list.iter().flatten() {
@@ -24,16 +27,17 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
                 .push(Port::new(cell.map_err(|error| error.about_key(&format!("ports.{name}")))?, kind));
         }
     }
+    battery::keep_chargers(settings, &mut drawing.ports)?;
 
     let in_use = working_area(&drawing)?;
-    if let Some((index, port)) = drawing.ports.iter().enumerate().find(|(_, port)| !in_use[port.cell.index()])
-    {
+    if let Some(port) = drawing.ports.iter().find(|port| !in_use[port.cell.index()]) {
         let (name, (_, y)) = (port.kind.name(), drawing.grid.xy(port.cell));
         let cause = format!(
-            "the {name} port at {} is out of reach: robots cannot get there and back from the rest of the floor",
+            "the {} at {} is out of reach: robots cannot get there and back from the rest of the floor",
+            if port.is_charger() { "charger".to_owned() } else { format!("{name} port") },
             drawing.grid.label(port.cell)
         );
-        let subject = if index < drawn { Subject::Row(y) } else { Subject::Key(format!("ports.{name}")) };
+        let subject = if drawn.contains(&port.cell) { Subject::Row(y) } else { Subject::Key(format!("ports.{name}")) };
         return Err(InputError::new(
             cause,
             "open a way in and out through the walls or lanes, or move the port",
@@ -48,10 +52,10 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
 
 /// The cells with a way to and from the heart of the floor, which is in the region with the most ports,
 /// or else the most cells.
-fn working_area(Drawing { grid, ports }: &Drawing) -> Result<Vec<bool>, InputError> {
+fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
     const HEARTS_TRIED: usize = 8;
     let mut bfs = Bfs::new(grid);
-    let port_cells: FxHashSet<Cell> = ports.iter().map(|port| port.cell).collect();
+    let port_cells: FxHashSet<Cell> = ports.iter().filter(|port| !port.is_charger()).map(|port| port.cell).collect();
     let worth = |cells: &[Cell]| (cells.iter().filter(|cell| port_cells.contains(cell)).count(), cells.len());
     let mut seen = vec![false; grid.cell_count()];
     let mut region = Vec::new();

@@ -10,7 +10,7 @@ use bevy_ecs::query::QueryData;
 
 use super::model::{
     Activity, Body, Clock, Departure, Dwell, Fleet, HeldOrders, INSTANT_S, Job, JobStep, Pause, Pose,
-    Position, QueueState, RobotId, Route, Site, Timesheet,
+    Position, QueueState, RobotId, Route, Site, Timesheet, is_still,
 };
 use super::schedule::{Phase, Setup};
 use crate::floor::{Grid, PortId, QuickestRoutes};
@@ -85,16 +85,20 @@ fn travel(
     let (now_s, end_s) = (clock.now_s(), clock.now_s() + clock.tick_s);
     let mut arrived = Vec::new();
     for mut robot in &mut robots {
+        if is_still(robot.job, &robot.route, &robot.pause) {
+            robot.timesheet.book_still(1, clock.tick_s);
+            continue;
+        }
         let paused_s = robot.pause.left_s.min(clock.tick_s);
         robot.pause.left_s -= paused_s;
         robot.timesheet.book(Activity::Stalled, paused_s);
         let Some(step) = robot.job.steps().front() else {
-            robot.timesheet.book(Activity::Idle, clock.tick_s - paused_s);
+            robot.timesheet.book(robot.job.off_duty.unwrap_or(Activity::Idle), clock.tick_s - paused_s);
             continue;
         };
         if let Dwell::Lasting { left_s } = &mut *robot.dwell {
             *left_s += paused_s;
-            robot.timesheet.book(Activity::AtPort, clock.tick_s - paused_s);
+            robot.timesheet.book(step.activity(), clock.tick_s - paused_s);
             continue;
         }
         let (known, number) = (&mut trips[robot.id.index()], robot.job.steps_done());
@@ -112,13 +116,19 @@ fn travel(
         robot.queue_state.awaits_other = has_arrived;
         arrived.extend(has_arrived.then_some((trip.arrival_s, *robot.id)));
         let driving = if step.is_laden { Activity::DrivingLaden } else { Activity::DrivingUnladen };
-        robot.timesheet.book(if has_arrived { Activity::Queueing } else { driving }, clock.tick_s - paused_s);
+        let waiting = robot.job.off_duty.filter(|_| step.is_errand()).unwrap_or(Activity::Queueing);
+        robot.timesheet.book(if has_arrived { waiting } else { driving }, clock.tick_s - paused_s);
     }
 
     arrived.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     for (arrival_s, id) in arrived {
         let Ok(mut robot) = robots.get_mut(fleet.0[id.index()]) else { continue };
         let (step, mut start_s) = (&robot.job.steps()[0], arrival_s);
+        if step.is_begun_by_plugin() {
+            robot.come_within(grid, step, 0);
+            robot.queue_state.awaits_other = false;
+            continue;
+        }
         if let Some(berth) = step.berth {
             let servers = &mut ready_s[berth.port.0];
             let Some(first) = servers.first().filter(|&&ready_s| ready_s <= end_s + INSTANT_S) else {
@@ -142,7 +152,8 @@ fn work(mut ghosts: ResMut<Ghosts>, clock: Res<Clock>, mut robots: Query<(&Job, 
         }
         let at_s = clock.now_s() + left_s;
         *dwell = Dwell::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 });
-        if let Some(port) = job.steps()[0].berth.map(|berth| berth.port.0) {
+        let step = &job.steps()[0];
+        if let Some(port) = step.berth.filter(|_| !step.is_errand()).map(|berth| berth.port.0) {
             let ready_s = at_s + ghosts.changeover_s[port];
             ghosts.ready_s[port].push(ready_s);
             ghosts.ready_s[port].sort_by(f64::total_cmp);

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, SingleThreadedExecutor};
 use bevy_ecs::system::ScheduleSystem;
 
-use super::model::{Clock, Rules};
+use super::model::Rules;
 use crate::scenario::Scenario;
 
 /// Within a phase the core's systems come first, and then each plugin's in the order of registration.
@@ -29,6 +29,21 @@ pub(crate) enum Phase {
     Serve,
     /// The clock moves on, and figures are taken.
     Record,
+    /// The last three are no part of a tick, and run only in a lull. Each system that acts at a time of its own ends the
+    /// `Lull` by then.
+    LookAhead,
+    /// The clock goes to its end.
+    Skip,
+    /// Whatever adds up tick by tick takes in all of them at once.
+    CatchUp,
+}
+
+/// What a run does at each tick, and to pass over a lull.
+pub(crate) struct Schedules {
+    /// First, if a plan step is due.
+    pub(crate) plan_step: Schedule,
+    pub(crate) tick: Schedule,
+    pub(crate) lull: Schedule,
 }
 
 /// A run that is being put together.
@@ -42,12 +57,9 @@ pub(crate) struct Setup<'a> {
 #[derive(Default)]
 pub(crate) struct Systems(Vec<(Phase, ScheduleConfigs<ScheduleSystem>)>);
 
+/// The systems of one call of [`Systems::add`].
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Set {
-    PlanStep,
-    /// The systems of one call of [`Systems::add`].
-    Slot(usize),
-}
+struct Slot(usize);
 
 impl Systems {
     /// The systems run in the order given.
@@ -56,22 +68,25 @@ impl Systems {
     }
 
     /// Within each phase, the `later` systems follow these.
-    pub(crate) fn into_schedule(mut self, mut later: Self) -> Schedule {
-        let mut schedule = Schedule::default();
-        // The systems form one chain, so threads would only add the cost of waking them.
-        schedule.set_executor(SingleThreadedExecutor::new());
-        schedule.set_build_settings(ScheduleBuildSettings {
-            ambiguity_detection: LogLevel::Error,
-            ..Default::default()
-        });
-        schedule.configure_sets(Set::PlanStep.run_if(|clock: Res<Clock>| clock.is_plan_due()));
+    pub(crate) fn into_schedules(mut self, mut later: Self) -> Schedules {
         self.0.append(&mut later.0);
         self.0.sort_by_key(|&(phase, _)| phase);
-        for (slot, (phase, systems)) in self.0.into_iter().enumerate() {
-            let systems = if phase <= Phase::Plan { systems.in_set(Set::PlanStep) } else { systems };
-            schedule.configure_sets(Set::Slot(slot).before(Set::Slot(slot + 1)));
-            schedule.add_systems(systems.in_set(Set::Slot(slot)));
-        }
-        schedule
+        let [plan_step, tick, lull] = [Phase::Plan, Phase::Record, Phase::CatchUp].map(|last| {
+            let count = self.0.partition_point(|&(phase, _)| phase <= last);
+            in_one_chain(self.0.drain(..count).map(|(_, systems)| systems))
+        });
+        Schedules { plan_step, tick, lull }
     }
+}
+
+fn in_one_chain(slots: impl Iterator<Item = ScheduleConfigs<ScheduleSystem>>) -> Schedule {
+    let mut schedule = Schedule::default();
+    // Threads would only add the cost of waking them.
+    schedule.set_executor(SingleThreadedExecutor::new());
+    schedule.set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..Default::default() });
+    for (slot, systems) in slots.enumerate() {
+        schedule.configure_sets(Slot(slot).before(Slot(slot + 1)));
+        schedule.add_systems(systems.in_set(Slot(slot)));
+    }
+    schedule
 }

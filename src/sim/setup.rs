@@ -6,19 +6,20 @@ use bevy_ecs::prelude::*;
 use rand::seq::SliceRandom;
 use smallvec::SmallVec;
 
+use super::metrics::Gauges;
 use super::model::{
-    Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, Pause, Place, Places, Pose, Position,
+    Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose, Position,
     QueueState, RobotId, Route, Rules, ServiceTimes, Site, Stream, Tables, Timesheet,
 };
 use super::plugins::PLUGINS;
 use super::routing::{Briefed, Forecast};
-use super::schedule::{Phase, Setup, Systems};
-use super::{contacts, demand, dispatch, drive, gridlock, metrics, model, pass_through, routing, service};
+use super::schedule::{Phase, Schedules, Setup, Systems};
+use super::{contacts, demand, dispatch, drive, gridlock, lull, metrics, model, pass_through, routing, service};
 use crate::floor::{Cell, Direction, Grid, PortId};
 use crate::planning::Planners;
 use crate::scenario::{Build, InputError, Model, Scenario, Settings};
 
-pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, Schedule), InputError> {
+pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, Schedules), InputError> {
     let starts = scenario.starts.clone().unwrap_or_else(|| scatter(scenario));
     let bodies: Vec<Body> =
         scenario.settings.fleet.roster().map(|build| body(build, &scenario.settings)).collect();
@@ -35,6 +36,7 @@ pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, 
     demand::install(setup);
     dispatch::install(setup);
     routing::install(setup, planners, &starts, &bodies)?;
+    lull::install(setup);
     match &scenario.pass_through {
         None => {
             routing::add_systems(setup);
@@ -48,12 +50,13 @@ pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, 
     metrics::install(setup, &bodies);
     if scenario.pass_through.is_none() {
         gridlock::install(setup, &bodies);
+        routing::foresee_holdups(setup);
     }
-    Ok((whole.world, whole.systems.into_schedule(of_plugins)))
+    Ok((whole.world, whole.systems.into_schedules(of_plugins)))
 }
 
-fn world(Scenario { settings, floor, port_times, .. }: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
-    let mut world = World::new();
+fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
+    let (Scenario { settings, floor, port_times, .. }, mut world) = (scenario, World::new());
     let robots = (0..)
         .zip(starts)
         .zip(bodies)
@@ -76,6 +79,8 @@ fn world(Scenario { settings, floor, port_times, .. }: &Scenario, starts: &[Cell
     world.init_resource::<Tables>();
     world.init_resource::<Events>();
     world.init_resource::<Halt>();
+    world.init_resource::<Gauges>();
+    world.insert_resource(OrderBook::new(scenario));
     world
 }
 

@@ -6,16 +6,17 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemState;
 
 use super::dispatch::{Assigner, Dispatcher};
-use super::metrics::{CellUse, PortUse, Summary, Tally, Traffic};
+use super::metrics::{BatteryUse, CellUse, Gauges, PortUse, Summary, Tally, Traffic};
 use super::model::{
-    Clock, Event, Events, Fleet, Halt, Interval, Load, OrderBook, OrderDesk, Rules, Status, Stop,
+    Clock, Event, Events, Fleet, Halt, Interval, Load, OrderBook, OrderDesk, Rules, Status, Stop, Whereabouts,
 };
+use super::schedule::Schedules;
 use super::snapshot::{Snapshot, Snapshotter};
 use super::state::{LoadState, PortState, RobotState};
-use super::{metrics, setup};
+use super::{lull, metrics, setup};
 use crate::floor::{Cell, Grid, PortId};
 use crate::planning::Planners;
-use crate::scenario::{InputError, Scenario, free_cell, port_named};
+use crate::scenario::{InputError, Scenario, check_ends, free_cell, stop_named};
 
 /// One run of a scenario.
 ///
@@ -41,7 +42,7 @@ use crate::scenario::{InputError, Scenario, free_cell, port_named};
 pub struct Simulation {
     scenario: Scenario,
     world: World,
-    schedule: Schedule,
+    schedules: Schedules,
     /// Whether a program has had a hand in the run, which the scenario alone then cannot repeat.
     is_steered: bool,
     setup_time: Duration,
@@ -52,11 +53,11 @@ impl Simulation {
     /// Places the robots and starts the planner that the scenario names.
     pub fn new(scenario: &Scenario, planners: &Planners) -> Result<Self, InputError> {
         let started = Instant::now();
-        let (world, schedule) = setup::build(scenario, planners)?;
+        let (world, schedules) = setup::build(scenario, planners)?;
         Ok(Self {
             scenario: scenario.clone(),
             world,
-            schedule,
+            schedules,
             is_steered: false,
             setup_time: started.elapsed(),
             step_time: Duration::ZERO,
@@ -65,22 +66,56 @@ impl Simulation {
 
     /// Simulates one tick. Returns `false`, and does nothing, once the run is over.
     pub fn step(&mut self) -> bool {
+        self.step_to_event(0.0)
+    }
+
+    /// Simulates until a tick has [events](Self::events), or `until_s` is reached, and at least one tick. While no robot
+    /// has anything to do that takes next to no time, and the run is the same as by [`Self::step`].
+    pub fn step_to_event(&mut self, until_s: f64) -> bool {
+        /// The caller gets its turn after so many, to show progress or to stop.
+        const MOST_ROBOT_TICKS: usize = 10_000;
         if self.status().is_some() {
             return false;
         }
         let started = Instant::now();
-        self.world.resource_mut::<Events>().begin_tick();
-        for _ in 0..self.clock().parts {
-            self.schedule.run(&mut self.world);
+        for _ in 0..MOST_ROBOT_TICKS.div_ceil(self.scenario.settings.fleet.robots) {
+            if until_s > 0.0 && lull::begin(&mut self.world, until_s) {
+                self.schedules.lull.run(&mut self.world);
+            }
+            if self.tick() || self.time_s() >= until_s || self.status().is_some() {
+                break;
+            }
         }
-        self.world.resource_mut::<Events>().end_tick();
         self.step_time += started.elapsed();
         true
     }
 
+    /// Runs to the end of the user's tick. Returns whether it had events.
+    fn tick(&mut self) -> bool {
+        let Self { world, schedules, .. } = self;
+        world.resource_mut::<Events>().begin_tick();
+        loop {
+            if world.resource::<Clock>().is_plan_due() {
+                schedules.plan_step.run(world);
+            }
+            schedules.tick.run(world);
+            if world.resource::<Clock>().is_between_ticks() {
+                break;
+            }
+        }
+        let mut events = world.resource_mut::<Events>();
+        events.end_tick();
+        let has_events = !events.of_last_tick().is_empty();
+        if let Some(interval) = events.last_interval().cloned() {
+            let interval = Gauges::complete_interval(world, interval);
+            world.resource_mut::<Events>().last_interval().into_iter().for_each(|last| *last = interval.clone());
+        }
+        has_events
+    }
+
     /// Simulates to the end.
     pub fn run(mut self) -> Summary {
-        while self.step() {}
+        while self.step_to_event(f64::INFINITY) {}
         self.summary()
     }
 
@@ -99,11 +134,15 @@ impl Simulation {
         halted.or((self.clock().is_over() || self.has_done_its_list()).then_some(Status::Complete))
     }
 
-    /// Whether a run with no duration has delivered every order. It still outlasts its warm-up.
+    /// Whether a run with no duration has delivered every order that can be. It still outlasts its warm-up.
     fn has_done_its_list(&self) -> bool {
-        let (settings, book) = (&self.scenario.settings, || self.world.resource::<OrderBook>());
+        let settings = &self.scenario.settings;
+        let is_done = |book: &OrderBook| {
+            let stranded = book.withheld.stranded + book.withheld.stranded_on_robots;
+            book.unreleased == 0 && self.tally().delivered + stranded == book.released()
+        };
         settings.duration_s.is_none()
-            && self.tally().delivered == book().released() + book().unreleased
+            && is_done(self.world.resource())
             && self.time_s() > settings.warmup_s
     }
 
@@ -145,25 +184,27 @@ impl Simulation {
             .collect()
     }
 
-    /// The loads that are waiting or on their way, oldest first. Of a long `poisson` backlog, only the front has any.
+    /// The loads that are waiting or on their way, oldest first. Of a long `poisson` backlog, only the front has any. One in
+    /// storage is at its lane's mouth, from when the lane is chosen.
     pub fn loads(&self) -> Vec<LoadState> {
         let Some(mut query) = self.world.try_query::<&Load>() else { return Vec::new() };
         let state = |load: &Load| LoadState { order: load.order.0, whereabouts: load.whereabouts };
-        let mut loads: Vec<LoadState> = query.iter(&self.world).map(state).collect();
+        let is_known = |load: &&Load| load.whereabouts != Whereabouts::At(Cell::STORAGE);
+        let mut loads: Vec<LoadState> = query.iter(&self.world).filter(is_known).map(state).collect();
         loads.sort_unstable_by_key(|load| load.order);
         loads
     }
 
-    /// Releases an order now, between two ports by their names, and returns its number. With
-    /// `tasks.source = "submitted"` a run has no other orders.
+    /// Releases an order now, between two ports by their names, and returns its number. Either may be `storage`, and
+    /// then the SKU is drawn as for generated demand. With `tasks.source = "submitted"` a run has no other orders.
     ///
     /// # Errors
     ///
     /// If there is no such port, or the run is over, or its source is a benchmark's, which takes no other orders.
     pub fn submit(&mut self, from: &str, to: &str) -> Result<u64, InputError> {
-        let floor = &self.scenario.floor;
-        let cell = |name: &str| port_named(floor, name).map(|port| floor.ports[port.0].cell);
-        self.release([cell(from)?, cell(to)?])
+        let stops = [stop_named(&self.scenario.floor, from)?, stop_named(&self.scenario.floor, to)?];
+        check_ends(stops)?;
+        self.release(stops)
     }
 
     /// As [`Self::submit`], between any two free cells, each given as `[x, y]`.
@@ -194,6 +235,21 @@ impl Simulation {
         let order = desk.release(None, Stop::through(&stops), now_s);
         state.apply(&mut self.world);
         Ok(order.0)
+    }
+
+    /// Each robot's share of a full charge, in order. Empty if the scenario has no batteries.
+    pub fn charges(&self) -> Vec<f64> {
+        let capacity_wh = self.scenario.settings.battery.map_or(1.0, |battery| battery.capacity_wh);
+        self.battery_use().iter().map(|battery| battery.end_wh / capacity_wh).collect()
+    }
+
+    pub(crate) fn battery_use(&self) -> Vec<BatteryUse> {
+        Gauges::each(&self.world).flat_map(|gauge| gauge.batteries(&self.world)).collect()
+    }
+
+    /// The pallets in each storage lane.
+    pub(crate) fn lane_stock(&self) -> Vec<u32> {
+        Gauges::each(&self.world).flat_map(|gauge| gauge.lanes(&self.world)).collect()
     }
 
     /// From now on, this decides which robot takes which order.
@@ -232,6 +288,6 @@ impl Simulation {
 
     /// The part of an interval with which the run ended, if any.
     pub(crate) fn last_interval(&self) -> Option<Interval> {
-        metrics::unfinished_interval(&self.world)
+        metrics::unfinished_interval(&self.world).map(|interval| Gauges::complete_interval(&self.world, interval))
     }
 }

@@ -62,16 +62,16 @@ impl Snapshotter {
         self.snapshots.resize(count, Snapshot::default());
         self.moves.resize(count, 0);
         for (&robot, position, pose, _, job, held, _, timesheet) in robots.iter(world) {
-            let before = std::mem::replace(&mut self.timesheets[robot.index()], timesheet.seconds);
-            let spent_s =
-                |activity: &Activity| timesheet.seconds[*activity as usize] - before[*activity as usize];
-            let activity = Activity::ALL.into_iter().max_by(|a, b| spent_s(a).total_cmp(&spent_s(b)));
+            let before = std::mem::replace(&mut self.timesheets[robot.index()], timesheet.seconds());
+            let spent_s = |activity: &Activity| timesheet.time_s(*activity) - before[*activity as usize];
+            let in_tick = Activity::ALL.into_iter().filter(|activity| spent_s(activity) > 0.0);
+            let activity = in_tick.max_by(|a, b| spent_s(a).total_cmp(&spent_s(b)));
             self.moves[robot.index()] = pose.moves;
             self.snapshots[robot.index()] = Snapshot {
                 position: position.0,
                 heading: pose.heading,
                 activity: activity.unwrap_or_default(),
-                laden: job.is_laden_after(0),
+                laden: job.is_laden_now(),
                 waits_for: None,
                 order: order(grid, job, held),
                 queue: None,

@@ -36,10 +36,10 @@ impl RobotState {
             id: id.index(),
             position: position.0,
             heading: pose.heading,
-            laden: !cargo.0.is_empty(),
+            laden: if job.has_worked { job.is_laden_now() } else { !cargo.0.is_empty() },
             order: held.orders.front().map(|held| held.order.id.0),
             goal: job.steps().front().map(|step| step.cell),
-            seconds: timesheet.seconds,
+            seconds: timesheet.seconds(),
         }
     }
 

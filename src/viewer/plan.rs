@@ -59,7 +59,7 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
         replay.append(encoder.encode()).map_err(OutputError::in_scratch)?;
     }
     let name = plan.file_name().unwrap_or_default().display().to_string();
-    Ok(Run::of_plan(name, Arc::new(Floor::new(Drawing { grid, ports: Vec::new() }, 1.0)), robots, replay))
+    Ok(Run::of_plan(name, Arc::new(Floor::new(Drawing::new(grid, Vec::new()), 1.0)), robots, replay))
 }
 
 struct Journey {

@@ -181,7 +181,7 @@ pub(super) fn start(design: &Design, trial: Trial, options: &Options) -> Result<
     Simulation::new(&design.scenario(trial)?, options.planners).map_err(|error| design.file.locate(error))
 }
 
-/// As [`Simulation::step`], unless the user has asked to stop.
+/// As [`Simulation::step_to_event`], unless the user has asked to stop.
 pub(super) fn step(simulation: &mut Simulation, options: &Options) -> Result<bool, Unfinished> {
-    if options.stop.load(Ordering::Relaxed) { Err(Unfinished::Interrupted) } else { Ok(simulation.step()) }
+    if options.stop.load(Ordering::Relaxed) { Err(Unfinished::Interrupted) } else { Ok(simulation.step_to_event(f64::INFINITY)) }
 }

@@ -87,7 +87,7 @@ pub(super) fn simulate(
     ];
     let mut row = or_failure(identity.map(String::as_str), || {
         let mut simulation = Simulation::new(&file?.scenario()?, planners)?;
-        while !stop.load(Ordering::Relaxed) && simulation.step() {
+        while !stop.load(Ordering::Relaxed) && simulation.step_to_event(f64::INFINITY) {
             if let Some(timeout) = timeout.filter(|&timeout| started.elapsed() > timeout) {
                 let message = format!("stopped after {} s of wall time", timeout.as_secs_f64());
                 return Ok([

@@ -1,5 +1,6 @@
 //! Which column holds what, by the words of its header or by the user's keys.
 
+use crate::formats::stock::SKU_HEADERS;
 use crate::scenario::{ColumnNames, InputError, TimeUnit, suggest};
 
 /// What a column is for, and the headers that say so.
@@ -37,6 +38,8 @@ const TO: Role = Role {
     telling: "to destination dest dst target dropoff drop unloading delivery deliver",
     qualifiers: OF_PLACES,
 };
+
+const SKU: Role = Role { key: "sku", plain: SKU_HEADERS, telling: "sku", qualifiers: "id code no number name" };
 
 fn holds(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
@@ -76,6 +79,7 @@ pub(super) struct Columns {
     /// The times may have dates of their own, so a doubt about this column counts only once it is needed.
     pub(super) date: Result<Option<usize>, InputError>,
     pub(super) places: [PlaceColumns; 2],
+    pub(super) sku: Option<usize>,
     pub(super) loads: Option<usize>,
     pub(super) priority: Option<usize>,
     pub(super) due: Option<usize>,
@@ -106,8 +110,9 @@ impl<'a> Header<'a> {
         [has_time, speaks(&FROM, from), speaks(&TO, to)].into_iter().filter(|&has| has).count()
     }
 
-    pub(super) fn columns(&self) -> Result<Columns, InputError> {
-        let ColumnNames { time, date, from, to, loads, priority, due } = self.keys;
+    /// Only a floor with storage has a use for SKUs.
+    pub(super) fn columns(&self, has_storage: bool) -> Result<Columns, InputError> {
+        let ColumnNames { time, date, from, to, sku, loads, priority, due } = self.keys;
         let (time, date) = match (self.find(&TIME, time, "")?, self.find(&DATE, date, "")) {
             (Some(time), Err(_)) if self.keys.date.is_none() && self.date_of(time).is_some() => {
                 (time, Ok(self.date_of(time)))
@@ -130,6 +135,7 @@ impl<'a> Header<'a> {
             unit: self.words[time].last().and_then(|word| unit(word)),
             date,
             places: [place(&FROM, from)?, place(&TO, to)?],
+            sku: if has_storage { self.find(&SKU, sku, "")? } else { None },
             loads: optional("loads", loads)?,
             priority: optional("priority", priority)?,
             due: optional("due", due)?,

@@ -21,8 +21,8 @@ use self::rows::Row;
 use self::times::Times;
 use super::sheet::{Record, Sheet};
 use super::text::Text;
-use crate::floor::Floor;
-use crate::scenario::{InputError, ListedOrder, TaskSettings, Terms};
+use crate::floor::{Cell, Floor};
+use crate::scenario::{InputError, Inventory, ListedOrder, TaskSettings, Terms};
 
 /// How many rows of a title may stand above a header that is not whole.
 const LONGEST_TITLE: usize = 50;
@@ -51,12 +51,13 @@ pub(super) fn has_header(text: &Text, keys: &TaskSettings) -> bool {
     header(text, keys).is_some_and(|(likeness, ..)| likeness == 3)
 }
 
-/// `is_stored` tells that the list is the copy in a run's folder.
+/// `is_stored` tells that the list is the copy in a run's folder. Its SKUs are added to the `inventory`.
 pub(super) fn read(
     text: &Text,
     floor: &Floor,
     keys: &TaskSettings,
     is_stored: bool,
+    inventory: &mut Inventory,
 ) -> Result<OrderList, InputError> {
     let Some((_, sheet, header)) = header(text, keys) else {
         return Err(text.error(
@@ -66,7 +67,7 @@ pub(super) fn read(
         ));
     };
     let at_header = |error: InputError| error.at(text.place(header.line));
-    let columns = Header::new(&header.cells, &keys.columns).columns().map_err(at_header)?;
+    let columns = Header::new(&header.cells, &keys.columns).columns(!floor.lanes.is_empty()).map_err(at_header)?;
     let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
     let (rows, left_out) = rows::read(&reading, sheet, &header, &columns, floor)?;
     if rows.iter().all(|row| row.loads == 0) {
@@ -82,13 +83,20 @@ pub(super) fn read(
         .flat_map(|place| place.each())
         .chain([columns.time])
         .chain(date)
-        .chain([columns.loads, columns.priority, columns.due].into_iter().flatten())
+        .chain([columns.sku, columns.loads, columns.priority, columns.due].into_iter().flatten())
         .collect();
     let unused =
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
+    let is_for_storage = |row: &Row| row.stops.contains(&Cell::STORAGE);
+    let only_sku = (columns.sku.is_none() && rows.iter().any(is_for_storage)).then(|| {
+        reading.remarks.push("No column is known to hold a SKU, so any pallet will do; tasks.columns.sku names one".to_owned());
+        inventory.forget_skus()
+    });
     let orders = rows.iter().zip(seconds).zip(due_s).flat_map(|((row, released_s), due_s)| {
         let terms = Terms { priority: row.priority, due_s };
-        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec(), terms }, row.loads)
+        let named = || columns.sku.map(|column| inventory.sku(row.record.cell(column)));
+        let sku = is_for_storage(row).then(named).and_then(|named| named.or(only_sku));
+        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec(), terms, sku }, row.loads)
     });
     let mut orders: Vec<ListedOrder> = orders.collect();
     orders.sort_by(|a, b| a.released_s.total_cmp(&b.released_s));

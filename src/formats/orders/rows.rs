@@ -4,8 +4,8 @@ use super::columns::{Columns, PlaceColumns};
 use super::reading::Reading;
 use super::times::is_a_time;
 use crate::floor::{Cell, Floor};
-use crate::formats::sheet::{Record, Sheet};
-use crate::scenario::{InputError, MOST_ORDERS, free_cell, suggest};
+use crate::formats::sheet::{Record, Sheet, tidy, whole_number};
+use crate::scenario::{InputError, MOST_ORDERS, check_ends, free_cell, stop_named, suggest};
 
 const TOTALS: [&str; 9] =
     ["total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "ergebnis", "totaal"];
@@ -57,7 +57,11 @@ pub(super) fn read(
             return Err(at_line(InputError::new("this row has more cells than the header", fix)));
         }
         let stops = stops.map_err(at_line)?;
-        let loads = columns.loads.map_or(Ok(1), |column| loads(record.cell(column))).map_err(at_line)?;
+        check_ends(stops).map_err(at_line)?;
+        if stops.contains(&Cell::STORAGE) && columns.sku.is_some_and(|column| record.cell(column).is_empty()) {
+            return Err(at_line(InputError::new("this order has no SKU", "give one to each order to or from storage")));
+        }
+        let loads = columns.loads.map_or(Ok(1), |column| whole_number(record.cell(column), "count of loads")).map_err(at_line)?;
         orders = orders.saturating_add(loads);
         if orders > MOST_ORDERS && columns.loads.is_some() {
             let cause = format!("the loads add up to over {MOST_ORDERS} here");
@@ -95,16 +99,6 @@ fn check_quotes(reading: &Reading, record: &Record, columns: &Columns) -> Result
     Ok(())
 }
 
-/// Without what exports put in to keep a spreadsheet from changing a cell, and with plain spaces.
-fn tidy(cell: &str) -> String {
-    let guarded = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-    let cell = guarded
-        .or(cell.strip_prefix('\'').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())))
-        .unwrap_or(cell);
-    let visible = cell.replace(['\u{200b}', '\u{200e}', '\u{200f}', '\u{feff}'], "");
-    visible.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 /// Whether a row that names no two ports is part of the table's layout.
 fn is_furniture(record: &Record, header: &Record, columns: &Columns) -> bool {
     let filled = || record.cells.iter().filter(|cell| !cell.is_empty());
@@ -121,34 +115,22 @@ fn is_furniture(record: &Record, header: &Record, columns: &Columns) -> bool {
         || record.cell(columns.time) == tidy(header.cell(columns.time))
 }
 
-fn loads(written: &str) -> Result<usize, InputError> {
-    // `2.00` is two, but `2.000` may be two thousand.
-    let whole = written.split_once(['.', ',']).filter(|(_, zeros)| ["0", "00"].contains(zeros));
-    whole.map_or(written, |(whole, _)| whole).parse().map_err(|_| {
-        InputError::new(
-            format!("`{written}` is no count of loads"),
-            "write a whole number, with no separators",
-        )
-    })
-}
-
-/// A port by its name, or by its coordinates. On a floor with no ports, any free cell.
+/// `storage`, or a port by its name or its coordinates. On a floor with no ports, any free cell.
 fn place(record: &Record, columns: PlaceColumns, floor: &Floor) -> Result<Cell, InputError> {
     let written = match columns {
         PlaceColumns::One(column) => record.cell(column).to_owned(),
         PlaceColumns::Two(x, y) => format!("{} {}", record.cell(x), record.cell(y)),
     };
-    if let Some(port) = floor.port_named(&written) {
-        return Ok(floor.ports[port.0].cell);
+    if floor.port_named(&written).is_some() || written.eq_ignore_ascii_case("storage") {
+        return stop_named(floor, &written);
     }
     if written.trim().is_empty() {
         return Err(InputError::new("this order lacks a port", "give both its ports, or remove the row"));
     }
     let fix = || {
-        if floor.ports.is_empty() {
-            "write a cell as `x y`".to_owned()
-        } else {
-            suggest(&written, floor.port_names())
+        match floor.has_ports() {
+            true => suggest(&written, floor.port_names().chain((!floor.lanes.is_empty()).then_some("storage"))),
+            false => "write a cell as `x y`".to_owned(),
         }
     };
     let numbers = written
@@ -159,7 +141,7 @@ fn place(record: &Record, columns: PlaceColumns, floor: &Floor) -> Result<Cell, 
         return Err(InputError::new(format!("there is no port `{written}`"), fix()));
     };
     let cell = free_cell(&floor.grid, [x, y], "the stop")?;
-    let is_a_stop = floor.ports.is_empty() || floor.port_at(cell).is_some();
+    let is_a_stop = !floor.has_ports() || floor.port_at(cell).is_some_and(|port| !floor.ports[port.0].is_charger());
     is_a_stop.then_some(cell).ok_or_else(|| {
         InputError::new(format!("there is no port at ({x}, {y})"), "name a port, or add one there")
     })

@@ -4,10 +4,11 @@ mod spatial_hash;
 
 use bevy_ecs::prelude::*;
 
+use self::spatial_hash::Disc;
 pub(crate) use self::spatial_hash::{Discs, SpatialHash};
 use crate::floor::{Cell, Floor, Grid};
 use crate::scenario::Model;
-use crate::sim::model::{Event, Events, Site};
+use crate::sim::model::{Clearings, Event, Events, Site};
 use crate::sim::schedule::{Phase, Setup};
 
 /// Discs that overlap by less than this have not touched.
@@ -52,23 +53,31 @@ impl Contacts {
         self.touching = touching;
     }
 
-    fn detect_discs(&mut self, floor: &Floor, events: &mut Events) {
-        let (grid, tolerance) = (&floor.grid, TOLERANCE_M / floor.cell_m);
-        let mut touching = Vec::new();
-        for (a, disc) in self.bins.all() {
-            // No disc is wider than a cell, so each pair shares a cell or is found from one of its two cells.
-            let near = [(0, 0), (1, 0), (-1, 1), (0, 1), (1, 1)].map(|offset| grid.offset(disc.cell, offset));
-            for (b, other) in near.into_iter().flatten().flat_map(|cell| self.bins.robots_in(cell)) {
-                let (apart, reach) = (other.centre - disc.centre, disc.radius + other.radius - tolerance);
-                if a != b && apart.dot(apart) < reach * reach {
-                    touching.push((b.min(a), b.max(a)));
+    /// Between robots that have not moved, nothing can have changed. `is_solid` tells the cells that none may touch.
+    fn detect_discs(&mut self, floor: &Floor, is_solid: impl Fn(Cell) -> bool, events: &mut Events) {
+        /// No disc is wider than a cell. Each pair shares a cell, or one of the two is in one of the first five from the other.
+        const NEAR: [(i32, i32); 9] = [(0, 0), (1, 0), (-1, 1), (0, 1), (1, 1), (-1, 0), (1, -1), (0, -1), (-1, -1)];
+        let (grid, tolerance, bins) = (&floor.grid, TOLERANCE_M / floor.cell_m, &self.bins);
+        let moved = || bins.all().filter(|(_, disc)| disc.has_moved);
+        let is_at_rest = |&(a, b): &(u32, u32)| !bins.disc(a).has_moved && !bins.disc(b).has_moved;
+        let mut touching: Vec<(u32, u32)> = self.touching.iter().copied().filter(is_at_rest).collect();
+        let mut look_round = |(a, disc): (u32, &Disc), offsets: &[(i32, i32)]| {
+            for cell in offsets.iter().filter_map(|&offset| grid.offset(disc.cell, offset)) {
+                for (b, other) in bins.robots_in(cell) {
+                    let (apart, reach) = (other.centre - disc.centre, disc.radius + other.radius - tolerance);
+                    if a != b && apart.dot(apart) < reach * reach {
+                        touching.push((b.min(a), b.max(a)));
+                    }
                 }
             }
+        };
+        match 2 * moved().count() < self.on_wall.len() {
+            true => moved().for_each(|robot| look_round(robot, &NEAR)),
+            false => bins.all().for_each(|robot| look_round(robot, &NEAR[..5])),
         }
         self.update(touching, events);
-        for ((_, disc), on_wall) in self.bins.all().zip(&mut self.on_wall) {
-            let was_on_wall =
-                std::mem::replace(on_wall, grid.disc_hits_wall(disc.centre, disc.radius - tolerance));
+        for ((_, disc), on_wall) in self.bins.all().zip(&mut self.on_wall).filter(|((_, disc), _)| disc.has_moved) {
+            let was_on_wall = std::mem::replace(on_wall, grid.disc_hits(disc.centre, disc.radius - tolerance, &is_solid));
             if *on_wall && !was_on_wall {
                 events.push(Event::WallHit { at: disc.centre });
             }
@@ -89,15 +98,17 @@ impl Contacts {
     }
 }
 
-/// In continuous motion, robots collide when their discs overlap.
+/// In continuous motion, robots collide when their discs overlap. A stored pallet counts as a wall.
 fn detect_contacts(
     mut contacts: ResMut<Contacts>,
     mut events: ResMut<Events>,
-    site: Res<Site>,
+    (site, clearings): (Res<Site>, Option<Res<Clearings>>),
     robots: Discs,
 ) {
+    let clear = clearings.as_ref().map_or(&[][..], |clearings| &clearings.0);
+    let is_solid = |cell: Cell| !site.grid.is_free(cell) && clear.get(cell.index()) != Some(&true);
     contacts.bins.place_all(&site.grid, &robots);
-    contacts.detect_discs(&site, &mut events);
+    contacts.detect_discs(&site, is_solid, &mut events);
 }
 
 /// On the grid, robots collide when they share a cell or swap cells.
@@ -119,7 +130,7 @@ mod tests {
 
     /// Robot and wall collisions of two robots of radius 0.25 that take these places, tick by tick.
     fn count(on_grid: bool, ticks: &[[(f64, f64); 2]]) -> (usize, usize) {
-        let floor = Floor::new(Drawing { grid: Grid::drawn("...@ .... ...."), ports: Vec::new() }, 1.0);
+        let floor = Floor::new(Drawing::new(Grid::drawn("...@ .... ...."), Vec::new()), 1.0);
         let point = |(x, y)| Point { x, y };
         let mut contacts = Contacts::new(&floor.grid, &ticks[0].map(|xy| floor.grid.cell_at(point(xy))));
         let mut events = Events::default();
@@ -130,7 +141,7 @@ mod tests {
             if on_grid {
                 contacts.detect_cells(&mut events)
             } else {
-                contacts.detect_discs(&floor, &mut events)
+                contacts.detect_discs(&floor, |cell| !floor.grid.is_free(cell), &mut events)
             }
         }
         events.end_tick();

@@ -16,6 +16,8 @@ pub(crate) struct Disc {
     pub(crate) cell: Cell,
     /// The cell that it was in when last placed.
     pub(crate) came_from: Cell,
+    /// Whether it is anywhere else than then.
+    pub(crate) has_moved: bool,
     /// The next robot in the same cell.
     below: u32,
 }
@@ -42,7 +44,7 @@ impl SpatialHash {
         for (robot, centre, radius) in robots {
             let (disc, cell) = (&mut self.discs[robot.index()], grid.cell_at(centre));
             let below = std::mem::replace(&mut self.piles[cell.index()], robot.0);
-            *disc = Disc { centre, radius, cell, came_from: disc.cell, below };
+            *disc = Disc { centre, radius, cell, came_from: disc.cell, has_moved: centre != disc.centre, below };
         }
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Generator {
 enum Routes {
     /// An origin and a destination, each on its own.
     Independent([Choices<Cell>; 2]),
+    /// The same, with a put-away from the one and a retrieval to the other in turn.
+    ThroughStorage { ends: [Choices<Cell>; 2], is_inbound: bool },
     Table(Choices<Flow>),
 }
 
@@ -50,14 +52,16 @@ impl<T: Copy> Choices<T> {
 
 impl Generator {
     pub(super) fn new(Scenario { settings, floor, port_weights, flows, .. }: &Scenario) -> Self {
+        let is_no_charger = |&cell: &Cell| floor.port_at(cell).is_none_or(|port| !floor.ports[port.0].is_charger());
         let ends = |kind: PortKind| {
             if settings.tasks.between == Some(Between::Cells) {
-                return Choices::new(floor.grid.free_cells().collect(), std::iter::empty());
+                return Choices::new(floor.grid.free_cells().filter(is_no_charger).collect(), std::iter::empty());
             }
             let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);
             Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
         };
         let routes = match flows.is_empty() {
+            true if settings.storage.is_some() => Routes::ThroughStorage { ends: PortKind::ALL.map(ends), is_inbound: true },
             true => Routes::Independent(PortKind::ALL.map(ends)),
             false => Routes::Table(Choices::new(flows.clone(), flows.iter().map(|flow| flow.per_hour))),
         };
@@ -66,8 +70,15 @@ impl Generator {
 
     /// The pickups of the next request, its destination and its terms.
     pub(super) fn next(&mut self) -> (Vec<Cell>, Cell, Terms) {
-        let [origins, destinations] = match &self.routes {
+        let [origins, destinations] = match &mut self.routes {
             Routes::Independent(ends) => ends,
+            Routes::ThroughStorage { ends: [inputs, outputs], is_inbound } => {
+                *is_inbound = !*is_inbound;
+                return match is_inbound {
+                    true => (vec![inputs.draw(&mut self.rng)], Cell::STORAGE, Terms::default()),
+                    false => (vec![Cell::STORAGE], outputs.draw(&mut self.rng), Terms::default()),
+                };
+            }
             Routes::Table(flows) => {
                 let Flow { stops: [from, to], terms, .. } = flows.draw(&mut self.rng);
                 return (vec![from], to, terms);
@@ -89,7 +100,7 @@ pub(super) struct Arrivals {
     rng: ChaCha8Rng,
     mean_gap_s: f64,
     profile: Option<Vec<f64>>,
-    next_s: f64,
+    pub(super) next_s: f64,
 }
 
 impl Arrivals {

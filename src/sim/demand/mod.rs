@@ -13,9 +13,12 @@ use crate::floor::{Cell, DistanceTables, Grid};
 use crate::scenario::{ListedOrder, Source};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{
-    Body, Clock, Fleet, INSTANT_S, Job, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
+    Body, Clock, Fleet, INSTANT_S, Job, Lull, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
 };
 use crate::sim::schedule::{Phase, Setup};
+
+const SPARE_ORDERS: usize = 5;
+const MOST_STRANDED: u64 = 10_000;
 
 /// How the items that a customer asks for at once reach their destination.
 pub(crate) trait Gather: Debug + Send + Sync {
@@ -45,7 +48,7 @@ struct Poisson {
 struct OrderList(Arc<[ListedOrder]>);
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
-    world.insert_resource(OrderBook::new(scenario));
+    systems.add(Phase::LookAhead, expect_orders);
     match scenario.settings.tasks.source {
         Source::Saturated => {
             world.insert_resource(Generator::new(scenario));
@@ -81,7 +84,7 @@ impl Customers<'_, '_> {
     /// Releases an order for each item of the next request.
     fn release_next(&mut self, released_s: f64) {
         let ((pickups, destination, terms), first) = (self.generator.next(), self.desk.book.next_id());
-        let release = |stops| _ = self.desk.release_on(terms, None, stops, released_s);
+        let release = |stops| _ = self.desk.release_on((terms, None), None, stops, released_s);
         match &self.itineraries {
             Some(gather) => {
                 let floor = (&self.site.grid, &mut self.tables.0);
@@ -99,7 +102,11 @@ fn keep_robots_busy(
     robots: Query<(&Job, &Route, &Body)>,
 ) {
     let wanting = robots.iter().filter(|(job, route, body)| dispatcher.wants_order(job, route, body)).count();
-    for _ in (customers.desk.book.open.len()..wanting).step_by(customers.generator.items) {
+    // A plugin that chooses among orders needs a few to choose from. It may also be able to do none of them.
+    let book = &customers.desk.book;
+    let wanted = if book.inbox.is_some() && wanting > 0 { wanting + SPARE_ORDERS } else { wanting };
+    let wanted = if book.withheld.stranded < MOST_STRANDED { wanted } else { 0 };
+    for _ in (book.at_hand()..wanted).step_by(customers.generator.items) {
         customers.release_next(clock.now_s());
     }
 }
@@ -115,7 +122,7 @@ fn release_arrivals(
         customers.desk.book.undrawn += items;
     }
     // An urgent order may be anywhere in the backlog.
-    while (customers.desk.book.is_ranked || customers.desk.book.open.len() < fleet.0.len())
+    while (customers.desk.book.is_ranked || customers.desk.book.at_hand() < fleet.0.len())
         && let Some(released_s) = poisson.timed.next_by(now_s)
     {
         customers.desk.book.undrawn -= items;
@@ -123,10 +130,18 @@ fn release_arrivals(
     }
 }
 
+fn expect_orders(mut lull: ResMut<Lull>, book: Res<OrderBook>, list: Option<Res<OrderList>>, poisson: Option<Res<Poisson>>) {
+    if book.at_hand() + book.dealt.len() > 0 || book.undrawn > 0 {
+        lull.end_now();
+    }
+    let listed_s = list.and_then(|list| Some(list.0.get(list.0.len() - book.unreleased as usize)?.released_s));
+    lull.end_by(listed_s.or(poisson.map(|poisson| poisson.counted.next_s)).unwrap_or(f64::INFINITY));
+}
+
 fn release_list(mut desk: OrderDesk, list: Res<OrderList>, clock: Res<Clock>) {
     let unreleased = &list.0[list.0.len() - desk.book.unreleased as usize..];
     for order in unreleased.iter().take_while(|order| order.released_s <= clock.now_s() + INSTANT_S) {
         desk.book.unreleased -= 1;
-        desk.release_on(order.terms, None, Stop::through(&order.stops), order.released_s);
+        desk.release_on((order.terms, order.sku), None, Stop::through(&order.stops), order.released_s);
     }
 }

@@ -42,6 +42,7 @@ impl Jobs<'_, '_> {
         let on_their_way = robots.filter_map(|((&robot, job, route, body), (held, pose, queue_state))| {
             let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
             let is_bound = queue_state.is_queueing()
+                || job.off_duty.is_some()
                 || route.cells(pose).any(|cell| cell == pickup)
                 || dispatcher.wants_order(job, route, body);
             (!is_bound).then(|| ((robot, route.end), held.orders[0].order.clone()))
@@ -68,16 +69,11 @@ impl Jobs<'_, '_> {
         };
         let (at_s, grid, tables) = (self.clock.now_s(), &self.site.grid, &mut self.tables.0);
         if job.steps().is_empty() {
-            held.departure = Departure {
-                at_s,
-                cell: pose.cell,
-                heading: pose.heading,
-                head_start_s: pose.head_start_s(body),
-            };
+            held.departure = Departure::from_idling(at_s, pose, body);
         }
-        for (index, Stop { cell, work }) in order.stops.iter().enumerate() {
+        for (index, Stop { cell, work, likely_s }) in order.stops.iter().enumerate() {
             let (is_last, is_features) = (index + 1 == order.stops.len(), matches!(work, Work::Feature(_)));
-            let port = self.site.port_at(*cell).filter(|_| !is_features);
+            let port = self.site.port_at(*cell).filter(|_| !is_features && likely_s.is_none());
             let place = port.and_then(|port| self.places.get(self.register.of(port)).ok());
             // The nearest berth, until the robot is on its way there and the others are known.
             let berths = place
@@ -90,6 +86,7 @@ impl Jobs<'_, '_> {
             let service = place.map_or(self.register.elsewhere, |place| place.service);
             let dwell_s = match (work, place.and_then(|place| place.own_time)) {
                 (Work::Feature(work), _) => work.duration_s(),
+                _ if let Some(likely_s) = *likely_s => likely_s,
                 (_, Some(time)) if self.clock.is_discrete => {
                     self.register.draw_s(time, order.id, index).ceil()
                 }
@@ -103,10 +100,11 @@ impl Jobs<'_, '_> {
                 table: tables.to(grid, cell),
                 berth: port.map(|port| Berth { port, index: berth }),
                 dwell_s,
+                driving_s: 0.0,
                 index,
                 is_last,
                 is_tentative: is_features,
-                is_gated: is_features || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
+                is_gated: is_features || likely_s.is_some() || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
                 is_laden: false,
             });
         }
@@ -123,6 +121,6 @@ impl Jobs<'_, '_> {
 }
 
 /// Where a robot will be once it has done all that it knows of.
-fn last_cell(job: &Job, route: &Route) -> Cell {
+pub(crate) fn last_cell(job: &Job, route: &Route) -> Cell {
     job.steps().back().map_or(route.end, |step| step.cell)
 }

@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 
 pub use self::assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 use self::jobs::Jobs;
+pub(crate) use self::jobs::last_cell;
 use crate::floor::{Bfs, Cell, DistanceTables, Grid};
 use crate::planning::Planner;
 use crate::planning::assignment::{self, Assignment, Match};
@@ -52,11 +53,16 @@ struct Market {
 }
 
 impl Dispatcher {
+    /// Whether a plugin that chooses the stops of orders may choose their robots too.
+    pub(crate) fn leaves_choice(&self) -> bool {
+        self.assigner.is_none() && self.assignment == Assignment::Interleaved
+    }
+
     /// Whether a robot has no step left beyond the end of its route, or will reach the last within the preview.
     pub(crate) fn wants_order(&self, job: &Job, route: &Route, body: &Body) -> bool {
         let steps = job.steps();
-        if steps.is_empty() || self.is_pool {
-            return steps.is_empty();
+        if steps.is_empty() || self.is_pool || job.off_duty.is_some() {
+            return steps.is_empty() && job.off_duty.is_none();
         }
         let time_to_last_s = || {
             let add_leg = |(time_s, from, dwell_s): (f64, Cell, f64), step: &JobStep| {
@@ -85,7 +91,7 @@ impl Dispatcher {
             _ if *held == 0 && cells.len().min(pickups.len()) > assignment::MOST_MATCHED_WITH_CARE => {
                 assignment::roughly(grid, &cells, &pickups)
             }
-            Assignment::Nearest => assignment::nearest(grid, tables, &mut self.bfs, &cells, &pickups),
+            Assignment::Nearest | Assignment::Interleaved => assignment::nearest(grid, tables, &mut self.bfs, &cells, &pickups),
             Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, *held),
             Assignment::Rematch => {
                 let offer = |order: &Order| Offer {
@@ -122,7 +128,7 @@ fn assign_orders(
     }
     let is_users = dispatcher.assigner.is_some();
     let mut market = Market::default();
-    if is_users || dispatcher.assignment != Assignment::Nearest {
+    if is_users || matches!(dispatcher.assignment, Assignment::Optimal | Assignment::Rematch) {
         (market.robots, market.orders) = jobs.robots_on_their_way(&dispatcher);
         market.held = market.robots.len();
     }

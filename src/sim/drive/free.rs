@@ -119,7 +119,7 @@ impl Free<'_> {
         // The part of its top speed that the pushes take from a robot is time that it is blocked.
         let hindrance = if push.length() > 0.0 { (1.0 - speed / top_speed).max(0.0) } else { 0.0 };
         slice.spend(slice.waiting(), hindrance * time_s);
-        slice.spend(slice.driving(), time_s);
+        slice.spend_driving(time_s);
     }
 }
 

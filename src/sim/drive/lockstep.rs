@@ -80,7 +80,7 @@ struct InStep;
 
 impl Controller for InStep {
     fn advance(&mut self, slice: &mut TimeSlice, _: &Command, _: &Waypoint) -> bool {
-        slice.spend(slice.driving(), slice.left_s);
+        slice.spend_driving(slice.left_s);
         slice.robot.timesheet.distance += 1.0;
         true
     }
@@ -88,7 +88,10 @@ impl Controller for InStep {
 
 /// `strict`, where the lockstep [`is_unbreakable`] and there is no [`RescueMoves`].
 pub(crate) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Vehicle>) {
-    for robot in &mut robots {
+    for mut robot in &mut robots {
+        if robot.stands_idle(&clock) {
+            continue;
+        }
         let mut robot = TimeSlice::take(robot, &clock, &mut InStep);
         robot.position.0 = site.grid.centre(robot.pose.cell);
     }

@@ -10,8 +10,8 @@ use super::kinematics;
 use crate::floor::Cell;
 use crate::planning::Admission;
 use crate::sim::model::{
-    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, Pause, Pose, Position, QueueState,
-    Route, Timesheet, Waypoint,
+    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, JobStep, Pause, Pose, Position, QueueState,
+    Route, Timesheet, Waypoint, is_still,
 };
 
 #[derive(QueryData)]
@@ -26,6 +26,18 @@ pub(super) struct Vehicle {
     pub(super) dwell: &'static mut Dwell,
     pub(super) pause: &'static mut Pause,
     pub(super) timesheet: &'static mut Timesheet,
+}
+
+impl VehicleItem<'_, '_> {
+    /// Spends the tick, if there is nothing to it but standing idle.
+    #[inline]
+    pub(super) fn stands_idle(&mut self, clock: &Clock) -> bool {
+        let is_still = is_still(self.job, &self.route, &self.pause);
+        if is_still {
+            self.timesheet.book_still(1, clock.tick_s);
+        }
+        is_still
+    }
 }
 
 pub(super) trait Controller {
@@ -82,6 +94,15 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
         if wanted_s - spent_s < INSTANT_S { 0.0 } else { wanted_s - spent_s }
     }
 
+    #[inline]
+    pub(super) fn spend_driving(&mut self, wanted_s: f64) -> f64 {
+        let activity = self.driving();
+        if activity == Activity::Idle {
+            self.robot.timesheet.parking_s += wanted_s.min(self.left_s);
+        }
+        self.spend(activity, wanted_s)
+    }
+
     fn pause(&mut self, controller: &mut impl Controller) {
         self.is_braking = true;
         while self.robot.pose.speed > 0.0 && self.left_s > 0.0 && self.obey(controller) {}
@@ -106,12 +127,12 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             Dwell::Lasting { left_s } => left_s,
             // It waits to be served. And it ends one stay a tick at most, so that a trace shows each.
             Dwell::NotBegun | Dwell::Ended(_) => {
-                self.spend(Activity::Queueing, self.left_s);
+                self.spend(self.off_duty().unwrap_or(Activity::Queueing), self.left_s);
                 return false;
             }
         };
         self.robot.pose.speed = 0.0;
-        let left_s = self.spend(Activity::AtPort, left_s);
+        let left_s = self.spend(step.activity(), left_s);
         let Pose { cell, heading, .. } = *self.robot.pose;
         let at_s = self.clock.now_s() + self.clock.tick_s - self.left_s;
         *self.robot.dwell = if left_s > 0.0 {
@@ -128,7 +149,7 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
         let Some(&command) = self.robot.route.commands.first() else { return false };
         let quarter_turn_s = self.robot.body.quarter_turn_s;
         while quarter_turn_s > 0.0 && self.robot.pose.heading != command.heading {
-            let to_come_s = self.spend(self.driving(), quarter_turn_s - self.robot.pose.turned_s);
+            let to_come_s = self.spend_driving(quarter_turn_s - self.robot.pose.turned_s);
             let pose = &mut *self.robot.pose;
             if to_come_s > 0.0 {
                 pose.turned_s = quarter_turn_s - to_come_s;
@@ -158,7 +179,7 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
     pub(super) fn run(&mut self, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
         let (top_speed, acceleration) = (self.top_speed(), self.robot.body.acceleration);
         let driven = if acceleration.is_infinite() {
-            distance - self.spend(self.driving(), distance / top_speed) * top_speed
+            distance - self.spend_driving(distance / top_speed) * top_speed
         } else {
             let speed = self.robot.pose.speed;
             let clear = clear(self).min(if self.is_braking {
@@ -168,7 +189,7 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             });
             let stretch =
                 kinematics::Stretch { speed, top_speed, acceleration, clear }.drive(distance, self.left_s);
-            self.spend(self.driving(), stretch.time_s);
+            self.spend_driving(stretch.time_s);
             self.robot.pose.speed = stretch.speed;
             stretch.distance
         };
@@ -200,12 +221,19 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
         self.robot.job.steps().len() > self.steps_ended()
     }
 
-    pub(super) fn driving(&self) -> Activity {
+    fn driving(&self) -> Activity {
         match (self.is_laden(), self.has_work()) {
             (true, _) => Activity::DrivingLaden,
             (false, true) => Activity::DrivingUnladen,
+            (false, false) if self.robot.job.off_duty.is_some() => Activity::DrivingUnladen,
             (false, false) => Activity::Idle,
         }
+    }
+
+    /// What waiting counts as for a robot that is through with its orders and may take no more.
+    fn off_duty(&self) -> Option<Activity> {
+        let next = || self.robot.job.steps().get(self.steps_ended());
+        self.robot.job.off_duty.filter(|_| next().is_none_or(JobStep::is_errand))
     }
 
     pub(super) fn waiting(&self) -> Activity {
@@ -214,8 +242,8 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             self.robot.queue_state.is_queueing()
                 || self.robot.queue_state.admission == Admission::HeldForPort,
         ) {
-            (false, _) => Activity::Idle,
-            (true, true) => Activity::Queueing,
+            (false, _) => self.off_duty().unwrap_or(Activity::Idle),
+            (true, true) => self.off_duty().unwrap_or(Activity::Queueing),
             (true, false) => Activity::Blocked,
         }
     }

@@ -75,7 +75,10 @@ pub(crate) fn drive(
     mut robots: Query<Vehicle>,
 ) {
     warm(&odometers.readings, odometers.readings.len());
-    for robot in &mut robots {
+    for mut robot in &mut robots {
+        if robot.stands_idle(&clock) {
+            continue;
+        }
         let mut robot = TimeSlice::take(robot, &clock, &mut &*odometers);
         let Pose { cell, heading, along, .. } = *robot.pose;
         let (dx, dy) = heading.delta();

@@ -11,7 +11,7 @@ use bevy_ecs::prelude::*;
 use self::rescue::Rescues;
 use self::watchdog::Watchdog;
 use crate::scenario::Scenario;
-use crate::sim::model::Body;
+use crate::sim::model::{Body, Lull};
 use crate::sim::routing::Planning;
 use crate::sim::schedule::{Phase, Setup};
 
@@ -22,4 +22,13 @@ pub(crate) fn install(Setup { scenario, world, rules, systems }: &mut Setup, bod
     world.insert_resource(Watchdog::new(rules, &floor.grid, bodies));
     systems.add(Phase::Foresee, rescue::free_stuck_robots.run_if(rescue::is_due));
     systems.add(Phase::Record, (watchdog::check, verdict::watch_for_gridlock));
+    systems.add(Phase::LookAhead, await_calm);
+    systems.add(Phase::CatchUp, watchdog::catch_up);
+}
+
+/// Checks may be passed over once they would find nothing new.
+fn await_calm(mut lull: ResMut<Lull>, watchdog: Res<Watchdog>, rescues: Res<Rescues>) {
+    if !rescues.is_calm() || watchdog.robots.iter().any(|robot| robot.step.is_some()) {
+        lull.end_now();
+    }
 }

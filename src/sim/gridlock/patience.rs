@@ -31,7 +31,7 @@ pub(super) enum Plight {
 pub(super) struct Patience {
     moves: f64,
     /// When a rescue was last under way, or patience last grew.
-    calm_since_s: Option<f64>,
+    pub(super) calm_since_s: Option<f64>,
     /// Whether the whole fleet is at a standstill. Then no turn will come for those who wait for one.
     is_standstill: bool,
 }

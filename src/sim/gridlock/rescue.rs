@@ -58,6 +58,11 @@ impl Rescues {
         }
     }
 
+    /// Whether the last rescue is long enough ago to make no difference.
+    pub(super) fn is_calm(&self) -> bool {
+        self.patience.calm_since_s.is_none()
+    }
+
     pub(crate) fn is_hopeless(&self, robot: RobotId, job: &Job) -> bool {
         self.files[robot.index()].hopeless_stop == Some(job.steps_done())
     }

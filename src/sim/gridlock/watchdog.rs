@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use crate::floor::{Cell, Grid};
 use crate::planning::Admission;
 use crate::sim::model::{
-    Berth, Body, Clock, Dwell, Hold, Job, Pause, Pose, QueueState, RobotId, Rules, Site,
+    Berth, Body, Clock, Dwell, Hold, Job, Lull, Pause, Pose, QueueState, RobotId, Rules, Site,
 };
 
 /// The usual time between two checks, in moves.
@@ -122,6 +122,16 @@ impl Watchdog {
     fn tile(&mut self, grid: &Grid, cell: Cell) -> &mut Tile {
         let (x, y) = grid.xy(cell);
         &mut self.tiles[(y / TILE * self.tiles_across + x / TILE) as usize]
+    }
+}
+
+/// The checks of a lull find no robot with work, but they set the times of those to come.
+pub(super) fn catch_up(mut watchdog: ResMut<Watchdog>, lull: Res<Lull>, clock: Res<Clock>) {
+    let watchdog = &mut *watchdog;
+    for now_s in (0..lull.ticks).rev().map(|ticks| clock.earlier_s(ticks)) {
+        if now_s - watchdog.checked_s >= watchdog.period_s {
+            (watchdog.checked_s, watchdog.last_s) = (now_s, now_s);
+        }
     }
 }
 

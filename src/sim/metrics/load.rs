@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use super::record::Recorder;
 use crate::floor::PortId;
 use crate::scenario::Scenario;
-use crate::sim::model::{Body, Clock, Fleet, OrderBook, Places, StepLog, StepTimes};
+use crate::sim::model::{Body, Clock, Fleet, Lull, OrderBook, Places, StepLog, StepTimes};
 use crate::sim::routing::Queue;
 
 /// Time is sorted by the orders under way for each robot, in so many steps from none to one.
@@ -25,6 +25,9 @@ pub(super) struct LoadLog {
     /// The time for which orders have waited for a robot, and the most that did at once.
     pub(super) unassigned_s: f64,
     pub(super) peak_backlog: u64,
+    /// The parts of that time in which they were kept back for a port, and could not be done at all.
+    pub(super) withheld_s: f64,
+    pub(super) stranded_s: f64,
 }
 
 /// Sums over the steps that ended in some part of the run.
@@ -116,7 +119,21 @@ impl LoadLog {
             ports: (0..floor.ports.len()).map(PortId).map(port).collect(),
             unassigned_s: 0.0,
             peak_backlog: 0,
+            withheld_s: 0.0,
+            stranded_s: 0.0,
         }
+    }
+
+    /// Returns the band that it belongs to.
+    fn add_time(&mut self, time_s: f64, book: &OrderBook, delivered: u64, robots: usize) -> usize {
+        self.unassigned_s += book.unassigned() as f64 * time_s;
+        self.withheld_s += book.withheld.for_ports as f64 * time_s;
+        self.stranded_s += book.withheld.stranded as f64 * time_s;
+        self.peak_backlog = self.peak_backlog.max(book.unassigned());
+        let (under_way, last) = ((book.released() - delivered - book.withheld.stranded) as usize, self.bands.len() - 1);
+        let band = (last * under_way / robots).min(last);
+        self.bands[band].time_s += time_s;
+        band
     }
 
     /// All since the warm-up.
@@ -138,6 +155,16 @@ impl LoadLog {
     }
 }
 
+pub(super) fn catch_up(
+    mut log: ResMut<LoadLog>,
+    (lull, recorder, book): (Res<Lull>, Res<Recorder>, Res<OrderBook>),
+    (clock, fleet): (Res<Clock>, Res<Fleet>),
+) {
+    if clock.now_s() > log.warmup_s {
+        log.add_time(lull.ticks as f64 * clock.tick_s, &book, recorder.delivered(), fleet.0.len());
+    }
+}
+
 pub(super) fn log_load(
     mut log: ResMut<LoadLog>,
     (steps, recorder, book): (Res<StepLog>, Res<Recorder>, Res<OrderBook>),
@@ -147,13 +174,10 @@ pub(super) fn log_load(
     if clock.now_s() <= log.warmup_s {
         return;
     }
-    log.unassigned_s += book.unassigned() as f64 * clock.tick_s;
-    log.peak_backlog = log.peak_backlog.max(book.unassigned());
     // Those that were delivered in this tick were under way in it.
-    let ended = steps.0.iter().filter(|step| step.is_last).count();
-    let (under_way, last) = ((book.released() - recorder.delivered()) as usize + ended, log.bands.len() - 1);
-    let band = &mut log.bands[(last * under_way / fleet.0.len()).min(last)];
-    band.time_s += clock.tick_s;
+    let ended = steps.0.iter().filter(|step| step.is_last).count() as u64;
+    let band = log.add_time(clock.tick_s, &book, recorder.delivered() - ended, fleet.0.len());
+    let band = &mut log.bands[band];
     for step in &steps.0 {
         band.packages += f64::from(step.is_last);
         band.free_s += step.free_s;

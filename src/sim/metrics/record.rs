@@ -6,7 +6,7 @@ use super::hash::StateHash;
 use super::histogram::Histogram;
 use crate::scenario::Scenario;
 use crate::sim::model::{
-    Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Metronome, OrderBook,
+    Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome, OrderBook,
     Position, RobotId, Timesheet,
 };
 use crate::sim::routing::PlannerTally;
@@ -16,6 +16,8 @@ pub(crate) struct Recorder {
     totals: Totals,
     pub(super) hash: StateHash,
     pub(super) measured: Measured,
+    /// The hash of where the robots were in the last tick.
+    places: u64,
     /// `None` once the warm-up is over.
     warmup_s: Option<f64>,
     interval_s: f64,
@@ -47,6 +49,12 @@ impl Measured {
             total_latency_s: 0.0,
             on_time: [0; 2],
         }
+    }
+
+    fn add_stay(&mut self, port: usize, dwell_s: f64, end_s: f64) {
+        let (stays, busy_s) = &mut self.ports[port];
+        *stays += 1;
+        *busy_s += dwell_s.min(end_s - self.since.time_s);
     }
 }
 
@@ -83,7 +91,7 @@ impl Totals {
             (book.released(), book.unassigned(), book.unassigned());
         self.carried = 0;
         for (timesheet, cargo, held) in robots {
-            self.robot_s.iter_mut().zip(timesheet.seconds).for_each(|(total, seconds)| *total += seconds);
+            self.robot_s.iter_mut().zip(timesheet.seconds()).for_each(|(total, seconds)| *total += seconds);
             self.distance += timesheet.distance;
             self.held_back_s += timesheet.held_back_s;
             self.carried += cargo.0.len() as u64;
@@ -118,22 +126,23 @@ impl Totals {
 }
 
 /// A quotient as outputs show it; 0 where there is nothing to divide by.
-pub(super) fn ratio(part: f64, whole: f64) -> f64 {
+pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { rounded(part / whole) } else { 0.0 }
 }
 
-pub(super) fn rounded(value: f64) -> f64 {
+pub(crate) fn rounded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6 + 0.0
 }
 
 impl Recorder {
-    pub(crate) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
+    pub(crate) fn new(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
             totals: Totals::default(),
             hash: StateHash::default(),
             measured: Measured::new(Totals::default(), floor.ports.len(), settings.fleet.robots),
             warmup_s: Some(settings.warmup_s).filter(|&warmup_s| warmup_s > 0.0),
-            interval_s: settings.interval_s,
+            interval_s: scenario.interval_s(),
+            places: 0,
             intervals: Metronome::default(),
             at_interval: Totals::default(),
         }
@@ -147,11 +156,9 @@ impl Recorder {
         match event {
             Event::StopServed { order, robot, port, dwell_s, at_s, .. } => {
                 [*order, *robot as u64, at_s.to_bits()].into_iter().for_each(|word| self.hash.add(word));
-                if let Some((stays, busy_s)) = port.map(|port| &mut self.measured.ports[port]) {
-                    *stays += 1;
-                    *busy_s += dwell_s.min(at_s - self.measured.since.time_s);
-                }
+                port.inspect(|&port| self.measured.add_stay(port, *dwell_s, *at_s));
             }
+            Event::Charged { port, dwell_s, at_s, .. } => self.measured.add_stay(*port, *dwell_s, *at_s),
             Event::Delivered(package) => {
                 self.totals.packages += 1;
                 self.totals.spent_s += package.spent_s;
@@ -189,6 +196,9 @@ impl Recorder {
             waiting: now.waiting,
             carried: now.carried,
             delivered: now.packages,
+            charging_share: change.share(Activity::Charging),
+            awaiting_charger_share: change.share(Activity::AwaitingCharger),
+            ..Interval::default()
         }
     }
 }
@@ -213,6 +223,7 @@ pub(crate) fn record(
         sum.wrapping_add(hash.0)
     });
     recorder.hash.add(places);
+    recorder.places = places;
     let totals = recorder.totals;
     let now = || totals.with(&book, accounts.iter_many(&fleet.0));
     if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
@@ -223,6 +234,15 @@ pub(crate) fn record(
         events.push(Event::IntervalEnded(recorder.interval_until(now)));
         recorder.at_interval = now;
     }
+}
+
+pub(super) fn expect_next_row(mut lull: ResMut<Lull>, recorder: Res<Recorder>) {
+    lull.end_by(recorder.intervals.next_s(recorder.interval_s));
+}
+
+pub(super) fn catch_up(mut recorder: ResMut<Recorder>, lull: Res<Lull>) {
+    let Recorder { hash, places, .. } = &mut *recorder;
+    (0..lull.ticks).for_each(|_| hash.add(*places));
 }
 
 pub(super) fn totals(world: &World) -> Totals {

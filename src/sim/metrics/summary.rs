@@ -1,13 +1,14 @@
 //! The figures of a whole run.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::gauge::Gauges;
 use super::load::LoadLog;
 use super::record::{Recorder, Totals, ratio, rounded, totals};
+use super::row::Summary;
 use super::verdict::Verdict;
 use crate::floor::{PortId, PortKind};
 use crate::scenario::Scenario;
@@ -18,117 +19,6 @@ use crate::sim::routing::{PlannerTally, Planning};
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub(crate) const COMMIT: &str = env!("WARESIM_COMMIT");
-
-/// The row of `summary.csv`. `docs/outputs.md` defines each column.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The scenario's name.
-    pub scenario: String,
-    /// The planner's name.
-    pub planner: String,
-    /// The controller's name.
-    pub controller: String,
-    /// The size of the fleet.
-    pub robots: usize,
-    /// The run's seed.
-    pub seed: u64,
-    /// The time simulated.
-    pub sim_time_s: f64,
-    /// Finished tasks.
-    pub packages: u64,
-    /// Packages per minute.
-    pub ppm: f64,
-    /// Contacts between two robots.
-    pub collisions: u64,
-    /// Contacts between a robot and a wall.
-    pub wall_collisions: u64,
-    /// Wall time of the simulation, without reading and writing files.
-    pub runtime_s: f64,
-    /// The part of `runtime_s` spent in the planner's steps.
-    pub planner_time_s: f64,
-    /// How often the planner planned afresh.
-    pub replans: u64,
-    /// How many of the replans a fallback had to stand in for.
-    pub planner_fallbacks: u64,
-    /// The finished tasks' time on an empty floor, over the time that they took.
-    pub efficiency: f64,
-    /// Whether the same scenario gives this same run again.
-    pub reproducible: bool,
-    /// A fingerprint of every position at every tick, and of every stop served.
-    pub state_hash: String,
-    /// The version that made the run.
-    pub waresim_version: String,
-    /// The commit that made the run.
-    pub waresim_commit: String,
-    /// How the run ended.
-    pub status: Status,
-    /// Why it ended early, if it did.
-    pub message: String,
-    /// What most kept the floor from moving more.
-    pub bottleneck: Bottleneck,
-    /// The share of robot time spent driving with a load.
-    pub driving_laden_share: f64,
-    /// The share of robot time spent driving to one.
-    pub driving_unladen_share: f64,
-    /// The share of robot time spent standing for others.
-    pub blocked_share: f64,
-    /// The share of robot time spent waiting for a port or a partner.
-    pub queueing_share: f64,
-    /// The share of robot time spent being served.
-    pub at_port_share: f64,
-    /// The share of robot time spent stalled or broken down.
-    pub stalled_share: f64,
-    /// The share of robot time spent with no order.
-    pub idle_share: f64,
-    /// The mean share of time for which a loading port was serving.
-    pub loading_utilisation: f64,
-    /// The same for the unloading ports.
-    pub unloading_utilisation: f64,
-    /// The same for the busiest port.
-    pub busiest_port_utilisation: f64,
-    /// All driving, over `packages`.
-    pub distance_per_package_m: f64,
-    /// The packages of the robot that finished fewest.
-    pub fewest_by_one_robot: u64,
-    /// The time left out.
-    pub warmup_s: f64,
-    /// Orders released.
-    pub released: u64,
-    /// Orders released and not yet loaded, at the end.
-    pub backlog: u64,
-    /// Whether more orders wait for a robot than chance explains.
-    pub demand_exceeds_capacity: bool,
-    /// The median time from release to delivery.
-    pub latency_median_s: Option<f64>,
-    /// Its 95th percentile.
-    pub latency_p95_s: Option<f64>,
-    /// The part of `runtime_s` before the first step.
-    pub setup_time_s: f64,
-    /// The planner's own counts.
-    pub planner_counters: BTreeMap<String, u64>,
-    /// The share of plan steps in which a fallback moved the fleet.
-    pub fallback_share: f64,
-    /// The share of robot time in which the planner kept robots parked until their turn.
-    pub held_back_share: f64,
-    /// The orders of a list whose time had not come when the run ended.
-    pub unreleased: u64,
-    /// The scenario's `tasks.source`.
-    pub task_source: String,
-    /// The mean time from release to delivery.
-    pub latency_mean_s: Option<f64>,
-    /// Of the orders that have a due time and are delivered or overdue, the share that was on time.
-    pub on_time_share: Option<f64>,
-    /// The most orders that waited for a robot at once.
-    pub peak_backlog: u64,
-    /// The share of time for which the busiest port was serving or changing robots.
-    pub busiest_port_occupancy: f64,
-    /// A limit that is nearly as close as `bottleneck`, if there is one.
-    pub close_second: Option<Bottleneck>,
-    /// The two in a sentence.
-    pub verdict: String,
-}
 
 /// A row of `ports.csv`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -162,15 +52,15 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
             utilisation,
             servers,
             changeover_s: rounded(log.ports[id].changeover_s()),
-            occupancy: ratio(log.ports[id].taken_s(whole.ports[id]), measured_s),
+            occupancy: if port.is_charger() { utilisation } else { ratio(log.ports[id].taken_s(whole.ports[id]), measured_s) },
         }
     });
     rows.collect()
 }
 
 /// Below capacity the queue of tasks stays within chance of empty. Above it, it grows with the run.
-fn is_overloaded(totals: &Totals) -> bool {
-    totals.unassigned as f64 > 2.0 * (totals.released as f64).sqrt()
+fn is_overloaded(totals: &Totals, book: &OrderBook) -> bool {
+    (totals.unassigned - book.withheld.stranded) as f64 > 2.0 * (totals.released as f64).sqrt()
 }
 
 pub(crate) fn summarise(
@@ -186,6 +76,7 @@ pub(crate) fn summarise(
         let ports = ports.iter().filter(|port| port.kind == kind.name());
         ratio(ports.clone().map(|port| port.utilisation).sum(), ports.count() as f64)
     };
+    let package_ports = || ports.iter().filter(|port| port.kind != PortKind::Charging.name());
     let latency_s = |share| measured.latency_s.quantile(share).map(|time_s| (time_s * 100.0).round() / 100.0);
     let mut summary = Summary {
         scenario: settings.name.clone(),
@@ -219,13 +110,13 @@ pub(crate) fn summarise(
         idle_share: totals.share(Activity::Idle),
         loading_utilisation: utilisation(PortKind::Loading),
         unloading_utilisation: utilisation(PortKind::Unloading),
-        busiest_port_utilisation: ports.iter().map(|port| port.utilisation).fold(0.0, f64::max),
+        busiest_port_utilisation: package_ports().map(|port| port.utilisation).fold(0.0, f64::max),
         distance_per_package_m: ratio(totals.distance * scenario.floor.cell_m, totals.packages as f64),
         fewest_by_one_robot: measured.packages_by_robot.iter().copied().min().unwrap_or(0),
         warmup_s: rounded(measured.since.time_s),
         released: totals.released,
         backlog: whole.waiting,
-        demand_exceeds_capacity: settings.tasks.source.is_timed() && is_overloaded(&whole),
+        demand_exceeds_capacity: settings.tasks.source.is_timed() && is_overloaded(&whole, world.resource()),
         latency_median_s: latency_s(0.5),
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
@@ -239,12 +130,16 @@ pub(crate) fn summarise(
             .then(|| ratio(measured.total_latency_s, totals.packages as f64)),
         on_time_share: on_time_share(world, measured.on_time),
         peak_backlog: world.resource::<LoadLog>().peak_backlog,
-        busiest_port_occupancy: ports.iter().map(|port| port.occupancy).fold(0.0, f64::max),
+        busiest_port_occupancy: package_ports().map(|port| port.occupancy).fold(0.0, f64::max),
         close_second: None,
         verdict: String::new(),
         held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
+        charging_share: totals.share(Activity::Charging),
+        awaiting_charger_share: totals.share(Activity::AwaitingCharger),
+        ..Summary::default()
     };
+    Gauges::each(world).for_each(|gauge| gauge.summary(world, &mut summary));
     let verdict = Verdict::of(scenario, world.resource(), &summary, world.resource::<Rules>().waits_for);
     (summary.bottleneck, summary.close_second, summary.verdict) =
         (verdict.bottleneck, verdict.close_second, verdict.words);
@@ -257,6 +152,7 @@ fn on_time_share(world: &World, [on_time, delivered]: [u64; 2]) -> Option<f64> {
     let held = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<HeldOrders>(robot));
     let orders = held.flat_map(|held| &held.orders).map(|held| &held.order).chain(&book.open);
     let overdue = orders.filter(|order| order.due_s.is_some_and(|due_s| due_s < now_s)).count() as u64;
+    let overdue = overdue + Gauges::each(world).map(|gauge| gauge.overdue(world)).sum::<u64>();
     let is_front_overdue = book.open.back().and_then(|order| order.due_s).is_some_and(|due_s| due_s < now_s);
     let judged = delivered + overdue + if is_front_overdue { book.undrawn } else { 0 };
     (judged > 0).then(|| ratio(on_time as f64, judged as f64))

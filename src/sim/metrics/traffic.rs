@@ -4,9 +4,9 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::record::rounded;
-use crate::floor::Grid;
+use crate::floor::{Cell, Grid};
 use crate::scenario::Scenario;
-use crate::sim::model::{Activity, Clock, Fleet, INSTANT_S, Metronome, Position, Site, Timesheet};
+use crate::sim::model::{Activity, Clock, INSTANT_S, Lull, Metronome, Position, RobotId, Site, Timesheet};
 
 /// A large fleet is sampled less often, at about this many robots a simulated second.
 const SAMPLES_PER_SECOND: usize = 1000;
@@ -49,36 +49,50 @@ impl Traffic {
 
     /// The cells where a robot has been seen.
     pub(crate) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
-        grid.free_cells().filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
+        (0..self.cells.len() as u32).map(Cell).filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
             let ((x, y), [occupied_s, waiting_s, blocked_s]) =
                 (grid.xy(cell), self.cells[cell.index()].map(rounded));
             CellUse { x, y, occupied_s, waiting_s, blocked_s }
         })
     }
+
+    /// Takes a sample, if one is due.
+    fn sample(&mut self, now_s: f64, grid: &Grid, robots: &Robots) {
+        if self.samples.beats(now_s, self.period_s) == 0 {
+            return;
+        }
+        let since_s = std::mem::replace(&mut self.sampled_s, now_s);
+        for (robot, position, timesheet) in robots {
+            let [blocked_s, queueing_s] = [Activity::Blocked, Activity::Queueing].map(|activity| timesheet.time_s(activity));
+            let waited_s = [blocked_s + queueing_s, blocked_s];
+            let before_s = std::mem::replace(&mut self.waited_s[robot.index()], waited_s);
+            if since_s >= self.warmup_s - INSTANT_S {
+                let [occupied_s, waiting_s, blocked_s] = &mut self.cells[grid.cell_at(position.0).index()];
+                *occupied_s += now_s - since_s;
+                *waiting_s += waited_s[0] - before_s[0];
+                *blocked_s += waited_s[1] - before_s[1];
+            }
+        }
+    }
 }
 
-pub(crate) fn sample_traffic(
-    mut traffic: ResMut<Traffic>,
-    clock: Res<Clock>,
-    site: Res<Site>,
-    fleet: Res<Fleet>,
-    robots: Query<(&Position, &Timesheet)>,
-) {
-    let (traffic, now_s) = (&mut *traffic, clock.now_s());
-    if traffic.samples.beats(now_s, traffic.period_s) == 0 {
-        return;
+type Robots<'w, 's> = Query<'w, 's, (&'static RobotId, &'static Position, &'static Timesheet)>;
+
+pub(super) fn sample_traffic(mut traffic: ResMut<Traffic>, clock: Res<Clock>, site: Res<Site>, robots: Robots) {
+    traffic.sample(clock.now_s(), &site.grid, &robots);
+}
+
+/// No sample may span the end of the warm-up. With none, that is the start.
+pub(super) fn await_warm_up(mut lull: ResMut<Lull>, traffic: Res<Traffic>) {
+    if traffic.sampled_s <= traffic.warmup_s + INSTANT_S {
+        lull.end_by(traffic.warmup_s);
     }
-    let since_s = std::mem::replace(&mut traffic.sampled_s, now_s);
-    for ((position, timesheet), waited_s) in robots.iter_many(&fleet.0).zip(&mut traffic.waited_s) {
-        let [blocked_s, queueing_s] =
-            [Activity::Blocked, Activity::Queueing].map(|activity| timesheet.seconds[activity as usize]);
-        let before_s = std::mem::replace(waited_s, [blocked_s + queueing_s, blocked_s]);
-        if since_s >= traffic.warmup_s - INSTANT_S {
-            let [occupied_s, waiting_s, blocked_s] =
-                &mut traffic.cells[site.grid.cell_at(position.0).index()];
-            *occupied_s += now_s - since_s;
-            *waiting_s += waited_s[0] - before_s[0];
-            *blocked_s += waited_s[1] - before_s[1];
-        }
+}
+
+/// One sample stands for all those of a lull, and is taken when the last would have been.
+pub(super) fn catch_up(mut traffic: ResMut<Traffic>, (lull, clock, site): (Res<Lull>, Res<Clock>, Res<Site>), robots: Robots) {
+    let mut ticks = (0..lull.ticks).map(|ago| [ago + 1, ago].map(|ticks| clock.earlier_s(ticks)));
+    if let Some([_, end_s]) = ticks.find(|&tick| Metronome::beats_between(tick, traffic.period_s)) {
+        traffic.sample(end_s, &site.grid, &robots);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::load::{LoadLog, Period};
 use super::network::Network;
-use super::summary::Summary;
+use super::row::Summary;
 use crate::floor::{Floor, PortKind};
 use crate::scenario::Scenario;
 use crate::sim::model::{Bottleneck, Status};
@@ -51,6 +51,10 @@ impl Verdict {
         {
             return Self::plain(Bottleneck::Demand);
         }
+        let waited_s = log.unassigned_s + whole.queued_s + whole.lost_s;
+        if 2.0 * log.stranded_s > waited_s {
+            return Self::plain(Bottleneck::Storage);
+        }
         let Some(network) = Network::fit(&busy, &floor.ports, &log.ports) else {
             let is_blocked = summary.blocked_share + summary.queueing_share > 0.5;
             return Self::plain(if is_blocked { Bottleneck::Congestion } else { Bottleneck::FleetSize });
@@ -60,15 +64,19 @@ impl Verdict {
         let gain = |changed: Network| changed.rate() / rate - 1.0;
         let [loading, unloading] = PortKind::ALL.map(|kind| gain(network.with_quicker_ports(kind, factor)));
         let clear = network.without_traffic();
+        // Orders that are kept back for a port leave robots idle, which the network takes for a smaller fleet.
+        let for_ports = log.withheld_s / (waited_s - log.stranded_s).max(f64::MIN_POSITIVE);
+        let [more_robots, quicker_charging] = working_fleets(summary, factor).map(|factor| gain(network.with_more_robots(factor)));
         let mut gains = vec![
-            (Bottleneck::FleetSize, gain(network.with_more_robots(factor))),
-            (Bottleneck::Ports, loading.max(unloading)),
+            (Bottleneck::FleetSize, (1.0 - for_ports) * more_robots),
+            (Bottleneck::Ports, loading.max(unloading).max(for_ports * (factor - 1.0))),
             (
                 Bottleneck::Congestion,
                 gain(if waits_for.is_some() { clear } else { clear.without_unexplained_queueing() }),
             ),
         ];
         gains.extend(waits_for.map(|cause| (cause, gain(network.without_unexplained_queueing()))));
+        gains.extend(summary.chargers.map(|_| (Bottleneck::Charging, (1.0 - for_ports) * quicker_charging)));
         gains.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (bottleneck, close_second) =
             (gains[0].0, (gains[1].1 >= CLOSE * gains[0].1).then_some(gains[1].0));
@@ -79,10 +87,14 @@ impl Verdict {
                 format!("fleet size: there are too few robots{when}, and more would deliver more")
             }
             Bottleneck::Ports => {
+                let [loading, unloading] = match for_ports > 0.5 {
+                    true => PortKind::ALL.map(|kind| busiest(floor, log, &busy, kind).1),
+                    false => [loading, unloading],
+                };
                 let kind = if loading >= unloading { PortKind::Loading } else { PortKind::Unloading };
                 format!(
                     "ports: {}{when}; add {} ports or speed them up",
-                    busiest(floor, log, &busy, kind),
+                    busiest(floor, log, &busy, kind).0,
                     kind.name()
                 )
             }
@@ -95,6 +107,15 @@ impl Verdict {
     }
 }
 
+/// By what factors the robots at work grow, if the fleet grows by a factor or if they charge that much faster. Chargers
+/// can keep only so many at work.
+fn working_fleets(summary: &Summary, factor: f64) -> [f64; 2] {
+    let Some(utilisation) = summary.charger_utilisation else { return [factor, 1.0] };
+    let working = 1.0 - summary.charging_share - summary.awaiting_charger_share;
+    let unqueued = 1.0 - summary.charging_share / factor;
+    [factor.min(utilisation.recip()), (unqueued / working.max(f64::MIN_POSITIVE)).min(factor / utilisation)]
+}
+
 fn has_slack(log: &LoadLog, whole: &Period, summary: &Summary) -> bool {
     let Some(p95_s) = summary.latency_p95_s else { return summary.idle_share > 0.05 };
     let unhindered_s = whole.free_s + whole.served_s;
@@ -102,17 +123,19 @@ fn has_slack(log: &LoadLog, whole: &Period, summary: &Summary) -> bool {
         && p95_s * whole.packages < TOLERABLE_P95 * unhindered_s
 }
 
-fn busiest(floor: &Floor, log: &LoadLog, period: &Period, kind: PortKind) -> String {
+/// In words, and with its time.
+fn busiest(floor: &Floor, log: &LoadLog, period: &Period, kind: PortKind) -> (String, f64) {
     let ports = floor.ports.iter().zip(floor.port_names()).zip(log.ports.iter().zip(&period.ports));
     let loads = ports
         .filter(|((port, _), _)| port.kind == kind)
         .map(|((_, name), (log, &visits))| (name, log, log.taken_s(visits)));
-    loads.max_by(|a, b| a.2.total_cmp(&b.2)).map_or_else(String::new, |(name, log, taken_s)| {
-        format!(
+    loads.max_by(|a, b| a.2.total_cmp(&b.2)).map_or_else(Default::default, |(name, log, taken_s)| {
+        let words = format!(
             "counting {:.1} s to change robots, {} port {name} is taken {:.0}% of the time",
             log.changeover_s(),
             kind.name(),
             (100.0 * taken_s / period.time_s).min(100.0)
-        )
+        );
+        (words, taken_s)
     })
 }

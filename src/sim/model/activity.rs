@@ -14,17 +14,21 @@ pub enum Activity {
     Blocked,
     /// Waiting for its turn at a port, or for a partner.
     Queueing,
-    /// Being served.
+    /// Being served, or handling pallets in storage.
     AtPort,
-    /// Stalled or broken down.
+    /// Stalled, broken down, or out of charge.
     Stalled,
     /// With no order.
     #[default]
     Idle,
+    /// On a charger.
+    Charging,
+    /// Waiting for its turn at one.
+    AwaitingCharger,
 }
 
 impl Activity {
-    pub(crate) const COUNT: usize = 7;
+    pub(crate) const COUNT: usize = 9;
 
     /// An activity's place here is its value as an integer, and in replays. A new one goes at the end.
     pub(crate) const ALL: [Self; Self::COUNT] = [
@@ -35,6 +39,8 @@ impl Activity {
         Self::AtPort,
         Self::Stalled,
         Self::Idle,
+        Self::Charging,
+        Self::AwaitingCharger,
     ];
 
     /// Whether the robot has somewhere to go, and others keep it from going.
@@ -46,7 +52,12 @@ impl Activity {
 /// A robot's seconds in each [`Activity`], and the cells that it has driven.
 #[derive(Component, Clone, Debug, Default)]
 pub(crate) struct Timesheet {
-    pub(crate) seconds: [f64; Activity::COUNT],
+    booked_s: [f64; Activity::COUNT],
+    /// Whole ticks of standing idle are counted and not summed, so that many at once come to the very same time.
+    still_ticks: u64,
+    still_s: f64,
+    /// The part of its idle time in which it drove, to park or to make way.
+    pub(crate) parking_s: f64,
     /// The part of its waiting in which the planner kept it back.
     pub(crate) held_back_s: f64,
     pub(crate) distance: f64,
@@ -54,6 +65,20 @@ pub(crate) struct Timesheet {
 
 impl Timesheet {
     pub(crate) fn book(&mut self, activity: Activity, duration_s: f64) {
-        self.seconds[activity as usize] += duration_s;
+        self.booked_s[activity as usize] += duration_s;
+    }
+
+    pub(crate) fn book_still(&mut self, ticks: u64, tick_s: f64) {
+        self.still_ticks += ticks;
+        self.still_s = self.still_ticks as f64 * tick_s;
+    }
+
+    #[inline]
+    pub(crate) fn time_s(&self, activity: Activity) -> f64 {
+        self.booked_s[activity as usize] + if activity == Activity::Idle { self.still_s } else { 0.0 }
+    }
+
+    pub(crate) fn seconds(&self) -> [f64; Activity::COUNT] {
+        Activity::ALL.map(|activity| self.time_s(activity))
     }
 }

@@ -12,6 +12,8 @@ pub(crate) enum Stream {
     Arrivals = 4,
     Breakdowns = 5,
     PortTimes = 6,
+    Stock = 7,
+    Skus = 8,
 }
 
 impl Stream {

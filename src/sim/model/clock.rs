@@ -47,6 +47,26 @@ impl Clock {
         self.tick.0 as f64 * self.tick_s
     }
 
+    /// The time so many ticks ago.
+    pub(crate) fn earlier_s(&self, ticks: u64) -> f64 {
+        (self.tick.0 - ticks) as f64 * self.tick_s
+    }
+
+    /// How many ticks end a whole tick or more before a time, and before the run does.
+    pub(crate) fn ticks_before(&self, time_s: f64) -> u64 {
+        ((time_s / self.tick_s) as u64).min(self.end.0).saturating_sub(self.tick.0 + 2)
+    }
+
+    /// Whether one of the user's ticks has just ended.
+    pub(crate) fn is_between_ticks(&self) -> bool {
+        self.parts == 1 || self.tick.0.is_multiple_of(self.parts)
+    }
+
+    pub(crate) fn advance(&mut self) {
+        self.plan_step += u64::from(self.is_plan_due());
+        self.tick.0 += 1;
+    }
+
     pub(crate) fn is_over(&self) -> bool {
         self.tick >= self.end
     }
@@ -96,8 +116,7 @@ fn plan_step_s(bodies: &[Body]) -> f64 {
 }
 
 pub(crate) fn advance(mut clock: ResMut<Clock>) {
-    clock.plan_step += u64::from(clock.is_plan_due());
-    clock.tick.0 += 1;
+    clock.advance();
 }
 
 /// Says when another period has passed.
@@ -111,5 +130,14 @@ impl Metronome {
     pub(crate) fn beats(&mut self, now_s: f64, period_s: f64) -> u64 {
         let before = std::mem::replace(&mut self.beats, whole_steps(now_s, period_s));
         self.beats - before
+    }
+
+    pub(crate) fn next_s(&self, period_s: f64) -> f64 {
+        (self.beats + 1) as f64 * period_s
+    }
+
+    /// Whether a beat falls after one time and by another.
+    pub(crate) fn beats_between([from_s, until_s]: [f64; 2], period_s: f64) -> bool {
+        whole_steps(until_s, period_s) > whole_steps(from_s, period_s)
     }
 }

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::floor::{Cell, Point};
+use crate::scenario::Sku;
 
 /// Something that has happened. Robots, orders and ports are numbered from 0, and points are in cells.
 #[derive(Clone, Debug)]
@@ -14,7 +15,7 @@ pub enum Event {
     OrderReleased {
         /// Its number.
         order: u64,
-        /// The cells that it leads to, in order. A port of several cells has its first.
+        /// The cells that it leads to, in order. A port of several cells has its first, and a stop in storage is left out.
         stops: Vec<Cell>,
         /// When.
         at_s: f64,
@@ -47,6 +48,20 @@ pub enum Event {
     },
     /// An order is done.
     Delivered(Package),
+    /// On a floor with storage, a load has begun somewhere, or been picked up or set down.
+    LoadMoved(LoadMove),
+    /// A robot is through with charging.
+    #[non_exhaustive]
+    Charged {
+        /// The robot's number.
+        robot: usize,
+        /// The charger's number among the ports.
+        port: usize,
+        /// How long it charged.
+        dwell_s: f64,
+        /// When it ended.
+        at_s: f64,
+    },
     /// Two robots have touched.
     #[non_exhaustive]
     RobotsCollided {
@@ -69,6 +84,37 @@ pub enum Event {
     },
     /// Another `interval_s` has passed.
     IntervalEnded(Interval),
+}
+
+/// A row of `loads.csv`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LoadMove {
+    /// When, to within a tick.
+    pub at_s: f64,
+    /// The load's number. The first stock comes first.
+    pub load: u64,
+    /// The robot that moved it.
+    pub robot: Option<usize>,
+    /// What happened to it.
+    pub action: LoadAction,
+    /// Where. A port of several cells has its first.
+    pub cell: Cell,
+    /// In storage, how high up it is, from 0.
+    pub level: Option<u32>,
+    pub(crate) sku: Option<Sku>,
+}
+
+/// What has happened to a load.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LoadAction {
+    /// It is in the first stock, or has come in at a port.
+    Start,
+    /// A robot has taken it up.
+    Pick,
+    /// A robot has set it down.
+    Drop,
 }
 
 /// An order that is done: a row of `packages.csv`.
@@ -138,6 +184,16 @@ pub struct Interval {
     pub carried: u64,
     /// The ones delivered.
     pub delivered: u64,
+    /// The share of robot time spent on a charger.
+    pub charging_share: f64,
+    /// The share of robot time spent waiting for one.
+    pub awaiting_charger_share: f64,
+    /// With batteries: the mean robot's share of a full charge, at its end.
+    pub charge_mean: Option<f64>,
+    /// The same for the robot that has least.
+    pub charge_least: Option<f64>,
+    /// With storage: the share of its places that are taken, at its end.
+    pub fill_share: Option<f64>,
 }
 
 /// The events of the user's last tick, and after them those that will count towards the next.
@@ -160,6 +216,14 @@ impl Events {
 
     pub(crate) fn end_tick(&mut self) {
         self.of_last_tick = self.all.len();
+    }
+
+    /// The interval that has ended in the last tick, if one has.
+    pub(crate) fn last_interval(&mut self) -> Option<&mut Interval> {
+        self.all[..self.of_last_tick].iter_mut().rev().find_map(|event| match event {
+            Event::IntervalEnded(interval) => Some(interval),
+            _ => None,
+        })
     }
 
     pub(crate) fn of_last_tick(&self) -> &[Event] {

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::order::Departure;
+use super::activity::Activity;
+use super::order::{Departure, OrderId};
 use super::place::Berth;
-use super::robot::Pose;
+use super::robot::{Pose, RobotId};
 use crate::floor::{Cell, DistanceTable, PortId};
 
 /// What a robot does once it has arrived.
@@ -22,6 +23,8 @@ pub(crate) enum Work {
     /// It only stands there.
     Wait,
     Feature(Arc<dyn FeatureWork>),
+    /// It is for no order, and its time counts as this. The plugin that has added it begins its [`Dwell`].
+    Errand(Activity),
 }
 
 /// Work of a plugin's own. The plugin settles the step's cell with [`Job::redirect`], begins its [`Dwell`], and
@@ -43,7 +46,7 @@ impl Work {
         match self {
             Self::Pick => true,
             Self::Drop => false,
-            Self::Wait => was_laden,
+            Self::Wait | Self::Errand(_) => was_laden,
             Self::Feature(work) => work.leaves_laden(was_laden),
         }
     }
@@ -57,6 +60,8 @@ pub(crate) struct JobStep {
     /// If a place serves it.
     pub(crate) berth: Option<Berth>,
     pub(crate) dwell_s: f64,
+    /// The part of that which it spends driving.
+    pub(crate) driving_s: f64,
     /// Which of its order's stops it is.
     pub(crate) index: usize,
     pub(crate) is_last: bool,
@@ -66,6 +71,21 @@ pub(crate) struct JobStep {
     pub(crate) is_gated: bool,
     /// Whether the robot is laden on its way here, and until the work ends. [`Job::add`] sets it.
     pub(crate) is_laden: bool,
+}
+
+impl JobStep {
+    pub(crate) fn is_errand(&self) -> bool {
+        matches!(self.work, Work::Errand(_))
+    }
+
+    pub(crate) fn is_begun_by_plugin(&self) -> bool {
+        self.is_gated && (self.berth.is_none() || self.is_errand())
+    }
+
+    /// What its dwell counts as.
+    pub(crate) fn activity(&self) -> Activity {
+        if let Work::Errand(activity) = self.work { activity } else { Activity::AtPort }
+    }
 }
 
 /// The steps left of the orders that a robot holds.
@@ -78,6 +98,10 @@ pub(crate) struct Job {
     next_cell: Option<Cell>,
     is_laden: bool,
     ends_laden: bool,
+    /// The work of the first step is done, though its dwell is not over.
+    pub(crate) has_worked: bool,
+    /// If a plugin keeps the robot from taking orders: what its time counts as once it has done those that it has.
+    pub(crate) off_duty: Option<Activity>,
 }
 
 impl Job {
@@ -104,7 +128,7 @@ impl Job {
 
     pub(crate) fn finish_step(&mut self) -> Option<JobStep> {
         let step = self.steps.pop_front()?;
-        self.steps_done += 1;
+        (self.steps_done, self.has_worked) = (self.steps_done + 1, false);
         self.note_next();
         Some(step)
     }
@@ -123,6 +147,20 @@ impl Job {
         &self.steps[steps]
     }
 
+    /// Begins the dwell of the first step, now that its length is known.
+    pub(crate) fn begin(&mut self, dwell_s: f64, driving_s: f64) -> Dwell {
+        (self.steps[0].dwell_s, self.steps[0].driving_s) = (dwell_s, driving_s);
+        Dwell::Lasting { left_s: dwell_s }
+    }
+
+    /// Drops the steps after those of the first order.
+    pub(crate) fn keep_first_order(&mut self) {
+        let kept = self.steps.iter().position(|step| step.is_last).map_or(0, |last| last + 1);
+        self.ends_laden = self.is_laden_after(kept);
+        self.steps.truncate(kept);
+        self.note_next();
+    }
+
     pub(crate) fn clear(&mut self) {
         self.ends_laden = self.is_laden;
         while self.finish_step().is_some() {}
@@ -131,6 +169,10 @@ impl Job {
     fn note_next(&mut self) {
         self.next_cell = self.steps.front().map(|step| step.cell);
         self.is_laden = self.steps.front().map_or(self.ends_laden, |step| step.is_laden);
+    }
+
+    pub(crate) fn is_laden_now(&self) -> bool {
+        self.is_laden_after(usize::from(self.has_worked))
     }
 
     /// Whether the robot will be laden once it has done the work of this many more steps.
@@ -175,6 +217,8 @@ pub(crate) struct StepLog(pub(crate) Vec<StepTimes>);
 /// Where the time of one step went.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StepTimes {
+    pub(crate) robot: RobotId,
+    pub(crate) order: OrderId,
     pub(crate) port: Option<PortId>,
     pub(crate) is_last: bool,
     /// When it ended, and how long it took in all.

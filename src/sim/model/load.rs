@@ -24,6 +24,10 @@ pub enum Whereabouts {
     On(usize),
 }
 
+/// By cell: the walls of the grid that a robot may be in, because they are storage with no load on it.
+#[derive(Resource, Debug)]
+pub(crate) struct Clearings(pub(crate) Vec<bool>);
+
 /// The loads on a robot.
 #[derive(Component, Clone, Debug, Default)]
 pub(crate) struct Cargo(pub(crate) SmallVec<[Entity; 2]>);

@@ -9,12 +9,12 @@ use bevy_ecs::system::SystemParam;
 use super::events::{Event, Events};
 use super::job::Work;
 use super::load::{Load, Whereabouts};
-use super::robot::RobotId;
+use super::robot::{Body, Pose, RobotId};
 use crate::floor::{Cell, Direction};
-use crate::scenario::{Scenario, Terms};
+use crate::scenario::{Scenario, Sku, Terms};
 
 /// Orders are numbered from 0 as they are released.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct OrderId(pub(crate) u64);
 
 #[derive(Clone, Debug)]
@@ -28,11 +28,13 @@ pub(crate) struct Order {
     pub(crate) due_s: Option<f64>,
     /// The benchmarks' goals have none.
     pub(crate) load: Option<Entity>,
+    /// If a list names it.
+    pub(crate) sku: Option<Sku>,
 }
 
 impl Order {
     /// By priority, then by due time, and then by age.
-    fn rank(&self) -> (u32, u64, OrderId) {
+    pub(crate) fn rank(&self) -> (u32, u64, OrderId) {
         (self.priority.unwrap_or(u32::MAX), self.due_s.unwrap_or(f64::INFINITY).to_bits(), self.id)
     }
 
@@ -46,6 +48,8 @@ impl Order {
 pub(crate) struct Stop {
     pub(crate) cell: Cell,
     pub(crate) work: Work,
+    /// If a plugin will begin its dwell: how long that is likely to be.
+    pub(crate) likely_s: Option<f64>,
 }
 
 impl Stop {
@@ -56,7 +60,7 @@ impl Stop {
             (false, true) => Work::Drop,
             _ => Work::Wait,
         };
-        cells.iter().enumerate().map(|(index, &cell)| Self { cell, work: work(index) }).collect()
+        cells.iter().enumerate().map(|(index, &cell)| Self { cell, work: work(index), likely_s: None }).collect()
     }
 }
 
@@ -67,6 +71,9 @@ pub(crate) struct OrderBook {
     pub(crate) open: VecDeque<Order>,
     /// Meant for one robot each.
     pub(crate) dealt: Vec<(RobotId, Order)>,
+    /// Where a plugin decides when orders are open and which cells they lead to, new ones come here.
+    pub(crate) inbox: Option<Vec<Order>>,
+    pub(crate) withheld: Withheld,
     /// Released, but too far back to be wanted yet. They are only counted, so a backlog takes no memory.
     pub(crate) undrawn: u64,
     /// The orders of a list whose time has not come.
@@ -76,6 +83,17 @@ pub(crate) struct OrderBook {
     pub(crate) is_ranked: bool,
     /// The time allowed for an order that has none of its own.
     pub(crate) usual_due_s: Option<f64>,
+}
+
+/// Orders that a plugin keeps, by what they wait for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Withheld {
+    pub(crate) for_robots: u64,
+    pub(crate) for_ports: u64,
+    /// They cannot be done as things stand, whatever the robots do.
+    pub(crate) stranded: u64,
+    /// The same, of orders that robots hold.
+    pub(crate) stranded_on_robots: u64,
 }
 
 impl OrderBook {
@@ -106,7 +124,13 @@ impl OrderBook {
     }
 
     pub(crate) fn unassigned(&self) -> u64 {
-        (self.open.len() + self.dealt.len()) as u64 + self.undrawn
+        self.at_hand() as u64 + self.dealt.len() as u64 + self.undrawn + self.withheld.stranded
+    }
+
+    /// The orders that are in line for any robot.
+    pub(crate) fn at_hand(&self) -> usize {
+        let Withheld { for_robots, for_ports, .. } = self.withheld;
+        self.open.len() + self.inbox.as_ref().map_or(0, Vec::len) + (for_robots + for_ports) as usize
     }
 }
 
@@ -121,28 +145,30 @@ pub(crate) struct OrderDesk<'w, 's> {
 impl OrderDesk<'_, '_> {
     /// Releases an order, for one robot or for any, and puts its load at its first stop.
     pub(crate) fn release(&mut self, robot: Option<RobotId>, stops: Arc<[Stop]>, released_s: f64) -> OrderId {
-        self.release_on(Terms::default(), robot, stops, released_s)
+        self.release_on((Terms::default(), None), robot, stops, released_s)
     }
 
     pub(crate) fn release_on(
         &mut self,
-        terms: Terms,
+        (terms, sku): (Terms, Option<Sku>),
         robot: Option<RobotId>,
         stops: Arc<[Stop]>,
         released_s: f64,
     ) -> OrderId {
         let id = self.book.next_id();
-        let cells = stops.iter().map(|stop| stop.cell).collect();
+        let cells = stops.iter().map(|stop| stop.cell).filter(|&cell| cell != Cell::STORAGE).collect();
         self.events.push(Event::OrderReleased { order: id.0, stops: cells, at_s: released_s });
         let load = Load { order: id, whereabouts: Whereabouts::At(stops[0].cell) };
         let load = matches!(stops[0].work, Work::Pick).then(|| self.commands.spawn(load).id());
         let due_s = terms.due_s.or(self.book.usual_due_s).map(|allowed_s| released_s + allowed_s);
-        let order = Order { id, stops, released_s, priority: terms.priority, due_s, load };
+        let order = Order { id, stops, released_s, priority: terms.priority, due_s, load, sku };
         self.book.drawn += 1;
-        match robot {
-            Some(robot) => self.book.dealt.push((robot, order)),
-            None if self.book.is_ranked => self.book.reopen(order),
-            None => self.book.open.push_back(order),
+        let book = &mut *self.book;
+        match (robot, &mut book.inbox) {
+            (Some(robot), _) => book.dealt.push((robot, order)),
+            (None, Some(inbox)) => inbox.push(order),
+            (None, None) if book.is_ranked => book.reopen(order),
+            (None, None) => book.open.push_back(order),
         }
         id
     }
@@ -181,4 +207,11 @@ pub(crate) struct Departure {
     pub(crate) heading: Direction,
     /// What it had gained already on a robot that stood there, by being under way.
     pub(crate) head_start_s: f64,
+}
+
+impl Departure {
+    /// Of a robot that had nothing to do.
+    pub(crate) fn from_idling(at_s: f64, pose: &Pose, body: &Body) -> Self {
+        Self { at_s, cell: pose.cell, heading: pose.heading, head_start_s: pose.head_start_s(body) }
+    }
 }

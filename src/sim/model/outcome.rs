@@ -39,6 +39,10 @@ pub enum Bottleneck {
     Demand,
     /// Robots wait for their partners.
     Handovers,
+    /// Robots charge, or wait for a charger.
+    Charging,
+    /// Orders wait for stock, or for room.
+    Storage,
 }
 
 impl Bottleneck {
@@ -58,6 +62,8 @@ impl Bottleneck {
             Self::Handovers => {
                 "handovers: robots wait for their partners; try more robots or direct delivery"
             }
+            Self::Charging => "charging: robots charge or wait for a charger; add chargers or charge faster",
+            Self::Storage => "storage: orders wait for stock or for room, which more robots would not mend",
         }
     }
 }

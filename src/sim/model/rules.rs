@@ -13,6 +13,8 @@ pub(crate) struct Rules {
     pub(crate) is_pool: bool,
     /// Robots may be kept from a move that has been released, even where ports take no time.
     pub(crate) may_delay_robots: bool,
+    /// Robots may be given a `Pause`.
+    pub(crate) may_pause_robots: bool,
     /// The length of an everyday pause. A longer one is a repair.
     pub(crate) short_pause_s: f64,
     /// The time that a robot loses to such pauses in each second.
@@ -27,6 +29,7 @@ impl Default for Rules {
             has_own_demand: false,
             is_pool: false,
             may_delay_robots: false,
+            may_pause_robots: false,
             short_pause_s: 1.0,
             paused_share: 0.0,
             waits_for: None,

@@ -1,10 +1,12 @@
 //! Features that the core does not know. Each adds nothing to a run that does not use it.
 
+mod battery;
 mod breaks;
 mod handover;
 mod league;
 mod rhcr;
 mod stalls;
+mod storage;
 
 use crate::sim::schedule::Setup;
 
@@ -16,4 +18,7 @@ pub(crate) const PLUGINS: &[fn(&mut Setup)] = &[
     stalls::plugin,
     // After stalls, since one robot's holds up its partner.
     handover::plugin,
+    battery::plugin,
+    // After batteries, which decide who may take an order.
+    storage::plugin,
 ];

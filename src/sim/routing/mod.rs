@@ -3,6 +3,7 @@
 mod berths;
 mod dependency_graph;
 mod forecast;
+mod holdups;
 mod line;
 mod planner_setup;
 mod queues;
@@ -16,11 +17,11 @@ pub(crate) use self::forecast::Forecast;
 pub(crate) use self::queues::{Queue, Queues};
 pub(crate) use self::replan::start_stopwatch;
 use self::replan::{Actions, PlannerInput};
-pub(crate) use self::replan::{Briefed, PlannerTally, Planning};
+pub(crate) use self::replan::{Briefed, PlannerTally, Planning, Replanner};
 use crate::floor::Cell;
 use crate::mapf::Agent;
 use crate::planning::{Action, Planners};
-use crate::scenario::InputError;
+use crate::scenario::{Controller, InputError};
 use crate::sim::model::{Body, Clock};
 use crate::sim::schedule::{Phase, Setup};
 
@@ -53,24 +54,30 @@ pub(crate) fn install(
     Ok(())
 }
 
-pub(crate) fn add_systems(Setup { scenario, rules, systems, .. }: &mut Setup) {
-    let floor = &scenario.floor;
+/// After any rescue, which may lead robots behind one that is paused.
+pub(crate) fn foresee_holdups(Setup { scenario, rules, systems, .. }: &mut Setup) {
+    if rules.may_pause_robots && scenario.settings.controller.name == Controller::Strict {
+        systems.add(Phase::Foresee, holdups::pass_back);
+    }
+}
+
+pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup) {
+    let (floor, leaves_queues) = (&scenario.floor, world.resource::<Planning>().leaves_queues());
     systems.add(Phase::Queue, forecast::look_ahead);
     if floor.berths().count() > floor.ports.len() {
         systems.add(Phase::Queue, berths::choose_berths);
     }
     // With no port and no idle robot, nobody waits.
     if !floor.ports.is_empty() || !rules.has_own_demand {
-        systems.add(Phase::Queue, (queues::join_queues, line::call_forward.run_if(replan::leaves_queues)));
+        systems.add(Phase::Queue, queues::join_queues);
+        if leaves_queues {
+            systems.add(Phase::Queue, line::call_forward);
+            systems.add(Phase::LookAhead, queues::await_empty_queues);
+        }
     }
-    systems.add(
-        Phase::Plan,
-        (
-            replan::brief_planner,
-            telemetry::report.run_if(not(replan::leaves_queues)),
-            replan::plan,
-            replan::note_admissions,
-            dependency_graph::release_waypoints,
-        ),
-    );
+    match leaves_queues {
+        true => systems.add(Phase::Plan, (replan::brief_planner, replan::plan)),
+        false => systems.add(Phase::Plan, (replan::brief_planner, telemetry::report, replan::plan, replan::note_admissions)),
+    }
+    systems.add(Phase::Plan, dependency_graph::release_waypoints);
 }

@@ -58,5 +58,5 @@ pub(super) fn start(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
-    Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new() })
+    Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new(), answered_step: None })
 }

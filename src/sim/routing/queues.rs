@@ -11,9 +11,9 @@ use bevy_ecs::prelude::*;
 
 use super::forecast::{Forecast, next_step};
 use super::line::{Line, reach};
-use super::replan::{Planning, leaves_queues};
+use super::replan::Planning;
 use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
-use crate::sim::model::{Berth, Fleet, Hold, Job, Place, Places, QueueState, RobotId, Route, Site, Tables};
+use crate::sim::model::{Berth, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables};
 
 /// How far an idle robot will go for a spot.
 const PARKING_REACH: u32 = 24;
@@ -53,6 +53,12 @@ pub(super) fn install(world: &mut World, floor: &Floor) {
     world.insert_resource(Queues { in_use: BTreeSet::new(), spots: WaitingSpots::new(floor) });
 }
 
+pub(super) fn await_empty_queues(mut lull: ResMut<Lull>, queues: Res<Queues>) {
+    if !queues.in_use.is_empty() {
+        lull.end_now();
+    }
+}
+
 type Member = (&'static RobotId, &'static mut QueueState, &'static Job, &'static Forecast, &'static Route);
 
 /// Robots leave the queues that they are through, join those that they have come near, or park.
@@ -64,9 +70,17 @@ pub(crate) fn join_queues(
     mut places: Query<&mut Queue>,
     mut robots: Query<Member>,
 ) {
-    let (queues, parks_robots) = (&mut *queues, leaves_queues(planning));
+    let (queues, parks_robots) = (&mut *queues, planning.leaves_queues());
     let vacated = queues.spots.take_vacated();
-    let mut members = robots.iter_many_mut(&fleet.0);
+    // Most of a fleet may be idle, with no spot to look for.
+    let has_business = |queue_state: &QueueState, job: &Job| {
+        let has_spot = matches!(queue_state.hold, Hold::OnSpot(_) | Hold::Visiting(_));
+        !job.steps().is_empty() || queue_state.ticket.is_some() || (parks_robots && !has_spot)
+    };
+    let mut is_busy = vec![false; fleet.0.len()];
+    robots.iter().for_each(|(robot, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
+    let busy = fleet.0.iter().zip(is_busy).filter_map(|(entity, is_busy)| is_busy.then_some(entity));
+    let mut members = robots.iter_many_mut(busy);
     while let Some((&robot, mut queue_state, job, forecast, route)) = members.fetch_next() {
         let next = next_step(job, forecast);
         let is_through = |&mut (berth, number): &mut (Berth, u64)| {

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
 
 use super::dependency_graph::DependencyGraph;
 use super::forecast::Forecast;
+use super::telemetry;
 use crate::floor::Cell;
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
@@ -21,9 +23,15 @@ pub(crate) struct Planning {
     pub(crate) step_began: Instant,
     /// As in [`Request`].
     pub(crate) rescued: Vec<usize>,
+    pub(super) answered_step: Option<u64>,
 }
 
 impl Planning {
+    /// Whether the planner leaves the queues at ports to the simulator.
+    pub(crate) fn leaves_queues(&self) -> bool {
+        self.planner.admissions().is_none()
+    }
+
     /// The planner's own counts, and the rescues if there were any.
     pub(crate) fn counters(&self, tally: &PlannerTally) -> BTreeMap<String, u64> {
         let rescues = (tally.rescues > 0).then(|| ("rescues".to_owned(), tally.rescues));
@@ -33,7 +41,9 @@ impl Planning {
 
 /// A time limit covers the whole plan step, assignment included.
 pub(crate) fn start_stopwatch(mut planning: ResMut<Planning>) {
-    planning.step_began = Instant::now();
+    if planning.time_limit.is_some() {
+        planning.step_began = Instant::now();
+    }
 }
 
 /// The fleet as the planner sees it, by [`RobotId`].
@@ -111,20 +121,36 @@ pub(crate) fn brief_planner(
     }
 }
 
-/// Whether the planner leaves the queues at ports to the simulator.
-pub(crate) fn leaves_queues(planning: Res<Planning>) -> bool {
-    planning.planner.admissions().is_none()
+#[derive(SystemParam)]
+pub(crate) struct Replanner<'w> {
+    planning: ResMut<'w, Planning>,
+    input: ResMut<'w, PlannerInput>,
+    actions: ResMut<'w, Actions>,
+    tally: ResMut<'w, PlannerTally>,
+    halt: ResMut<'w, Halt>,
+    graph: Res<'w, DependencyGraph>,
+    site: Res<'w, Site>,
 }
 
-pub(crate) fn plan(
-    mut planning: ResMut<Planning>,
-    mut actions: ResMut<Actions>,
-    mut tally: ResMut<PlannerTally>,
-    mut halt: ResMut<Halt>,
-    (input, graph): (Res<PlannerInput>, Res<DependencyGraph>),
-    clock: Res<Clock>,
-    site: Res<Site>,
-) {
+pub(crate) fn plan(mut replanner: Replanner, clock: Res<Clock>) {
+    replanner.ask(&clock);
+}
+
+impl Replanner<'_> {
+    /// Asks the planner about a fleet that has not changed since the last step.
+    pub(crate) fn leaves_all_still(&mut self, clock: &Clock) -> bool {
+        let busy = telemetry::busy(0.0, clock);
+        self.input.telemetry.iter_mut().for_each(|telemetry| telemetry.busy = busy);
+        self.ask(clock);
+        self.halt.0.is_none() && self.actions.0.iter().all(|action| *action == Action::Wait)
+    }
+
+    /// Once for each plan step, however often it is called.
+    fn ask(&mut self, clock: &Clock) {
+        let Self { planning, input, actions, tally, halt, graph, site } = self;
+        if planning.answered_step.replace(clock.plan_step) == Some(clock.plan_step) {
+            return;
+        }
     actions.0.fill(Action::Wait);
     if halt.0.is_some() {
         return;
@@ -158,6 +184,7 @@ pub(crate) fn plan(
         }
     }
     tally.time += started.elapsed();
+}
 }
 
 pub(crate) fn note_admissions(

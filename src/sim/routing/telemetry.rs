@@ -17,6 +17,11 @@ pub(crate) fn dynamics(body: &Body, clock: &Clock) -> Dynamics {
     }
 }
 
+/// [`Telemetry::busy`] of a robot that is busy for so long from now.
+pub(super) fn busy(busy_s: f64, clock: &Clock) -> f64 {
+    (busy_s - clock.until_plan_step_s()) / clock.plan_step_s
+}
+
 type Reporter = (
     &'static RobotId,
     &'static Body,
@@ -52,7 +57,7 @@ pub(crate) fn report(mut input: ResMut<PlannerInput>, clock: Res<Clock>, robots:
             end_moves: route.end_moves,
             along: pose.along,
             speed: pose.speed * clock.plan_step_s,
-            busy: (pause.left_s + stay_s + turning_s - clock.until_plan_step_s()) / clock.plan_step_s,
+            busy: busy(pause.left_s + stay_s + turning_s, &clock),
             heading,
             laden: job.is_laden_after(forecast.steps_covered),
             has_work: job.steps().len() > forecast.steps_covered,

@@ -23,7 +23,7 @@ pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
     systems.add(Phase::Serve, finish_steps);
 }
 
-/// The steps of plugins' own work that have ended in this tick.
+/// The errands, and the steps of plugins' own work, that have ended in this tick.
 #[derive(Resource, Debug, Default)]
 pub(crate) struct FinishedSteps(pub(crate) Vec<FinishedStep>);
 
@@ -123,22 +123,25 @@ fn finish_steps(
             continue;
         };
         let held = held.into_inner();
-        let (Some(step), Some(current)) = (job.finish_step(), held.orders.front_mut()) else { continue };
+        let Some(step) = job.finish_step() else { continue };
         debug_assert_eq!(step.is_laden, !cargo.0.is_empty(), "a job foresees what its robot carries");
         let (set_off, at_s) = (std::mem::replace(&mut held.departure, departure), departure.at_s);
         *dwell = Dwell::NotBegun;
+        let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled].map(|activity| timesheet.time_s(activity));
+        let before_s = std::mem::replace(&mut held.booked_s, booked_s);
+        let Some(current) = held.orders.front_mut().filter(|_| !step.is_errand()) else {
+            handling.finished.0.push(FinishedStep { robot, step, order: None });
+            continue;
+        };
 
         let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
         let (spent_s, ideal_s) =
             (at_s - set_off.at_s, free_flow.time_s(&site.grid, body, set_off, &step).max(shortest_s));
-        let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled]
-            .map(|activity| timesheet.seconds[activity as usize]);
-        let before_s = std::mem::replace(&mut held.booked_s, booked_s);
         let [served_s, queued_s, stalled_s] = std::array::from_fn(|at| booked_s[at] - before_s[at]);
         // It may also have stalled before it had this order.
-        let free_s = (ideal_s - step.dwell_s + stalled_s).min(spent_s - served_s - queued_s);
+        let free_s = (ideal_s - step.dwell_s + step.driving_s + stalled_s).min(spent_s - served_s - queued_s);
         let (port, is_last) = (step.berth.map(|berth| berth.port), step.is_last);
-        log.0.push(StepTimes { port, is_last, at_s, spent_s, free_s, served_s, queued_s });
+        log.0.push(StepTimes { robot, order: current.order.id, port, is_last, at_s, spent_s, free_s, served_s, queued_s });
         current.spent_s += spent_s;
         current.ideal_s += ideal_s;
         current.loaded_s.get_or_insert(at_s);

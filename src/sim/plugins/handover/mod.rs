@@ -50,7 +50,7 @@ impl Gather for ByHandover {
                     _ if is_carrier && index as usize + 1 == cells.len() => Work::Drop,
                     _ => Work::Feature(Arc::new(Meeting { item, carrier, is_carrier, duration_s })),
                 };
-                Stop { cell, work }
+                Stop { cell, work, likely_s: None }
             };
             cells.iter().zip(0..).map(stop).collect()
         };

@@ -4,12 +4,12 @@ use bevy_ecs::prelude::*;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::scenario::{Controller, Settings};
-use crate::sim::model::{Clock, Fleet, Metronome, Pause, Pose, RobotId, Route, Stream};
+use crate::scenario::Settings;
+use crate::sim::model::{Clock, Fleet, Lull, Metronome, Pause, Stream};
 use crate::sim::schedule::{Phase, Setup};
 
 pub(super) fn plugin(setup: &mut Setup) {
-    let settings @ Settings { fleet, controller, .. } = &setup.scenario.settings;
+    let settings @ Settings { fleet, .. } = &setup.scenario.settings;
     (setup.rules.short_pause_s, setup.rules.paused_share) =
         (fleet.delay_s.ceil(), fleet.delay_probability * fleet.delay_s);
     let mishaps = Mishaps::new(settings);
@@ -17,11 +17,9 @@ pub(super) fn plugin(setup: &mut Setup) {
         return;
     }
     setup.world.insert_resource(mishaps);
-    setup.rules.may_delay_robots = true;
+    (setup.rules.may_delay_robots, setup.rules.may_pause_robots) = (true, true);
     setup.systems.add(Phase::Prepare, stall);
-    if controller.name == Controller::Strict {
-        setup.systems.add(Phase::Foresee, foresee_holdups);
-    }
+    setup.systems.add(Phase::LookAhead, expect_next_draw);
 }
 
 /// One kind of mishap.
@@ -70,25 +68,6 @@ fn stall(mut mishaps: ResMut<Mishaps>, clock: Res<Clock>, fleet: Res<Fleet>, mut
     }
 }
 
-/// A robot whose route leads through a stalled one is as good as stalled itself, and the planner must know,
-/// or it would send more after it. The news travels back one robot at each plan step.
-fn foresee_holdups(
-    clock: Res<Clock>,
-    mut last_seen: Local<Vec<(u32, f64)>>,
-    mut robots: Query<(&RobotId, &Pose, &Route, &mut Pause)>,
-) {
-    let now_s = clock.now_s();
-    last_seen.resize(robots.iter().len(), (0, 0.0));
-    for (robot, pose, _, stall) in &robots {
-        let (moves, held_until_s) = &mut last_seen[robot.index()];
-        (*moves, *held_until_s) = (pose.moves, held_until_s.max(now_s + stall.left_s));
-    }
-    for (.., route, mut stall) in &mut robots {
-        let visits = route.commands.iter().filter_map(|command| command.waypoint?.after);
-        let unfinished = visits.filter(|visit| last_seen[visit.robot.index()].0 <= visit.moves);
-        stall.holdup_s = unfinished.map(|visit| last_seen[visit.robot.index()].1 - now_s).fold(0.0, f64::max);
-    }
-    for (robot, .., stall) in &robots {
-        last_seen[robot.index()].1 = now_s + stall.holdup_s;
-    }
+fn expect_next_draw(mut lull: ResMut<Lull>, mishaps: Res<Mishaps>) {
+    lull.end_by(mishaps.seconds.next_s(1.0));
 }
