@@ -43,6 +43,6 @@ pub use mapf::{Agent, Leg, Step};
 pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners, Request};
 pub use scenario::{InputError, Scenario};
 pub use sim::{
-    Activity, Assigner, AssignmentRequest, AvailableRobot, Bottleneck, Event, Interval, LoadAction, LoadMove, LoadState, OpenOrder,
-    Package, PortState, RobotState, Simulation, Status, Summary, Whereabouts,
+    Activity, Assigner, AssignmentRequest, AvailableRobot, Bottleneck, Event, Interval, LoadAction, LoadMove,
+    LoadState, OpenOrder, Package, PortState, RobotState, Simulation, Status, Summary, Whereabouts,
 };

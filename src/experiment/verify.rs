@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::origin::Origin;
-use crate::formats::run_folder::{BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE};
+use crate::formats::run_folder::{
+    BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE,
+};
 use crate::formats::table::{self, Row, cell, row_of};
 use crate::planning::Planners;
 use crate::scenario::InputError;
@@ -34,7 +36,8 @@ pub(crate) fn verify(
 ) -> Result<Verdict, InputError> {
     let run = StoredRun::open(folder)?;
     let (cut_off_s, StoredRun { inputs: file, summary: stored }) = (run.cut_off_s(), run);
-    let (mut packages, mut timeline) = (TableCheck::new(folder, PACKAGES)?, TableCheck::new(folder, TIMELINE)?);
+    let (mut packages, mut timeline) =
+        (TableCheck::new(folder, PACKAGES)?, TableCheck::new(folder, TIMELINE)?);
     let scenario = file.scenario()?;
     let mut loads = scenario.settings.storage.as_ref().map(|_| TableCheck::new(folder, LOADS)).transpose()?;
     let mut batteries = scenario.settings.battery.map(|_| TableCheck::new(folder, BATTERIES)).transpose()?;
@@ -43,9 +46,13 @@ pub(crate) fn verify(
     while simulation.time_s() < cut_off_s && simulation.step_to_event(cut_off_s) {
         for event in simulation.events() {
             match (event, &mut loads) {
-                (Event::Delivered(package), _) => packages.expect(&row_of(&PackageRow::new(package, &scenario.floor.grid))),
+                (Event::Delivered(package), _) => {
+                    packages.expect(&row_of(&PackageRow::new(package, &scenario.floor.grid)))
+                }
                 (Event::IntervalEnded(interval), _) => timeline.expect(&row_of(interval)),
-                (Event::LoadMoved(moved), Some(loads)) => loads.expect(&row_of(&LoadRow::new(moved, &scenario))),
+                (Event::LoadMoved(moved), Some(loads)) => {
+                    loads.expect(&row_of(&LoadRow::new(moved, &scenario)))
+                }
                 _ => {}
             }
         }
@@ -58,7 +65,12 @@ pub(crate) fn verify(
     let summary = row_of(&simulation.summary());
     let mut differences: Vec<String> =
         differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
-    differences.extend([Some(packages), Some(timeline), loads, batteries].into_iter().flatten().filter_map(TableCheck::first_difference));
+    differences.extend(
+        [Some(packages), Some(timeline), loads, batteries]
+            .into_iter()
+            .flatten()
+            .filter_map(TableCheck::first_difference),
+    );
     Ok(Verdict { differences, origin: Origin::of(&stored) })
 }
 
@@ -87,7 +99,8 @@ struct TableCheck {
 impl TableCheck {
     /// A damaged table is refused before anything is simulated.
     fn new(folder: &Path, name: &'static str) -> Result<Self, InputError> {
-        let stored_rows = table::stream(&folder.join(name))?.try_fold(0, |count, row| row.map(|_| count + 1))?;
+        let stored_rows =
+            table::stream(&folder.join(name))?.try_fold(0, |count, row| row.map(|_| count + 1))?;
         Ok(Self {
             name,
             stored: Box::new(table::stream(&folder.join(name))?.flatten()),

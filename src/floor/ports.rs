@@ -109,7 +109,17 @@ impl Floor {
         let names: Vec<String> = ports.iter().map(name).collect();
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
         let by_name = names.iter().map(|name| name_key(name)).zip(ids()).collect();
-        Self { grid, ports, cell_m, storage, lanes: Vec::new(), names, joined: BTreeMap::new(), by_cell, by_name }
+        Self {
+            grid,
+            ports,
+            cell_m,
+            storage,
+            lanes: Vec::new(),
+            names,
+            joined: BTreeMap::new(),
+            by_cell,
+            by_name,
+        }
     }
 
     /// Makes one port of each group of single cells, with a server for each. It takes the place and the name of the

@@ -123,19 +123,23 @@ impl Block {
         axis: Option<Axis>,
         height: u32,
     ) -> Result<Vec<StorageLane>, Cell> {
-        let axes = axis.map_or_else(|| vec![self.short_way(grid), self.short_way(grid).other()], |axis| vec![axis]);
+        let axes =
+            axis.map_or_else(|| vec![self.short_way(grid), self.short_way(grid).other()], |axis| vec![axis]);
         let (mut left, mut lanes) = (self.cells.clone(), Vec::new());
         let deepest = if self.shelving == Shelving::Rack { 1 } else { usize::MAX };
         for way in axes.into_iter().map(Axis::way) {
             for row in rows(grid, &left, way) {
                 let mouth = |end: Option<&Cell>, out| grid.beside(*end?, out).filter(|&cell| is_aisle(cell));
-                let ends = [(mouth(row.first(), way.opposite()), way), (mouth(row.last(), way), way.opposite())];
+                let ends =
+                    [(mouth(row.first(), way.opposite()), way), (mouth(row.last(), way), way.opposite())];
                 // Between two aisles there are two lanes, back to back.
-                let (mut mouths, mut cells) = (ends.iter().filter(|(mouth, _)| mouth.is_some()).count(), row.len());
+                let (mut mouths, mut cells) =
+                    (ends.iter().filter(|(mouth, _)| mouth.is_some()).count(), row.len());
                 for (mouth, way) in ends.into_iter().filter_map(|(mouth, way)| Some((mouth?, way))) {
                     let depth = cells.div_ceil(mouths).min(deepest);
                     (mouths, cells) = (mouths - 1, cells - depth);
-                    let lane = StorageLane { shelving: self.shelving, mouth, way, depth: depth as u32, height };
+                    let lane =
+                        StorageLane { shelving: self.shelving, mouth, way, depth: depth as u32, height };
                     lane.cells(grid).for_each(|cell| _ = left.remove(&cell));
                     lanes.extend((depth > 0).then_some(lane));
                 }
@@ -160,7 +164,10 @@ mod tests {
     fn lanes(picture: &str, axis: Option<Axis>) -> Result<Vec<((u32, u32), u32)>, (u32, u32)> {
         let grid = Grid::drawn(&picture.replace(['B', 'R'], "@"));
         let kinds = picture.chars().filter(|&symbol| symbol != ' ').zip(0..).filter_map(|(symbol, cell)| {
-            Some((Cell(cell), [Shelving::Block, Shelving::Rack].into_iter().find(|kind| kind.letter() == symbol)?))
+            Some((
+                Cell(cell),
+                [Shelving::Block, Shelving::Rack].into_iter().find(|kind| kind.letter() == symbol)?,
+            ))
         });
         let found = Block::all(&grid, kinds.collect())[0].lanes(&grid, |cell| grid.is_free(cell), axis, 1);
         let describe = |lane: &StorageLane| (grid.xy(lane.mouth), lane.depth);

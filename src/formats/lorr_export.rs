@@ -33,7 +33,10 @@ const EVENTS: usize = 1;
 impl LorrExport {
     pub(crate) fn check(scenario: &Scenario) -> Result<(), InputError> {
         if scenario.settings.storage.is_some() || scenario.settings.battery.is_some() {
-            return Err(InputError::new("the League's results know neither storage nor batteries", "use --trace"));
+            return Err(InputError::new(
+                "the League's results know neither storage nor batteries",
+                "use --trace",
+            ));
         }
         let cause = "--export-lorr lists one action a step, which only the grid model has";
         (scenario.settings.motion.model == Model::Grid)

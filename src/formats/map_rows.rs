@@ -8,8 +8,7 @@ use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind, Shelving};
 use crate::scenario::InputError;
 
 /// The fix for a cell that is none.
-pub(super) const SYMBOLS: &str =
-    "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, and \
+pub(super) const SYMBOLS: &str = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, and \
      `>`, `<`, `^` or `v` for a lane";
 
 /// A floor, with the number of the line on which each row stands if it was drawn.
@@ -121,7 +120,9 @@ pub(super) fn from_rows<'a>(
         }
     }
     let square = |x: u32, y: u32| Square::of(rows[y as usize].text.as_bytes()[x as usize]);
-    let mut grid = Grid::new(width as u32, rows.len() as u32, |x, y| !matches!(square(x, y), Some(Square::Wall | Square::Storage(_))));
+    let mut grid = Grid::new(width as u32, rows.len() as u32, |x, y| {
+        !matches!(square(x, y), Some(Square::Wall | Square::Storage(_)))
+    });
     let (mut ports, mut storage) = (Vec::new(), BTreeMap::new());
     for cell in (0..grid.cell_count() as u32).map(Cell) {
         let (x, y) = grid.xy(cell);
@@ -140,5 +141,8 @@ pub(super) fn from_rows<'a>(
         rows[y as usize].text.as_bytes()[x as usize].eq_ignore_ascii_case(&b'S')
     };
     let may_be_swamp = !ports.is_empty() && ports.iter().all(is_swamp);
-    Ok(Map { may_be_swamp, ..Map::new(Drawing { grid, ports, storage }, rows.iter().map(|row| row.number).collect()) })
+    Ok(Map {
+        may_be_swamp,
+        ..Map::new(Drawing { grid, ports, storage }, rows.iter().map(|row| row.number).collect())
+    })
 }

@@ -47,7 +47,10 @@ pub(crate) struct LoadRow<'a> {
 }
 
 impl<'a> LoadRow<'a> {
-    pub(crate) fn new(&LoadMove { at_s, load, robot, action, cell, level, sku }: &LoadMove, scenario: &'a Scenario) -> Self {
+    pub(crate) fn new(
+        &LoadMove { at_s, load, robot, action, cell, level, sku }: &LoadMove,
+        scenario: &'a Scenario,
+    ) -> Self {
         let (x, y) = scenario.floor.grid.xy(cell);
         let action = match action {
             LoadAction::Start => "start",
@@ -151,7 +154,12 @@ impl RunFolder {
             path: path.to_owned(),
             packages: TableWriter::create::<PackageRow>(&path.join(PACKAGES))?,
             timeline: TableWriter::create::<Interval>(&path.join(TIMELINE))?,
-            loads: scenario.settings.storage.as_ref().map(|_| TableWriter::create::<LoadRow>(&path.join(LOADS))).transpose()?,
+            loads: scenario
+                .settings
+                .storage
+                .as_ref()
+                .map(|_| TableWriter::create::<LoadRow>(&path.join(LOADS)))
+                .transpose()?,
         })
     }
 }

@@ -12,8 +12,8 @@ use super::words::{count, figure};
 use super::workbook::{Book, Page};
 use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr, stock};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Inventory, Place, Scenario, Settings, Source, Subject, generate, grown,
-    suggest,
+    Attachment, FloorSettings, InputError, Inventory, Place, Scenario, Settings, Source, Subject, generate,
+    grown, suggest,
 };
 use crate::sim::StateHash;
 
@@ -136,7 +136,8 @@ impl ScenarioFile {
             _ => self.locate(error),
         })?;
         self.read_files(&mut scenario, &mut read)?;
-        let notes = [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
+        let notes =
+            [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
         read.notes.extend(notes.into_iter().flatten());
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.settings.interval_s = Some(scenario.interval_s());
@@ -148,7 +149,9 @@ impl ScenarioFile {
     fn read_files(&self, scenario: &mut Scenario, read: &mut Read) -> Result<(), InputError> {
         let (Settings { fleet, tasks, storage, .. }, floor) = (&scenario.settings, &scenario.floor);
         let mut inventory = Inventory::default();
-        if let Some((path, sheet)) = storage.as_ref().and_then(|storage| Some((storage.stock.as_ref()?, &storage.sheet))) {
+        if let Some((path, sheet)) =
+            storage.as_ref().and_then(|storage| Some((storage.stock.as_ref()?, &storage.sheet)))
+        {
             let page = self.attach(("storage.stock", path), sheet.as_deref(), stock::has_header, read)?;
             let note;
             (inventory, note) = stock::read(&page.text, floor)?;
@@ -161,8 +164,7 @@ impl ScenarioFile {
         }
         if let Some(path) = tasks.file.as_ref().filter(|_| tasks.source == Source::Table) {
             let fits = |text: &Text| flow_table::has_header(text, floor);
-            let Page { text, .. } =
-                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
+            let Page { text, .. } = self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
             scenario.flows = flow_table::read(&text, floor)?;
             let (per_hour, pairs) =
                 (scenario.flows.iter().map(|flow| flow.per_hour).sum(), scenario.flows.len());
@@ -174,8 +176,7 @@ impl ScenarioFile {
             ));
         } else if let Some(path) = &tasks.file {
             let fits = |text: &Text| orders::has_header(text, tasks);
-            let Page { text, .. } =
-                self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
+            let Page { text, .. } = self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
             scenario.orders = if tasks.source.is_lorr() {
                 lorr::tasks(&text, &floor.grid)?.into()
             } else {

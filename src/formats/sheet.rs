@@ -84,7 +84,8 @@ pub(super) fn tidy(cell: &str) -> String {
 pub(super) fn whole_number(written: &str, what: &str) -> Result<usize, InputError> {
     // `2.00` is two, but `2.000` may be two thousand.
     let whole = written.split_once(['.', ',']).filter(|(_, zeros)| ["0", "00"].contains(zeros));
-    let refusal = |_| InputError::new(format!("`{written}` is no {what}"), "write a whole number, with no separators");
+    let refusal =
+        |_| InputError::new(format!("`{written}` is no {what}"), "write a whole number, with no separators");
     whole.map_or(written, |(whole, _)| whole).parse().map_err(refusal)
 }
 

@@ -25,13 +25,16 @@ struct Columns {
 impl Columns {
     fn of(header: &Record) -> Option<Self> {
         let plain = |cell: &String| cell.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-        let find = |names: &str| names.split(' ').find_map(|name| header.cells.iter().position(|cell| plain(cell) == name));
+        let find = |names: &str| {
+            names.split(' ').find_map(|name| header.cells.iter().position(|cell| plain(cell) == name))
+        };
         Some(Self { sku: find(SKU_HEADERS)?, pallets: find(PALLET_HEADERS), xy: find("x").zip(find("y")) })
     }
 }
 
 fn header(text: &Text) -> Option<(Sheet<'_>, Record, Columns)> {
-    let rows = Sheet::readings(text).flat_map(|sheet| sheet.records().take(LONGEST_TITLE).map(move |row| (sheet, row)));
+    let rows = Sheet::readings(text)
+        .flat_map(|sheet| sheet.records().take(LONGEST_TITLE).map(move |row| (sheet, row)));
     let headers = rows.filter_map(|(sheet, row)| Columns::of(&row).map(|columns| (sheet, row, columns)));
     headers.min_by_key(|(.., columns)| columns.pallets.is_none())
 }
@@ -43,10 +46,15 @@ pub(super) fn has_header(text: &Text) -> bool {
 /// With a note of what was read.
 pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), InputError> {
     let Some((sheet, header, columns)) = header(text) else {
-        return Err(text.error(1, "no row names the columns of a stock list", "begin with the header `sku,quantity`"));
+        return Err(text.error(
+            1,
+            "no row names the columns of a stock list",
+            "begin with the header `sku,quantity`",
+        ));
     };
     if columns.pallets.is_none() && columns.xy.is_none() {
-        let fix = "call the column that counts them `pallets`, or give each pallet a row with its `x` and `y`";
+        let fix =
+            "call the column that counts them `pallets`, or give each pallet a row with its `x` and `y`";
         return Err(text.error(header.line, "no column is known to count the pallets", fix));
     }
     let (mut inventory, mut stacks) = (Inventory::default(), Stacks::new(floor));
@@ -64,9 +72,12 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), In
             return Err(at_row(InputError::new("this row has no SKU", "give it one, or remove the row")));
         }
         let number = |column: usize, what| whole_number(&tidy(row.cell(column)), what).map_err(at_row);
-        let pallets = columns.pallets.map_or(Ok(1), |column| number(column, "count of pallets"))?.min(1 << 40);
+        let pallets =
+            columns.pallets.map_or(Ok(1), |column| number(column, "count of pallets"))?.min(1 << 40);
         let cell = match columns.xy.filter(|&(x, y)| !(row.cell(x).is_empty() && row.cell(y).is_empty())) {
-            Some((x, y)) => Some(stacks.add([number(x, "column")?, number(y, "row")?], pallets).map_err(at_row)?),
+            Some((x, y)) => {
+                Some(stacks.add([number(x, "column")?, number(y, "row")?], pallets).map_err(at_row)?)
+            }
             None => None,
         };
         let sku = inventory.sku(&name);
@@ -83,7 +94,8 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), In
 }
 
 fn is_total(cell: &str) -> bool {
-    ["total", "totals", "grand total", "sum", "summe"].contains(&cell.trim_end_matches(':').to_lowercase().as_str())
+    ["total", "totals", "grand total", "sum", "summe"]
+        .contains(&cell.trim_end_matches(':').to_lowercase().as_str())
 }
 
 /// The room that is left on each storage cell.
@@ -94,16 +106,24 @@ struct Stacks<'a> {
 
 impl<'a> Stacks<'a> {
     fn new(floor: &'a Floor) -> Self {
-        let stacks = floor.lanes.iter().flat_map(|lane| lane.cells(&floor.grid).map(|cell| (cell, lane.height as usize)));
+        let stacks = floor
+            .lanes
+            .iter()
+            .flat_map(|lane| lane.cells(&floor.grid).map(|cell| (cell, lane.height as usize)));
         Self { floor, room: stacks.collect() }
     }
 
     fn add(&mut self, [x, y]: [usize; 2], pallets: usize) -> Result<Cell, InputError> {
-        let cell = u32::try_from(x).ok().zip(u32::try_from(y).ok()).and_then(|(x, y)| self.floor.grid.cell(x, y));
+        let cell =
+            u32::try_from(x).ok().zip(u32::try_from(y).ok()).and_then(|(x, y)| self.floor.grid.cell(x, y));
         let Some((cell, room)) = cell.and_then(|cell| Some((cell, self.room.get_mut(&cell)?))) else {
-            return Err(InputError::new(format!("there is no storage at ({x}, {y})"), "give a cell that is `B` or `R`"));
+            return Err(InputError::new(
+                format!("there is no storage at ({x}, {y})"),
+                "give a cell that is `B` or `R`",
+            ));
         };
-        let too_high = || InputError::new(format!("the stack at ({x}, {y}) is too high"), "raise storage.height");
+        let too_high =
+            || InputError::new(format!("the stack at ({x}, {y}) is too high"), "raise storage.height");
         *room = room.checked_sub(pallets).ok_or_else(too_high)?;
         Ok(cell)
     }

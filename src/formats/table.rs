@@ -149,10 +149,14 @@ pub(crate) fn stream(path: &Path) -> Result<Box<dyn Iterator<Item = Result<Row, 
     /// A smaller file takes little memory however it is read.
     const SMALL_BYTES: u64 = 1 << 18;
     let is_ours = |header: &csv::StringRecord| {
-        header.len() > 1 && header.iter().all(|name| name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_'))
+        header.len() > 1
+            && header.iter().all(|name| name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_'))
     };
-    let large = File::open(path).ok().filter(|file| file.metadata().is_ok_and(|about| about.len() > SMALL_BYTES));
-    let opened = large.map(csv::Reader::from_reader).and_then(|mut reader| Some((reader.headers().ok()?.clone(), reader)));
+    let large =
+        File::open(path).ok().filter(|file| file.metadata().is_ok_and(|about| about.len() > SMALL_BYTES));
+    let opened = large
+        .map(csv::Reader::from_reader)
+        .and_then(|mut reader| Some((reader.headers().ok()?.clone(), reader)));
     let Some((header, reader)) = opened.filter(|(header, _)| is_ours(header)) else {
         return Ok(Box::new(rows(&Text::read(path)?)?.collect::<Vec<_>>().into_iter()));
     };
@@ -160,9 +164,14 @@ pub(crate) fn stream(path: &Path) -> Result<Box<dyn Iterator<Item = Result<Row, 
     Ok(Box::new(reader.into_records().map(move |record| {
         let record = record.map_err(|error| {
             let line = error.position().map_or(1, |position| position.line() as usize);
-            InputError::new("this row does not have a cell for each column", RESTORE).at(Place::whole(format!("{name}:{line}")))
+            InputError::new("this row does not have a cell for each column", RESTORE)
+                .at(Place::whole(format!("{name}:{line}")))
         })?;
-        Ok(header.iter().zip(&record).map(|(column, cell)| (column.to_owned(), unguarded(cell.to_owned()))).collect())
+        Ok(header
+            .iter()
+            .zip(&record)
+            .map(|(column, cell)| (column.to_owned(), unguarded(cell.to_owned())))
+            .collect())
     })))
 }
 

@@ -63,7 +63,9 @@ impl BatterySettings {
             ("chargers", self.chargers.map(|chargers| chargers as f64), 1.0..=1e6),
             ("swap_s", self.swap_s, 1.0..=LONGEST_WAIT_S),
         ];
-        numbers.into_iter().try_for_each(|(key, value, range)| within(&format!("battery.{key}"), value, &range))?;
+        numbers
+            .into_iter()
+            .try_for_each(|(key, value, range)| within(&format!("battery.{key}"), value, &range))?;
         refuse(
             self.charge_to <= self.charge_below,
             "battery.charge_to",
@@ -118,7 +120,8 @@ impl Scenario {
             stops.iter().map(|&stop| (table.distance(stop), stop)).max().unwrap_or((0, cell))
         };
         // The stop that is farthest from any is likely to be an end of the longest trip.
-        let ends = stops.iter().step_by(stops.len().div_ceil(STOPS_TRIED).max(1)).map(|&stop| farthest_from(stop).1);
+        let ends =
+            stops.iter().step_by(stops.len().div_ceil(STOPS_TRIED).max(1)).map(|&stop| farthest_from(stop).1);
         let longest = ends.map(|end| farthest_from(end).0).max().unwrap_or(0);
         let chargers = floor.port_cells(PortKind::Charging);
         let sample = chargers.iter().step_by(chargers.len().div_ceil(STOPS_TRIED).max(1));
@@ -127,7 +130,8 @@ impl Scenario {
 
         let of_build = |build: Build| {
             let leg_s = |moves: u32, speed_mps: f64| self.leg_s(build, moves + in_lane, speed_mps);
-            let unladen_s = leg_s(longest.max(to_charger), build.unladen_mps) + leg_s(to_charger, build.unladen_mps);
+            let unladen_s =
+                leg_s(longest.max(to_charger), build.unladen_mps) + leg_s(to_charger, build.unladen_mps);
             battery.unladen_w * unladen_s + battery.laden_w * leg_s(longest, build.laden_mps)
         };
         let driving_j = settings.fleet.builds().into_iter().map(of_build).fold(0.0, f64::max);
@@ -161,7 +165,8 @@ impl Scenario {
         let own_s = self.port_times.iter().flatten().map(|time| time.draw_s([0.99, 0.0]));
         let at_port_s = own_s.fold(ports.load_s.max(ports.unload_s), f64::max);
         let shifts = self.floor.lanes.iter().map(StorageLane::most_shifts).max().unwrap_or(0);
-        let in_storage_s = storage.as_ref().map_or(0.0, |storage| storage.handling_s + shifts as f64 * storage.shift_s);
+        let in_storage_s =
+            storage.as_ref().map_or(0.0, |storage| storage.handling_s + shifts as f64 * storage.shift_s);
         at_port_s + at_port_s.max(in_storage_s)
     }
 

@@ -144,18 +144,23 @@ impl Scenario {
     /// Keeps the orders of `tasks.span_s`, and starts the run there with the stock that the earlier ones leave.
     pub(crate) fn cut_to_span(&mut self) -> Result<(), InputError> {
         let Some([from_s, until_s]) = self.settings.tasks.span_s else { return Ok(()) };
-        let [first, end] = [from_s, until_s].map(|time_s| self.orders.partition_point(|order| order.released_s < time_s));
+        let [first, end] =
+            [from_s, until_s].map(|time_s| self.orders.partition_point(|order| order.released_s < time_s));
         refuse(
             first >= end || !(0.0..=LONGEST_S).contains(&from_s),
             "tasks.span_s",
             &format!("the list has no order from {from_s} s to {until_s} s"),
-            &format!("give two times from 0 to {} s, the earlier first", self.orders.last().map_or(0.0, |last| last.released_s)),
+            &format!(
+                "give two times from 0 to {} s, the earlier first",
+                self.orders.last().map_or(0.0, |last| last.released_s)
+            ),
         )?;
         if first > 0 {
             Arc::make_mut(&mut self.inventory).roll_forward(&self.orders[..first]);
             self.inventory.check_fits(&self.floor)?;
         }
-        let moved = |order: &ListedOrder| ListedOrder { released_s: order.released_s - from_s, ..order.clone() };
+        let moved =
+            |order: &ListedOrder| ListedOrder { released_s: order.released_s - from_s, ..order.clone() };
         self.orders = self.orders[first..end].iter().map(moved).collect();
         self.clock_s = self.clock_s.map(|clock_s| (clock_s + from_s) % (24.0 * HOUR_S));
         Ok(())

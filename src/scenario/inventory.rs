@@ -67,13 +67,17 @@ impl Inventory {
     }
 
     fn set_stock(&mut self, stock: impl IntoIterator<Item = usize>) {
-        self.lots = (0..).zip(stock).map(|(sku, pallets)| Lot { sku: Sku(sku), pallets, cell: None }).collect();
+        self.lots =
+            (0..).zip(stock).map(|(sku, pallets)| Lot { sku: Sku(sku), pallets, cell: None }).collect();
     }
 
     /// The stock as it will be once some orders are done.
     pub(super) fn roll_forward(&mut self, orders: &[ListedOrder]) {
         let mut stock: Vec<i64> = self.stock().into_iter().map(|pallets| pallets as i64).collect();
-        orders.iter().filter_map(ListedOrder::change_of_stock).for_each(|(sku, change)| stock[sku.index()] += change);
+        orders
+            .iter()
+            .filter_map(ListedOrder::change_of_stock)
+            .for_each(|(sku, change)| stock[sku.index()] += change);
         self.set_stock(stock.into_iter().map(|pallets| pallets.max(0) as usize));
     }
 
@@ -118,7 +122,9 @@ impl Scenario {
         if is_list {
             inventory.popularity = vec![0.0; inventory.names.len()];
             let moved = self.orders.iter().filter_map(ListedOrder::change_of_stock);
-            moved.filter(|&(_, change)| change < 0).for_each(|(sku, _)| inventory.popularity[sku.index()] += 1.0);
+            moved
+                .filter(|&(_, change)| change < 0)
+                .for_each(|(sku, _)| inventory.popularity[sku.index()] += 1.0);
         } else if inventory.pallets() > 0 {
             inventory.popularity = inventory.stock().into_iter().map(|pallets| pallets as f64).collect();
         } else {

@@ -26,7 +26,8 @@ pub(crate) fn stop_named(floor: &Floor, name: &str) -> Result<Cell, InputError> 
 }
 
 pub(crate) fn check_ends(stops: [Cell; 2]) -> Result<(), InputError> {
-    let error = || InputError::new("an order cannot lead from storage to storage", "give it a port at one end");
+    let error =
+        || InputError::new("an order cannot lead from storage to storage", "give it a port at one end");
     (stops != [Cell::STORAGE; 2]).then_some(()).ok_or_else(error)
 }
 

@@ -105,7 +105,10 @@ impl BreakSettings {
 
     pub(crate) fn ports_on(&self, floor: &Floor) -> Result<Vec<PortId>, InputError> {
         if self.ports.is_empty() {
-            return Ok((0..floor.ports.len()).filter(|&port| !floor.ports[port].is_charger()).map(PortId).collect());
+            return Ok((0..floor.ports.len())
+                .filter(|&port| !floor.ports[port].is_charger())
+                .map(PortId)
+                .collect());
         }
         Ok(self.ports.iter().map(|name| ports_called(floor, name)).collect::<Result<Vec<_>, _>>()?.concat())
     }

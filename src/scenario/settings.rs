@@ -105,7 +105,8 @@ impl Settings {
     /// tick is as long as it can be with no collision unseen, up to half a second.
     fn storage_tick_s(&self) -> f64 {
         let tick_s = |build: Build| {
-            (3_f64.sqrt() * build.radius_m).min(self.floor.cell_m / 2.0) / build.laden_mps.max(build.unladen_mps)
+            (3_f64.sqrt() * build.radius_m).min(self.floor.cell_m / 2.0)
+                / build.laden_mps.max(build.unladen_mps)
         };
         let safe_s = self.fleet.builds().into_iter().map(tick_s).fold(0.5, f64::min);
         ((20.0 * safe_s + 1e-6).floor() / 20.0).max(MotionSettings::TICK_S)

@@ -37,7 +37,8 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
             if port.is_charger() { "charger".to_owned() } else { format!("{name} port") },
             drawing.grid.label(port.cell)
         );
-        let subject = if drawn.contains(&port.cell) { Subject::Row(y) } else { Subject::Key(format!("ports.{name}")) };
+        let subject =
+            if drawn.contains(&port.cell) { Subject::Row(y) } else { Subject::Key(format!("ports.{name}")) };
         return Err(InputError::new(
             cause,
             "open a way in and out through the walls or lanes, or move the port",
@@ -55,7 +56,8 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
 fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
     const HEARTS_TRIED: usize = 8;
     let mut bfs = Bfs::new(grid);
-    let port_cells: FxHashSet<Cell> = ports.iter().filter(|port| !port.is_charger()).map(|port| port.cell).collect();
+    let port_cells: FxHashSet<Cell> =
+        ports.iter().filter(|port| !port.is_charger()).map(|port| port.cell).collect();
     let worth = |cells: &[Cell]| (cells.iter().filter(|cell| port_cells.contains(cell)).count(), cells.len());
     let mut seen = vec![false; grid.cell_count()];
     let mut region = Vec::new();

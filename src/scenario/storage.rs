@@ -104,7 +104,8 @@ pub(super) fn arrange(settings: &mut Settings, floor: &mut Floor) -> Result<(), 
     let is_stray = |own: &BlockSettings| !blocks.iter().any(|block| has(block, own.at));
     if let Some(row) = storage.blocks.iter().position(is_stray) {
         let [x, y] = storage.blocks[row].at;
-        let error = InputError::new(format!("there is no storage at ({x}, {y})"), "give any cell of the block");
+        let error =
+            InputError::new(format!("there is no storage at ({x}, {y})"), "give any cell of the block");
         return Err(error.about_key(&format!("storage.blocks[{row}]")));
     }
     let ports: BTreeSet<_> = floor.berths().map(|port| port.cell).collect();
@@ -117,7 +118,10 @@ pub(super) fn arrange(settings: &mut Settings, floor: &mut Floor) -> Result<(), 
         let lanes = off_ports.or_else(|_| block.lanes(grid, |cell| grid.is_free(cell), axis, height));
         floor.lanes.extend(lanes.map_err(|cell| {
             InputError::new(
-                format!("the storage at {} is out of reach: no aisle that robots can use leads to its lane", grid.label(cell)),
+                format!(
+                    "the storage at {} is out of reach: no aisle that robots can use leads to its lane",
+                    grid.label(cell)
+                ),
                 if axis.is_some() {
                     "open an aisle at one end of the lane, or let the lanes run the other way"
                 } else {

@@ -83,7 +83,10 @@ fn in_one_chain(slots: impl Iterator<Item = ScheduleConfigs<ScheduleSystem>>) ->
     let mut schedule = Schedule::default();
     // Threads would only add the cost of waking them.
     schedule.set_executor(SingleThreadedExecutor::new());
-    schedule.set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..Default::default() });
+    schedule.set_build_settings(ScheduleBuildSettings {
+        ambiguity_detection: LogLevel::Error,
+        ..Default::default()
+    });
     for (slot, systems) in slots.enumerate() {
         schedule.configure_sets(Slot(slot).before(Slot(slot + 1)));
         schedule.add_systems(systems.in_set(Slot(slot)));

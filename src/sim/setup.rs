@@ -8,13 +8,15 @@ use smallvec::SmallVec;
 
 use super::metrics::Gauges;
 use super::model::{
-    Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose, Position,
-    QueueState, RobotId, Route, Rules, ServiceTimes, Site, Stream, Tables, Timesheet,
+    Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose,
+    Position, QueueState, RobotId, Route, Rules, ServiceTimes, Site, Stream, Tables, Timesheet,
 };
 use super::plugins::PLUGINS;
 use super::routing::{Briefed, Forecast};
 use super::schedule::{Phase, Schedules, Setup, Systems};
-use super::{contacts, demand, dispatch, drive, gridlock, lull, metrics, model, pass_through, routing, service};
+use super::{
+    contacts, demand, dispatch, drive, gridlock, lull, metrics, model, pass_through, routing, service,
+};
 use crate::floor::{Cell, Direction, Grid, PortId};
 use crate::planning::Planners;
 use crate::scenario::{Build, InputError, Model, Scenario, Settings};

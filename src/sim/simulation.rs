@@ -108,7 +108,11 @@ impl Simulation {
         let has_events = !events.of_last_tick().is_empty();
         if let Some(interval) = events.last_interval().cloned() {
             let interval = Gauges::complete_interval(world, interval);
-            world.resource_mut::<Events>().last_interval().into_iter().for_each(|last| *last = interval.clone());
+            world
+                .resource_mut::<Events>()
+                .last_interval()
+                .into_iter()
+                .for_each(|last| *last = interval.clone());
         }
         has_events
     }
@@ -141,9 +145,7 @@ impl Simulation {
             let stranded = book.withheld.stranded + book.withheld.stranded_on_robots;
             book.unreleased == 0 && self.tally().delivered + stranded == book.released()
         };
-        settings.duration_s.is_none()
-            && is_done(self.world.resource())
-            && self.time_s() > settings.warmup_s
+        settings.duration_s.is_none() && is_done(self.world.resource()) && self.time_s() > settings.warmup_s
     }
 
     fn clock(&self) -> &Clock {
@@ -288,6 +290,7 @@ impl Simulation {
 
     /// The part of an interval with which the run ended, if any.
     pub(crate) fn last_interval(&self) -> Option<Interval> {
-        metrics::unfinished_interval(&self.world).map(|interval| Gauges::complete_interval(&self.world, interval))
+        metrics::unfinished_interval(&self.world)
+            .map(|interval| Gauges::complete_interval(&self.world, interval))
     }
 }

@@ -183,5 +183,9 @@ pub(super) fn start(design: &Design, trial: Trial, options: &Options) -> Result<
 
 /// As [`Simulation::step_to_event`], unless the user has asked to stop.
 pub(super) fn step(simulation: &mut Simulation, options: &Options) -> Result<bool, Unfinished> {
-    if options.stop.load(Ordering::Relaxed) { Err(Unfinished::Interrupted) } else { Ok(simulation.step_to_event(f64::INFINITY)) }
+    if options.stop.load(Ordering::Relaxed) {
+        Err(Unfinished::Interrupted)
+    } else {
+        Ok(simulation.step_to_event(f64::INFINITY))
+    }
 }

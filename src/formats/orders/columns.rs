@@ -39,7 +39,8 @@ const TO: Role = Role {
     qualifiers: OF_PLACES,
 };
 
-const SKU: Role = Role { key: "sku", plain: SKU_HEADERS, telling: "sku", qualifiers: "id code no number name" };
+const SKU: Role =
+    Role { key: "sku", plain: SKU_HEADERS, telling: "sku", qualifiers: "id code no number name" };
 
 fn holds(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)

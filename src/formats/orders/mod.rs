@@ -67,7 +67,8 @@ pub(super) fn read(
         ));
     };
     let at_header = |error: InputError| error.at(text.place(header.line));
-    let columns = Header::new(&header.cells, &keys.columns).columns(!floor.lanes.is_empty()).map_err(at_header)?;
+    let columns =
+        Header::new(&header.cells, &keys.columns).columns(!floor.lanes.is_empty()).map_err(at_header)?;
     let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
     let (rows, left_out) = rows::read(&reading, sheet, &header, &columns, floor)?;
     if rows.iter().all(|row| row.loads == 0) {
@@ -89,7 +90,9 @@ pub(super) fn read(
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
     let is_for_storage = |row: &Row| row.stops.contains(&Cell::STORAGE);
     let only_sku = (columns.sku.is_none() && rows.iter().any(is_for_storage)).then(|| {
-        reading.remarks.push("No column is known to hold a SKU, so any pallet will do; tasks.columns.sku names one".to_owned());
+        reading.remarks.push(
+            "No column is known to hold a SKU, so any pallet will do; tasks.columns.sku names one".to_owned(),
+        );
         inventory.forget_skus()
     });
     let orders = rows.iter().zip(seconds).zip(due_s).flat_map(|((row, released_s), due_s)| {

@@ -58,10 +58,17 @@ pub(super) fn read(
         }
         let stops = stops.map_err(at_line)?;
         check_ends(stops).map_err(at_line)?;
-        if stops.contains(&Cell::STORAGE) && columns.sku.is_some_and(|column| record.cell(column).is_empty()) {
-            return Err(at_line(InputError::new("this order has no SKU", "give one to each order to or from storage")));
+        if stops.contains(&Cell::STORAGE) && columns.sku.is_some_and(|column| record.cell(column).is_empty())
+        {
+            return Err(at_line(InputError::new(
+                "this order has no SKU",
+                "give one to each order to or from storage",
+            )));
         }
-        let loads = columns.loads.map_or(Ok(1), |column| whole_number(record.cell(column), "count of loads")).map_err(at_line)?;
+        let loads = columns
+            .loads
+            .map_or(Ok(1), |column| whole_number(record.cell(column), "count of loads"))
+            .map_err(at_line)?;
         orders = orders.saturating_add(loads);
         if orders > MOST_ORDERS && columns.loads.is_some() {
             let cause = format!("the loads add up to over {MOST_ORDERS} here");
@@ -127,11 +134,9 @@ fn place(record: &Record, columns: PlaceColumns, floor: &Floor) -> Result<Cell, 
     if written.trim().is_empty() {
         return Err(InputError::new("this order lacks a port", "give both its ports, or remove the row"));
     }
-    let fix = || {
-        match floor.has_ports() {
-            true => suggest(&written, floor.port_names().chain((!floor.lanes.is_empty()).then_some("storage"))),
-            false => "write a cell as `x y`".to_owned(),
-        }
+    let fix = || match floor.has_ports() {
+        true => suggest(&written, floor.port_names().chain((!floor.lanes.is_empty()).then_some("storage"))),
+        false => "write a cell as `x y`".to_owned(),
     };
     let numbers = written
         .split([' ', ',', ';', ':', '(', ')', '[', ']'])
@@ -141,7 +146,8 @@ fn place(record: &Record, columns: PlaceColumns, floor: &Floor) -> Result<Cell, 
         return Err(InputError::new(format!("there is no port `{written}`"), fix()));
     };
     let cell = free_cell(&floor.grid, [x, y], "the stop")?;
-    let is_a_stop = !floor.has_ports() || floor.port_at(cell).is_some_and(|port| !floor.ports[port.0].is_charger());
+    let is_a_stop =
+        !floor.has_ports() || floor.port_at(cell).is_some_and(|port| !floor.ports[port.0].is_charger());
     is_a_stop.then_some(cell).ok_or_else(|| {
         InputError::new(format!("there is no port at ({x}, {y})"), "name a port, or add one there")
     })

@@ -56,7 +56,8 @@ impl Contacts {
     /// Between robots that have not moved, nothing can have changed. `is_solid` tells the cells that none may touch.
     fn detect_discs(&mut self, floor: &Floor, is_solid: impl Fn(Cell) -> bool, events: &mut Events) {
         /// No disc is wider than a cell. Each pair shares a cell, or one of the two is in one of the first five from the other.
-        const NEAR: [(i32, i32); 9] = [(0, 0), (1, 0), (-1, 1), (0, 1), (1, 1), (-1, 0), (1, -1), (0, -1), (-1, -1)];
+        const NEAR: [(i32, i32); 9] =
+            [(0, 0), (1, 0), (-1, 1), (0, 1), (1, 1), (-1, 0), (1, -1), (0, -1), (-1, -1)];
         let (grid, tolerance, bins) = (&floor.grid, TOLERANCE_M / floor.cell_m, &self.bins);
         let moved = || bins.all().filter(|(_, disc)| disc.has_moved);
         let is_at_rest = |&(a, b): &(u32, u32)| !bins.disc(a).has_moved && !bins.disc(b).has_moved;
@@ -76,8 +77,11 @@ impl Contacts {
             false => bins.all().for_each(|robot| look_round(robot, &NEAR[..5])),
         }
         self.update(touching, events);
-        for ((_, disc), on_wall) in self.bins.all().zip(&mut self.on_wall).filter(|((_, disc), _)| disc.has_moved) {
-            let was_on_wall = std::mem::replace(on_wall, grid.disc_hits(disc.centre, disc.radius - tolerance, &is_solid));
+        for ((_, disc), on_wall) in
+            self.bins.all().zip(&mut self.on_wall).filter(|((_, disc), _)| disc.has_moved)
+        {
+            let was_on_wall =
+                std::mem::replace(on_wall, grid.disc_hits(disc.centre, disc.radius - tolerance, &is_solid));
             if *on_wall && !was_on_wall {
                 events.push(Event::WallHit { at: disc.centre });
             }

@@ -44,7 +44,8 @@ impl SpatialHash {
         for (robot, centre, radius) in robots {
             let (disc, cell) = (&mut self.discs[robot.index()], grid.cell_at(centre));
             let below = std::mem::replace(&mut self.piles[cell.index()], robot.0);
-            *disc = Disc { centre, radius, cell, came_from: disc.cell, has_moved: centre != disc.centre, below };
+            *disc =
+                Disc { centre, radius, cell, came_from: disc.cell, has_moved: centre != disc.centre, below };
         }
     }
 

@@ -20,7 +20,10 @@ enum Routes {
     /// An origin and a destination, each on its own.
     Independent([Choices<Cell>; 2]),
     /// The same, with a put-away from the one and a retrieval to the other in turn.
-    ThroughStorage { ends: [Choices<Cell>; 2], is_inbound: bool },
+    ThroughStorage {
+        ends: [Choices<Cell>; 2],
+        is_inbound: bool,
+    },
     Table(Choices<Flow>),
 }
 
@@ -52,16 +55,22 @@ impl<T: Copy> Choices<T> {
 
 impl Generator {
     pub(super) fn new(Scenario { settings, floor, port_weights, flows, .. }: &Scenario) -> Self {
-        let is_no_charger = |&cell: &Cell| floor.port_at(cell).is_none_or(|port| !floor.ports[port.0].is_charger());
+        let is_no_charger =
+            |&cell: &Cell| floor.port_at(cell).is_none_or(|port| !floor.ports[port.0].is_charger());
         let ends = |kind: PortKind| {
             if settings.tasks.between == Some(Between::Cells) {
-                return Choices::new(floor.grid.free_cells().filter(is_no_charger).collect(), std::iter::empty());
+                return Choices::new(
+                    floor.grid.free_cells().filter(is_no_charger).collect(),
+                    std::iter::empty(),
+                );
             }
             let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);
             Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
         };
         let routes = match flows.is_empty() {
-            true if settings.storage.is_some() => Routes::ThroughStorage { ends: PortKind::ALL.map(ends), is_inbound: true },
+            true if settings.storage.is_some() => {
+                Routes::ThroughStorage { ends: PortKind::ALL.map(ends), is_inbound: true }
+            }
             true => Routes::Independent(PortKind::ALL.map(ends)),
             false => Routes::Table(Choices::new(flows.clone(), flows.iter().map(|flow| flow.per_hour))),
         };

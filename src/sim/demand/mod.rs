@@ -130,11 +130,17 @@ fn release_arrivals(
     }
 }
 
-fn expect_orders(mut lull: ResMut<Lull>, book: Res<OrderBook>, list: Option<Res<OrderList>>, poisson: Option<Res<Poisson>>) {
+fn expect_orders(
+    mut lull: ResMut<Lull>,
+    book: Res<OrderBook>,
+    list: Option<Res<OrderList>>,
+    poisson: Option<Res<Poisson>>,
+) {
     if book.at_hand() + book.dealt.len() > 0 || book.undrawn > 0 {
         lull.end_now();
     }
-    let listed_s = list.and_then(|list| Some(list.0.get(list.0.len() - book.unreleased as usize)?.released_s));
+    let listed_s =
+        list.and_then(|list| Some(list.0.get(list.0.len() - book.unreleased as usize)?.released_s));
     lull.end_by(listed_s.or(poisson.map(|poisson| poisson.counted.next_s)).unwrap_or(f64::INFINITY));
 }
 

@@ -104,7 +104,9 @@ impl Jobs<'_, '_> {
                 index,
                 is_last,
                 is_tentative: is_features,
-                is_gated: is_features || likely_s.is_some() || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
+                is_gated: is_features
+                    || likely_s.is_some()
+                    || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
                 is_laden: false,
             });
         }

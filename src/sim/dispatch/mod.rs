@@ -91,7 +91,9 @@ impl Dispatcher {
             _ if *held == 0 && cells.len().min(pickups.len()) > assignment::MOST_MATCHED_WITH_CARE => {
                 assignment::roughly(grid, &cells, &pickups)
             }
-            Assignment::Nearest | Assignment::Interleaved => assignment::nearest(grid, tables, &mut self.bfs, &cells, &pickups),
+            Assignment::Nearest | Assignment::Interleaved => {
+                assignment::nearest(grid, tables, &mut self.bfs, &cells, &pickups)
+            }
             Assignment::Optimal => assignment::optimal(grid, tables, &cells, &pickups, *held),
             Assignment::Rematch => {
                 let offer = |order: &Order| Offer {

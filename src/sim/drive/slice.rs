@@ -10,8 +10,8 @@ use super::kinematics;
 use crate::floor::Cell;
 use crate::planning::Admission;
 use crate::sim::model::{
-    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, JobStep, Pause, Pose, Position, QueueState,
-    Route, Timesheet, Waypoint, is_still,
+    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, JobStep, Pause, Pose, Position,
+    QueueState, Route, Timesheet, Waypoint, is_still,
 };
 
 #[derive(QueryData)]

@@ -130,7 +130,8 @@ impl LoadLog {
         self.withheld_s += book.withheld.for_ports as f64 * time_s;
         self.stranded_s += book.withheld.stranded as f64 * time_s;
         self.peak_backlog = self.peak_backlog.max(book.unassigned());
-        let (under_way, last) = ((book.released() - delivered - book.withheld.stranded) as usize, self.bands.len() - 1);
+        let (under_way, last) =
+            ((book.released() - delivered - book.withheld.stranded) as usize, self.bands.len() - 1);
         let band = (last * under_way / robots).min(last);
         self.bands[band].time_s += time_s;
         band

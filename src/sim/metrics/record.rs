@@ -6,8 +6,8 @@ use super::hash::StateHash;
 use super::histogram::Histogram;
 use crate::scenario::Scenario;
 use crate::sim::model::{
-    Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome, OrderBook,
-    Position, RobotId, Timesheet,
+    Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome,
+    OrderBook, Position, RobotId, Timesheet,
 };
 use crate::sim::routing::PlannerTally;
 

@@ -52,7 +52,11 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
             utilisation,
             servers,
             changeover_s: rounded(log.ports[id].changeover_s()),
-            occupancy: if port.is_charger() { utilisation } else { ratio(log.ports[id].taken_s(whole.ports[id]), measured_s) },
+            occupancy: if port.is_charger() {
+                utilisation
+            } else {
+                ratio(log.ports[id].taken_s(whole.ports[id]), measured_s)
+            },
         }
     });
     rows.collect()

@@ -63,7 +63,8 @@ impl Traffic {
         }
         let since_s = std::mem::replace(&mut self.sampled_s, now_s);
         for (robot, position, timesheet) in robots {
-            let [blocked_s, queueing_s] = [Activity::Blocked, Activity::Queueing].map(|activity| timesheet.time_s(activity));
+            let [blocked_s, queueing_s] =
+                [Activity::Blocked, Activity::Queueing].map(|activity| timesheet.time_s(activity));
             let waited_s = [blocked_s + queueing_s, blocked_s];
             let before_s = std::mem::replace(&mut self.waited_s[robot.index()], waited_s);
             if since_s >= self.warmup_s - INSTANT_S {
@@ -78,7 +79,12 @@ impl Traffic {
 
 type Robots<'w, 's> = Query<'w, 's, (&'static RobotId, &'static Position, &'static Timesheet)>;
 
-pub(super) fn sample_traffic(mut traffic: ResMut<Traffic>, clock: Res<Clock>, site: Res<Site>, robots: Robots) {
+pub(super) fn sample_traffic(
+    mut traffic: ResMut<Traffic>,
+    clock: Res<Clock>,
+    site: Res<Site>,
+    robots: Robots,
+) {
     traffic.sample(clock.now_s(), &site.grid, &robots);
 }
 
@@ -90,7 +96,11 @@ pub(super) fn await_warm_up(mut lull: ResMut<Lull>, traffic: Res<Traffic>) {
 }
 
 /// One sample stands for all those of a lull, and is taken when the last would have been.
-pub(super) fn catch_up(mut traffic: ResMut<Traffic>, (lull, clock, site): (Res<Lull>, Res<Clock>, Res<Site>), robots: Robots) {
+pub(super) fn catch_up(
+    mut traffic: ResMut<Traffic>,
+    (lull, clock, site): (Res<Lull>, Res<Clock>, Res<Site>),
+    robots: Robots,
+) {
     let mut ticks = (0..lull.ticks).map(|ago| [ago + 1, ago].map(|ticks| clock.earlier_s(ticks)));
     if let Some([_, end_s]) = ticks.find(|&tick| Metronome::beats_between(tick, traffic.period_s)) {
         traffic.sample(end_s, &site.grid, &robots);

@@ -66,7 +66,8 @@ impl Verdict {
         let clear = network.without_traffic();
         // Orders that are kept back for a port leave robots idle, which the network takes for a smaller fleet.
         let for_ports = log.withheld_s / (waited_s - log.stranded_s).max(f64::MIN_POSITIVE);
-        let [more_robots, quicker_charging] = working_fleets(summary, factor).map(|factor| gain(network.with_more_robots(factor)));
+        let [more_robots, quicker_charging] =
+            working_fleets(summary, factor).map(|factor| gain(network.with_more_robots(factor)));
         let mut gains = vec![
             (Bottleneck::FleetSize, (1.0 - for_ports) * more_robots),
             (Bottleneck::Ports, loading.max(unloading).max(for_ports * (factor - 1.0))),

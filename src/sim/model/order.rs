@@ -60,7 +60,11 @@ impl Stop {
             (false, true) => Work::Drop,
             _ => Work::Wait,
         };
-        cells.iter().enumerate().map(|(index, &cell)| Self { cell, work: work(index), likely_s: None }).collect()
+        cells
+            .iter()
+            .enumerate()
+            .map(|(index, &cell)| Self { cell, work: work(index), likely_s: None })
+            .collect()
     }
 }
 

@@ -77,7 +77,10 @@ pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup)
     }
     match leaves_queues {
         true => systems.add(Phase::Plan, (replan::brief_planner, replan::plan)),
-        false => systems.add(Phase::Plan, (replan::brief_planner, telemetry::report, replan::plan, replan::note_admissions)),
+        false => systems.add(
+            Phase::Plan,
+            (replan::brief_planner, telemetry::report, replan::plan, replan::note_admissions),
+        ),
     }
     systems.add(Phase::Plan, dependency_graph::release_waypoints);
 }

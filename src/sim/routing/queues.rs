@@ -13,7 +13,9 @@ use super::forecast::{Forecast, next_step};
 use super::line::{Line, reach};
 use super::replan::Planning;
 use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
-use crate::sim::model::{Berth, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables};
+use crate::sim::model::{
+    Berth, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables,
+};
 
 /// How far an idle robot will go for a spot.
 const PARKING_REACH: u32 = 24;
@@ -78,7 +80,9 @@ pub(crate) fn join_queues(
         !job.steps().is_empty() || queue_state.ticket.is_some() || (parks_robots && !has_spot)
     };
     let mut is_busy = vec![false; fleet.0.len()];
-    robots.iter().for_each(|(robot, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
+    robots
+        .iter()
+        .for_each(|(robot, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
     let busy = fleet.0.iter().zip(is_busy).filter_map(|(entity, is_busy)| is_busy.then_some(entity));
     let mut members = robots.iter_many_mut(busy);
     while let Some((&robot, mut queue_state, job, forecast, route)) = members.fetch_next() {

@@ -151,40 +151,40 @@ impl Replanner<'_> {
         if planning.answered_step.replace(clock.plan_step) == Some(clock.plan_step) {
             return;
         }
-    actions.0.fill(Action::Wait);
-    if halt.0.is_some() {
-        return;
-    }
-    let started = Instant::now();
-    let rescued = std::mem::take(&mut planning.rescued);
-    let request = Request {
-        rescued: &rescued,
-        telemetry: &input.telemetry,
-        grid: &site.grid,
-        agents: &input.agents,
-        step: clock.plan_step,
-        rings: graph.rings,
-        // However long the rest has taken, the planner has half.
-        deadline: planning.time_limit.map(|limit| (planning.step_began + limit).max(started + limit / 2)),
-    };
-    match planning.planner.plan(&request, &mut actions.0) {
-        Ok(effort) => {
-            tally.replans += u64::from(effort != Effort::Followed);
-            tally.fallbacks += u64::from(effort == Effort::FellBack);
-            tally.is_fallen_back =
-                effort == Effort::FellBack || (tally.is_fallen_back && effort == Effort::Followed);
-            tally.fallback_steps += u64::from(tally.is_fallen_back);
+        actions.0.fill(Action::Wait);
+        if halt.0.is_some() {
+            return;
         }
-        Err(error) => {
-            actions.0.fill(Action::Wait);
-            halt.0 = Some((
-                Status::PlannerFailed,
-                format!("the planner failed at step {}: {error}", request.step),
-            ));
+        let started = Instant::now();
+        let rescued = std::mem::take(&mut planning.rescued);
+        let request = Request {
+            rescued: &rescued,
+            telemetry: &input.telemetry,
+            grid: &site.grid,
+            agents: &input.agents,
+            step: clock.plan_step,
+            rings: graph.rings,
+            // However long the rest has taken, the planner has half.
+            deadline: planning.time_limit.map(|limit| (planning.step_began + limit).max(started + limit / 2)),
+        };
+        match planning.planner.plan(&request, &mut actions.0) {
+            Ok(effort) => {
+                tally.replans += u64::from(effort != Effort::Followed);
+                tally.fallbacks += u64::from(effort == Effort::FellBack);
+                tally.is_fallen_back =
+                    effort == Effort::FellBack || (tally.is_fallen_back && effort == Effort::Followed);
+                tally.fallback_steps += u64::from(tally.is_fallen_back);
+            }
+            Err(error) => {
+                actions.0.fill(Action::Wait);
+                halt.0 = Some((
+                    Status::PlannerFailed,
+                    format!("the planner failed at step {}: {error}", request.step),
+                ));
+            }
         }
+        tally.time += started.elapsed();
     }
-    tally.time += started.elapsed();
-}
 }
 
 pub(crate) fn note_admissions(

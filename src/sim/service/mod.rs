@@ -127,7 +127,8 @@ fn finish_steps(
         debug_assert_eq!(step.is_laden, !cargo.0.is_empty(), "a job foresees what its robot carries");
         let (set_off, at_s) = (std::mem::replace(&mut held.departure, departure), departure.at_s);
         *dwell = Dwell::NotBegun;
-        let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled].map(|activity| timesheet.time_s(activity));
+        let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled]
+            .map(|activity| timesheet.time_s(activity));
         let before_s = std::mem::replace(&mut held.booked_s, booked_s);
         let Some(current) = held.orders.front_mut().filter(|_| !step.is_errand()) else {
             handling.finished.0.push(FinishedStep { robot, step, order: None });
@@ -141,7 +142,17 @@ fn finish_steps(
         // It may also have stalled before it had this order.
         let free_s = (ideal_s - step.dwell_s + step.driving_s + stalled_s).min(spent_s - served_s - queued_s);
         let (port, is_last) = (step.berth.map(|berth| berth.port), step.is_last);
-        log.0.push(StepTimes { robot, order: current.order.id, port, is_last, at_s, spent_s, free_s, served_s, queued_s });
+        log.0.push(StepTimes {
+            robot,
+            order: current.order.id,
+            port,
+            is_last,
+            at_s,
+            spent_s,
+            free_s,
+            served_s,
+            queued_s,
+        });
         current.spent_s += spent_s;
         current.ideal_s += ideal_s;
         current.loaded_s.get_or_insert(at_s);

@@ -14,8 +14,9 @@ pub(super) fn begin_service(
     places: Query<&Place>,
     mut robots: Query<(&RobotId, &Job, &Pose, &mut Dwell)>,
 ) {
-    let gate =
-        |job: &Job, pose: &Pose| Some(job.step_under(0, pose).filter(|step| step.is_gated && !step.is_errand())?.berth?.port);
+    let gate = |job: &Job, pose: &Pose| {
+        Some(job.step_under(0, pose).filter(|step| step.is_gated && !step.is_errand())?.berth?.port)
+    };
     let mut serving: BTreeMap<PortId, usize> = BTreeMap::new();
     for (robot, job, pose, dwell) in robots.iter_many(&fleet.0) {
         match (gate(job, pose), dwell) {

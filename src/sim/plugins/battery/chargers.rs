@@ -12,8 +12,8 @@ use super::energy::Battery;
 use crate::floor::{Cell, PortId};
 use crate::scenario::{Scenario, Source};
 use crate::sim::model::{
-    Activity, Berth, Body, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrders, Job, JobStep, OrderBook, Pose,
-    RobotId, Site, Tables, Timesheet, Work,
+    Activity, Berth, Body, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrders, Job, JobStep,
+    OrderBook, Pose, RobotId, Site, Tables, Timesheet, Work,
 };
 use crate::sim::service::{FinishedStep, FinishedSteps};
 
@@ -39,7 +39,9 @@ impl Chargers {
     pub(super) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
         let ports = floor.ports.iter().enumerate().filter(|(_, port)| port.is_charger());
         Self {
-            all: ports.map(|(number, port)| Charger { port: PortId(number), cell: port.cell, users: Vec::new() }).collect(),
+            all: ports
+                .map(|(number, port)| Charger { port: PortId(number), cell: port.cell, users: Vec::new() })
+                .collect(),
             is_saturated: settings.tasks.source == Source::Saturated,
         }
     }
@@ -86,7 +88,8 @@ impl<'s> Users<'_, 's> {
 
     /// How long a robot would charge for, from now.
     fn charging_s(&self, robot: RobotId) -> f64 {
-        let time_s = ((self.policy.full_j - self.left_j(&self.get(robot))) / self.policy.settings.charge_w).max(self.clock.tick_s);
+        let time_s = ((self.policy.full_j - self.left_j(&self.get(robot))) / self.policy.settings.charge_w)
+            .max(self.clock.tick_s);
         if self.clock.is_discrete { time_s.ceil() } else { time_s }
     }
 
@@ -95,14 +98,17 @@ impl<'s> Users<'_, 's> {
         let UserReadOnlyItem { job, pose, body, dwell, .. } = self.get(robot);
         match (dwell, job.steps().front()) {
             (&Dwell::Lasting { left_s }, _) => left_s,
-            (_, step) => step.map_or(0.0, |step| f64::from(step.table.distance(pose.cell)) / body.unladen_speed + step.dwell_s),
+            (_, step) => step.map_or(0.0, |step| {
+                f64::from(step.table.distance(pose.cell)) / body.unladen_speed + step.dwell_s
+            }),
         }
     }
 
     /// The robots of some duty that have no step left and less than a charge, from the lowest.
     fn idle(&self, duty: Duty, below_j: f64) -> Vec<RobotId> {
         let idle = self.robots.iter().filter(|user| *user.duty == duty && user.job.steps().is_empty());
-        let mut idle: Vec<(f64, RobotId)> = idle.map(|user| (self.left_j(&user), *user.id)).filter(|user| user.0 < below_j).collect();
+        let mut idle: Vec<(f64, RobotId)> =
+            idle.map(|user| (self.left_j(&user), *user.id)).filter(|user| user.0 < below_j).collect();
         idle.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         idle.into_iter().map(|(_, robot)| robot).collect()
     }
@@ -134,18 +140,29 @@ pub(super) fn send_and_recall(
     let Chargers { all, is_saturated } = &mut *chargers;
     let has_work = *is_saturated || !book.open.is_empty() || book.undrawn + book.withheld.for_robots > 0;
     // One at each step, so that it has its order before the next is called.
-    let may_go = |&robot: &RobotId| users.is_there_by_choice(robot) || users.left_j(&users.get(robot)) >= users.policy.recall_j();
+    let may_go = |&robot: &RobotId| {
+        users.is_there_by_choice(robot) || users.left_j(&users.get(robot)) >= users.policy.recall_j()
+    };
     let present = all.iter().flat_map(|charger| &charger.users).copied().filter(|_| has_work);
-    let charging = present.filter(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. })).filter(may_go);
-    if let Some(robot) = charging.max_by(|&a, &b| users.left_j(&users.get(a)).total_cmp(&users.left_j(&users.get(b)))) {
+    let charging =
+        present.filter(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. })).filter(may_go);
+    if let Some(robot) =
+        charging.max_by(|&a, &b| users.left_j(&users.get(a)).total_cmp(&users.left_j(&users.get(b))))
+    {
         users.call_back(robot);
     }
-    all.iter_mut().for_each(|charger| charger.users.retain(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. })));
+    all.iter_mut().for_each(|charger| {
+        charger.users.retain(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. }))
+    });
 
     let low = users.idle(Duty::Low, f64::INFINITY);
-    let tops_up = users.policy.settings.when_idle && !has_work && low.is_empty() && all.iter().any(|charger| charger.users.is_empty());
+    let tops_up = users.policy.settings.when_idle
+        && !has_work
+        && low.is_empty()
+        && all.iter().any(|charger| charger.users.is_empty());
     let by_choice = if tops_up { users.idle(Duty::Working, users.policy.top_up_j()) } else { Vec::new() };
-    let mut open: Vec<&mut Charger> = all.iter_mut().filter(|charger| charger.users.len() < if tops_up { 1 } else { 2 }).collect();
+    let mut open: Vec<&mut Charger> =
+        all.iter_mut().filter(|charger| charger.users.len() < if tops_up { 1 } else { 2 }).collect();
     for robot in low.into_iter().chain(by_choice) {
         let UserReadOnlyItem { pose, body, .. } = users.get(robot);
         let times = open.iter().enumerate().map(|(place, charger)| {
@@ -155,7 +172,9 @@ pub(super) fn send_and_recall(
             ((ALLOWANCE[0] * moves + ALLOWANCE[1]) / body.unladen_speed, free_s, place)
         });
         let start_s = |&(arrival_s, free_s, _): &(f64, f64, usize)| arrival_s.max(free_s);
-        let Some((arrival_s, free_s, place)) = times.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else { break };
+        let Some((arrival_s, free_s, place)) = times.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else {
+            break;
+        };
         // It has a claim on that charger even if it is too soon to go.
         let charger = open.remove(place);
         if free_s <= arrival_s {
@@ -167,7 +186,13 @@ pub(super) fn send_and_recall(
     }
 }
 
-fn send(users: &mut Users, robot: RobotId, charger: &Charger, (site, tables): (&Site, &mut Tables), is_by_choice: bool) {
+fn send(
+    users: &mut Users,
+    robot: RobotId,
+    charger: &Charger,
+    (site, tables): (&Site, &mut Tables),
+    is_by_choice: bool,
+) {
     let (dwell_s, now_s) = (users.charging_s(robot), users.clock.now_s());
     let mut user = users.get_mut(robot);
     user.held.departure = Departure::from_idling(now_s, user.pose, user.body);
@@ -204,9 +229,16 @@ pub(super) fn plug_in(chargers: Res<Chargers>, mut users: Users) {
     }
 }
 
-pub(super) fn unplug(mut chargers: ResMut<Chargers>, mut users: Users, finished: Res<FinishedSteps>, mut events: ResMut<Events>) {
+pub(super) fn unplug(
+    mut chargers: ResMut<Chargers>,
+    mut users: Users,
+    finished: Res<FinishedSteps>,
+    mut events: ResMut<Events>,
+) {
     for FinishedStep { robot, step, .. } in finished.0.iter().filter(|finished| finished.step.is_errand()) {
-        let Some(charger) = chargers.all.iter_mut().find(|charger| charger.cell == step.cell) else { continue };
+        let Some(charger) = chargers.all.iter_mut().find(|charger| charger.cell == step.cell) else {
+            continue;
+        };
         charger.users.retain(|other| other != robot);
         let settings = users.policy.settings;
         let mut user = users.get_mut(*robot);
@@ -214,6 +246,11 @@ pub(super) fn unplug(mut chargers: ResMut<Chargers>, mut users: Users, finished:
         user.battery.charges += 1;
         (*user.duty, user.job.off_duty) = (Duty::Working, None);
         let at_s = user.held.departure.at_s;
-        events.push(Event::Charged { robot: robot.index(), port: charger.port.0, dwell_s: step.dwell_s, at_s });
+        events.push(Event::Charged {
+            robot: robot.index(),
+            port: charger.port.0,
+            dwell_s: step.dwell_s,
+            at_s,
+        });
     }
 }

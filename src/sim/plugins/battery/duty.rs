@@ -5,7 +5,8 @@ use bevy_ecs::prelude::*;
 use super::energy::Battery;
 use crate::scenario::{BatterySettings, HOUR_S, Scenario};
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Fleet, Halt, HeldOrders, Job, Lull, OrderBook, Pause, Pose, RobotId, Site, Status, Timesheet,
+    Activity, Body, Clock, Dwell, Fleet, Halt, HeldOrders, Job, Lull, OrderBook, Pause, Pose, RobotId, Site,
+    Status, Timesheet,
 };
 
 /// A robot keeps this multiple of the longest trip in hand, for traffic.
@@ -38,12 +39,19 @@ impl Policy {
 
     /// Below this, an idle robot takes a charger that nobody needs.
     pub(super) fn top_up_j(&self) -> f64 {
-        if self.settings.when_idle { self.full_j - WORTH_TOPPING_UP * (self.full_j - self.low_j) } else { self.low_j }
+        if self.settings.when_idle {
+            self.full_j - WORTH_TOPPING_UP * (self.full_j - self.low_j)
+        } else {
+            self.low_j
+        }
     }
 
     /// From this, an order may call back a robot that had to charge.
     pub(super) fn recall_j(&self) -> f64 {
-        let level_j = self.settings.recall_from.map_or(f64::INFINITY, |share| share * self.settings.capacity_wh * HOUR_S);
+        let level_j = self
+            .settings
+            .recall_from
+            .map_or(f64::INFINITY, |share| share * self.settings.capacity_wh * HOUR_S);
         level_j.max(MARGIN * self.reserve_j)
     }
 
@@ -65,9 +73,13 @@ pub(super) enum Duty {
     /// It finishes the orders that it has, and waits for a charger.
     Low,
     /// On its way to a charger, or on it. One that has gone by choice is called back whenever it is wanted.
-    Charging { is_by_choice: bool },
+    Charging {
+        is_by_choice: bool,
+    },
     /// Until its battery is changed, if ever.
-    Flat { until_s: f64 },
+    Flat {
+        until_s: f64,
+    },
 }
 
 type Member = (
@@ -83,11 +95,17 @@ pub(super) fn review(
 ) {
     let (settings, now_s) = (&policy.settings, clock.now_s());
     let mut members = robots.iter_many_mut(&fleet.0);
-    while let Some(((mut duty, mut battery, timesheet), (mut job, mut held, mut pause), (pose, body, dwell))) = members.fetch_next() {
+    while let Some((
+        (mut duty, mut battery, timesheet),
+        (mut job, mut held, mut pause),
+        (pose, body, dwell),
+    )) = members.fetch_next()
+    {
         let left_j = battery.account(settings, timesheet).left_j;
         let is_plugged_in = matches!((*duty, dwell), (Duty::Charging { .. }, Dwell::Lasting { .. }));
         let is_short = |job: &Job| {
-            left_j < policy.reserve_j * (1 + job.steps().len()) as f64 && left_j - policy.needed_j(job, pose, body) < policy.reserve_j
+            left_j < policy.reserve_j * (1 + job.steps().len()) as f64
+                && left_j - policy.needed_j(job, pose, body) < policy.reserve_j
         };
         match *duty {
             Duty::Flat { until_s } if now_s >= until_s => {
@@ -100,12 +118,15 @@ pub(super) fn review(
                 (*duty, job.off_duty) = (Duty::Flat { until_s }, Some(Activity::Stalled));
                 (battery.depleted, pause.left_s) = (battery.depleted + 1, (until_s - now_s).min(FLAT_S));
                 give_back_orders(&mut job, &mut held, dwell, &mut book);
-                book.withheld.stranded_on_robots += u64::from(settings.swap_s.is_none() && !held.orders.is_empty());
+                book.withheld.stranded_on_robots +=
+                    u64::from(settings.swap_s.is_none() && !held.orders.is_empty());
             }
             Duty::Working if left_j < policy.low_j || is_short(&job) => {
                 (*duty, job.off_duty) = (Duty::Low, Some(Activity::AwaitingCharger));
             }
-            Duty::Charging { is_by_choice: true } if left_j < policy.low_j => *duty = Duty::Charging { is_by_choice: false },
+            Duty::Charging { is_by_choice: true } if left_j < policy.low_j => {
+                *duty = Duty::Charging { is_by_choice: false }
+            }
             _ => {}
         }
     }
@@ -114,7 +135,11 @@ pub(super) fn review(
 /// All but one that it has begun on.
 fn give_back_orders(job: &mut Job, held: &mut HeldOrders, dwell: &Dwell, book: &mut OrderBook) {
     let has_begun = !held.orders.is_empty() && (held.has_begun || matches!(dwell, Dwell::Lasting { .. }));
-    if has_begun { job.keep_first_order() } else { job.clear() }
+    if has_begun {
+        job.keep_first_order()
+    } else {
+        job.clear()
+    }
     held.orders.drain(usize::from(has_begun)..).rev().for_each(|held| book.reopen(held.order));
 }
 
@@ -140,7 +165,9 @@ pub(super) fn end_hopeless_run(
     robots: Query<(&RobotId, &Duty, &Pose, &HeldOrders)>,
 ) {
     let is_flat = |duty: &Duty| matches!(duty, Duty::Flat { .. });
-    let Some((robot, _, pose, ..)) = robots.iter().filter(|(_, duty, ..)| is_flat(duty)).min_by_key(|(robot, ..)| **robot) else {
+    let Some((robot, _, pose, ..)) =
+        robots.iter().filter(|(_, duty, ..)| is_flat(duty)).min_by_key(|(robot, ..)| **robot)
+    else {
         return;
     };
     let held: u64 = robots.iter().map(|(.., held)| held.orders.len() as u64).sum();

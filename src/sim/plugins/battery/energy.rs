@@ -34,10 +34,12 @@ impl Battery {
     #[inline]
     fn unbounded_j(&self, settings: &BatterySettings, timesheet: &Timesheet) -> [f64; 2] {
         let [laden_s, unladen_s, charging_s] =
-            [Activity::DrivingLaden, Activity::DrivingUnladen, Activity::Charging].map(|activity| timesheet.time_s(activity));
+            [Activity::DrivingLaden, Activity::DrivingUnladen, Activity::Charging]
+                .map(|activity| timesheet.time_s(activity));
         let unladen_s = unladen_s + timesheet.parking_s;
         let standing_s = timesheet.seconds().iter().sum::<f64>() - laden_s - unladen_s - charging_s;
-        let drawn_j = settings.laden_w * laden_s + settings.unladen_w * unladen_s + settings.idle_w * standing_s;
+        let drawn_j =
+            settings.laden_w * laden_s + settings.unladen_w * unladen_s + settings.idle_w * standing_s;
         [drawn_j - self.undrawn_j, settings.charge_w * charging_s + self.extra_j]
     }
 
@@ -54,7 +56,8 @@ impl Battery {
 
     /// Writes off what was beyond empty or full, and then adds a gift.
     pub(super) fn settle(&mut self, settings: &BatterySettings, timesheet: &Timesheet, added_j: f64) {
-        let ([used_j, charged_j], account) = (self.unbounded_j(settings, timesheet), self.account(settings, timesheet));
+        let ([used_j, charged_j], account) =
+            (self.unbounded_j(settings, timesheet), self.account(settings, timesheet));
         self.undrawn_j += used_j - account.used_j;
         self.extra_j += account.charged_j - charged_j + added_j;
     }

@@ -21,9 +21,15 @@ pub(super) fn plugin(Setup { scenario, world, rules, systems }: &mut Setup) {
     let Some(settings) = scenario.settings.battery else { return };
     let (policy, fleet) = (Policy::new(scenario, settings), world.resource::<Fleet>().0.clone());
     // A fleet that started full would all go to charge at once, as no site in operation does.
-    let spread = |robot: usize| policy.full_j - (policy.full_j - policy.low_j) * robot as f64 / fleet.len() as f64;
-    let start_j = |robot| settings.start_charge.map_or_else(|| spread(robot), |share| share * settings.capacity_wh * HOUR_S);
-    let parts = fleet.iter().enumerate().map(|(robot, &entity)| (entity, (Battery::new(start_j(robot)), Duty::Working)));
+    let spread =
+        |robot: usize| policy.full_j - (policy.full_j - policy.low_j) * robot as f64 / fleet.len() as f64;
+    let start_j = |robot| {
+        settings.start_charge.map_or_else(|| spread(robot), |share| share * settings.capacity_wh * HOUR_S)
+    };
+    let parts = fleet
+        .iter()
+        .enumerate()
+        .map(|(robot, &entity)| (entity, (Battery::new(start_j(robot)), Duty::Working)));
     world.insert_batch(parts.collect::<Vec<_>>());
     world.insert_resource(policy);
     world.insert_resource(Chargers::new(scenario));
@@ -49,9 +55,16 @@ struct WarmUp {
 
 fn note_warm_up(scenario: &Scenario, world: &mut World, systems: &mut Systems) {
     world.insert_resource(WarmUp { ends_s: scenario.settings.warmup_s, used_j: None });
-    let note = |mut warm_up: ResMut<WarmUp>, (policy, clock): (Res<Policy>, Res<Clock>), robots: Query<(&Battery, &Timesheet)>| {
+    let note = |mut warm_up: ResMut<WarmUp>,
+                (policy, clock): (Res<Policy>, Res<Clock>),
+                robots: Query<(&Battery, &Timesheet)>| {
         if warm_up.used_j.is_none() && clock.now_s() >= warm_up.ends_s - INSTANT_S {
-            warm_up.used_j = Some(robots.iter().map(|(battery, timesheet)| battery.account(&policy.settings, timesheet).used_j).sum());
+            warm_up.used_j = Some(
+                robots
+                    .iter()
+                    .map(|(battery, timesheet)| battery.account(&policy.settings, timesheet).used_j)
+                    .sum(),
+            );
         }
     };
     systems.add(Phase::Release, note);
@@ -62,7 +75,8 @@ struct Meter;
 impl Gauge for Meter {
     fn interval(&self, world: &World, interval: &mut Interval) {
         let capacity_wh = world.resource::<Policy>().settings.capacity_wh;
-        let charges: Vec<f64> = self.batteries(world).iter().map(|battery| battery.end_wh / capacity_wh).collect();
+        let charges: Vec<f64> =
+            self.batteries(world).iter().map(|battery| battery.end_wh / capacity_wh).collect();
         interval.charge_mean = Some(ratio(charges.iter().sum(), charges.len() as f64));
         interval.charge_least = charges.into_iter().reduce(f64::min).map(rounded);
     }
@@ -73,8 +87,11 @@ impl Gauge for Meter {
         let measured_wh = world.resource::<WarmUp>().used_j.map(|before_j| used_wh - before_j / HOUR_S);
         summary.depleted = batteries.iter().map(|battery| battery.depleted).sum();
         summary.chargers = Some(chargers);
-        summary.charger_utilisation = Some(ratio(summary.charging_share * summary.robots as f64, chargers as f64).min(1.0));
-        summary.energy_per_package_wh = measured_wh.filter(|_| summary.packages > 0).map(|used_wh| ratio(used_wh, summary.packages as f64));
+        summary.charger_utilisation =
+            Some(ratio(summary.charging_share * summary.robots as f64, chargers as f64).min(1.0));
+        summary.energy_per_package_wh = measured_wh
+            .filter(|_| summary.packages > 0)
+            .map(|used_wh| ratio(used_wh, summary.packages as f64));
     }
 
     fn batteries(&self, world: &World) -> Vec<BatteryUse> {
@@ -83,8 +100,17 @@ impl Gauge for Meter {
             let (battery, timesheet) = world.entity(entity).components::<(&Battery, &Timesheet)>();
             let account = battery.account(settings, timesheet);
             let [start_wh, charged_wh, used_wh, end_wh] =
-                [battery.start_j, account.charged_j, account.used_j, account.left_j].map(|energy_j| rounded(energy_j / HOUR_S));
-            BatteryUse { robot, start_wh, charged_wh, used_wh, end_wh, charges: battery.charges, depleted: battery.depleted }
+                [battery.start_j, account.charged_j, account.used_j, account.left_j]
+                    .map(|energy_j| rounded(energy_j / HOUR_S));
+            BatteryUse {
+                robot,
+                start_wh,
+                charged_wh,
+                used_wh,
+                end_wh,
+                charges: battery.charges,
+                depleted: battery.depleted,
+            }
         };
         world.resource::<Fleet>().0.iter().enumerate().map(row).collect()
     }

@@ -85,9 +85,11 @@ impl Backlog {
         let (spare, aside, waited) = match Kind::of(&order) {
             Kind::Transfer => return self.enqueue(order),
             Kind::PutAway(_) => (&mut self.spare_places, &mut self.short_of_room, &mut self.waited_for_room),
-            Kind::Retrieval(sku) => {
-                (&mut self.spare_pallets[sku.index()], self.short_of_stock.entry(sku).or_default(), &mut self.waited_for_stock)
-            }
+            Kind::Retrieval(sku) => (
+                &mut self.spare_pallets[sku.index()],
+                self.short_of_stock.entry(sku).or_default(),
+                &mut self.waited_for_stock,
+            ),
         };
         if *spare > 0 {
             *spare -= 1;
@@ -103,9 +105,10 @@ impl Backlog {
         let (spare, waiting) = match done {
             Kind::Transfer => return,
             Kind::Retrieval(_) => (&mut self.spare_places, self.short_of_room.pop_front()),
-            Kind::PutAway(sku) => {
-                (&mut self.spare_pallets[sku.index()], self.short_of_stock.get_mut(&sku).and_then(VecDeque::pop_front))
-            }
+            Kind::PutAway(sku) => (
+                &mut self.spare_pallets[sku.index()],
+                self.short_of_stock.get_mut(&sku).and_then(VecDeque::pop_front),
+            ),
         };
         let Some(order) = waiting else { return *spare += 1 };
         self.stranded -= 1;

@@ -66,18 +66,27 @@ impl Chooser {
     }
 
     fn visit_s(&self, lane: &Lane, place: usize, shifts: usize) -> f64 {
-        self.handling_s + shifts as f64 * self.shift_s + 2.0 * f64::from(lane.shape.cells_before(place)) * self.move_s
+        self.handling_s
+            + shifts as f64 * self.shift_s
+            + 2.0 * f64::from(lane.shape.cells_before(place)) * self.move_s
     }
 
     /// For a pallet that will leave its port at a time. It buries another SKU only if every lane with room would.
-    pub(super) fn for_put_away(&self, stock: &Stock, sku: Sku, (port, leaves_s): (&DistanceTable, f64)) -> Option<Choice> {
+    pub(super) fn for_put_away(
+        &self,
+        stock: &Stock,
+        sku: Sku,
+        (port, leaves_s): (&DistanceTable, f64),
+    ) -> Option<Choice> {
         let visit_s = |lane: &Lane| self.visit_s(lane, lane.shape.places() - lane.room(), 0);
         let cost = |lane: &Lane| {
             let (mouth, moves) = (lane.shape.mouth, f64::from(port.distance(lane.shape.mouth)));
             let wait_s = (lane.free_s - leaves_s - moves * self.move_s).max(0.0);
             let way = match &self.homes {
                 None => moves + ONWARD * self.geography.to_outputs(mouth),
-                Some(homes) => (self.geography.through(mouth) - homes[sku.index()]).abs() + (1.0 - ONWARD) * moves,
+                Some(homes) => {
+                    (self.geography.through(mouth) - homes[sku.index()]).abs() + (1.0 - ONWARD) * moves
+                }
             };
             way * self.move_s + wait_s + visit_s(lane)
         };
@@ -85,11 +94,17 @@ impl Chooser {
             _ if lane.is_rack() => Some(0.0),
             None => Some(OPENING * self.handling_s),
             Some(front) if front != sku || lane.outgoing.iter().any(|&other| other != sku) => None,
-            Some(_) => Some(if lane.pallets().first().is_some_and(|back| back.sku != sku) { self.shift_s } else { 0.0 }),
+            Some(_) => Some(if lane.pallets().first().is_some_and(|back| back.sku != sku) {
+                self.shift_s
+            } else {
+                0.0
+            }),
         };
         let burying = |lane: &Lane| {
             let others = lane.pallets().iter().map(|pallet| pallet.sku).chain(lane.incoming.iter().copied());
-            let shares = others.filter(|&other| other != sku).map(|other| 1.0 / stock.by_sku[other.index()].max(1) as f64);
+            let shares = others
+                .filter(|&other| other != sku)
+                .map(|other| 1.0 / stock.by_sku[other.index()].max(1) as f64);
             Some(self.shift_s * (BURYING * shares.sum::<f64>() + lane.outgoing.len() as f64))
         };
         let cheapest = |surcharge: &dyn Fn(&Lane) -> Option<f64>| {
@@ -119,11 +134,14 @@ impl Chooser {
             let visit_s = self.visit_s(lane, lane.pallets().len() - 1, shifts);
             let age = if self.take == TakeRule::Oldest { lane.pallets()[place].age } else { 0 };
             // Every pallet has to go down to the ports in the end, so only its way round counts.
-            let cost = visit_s + (f64::from(port.distance(mouth)) + self.geography.downstream(mouth)) * self.move_s;
+            let cost =
+                visit_s + (f64::from(port.distance(mouth)) + self.geography.downstream(mouth)) * self.move_s;
             if best.is_none_or(|(least, _)| (age, cost) < least) {
                 let [approach_cost, arrival_s] = approach(mouth);
                 let cost = cost + approach_cost + (lane.free_s - arrival_s).max(0.0);
-                best = best.filter(|&(least, _)| least <= (age, cost)).or(Some(((age, cost), Choice { lane: number, visit_s })));
+                best = best
+                    .filter(|&(least, _)| least <= (age, cost))
+                    .or(Some(((age, cost), Choice { lane: number, visit_s })));
             }
         }
         best.map(|(_, choice)| choice)
@@ -134,15 +152,20 @@ impl Chooser {
 /// best lanes, as many as its share of the stock takes, and so on.
 fn homes(Scenario { floor, inventory, orders, .. }: &Scenario, geography: &Geography) -> Vec<f64> {
     let mut stock: Vec<f64> = inventory.stock().into_iter().map(|pallets| pallets as f64).collect();
-    for (row, (sku, change)) in orders.iter().enumerate().filter_map(|(row, order)| Some((row, order.change_of_stock()?))) {
+    for (row, (sku, change)) in
+        orders.iter().enumerate().filter_map(|(row, order)| Some((row, order.change_of_stock()?)))
+    {
         stock[sku.index()] += change as f64 * (1.0 - row as f64 / orders.len() as f64);
     }
     stock.iter_mut().for_each(|pallets| *pallets = pallets.max(1.0));
     let turnover = |sku: usize| inventory.popularity[sku] / stock[sku];
     let mut skus: Vec<usize> = (0..stock.len()).collect();
     skus.sort_by(|&a, &b| turnover(b).total_cmp(&turnover(a)));
-    let mut places: Vec<f64> =
-        floor.lanes.iter().flat_map(|lane| std::iter::repeat_n(geography.through(lane.mouth), lane.places())).collect();
+    let mut places: Vec<f64> = floor
+        .lanes
+        .iter()
+        .flat_map(|lane| std::iter::repeat_n(geography.through(lane.mouth), lane.places()))
+        .collect();
     places.sort_by(f64::total_cmp);
     let (mut homes, mut faster) = (vec![0.0; stock.len()], 0.0);
     for sku in skus {

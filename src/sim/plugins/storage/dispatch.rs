@@ -17,8 +17,8 @@ use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
 use crate::scenario::Scenario;
 use crate::sim::dispatch::{Dispatcher, last_cell};
 use crate::sim::model::{
-    Body, Clock, Event, Events, Job, Load, LoadAction, LoadMove, Order, OrderBook, OrderId, RobotId, Route, Site,
-    StepLog, Stop, Tables, Whereabouts,
+    Body, Clock, Event, Events, Job, Load, LoadAction, LoadMove, Order, OrderBook, OrderId, RobotId, Route,
+    Site, StepLog, Stop, Tables, Whereabouts,
 };
 
 /// What a second of an order's wait is worth in empty driving, so that none is passed over for long.
@@ -53,10 +53,19 @@ pub(super) struct Trips {
 }
 
 impl Trips {
-    pub(super) fn new(Scenario { settings, floor, port_times, .. }: &Scenario, stock: &Stock, chooser: &Chooser) -> Self {
+    pub(super) fn new(
+        Scenario { settings, floor, port_times, .. }: &Scenario,
+        stock: &Stock,
+        chooser: &Chooser,
+    ) -> Self {
         let headway_s = |port: usize| {
-            let usual_s = if floor.ports[port].kind == PortKind::Loading { settings.ports.load_s } else { settings.ports.unload_s };
-            let median_s = port_times.get(port).copied().flatten().map_or(usual_s, |time| time.draw_s([0.5, 0.25]));
+            let usual_s = if floor.ports[port].kind == PortKind::Loading {
+                settings.ports.load_s
+            } else {
+                settings.ports.unload_s
+            };
+            let median_s =
+                port_times.get(port).copied().flatten().map_or(usual_s, |time| time.draw_s([0.5, 0.25]));
             (median_s + CHANGEOVER_MOVES * chooser.move_s) / floor.servers(PortId(port)) as f64
         };
         Self {
@@ -141,7 +150,12 @@ pub(super) fn dispatch(
 }
 
 /// The cost of the best robot's way to a cell, its time, and that robot's place among the free.
-fn approach(chooser: &Chooser, (floor, tables): (&Floor, &mut DistanceTables), free: &[Free], to: Cell) -> (f64, f64, usize) {
+fn approach(
+    chooser: &Chooser,
+    (floor, tables): (&Floor, &mut DistanceTables),
+    free: &[Free],
+    to: Cell,
+) -> (f64, f64, usize) {
     let (table, geography) = (tables.to(&floor.grid, to), &chooser.geography);
     let ways = free.iter().enumerate().map(|(place, &(_, from))| {
         let moves = f64::from(table.distance(from));
@@ -163,7 +177,15 @@ impl Office<'_, '_> {
         if ends[0] != Cell::STORAGE {
             self.trips.next_load += 1;
             let (at_s, action) = (self.clock.now_s(), LoadAction::Start);
-            events.push(Event::LoadMoved(LoadMove { at_s, load, robot: None, action, cell: ends[0], level: None, sku: order.sku }));
+            events.push(Event::LoadMoved(LoadMove {
+                at_s,
+                load,
+                robot: None,
+                action,
+                cell: ends[0],
+                level: None,
+                sku: order.sku,
+            }));
         }
         self.trips.by_order.insert(order.id, Trip { kind: Kind::of(&order), ends, lane: 0, load });
         self.backlog.add(order);
@@ -186,22 +208,37 @@ impl Office<'_, '_> {
                     let (cost, approach_s, robot) = way_to(lane.shape.mouth);
                     let wait_s = (lane.free_s - clock.now_s() - approach_s).max(0.0);
                     // It is no use to send more robots than a lane can serve, while there is other work.
-                    let is_taken = wait_s > SPARE_ROBOTS * choice.visit_s && lane.incoming.len() + lane.outgoing.len() > 1;
+                    let is_taken = wait_s > SPARE_ROBOTS * choice.visit_s
+                        && lane.incoming.len() + lane.outgoing.len() > 1;
                     let laden_s = f64::from(port.distance(lane.shape.mouth)) * chooser.move_s;
-                    (!is_taken).then_some((Some(choice), (cost + wait_s, approach_s, robot), wait_s + choice.visit_s + laden_s))?
+                    (!is_taken).then_some((
+                        Some(choice),
+                        (cost + wait_s, approach_s, robot),
+                        wait_s + choice.visit_s + laden_s,
+                    ))?
                 }
                 Kind::PutAway(_) => (None, way_to(from), 0.0),
-                Kind::Transfer => (None, way_to(from), f64::from(site.grid.manhattan(from, to)) * chooser.move_s),
+                Kind::Transfer => {
+                    (None, way_to(from), f64::from(site.grid.manhattan(from, to)) * chooser.move_s)
+                }
             };
             let has_room = |cell, arrival_s: f64| trips.booked_s(site, cell, SPARE_ROBOTS) <= arrival_s;
             let (priority, due, _) = if book.is_ranked { order.rank() } else { (0, 0, order.id) };
             let rank = (priority, due, cost - WAITED * (clock.now_s() - order.released_s));
-            (has_room(from, approach_s) && has_room(to, approach_s + onward_s))
-                .then_some(Bid { ends, place, robot, choice, approach_s, rank })
+            (has_room(from, approach_s) && has_room(to, approach_s + onward_s)).then_some(Bid {
+                ends,
+                place,
+                robot,
+                choice,
+                approach_s,
+                rank,
+            })
         };
         let mut best: Option<Bid> = None;
         for (&ends, queue) in &backlog.queues {
-            for (place, order) in queue.iter().enumerate().take(if ends[0] == Cell::STORAGE { LOOK_AHEAD } else { 1 }) {
+            for (place, order) in
+                queue.iter().enumerate().take(if ends[0] == Cell::STORAGE { LOOK_AHEAD } else { 1 })
+            {
                 let is_new = queue.range(..place).all(|earlier| earlier.sku != order.sku);
                 let bid = is_new.then(|| bid(ends, place, order)).flatten();
                 best = bid.filter(|bid| best.is_none_or(|best| bid.rank < best.rank)).or(best);
@@ -217,10 +254,12 @@ impl Office<'_, '_> {
         let (choice, arrival_s) = match kind {
             Kind::PutAway(sku) => {
                 let (port, cell) = (self.tables.0.to(&self.site.grid, bid.ends[0]), bid.ends[0]);
-                let [booked_s, next_s] = [0.0, -1.0].map(|spare| self.trips.booked_s(&self.site, cell, spare));
+                let [booked_s, next_s] =
+                    [0.0, -1.0].map(|spare| self.trips.booked_s(&self.site, cell, spare));
                 let leaves_s = now_s + booked_s.max(bid.approach_s) + next_s - booked_s;
                 let choice = self.chooser.for_put_away(&self.stock, sku, (&port, leaves_s));
-                let moves = choice.map_or(0, |choice| port.distance(self.stock.lanes[choice.lane].shape.mouth));
+                let moves =
+                    choice.map_or(0, |choice| port.distance(self.stock.lanes[choice.lane].shape.mouth));
                 (choice, leaves_s + f64::from(moves) * move_s)
             }
             _ => (bid.choice, now_s + bid.approach_s),
@@ -260,10 +299,19 @@ pub(super) fn note_stops(
 ) {
     for step in &log.0 {
         let Some(&Trip { kind, ends, load, .. }) = trips.by_order.get(&step.order) else { continue };
-        let (cell, action) = if step.is_last { (ends[1], LoadAction::Drop) } else { (ends[0], LoadAction::Pick) };
+        let (cell, action) =
+            if step.is_last { (ends[1], LoadAction::Drop) } else { (ends[0], LoadAction::Pick) };
         if cell != Cell::STORAGE {
             let robot = Some(step.robot.index());
-            events.push(Event::LoadMoved(LoadMove { at_s: clock.now_s() + clock.tick_s, load, robot, action, cell, level: None, sku: kind.sku() }));
+            events.push(Event::LoadMoved(LoadMove {
+                at_s: clock.now_s() + clock.tick_s,
+                load,
+                robot,
+                action,
+                cell,
+                level: None,
+                sku: kind.sku(),
+            }));
             trips.bound_for(&site, cell).into_iter().for_each(|bound| *bound -= 1);
         }
         if step.is_last {

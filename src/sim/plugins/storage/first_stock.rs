@@ -16,16 +16,23 @@ use crate::sim::model::{Event, Events, LoadAction, LoadMove, Stream};
 pub(super) fn place(Scenario { settings, floor, inventory, .. }: &Scenario, chooser: &Chooser) -> Stock {
     let mut stock = Stock::empty(&floor.lanes, inventory.names.len());
     let put = |stock: &mut Stock, lane: usize, sku: Sku, pallets: usize| {
-        (0..pallets).for_each(|_| _ = stock.put(lane, Pallet { load: stock.pallets as u64, sku, age: 0, level: 0 }));
+        (0..pallets)
+            .for_each(|_| _ = stock.put(lane, Pallet { load: stock.pallets as u64, sku, age: 0, level: 0 }));
     };
-    let cells_of = |lane: usize| floor.lanes[lane].cells(&floor.grid).enumerate().map(move |(at, cell)| (cell, (lane, at)));
+    let cells_of = |lane: usize| {
+        floor.lanes[lane].cells(&floor.grid).enumerate().map(move |(at, cell)| (cell, (lane, at)))
+    };
     let spots: BTreeMap<Cell, (usize, usize)> = (0..floor.lanes.len()).flat_map(cells_of).collect();
     let mut placed: Vec<_> = inventory.lots.iter().filter_map(|lot| Some((spots[&lot.cell?], lot))).collect();
     placed.sort_by_key(|&((_, cells_before), _)| Reverse(cells_before));
     placed.into_iter().for_each(|((lane, _), lot)| put(&mut stock, lane, lot.sku, lot.pallets));
 
     let mut loose = vec![0; inventory.names.len()];
-    inventory.lots.iter().filter(|lot| lot.cell.is_none()).for_each(|Lot { sku, pallets, .. }| loose[sku.index()] += pallets);
+    inventory
+        .lots
+        .iter()
+        .filter(|lot| lot.cell.is_none())
+        .for_each(|Lot { sku, pallets, .. }| loose[sku.index()] += pallets);
     let mut skus: Vec<Sku> = (0..loose.len() as u32).map(Sku).collect();
     let mut lanes: Vec<usize> = (0..floor.lanes.len()).collect();
     lanes.shuffle(&mut Stream::Stock.of(settings.seed));
@@ -37,7 +44,8 @@ pub(super) fn place(Scenario { settings, floor, inventory, .. }: &Scenario, choo
             while loose[sku.index()] > 0
                 && let Some(&lane) = lanes.peek()
             {
-                let is_open = may_share || stock.lanes[lane].is_rack() || stock.lanes[lane].pallets().is_empty();
+                let is_open =
+                    may_share || stock.lanes[lane].is_rack() || stock.lanes[lane].pallets().is_empty();
                 let pallets = if is_open { stock.lanes[lane].room().min(loose[sku.index()]) } else { 0 };
                 put(&mut stock, lane, sku, pallets);
                 loose[sku.index()] -= pallets;

@@ -56,10 +56,14 @@ fn shares(Scenario { floor, orders, flows, port_weights, .. }: &Scenario, end: u
 fn mean_moves(floor: &Floor, mut shares: Vec<(Cell, f64)>) -> Vec<f32> {
     shares.sort_by(|a, b| b.1.total_cmp(&a.1));
     shares.truncate(MOST_PORTS);
-    let (total, mut moves) = (shares.iter().map(|(_, share)| share).sum::<f64>(), vec![0.0; floor.grid.cell_count()]);
+    let (total, mut moves) =
+        (shares.iter().map(|(_, share)| share).sum::<f64>(), vec![0.0; floor.grid.cell_count()]);
     for (port, share) in shares.into_iter().filter(|&(_, share)| share > 0.0) {
         let table = DistanceTable::new(&floor.grid, port);
-        floor.grid.free_cells().for_each(|cell| moves[cell.index()] += (share / total) as f32 * table.distance(cell) as f32);
+        floor
+            .grid
+            .free_cells()
+            .for_each(|cell| moves[cell.index()] += (share / total) as f32 * table.distance(cell) as f32);
     }
     moves
 }

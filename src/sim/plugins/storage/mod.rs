@@ -56,15 +56,19 @@ impl Gauge for Fill {
 
     fn summary(&self, world: &World, summary: &mut Summary) {
         let (stock, backlog) = (world.resource::<Stock>(), world.resource::<Backlog>());
-        [summary.fill_share, summary.peak_fill_share] =
-            [stock.pallets, stock.most_pallets].map(|pallets| Some(ratio(pallets as f64, stock.places as f64)));
+        [summary.fill_share, summary.peak_fill_share] = [stock.pallets, stock.most_pallets]
+            .map(|pallets| Some(ratio(pallets as f64, stock.places as f64)));
         [summary.shifts, summary.waited_for_stock, summary.waited_for_room, summary.unserved] =
             [stock.shifts, backlog.waited_for_stock, backlog.waited_for_room, backlog.stranded].map(Some);
     }
 
     fn overdue(&self, world: &World) -> u64 {
         let now_s = world.resource::<Clock>().now_s();
-        world.resource::<Backlog>().orders().filter(|order| order.due_s.is_some_and(|due_s| due_s < now_s)).count() as u64
+        world
+            .resource::<Backlog>()
+            .orders()
+            .filter(|order| order.due_s.is_some_and(|due_s| due_s < now_s))
+            .count() as u64
     }
 
     fn lanes(&self, world: &World) -> Vec<u32> {

@@ -39,7 +39,8 @@ impl SkuDraw {
 
     fn by_popularity(&mut self) -> Sku {
         let mark = self.rng.random::<f64>() * self.totals.last().copied().unwrap_or(0.0);
-        Sku(self.totals.partition_point(|&total| total <= mark).min(self.totals.len().saturating_sub(1)) as u32)
+        Sku(self.totals.partition_point(|&total| total <= mark).min(self.totals.len().saturating_sub(1))
+            as u32)
     }
 
     /// Each replaces what was retrieved longest ago, so the mix of the stock stays as it is.

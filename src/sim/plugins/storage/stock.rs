@@ -105,7 +105,13 @@ pub(super) struct Stock {
 
 impl Stock {
     pub(super) fn empty(shapes: &[StorageLane], skus: usize) -> Self {
-        let lane = |&shape| Lane { shape, pallets: Vec::new(), incoming: Vec::new(), outgoing: Vec::new(), free_s: 0.0 };
+        let lane = |&shape| Lane {
+            shape,
+            pallets: Vec::new(),
+            incoming: Vec::new(),
+            outgoing: Vec::new(),
+            free_s: 0.0,
+        };
         Self {
             lanes: shapes.iter().map(lane).collect(),
             holders: vec![Vec::new(); skus],

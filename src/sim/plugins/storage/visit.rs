@@ -12,8 +12,8 @@ use super::stock::{Pallet, Stock};
 use crate::floor::{Gait, Point};
 use crate::scenario::{Sku, StorageSettings, TakeRule};
 use crate::sim::model::{
-    Activity, Body, Clearings, Clock, Dwell, Event, Events, HeldOrders, Job, LoadAction, LoadMove, OrderBook, OrderId,
-    Pose, Position, RobotId, Route, Site, Timesheet,
+    Activity, Body, Clearings, Clock, Dwell, Event, Events, HeldOrders, Job, LoadAction, LoadMove, OrderBook,
+    OrderId, Pose, Position, RobotId, Route, Site, Timesheet,
 };
 
 #[derive(Resource, Debug)]
@@ -51,7 +51,8 @@ impl Visit {
     /// How far in the robot is.
     fn depth(&self, elapsed_s: f64) -> f64 {
         let [turned_s, _, handled_s, _] = self.ends_s;
-        self.gaits[0].covered(self.cells, elapsed_s - turned_s) - self.gaits[1].covered(self.cells, elapsed_s - handled_s)
+        self.gaits[0].covered(self.cells, elapsed_s - turned_s)
+            - self.gaits[1].covered(self.cells, elapsed_s - handled_s)
     }
 
     /// The core has booked all the time since the last tick as handling, and some was driving.
@@ -63,13 +64,21 @@ impl Visit {
             timesheet.book(if laden { Activity::DrivingLaden } else { Activity::DrivingUnladen }, driving_s);
         }
         let driven = |time_s: f64| {
-            self.gaits[0].covered(self.cells, time_s - turned_s) + self.gaits[1].covered(self.cells, time_s - handled_s)
+            self.gaits[0].covered(self.cells, time_s - turned_s)
+                + self.gaits[1].covered(self.cells, time_s - handled_s)
         };
         timesheet.distance += driven(elapsed_s) - driven(self.elapsed_s);
     }
 }
 
-type Visitor = (&'static Body, &'static HeldOrders, &'static mut Job, &'static mut Pose, &'static mut Route, &'static mut Dwell);
+type Visitor = (
+    &'static Body,
+    &'static HeldOrders,
+    &'static mut Job,
+    &'static mut Pose,
+    &'static mut Route,
+    &'static mut Dwell,
+);
 
 pub(super) fn begin(
     mut visits: ResMut<Visits>,
@@ -77,13 +86,16 @@ pub(super) fn begin(
     mut robots: Query<(Entity, &RobotId, Visitor)>,
 ) {
     let has_arrived = |job: &Job, pose: &Pose, dwell: &Dwell| {
-        job.step_under(0, pose).is_some_and(|step| step.is_begun_by_plugin() && !step.is_errand()) && matches!(dwell, Dwell::NotBegun)
+        job.step_under(0, pose).is_some_and(|step| step.is_begun_by_plugin() && !step.is_errand())
+            && matches!(dwell, Dwell::NotBegun)
     };
     let arrived = robots.iter().filter(|(.., (_, _, job, pose, _, dwell))| has_arrived(job, pose, dwell));
     let mut arrived: Vec<(RobotId, Entity)> = arrived.map(|(entity, &robot, _)| (robot, entity)).collect();
     arrived.sort_unstable();
     for robot in arrived {
-        let Ok((.., (body, held, mut job, mut pose, mut route, mut dwell))) = robots.get_mut(robot.1) else { continue };
+        let Ok((.., (body, held, mut job, mut pose, mut route, mut dwell))) = robots.get_mut(robot.1) else {
+            continue;
+        };
         let order = held.orders[0].order.id;
         let Trip { kind, lane: number, .. } = trips.by_order[&order];
         // Only robots that pass through each other can share a mouth.
@@ -103,7 +115,13 @@ pub(super) fn begin(
         let handling_s = visits.handling_s + shifts as f64 * visits.shift_s;
         let handling_s = if clock.is_discrete { handling_s.ceil() } else { handling_s };
         let mut total_s = 0.0;
-        let ends_s = [body.turn_s(pose.heading, lane.shape.way), gaits[0].straight_s(cells), handling_s, gaits[1].straight_s(cells)].map(|time_s| {
+        let ends_s = [
+            body.turn_s(pose.heading, lane.shape.way),
+            gaits[0].straight_s(cells),
+            handling_s,
+            gaits[1].straight_s(cells),
+        ]
+        .map(|time_s| {
             total_s += time_s;
             total_s
         });
@@ -112,7 +130,16 @@ pub(super) fn begin(
             route.end_heading = lane.shape.way;
         }
         *dwell = job.begin(total_s, total_s - handling_s);
-        visits.under_way.push(Visit { robot, order, lane: number, place, cells, gaits, ends_s, elapsed_s: 0.0 });
+        visits.under_way.push(Visit {
+            robot,
+            order,
+            lane: number,
+            place,
+            cells,
+            gaits,
+            ends_s,
+            elapsed_s: 0.0,
+        });
     }
 }
 
@@ -135,7 +162,9 @@ pub(super) fn carry_on(
 ) {
     let Visits { under_way, put_away, .. } = &mut *visits;
     under_way.retain_mut(|visit| {
-        let Ok((dwell, mut job, mut position, mut timesheet)) = robots.get_mut(visit.robot.1) else { return false };
+        let Ok((dwell, mut job, mut position, mut timesheet)) = robots.get_mut(visit.robot.1) else {
+            return false;
+        };
         let ([.., handled_s, out_s], shape) = (visit.ends_s, warehouse.stock.lanes[visit.lane].shape);
         let left_s = if let Dwell::Lasting { left_s } = *dwell { Some(left_s) } else { None };
         let elapsed_s = out_s - left_s.unwrap_or(0.0);
@@ -182,7 +211,8 @@ impl Warehouse<'_> {
         }
         self.backlog.note_done(kind);
         let withheld = &mut self.book.withheld;
-        (withheld.stranded, withheld.for_robots) = (self.backlog.stranded, self.backlog.queued - withheld.for_ports);
+        (withheld.stranded, withheld.for_robots) =
+            (self.backlog.stranded, self.backlog.queued - withheld.for_ports);
     }
 
     /// The pallets in the way are set down in the aisle, and so is the wanted one while they are put back.
