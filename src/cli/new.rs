@@ -67,7 +67,7 @@ duration_s = 600
 
 [floor]
 cell_m = 1.0
-# . free   @ wall   L loading port   U unloading port
+# . free   @ wall   L loading port   U unloading port   B block storage   R rack   C charger
 rows = """
 {rows}
 """

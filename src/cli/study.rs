@@ -7,7 +7,7 @@ use clap::ArgGroup;
 
 use super::changes::Changes;
 use super::{Answer, Failure, console};
-use crate::experiment::study::size::{Size, Sizing, size};
+use crate::experiment::study::size::{Size, Sizing, Varied, size};
 use crate::experiment::study::why::{Remedies, why};
 use crate::experiment::study::{Options, Target, Unfinished};
 use crate::formats::words::{count, duration, percent};
@@ -17,7 +17,8 @@ use crate::planning::Planners;
 const SIZE_EXAMPLES: &str = "Examples:
   waresim size floor.toml --per-hour 480
   waresim size day.toml --p95 300 --out results/day
-  waresim size day.toml --on-time 99 --within 600 --set tasks.growth=1.2";
+  waresim size day.toml --on-time 99 --within 600 --set tasks.growth=1.2
+  waresim size day.toml --p95 300 --robots 12 --chargers";
 
 const WHY_EXAMPLES: &str = "Examples:
   waresim why floor.toml --robots 14
@@ -65,6 +66,9 @@ pub(super) struct SizeArgs {
     /// For --on-time, how long after its release an order is due, as tasks.due_s
     #[arg(long, value_name = "SECONDS", requires = "on_time", value_parser = positive)]
     within: Option<f64>,
+    /// Keep the fleet, and find the fewest of the floor's chargers with which it meets the target
+    #[arg(long)]
+    chargers: bool,
     /// How sure the answer must be
     #[arg(long, value_name = "PERCENT", default_value = "95", value_parser = confidence)]
     confidence: f64,
@@ -145,7 +149,8 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
         .or(args.on_time.map(Target::OnTimeShare))
         .expect("clap asks for one");
     let changes = Vec::from_iter(args.within.map(|due_s| Override::new("tasks.due_s", due_s, "--within")));
-    let study = |file, options: &Options| size(file, target, options);
+    let varied = if args.chargers { Varied::Chargers } else { Varied::Robots };
+    let study = |file, options: &Options| size(file, target, varied, options);
     let Some(sizing) = args.common.study((planners, args.confidence), &changes, study)? else {
         return Ok(Answer::Negative);
     };
@@ -167,12 +172,13 @@ fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
 }
 
 fn describe_sizes(sizing: &Sizing) -> String {
+    let heading = format!("{}s", sizing.varied().noun());
     let line = |size: &Size| {
-        let [robots, runs, mean, interval, verdict] = size.cells(sizing.target);
-        format!("\n  {robots:>6}  {runs:>4}  {mean:<24}  {interval:<26}  {verdict}")
+        let ([number, runs, mean, interval, verdict], width) = (size.cells(sizing.target), heading.len());
+        format!("\n  {number:>width$}  {runs:>4}  {mean:<24}  {interval:<26}  {verdict}")
     };
     format!(
-        "{}\n\n  robots  runs  {:<24}  {:<26}  target{}\n\n  {} of {}\n  results  {}",
+        "{}\n\n  {heading}  runs  {:<24}  {:<26}  target{}\n\n  {} of {}\n  results  {}",
         sizing.answer,
         sizing.target.heading(),
         "95% interval",
@@ -186,7 +192,7 @@ fn describe_sizes(sizing: &Sizing) -> String {
 fn describe_remedies(found: &Remedies) -> String {
     let lines = found.remedies.iter().map(|remedy| {
         format!(
-            "\n  {:<32}  {:>6}  {} to {}",
+            "\n  {:<36}  {:>6}  {} to {}",
             remedy.change,
             percent(remedy.gain),
             percent(remedy.low),
@@ -194,7 +200,7 @@ fn describe_remedies(found: &Remedies) -> String {
         )
     });
     format!(
-        "{}\n\n  {:<32}  {:>6}  95% interval{}\n{}\n  {} for each, of {}\n  results  {}",
+        "{}\n\n  {:<36}  {:>6}  95% interval{}\n{}\n  {} for each, of {}\n  results  {}",
         found.answer,
         "remedy",
         "gain",

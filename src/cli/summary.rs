@@ -30,6 +30,8 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
                 percent(summary.unloading_utilisation)
             ),
         ),
+        ("storage", storage(summary).unwrap_or_default()),
+        ("batteries", batteries(summary).unwrap_or_default()),
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
         ("held back", held_back(summary)),
@@ -74,6 +76,31 @@ fn backlog(summary: &Summary) -> String {
     )
 }
 
+fn storage(summary: &Summary) -> Option<String> {
+    let [fill, peak] = [summary.fill_share?, summary.peak_fill_share?].map(words::percent);
+    let waits = [(summary.waited_for_stock?, "stock"), (summary.waited_for_room?, "room")];
+    let waits = waits.iter().filter(|(orders, _)| *orders > 0);
+    Some(format!(
+        "{fill} full, {peak} at the peak; {}{}",
+        words::count(summary.shifts? as usize, "shift"),
+        waits
+            .map(|&(orders, what)| format!("; {} waited for {what}", words::count(orders as usize, "order")))
+            .collect::<String>()
+    ))
+}
+
+fn batteries(summary: &Summary) -> Option<String> {
+    let energy =
+        summary.energy_per_package_wh.map(|energy_wh| format!("{} Wh a package; ", words::figure(energy_wh)));
+    Some(format!(
+        "{}{} in use for {} of the time; {} ran flat",
+        energy.unwrap_or_default(),
+        words::count(summary.chargers?, "charger"),
+        percent(summary.charger_utilisation?),
+        summary.depleted
+    ))
+}
+
 /// Empty unless the floor has a robot too many for half the time.
 fn held_back(summary: &Summary) -> String {
     let robots = summary.held_back_share * summary.robots as f64;
@@ -106,12 +133,19 @@ fn robot_time(summary: &Summary) -> String {
         ("driving unladen", summary.driving_unladen_share),
         ("blocked", summary.blocked_share),
         ("queueing", summary.queueing_share),
-        ("at a port", summary.at_port_share),
+        (if summary.fill_share.is_some() { "handling" } else { "at a port" }, summary.at_port_share),
         ("idle", summary.idle_share),
     ];
+    if summary.chargers.is_some() {
+        shares.extend([
+            ("charging", summary.charging_share),
+            ("awaiting charger", summary.awaiting_charger_share),
+        ]);
+    }
     shares.extend((summary.stalled_share > 0.0).then_some(("stalled", summary.stalled_share)));
+    let width = shares.iter().map(|(name, _)| name.len() + 1).max().unwrap_or(0);
     let line = |&(name, share): &(&str, f64)| {
-        format!("{:>4} {name:<16}{}", percent(share), "█".repeat((30.0 * share).round() as usize))
+        format!("{:>4} {name:<width$}{}", percent(share), "█".repeat((30.0 * share).round() as usize))
             .trim_end()
             .to_owned()
     };

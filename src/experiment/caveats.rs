@@ -7,7 +7,34 @@ use crate::formats::words::{count, duration};
 
 pub(crate) fn warnings<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<String> {
     let rows: Vec<&Row> = rows.into_iter().collect();
-    unfinished_lists(&rows).into_iter().chain(fallbacks::warnings(rows.iter().copied())).collect()
+    let own = [unfinished_lists(&rows), flat_robots(&rows), unserved_orders(&rows)];
+    own.into_iter().flatten().chain(fallbacks::warnings(rows.iter().copied())).collect()
+}
+
+/// The greatest count in a column, if any is above 0, and the words for the runs that have one.
+fn worst(rows: &[&Row], column: &str) -> Option<(usize, String)> {
+    let counts = rows.iter().filter_map(|row| number(row, column)).filter(|&count| count > 0.0);
+    let runs = match rows.len() {
+        1 => String::new(),
+        runs => format!("In {} of {runs} runs, up to ", counts.clone().count()),
+    };
+    Some((counts.reduce(f64::max)? as usize, runs))
+}
+
+fn flat_robots(rows: &[&Row]) -> Option<String> {
+    let (most, runs) = worst(rows, "depleted")?;
+    Some(format!(
+        "{runs}{most} {} ran flat. More chargers or a higher battery.charge_below would prevent that.",
+        if most == 1 { "battery" } else { "batteries" }
+    ))
+}
+
+fn unserved_orders(rows: &[&Row]) -> Option<String> {
+    let (most, runs) = worst(rows, "unserved")?;
+    Some(format!(
+        "{runs}{} still had no stock or no room at the end. Package times leave such orders out.",
+        count(most, "order")
+    ))
 }
 
 fn unfinished_lists(rows: &[&Row]) -> Option<String> {

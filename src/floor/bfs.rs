@@ -48,6 +48,12 @@ impl Bfs {
         self.seen[cell.index()]
     }
 
+    /// Whether it came upon the cell at this distance.
+    pub(crate) fn has_seen_at(&self, cell: Cell, distance: u32) -> bool {
+        let layer = &self.queue[self.queue.partition_point(|&(_, nearer)| nearer < distance)..];
+        self.has_seen(cell) && layer.iter().take_while(|seen| seen.1 == distance).any(|seen| seen.0 == cell)
+    }
+
     /// Every cell that `neighbours` leads to from `from`, itself included.
     pub(crate) fn reach<I: Iterator<Item = Cell>>(
         &mut self,

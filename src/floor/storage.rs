@@ -160,8 +160,10 @@ fn rows(grid: &Grid, cells: &BTreeSet<Cell>, way: Direction) -> Vec<Vec<Cell>> {
 mod tests {
     use super::*;
 
+    type Xy = (u32, u32);
+
     /// The mouth and the depth of each lane, where `B` or `R` is storage.
-    fn lanes(picture: &str, axis: Option<Axis>) -> Result<Vec<((u32, u32), u32)>, (u32, u32)> {
+    fn lanes(picture: &str, axis: Option<Axis>) -> Result<Vec<(Xy, u32)>, Xy> {
         let grid = Grid::drawn(&picture.replace(['B', 'R'], "@"));
         let kinds = picture.chars().filter(|&symbol| symbol != ' ').zip(0..).filter_map(|(symbol, cell)| {
             Some((

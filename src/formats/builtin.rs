@@ -3,6 +3,7 @@
 const SCENARIOS: &[(&str, &str)] = &[
     ("demo", include_str!("../../scenarios/demo.toml")),
     ("handover", include_str!("../../scenarios/handover.toml")),
+    ("pallets", include_str!("../../scenarios/pallets.toml")),
     ("paper", include_str!("../../scenarios/paper.toml")),
 ];
 

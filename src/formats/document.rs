@@ -92,6 +92,10 @@ impl Document {
         Ok(())
     }
 
+    pub(super) fn has(&self, section: &str) -> bool {
+        self.table.contains_key(section)
+    }
+
     pub(super) fn remove(&mut self, section: &str, key: &str) {
         self.table.get_mut(section).and_then(Value::as_table_mut).map(|section| section.remove(key));
     }

@@ -139,6 +139,9 @@ impl ScenarioFile {
         let notes =
             [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
         read.notes.extend(notes.into_iter().flatten());
+        if !self.document.has("planner") {
+            read.notes.extend(scenario.choose_planner());
+        }
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario.check_memory().map_err(|error| self.locate(error))?;

@@ -167,7 +167,17 @@ fn order_lists() {
         "Date;Created At;Source;Dest\n20-Dec-26;0815;L0;U0\n21-Dec-26;915;L0;U0\nTotal;;;",
         "time,from,to,note\n12/20/2026 8:15:00.5 PM +01:00,L0,U0,\"a\nb\"\n12212026 0915 Z,L0,U0,",
     ] {
-        survives(sample, |text| orders::read(&text, &floor, &TaskSettings::default(), false));
+        survives(sample, |text| {
+            orders::read(&text, &floor, &TaskSettings::default(), false, &mut Default::default())
+        });
+    }
+}
+
+#[test]
+fn stock_lists() {
+    let scenario = Scenario::from_toml("floor.rows = '''\nL..U\nBBRR'''\nstorage.height = 3").unwrap();
+    for sample in ["Stock\nSKU;Pallets\nA 1;2\nB;1\nTotal;3", "item,x,y\na,0,1\nb,2,1"] {
+        survives(sample, |text| stock::read(&text, &scenario.floor));
     }
 }
 

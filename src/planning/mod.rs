@@ -19,6 +19,7 @@ mod telemetry;
 pub(crate) use external::{EXTERNAL, Program};
 pub(crate) use flow::{FLOW, Part};
 pub(crate) use horizon::Replan;
+pub(crate) use pibt::PIBT;
 pub use planner::{Action, Admission, Effort, Planner, PlannerError, Request};
 pub use registry::{PlannerSetup, Planners};
 pub(crate) use ring::find_ring;

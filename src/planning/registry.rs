@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::external::{EXTERNAL, External, Program};
 use super::flow::{self, FLOW, Part};
 use super::horizon::{Replan, RollingHorizon};
-use super::pibt::Pibt;
+use super::pibt::{PIBT, Pibt};
 use super::rrt_star::{RRT_STAR, RrtStar};
 use super::{Dynamics, Planner};
 use crate::floor::{Grid, Port};
@@ -71,7 +71,7 @@ impl Default for Planners {
     fn default() -> Self {
         let mut planners = Self { entries: Vec::new(), allows_external: false };
         planners.register(FLOW, "lanes, convoys and plans with real times; the most throughput", flow::build);
-        planners.register("pibt", "priority inheritance, a step at a time; the quickest", |setup| {
+        planners.register(PIBT, "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
         for solver in solvers() {

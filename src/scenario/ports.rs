@@ -12,17 +12,14 @@ pub(crate) fn port_named(floor: &Floor, name: &str) -> Result<PortId, InputError
 
 /// An end of an order: a port's first cell, or [`Cell::STORAGE`].
 pub(crate) fn stop_named(floor: &Floor, name: &str) -> Result<Cell, InputError> {
-    match port_named(floor, name).map(|port| floor.ports[port.0]) {
-        Ok(port) if port.is_charger() => {
-            Err(InputError::new(format!("`{name}` is a charger"), "name a loading or an unloading port"))
-        }
-        Ok(port) => Ok(port.cell),
-        Err(error) if !name.trim().eq_ignore_ascii_case("storage") => Err(error),
-        Err(_) if floor.lanes.is_empty() => {
-            Err(InputError::new("the floor has no storage", "draw block storage as `B`, or racks as `R`"))
-        }
-        Err(_) => Ok(Cell::STORAGE),
+    if name.trim().eq_ignore_ascii_case("storage") && floor.port_named(name).is_none() {
+        let error =
+            || InputError::new("the floor has no storage", "draw block storage as `B`, or racks as `R`");
+        return floor.lanes.first().map(|_| Cell::STORAGE).ok_or_else(error);
     }
+    let port = floor.ports[port_named(floor, name)?.0];
+    let error = || InputError::new(format!("`{name}` is a charger"), "name a loading or an unloading port");
+    (!port.is_charger()).then_some(port.cell).ok_or_else(error)
 }
 
 pub(crate) fn check_ends(stops: [Cell; 2]) -> Result<(), InputError> {

@@ -5,10 +5,14 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::check::{LONGEST_WAIT_S, refuse};
-use super::{Between, Controller, InputError, Settings, Source, Subject, Xy, within};
+use super::{Between, Controller, InputError, Model, Scenario, Settings, Source, Subject, Xy, within};
 use crate::floor::{Axis, Block, Floor};
+use crate::planning::PIBT;
 
 const HIGHEST: f64 = 100.0;
+
+/// `flow` needs about a minute for so many orders.
+const LONG_LIST: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -132,6 +136,20 @@ pub(super) fn arrange(settings: &mut Settings, floor: &mut Floor) -> Result<(), 
         })?);
     }
     Ok(())
+}
+
+impl Scenario {
+    /// For one that says nothing of its planner. Robots that start and turn at once gain little from `flow` where they spend
+    /// their time on long trips and in lanes. Returns what the user should know.
+    pub(crate) fn choose_planner(&mut self) -> Option<String> {
+        let Settings { storage, fleet, motion, planner, .. } = &mut self.settings;
+        let is_nimble = motion.model == Model::Continuous
+            && fleet.builds().iter().all(|build| build.accel_mps2.is_none() && build.turn_s == 0.0);
+        (storage.is_some() && is_nimble && self.orders.len() > LONG_LIST).then(|| {
+            PIBT.clone_into(&mut planner.name);
+            "this long list is planned by `pibt`; `--planner flow` takes several times as long, and does better in crowds".to_owned()
+        })
+    }
 }
 
 fn check_use(Settings { tasks, controller, .. }: &Settings) -> Result<(), InputError> {

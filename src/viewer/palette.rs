@@ -13,6 +13,8 @@ pub(super) const PANEL: Color32 = rgb(0x161a22);
 pub(super) const GROUND: Color32 = rgb(0x1e2430);
 pub(super) const GRID_LINE: Color32 = rgb(0x272e3c);
 pub(super) const WALL: Color32 = rgb(0x465063);
+pub(super) const STORAGE: Color32 = rgb(0x2a2822);
+pub(super) const PALLETS: Color32 = rgb(0x8a6d42);
 pub(super) const LANE: Color32 = rgb(0x6f7d98);
 pub(super) const TEXT: Color32 = rgb(0xdde2ec);
 pub(super) const FAINT_TEXT: Color32 = rgb(0x97a1b5);
@@ -22,6 +24,7 @@ pub(super) const UNLADEN: Color32 = rgb(0x56b4e9);
 pub(super) const BLOCKED: Color32 = rgb(0xe8590c);
 pub(super) const QUEUEING: Color32 = rgb(0xb05fa0);
 pub(super) const STALLED: Color32 = rgb(0xffffff);
+pub(super) const CHARGING: Color32 = rgb(0x4cd964);
 pub(super) const IDLE: Color32 = rgb(0x8c8c88);
 
 pub(super) const COLLISION: Color32 = rgb(0xff4d6d);
@@ -36,6 +39,7 @@ pub(super) fn port(kind: PortKind) -> Color32 {
     match kind {
         PortKind::Loading => rgb(0x0f7a5c),
         PortKind::Unloading => rgb(0x3a4bb0),
+        PortKind::Charging => rgb(0x6b7a1a),
     }
 }
 

@@ -34,6 +34,8 @@ pub(crate) struct Run {
     pub(super) is_plan: bool,
     duration_s: f64,
     pub(super) warmup_s: f64,
+    /// The charge below which robots go to a charger, if they have batteries.
+    pub(super) low_charge: Option<f32>,
     /// What the user should know of how its scenario was read.
     pub(crate) notes: Vec<String>,
     leash: Arc<Leash>,
@@ -55,7 +57,7 @@ impl Run {
         planners: &Planners,
         cut_off_s: f64,
     ) -> Result<Self, FileError> {
-        let mut run = Self::of(&scenario, scratch(blank(&scenario))?);
+        let mut run = Self::of(&scenario, scratch(Frame::blank_for(&scenario))?);
         let (planners, replay, leash) =
             (planners.clone(), Arc::clone(&run.replay), Arc::downgrade(&run.leash));
         run.duration_s = run.duration_s.min(cut_off_s.max(run.tick_s));
@@ -70,7 +72,7 @@ impl Run {
     }
 
     pub(super) fn recorded(scenario: &Scenario, replay: &Path) -> Result<Self, InputError> {
-        Ok(Self::of(scenario, Replay::open(replay, blank(scenario))?))
+        Ok(Self::of(scenario, Replay::open(replay, Frame::blank_for(scenario))?))
     }
 
     pub(super) fn of_plan(name: String, floor: Arc<Floor>, robots: usize, replay: Arc<Replay>) -> Self {
@@ -84,6 +86,7 @@ impl Run {
             is_plan: true,
             duration_s: 0.0,
             warmup_s: 0.0,
+            low_charge: None,
             notes: Vec::new(),
             leash: Arc::default(),
             writer: None,
@@ -100,6 +103,7 @@ impl Run {
             is_plan: false,
             duration_s: scenario.expected_s(),
             warmup_s: settings.warmup_s,
+            low_charge: settings.battery.map(|battery| battery.charge_below as f32),
             notes: scenario.notes.clone(),
             ..Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay)
         }
@@ -160,10 +164,6 @@ impl Run {
             summary.state_hash
         ))
     }
-}
-
-fn blank(Scenario { settings, floor, .. }: &Scenario) -> Frame {
-    Frame::blank(settings.fleet.robots, floor.ports.len())
 }
 
 /// A replay in a file that goes when it is closed.

@@ -54,8 +54,10 @@ impl Source {
         planners: &Planners,
         versus: Option<&str>,
     ) -> Result<Self, FileError> {
-        let (title, setup) = Setup::new(file, planners, versus)?;
-        Ok(Self { title, runs: setup.start(&[])?, setup: Some(setup) })
+        let (title, mut setup) = Setup::new(file, planners, versus)?;
+        let runs = setup.start(&[])?;
+        setup.choices.planner.clone_from(&runs[0].name);
+        Ok(Self { title, runs, setup: Some(setup) })
     }
 
     /// Plays the folder's replay, or if it has none, simulates the run again.

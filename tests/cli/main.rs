@@ -1,6 +1,7 @@
 //! The real binary, used as a user would.
 
 mod bad_input;
+mod batteries;
 mod compare;
 mod demand;
 mod exports;
@@ -12,6 +13,7 @@ mod interruptions;
 mod layout;
 mod league;
 mod limits;
+mod loads;
 mod manual;
 mod orders;
 mod papers;
@@ -22,6 +24,7 @@ mod run;
 mod sandbox;
 mod saved_files;
 mod solve;
+mod storage;
 mod stored;
 mod studies;
 mod sweep;

@@ -33,8 +33,9 @@ fn keys_of(sandbox: &Sandbox, prefix: &str) -> Vec<String> {
 
 #[test]
 fn the_scenario_reference_has_every_key_and_no_other_with_its_true_default() {
-    let (sandbox, reference) = (Sandbox::new(), listed(&page("docs/scenarios.md"), "| Key | Default |"));
-    sandbox.write("a.toml", "floor.rows = '''\nL..\n..U'''").ok("run a.toml --out a");
+    let pages = ["scenarios", "storage", "batteries"].map(|name| page(&format!("docs/{name}.md")));
+    let (sandbox, reference) = (Sandbox::new(), listed(&pages.join("\n"), "| Key | Default |"));
+    sandbox.write("a.toml", "floor.rows = '''\nL.C\nB.U'''\n[battery]").ok("run a.toml --out a");
     let resolved = Value::Table(sandbox.read("a/run.toml").parse::<Table>().unwrap());
     let with_inner = |key: String| {
         if resolved.get(&key).is_some_and(Value::is_table) {
@@ -66,9 +67,9 @@ fn the_scenario_reference_has_every_key_and_no_other_with_its_true_default() {
 #[test]
 fn every_column_of_a_run_is_described() {
     let (sandbox, outputs) = (Sandbox::new(), page("docs/outputs.md"));
-    sandbox.ok("run demo --duration 1 --out a");
+    sandbox.ok("run pallets --duration 1 --out a");
     let described: BTreeSet<&str> = quoted(&outputs).flat_map(|names| names.split(", ")).collect();
-    for table in ["summary", "timeline", "packages", "ports", "traffic"]
+    for table in ["summary", "timeline", "packages", "ports", "traffic", "loads", "batteries"]
         .map(|name| sandbox.read(&format!("a/{name}.csv")))
     {
         table

@@ -1,9 +1,11 @@
 //! The simulation, through the library's public interface.
 
 mod arithmetic;
+mod batteries;
 mod demand;
 mod flow;
 mod library;
+mod lulls;
 mod places;
 mod queues;
 mod real_robots;

@@ -6,7 +6,9 @@ use super::heat_map;
 use super::html::{figure, grid, join, note, section};
 use crate::floor::PortKind;
 use crate::formats::words::{self, count, duration, percent};
-use crate::scenario::{BreakSettings, Build, Distribution, Model, PortTime, Scenario, Settings, Source};
+use crate::scenario::{
+    BreakSettings, Build, Distribution, Model, PortTime, PutRule, Scenario, Settings, Source, TakeRule,
+};
 
 /// `has_one_fleet` tells that the page is about the scenario's own number of robots. A `name` tells it from others.
 pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&str>) -> Markup {
@@ -17,6 +19,8 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
         ("Fleet", if has_one_fleet { count(settings.fleet.robots, "robot") } else { String::new() }),
         ("Robots", robots(settings)),
         ("Mishaps", mishaps(settings)),
+        ("Batteries", batteries(scenario).unwrap_or_default()),
+        ("Storage", storage(scenario).unwrap_or_default()),
         ("Loading", ports(scenario, PortKind::Loading)),
         ("Unloading", ports(scenario, PortKind::Unloading)),
         ("Breaks", settings.ports.breaks.iter().map(rest).collect::<Vec<_>>().join("; ")),
@@ -82,6 +86,36 @@ fn mishaps(Settings { fleet, .. }: &Settings) -> String {
         format!("{} {name} an hour for each robot, of {}", words::figure(per_hour), duration(time_s))
     });
     each.collect::<Vec<_>>().join("; ")
+}
+
+fn batteries(Scenario { settings, floor, .. }: &Scenario) -> Option<String> {
+    let battery = settings.battery?;
+    let [capacity, unladen, laden, idle, charge] =
+        [battery.capacity_wh, battery.unladen_w, battery.laden_w, battery.idle_w, battery.charge_w]
+            .map(words::figure);
+    let mut words = format!(
+        "{capacity} Wh, drawing {unladen} W empty, {laden} W laden and {idle} W standing; {} of {charge} W; charged from {} to {}",
+        count(floor.port_cells(PortKind::Charging).len(), "charger"),
+        percent(battery.charge_below),
+        percent(battery.charge_to)
+    );
+    words.extend(battery.when_idle.then_some(", and when idle"));
+    words.extend(battery.recall_from.map(|level| format!("; called back from {}", percent(level))));
+    words.extend(battery.swap_s.map(|swap_s| format!("; changed in {} if flat", duration(swap_s))));
+    Some(words)
+}
+
+fn storage(Scenario { settings, floor, inventory, .. }: &Scenario) -> Option<String> {
+    let storage = settings.storage.as_ref()?;
+    Some(format!(
+        "{} places, {} full at the start; {} to handle a pallet and {} for each in its way; put away {}, and the {} taken first",
+        words::figure(floor.places() as f64),
+        percent(inventory.stock().iter().sum::<usize>() as f64 / floor.places() as f64),
+        duration(storage.handling_s),
+        duration(storage.shift_s),
+        if storage.put == PutRule::Nearest { "nearby" } else { "by turnover" },
+        if storage.take == TakeRule::Nearest { "nearest" } else { "oldest" }
+    ))
 }
 
 fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind) -> String {

@@ -13,8 +13,10 @@ pub(super) const GREEN: &str = "#009e73";
 pub(super) const PURPLE: &str = "#cc79a7";
 pub(super) const ORANGE: &str = "#e69f00";
 pub(super) const SKY: &str = "#56b4e9";
+pub(super) const YELLOW: &str = "#f0e442";
+pub(super) const BLACK: &str = "#000000";
 pub(super) const GREY: &str = "#999999";
-const COLOURS: [&str; 7] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, "#000000"];
+const COLOURS: [&str; 7] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK];
 /// Gaps let a line show through another that lies on it.
 const DASHES: [&str; 3] = ["none", "8 3", "3 3"];
 

@@ -3,10 +3,10 @@
 use maud::{Markup, html};
 
 use super::axis::{label, round_up};
-use super::chart::{BLUE, GREEN, largest};
+use super::chart::{BLUE, GREEN, PURPLE, largest};
 use super::html::{figure, join, legend, note, swatch};
 use crate::experiment::results::number;
-use crate::floor::{Floor, Grid, PortKind};
+use crate::floor::{Floor, PortKind};
 use crate::formats::table::Row;
 
 /// Larger floors are drawn in square blocks of cells. A floor of 500 x 140 just keeps every cell.
@@ -15,12 +15,14 @@ const MOST_BLOCKS: u32 = 75_000;
 /// Ever darker, so that the order survives colour blindness and a grey printer.
 const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
 const WALL: &str = "#bcc3cc";
+const STORAGE: &str = "#c9dfe8";
 
 /// A square of cells.
 #[derive(Clone, Copy, Default)]
 struct Block {
     free: u32,
     walls: u32,
+    storage: u32,
     waiting_s: f64,
 }
 
@@ -35,11 +37,15 @@ impl Block {
             let class = limits.partition_point(|&limit| limit < self.waiting_per_cell_s());
             return Some(HEAT[class.min(HEAT.len() - 1)]);
         }
-        (self.walls > self.free).then_some(WALL)
+        (self.walls + self.storage > self.free).then_some(if self.storage > self.walls {
+            STORAGE
+        } else {
+            WALL
+        })
     }
 }
 
-/// The walls and the ports. A few ports have their names.
+/// The walls, the storage and the ports. A few ports have their names.
 pub(super) fn plan(floor: &Floor) -> Markup {
     figure("The floor", picture(floor, &[], "Plan of the floor").0)
 }
@@ -59,20 +65,28 @@ pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Markup {
 fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
     let (width, height) = (floor.grid.width(), floor.grid.height());
     let side = (1..).find(|&side| width.div_ceil(side) * height.div_ceil(side) <= MOST_BLOCKS).unwrap_or(1);
-    let blocks = blocks(&floor.grid, traffic, side);
+    let blocks = blocks(floor, traffic, side);
     let limits = limits(largest(blocks.iter().flatten().map(|block| block.waiting_per_cell_s())));
     let colours: Vec<Vec<_>> =
         blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
     let heat = HEAT.into_iter().filter(|_| !traffic.is_empty());
-    let paths = join(heat.clone().chain([WALL]).map(|colour| stripes(&colours, colour)));
+    let storage = floor.lanes.first().map(|_| STORAGE);
+    let paths = join(heat.clone().chain([WALL]).chain(storage).map(|colour| stripes(&colours, colour)));
     let names = limits.map(|limit| format!("up to {} s", label(limit)));
     let key = |kind| {
         html! { g transform="translate(10 6)" { (port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0)) } }
     };
-    let kinds = [(PortKind::Loading, "loading port"), (PortKind::Unloading, "unloading port")];
+    let kinds = [
+        (PortKind::Loading, "loading port"),
+        (PortKind::Unloading, "unloading port"),
+        (PortKind::Charging, "charger"),
+    ];
     let kinds = kinds.into_iter().filter(|(kind, _)| floor.ports.iter().any(|port| port.kind == *kind));
     let heat = heat.map(swatch).zip(names.iter().map(String::as_str));
-    let keys = heat.chain([(swatch(WALL), "wall")]).chain(kinds.map(|(kind, name)| (key(kind), name)));
+    let keys = heat
+        .chain([(swatch(WALL), "wall")])
+        .chain(storage.map(|colour| (swatch(colour), "storage")))
+        .chain(kinds.map(|(kind, name)| (key(kind), name)));
     let picture = html! {
         (legend(keys))
         svg.floor viewBox=(format!("0 0 {width} {height}")) role="img" aria-label=(title) {
@@ -103,14 +117,15 @@ fn port_names(floor: &Floor, lines: f64) -> Markup {
 }
 
 /// Row by row.
-fn blocks(grid: &Grid, traffic: &[Row], side: u32) -> Vec<Vec<Block>> {
+fn blocks(Floor { grid, storage, .. }: &Floor, traffic: &[Row], side: u32) -> Vec<Vec<Block>> {
     let row = vec![Block::default(); grid.width().div_ceil(side) as usize];
     let mut blocks = vec![row; grid.height().div_ceil(side) as usize];
     for (x, y) in (0..grid.height()).flat_map(|y| (0..grid.width()).map(move |x| (x, y))) {
         let block = &mut blocks[(y / side) as usize][(x / side) as usize];
-        match grid.cell(x, y).is_some_and(|cell| grid.is_free(cell)) {
-            true => block.free += 1,
-            false => block.walls += 1,
+        match grid.cell(x, y) {
+            Some(cell) if grid.is_free(cell) => block.free += 1,
+            Some(cell) if storage.contains_key(&cell) => block.storage += 1,
+            _ => block.walls += 1,
         }
     }
     let entry = |row| Some((number(row, "x")? as u32, number(row, "y")? as u32, number(row, "waiting_s")?));
@@ -155,12 +170,20 @@ fn ports(floor: &Floor) -> Markup {
         let cells = floor.berths().filter(|port| port.kind == kind).map(|port| floor.grid.xy(port.cell));
         port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
     };
-    join(PortKind::ALL.map(of_kind))
+    join(PortKind::ALL.into_iter().chain([PortKind::Charging]).map(of_kind))
+}
+
+pub(super) fn port_colour(kind: PortKind) -> &'static str {
+    match kind {
+        PortKind::Loading => BLUE,
+        PortKind::Unloading => GREEN,
+        PortKind::Charging => PURPLE,
+    }
 }
 
 /// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.
 fn port_marks(kind: PortKind, centres: impl Iterator<Item = (f64, f64)>, size: f64) -> Markup {
-    let (colour, cap) = if kind == PortKind::Loading { (BLUE, "round") } else { (GREEN, "square") };
+    let (colour, cap) = (port_colour(kind), if kind == PortKind::Loading { "round" } else { "square" });
     // A line of no length loses its square cap in print.
     let path: String = centres.map(|(x, y)| format!("M{x} {y}h.01")).collect();
     html! {

@@ -13,6 +13,7 @@ mod solvers;
 mod study;
 mod sweep;
 mod table;
+mod timeline;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -2,19 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::chart::{BLUE, GREEN, GREY, Layer, Line, ORANGE, PURPLE, SKY, VERMILION};
+use super::chart::{BLACK, BLUE, GREEN, GREY, Layer, Line, ORANGE, PURPLE, SKY, VERMILION, YELLOW};
 use crate::experiment::results::{number, succeeded};
 use crate::experiment::statistics::Estimate;
 use crate::formats::table::{Row, cell};
 
 /// The columns that tell where robot time went, useful time first.
-const ACTIVITIES: [(&str, &str, &str); 7] = [
+const ACTIVITIES: [(&str, &str, &str); 9] = [
     ("driving_laden_share", "driving laden", BLUE),
     ("driving_unladen_share", "driving unladen", SKY),
-    ("at_port_share", "at a port", GREEN),
+    ("at_port_share", "handling", GREEN),
     ("queueing_share", "queueing", ORANGE),
     ("blocked_share", "blocked", VERMILION),
     ("stalled_share", "stalled", PURPLE),
+    ("charging_share", "charging", YELLOW),
+    ("awaiting_charger_share", "awaiting a charger", BLACK),
     ("idle_share", "idle", GREY),
 ];
 

@@ -5,21 +5,19 @@ use std::path::Path;
 use maud::{Markup, html};
 
 use super::axis::label;
-use super::chart::{Across, BLUE, Bar, Chart, GREEN, Line, Scale, bars};
-use super::html::{answer, document, grid, join, note, section, warning};
+use super::chart::{Across, Bar, Chart, Scale, bars};
+use super::html::{answer, document, grid, join, section, warning};
 use super::rows::{robot_time, text};
-use super::{assumptions, heat_map, table};
+use super::{assumptions, heat_map, table, timeline};
 use crate::experiment::caveats;
 use crate::experiment::results::{number, succeeded};
-use crate::experiment::statistics::Estimate;
+use crate::floor::PortKind;
 use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table, stored_inputs};
 use crate::formats::table::Row;
 use crate::formats::words::{count, figure, percent, rough_duration};
 use crate::scenario::{InputError, Scenario};
 use crate::sim::Bottleneck;
 
-/// With more, a rate shows single packages and not the trend.
-const MOST_INTERVALS: usize = 48;
 const MOST_PORTS: usize = 1000;
 
 pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
@@ -30,15 +28,16 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
         .map(|error| format!("The site cannot be shown from {INPUTS}: {}", error.cause()));
     let scenario = scenario.ok().flatten();
     let across = Across::Time(scenario.as_ref().and_then(|scenario| scenario.clock_s));
-    let time_spent = over_time("Where robot time went", "robot time (%)", across)
-        .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
+    let time_spent =
+        Chart { title: "Where robot time went", across, y_title: "robot time (%)", scale: Scale::Percent }
+            .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
     let body = [
         ending(summary),
         opening(summary).map(|words| answer(&words)).unwrap_or_default(),
         join(caveats::warnings([summary]).iter().chain(&unreadable).map(|words| warning(words))),
         headline(summary),
         scenario.as_ref().map(|scenario| assumptions::describe(scenario, true, None)).unwrap_or_default(),
-        section("Timeline", timeline(&optional(folder, TIMELINE)?, across)),
+        section("Timeline", timeline::charts(&folder.join(TIMELINE), across)?),
         section("Robots and ports", grid([time_spent, ports(&optional(folder, PORTS)?)])),
         section("Congestion", congestion(folder, scenario.as_ref())?),
         table::of_run(summary),
@@ -89,6 +88,9 @@ fn headline(summary: &Row) -> Markup {
         card("median package time", "latency_median_s", rough_duration),
         card("95% within", "latency_p95_s", rough_duration),
         card("on time", "on_time_share", percent),
+        card("storage at its fullest", "peak_fill_share", percent),
+        card("charger use", "charger_utilisation", percent),
+        card("energy a package", "energy_per_package_wh", |energy_wh| format!("{} Wh", figure(energy_wh))),
         card("collisions", "collisions", figure),
         walls,
         card("efficiency", "efficiency", |share| format!("{share:.2}")),
@@ -119,42 +121,13 @@ fn opening(summary: &Row) -> Option<String> {
     Some(result + &verdict.map(|words| format!(" The bottleneck is {words}.")).unwrap_or_default())
 }
 
-fn over_time(title: &'static str, y_title: &'static str, across: Across) -> Chart<'static> {
-    Chart { title, across, y_title, scale: Scale::Linear }
-}
-
-fn timeline(intervals: &[Row], across: Across) -> Markup {
-    let merged = intervals.len().div_ceil(MOST_INTERVALS).max(1);
-    let stretches: Vec<(f64, &[Row])> =
-        intervals.chunks(merged).filter_map(|rows| Some((number(rows.last()?, "time_s")?, rows))).collect();
-    let mean = |rows: &[Row], column: &str| {
-        Some(rows.iter().map(|row| number(row, column)).sum::<Option<f64>>()? / rows.len() as f64)
-    };
-    let line = |style, name, column, factor: f64| {
-        let point =
-            |&(time_s, rows)| Some((time_s, Estimate { mean: factor * mean(rows, column)?, margin: None }));
-        Line { name, style, points: stretches.iter().filter_map(point).collect(), mark: None }
-    };
-    let times: Vec<f64> = stretches.iter().map(|(time_s, _)| *time_s).collect();
-    let layers =
-        robot_time(|column| stretches.iter().map(|(_, rows)| mean(rows, column).unwrap_or(0.0)).collect());
-    let charts = grid([
-        over_time("Throughput", "packages an hour", across).lines(&[line(0, "delivered", "ppm", 60.0)]),
-        over_time("Packages under way", "packages", across)
-            .lines(&[line(0, "waiting", "waiting", 1.0), line(1, "carried", "carried", 1.0)]),
-        over_time("Robot time", "robot time (%)", across).stack(&times, &layers),
-    ]);
-    let merging = (merged > 1 && !times.is_empty())
-        .then(|| note(&format!("Each point is the mean of {merged} intervals.")));
-    join([charts, merging.unwrap_or_default()])
-}
-
 fn ports(ports: &[Row]) -> Markup {
+    let kinds = [PortKind::Loading, PortKind::Unloading, PortKind::Charging];
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
         Some(Bar {
             name: format!("{name} {kind} ({}, {})", text(port, "x"), text(port, "y")),
-            colour: if kind == "loading" { BLUE } else { GREEN },
+            colour: heat_map::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
             percent: 100.0 * number(port, "occupancy").or(number(port, "utilisation"))?.min(1.0),
         })
     };

@@ -9,7 +9,7 @@ use super::html::{answer, document, grid, join, note, section, table, warning};
 use super::rows::{Contender, text, values};
 use super::{assumptions, fleets, run, table as tables};
 use crate::experiment::results::Results;
-use crate::experiment::study::size::Sizing;
+use crate::experiment::study::size::{Sizing, Varied};
 use crate::experiment::study::why::Remedies;
 use crate::experiment::study::{BASE, Finding};
 use crate::formats::run_folder::stored_inputs;
@@ -21,38 +21,50 @@ pub(super) fn page(folder: &Path, results: &Results, finding: &Finding) -> Resul
     let (rows, base): (Vec<&Row>, _) = (results.rows.iter().collect(), folder.join(BASE));
     let scenario = stored_inputs(&base).and_then(|inputs| inputs.scenario()).ok();
     let (question, words, warnings, found) = match finding {
-        Finding::Size(sizing) => ("How many robots", &sizing.answer, &sizing.warnings, sizes(sizing, &rows)),
+        Finding::Size(sizing) => {
+            let question =
+                if sizing.varied() == Varied::Robots { "How many robots" } else { "How many chargers" };
+            (question, &sizing.answer, &sizing.warnings, sizes(sizing, &rows))
+        }
         Finding::Why(found) => {
             let floor = section("Where robots wait", run::congestion(&base, scenario.as_ref())?);
             ("What would help", &found.answer, &found.warnings, join([remedies(found), floor]))
         }
     };
-    let is_of_one_fleet = matches!(finding, Finding::Why(_));
+    let varied = match finding {
+        Finding::Why(_) => Some("lever"),
+        Finding::Size(sizing) => (sizing.varied() == Varied::Chargers).then_some("chargers"),
+    };
     let body = [
         answer(words),
         join(warnings.iter().map(|words| warning(words))),
-        scenario.map(|scenario| assumptions::describe(&scenario, is_of_one_fleet, None)).unwrap_or_default(),
+        scenario.map(|scenario| assumptions::describe(&scenario, varied.is_some(), None)).unwrap_or_default(),
         found,
-        tables::of_sweep(&rows, if is_of_one_fleet { &["lever"] } else { &[] }),
+        tables::of_sweep(&rows, varied.as_slice()),
     ];
     let subtitle = format!("{} · planner: {}", count(rows.len(), "run"), text(rows[0], "planner"));
     Ok(document(&format!("{question}: {}", text(rows[0], "scenario")), &subtitle, rows[0], join(body)))
 }
 
 fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
-    let headings = ["robots", "runs", sizing.target.heading(), "95% interval", "target"];
+    let varied = format!("{}s", sizing.varied().noun());
+    let headings = [&varied, "runs", sizing.target.heading(), "95% interval", "target"];
     let lines = sizing
         .sizes
         .iter()
-        .map(|size| (Some(size.robots) == sizing.robots, size.cells(sizing.target).to_vec()));
+        .map(|size| (Some(size.number()) == sizing.chosen(), size.cells(sizing.target).to_vec()));
     let names = values(rows, "planner");
     let planners = Contender::all(rows, &names);
     let method = note(
-        "All fleets meet the same orders, seed by seed. Those beside the answer got more runs, until a t-test settled them.",
+        "All sizes meet the same orders, seed by seed. Those beside the answer got more runs, until a t-test settled them.",
     );
+    let tried = join([table(&headings, lines), method]);
+    if sizing.varied() == Varied::Chargers {
+        return section("The numbers of chargers that were tried", tried);
+    }
     let is_timed = sizing.target.column() != "ppm";
     join([
-        section("The fleets that were tried", join([table(&headings, lines), method])),
+        section("The fleets that were tried", tried),
         section(
             "As the fleet grows",
             join([

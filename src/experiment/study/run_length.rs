@@ -34,7 +34,7 @@ pub(super) fn trip_s(design: &Design, scenario: &Scenario, options: &Options) ->
     // An item that is handed over takes two.
     let robots = if scenario.settings.tasks.has_handovers() { 2 } else { 1 };
     let lone = Design { is_flat_out: true, warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
-    let mut simulation = start(&lone, Trial { robots, lever: None, seed: 0 }, options)?;
+    let mut simulation = start(&lone, Trial::of(robots), options)?;
     let wanted = if scenario.settings.tasks.source == Source::File {
         LONE_PACKAGES.min(scenario.orders.len())
     } else {
@@ -64,7 +64,7 @@ pub(super) fn settle(
     }
     let is_timed = scenario.settings.tasks.source.is_timed() && !design.is_flat_out;
     let pilot = Design { warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
-    let mut simulation = start(&pilot, Trial { robots, lever: None, seed: 0 }, options)?;
+    let mut simulation = start(&pilot, Trial::of(robots), options)?;
     // For each package, when it came, and its time under way or the gap before it.
     let (mut times_s, mut series): (Vec<f64>, Vec<f64>) = Default::default();
     let (mut wanted, mut cut) = (PILOT_PACKAGES[0].max(PILOT_PACKAGES[1] * robots), 0);

@@ -24,19 +24,30 @@ pub(crate) enum Lever {
     Loading,
     Unloading,
     Traffic,
+    Charging,
+    /// In storage.
+    Handling,
 }
 
 /// One run. Runs with the same `seed`, which counts from the scenario's own, meet the same orders.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trial {
     pub(super) robots: usize,
+    /// If a study varies them, it does not vary the fleet.
+    pub(super) chargers: Option<usize>,
     pub(super) lever: Option<Lever>,
     pub(super) seed: usize,
 }
 
 impl Trial {
+    /// On the first seed, with no remedy.
+    pub(super) fn of(robots: usize) -> Self {
+        Self { robots, chargers: None, lever: None, seed: 0 }
+    }
+
     fn key(self) -> usize {
-        (self.robots << 4 | self.lever.map_or(0, |lever| lever as usize)) << 8 | self.seed
+        (self.chargers.unwrap_or(self.robots) << 4 | self.lever.map_or(0, |lever| lever as usize)) << 8
+            | self.seed
     }
 }
 
@@ -67,12 +78,18 @@ impl Design {
         }
     }
 
-    pub(super) fn scenario(&self, Trial { robots, lever, seed }: Trial) -> Result<Scenario, InputError> {
+    pub(super) fn scenario(
+        &self,
+        Trial { robots, chargers, lever, seed }: Trial,
+    ) -> Result<Scenario, InputError> {
         let seed = self.file.settings()?.seed.wrapping_add(seed as u64) & i64::MAX as u64;
-        let changes = [
+        let mut changes = vec![
             Override::new("fleet.robots", robots as i64, "the study's fleet"),
             Override::new("seed", seed as i64, "--seed"),
         ];
+        changes.extend(
+            chargers.map(|chargers| Override::new("battery.chargers", chargers as i64, "--chargers")),
+        );
         let mut scenario = self.file.clone().with(&changes)?.scenario()?;
         (scenario.settings.warmup_s, scenario.settings.duration_s) = (self.warmup_s, self.duration_s);
         if self.is_flat_out {
@@ -83,6 +100,13 @@ impl Design {
             Some(Lever::Speed) => scenario.settings.fleet.quicken(self.factor),
             Some(Lever::Loading) => quicken_ports(&mut scenario, PortKind::Loading, self.factor),
             Some(Lever::Unloading) => quicken_ports(&mut scenario, PortKind::Unloading, self.factor),
+            Some(Lever::Charging) => {
+                scenario.settings.battery.iter_mut().for_each(|battery| battery.charge_w *= self.factor);
+            }
+            Some(Lever::Handling) => scenario.settings.storage.iter_mut().for_each(|storage| {
+                [storage.handling_s, storage.shift_s] =
+                    [storage.handling_s, storage.shift_s].map(|time_s| time_s / self.factor);
+            }),
             Some(Lever::Traffic) => scenario.pass_through = Some(Arc::clone(&self.changeover_s)),
         }
         Ok(scenario)

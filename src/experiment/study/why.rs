@@ -179,7 +179,7 @@ fn run_base(
     options: &Options,
 ) -> Result<Simulation, Unfinished> {
     (options.progress)(0, 1, "the fleet as it is");
-    let mut simulation = start(design, Trial { robots, lever: None, seed: 0 }, options)?;
+    let mut simulation = start(design, Trial::of(robots), options)?;
     let mut run = RunFolder::create(&folder.path.join(BASE), simulation.scenario())?;
     while step(&mut simulation, options)? {
         run.observe(&simulation)?;
@@ -210,13 +210,18 @@ fn levers(Scenario { settings, floor, .. }: &Scenario) -> (Vec<Lever>, Vec<Strin
         ),
     ];
     let possible = all.iter().filter(|(_, obstacle)| obstacle.is_none()).map(|&(lever, _)| lever);
-    (possible.collect(), all.iter().filter_map(|(_, obstacle)| obstacle.map(str::to_owned)).collect())
+    let of_features =
+        [settings.battery.map(|_| Lever::Charging), settings.storage.as_ref().map(|_| Lever::Handling)];
+    (
+        possible.chain(of_features.into_iter().flatten()).collect(),
+        all.iter().filter_map(|(_, obstacle)| obstacle.map(str::to_owned)).collect(),
+    )
 }
 
 impl Experiment<'_> {
     fn trial(&self, lever: Option<Lever>, seed: usize) -> Trial {
         let added = if lever == Some(Lever::Robots) { added_robots(self.robots) } else { 0 };
-        Trial { robots: self.robots + added, lever, seed }
+        Trial { lever, seed, ..Trial::of(self.robots + added) }
     }
 
     fn trials(&self, levers: &[Lever]) -> Vec<Trial> {
@@ -253,6 +258,8 @@ impl Experiment<'_> {
             Lever::Speed => format!("robots that are {more} faster"),
             Lever::Loading => format!("loading that is {more} quicker"),
             Lever::Unloading => format!("unloading that is {more} quicker"),
+            Lever::Charging => format!("charging that is {more} quicker"),
+            Lever::Handling => format!("pallet handling that is {more} quicker"),
             Lever::Traffic => "no traffic between ports".to_owned(),
         };
         let [gain, low, high] =

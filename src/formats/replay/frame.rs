@@ -2,7 +2,7 @@
 
 use super::changes;
 use crate::floor::{Direction, Point, PortId};
-use crate::scenario::Xy;
+use crate::scenario::{Scenario, Xy};
 use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot, Tally};
 
 /// Places are kept to this fraction of a cell.
@@ -10,6 +10,9 @@ const STEPS_A_CELL: f64 = 128.0;
 
 /// A frame keeps this many of the latest marks.
 const MARKS: usize = 1024;
+
+/// And a charge to this fraction of a full one.
+pub(super) const STEPS_A_CHARGE: f64 = 200.0;
 
 const IS_LADEN: u32 = 1 << 5;
 const IS_PRESENT: u32 = 1 << 6;
@@ -24,6 +27,9 @@ pub(crate) struct Frame {
     /// A ring.
     pub(super) marks: Vec<[u32; 4]>,
     marks_made: usize,
+    /// By robot if they have batteries, and the pallets by storage lane. A run with neither writes no such tables.
+    pub(super) charges: Vec<[u32; 1]>,
+    pub(super) lanes: Vec<[u32; 1]>,
 }
 
 /// A run's running totals.
@@ -48,7 +54,29 @@ impl Frame {
             ports: vec![[0; _]; ports],
             marks: vec![[0; _]; MARKS],
             marks_made: 0,
+            charges: Vec::new(),
+            lanes: Vec::new(),
         }
+    }
+
+    pub(crate) fn blank_for(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        Self {
+            charges: vec![[0]; settings.battery.map_or(0, |_| settings.fleet.robots)],
+            lanes: vec![[0]; floor.lanes.len()],
+            ..Self::blank(settings.fleet.robots, floor.ports.len())
+        }
+    }
+
+    pub(super) fn has_levels(&self) -> bool {
+        !self.charges.is_empty() || !self.lanes.is_empty()
+    }
+
+    pub(super) fn set_levels(&mut self, charges: &[f64], pallets: &[u32]) {
+        self.charges
+            .iter_mut()
+            .zip(charges)
+            .for_each(|(row, charge)| *row = [(charge * STEPS_A_CHARGE).round() as u32]);
+        self.lanes.as_flattened_mut().copy_from_slice(pallets);
     }
 
     pub(crate) fn robot_count(&self) -> usize {
@@ -59,6 +87,8 @@ impl Frame {
         self.robots.fill([0; _]);
         self.ports.fill([0; _]);
         self.marks.fill([0; _]);
+        self.charges.fill([0]);
+        self.lanes.fill([0]);
     }
 
     /// `None` takes the robot off the floor.
@@ -137,6 +167,10 @@ impl Frame {
         changes::write(&before.robots, &self.robots, bytes);
         changes::write(&before.ports, &self.ports, bytes);
         changes::write(&before.marks, &self.marks, bytes);
+        if self.has_levels() {
+            changes::write(&before.charges, &self.charges, bytes);
+            changes::write(&before.lanes, &self.lanes, bytes);
+        }
         before.copy(self);
     }
 
@@ -146,6 +180,8 @@ impl Frame {
         self.robots.copy_from_slice(&other.robots);
         self.ports.copy_from_slice(&other.ports);
         self.marks.copy_from_slice(&other.marks);
+        self.charges.copy_from_slice(&other.charges);
+        self.lanes.copy_from_slice(&other.lanes);
     }
 }
 

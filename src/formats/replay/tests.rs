@@ -71,6 +71,14 @@ fn any_frame_reads_back_as_it_was_seen_in_whatever_order_it_is_sought() {
 }
 
 #[test]
+fn a_frame_has_the_charges_and_the_stock() {
+    let run = Recorded::of("pallets", &["duration_s=200"]);
+    let (frame, charges) = (run.last_frame(), run.simulation.charges());
+    assert_eq!((frame.pallets(), frame.charges().len()), (&run.simulation.lane_stock()[..], 8));
+    assert!(frame.charges().zip(charges).all(|(shown, charge)| (f64::from(shown) - charge).abs() < 0.003));
+}
+
+#[test]
 fn the_last_frame_agrees_with_the_summary_and_the_ports_table() {
     let run = Recorded::of("demo", &["fleet.robots=30", "controller.name=dull", "warmup_s=60"]);
     let (frame, summary) = (run.last_frame(), run.simulation.summary());

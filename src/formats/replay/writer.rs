@@ -50,11 +50,8 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub(crate) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
-        Self {
-            snapshotter: Snapshotter::default(),
-            encoder: Encoder::new(Frame::blank(settings.fleet.robots, floor.ports.len())),
-        }
+    pub(crate) fn new(scenario: &Scenario) -> Self {
+        Self { snapshotter: Snapshotter::default(), encoder: Encoder::new(Frame::blank_for(scenario)) }
     }
 
     /// To be called at time 0 and after each tick.
@@ -62,6 +59,7 @@ impl Recorder {
         let frame = &mut self.encoder.frame;
         frame.totals.tally = simulation.tally();
         frame.set_ports(simulation.port_service());
+        frame.set_levels(&simulation.charges(), &simulation.lane_stock());
         for (robot, snapshot) in simulation.snapshots(&mut self.snapshotter).iter().enumerate() {
             frame.set_robot(robot, Some(snapshot));
         }

@@ -61,20 +61,18 @@ impl Inheritance {
         let (longest, beyond) =
             ((obstacle.ready / agent.pace(0)).min(LONGEST_DETOUR), table.distance(obstacle.start));
 
-        let mut moves_to = FxHashMap::default();
         let open = |cell| grid.successors(cell).filter(|&next| !occupant(next).is_some_and(is_obstacle));
         let end = self.bfs.search(agent.start, open, |cell, moves| {
-            moves_to.insert(cell, moves);
             match (moves > longest, table.distance(cell) < beyond) {
                 (true, _) => ControlFlow::Break(None),
-                (false, true) => ControlFlow::Break(Some(cell)),
+                (false, true) => ControlFlow::Break(Some((cell, moves))),
                 (false, false) => ControlFlow::Continue(()),
             }
         })??;
-        let before = |cell: &Cell| {
-            grid.predecessors(*cell)
-                .find(|other| moves_to.get(other).is_some_and(|&moves| moves < moves_to[cell]))
+        let before = |&(cell, moves): &(Cell, u32)| {
+            let moves = moves.checked_sub(1)?;
+            Some((grid.predecessors(cell).find(|&other| self.bfs.has_seen_at(other, moves))?, moves))
         };
-        Some(std::iter::successors(Some(end), before).collect())
+        Some(std::iter::successors(Some(end), before).map(|(cell, _)| cell).collect())
     }
 }

@@ -47,7 +47,8 @@ pub(super) struct Mover {
 
 impl Mover {
     fn action(&self, grid: &Grid) -> Action {
-        grid.direction(self.cell, self.next.unwrap_or(self.cell)).map_or(Action::Wait, Action::Move)
+        let next = self.next.filter(|&next| next != self.cell);
+        next.and_then(|next| grid.direction(self.cell, next)).map_or(Action::Wait, Action::Move)
     }
 }
 
@@ -154,6 +155,12 @@ impl Inheritance {
     /// Finds a cell for `root`, and for every robot that it has to push.
     fn decide(&mut self, request: &Request, root: u32) {
         if let Some(cell) = self.obvious_move(request, root) {
+            return self.claim(root, cell);
+        }
+        let Mover { cell, setback, .. } = self.movers[root as usize];
+        if setback == [STAYING + 1; 4] {
+            // Ranking would draw as well, and then let a robot with no goal stand.
+            self.rng.next_u32();
             return self.claim(root, cell);
         }
         let retreat = self.retreat(request, root);

@@ -24,6 +24,8 @@ use self::priority::Priorities;
 use super::progress::Progress;
 use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
 
+pub(crate) const PIBT: &str = "pibt";
+
 pub(super) struct Pibt {
     priorities: Priorities,
     inheritance: Inheritance,

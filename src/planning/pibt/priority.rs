@@ -15,6 +15,9 @@ pub(super) struct Priorities {
     /// Robots by how long they have had their goal, longest first.
     pub(super) order: Vec<u32>,
     pub(super) progress: Vec<Progress>,
+    /// Buffers: a copy of that field which stays in cache, and the robots that go to the back, with goals and without.
+    is_renewed: Vec<bool>,
+    back: [Vec<u32>; 2],
     leader: u32,
     steps_led: Step,
     unseatings: u32,
@@ -25,6 +28,8 @@ impl Priorities {
         Self {
             order: (0..robots as u32).collect(),
             progress: vec![Progress::default(); robots],
+            is_renewed: Vec::new(),
+            back: Default::default(),
             leader: 0,
             steps_led: 0,
             unseatings: 0,
@@ -35,10 +40,16 @@ impl Priorities {
     pub(super) fn update(&mut self, grid: &Grid, agents: &[Agent]) {
         grid.warm(agents.len());
         self.progress.iter_mut().zip(agents).for_each(|(progress, agent)| progress.observe(grid, agent));
-        let renewed: Vec<bool> = self.progress.iter().map(|progress| progress.is_renewed).collect();
-        let mut back: Vec<u32> = self.order.extract_if(.., |robot| renewed[*robot as usize]).collect();
-        back.sort_by_key(|&robot| agents[robot as usize].legs.is_empty());
-        self.order.append(&mut back);
+        self.is_renewed.clear();
+        self.is_renewed.extend(self.progress.iter().map(|progress| progress.is_renewed));
+        self.order.retain(|&robot| {
+            let is_renewed = self.is_renewed[robot as usize];
+            if is_renewed {
+                self.back[usize::from(agents[robot as usize].legs.is_empty())].push(robot);
+            }
+            !is_renewed
+        });
+        self.back.iter_mut().for_each(|back| self.order.append(back));
         if self.progress[self.leader as usize].is_renewed {
             self.unseatings = 0;
         }

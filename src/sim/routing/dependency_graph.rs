@@ -29,6 +29,8 @@ struct Entry {
     holder: u32,
 }
 
+const SMALLEST_RING: usize = 4;
+
 const NOBODY: u32 = u32::MAX;
 
 impl DependencyGraph {
@@ -77,6 +79,7 @@ impl DependencyGraph {
             self.cells[from.index()] = Entry { last_visit: Some(visit), holder: NOBODY };
             self.moves[robot as usize] = Some((from, to));
         }
+        let mut followers = 0;
         for (robot, (from, to)) in
             (0..).zip(&self.moves).filter_map(|(robot, cells)| Some((robot, (*cells)?)))
         {
@@ -85,6 +88,8 @@ impl DependencyGraph {
             if other != NOBODY {
                 return Err(format!("robots {robot} and {other} both end in {}", grid.label(to)));
             }
+            let leaving = last_visit.and_then(|visit| self.moves[visit.robot.index()]);
+            followers += usize::from(leaving.is_some_and(|(left, _)| left == to));
             let is_oncoming = |visit: &Visit| self.moves[visit.robot.index()] == Some((to, from));
             if let Some(Visit { robot: RobotId(other), .. }) = last_visit.filter(is_oncoming) {
                 return Err(format!(
@@ -94,8 +99,9 @@ impl DependencyGraph {
                 ));
             }
         }
-        let Some((cell, length)) =
-            (!self.rings).then(|| find_ring(self.moves.iter().flatten().copied())).flatten()
+        let Some((cell, length)) = (!self.rings && followers >= SMALLEST_RING)
+            .then(|| find_ring(self.moves.iter().flatten().copied()))
+            .flatten()
         else {
             return Ok(());
         };

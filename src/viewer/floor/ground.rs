@@ -115,7 +115,7 @@ fn block_colour(floor: &Floor, x: u32, y: u32, side: u32) -> Color32 {
 fn cell_colour(floor: &Floor, x: u32, y: u32) -> Color32 {
     let Some(cell) = floor.grid.cell(x, y) else { return palette::BACKDROP };
     if !floor.grid.is_free(cell) {
-        return palette::WALL;
+        return if floor.storage.contains_key(&cell) { palette::STORAGE } else { palette::WALL };
     }
     match floor.port_at(cell).map(|port| palette::port(floor.ports[port.0].kind)) {
         Some(colour) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),

@@ -3,6 +3,7 @@
 mod camera;
 mod ground;
 mod heat;
+mod levels;
 mod overlay;
 pub(super) mod sprites;
 mod trail;
@@ -88,11 +89,13 @@ impl Pane {
     fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
         let (player, floor) = (&self.player, &self.player.run.floor);
         self.ground.paint_cells(painter, lens, floor);
+        levels::paint_stacks(painter, lens, player);
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
         ground::paint_markings(painter, lens, floor, view.heat.is_some());
         let badges = overlay::paint_queues(painter, lens, player);
         self.trail.paint(painter, lens, player, view.selection);
         view.sprites.paint_fleet(painter, lens, player, view.heat.is_some());
+        levels::paint_charges(painter, lens, player);
         painter.extend(badges);
         overlay::paint_marks(painter, lens, player);
         view.selection.inspect(|&selection| overlay::paint_selection(painter, lens, player, selection));

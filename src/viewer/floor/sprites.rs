@@ -30,16 +30,25 @@ pub(in crate::viewer) enum Look {
     Queueing,
     Stalled,
     Idle,
+    Charging,
 }
 
 impl Look {
-    pub(in crate::viewer) const ALL: [Self; 6] =
-        [Self::Laden, Self::Unladen, Self::Blocked, Self::Queueing, Self::Stalled, Self::Idle];
+    pub(in crate::viewer) const ALL: [Self; 7] = [
+        Self::Laden,
+        Self::Unladen,
+        Self::Blocked,
+        Self::Queueing,
+        Self::Stalled,
+        Self::Idle,
+        Self::Charging,
+    ];
 
     fn of(robot: &Snapshot) -> Self {
         match robot.activity {
             Activity::Blocked => Self::Blocked,
-            Activity::Queueing => Self::Queueing,
+            Activity::Queueing | Activity::AwaitingCharger => Self::Queueing,
+            Activity::Charging => Self::Charging,
             Activity::Stalled => Self::Stalled,
             _ if robot.laden => Self::Laden,
             Activity::Idle if robot.order.is_none() => Self::Idle,
@@ -48,7 +57,7 @@ impl Look {
     }
 
     pub(in crate::viewer) fn name(self) -> &'static str {
-        ["laden", "unladen", "blocked", "queueing", "stalled", "idle"][self as usize]
+        ["laden", "unladen", "blocked", "queueing", "stalled", "idle", "charging"][self as usize]
     }
 
     fn colour(self) -> Color32 {
@@ -59,6 +68,7 @@ impl Look {
             palette::QUEUEING,
             palette::STALLED,
             palette::IDLE,
+            palette::CHARGING,
         ][self as usize]
     }
 
@@ -72,6 +82,7 @@ impl Look {
             Self::Blocked => ((x - 0.56).abs() - 0.15).max(y - 0.56),
             Self::Queueing => (at - vec2(0.58, 0.0)).length() - 0.24,
             Self::Stalled => ((x.abs() - y).abs() * 0.707 - 0.13).max(at.length() - 0.72),
+            Self::Charging => (x.abs().min(y) - 0.14).max(x.abs().max(y) - 0.6),
             Self::Idle => f32::INFINITY,
         }
     }

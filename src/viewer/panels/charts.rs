@@ -4,6 +4,7 @@ use bevy_egui::egui::{Grid, RichText, Ui};
 use egui_plot::{GridMark, Line, Plot, PlotPoints};
 
 use crate::formats::replay::Totals;
+use crate::formats::words::percent;
 use crate::viewer::floor::Pane;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
@@ -40,6 +41,19 @@ pub(in crate::viewer) fn show_figures(ui: &mut Ui, panes: &[Pane]) {
         row("Robots waiting", &|_, player| {
             format!("{} of {}", player.frame().waiting(), player.run.radii.len()).into()
         });
+        if !panes[0].player.run.floor.lanes.is_empty() {
+            row("Storage", &|_, player| {
+                let pallets: f64 = player.frame().pallets().iter().copied().map(f64::from).sum();
+                format!("{} full", percent(pallets / player.run.floor.places() as f64)).into()
+            });
+        }
+        if panes[0].player.run.low_charge.is_some() {
+            row("Charge", &|_, player| {
+                let charges = || player.frame().charges().map(|charge| 100.0 * charge);
+                let mean = charges().sum::<f32>() / charges().len() as f32;
+                format!("{mean:.0}%, least {:.0}%", charges().fold(mean, f32::min)).into()
+            });
+        }
         row("Collisions", &|_, player| match (tally(player).collisions, tally(player).wall_collisions) {
             (0, 0) => "0".into(),
             (robots, 0) => RichText::new(robots.to_string()).color(palette::COLLISION),

@@ -46,6 +46,9 @@ impl Inspector<'_> {
             self.place(grid.xy(grid.cell_at(seen.position)).into()),
             doing(seen)
         ));
+        if let Some(charge) = frame.charges().nth(robot.index()) {
+            ui.label(format!("Its battery is at {:.0}%.", 100.0 * charge));
+        }
         if let Some(OrderView { id, from, to, next_stop }) = seen.order {
             let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
             ui.label(match self.player.run.is_plan {
@@ -92,7 +95,8 @@ impl Inspector<'_> {
             ));
         }
         let is_served = |seen: &Snapshot| {
-            seen.activity == Activity::AtPort && cells.contains(&self.floor.grid.cell_at(seen.position))
+            matches!(seen.activity, Activity::AtPort | Activity::Charging)
+                && cells.contains(&self.floor.grid.cell_at(seen.position))
         };
         let served: Vec<RobotId> =
             frame.robots().filter(|(_, seen)| is_served(seen)).map(|(robot, _)| robot).collect();
@@ -147,5 +151,7 @@ fn doing(seen: &Snapshot) -> &'static str {
         Activity::AtPort => "loading",
         Activity::Stalled => "stalled",
         Activity::Idle => "idle",
+        Activity::Charging => "charging",
+        Activity::AwaitingCharger => "waiting for a charger",
     }
 }

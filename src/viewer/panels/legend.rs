@@ -21,16 +21,20 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         ui.spacing_mut().item_spacing.x = 4.0;
         let looks: &[Look] =
             if run.is_plan { &[Look::Unladen, Look::Blocked, Look::Idle] } else { &Look::ALL };
-        for &look in looks {
+        for &look in looks.iter().filter(|&&look| look != Look::Charging || run.low_charge.is_some()) {
             entry(ui, look.name(), |painter, at| view.sprites.paint_sample(painter, at, 8.0, look));
         }
         for (name, kind) in [("collision", MarkKind::Collision), ("handover", MarkKind::Handover)] {
             entry(ui, name, |painter, at| paint_mark(painter, kind, at, 7.0, 1.0));
         }
-        let ports = PortKind::ALL.map(|kind| (kind.name(), palette::port(kind)));
-        for (name, colour) in
-            ports.into_iter().filter(|_| !run.floor.ports.is_empty()).chain([("wall", palette::WALL)])
-        {
+        let ports =
+            PortKind::ALL.map(|kind| run.floor.has_ports().then(|| (kind.name(), palette::port(kind))));
+        let others = [
+            run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
+            run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
+            Some(("wall", palette::WALL)),
+        ];
+        for (name, colour) in ports.into_iter().chain(others).flatten() {
             entry(ui, name, |painter, at| {
                 _ = painter.rect_filled(Rect::from_center_size(at, Vec2::splat(14.0)), 2.0, colour)
             });

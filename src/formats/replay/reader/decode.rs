@@ -1,7 +1,7 @@
 //! From the bytes of a record to a frame, and the parts of a frame that only a player reads.
 
 use crate::floor::{Point, PortId};
-use crate::formats::replay::frame::{Frame, MarkKind, Totals, unpack_point};
+use crate::formats::replay::frame::{Frame, MarkKind, STEPS_A_CHARGE, Totals, unpack_point};
 use crate::formats::replay::{HEADER_BYTES, Kind};
 use crate::sim::Tally;
 
@@ -26,6 +26,16 @@ impl Frame {
         (served, f64::from(f32::from_bits(busy_s)) / self.totals.tally.measured_s.max(f64::MIN_POSITIVE))
     }
 
+    /// By robot, as a share of a full battery.
+    pub(crate) fn charges(&self) -> impl ExactSizeIterator<Item = f32> {
+        self.charges.iter().map(|&[steps]| (f64::from(steps) / STEPS_A_CHARGE).min(1.0) as f32)
+    }
+
+    /// By storage lane.
+    pub(crate) fn pallets(&self) -> &[u32] {
+        self.lanes.as_flattened()
+    }
+
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
         self.marks.iter().filter_map(|&[kind, x, y, time_s]| {
             let kind =
@@ -40,7 +50,12 @@ impl Frame {
         self.totals = Totals::from_bytes(totals)?;
         apply_changes(&mut self.robots, &mut bytes)?;
         apply_changes(&mut self.ports, &mut bytes)?;
-        apply_changes(&mut self.marks, &mut bytes)
+        apply_changes(&mut self.marks, &mut bytes)?;
+        if self.has_levels() {
+            apply_changes(&mut self.charges, &mut bytes)?;
+            apply_changes(&mut self.lanes, &mut bytes)?;
+        }
+        Some(())
     }
 }
 

@@ -1,0 +1,105 @@
+//! A run's charts over time. Its timeline may be of any length, so it is merged as it is read.
+
+use std::path::Path;
+
+use maud::Markup;
+
+use super::chart::{Across, Chart, Line, Scale};
+use super::html::{grid, join, note};
+use super::rows::robot_time;
+use crate::experiment::statistics::Estimate;
+use crate::formats::table::{self, Row};
+use crate::scenario::InputError;
+
+/// With more, a rate shows single packages and not the trend.
+const MOST_STRETCHES: usize = 48;
+
+/// Intervals in a row, by column.
+#[derive(Default)]
+struct Stretch {
+    intervals: usize,
+    columns: Vec<(String, Figures)>,
+}
+
+/// All are NaN if any interval has no number.
+#[derive(Clone, Copy)]
+struct Figures {
+    sum: f64,
+    least: f64,
+    last: f64,
+}
+
+impl Stretch {
+    fn add(&mut self, row: Row) {
+        for (at, (column, cell)) in row.into_iter().enumerate() {
+            let value = cell.parse().unwrap_or(f64::NAN);
+            match self.columns.get_mut(at) {
+                Some((_, so_far)) => {
+                    *so_far = Figures { sum: so_far.sum + value, least: so_far.least.min(value), last: value }
+                }
+                None => self.columns.push((column, Figures { sum: value, least: value, last: value })),
+            }
+        }
+        self.intervals += 1;
+    }
+
+    fn figures(&self, column: &str) -> Option<Figures> {
+        self.columns
+            .iter()
+            .find(|(name, figures)| name == column && figures.sum.is_finite())
+            .map(|&(_, figures)| figures)
+    }
+
+    fn value(&self, column: &str) -> Option<f64> {
+        let Figures { sum, least, last } = self.figures(column)?;
+        Some(match column {
+            "time_s" => last,
+            "charge_least" => least,
+            _ => sum / self.intervals as f64,
+        })
+    }
+}
+
+fn read(path: &Path) -> Result<Vec<Stretch>, InputError> {
+    let (merged, mut stretches) =
+        (table::stream(path)?.count().div_ceil(MOST_STRETCHES), Vec::<Stretch>::new());
+    for (number, row) in table::stream(path)?.enumerate() {
+        stretches.resize_with(number / merged + 1, Stretch::default);
+        stretches[number / merged].add(row?);
+    }
+    Ok(stretches)
+}
+
+/// Nothing if there is no such file.
+pub(super) fn charts(path: &Path, across: Across) -> Result<Markup, InputError> {
+    let mut stretches = if path.is_file() { read(path)? } else { Vec::new() };
+    stretches.retain(|stretch| stretch.value("time_s").is_some());
+    let line = |style, name, column, factor: f64| {
+        let point = |stretch: &Stretch| {
+            Some((stretch.value("time_s")?, Estimate { mean: factor * stretch.value(column)?, margin: None }))
+        };
+        Line { name, style, points: stretches.iter().filter_map(point).collect(), mark: None }
+    };
+    let column = |column: &str| {
+        stretches.iter().map(|stretch| stretch.value(column).unwrap_or(0.0)).collect::<Vec<_>>()
+    };
+    let chart = |title, y_title, scale| Chart { title, across, y_title, scale };
+    let charts = grid([
+        chart("Throughput", "packages an hour", Scale::Linear).lines(&[line(0, "delivered", "ppm", 60.0)]),
+        chart("Packages under way", "packages", Scale::Linear)
+            .lines(&[line(0, "waiting", "waiting", 1.0), line(1, "carried", "carried", 1.0)]),
+        chart("Robot time", "robot time (%)", Scale::Percent).stack(&column("time_s"), &robot_time(column)),
+        chart("Storage", "places (%)", Scale::Percent).lines(&[line(0, "taken", "fill_share", 100.0)]),
+        chart("Charge", "of a full battery (%)", Scale::Percent).lines(&[
+            line(0, "the fleet's mean", "charge_mean", 100.0),
+            line(1, "the lowest robot", "charge_least", 100.0),
+        ]),
+    ]);
+    let merged = stretches.first().map(|first| first.intervals).filter(|&merged| merged > 1);
+    Ok(join([
+        charts,
+        merged
+            .map(|merged| note(&format!("Each point is the mean of {merged} intervals.")))
+            .unwrap_or_default(),
+    ]))
+}
