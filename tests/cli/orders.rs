@@ -100,10 +100,10 @@ fn packages_are_conserved_at_every_tick() {
     {
         sandbox.ok(&format!("run demo --set interval_s=0.1 {demand} --out a --overwrite"));
         let timeline = sandbox.read("a/timeline.csv");
-        assert!(timeline.lines().next().unwrap().ends_with("released,waiting,carried,delivered"));
+        assert!(timeline.lines().next().unwrap().contains("idle_share,released,waiting,carried,delivered"));
         let counts: Vec<Vec<u64>> = rows(&timeline)
             .iter()
-            .map(|row| row[12..].iter().map(|count| count.parse().unwrap()).collect())
+            .map(|row| row[12..16].iter().map(|count| count.parse().unwrap()).collect())
             .collect();
         assert!(counts.len() == 3000 && counts[2999][3] > 20);
         assert!(counts.iter().all(|count| count[0] == count[1] + count[2] + count[3]), "{demand}");

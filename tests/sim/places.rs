@@ -77,7 +77,7 @@ fn a_port_answers_to_the_names_of_all_its_cells_and_others_keep_theirs() {
     assert_eq!(ports, [("L0".to_owned(), 2), ("L2".to_owned(), 1), ("U0".to_owned(), 1)]);
     assert!(simulation.submit("L1", "U0").is_ok());
     for (keys, phrase) in [
-        ("names.a = [[0, 0], [6, 0]]", "both loading and unloading"),
+        ("names.a = [[0, 0], [6, 0]]", "cells of two kinds"),
         ("names = { a = [[0, 0], [1, 0]], b = [[1, 0], [3, 0]] }", "(1, 0) is listed twice"),
         ("names.a = []", "has no cell"),
         ("names.a = [[0, 0], [2, 0]]", "no port at (2, 0)"),

@@ -85,14 +85,14 @@ fn assert_no_robot_starves(seeds: Range<u64>) {
 
 #[test]
 fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
-    assert_no_robot_starves(0..10);
+    assert_no_robot_starves(0..16);
 }
 
 #[test]
 #[ignore = "slow"]
 fn no_robot_starves_on_many_more_small_floors() {
     std::thread::scope(|scope| {
-        scope.spawn(|| assert_no_robot_starves(10..500));
+        scope.spawn(|| assert_no_robot_starves(16..500));
         assert_no_robot_starves(500..1000);
     });
 }

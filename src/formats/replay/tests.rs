@@ -33,7 +33,7 @@ impl Recorded {
             }
         }
         file.finish(&simulation).unwrap();
-        let blank = Frame::blank(scenario.settings.fleet.robots, scenario.floor.ports.len());
+        let blank = Frame::blank_for(scenario);
         Self { folder, blank, simulation, snapshots }
     }
 
@@ -181,7 +181,7 @@ fn a_replay_of_format_1_still_plays() {
 fn a_replay_plays_while_it_is_written() {
     let scenario = Scenario::load("demo", &["duration_s=5"]).unwrap();
     let mut simulation = Simulation::new(&scenario, &Planners::default()).unwrap();
-    let blank = Frame::blank(scenario.settings.fleet.robots, scenario.floor.ports.len());
+    let blank = Frame::blank_for(&scenario);
     let (replay, mut recorder) =
         (Replay::new(tempfile::tempfile().unwrap(), blank), Recorder::new(&scenario));
     let (mut leader, mut follower) = (Cursor::new(&replay), Cursor::new(&replay));

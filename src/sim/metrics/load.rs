@@ -125,13 +125,12 @@ impl LoadLog {
     }
 
     /// Returns the band that it belongs to.
-    fn add_time(&mut self, time_s: f64, book: &OrderBook, delivered: u64, robots: usize) -> usize {
+    fn add_time(&mut self, time_s: f64, book: &OrderBook, unfinished: u64, robots: usize) -> usize {
         self.unassigned_s += book.unassigned() as f64 * time_s;
         self.withheld_s += book.withheld.for_ports as f64 * time_s;
         self.stranded_s += book.withheld.stranded as f64 * time_s;
         self.peak_backlog = self.peak_backlog.max(book.unassigned());
-        let (under_way, last) =
-            ((book.released() - delivered - book.withheld.stranded) as usize, self.bands.len() - 1);
+        let (under_way, last) = ((unfinished - book.withheld.stranded) as usize, self.bands.len() - 1);
         let band = (last * under_way / robots).min(last);
         self.bands[band].time_s += time_s;
         band
@@ -162,7 +161,12 @@ pub(super) fn catch_up(
     (clock, fleet): (Res<Clock>, Res<Fleet>),
 ) {
     if clock.now_s() > log.warmup_s {
-        log.add_time(lull.ticks as f64 * clock.tick_s, &book, recorder.delivered(), fleet.0.len());
+        log.add_time(
+            lull.ticks as f64 * clock.tick_s,
+            &book,
+            book.released() - recorder.delivered(),
+            fleet.0.len(),
+        );
     }
 }
 
@@ -177,7 +181,8 @@ pub(super) fn log_load(
     }
     // Those that were delivered in this tick were under way in it.
     let ended = steps.0.iter().filter(|step| step.is_last).count() as u64;
-    let band = log.add_time(clock.tick_s, &book, recorder.delivered() - ended, fleet.0.len());
+    let band =
+        log.add_time(clock.tick_s, &book, book.released() - recorder.delivered() + ended, fleet.0.len());
     let band = &mut log.bands[band];
     for step in &steps.0 {
         band.packages += f64::from(step.is_last);
