@@ -90,7 +90,7 @@ impl std::error::Error for InputError {}
 
 /// The fix for a name that is not among `known`: the nearest one, and the whole list.
 pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const LONGEST_LIST: usize = 20;
+    const LONGEST_LIST: usize = 30;
     let known: Vec<&str> = known.into_iter().collect();
     let likeness = |name: &str| strsim::jaro_winkler(&wrong.to_lowercase(), &name.to_lowercase());
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {

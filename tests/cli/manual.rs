@@ -26,7 +26,7 @@ fn listed(page: &str, heading: &str) -> BTreeMap<String, String> {
 
 /// The keys that the program says a section has, when it is given one that it has not.
 fn keys_of(sandbox: &Sandbox, prefix: &str) -> Vec<String> {
-    let refusal = sandbox.run(&format!("run demo --set {prefix}qqqqqqqqqq=1")).stderr;
+    let refusal = sandbox.run(&format!("run demo --set {prefix}zzz=1")).stderr;
     let choices = refusal.split_once("The choices are ").unwrap_or_else(|| panic!("{refusal}")).1;
     choices.trim().split(", ").map(|key| format!("{prefix}{key}")).collect()
 }
