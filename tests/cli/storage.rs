@@ -73,7 +73,7 @@ fn an_order_with_no_stock_or_no_room_waits_and_holds_up_no_other() {
 #[test]
 fn the_rules_choose_where_a_pallet_is_put_and_which_is_taken() {
     let rows = "L.U.........\n@R@@@@@@@@R@";
-    let sandbox = site(rows, "a,1,10,1", "0,L0,storage,a\n15,storage,U0,a");
+    let sandbox = site(rows, "a,1,10,1", "0,L0,storage,a\n19,storage,U0,a");
     for (rule, taken) in [("nearest", "1 1 0 a"), ("oldest", "10 1 0 a")] {
         run(&sandbox, &format!("--set storage.take={rule}"));
         assert_eq!(moves(&sandbox, "pick"), [taken]);
