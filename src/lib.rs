@@ -44,5 +44,5 @@ pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners
 pub use scenario::{InputError, Scenario};
 pub use sim::{
     Activity, Assigner, AssignmentRequest, AvailableRobot, Bottleneck, Event, Interval, LoadAction, LoadMove,
-    LoadState, OpenOrder, Package, PortState, RobotState, Simulation, Status, Summary, Whereabouts,
+    LoadState, OpenOrder, Package, PortState, RobotState, Simulation, Status, Summary, UnitMove, Whereabouts,
 };

@@ -1,7 +1,7 @@
 //! `waresim new`.
 
 use super::{Answer, Failure, console, flags};
-use crate::floor::Layout;
+use crate::floor::{Drawing, Layout, PortKind, pod_layout};
 use crate::formats::map;
 use crate::scenario::{InputError, suggest};
 
@@ -56,6 +56,8 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
             "type octile\nheight {height}\nwidth {width}\nmap\n{}",
             map::rows(&drawing)
         ))?;
+    } else if layout == Layout::Pods {
+        console::print(pods(&drawing, args.seed))?;
     } else {
         let (name, about, seed, rows) = (layout.name(), layout.about(), args.seed, map::rows(&drawing));
         let robots = (drawing.grid.free_cells().count() / 30).clamp(2, 100);
@@ -98,4 +100,44 @@ name = "strict""#
         ))?;
     }
     Ok(Answer::Positive)
+}
+
+fn pods(Drawing { grid, ports, .. }: &Drawing, seed: u32) -> String {
+    let size @ (width, height) = (grid.width(), grid.height());
+    let row = |y| (0..width).map(|x| pod_layout::symbol((x, y), size)).collect::<String>();
+    let rows = (0..height).map(row).collect::<Vec<_>>().join("\n");
+    let robots = 2 * ports.iter().filter(|port| port.kind == PortKind::Unloading).count();
+    let skus = 2 * grid.pod_places().count();
+    format!(
+        r#"# Goods to person: robots bring pods to pick stations, and to be refilled.
+name = "pods"
+seed = {seed}
+duration_s = 3600
+
+[floor]
+cell_m = 1.0
+# P place for a pod   U pick station   L replenishment   > < ^ v one-way   . free   @ wall   C charger
+rows = """
+{rows}
+"""
+
+[fleet]
+robots = {robots}
+radius_m = 0.35
+unladen_mps = 1.5
+laden_mps = 1.3
+accel_mps2 = 1.0
+turn_s = 0.6              # for a quarter turn
+
+[tasks]
+source = "picking"        # orders never run out, unless there is a rate or a file
+# per_minute = 10.0
+# file = "lines.csv"      # order, time, sku, quantity
+
+[picking]
+skus = {skus}
+lines = [55, 35, 9, 1]    # how often an order has 1, 2, 3 or 4
+station_orders = 12       # that a picker works on at once
+pick_s = 10.0             # for each unit"#
+    )
 }

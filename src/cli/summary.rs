@@ -9,6 +9,7 @@ pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
     let Summary { scenario, robots, planner, controller, seed, sim_time_s, .. } = summary;
     let rows = [
         ("packages per minute", format!("{:.1}  ({} packages)", summary.ppm, summary.packages)),
+        ("picking", picking(summary).unwrap_or_default()),
         ("collisions", format!("{}  (and {} with walls)", summary.collisions, summary.wall_collisions)),
         (
             "efficiency",
@@ -76,6 +77,22 @@ fn backlog(summary: &Summary) -> String {
     )
 }
 
+fn picking(summary: &Summary) -> Option<String> {
+    let [units, lines, orders, each, driven_m] = [
+        summary.items_per_hour?,
+        summary.lines_per_hour?,
+        60.0 * summary.ppm,
+        summary.items_per_visit?,
+        summary.distance_per_item_m?,
+    ]
+    .map(words::figure);
+    Some(format!(
+        "{units} units, {lines} lines and {orders} orders an hour\n{:23}{each} units a pod visit, {driven_m} m a unit, pickers idle {}",
+        "",
+        percent(summary.picker_idle_share?)
+    ))
+}
+
 fn storage(summary: &Summary) -> Option<String> {
     let [fill, peak] = [summary.fill_share?, summary.peak_fill_share?].map(words::percent);
     let waits = [(summary.waited_for_stock?, "stock"), (summary.waited_for_room?, "room")];
@@ -133,7 +150,10 @@ fn robot_time(summary: &Summary) -> String {
         ("driving unladen", summary.driving_unladen_share),
         ("blocked", summary.blocked_share),
         ("queueing", summary.queueing_share),
-        (if summary.fill_share.is_some() { "handling" } else { "at a port" }, summary.at_port_share),
+        (
+            if summary.fill_share.is_some() || summary.items.is_some() { "handling" } else { "at a port" },
+            summary.at_port_share,
+        ),
         ("idle", summary.idle_share),
     ];
     if summary.chargers.is_some() {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::origin::Origin;
 use crate::formats::run_folder::{
-    BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE,
+    BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE, UNITS, UnitRow,
 };
 use crate::formats::table::{self, Row, cell, row_of};
 use crate::planning::Planners;
@@ -39,7 +39,8 @@ pub(crate) fn verify(
     let (mut packages, mut timeline) =
         (TableCheck::new(folder, PACKAGES)?, TableCheck::new(folder, TIMELINE)?);
     let scenario = file.scenario()?;
-    let mut loads = scenario.settings.storage.as_ref().map(|_| TableCheck::new(folder, LOADS)).transpose()?;
+    let mut loads = scenario.logs_loads().then(|| TableCheck::new(folder, LOADS)).transpose()?;
+    let mut units = scenario.settings.picking.as_ref().map(|_| TableCheck::new(folder, UNITS)).transpose()?;
     let mut batteries = scenario.settings.battery.map(|_| TableCheck::new(folder, BATTERIES)).transpose()?;
 
     let mut simulation = Simulation::new(&scenario, planners).map_err(|error| file.locate(error))?;
@@ -52,6 +53,9 @@ pub(crate) fn verify(
                 (Event::IntervalEnded(interval), _) => timeline.expect(&row_of(interval)),
                 (Event::LoadMoved(moved), Some(loads)) => {
                     loads.expect(&row_of(&LoadRow::new(moved, &scenario)))
+                }
+                (Event::UnitsMoved(moved), _) => {
+                    units.iter_mut().for_each(|units| units.expect(&row_of(&UnitRow::new(moved, &scenario))));
                 }
                 _ => {}
             }
@@ -66,7 +70,7 @@ pub(crate) fn verify(
     let mut differences: Vec<String> =
         differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
     differences.extend(
-        [Some(packages), Some(timeline), loads, batteries]
+        [Some(packages), Some(timeline), loads, units, batteries]
             .into_iter()
             .flatten()
             .filter_map(TableCheck::first_difference),

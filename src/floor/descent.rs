@@ -41,7 +41,7 @@ impl Descent {
             return [setback(0), setback(1), setback(2), setback(3)];
         }
         let (here, mut setbacks) = (table.distance(cell), [2; 4]);
-        for (direction, next) in grid.exits(cell) {
+        for (direction, next) in grid.exits(cell).filter(|&(_, next)| table.admits(grid, next)) {
             setbacks[direction as usize] = (table.distance(next) + 1 - here).min(0x7FFF) as u16;
         }
         setbacks

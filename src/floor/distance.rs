@@ -11,6 +11,8 @@ const SMALL_GRID_CELLS: usize = 4096;
 #[derive(Debug)]
 pub struct DistanceTable {
     goal: Cell,
+    /// Whether it is for robots that carry a pod.
+    is_laden: bool,
     storage: Storage,
 }
 
@@ -43,9 +45,21 @@ impl DistanceTable {
         } else if let Some(detours) = is_large.then(|| Detours::sweep(grid, goal)).flatten() {
             Storage::Packed { row, goal_x, goal_y, detours }
         } else {
-            Storage::Plain(breadth_first(grid, goal))
+            Storage::Plain(breadth_first(grid, goal, |_| true))
         };
-        Self { goal, storage }
+        Self { goal, is_laden: false, storage }
+    }
+
+    /// For a robot that carries a pod. It may start on any place for one.
+    pub(crate) fn laden(grid: &Grid, goal: Cell) -> Self {
+        let distances = breadth_first(grid, goal, |cell| !grid.is_pod_place(cell));
+        Self { goal, is_laden: true, storage: Storage::Plain(distances) }
+    }
+
+    /// Whether the robots that it is for may enter a cell.
+    #[inline]
+    pub(crate) fn admits(&self, grid: &Grid, cell: Cell) -> bool {
+        !self.is_laden || grid.admits_laden(cell, Some(self.goal))
     }
 
     /// The cell that the distances lead to.
@@ -85,7 +99,7 @@ impl DistanceTable {
         cell: Cell,
     ) -> impl Iterator<Item = (Direction, Cell)> + 'a {
         let here = self.distance(cell);
-        grid.exits(cell).filter(move |&(_, next)| self.distance(next) < here)
+        grid.exits(cell).filter(move |&(_, next)| self.distance(next) < here && self.admits(grid, next))
     }
 
     /// The cells after `from` on one shortest route, the goal last.
@@ -103,7 +117,7 @@ impl DistanceTable {
     }
 }
 
-fn breadth_first(grid: &Grid, goal: Cell) -> Box<[u32]> {
+fn breadth_first(grid: &Grid, goal: Cell, may_cross: impl Fn(Cell) -> bool) -> Box<[u32]> {
     let mut distances = vec![DistanceTable::UNREACHABLE; grid.cell_count()];
     distances[goal.index()] = 0;
     let mut queue = Vec::with_capacity(grid.cell_count());
@@ -114,7 +128,9 @@ fn breadth_first(grid: &Grid, goal: Cell) -> Box<[u32]> {
         for before in grid.predecessors(cell) {
             if distances[before.index()] == DistanceTable::UNREACHABLE {
                 distances[before.index()] = distances[cell.index()] + 1;
-                queue.push(before);
+                if may_cross(before) {
+                    queue.push(before);
+                }
             }
         }
     }
@@ -138,6 +154,15 @@ mod tests {
     }
 
     #[test]
+    fn a_laden_robot_may_leave_a_pods_place_and_enter_its_own_but_drives_round_others() {
+        let mut grid = Grid::drawn("... ...");
+        (0..3).for_each(|cell| grid.set_pod_place(Cell(cell), true));
+        let table = DistanceTable::laden(&grid, Cell(2));
+        assert_eq!(table.descend(&grid, Cell(0)).collect::<Vec<_>>(), [3, 4, 5, 2].map(Cell));
+        assert_eq!(DistanceTable::new(&grid, Cell(2)).distance(Cell(0)), 2);
+    }
+
+    #[test]
     fn packed_tables_equal_breadth_first_search_with_walls_and_one_way_moves() {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         let mut packed = 0;
@@ -152,7 +177,7 @@ mod tests {
             let goal = grid.free_cells().choose(&mut rng).unwrap();
             let table = DistanceTable::new(&grid, goal);
             packed += usize::from(matches!(table.storage, Storage::Packed { .. }));
-            for (index, &expected) in breadth_first(&grid, goal).iter().enumerate() {
+            for (index, &expected) in breadth_first(&grid, goal, |_| true).iter().enumerate() {
                 assert_eq!(table.distance(Cell(index as u32)), expected, "round {round}, cell {index}");
             }
             let mut descent = crate::floor::Descent::default();

@@ -51,6 +51,8 @@ pub struct Grid {
     links: Vec<u8>,
     /// The walls that were drawn as free cells, in order.
     cut_off: Vec<Cell>,
+    /// By cell, whether it is a place for a pod. Empty if none is.
+    pod_places: Vec<bool>,
     exit_rows: OnceLock<ExitRows>,
     bridges: OnceLock<Vec<u8>>,
 }
@@ -71,6 +73,7 @@ impl Grid {
             links: vec![0; free.len()],
             free,
             cut_off: Vec::new(),
+            pod_places: Vec::new(),
             exit_rows: OnceLock::new(),
             bridges: OnceLock::new(),
         };
@@ -91,6 +94,47 @@ impl Grid {
             self.links[next.index()] &= !(direction.opposite().bit() << 4);
             (self.exit_rows, self.bridges) = Default::default();
         }
+    }
+
+    /// Robots may cross the cell, but not enter it or leave it against the arrow.
+    pub(crate) fn make_one_way(&mut self, cell: Cell, arrow: Direction) {
+        let against = [Some(cell), self.beside(cell, arrow)];
+        against.into_iter().flatten().for_each(|from| self.forbid(from, arrow.opposite()));
+    }
+
+    pub(crate) fn set_pod_place(&mut self, cell: Cell, is_place: bool) {
+        self.pod_places.resize(if is_place { self.free.len() } else { self.pod_places.len() }, false);
+        self.pod_places.get_mut(cell.index()).into_iter().for_each(|place| *place = is_place);
+    }
+
+    #[inline]
+    pub(crate) fn is_pod_place(&self, cell: Cell) -> bool {
+        self.pod_places.get(cell.index()) == Some(&true)
+    }
+
+    pub(crate) fn has_pod_places(&self) -> bool {
+        !self.pod_places.is_empty()
+    }
+
+    /// Row by row.
+    pub(crate) fn pod_places(&self) -> impl Iterator<Item = Cell> + '_ {
+        (0..self.pod_places.len() as u32).map(Cell).filter(|&cell| self.is_pod_place(cell))
+    }
+
+    /// Whether a laden robot on its way to a goal may enter a cell. It keeps out of every other place for a pod, so its
+    /// routes do not depend on where the pods are.
+    #[inline]
+    pub(crate) fn admits_laden(&self, cell: Cell, goal: Option<Cell>) -> bool {
+        !self.is_pod_place(cell) || goal == Some(cell)
+    }
+
+    /// The moves that any robot may make, laden or not.
+    pub(crate) fn aisles(&self) -> Self {
+        let mut aisles = self.clone();
+        for place in self.pod_places() {
+            self.entrances(place).for_each(|(back, before)| aisles.forbid(before, back.opposite()));
+        }
+        aisles
     }
 
     /// Turns a free cell into a wall.

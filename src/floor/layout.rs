@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use super::{Bfs, Cell, Drawing, Grid, Port, PortKind};
+use super::{Bfs, Cell, Drawing, Grid, Port, PortKind, pod_layout};
 
 /// A kind of floor that can be drawn at any size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,6 +16,7 @@ pub(crate) enum Layout {
     DoubleCorridor,
     Random,
     Empty,
+    Pods,
 }
 
 const SMALLEST_SIDE: u32 = 6;
@@ -24,13 +25,14 @@ const SMALLEST_SIDE: u32 = 6;
 const SHELF_DEPTH: u32 = 2;
 
 impl Layout {
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Traditional,
         Self::Fishbone,
         Self::SingleCorridor,
         Self::DoubleCorridor,
         Self::Random,
         Self::Empty,
+        Self::Pods,
     ];
 
     pub(crate) const DEFAULT_OBSTACLE_SHARE: f64 = 0.2;
@@ -60,6 +62,9 @@ impl Layout {
             }
             Self::Random => ("random", "obstacles scattered by the seed", (30, 30)),
             Self::Empty => ("empty", "no obstacles", (48, 48)),
+            Self::Pods => {
+                ("pods", "pods between one-way aisles, and pick stations with queue lanes", (46, 22))
+            }
         }
     }
 
@@ -82,6 +87,11 @@ impl Layout {
         if !(0.0..=0.35).contains(&obstacle_share) {
             return Err(format!("the share of obstacles is from 0 to 0.35, not {obstacle_share}"));
         }
+        if self == Self::Pods {
+            let narrowest = pod_layout::NARROWEST;
+            let error = || format!("a floor of pods is at least {narrowest} cells wide, not {width}");
+            return (width >= narrowest).then(|| pod_layout::draw((width, height))).ok_or_else(error);
+        }
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut grid = Grid::new(width, height, |x, y| match self {
             Self::Traditional => !(in_blocks(x, width, 1, 6, 1) && in_blocks(y, height, 2, SHELF_DEPTH, 1)),
@@ -92,7 +102,7 @@ impl Layout {
                     && in_blocks(y, height, aisle, SHELF_DEPTH, aisle))
             }
             Self::Random => !rng.random_bool(obstacle_share),
-            Self::Empty => true,
+            Self::Empty | Self::Pods => true,
         });
         keep_largest_region(&mut grid);
         let ports = self.ports(&grid);
@@ -158,6 +168,7 @@ mod tests {
     fn every_layout_at_any_size_is_connected_and_has_both_kinds_of_port() {
         for layout in Layout::ALL {
             for (width, height) in [layout.default_size(), (6, 6), (7, 40), (61, 9)] {
+                let width = if layout == Layout::Pods { width.max(16) } else { width };
                 let Drawing { grid, ports, .. } = layout.draw(width, height, 3, 0.2).unwrap();
                 let reached = Bfs::new(&grid).reach(ports[0].cell, |cell| grid.successors(cell)).len();
                 assert_eq!(

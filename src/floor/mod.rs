@@ -9,6 +9,7 @@ mod direction;
 mod distance;
 mod grid;
 mod layout;
+pub(crate) mod pod_layout;
 mod point;
 mod ports;
 mod quickest;

@@ -90,6 +90,8 @@ pub(crate) struct Floor {
     pub(crate) storage: BTreeMap<Cell, Shelving>,
     /// Each storage cell is in one.
     pub(crate) lanes: Vec<StorageLane>,
+    /// As in [`Grid::aisles`], if there are pods.
+    aisles: Option<Grid>,
     names: Vec<String>,
     /// The cells of each port that has several, and how many robots it serves at once.
     joined: BTreeMap<PortId, (Vec<Cell>, usize)>,
@@ -110,6 +112,7 @@ impl Floor {
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
         let by_name = names.iter().map(|name| name_key(name)).zip(ids()).collect();
         Self {
+            aisles: grid.has_pod_places().then(|| grid.aisles()),
             grid,
             ports,
             cell_m,
@@ -136,6 +139,11 @@ impl Floor {
         self.by_cell.values_mut().chain(self.by_name.values_mut()).for_each(|port| *port = renumbered(*port));
         (self.ports, self.names) =
             kept.iter().map(|&port| (self.ports[port], self.names[port].clone())).unzip();
+    }
+
+    /// The moves that any robot may make, laden or not.
+    pub(crate) fn aisles(&self) -> &Grid {
+        self.aisles.as_ref().unwrap_or(&self.grid)
     }
 
     pub(crate) fn cells_of(&self, port: PortId) -> &[Cell] {
@@ -172,7 +180,6 @@ impl Floor {
         self.names.iter().map(String::as_str)
     }
 
-    #[cfg(feature = "viewer")]
     pub(crate) fn port_name(&self, port: PortId) -> &str {
         &self.names[port.0]
     }

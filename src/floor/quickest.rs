@@ -81,7 +81,7 @@ impl QuickestRoutes {
                 let set_off_s = stopped_s + f64::from(facing.turns_to(heading)) * gait.quarter_turn_s;
                 let cells =
                     std::iter::successors(grid.step(start, heading), |&cell| grid.step(cell, heading));
-                for (cell, length) in cells.zip(1_u32..) {
+                for (cell, length) in cells.take_while(|&cell| table.admits(grid, cell)).zip(1_u32..) {
                     let (length, left) = (f64::from(length), f64::from(table.distance(cell)));
                     let (time_s, known_s) = (
                         set_off_s + gait.straight_s(length),

@@ -13,37 +13,45 @@ const SPARE_BYTES: usize = 32 << 20;
 /// Fewer cells than this are swept sooner than a second thread is woken.
 const CELLS_WORTH_A_THREAD: usize = 4 << 20;
 
-/// The distance tables of one grid, by goal.
+/// The distance tables of one grid, by goal and by whether they are for robots that carry a pod.
 #[derive(Debug, Default)]
 pub(crate) struct DistanceTables {
-    by_goal: FxHashMap<Cell, Arc<DistanceTable>>,
+    by_goal: FxHashMap<(Cell, bool), Arc<DistanceTable>>,
     bytes_since_purge: usize,
 }
 
 impl DistanceTables {
     /// Builds the tables that are about to be asked for, on all threads if they are many.
     pub(crate) fn prepare(&mut self, grid: &Grid, goals: impl Iterator<Item = Cell>) {
-        let missing: FxHashSet<Cell> = goals.filter(|goal| !self.by_goal.contains_key(goal)).collect();
+        let missing: FxHashSet<Cell> =
+            goals.filter(|&goal| !self.by_goal.contains_key(&(goal, false))).collect();
         if missing.len() * grid.cell_count() > CELLS_WORTH_A_THREAD {
             let built: Vec<_> = missing
                 .into_par_iter()
-                .map(|goal| (goal, Arc::new(DistanceTable::new(grid, goal))))
+                .map(|goal| ((goal, false), Arc::new(DistanceTable::new(grid, goal))))
                 .collect();
             self.by_goal.extend(built);
         }
     }
 
     pub(crate) fn to(&mut self, grid: &Grid, goal: Cell) -> Arc<DistanceTable> {
-        if let Some(table) = self.by_goal.get(&goal) {
+        self.for_robot(grid, goal, false)
+    }
+
+    /// On a floor with no pods, a load makes no difference.
+    pub(crate) fn for_robot(&mut self, grid: &Grid, goal: Cell, is_laden: bool) -> Arc<DistanceTable> {
+        let key @ (_, has_pod) = (goal, is_laden && grid.has_pod_places());
+        if let Some(table) = self.by_goal.get(&key) {
             return Arc::clone(table);
         }
         if self.bytes_since_purge > SPARE_BYTES {
             self.by_goal.retain(|_, table| Arc::strong_count(table) > 1);
             self.bytes_since_purge = 0;
         }
-        let table = Arc::new(DistanceTable::new(grid, goal));
+        let table =
+            Arc::new(if has_pod { DistanceTable::laden(grid, goal) } else { DistanceTable::new(grid, goal) });
         self.bytes_since_purge += table.bytes();
-        self.by_goal.insert(goal, Arc::clone(&table));
+        self.by_goal.insert(key, Arc::clone(&table));
         table
     }
 }

@@ -54,7 +54,7 @@ impl TurnCounter {
         while self.seen[cell.index()] & heading.bit() == 0 {
             self.seen[cell.index()] |= heading.bit();
             self.reached.push((cell, heading));
-            let Some(next) = grid.step(cell, heading) else { break };
+            let Some(next) = grid.step(cell, heading).filter(|&next| table.admits(grid, next)) else { break };
             let ahead = table.distance(next);
             if ahead >= distance.unwrap_or_else(|| table.distance(cell)) {
                 break;

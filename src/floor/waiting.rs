@@ -109,6 +109,7 @@ fn is_spot(floor: &Floor, claimed: &[bool], cell: Cell, own_port: Option<Cell>) 
         .step_by(2)
         .filter(|&at| ring[at].is_some() && (ring[at + 1].is_none() || ring[(at + 2) % 8].is_none()));
     stretches.count() <= 1
+        && ring.iter().flatten().chain([&cell]).all(|&near| !grid.is_pod_place(near))
         && ring.iter().flatten().chain([&cell]).all(|&near| !claimed[near.index()] && grid.is_two_way(near))
         && grid
             .successors(cell)

@@ -5,6 +5,7 @@ const SCENARIOS: &[(&str, &str)] = &[
     ("handover", include_str!("../../scenarios/handover.toml")),
     ("pallets", include_str!("../../scenarios/pallets.toml")),
     ("paper", include_str!("../../scenarios/paper.toml")),
+    ("pods", include_str!("../../scenarios/pods.toml")),
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static str> {

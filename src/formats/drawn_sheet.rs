@@ -9,13 +9,14 @@ use crate::scenario::InputError;
 const MAX_SIDE: usize = Grid::MAX_SIDE as usize;
 
 /// What a cell may hold besides one of the usual characters.
-const WORDS: [(&[&str], char); 10] = [
+const WORDS: [(&[&str], char); 11] = [
     (&["free", "aisle"], '.'),
     (&["wall", "shelf", "rack", "'@"], '@'),
     (&["load", "loading"], 'L'),
     (&["unload", "unloading"], 'U'),
     (&["charger", "charging"], 'C'),
     (&["storage", "block"], 'B'),
+    (&["pod"], 'P'),
     (&["→"], '>'),
     (&["←"], '<'),
     (&["↑"], '^'),

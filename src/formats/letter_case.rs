@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use crate::scenario::InputError;
 
 /// The keys whose values are names of ours. Other text, such as a path, stays as it is.
-const CHOICES: [&str; 16] = [
+const CHOICES: [&str; 22] = [
     "floor.layout",
     "tasks.source",
     "tasks.between",
@@ -13,6 +13,12 @@ const CHOICES: [&str; 16] = [
     "tasks.gather",
     "tasks.date_order",
     "tasks.time_unit",
+    "storage.put",
+    "storage.take",
+    "storage.lanes",
+    "picking.order_rule",
+    "picking.pod_rule",
+    "picking.return_rule",
     "motion.model",
     "planner.name",
     "planner.without",

@@ -125,6 +125,7 @@ pub(super) fn tasks(text: &Text, grid: &Grid) -> Result<Vec<ListedOrder>, InputE
                 .map_err(|error| error.at(text.place(line.number)))
         };
         Ok(ListedOrder {
+            lines: Box::default(),
             sku: None,
             released_s: 0.0,
             terms: Terms::default(),

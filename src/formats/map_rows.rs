@@ -8,7 +8,7 @@ use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind, Shelving};
 use crate::scenario::InputError;
 
 /// The fix for a cell that is none.
-pub(super) const SYMBOLS: &str = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, and \
+pub(super) const SYMBOLS: &str = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, `P` for a pod, and \
      `>`, `<`, `^` or `v` for a lane";
 
 /// A floor, with the number of the line on which each row stands if it was drawn.
@@ -27,6 +27,7 @@ enum Square {
     Wall,
     Port(PortKind),
     Storage(Shelving),
+    PodPlace,
     /// Robots may not leave it or enter it against the arrow.
     Lane(Direction),
 }
@@ -42,6 +43,7 @@ impl Square {
             b'C' => Self::Port(PortKind::Charging),
             b'B' => Self::Storage(Shelving::Block),
             b'R' => Self::Storage(Shelving::Rack),
+            b'P' => Self::PodPlace,
             b'>' => Self::Lane(Direction::East),
             b'V' => Self::Lane(Direction::South),
             b'<' => Self::Lane(Direction::West),
@@ -129,10 +131,8 @@ pub(super) fn from_rows<'a>(
         match square(x, y) {
             Some(Square::Port(kind)) => ports.push(Port::new(cell, kind)),
             Some(Square::Storage(shelving)) => _ = storage.insert(cell, shelving),
-            Some(Square::Lane(arrow)) => {
-                let against = [Some(cell), grid.beside(cell, arrow)];
-                against.into_iter().flatten().for_each(|from| grid.forbid(from, arrow.opposite()));
-            }
+            Some(Square::PodPlace) => grid.set_pod_place(cell, true),
+            Some(Square::Lane(arrow)) => grid.make_one_way(cell, arrow),
             _ => {}
         }
     }

@@ -9,9 +9,9 @@ use super::output::{Observer, Output, OutputError};
 use super::scenario::ScenarioFile;
 use super::table::{self, Row, TableWriter, cell};
 use super::text::Text;
-use crate::floor::Grid;
+use crate::floor::{Grid, PortId};
 use crate::scenario::{FORMAT, InputError, Place, Scenario};
-use crate::sim::{Event, Interval, LoadAction, LoadMove, Package, Simulation};
+use crate::sim::{Event, Interval, LoadAction, LoadMove, Package, Simulation, UnitMove};
 
 pub(crate) const INPUTS: &str = "run.toml";
 pub(crate) const SUMMARY: &str = "summary.csv";
@@ -20,6 +20,7 @@ pub(crate) const PORTS: &str = "ports.csv";
 pub(crate) const TRAFFIC: &str = "traffic.csv";
 pub(crate) const TIMELINE: &str = "timeline.csv";
 pub(crate) const LOADS: &str = "loads.csv";
+pub(crate) const UNITS: &str = "units.csv";
 pub(crate) const BATTERIES: &str = "batteries.csv";
 pub(crate) const REPLAY: &str = "replay.bin";
 pub(crate) const REPORT: &str = "report.html";
@@ -29,8 +30,10 @@ pub(crate) struct RunFolder {
     path: PathBuf,
     packages: TableWriter,
     timeline: TableWriter,
-    /// With storage.
+    /// With storage or pods.
     loads: Option<TableWriter>,
+    /// With pods.
+    units: Option<TableWriter>,
 }
 
 /// A row of `loads.csv`.
@@ -59,6 +62,35 @@ impl<'a> LoadRow<'a> {
         };
         let sku = sku.map_or("", |sku| &scenario.inventory.names[sku.index()]);
         Self { time_s: tidy(at_s), load, robot, action, x, y, level, sku }
+    }
+}
+
+/// A row of `units.csv`.
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct UnitRow<'a> {
+    time_s: f64,
+    pod: u64,
+    action: &'static str,
+    sku: &'a str,
+    units: u64,
+    station: &'a str,
+    package: Option<u64>,
+}
+
+impl<'a> UnitRow<'a> {
+    pub(crate) fn new(
+        &UnitMove { at_s, pod, units, port, order, sku }: &UnitMove,
+        scenario: &'a Scenario,
+    ) -> Self {
+        Self {
+            time_s: tidy(at_s),
+            pod,
+            action: port.map_or("start", |_| if units < 0 { "pick" } else { "refill" }),
+            sku: &scenario.inventory.names[sku.index()],
+            units: units.unsigned_abs(),
+            station: port.map_or("", |port| scenario.floor.port_name(PortId(port))),
+            package: order,
+        }
     }
 }
 
@@ -148,17 +180,21 @@ pub(crate) fn remove_stale(folder: &Path, names: &[&str]) -> Result<(), OutputEr
 
 impl RunFolder {
     pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
-        remove_stale(path, &[SUMMARY, PORTS, TRAFFIC, LOADS, BATTERIES, REPLAY, REPORT])?;
+        remove_stale(path, &[SUMMARY, PORTS, TRAFFIC, LOADS, UNITS, BATTERIES, REPLAY, REPORT])?;
         write_inputs(path, scenario)?;
         Ok(Self {
             path: path.to_owned(),
             packages: TableWriter::create::<PackageRow>(&path.join(PACKAGES))?,
             timeline: TableWriter::create::<Interval>(&path.join(TIMELINE))?,
             loads: scenario
+                .logs_loads()
+                .then(|| TableWriter::create::<LoadRow>(&path.join(LOADS)))
+                .transpose()?,
+            units: scenario
                 .settings
-                .storage
-                .as_ref()
-                .map(|_| TableWriter::create::<LoadRow>(&path.join(LOADS)))
+                .picking
+                .is_some()
+                .then(|| TableWriter::create::<UnitRow>(&path.join(UNITS)))
                 .transpose()?,
         })
     }
@@ -193,6 +229,10 @@ impl Observer for RunFolder {
                 let is_plain = row.sku.starts_with(char::is_alphanumeric) && !row.sku.contains('\t');
                 if is_plain { loads.write_numbers(&row) } else { loads.write(&row) }
             }),
+            Event::UnitsMoved(moved) => self
+                .units
+                .as_mut()
+                .map_or(Ok(()), |units| units.write(&UnitRow::new(moved, simulation.scenario()))),
             _ => Ok(()),
         })
     }
@@ -201,7 +241,7 @@ impl Observer for RunFolder {
         simulation.last_interval().map_or(Ok(()), |interval| self.timeline.write(&interval))?;
         self.packages.flush()?;
         self.timeline.flush()?;
-        self.loads.as_mut().map_or(Ok(()), TableWriter::flush)?;
+        self.loads.iter_mut().chain(&mut self.units).try_for_each(TableWriter::flush)?;
         if simulation.scenario().settings.battery.is_some() {
             write_table(&self.path.join(BATTERIES), simulation.battery_use())?;
         }

@@ -8,12 +8,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::document::{Document, Override};
 use super::map_rows::{self, Map};
 use super::text::{self, Text};
-use super::words::{count, figure};
+use super::words::{count, figure, percent};
 use super::workbook::{Book, Page};
 use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr, stock};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Inventory, Place, Scenario, Settings, Source, Subject, generate,
-    grown, suggest,
+    Attachment, FloorSettings, InputError, Inventory, PickingSettings, Place, Scenario, Settings, Source,
+    StorageSettings, Subject, generate, grown, suggest,
 };
 use crate::sim::StateHash;
 
@@ -139,9 +139,9 @@ impl ScenarioFile {
         let notes =
             [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
         read.notes.extend(notes.into_iter().flatten());
-        if !self.document.has("planner") {
-            read.notes.extend(scenario.choose_planner());
-        }
+        let names_planner = self.document.has("planner");
+        read.notes.extend((!names_planner).then(|| scenario.choose_planner()).flatten());
+        scenario.check_planner_for_pods(names_planner).map_err(|error| self.locate(error))?;
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario.check_memory().map_err(|error| self.locate(error))?;
@@ -150,17 +150,9 @@ impl ScenarioFile {
 
     /// Adds the starts, the stock and the demand, which are checked against the floor.
     fn read_files(&self, scenario: &mut Scenario, read: &mut Read) -> Result<(), InputError> {
-        let (Settings { fleet, tasks, storage, .. }, floor) = (&scenario.settings, &scenario.floor);
-        let mut inventory = Inventory::default();
-        if let Some((path, sheet)) =
-            storage.as_ref().and_then(|storage| Some((storage.stock.as_ref()?, &storage.sheet)))
-        {
-            let page = self.attach(("storage.stock", path), sheet.as_deref(), stock::has_header, read)?;
-            let note;
-            (inventory, note) = stock::read(&page.text, floor)?;
-            inventory.check_fits(floor).map_err(|error| self.locate(error))?;
-            read.notes.push(note);
-        }
+        let (Settings { fleet, tasks, .. }, floor) = (&scenario.settings, &scenario.floor);
+        let inventory = self.read_stock(scenario, read)?;
+        let mut inventory = scenario.stock_pods(inventory).map_err(|error| self.locate(error))?;
         if let Some(path) = &fleet.starts_file {
             let page = self.attach(("fleet.starts_file", path), None, |_| true, read)?;
             scenario.starts = Some(lorr::starts(&page.text, &floor.grid, fleet.robots)?);
@@ -178,7 +170,7 @@ impl ScenarioFile {
                 count(pairs, "pair")
             ));
         } else if let Some(path) = &tasks.file {
-            let fits = |text: &Text| orders::has_header(text, tasks);
+            let fits = |text: &Text| orders::has_header(text, tasks, floor);
             let Page { text, .. } = self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
             scenario.orders = if tasks.source.is_lorr() {
                 lorr::tasks(&text, &floor.grid)?.into()
@@ -194,6 +186,31 @@ impl ScenarioFile {
         }
         scenario.stock_up(inventory);
         scenario.cut_to_span().map_err(|error| self.locate(error))
+    }
+
+    /// Of pallets, or of units on pods.
+    fn read_stock(
+        &self,
+        Scenario { settings, floor, .. }: &Scenario,
+        read: &mut Read,
+    ) -> Result<Inventory, InputError> {
+        let (key, path, sheet) = match (&settings.storage, &settings.picking) {
+            (Some(StorageSettings { stock: Some(path), sheet, .. }), _) => ("storage.stock", path, sheet),
+            (_, Some(PickingSettings { stock: Some(path), sheet, .. })) => ("picking.stock", path, sheet),
+            _ => return Ok(Inventory::default()),
+        };
+        let Page { text, .. } = self.attach((key, path), sheet.as_deref(), stock::has_header, read)?;
+        let inventory = stock::read(&text, floor)?;
+        let (name, stock, skus) = (&text.name, inventory.pallets(), count(inventory.names.len(), "SKU"));
+        if settings.picking.is_some() {
+            read.notes.push(format!("{name}: {} of {skus}", count(stock, "unit")));
+            return Ok(inventory);
+        }
+        inventory.check_fits(floor).map_err(|error| self.locate(error))?;
+        let fill = percent(stock as f64 / floor.places() as f64);
+        read.notes
+            .push(format!("{name}: {} of {skus}, which fill {fill} of the storage", count(stock, "pallet")));
+        Ok(inventory)
     }
 
     /// The floor, and the text that it was drawn or described in.

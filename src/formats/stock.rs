@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::sheet::{Record, Sheet, tidy, whole_number};
 use super::text::Text;
-use super::words::{count, percent};
 use crate::floor::{Cell, Floor};
 use crate::scenario::{InputError, Inventory, Lot};
 
@@ -14,7 +13,7 @@ const LONGEST_TITLE: usize = 20;
 /// Headers without their spaces and signs, in order of preference.
 pub(super) const SKU_HEADERS: &str = "sku skuid skucode skuno item itemid itemcode itemno itemnumber article articleno \
                                       articlenumber artikel product productid productcode material materialnumber partnumber";
-const PALLET_HEADERS: &str = "pallets palletcount quantity qty count stock onhand";
+const PALLET_HEADERS: &str = "pallets palletcount quantity qty count stock onhand units";
 
 struct Columns {
     sku: usize,
@@ -43,8 +42,7 @@ pub(super) fn has_header(text: &Text) -> bool {
     header(text).is_some()
 }
 
-/// With a note of what was read.
-pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), InputError> {
+pub(super) fn read(text: &Text, floor: &Floor) -> Result<Inventory, InputError> {
     let Some((sheet, header, columns)) = header(text) else {
         return Err(text.error(
             1,
@@ -53,9 +51,8 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), In
         ));
     };
     if columns.pallets.is_none() && columns.xy.is_none() {
-        let fix =
-            "call the column that counts them `pallets`, or give each pallet a row with its `x` and `y`";
-        return Err(text.error(header.line, "no column is known to count the pallets", fix));
+        let fix = "call the column that counts it `quantity`, or give each pallet a row with its `x` and `y`";
+        return Err(text.error(header.line, "no column is known to count the stock", fix));
     }
     let (mut inventory, mut stacks) = (Inventory::default(), Stacks::new(floor));
     for row in sheet.records().skip_while(|row| row.line <= header.line) {
@@ -72,8 +69,7 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), In
             return Err(at_row(InputError::new("this row has no SKU", "give it one, or remove the row")));
         }
         let number = |column: usize, what| whole_number(&tidy(row.cell(column)), what).map_err(at_row);
-        let pallets =
-            columns.pallets.map_or(Ok(1), |column| number(column, "count of pallets"))?.min(1 << 40);
+        let pallets = columns.pallets.map_or(Ok(1), |column| number(column, "quantity"))?.min(1 << 40);
         let cell = match columns.xy.filter(|&(x, y)| !(row.cell(x).is_empty() && row.cell(y).is_empty())) {
             Some((x, y)) => {
                 Some(stacks.add([number(x, "column")?, number(y, "row")?], pallets).map_err(at_row)?)
@@ -83,14 +79,7 @@ pub(super) fn read(text: &Text, floor: &Floor) -> Result<(Inventory, String), In
         let sku = inventory.sku(&name);
         inventory.lots.push(Lot { sku, pallets, cell });
     }
-    let note = format!(
-        "{}: {} of {}, which fill {} of the storage",
-        text.name,
-        count(inventory.pallets(), "pallet"),
-        count(inventory.names.len(), "SKU"),
-        percent(inventory.pallets() as f64 / floor.places() as f64)
-    );
-    Ok((inventory, note))
+    Ok(inventory)
 }
 
 fn is_total(cell: &str) -> bool {

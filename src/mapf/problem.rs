@@ -74,6 +74,8 @@ pub struct Agent {
     pub idle_pace: Step,
     /// The steps that a quarter turn takes, spent in place. At 0 the heading does not matter.
     pub turn: Step,
+    /// Whether it carries a load at `start`.
+    pub(crate) is_laden: bool,
 }
 
 impl Agent {
@@ -85,7 +87,21 @@ impl Agent {
 
     /// An agent with no goal, a move a step, and no turning.
     pub(crate) fn idle(start: Cell) -> Self {
-        Self { start, heading: Direction::East, ready: 0, legs: Vec::new(), idle_pace: 1, turn: 0 }
+        Self {
+            start,
+            heading: Direction::East,
+            ready: 0,
+            legs: Vec::new(),
+            idle_pace: 1,
+            turn: 0,
+            is_laden: false,
+        }
+    }
+
+    /// Whether its next move may end in a cell, as far as pods are concerned.
+    #[inline]
+    pub(crate) fn may_enter(&self, grid: &Grid, cell: Cell) -> bool {
+        !grid.is_pod_place(cell) || !self.is_laden || self.legs.first().is_some_and(|leg| leg.goal() == cell)
     }
 
     /// The steps that one move takes on the leg with this index, or after the last.

@@ -122,6 +122,8 @@ impl Scenario {
         // The stop that is farthest from any is likely to be an end of the longest trip.
         let ends =
             stops.iter().step_by(stops.len().div_ceil(STOPS_TRIED).max(1)).map(|&stop| farthest_from(stop).1);
+        // A pod is carried there and back, and by the aisles.
+        let laden_legs = if settings.picking.is_some() { 2.5 } else { 1.0 };
         let longest = ends.map(|end| farthest_from(end).0).max().unwrap_or(0);
         let chargers = floor.port_cells(PortKind::Charging);
         let sample = chargers.iter().step_by(chargers.len().div_ceil(STOPS_TRIED).max(1));
@@ -132,7 +134,7 @@ impl Scenario {
             let leg_s = |moves: u32, speed_mps: f64| self.leg_s(build, moves + in_lane, speed_mps);
             let unladen_s =
                 leg_s(longest.max(to_charger), build.unladen_mps) + leg_s(to_charger, build.unladen_mps);
-            battery.unladen_w * unladen_s + battery.laden_w * leg_s(longest, build.laden_mps)
+            battery.unladen_w * unladen_s + battery.laden_w * laden_legs * leg_s(longest, build.laden_mps)
         };
         let driving_j = settings.fleet.builds().into_iter().map(of_build).fold(0.0, f64::max);
         (driving_j + battery.idle_w * self.longest_stays_s()) / HOUR_S
@@ -145,7 +147,7 @@ impl Scenario {
             return floor.grid.free_cells().collect();
         }
         let ports = floor.berths().filter(|port| !port.is_charger()).map(|port| port.cell);
-        ports.chain(floor.lanes.iter().map(|lane| lane.mouth)).collect()
+        ports.chain(floor.lanes.iter().map(|lane| lane.mouth)).chain(floor.grid.pod_places()).collect()
     }
 
     fn leg_s(&self, build: Build, moves: u32, speed_mps: f64) -> f64 {
@@ -167,7 +169,10 @@ impl Scenario {
         let shifts = self.floor.lanes.iter().map(StorageLane::most_shifts).max().unwrap_or(0);
         let in_storage_s =
             storage.as_ref().map_or(0.0, |storage| storage.handling_s + shifts as f64 * storage.shift_s);
-        at_port_s + at_port_s.max(in_storage_s)
+        let picking = self.settings.picking.as_ref();
+        picking.map_or(at_port_s + at_port_s.max(in_storage_s), |picking| {
+            f64::from(picking.pod_units) * picking.pick_s / 2.0
+        })
     }
 
     pub(super) fn check_battery(&self) -> Result<(), InputError> {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::fleet::{Build, RobotType};
-use super::{Controller, InputError, Model, Settings, Source, StorageSettings, suggest};
+use super::{Controller, InputError, Model, PickingSettings, Settings, Source, StorageSettings, suggest};
 use crate::planning::{EXTERNAL, Planners, RRT_STAR};
 
 pub(crate) const MAX_ROBOTS: usize = 1_000_000;
@@ -23,6 +23,7 @@ impl Settings {
         }
         super::demand::check(&self.tasks)?;
         self.storage.as_ref().map_or(Ok(()), StorageSettings::check)?;
+        self.picking.as_ref().map_or(Ok(()), PickingSettings::check)?;
         self.battery.map_or(Ok(()), |battery| battery.check(self.tasks.source))?;
         combinations(self)
     }

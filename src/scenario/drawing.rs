@@ -58,6 +58,7 @@ fn add_obstacle(
     for (x, y) in (y..y + size).flat_map(|y| (x..x + size).map(move |x| (x, y))) {
         if let Some(cell) = grid.cell(x, y) {
             grid.wall_off(cell);
+            grid.set_pod_place(cell, false);
             storage.remove(&cell);
         }
     }

@@ -48,6 +48,10 @@ impl Inventory {
         })
     }
 
+    pub(crate) fn known_sku(&self, name: &str) -> Option<Sku> {
+        self.by_name.get(&name_key(name)).copied()
+    }
+
     pub(crate) fn pallets(&self) -> usize {
         self.lots.iter().map(|lot| lot.pallets).sum()
     }
@@ -117,7 +121,7 @@ impl ListedOrder {
 impl Scenario {
     /// Completes what the stock file and the order list have told of the inventory.
     pub(crate) fn stock_up(&mut self, mut inventory: Inventory) {
-        let Some(storage) = &self.settings.storage else { return };
+        let Some(storage) = &self.settings.storage else { return self.inventory = Arc::new(inventory) };
         let is_list = self.settings.tasks.source == Source::File;
         if is_list {
             inventory.popularity = vec![0.0; inventory.names.len()];

@@ -10,6 +10,7 @@ mod inventory;
 mod memory;
 mod notes;
 mod order_list;
+mod picking;
 mod ports;
 mod service;
 mod settings;
@@ -28,6 +29,7 @@ pub(crate) use fleet::Build;
 pub(crate) use inventory::{Inventory, Lot, Sku};
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
+pub(crate) use picking::{OrderRule, PickingSettings, PodRule, ReturnRule};
 pub(crate) use ports::{check_ends, port_named, stop_named};
 pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
@@ -48,7 +50,7 @@ pub struct Scenario {
     pub(crate) orders: Arc<[ListedOrder]>,
     /// The time of day at which the run starts, in seconds, if the orders have clock times.
     pub(crate) clock_s: Option<f64>,
-    /// Empty with no storage.
+    /// Empty with neither storage nor pods.
     pub(crate) inventory: Arc<Inventory>,
     /// The from-to table.
     pub(crate) flows: Vec<Flow>,
@@ -72,6 +74,8 @@ pub(crate) struct ListedOrder {
     pub(crate) terms: Terms,
     /// If it leads to storage or from there.
     pub(crate) sku: Option<Sku>,
+    /// If it is picked from pods: each SKU once, with its units.
+    pub(crate) lines: Box<[(Sku, u32)]>,
 }
 
 /// A file that a scenario names.
@@ -87,6 +91,7 @@ impl Scenario {
     /// added afterwards, since they are checked against the floor.
     pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
         let mut floor = site::floor(&settings, drawing)?;
+        picking::arrange(&mut settings, &floor)?;
         storage::arrange(&mut settings, &mut floor)?;
         let starts = site::starts(&settings, &floor)?;
         settings.resolve(&floor);
@@ -108,6 +113,11 @@ impl Scenario {
         };
         scenario.check_battery()?;
         Ok(scenario)
+    }
+
+    /// Whether a run tells where each load goes.
+    pub(crate) fn logs_loads(&self) -> bool {
+        self.settings.storage.is_some() || self.settings.picking.is_some()
     }
 
     /// The time between two rows of the timeline. By default a long run has no more rows than one of a day.

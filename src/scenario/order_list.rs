@@ -11,6 +11,9 @@ pub(crate) struct ColumnNames {
     pub(crate) from: Option<String>,
     pub(crate) to: Option<String>,
     pub(crate) sku: Option<String>,
+    /// Of the lines of orders that are picked from pods.
+    pub(crate) order: Option<String>,
+    pub(crate) quantity: Option<String>,
     /// Never found by its header: a quantity may count pieces, cases or pallets.
     pub(crate) loads: Option<String>,
     /// Nor are these two, since they change which order goes first.

@@ -8,6 +8,7 @@ use super::battery::BatterySettings;
 use super::demand::{FlowSettings, HOUR_S};
 use super::fleet::{Build, FleetSettings};
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
+use super::picking::PickingSettings;
 use super::service::{BreakSettings, PortTime};
 use super::storage::StorageSettings;
 use crate::floor::{Floor, Layout};
@@ -41,6 +42,7 @@ pub(crate) struct Settings {
     pub(crate) controller: ControllerSettings,
     pub(crate) storage: Option<StorageSettings>,
     pub(crate) battery: Option<BatterySettings>,
+    pub(crate) picking: Option<PickingSettings>,
 }
 
 impl Default for Settings {
@@ -62,6 +64,7 @@ impl Default for Settings {
             controller: ControllerSettings::default(),
             storage: None,
             battery: None,
+            picking: None,
         }
     }
 }
@@ -83,6 +86,7 @@ impl Settings {
         if self.name.is_empty() {
             default_name.clone_into(&mut self.name);
         }
+        self.settle_picking_source();
         if self.tasks.source != Source::File {
             let hours = self.tasks.profile.as_ref().map(|profile| profile.len().max(1) as f64);
             self.duration_s.get_or_insert(hours.map_or(Self::DURATION_S, |hours| hours * HOUR_S));
@@ -126,7 +130,7 @@ impl Settings {
             0.0
         });
         self.tasks.assignment.get_or_insert(match self.planner.name.as_str() {
-            _ if self.storage.is_some() => Assignment::Interleaved,
+            _ if self.storage.is_some() || self.picking.is_some() => Assignment::Interleaved,
             FLOW => Assignment::Rematch,
             _ => Assignment::Nearest,
         });
@@ -336,6 +340,8 @@ pub(crate) enum Source {
     File,
     /// Only the orders that a program submits.
     Submitted,
+    /// Goods to person. It becomes one of those above once the file is read.
+    Picking,
     /// RHCR's rule: from shelf to shelf.
     Kiva,
     /// RHCR's rule: induct and eject in turn.

@@ -117,7 +117,10 @@ pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Ce
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
     let source = settings.tasks.source;
-    if source.reads_file() || matches!(source, Source::Submitted | Source::Table) {
+    if source.reads_file()
+        || settings.picking.is_some()
+        || matches!(source, Source::Submitted | Source::Table)
+    {
         return Ok(());
     }
     if settings.tasks.between == Some(Between::Cells) && !matches!(source, Source::Kiva | Source::Sorting) {

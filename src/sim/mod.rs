@@ -24,7 +24,9 @@ mod state;
 pub use dispatch::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 pub use metrics::Summary;
 pub(crate) use metrics::{COMMIT, CellUse, PortUse, StateHash, Tally, VERSION, added_robots};
-pub use model::{Activity, Bottleneck, Event, Interval, LoadAction, LoadMove, Package, Status, Whereabouts};
+pub use model::{
+    Activity, Bottleneck, Event, Interval, LoadAction, LoadMove, Package, Status, UnitMove, Whereabouts,
+};
 pub(crate) use model::{OrderId, RobotId};
 pub use simulation::Simulation;
 pub(crate) use snapshot::{OrderView, Snapshot, Snapshotter};

@@ -153,7 +153,7 @@ fn work(mut ghosts: ResMut<Ghosts>, clock: Res<Clock>, mut robots: Query<(&Job, 
         let at_s = clock.now_s() + left_s;
         *dwell = Dwell::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 });
         let step = &job.steps()[0];
-        if let Some(port) = step.berth.filter(|_| !step.is_errand()).map(|berth| berth.port.0) {
+        if let Some(port) = step.berth.filter(|_| !step.is_begun_by_plugin()).map(|berth| berth.port.0) {
             let ready_s = at_s + ghosts.changeover_s[port];
             ghosts.ready_s[port].push(ready_s);
             ghosts.ready_s[port].sort_by(f64::total_cmp);

@@ -143,7 +143,9 @@ impl Simulation {
         let settings = &self.scenario.settings;
         let is_done = |book: &OrderBook| {
             let stranded = book.withheld.stranded + book.withheld.stranded_on_robots;
-            book.unreleased == 0 && self.tally().delivered + stranded == book.released()
+            book.unreleased == 0
+                && !book.withheld.is_stock_coming
+                && self.tally().delivered + stranded == book.released()
         };
         settings.duration_s.is_none() && is_done(self.world.resource()) && self.time_s() > settings.warmup_s
     }
@@ -222,7 +224,7 @@ impl Simulation {
     }
 
     fn release(&mut self, stops: [Cell; 2]) -> Result<u64, InputError> {
-        if self.world.resource::<Rules>().has_own_demand {
+        if self.world.resource::<Rules>().has_own_demand || self.scenario.settings.picking.is_some() {
             return Err(InputError::new(
                 "this task source takes no other orders",
                 "set tasks.source = \"submitted\"",
@@ -249,7 +251,7 @@ impl Simulation {
         Gauges::each(&self.world).flat_map(|gauge| gauge.batteries(&self.world)).collect()
     }
 
-    /// The pallets in each storage lane.
+    /// The pallets in each storage lane, or the pods on each place.
     pub(crate) fn lane_stock(&self) -> Vec<u32> {
         Gauges::each(&self.world).flat_map(|gauge| gauge.lanes(&self.world)).collect()
     }

@@ -21,8 +21,15 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
         ("Mishaps", mishaps(settings)),
         ("Batteries", batteries(scenario).unwrap_or_default()),
         ("Storage", storage(scenario).unwrap_or_default()),
-        ("Loading", ports(scenario, PortKind::Loading)),
-        ("Unloading", ports(scenario, PortKind::Unloading)),
+        ("Pods", pods(scenario).unwrap_or_default()),
+        (
+            "Loading",
+            station(scenario, PortKind::Loading).unwrap_or_else(|| ports(scenario, PortKind::Loading)),
+        ),
+        (
+            "Unloading",
+            station(scenario, PortKind::Unloading).unwrap_or_else(|| ports(scenario, PortKind::Unloading)),
+        ),
         ("Breaks", settings.ports.breaks.iter().map(rest).collect::<Vec<_>>().join("; ")),
         ("Demand", demand(scenario)),
         ("Floor", format!("{} × {} m, in cells of {} m", size[0], size[1], floor.cell_m)),
@@ -116,6 +123,38 @@ fn storage(Scenario { settings, floor, inventory, .. }: &Scenario) -> Option<Str
         if storage.put == PutRule::Nearest { "nearby" } else { "by turnover" },
         if storage.take == TakeRule::Nearest { "nearest" } else { "oldest" }
     ))
+}
+
+fn pods(Scenario { settings, floor, inventory, .. }: &Scenario) -> Option<String> {
+    let picking = settings.picking.as_ref()?;
+    Some(format!(
+        "{} on {}, each for {} of {}; {} to lift one or set it down. A package is a customer's order",
+        picking.pods?,
+        count(floor.grid.pod_places().count(), "place"),
+        count(picking.pod_units as usize, "unit"),
+        count(inventory.names.len(), "SKU"),
+        duration(picking.lift_s)
+    ))
+}
+
+fn station(Scenario { settings, floor, .. }: &Scenario, kind: PortKind) -> Option<String> {
+    let (picking, stations) = (settings.picking.as_ref()?, floor.port_cells(kind).len());
+    Some(match kind {
+        PortKind::Loading if !picking.refill || stations == 0 => {
+            "no replenishment, so the stock only falls".to_owned()
+        }
+        PortKind::Loading => format!(
+            "{}, at {} a bundle",
+            count(stations, "replenishment station"),
+            duration(picking.refill_s)
+        ),
+        _ => format!(
+            "{}, with {} at once and {} a unit",
+            count(stations, "pick station"),
+            count(picking.station_orders, "order"),
+            duration(picking.pick_s)
+        ),
+    })
 }
 
 fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind) -> String {

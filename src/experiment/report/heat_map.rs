@@ -70,7 +70,7 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
     let colours: Vec<Vec<_>> =
         blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
     let heat = HEAT.into_iter().filter(|_| !traffic.is_empty());
-    let storage = floor.lanes.first().map(|_| STORAGE);
+    let storage = (!floor.lanes.is_empty() || floor.grid.has_pod_places()).then_some(STORAGE);
     let paths = join(heat.clone().chain([WALL]).chain(storage).map(|colour| stripes(&colours, colour)));
     let names = limits.map(|limit| format!("up to {} s", label(limit)));
     let key = |kind| {
@@ -123,8 +123,8 @@ fn blocks(Floor { grid, storage, .. }: &Floor, traffic: &[Row], side: u32) -> Ve
     for (x, y) in (0..grid.height()).flat_map(|y| (0..grid.width()).map(move |x| (x, y))) {
         let block = &mut blocks[(y / side) as usize][(x / side) as usize];
         match grid.cell(x, y) {
+            Some(cell) if storage.contains_key(&cell) || grid.is_pod_place(cell) => block.storage += 1,
             Some(cell) if grid.is_free(cell) => block.free += 1,
-            Some(cell) if storage.contains_key(&cell) => block.storage += 1,
             _ => block.walls += 1,
         }
     }

@@ -83,6 +83,11 @@ fn headline(summary: &Row) -> Markup {
         |name, column, show: fn(f64) -> String| number(summary, column).map(|value| (name, show(value)));
     let walls = card("wall collisions", "wall_collisions", figure).filter(|(_, count)| count != "0");
     let cards = [
+        card("units an hour", "items_per_hour", figure),
+        card("lines an hour", "lines_per_hour", figure),
+        card("units a pod visit", "items_per_visit", figure),
+        card("pickers idle", "picker_idle_share", percent),
+        card("metres a unit", "distance_per_item_m", figure),
         card("packages an hour", "ppm", |ppm| figure(60.0 * ppm)),
         card("packages per minute", "ppm", |ppm| format!("{ppm:.1}")),
         card("median package time", "latency_median_s", rough_duration),

@@ -12,7 +12,7 @@ use crate::experiment::sweep::journal::{self, Journal};
 use crate::floor::PortKind;
 use crate::formats::table::{Row, row_of};
 use crate::formats::{OutputError, Override, ScenarioFile};
-use crate::scenario::{InputError, Scenario, Source};
+use crate::scenario::{InputError, Scenario, Settings, Source};
 use crate::sim::{Simulation, Summary};
 
 /// A remedy.
@@ -25,7 +25,7 @@ pub(crate) enum Lever {
     Unloading,
     Traffic,
     Charging,
-    /// In storage.
+    /// Of pallets in storage, or the lifting of pods.
     Handling,
 }
 
@@ -103,10 +103,13 @@ impl Design {
             Some(Lever::Charging) => {
                 scenario.settings.battery.iter_mut().for_each(|battery| battery.charge_w *= self.factor);
             }
-            Some(Lever::Handling) => scenario.settings.storage.iter_mut().for_each(|storage| {
-                [storage.handling_s, storage.shift_s] =
-                    [storage.handling_s, storage.shift_s].map(|time_s| time_s / self.factor);
-            }),
+            Some(Lever::Handling) => {
+                let Settings { storage, picking, .. } = &mut scenario.settings;
+                let of_pallets =
+                    storage.iter_mut().flat_map(|storage| [&mut storage.handling_s, &mut storage.shift_s]);
+                let of_pods = picking.iter_mut().map(|picking| &mut picking.lift_s);
+                of_pallets.chain(of_pods).for_each(|time_s| *time_s /= self.factor);
+            }
             Some(Lever::Traffic) => scenario.pass_through = Some(Arc::clone(&self.changeover_s)),
         }
         Ok(scenario)
@@ -127,6 +130,13 @@ fn run_flat_out(scenario: &mut Scenario) {
 fn quicken_ports(Scenario { settings, floor, port_times, .. }: &mut Scenario, kind: PortKind, factor: f64) {
     *(if kind == PortKind::Loading { &mut settings.ports.load_s } else { &mut settings.ports.unload_s }) /=
         factor;
+    match (&mut settings.picking, kind) {
+        (Some(picking), PortKind::Loading) => picking.refill_s /= factor,
+        (Some(picking), _) => {
+            (picking.pick_s, picking.hold_s) = (picking.pick_s / factor, Some(picking.hold_s() / factor))
+        }
+        (None, _) => {}
+    }
     for (time, _) in port_times.iter_mut().zip(&floor.ports).filter(|(_, port)| port.kind == kind) {
         *time = time.map(|time| time.scaled(factor.recip()));
     }

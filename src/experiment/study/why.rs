@@ -99,6 +99,7 @@ struct Experiment<'a> {
     runner: Runner<'a>,
     robots: usize,
     measure: &'static str,
+    has_pods: bool,
     seeds: usize,
 }
 
@@ -118,8 +119,13 @@ pub(crate) fn why(file: ScenarioFile, options: &Options) -> Result<Remedies, Unf
     let base = run_base(&design, robots, &folder, options)?;
     design.changeover_s = base.port_use().iter().map(|port| port.changeover_s).collect();
     let measure = if scenario.settings.tasks.source.is_timed() { "latency_mean_s" } else { "ppm" };
-    let mut experiment =
-        Experiment { runner: Runner::new(design, &folder, options)?, robots, measure, seeds: 0 };
+    let mut experiment = Experiment {
+        runner: Runner::new(design, &folder, options)?,
+        robots,
+        measure,
+        has_pods: scenario.settings.picking.is_some(),
+        seeds: 0,
+    };
     experiment.runner.add(experiment.trial(None, 0), &base.summary())?;
     let (levers, mut warnings) = levers(&scenario);
     let mut remedies = Vec::new();
@@ -210,8 +216,10 @@ fn levers(Scenario { settings, floor, .. }: &Scenario) -> (Vec<Lever>, Vec<Strin
         ),
     ];
     let possible = all.iter().filter(|(_, obstacle)| obstacle.is_none()).map(|&(lever, _)| lever);
-    let of_features =
-        [settings.battery.map(|_| Lever::Charging), settings.storage.as_ref().map(|_| Lever::Handling)];
+    let of_features = [
+        settings.battery.map(|_| Lever::Charging),
+        (settings.storage.is_some() || settings.picking.is_some()).then_some(Lever::Handling),
+    ];
     (
         possible.chain(of_features.into_iter().flatten()).collect(),
         all.iter().filter_map(|(_, obstacle)| obstacle.map(str::to_owned)).collect(),
@@ -256,6 +264,9 @@ impl Experiment<'_> {
                 format!("{} robots in place of {}", self.trial(Some(lever), 0).robots, self.robots)
             }
             Lever::Speed => format!("robots that are {more} faster"),
+            Lever::Loading if self.has_pods => format!("replenishment that is {more} quicker"),
+            Lever::Unloading if self.has_pods => format!("picking that is {more} quicker"),
+            Lever::Handling if self.has_pods => format!("lifting that is {more} quicker"),
             Lever::Loading => format!("loading that is {more} quicker"),
             Lever::Unloading => format!("unloading that is {more} quicker"),
             Lever::Charging => format!("charging that is {more} quicker"),

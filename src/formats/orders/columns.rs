@@ -42,6 +42,20 @@ const TO: Role = Role {
 const SKU: Role =
     Role { key: "sku", plain: SKU_HEADERS, telling: "sku", qualifiers: "id code no number name" };
 
+/// In a list of order lines, this and the SKU stand where the two places do in another.
+const ORDER: Role = Role {
+    key: "order",
+    plain: "order orderid orderno ordernumber ordernr",
+    telling: "order shipment delivery",
+    qualifiers: "id no nr number code ref reference sales customer",
+};
+const QUANTITY: Role = Role {
+    key: "quantity",
+    plain: "quantity qty units pieces",
+    telling: "quantity qty units pieces",
+    qualifiers: "order ordered line pick requested",
+};
+
 fn holds(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
@@ -81,6 +95,7 @@ pub(super) struct Columns {
     pub(super) date: Result<Option<usize>, InputError>,
     pub(super) places: [PlaceColumns; 2],
     pub(super) sku: Option<usize>,
+    /// Or the units of a line.
     pub(super) loads: Option<usize>,
     pub(super) priority: Option<usize>,
     pub(super) due: Option<usize>,
@@ -91,13 +106,20 @@ pub(super) struct Header<'a> {
     cells: &'a [String],
     words: Vec<Vec<String>>,
     keys: &'a ColumnNames,
+    /// Whether each row is a line of an order that is picked from pods.
+    is_of_lines: bool,
 }
 
 type Found = Result<Option<usize>, InputError>;
 
 impl<'a> Header<'a> {
-    pub(super) fn new(cells: &'a [String], keys: &'a ColumnNames) -> Self {
-        Self { cells, words: cells.iter().map(|cell| words(cell)).collect(), keys }
+    pub(super) fn new(cells: &'a [String], keys: &'a ColumnNames, is_of_lines: bool) -> Self {
+        Self { cells, words: cells.iter().map(|cell| words(cell)).collect(), keys, is_of_lines }
+    }
+
+    fn ends(&self) -> [(&'static Role, &'a Option<String>); 2] {
+        let ColumnNames { from, to, order, sku, .. } = self.keys;
+        if self.is_of_lines { [(&ORDER, order), (&SKU, sku)] } else { [(&FROM, from), (&TO, to)] }
     }
 
     /// How many of a time, an origin and a destination it speaks of.
@@ -106,14 +128,15 @@ impl<'a> Header<'a> {
             Some(name) => !self.called(&words(name).concat()).is_empty(),
             None => ["", "x"].iter().any(|axis| !self.candidates(role, axis).is_empty()),
         };
-        let ColumnNames { time, date, from, to, .. } = self.keys;
+        let (ColumnNames { time, date, .. }, [from, to]) = (self.keys, self.ends());
         let has_time = speaks(&TIME, time) || (time.is_none() && speaks(&DATE, date));
-        [has_time, speaks(&FROM, from), speaks(&TO, to)].into_iter().filter(|&has| has).count()
+        [has_time, speaks(from.0, from.1), speaks(to.0, to.1)].into_iter().filter(|&has| has).count()
     }
 
     /// Only a floor with storage has a use for SKUs.
     pub(super) fn columns(&self, has_storage: bool) -> Result<Columns, InputError> {
-        let ColumnNames { time, date, from, to, sku, loads, priority, due } = self.keys;
+        let (ColumnNames { time, date, sku, loads, quantity, priority, due, .. }, [from, to]) =
+            (self.keys, self.ends());
         let (time, date) = match (self.find(&TIME, time, "")?, self.find(&DATE, date, "")) {
             (Some(time), Err(_)) if self.keys.date.is_none() && self.date_of(time).is_some() => {
                 (time, Ok(self.date_of(time)))
@@ -135,9 +158,13 @@ impl<'a> Header<'a> {
             time,
             unit: self.words[time].last().and_then(|word| unit(word)),
             date,
-            places: [place(&FROM, from)?, place(&TO, to)?],
+            places: [place(from.0, from.1)?, place(to.0, to.1)?],
             sku: if has_storage { self.find(&SKU, sku, "")? } else { None },
-            loads: optional("loads", loads)?,
+            loads: if self.is_of_lines {
+                self.find(&QUANTITY, quantity, "")?
+            } else {
+                optional("loads", loads)?
+            },
             priority: optional("priority", priority)?,
             due: optional("due", due)?,
         })

@@ -6,6 +6,7 @@
 
 mod columns;
 mod dates;
+mod lines;
 mod moment;
 mod note;
 mod numbers;
@@ -36,19 +37,21 @@ pub(super) struct OrderList {
 }
 
 /// The row that is most like a header, how much so from 1 to 3, and the reading of the text that gives it.
-fn header<'a>(text: &'a Text, keys: &TaskSettings) -> Option<(usize, Sheet<'a>, Record)> {
+fn header<'a>(text: &'a Text, keys: &TaskSettings, floor: &Floor) -> Option<(usize, Sheet<'a>, Record)> {
     let rows = |most: usize| {
         let rows = Sheet::readings(text)
             .flat_map(move |sheet| sheet.records().take(most).map(move |row| (sheet, row)));
-        rows.map(|(sheet, row)| (Header::new(&row.cells, &keys.columns).likeness(), sheet, row))
+        rows.map(|(sheet, row)| {
+            (Header::new(&row.cells, &keys.columns, floor.grid.has_pod_places()).likeness(), sheet, row)
+        })
     };
     let is_whole = |(likeness, ..): &(usize, Sheet, Record)| *likeness == 3;
     let partial = || rows(LONGEST_TITLE).filter(|found| found.0 > 0).min_by_key(|found| 3 - found.0);
     rows(LONGEST_TITLE).find(is_whole).or_else(|| rows(usize::MAX).find(is_whole)).or_else(partial)
 }
 
-pub(super) fn has_header(text: &Text, keys: &TaskSettings) -> bool {
-    header(text, keys).is_some_and(|(likeness, ..)| likeness == 3)
+pub(super) fn has_header(text: &Text, keys: &TaskSettings, floor: &Floor) -> bool {
+    header(text, keys, floor).is_some_and(|(likeness, ..)| likeness == 3)
 }
 
 /// `is_stored` tells that the list is the copy in a run's folder. Its SKUs are added to the `inventory`.
@@ -59,16 +62,20 @@ pub(super) fn read(
     is_stored: bool,
     inventory: &mut Inventory,
 ) -> Result<OrderList, InputError> {
-    let Some((_, sheet, header)) = header(text, keys) else {
-        return Err(text.error(
-            1,
-            "no row names the columns of an order list",
-            "begin with the header `release_s,from,to`, or name yours in tasks.columns.time, .from and .to",
-        ));
+    let is_of_lines = floor.grid.has_pod_places();
+    let Some((_, sheet, header)) = header(text, keys, floor) else {
+        let fix = match is_of_lines {
+            true => "begin with the header `order,time,sku,quantity`, or name yours in tasks.columns",
+            false => {
+                "begin with the header `release_s,from,to`, or name yours in tasks.columns.time, .from and .to"
+            }
+        };
+        return Err(text.error(1, "no row names the columns of an order list", fix));
     };
     let at_header = |error: InputError| error.at(text.place(header.line));
-    let columns =
-        Header::new(&header.cells, &keys.columns).columns(!floor.lanes.is_empty()).map_err(at_header)?;
+    let columns = Header::new(&header.cells, &keys.columns, is_of_lines)
+        .columns(!floor.lanes.is_empty())
+        .map_err(at_header)?;
     let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
     let (rows, left_out) = rows::read(&reading, sheet, &header, &columns, floor)?;
     if rows.iter().all(|row| row.loads == 0) {
@@ -88,29 +95,44 @@ pub(super) fn read(
         .collect();
     let unused =
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
-    let is_for_storage = |row: &Row| row.stops.contains(&Cell::STORAGE);
-    let only_sku = (columns.sku.is_none() && rows.iter().any(is_for_storage)).then(|| {
-        reading.remarks.push(
-            "No column is known to hold a SKU, so any pallet will do; tasks.columns.sku names one".to_owned(),
-        );
-        inventory.forget_skus()
-    });
-    let orders = rows.iter().zip(seconds).zip(due_s).flat_map(|((row, released_s), due_s)| {
-        let terms = Terms { priority: row.priority, due_s };
-        let named = || columns.sku.map(|column| inventory.sku(row.record.cell(column)));
-        let sku = is_for_storage(row).then(named).and_then(|named| named.or(only_sku));
-        std::iter::repeat_n(ListedOrder { released_s, stops: row.stops.to_vec(), terms, sku }, row.loads)
-    });
-    let mut orders: Vec<ListedOrder> = orders.collect();
+    let timed = rows.iter().zip(seconds).zip(due_s);
+    let timed =
+        timed.map(|((row, released_s), due_s)| (row, released_s, Terms { priority: row.priority, due_s }));
+    let mut orders = match is_of_lines {
+        true => lines::gather(&mut reading, timed, &columns, inventory)?,
+        false => trips(&mut reading, timed, &columns, inventory),
+    };
     orders.sort_by(|a, b| a.released_s.total_cmp(&b.released_s));
     let note = note::write(
         &reading,
         &orders,
-        rows.len(),
+        if is_of_lines { orders.len() } else { rows.len() },
         unused.filter(|name| !name.is_empty()).collect(),
         &left_out,
     );
     Ok(OrderList { orders, clock_s, note })
+}
+
+/// An order for each load of each row.
+fn trips<'a>(
+    reading: &mut Reading,
+    rows: impl Iterator<Item = (&'a Row, f64, Terms)>,
+    columns: &Columns,
+    inventory: &mut Inventory,
+) -> Vec<ListedOrder> {
+    let mut only_sku = None;
+    let orders = rows.flat_map(|(row, released_s, terms)| {
+        let sku = row.stops.contains(&Cell::STORAGE).then(|| match columns.sku {
+            Some(column) => inventory.sku(row.record.cell(column)),
+            None => *only_sku.get_or_insert_with(|| inventory.forget_skus()),
+        });
+        let order = ListedOrder { released_s, stops: row.stops.to_vec(), terms, sku, lines: Box::default() };
+        std::iter::repeat_n(order, row.loads)
+    });
+    let orders = orders.collect();
+    let remark = "No column is known to hold a SKU, so any pallet will do; tasks.columns.sku names one";
+    reading.remarks.extend(only_sku.map(|_| remark.to_owned()));
+    orders
 }
 
 /// Each row's time, and the column of dates if they needed it.

@@ -36,7 +36,17 @@ pub(super) fn read(
         }
         let record = Record { cells: record.cells.iter().map(|cell| tidy(cell)).collect(), ..record };
         let at_line = |error: InputError| error.at(reading.text.place(record.line));
-        let [from, to] = columns.places.map(|columns| place(&record, columns, floor));
+        let is_line = floor.grid.has_pod_places();
+        let [from, to] = columns.places.map(|columns| {
+            if is_line { part_of_line(&record, columns) } else { place(&record, columns, floor) }
+        });
+        // A total may well have words in both those cells.
+        let to = if is_line && !is_a_time(record.cell(columns.time)) && is_furniture(&record, header, columns)
+        {
+            Err(no_line())
+        } else {
+            to
+        };
         let is_too_wide = record.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty());
         let stops = from.and_then(|from| Ok([from, to?]));
         if let Err(error) = &stops {
@@ -57,7 +67,9 @@ pub(super) fn read(
             return Err(at_line(InputError::new("this row has more cells than the header", fix)));
         }
         let stops = stops.map_err(at_line)?;
-        check_ends(stops).map_err(at_line)?;
+        if !is_line {
+            check_ends(stops).map_err(at_line)?;
+        }
         if stops.contains(&Cell::STORAGE) && columns.sku.is_some_and(|column| record.cell(column).is_empty())
         {
             return Err(at_line(InputError::new(
@@ -67,7 +79,9 @@ pub(super) fn read(
         }
         let loads = columns
             .loads
-            .map_or(Ok(1), |column| whole_number(record.cell(column), "count of loads"))
+            .map_or(Ok(1), |column| {
+                whole_number(record.cell(column), if is_line { "quantity" } else { "count of loads" })
+            })
             .map_err(at_line)?;
         orders = orders.saturating_add(loads);
         if orders > MOST_ORDERS && columns.loads.is_some() {
@@ -120,6 +134,14 @@ fn is_furniture(record: &Record, header: &Record, columns: &Columns) -> bool {
         || is_lone_text
         || filled().all(|cell| cell.chars().all(|c| "-=+:_ ".contains(c)))
         || record.cell(columns.time) == tidy(header.cell(columns.time))
+}
+
+fn no_line() -> InputError {
+    InputError::new("this line lacks its order or its SKU", "give it both, or remove the row")
+}
+
+fn part_of_line(record: &Record, columns: PlaceColumns) -> Result<Cell, InputError> {
+    (!record.cell(columns.each()[0]).is_empty()).then_some(Cell::STORAGE).ok_or_else(no_line)
 }
 
 /// `storage`, or a port by its name or its coordinates. On a floor with no ports, any free cell.

@@ -27,7 +27,7 @@ pub(crate) struct Frame {
     /// A ring.
     pub(super) marks: Vec<[u32; 4]>,
     marks_made: usize,
-    /// By robot if they have batteries, and the pallets by storage lane. A run with neither writes no such tables.
+    /// By robot if they have batteries, and the pallets by storage lane or the pods by place. A run with neither writes no such tables.
     pub(super) charges: Vec<[u32; 1]>,
     pub(super) lanes: Vec<[u32; 1]>,
 }
@@ -62,7 +62,7 @@ impl Frame {
     pub(crate) fn blank_for(Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
             charges: vec![[0]; settings.battery.map_or(0, |_| settings.fleet.robots)],
-            lanes: vec![[0]; floor.lanes.len()],
+            lanes: vec![[0]; floor.lanes.len() + floor.grid.pod_places().count()],
             ..Self::blank(settings.fleet.robots, floor.ports.len())
         }
     }

@@ -61,7 +61,10 @@ impl Inheritance {
         let (longest, beyond) =
             ((obstacle.ready / agent.pace(0)).min(LONGEST_DETOUR), table.distance(obstacle.start));
 
-        let open = |cell| grid.successors(cell).filter(|&next| !occupant(next).is_some_and(is_obstacle));
+        let open = |cell| {
+            grid.successors(cell)
+                .filter(|&next| table.admits(grid, next) && !occupant(next).is_some_and(is_obstacle))
+        };
         let end = self.bfs.search(agent.start, open, |cell, moves| {
             match (moves > longest, table.distance(cell) < beyond) {
                 (true, _) => ControlFlow::Break(None),

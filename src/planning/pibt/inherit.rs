@@ -199,6 +199,7 @@ impl Inheritance {
         if let Some(Retreat { blocker: robot, .. }) = retreat
             && !self.cells[vacated.index()].is_claimed()
             && self.movers[robot as usize].next.is_none()
+            && request.agents[robot as usize].may_enter(request.grid, vacated)
         {
             self.claim(robot, vacated);
             self.movers[root as usize].draws = robot;
@@ -222,9 +223,10 @@ impl Inheritance {
             self.stack.last().map_or([STAYING; 4], |pusher| self.movers[pusher.robot as usize].setback);
         let chance = self.rng.next_u32();
         let mut options = [NO_OPTION; 5];
-        for (direction, cell) in
-            grid.exits(mover.cell).filter(|(direction, _)| shunned & direction.bit() == 0)
-        {
+        let is_open = |&(direction, cell): &(Direction, Cell)| {
+            shunned & direction.bit() == 0 && request.agents[robot as usize].may_enter(grid, cell)
+        };
+        for (direction, cell) in grid.exits(mover.cell).filter(is_open) {
             let in_pushers_way = pushers_setback[direction as usize] == 0;
             let fills_dead_end = root
                 .and_then(|root| self.room_to_spare(request, root, (mover.cell, direction)))

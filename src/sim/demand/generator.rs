@@ -25,6 +25,8 @@ enum Routes {
         is_inbound: bool,
     },
     Table(Choices<Flow>),
+    /// Orders are picked from pods, which are chosen later.
+    Picking,
 }
 
 /// Things to draw from.
@@ -68,6 +70,7 @@ impl Generator {
             Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
         };
         let routes = match flows.is_empty() {
+            true if settings.picking.is_some() => Routes::Picking,
             true if settings.storage.is_some() => {
                 Routes::ThroughStorage { ends: PortKind::ALL.map(ends), is_inbound: true }
             }
@@ -88,6 +91,7 @@ impl Generator {
                     false => (vec![Cell::STORAGE], outputs.draw(&mut self.rng), Terms::default()),
                 };
             }
+            Routes::Picking => return (vec![Cell::STORAGE], Cell::STORAGE, Terms::default()),
             Routes::Table(flows) => {
                 let Flow { stops: [from, to], terms, .. } = flows.draw(&mut self.rng);
                 return (vec![from], to, terms);

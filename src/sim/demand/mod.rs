@@ -105,7 +105,7 @@ fn keep_robots_busy(
     // A plugin that chooses among orders needs a few to choose from. It may also be able to do none of them.
     let book = &customers.desk.book;
     let wanted = if book.inbox.is_some() && wanting > 0 { wanting + SPARE_ORDERS } else { wanting };
-    let wanted = if book.withheld.stranded < MOST_STRANDED { wanted } else { 0 };
+    let wanted = if book.withheld.stranded < MOST_STRANDED { book.wanted.unwrap_or(wanted) } else { 0 };
     for _ in (book.at_hand()..wanted).step_by(customers.generator.items) {
         customers.release_next(clock.now_s());
     }
@@ -122,7 +122,8 @@ fn release_arrivals(
         customers.desk.book.undrawn += items;
     }
     // An urgent order may be anywhere in the backlog.
-    while (customers.desk.book.is_ranked || customers.desk.book.at_hand() < fleet.0.len())
+    let wanted = customers.desk.book.wanted.unwrap_or(fleet.0.len());
+    while (customers.desk.book.is_ranked || customers.desk.book.at_hand() < wanted)
         && let Some(released_s) = poisson.timed.next_by(now_s)
     {
         customers.desk.book.undrawn -= items;

@@ -94,10 +94,11 @@ impl Jobs<'_, '_> {
                 _ if is_last => service.drop_s,
                 _ => service.pick_s,
             };
+            let table = tables.for_robot(grid, cell, job.is_laden_after(job.steps().len()));
             job.add(JobStep {
                 work: work.clone(),
                 cell,
-                table: tables.to(grid, cell),
+                table,
                 berth: port.map(|port| Berth { port, index: berth }),
                 dwell_s,
                 driving_s: 0.0,

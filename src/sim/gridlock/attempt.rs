@@ -1,7 +1,7 @@
 //! What a search is asked to do for one robot.
 
 use super::watchdog::Watchdog;
-use crate::floor::{Cell, DistanceTable, Grid};
+use crate::floor::{Cell, DistanceTable, Floor};
 use crate::planning::rescue::{Predicament, WayOut};
 use crate::sim::model::{Job, QueueState, RobotId, Route};
 use crate::sim::routing::DependencyGraph;
@@ -34,9 +34,17 @@ impl<'a> Attempt<'a> {
         cells.all(|cell| table.distance(cell) > within).then_some(Self { start: route.end, table, within })
     }
 
-    pub(crate) fn search(&self, grid: &Grid, graph: &DependencyGraph, work: &mut u64) -> WayOut {
+    /// The search does not tell robots apart, so among pods it keeps all to the aisles. Then it can prove nothing.
+    pub(crate) fn search(&self, floor: &Floor, graph: &DependencyGraph, work: &mut u64) -> WayOut {
         let Self { start, table, within } = *self;
         let is_taken = &|cell| graph.holder(cell).is_some();
-        Predicament { grid, is_taken, start, table, within, rings: graph.rings }.solve(work)
+        let within = within.max(floor.grid.is_pod_place(table.goal()).into());
+        match (Predicament { grid: floor.aisles(), is_taken, start, table, within, rings: graph.rings })
+            .solve(work)
+        {
+            WayOut::Impossible if floor.grid.has_pod_places() => WayOut::OutOfBudget,
+            WayOut::Found(moves) if moves.is_empty() => WayOut::OutOfBudget,
+            way_out => way_out,
+        }
     }
 }

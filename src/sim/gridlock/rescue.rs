@@ -151,7 +151,7 @@ impl Rescuer<'_, '_> {
         let plight = self.rescues.patience.judge(watchdog, grid, (robot, pose, job, queue_state))?;
         let attempt = Attempt::new(watchdog, (robot, job, queue_state, self.routes.get(entity).ok()?))?;
         let mut found = None;
-        match attempt.search(grid, &self.graph, work) {
+        match attempt.search(&self.site, &self.graph, work) {
             WayOut::Found(moves) => match self.wait_s(&moves, plight) {
                 // The planner has its chance first, once the way is clear.
                 Some(wait_s) => {

@@ -77,7 +77,7 @@ pub(crate) fn watch_for_gridlock(
         };
         let mut work = work_left.min(SEARCH_WORK);
         work_left -= work;
-        match attempt.search(&site.grid, &graph, &mut work) {
+        match attempt.search(&site, &graph, &mut work) {
             WayOut::Found(_) if rescues.is_allowed => return,
             WayOut::Found(_) => {
                 verdict = Verdict::Avoidable(robot);

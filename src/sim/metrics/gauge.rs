@@ -22,7 +22,7 @@ pub(crate) trait Gauge: Send + Sync {
         Vec::new()
     }
 
-    /// The pallets in each storage lane.
+    /// The pallets in each storage lane, or the pods on each place.
     fn lanes(&self, _: &World) -> Vec<u32> {
         Vec::new()
     }

@@ -16,7 +16,7 @@ pub(crate) use self::hash::StateHash;
 use self::load::LoadLog;
 use self::record::Recorder;
 pub(crate) use self::record::Tally;
-pub(crate) use self::record::{port_service, ratio, rounded, tally, unfinished_interval};
+pub(crate) use self::record::{distance_m, port_service, ratio, rounded, tally, unfinished_interval};
 pub use self::row::Summary;
 pub(crate) use self::summary::{COMMIT, PortUse, VERSION};
 pub(crate) use self::summary::{port_use, summarise};

@@ -7,7 +7,7 @@ use super::histogram::Histogram;
 use crate::scenario::Scenario;
 use crate::sim::model::{
     Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome,
-    OrderBook, Position, RobotId, Timesheet,
+    OrderBook, Position, RobotId, Site, Timesheet,
 };
 use crate::sim::routing::PlannerTally;
 
@@ -249,6 +249,12 @@ pub(super) fn totals(world: &World) -> Totals {
     let robots =
         world.resource::<Fleet>().0.iter().map(|&robot| world.entity(robot).components::<Accounts>());
     world.resource::<Recorder>().totals.with(world.resource(), robots)
+}
+
+/// All driving since the warm-up.
+pub(crate) fn distance_m(world: &World) -> f64 {
+    totals(world).since(world.resource::<Recorder>().measured.since).distance
+        * world.resource::<Site>().cell_m
 }
 
 /// The running totals that cost nothing to read.

@@ -139,4 +139,22 @@ pub struct Summary {
     pub waited_for_room: Option<u64>,
     /// Of those two, the orders that were still waiting at the end.
     pub unserved: Option<u64>,
+    /// With pods: the units that were picked.
+    pub items: Option<u64>,
+    /// The lines of the orders that are done.
+    pub lines: Option<u64>,
+    /// How often a pod came to a picker.
+    pub pod_visits: Option<u64>,
+    /// `items` an hour.
+    pub items_per_hour: Option<f64>,
+    /// `lines` an hour.
+    pub lines_per_hour: Option<f64>,
+    /// `items` over `pod_visits`.
+    pub items_per_visit: Option<f64>,
+    /// The share of the pickers' time in which they had nothing to pick.
+    pub picker_idle_share: Option<f64>,
+    /// All driving, over `items`.
+    pub distance_per_item_m: Option<f64>,
+    /// The units that were added to pods.
+    pub refilled_items: Option<u64>,
 }

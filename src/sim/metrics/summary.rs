@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::gauge::Gauges;
 use super::load::LoadLog;
-use super::record::{Recorder, Totals, ratio, rounded, totals};
+use super::record::{Recorder, Totals, distance_m, ratio, rounded, totals};
 use super::row::Summary;
 use super::verdict::Verdict;
 use crate::floor::{PortId, PortKind};
@@ -115,7 +115,7 @@ pub(crate) fn summarise(
         loading_utilisation: utilisation(PortKind::Loading),
         unloading_utilisation: utilisation(PortKind::Unloading),
         busiest_port_utilisation: package_ports().map(|port| port.utilisation).fold(0.0, f64::max),
-        distance_per_package_m: ratio(totals.distance * scenario.floor.cell_m, totals.packages as f64),
+        distance_per_package_m: ratio(distance_m(world), totals.packages as f64),
         fewest_by_one_robot: measured.packages_by_robot.iter().copied().min().unwrap_or(0),
         warmup_s: rounded(measured.since.time_s),
         released: totals.released,

@@ -48,8 +48,10 @@ pub enum Event {
     },
     /// An order is done.
     Delivered(Package),
-    /// On a floor with storage, a load has begun somewhere, or been picked up or set down.
+    /// On a floor with storage or pods, a load has begun somewhere, or been picked up or set down.
     LoadMoved(LoadMove),
+    /// Units of a SKU are on a pod at the start, or have been picked from it or added to it.
+    UnitsMoved(UnitMove),
     /// A robot is through with charging.
     #[non_exhaustive]
     Charged {
@@ -115,6 +117,23 @@ pub enum LoadAction {
     Pick,
     /// A robot has set it down.
     Drop,
+}
+
+/// A row of `units.csv`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct UnitMove {
+    /// When, to within a tick.
+    pub at_s: f64,
+    /// The pod's number, as a load.
+    pub pod: u64,
+    /// How many it gains. A pick is -1.
+    pub units: i64,
+    /// The station's number among the ports, unless they are in the first stock.
+    pub port: Option<usize>,
+    /// The order that a unit is picked for.
+    pub order: Option<u64>,
+    pub(crate) sku: Sku,
 }
 
 /// An order that is done: a row of `packages.csv`.

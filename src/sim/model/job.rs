@@ -79,7 +79,7 @@ impl JobStep {
     }
 
     pub(crate) fn is_begun_by_plugin(&self) -> bool {
-        self.is_gated && (self.berth.is_none() || self.is_errand())
+        self.is_gated && (self.berth.is_none() || matches!(self.work, Work::Errand(_) | Work::Feature(_)))
     }
 
     /// What its dwell counts as.
@@ -145,6 +145,11 @@ impl Job {
         self.redirections = self.redirections.wrapping_add(1);
         self.note_next();
         &self.steps[steps]
+    }
+
+    /// Tells planners how long the dwell of the step after this many more is now likely to be.
+    pub(crate) fn expect(&mut self, steps: usize, dwell_s: f64) {
+        self.steps[steps].dwell_s = dwell_s;
     }
 
     /// Begins the dwell of the first step, now that its length is known.

@@ -21,7 +21,7 @@ pub(crate) use self::chance::Stream;
 pub(crate) use self::clock::advance;
 pub(crate) use self::clock::{Clock, INSTANT_S, Metronome};
 pub(crate) use self::events::Events;
-pub use self::events::{Event, Interval, LoadAction, LoadMove, Package};
+pub use self::events::{Event, Interval, LoadAction, LoadMove, Package, UnitMove};
 pub(crate) use self::job::{Dwell, FeatureWork, Job, JobStep, StepLog, StepTimes, Work};
 pub use self::load::Whereabouts;
 pub(crate) use self::load::{Cargo, Clearings, Load};

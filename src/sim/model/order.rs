@@ -78,6 +78,8 @@ pub(crate) struct OrderBook {
     /// Where a plugin decides when orders are open and which cells they lead to, new ones come here.
     pub(crate) inbox: Option<Vec<Order>>,
     pub(crate) withheld: Withheld,
+    /// If that plugin wants so many orders at hand to choose from, whatever the robots do.
+    pub(crate) wanted: Option<usize>,
     /// Released, but too far back to be wanted yet. They are only counted, so a backlog takes no memory.
     pub(crate) undrawn: u64,
     /// The orders of a list whose time has not come.
@@ -98,6 +100,8 @@ pub(crate) struct Withheld {
     pub(crate) stranded: u64,
     /// The same, of orders that robots hold.
     pub(crate) stranded_on_robots: u64,
+    /// Things will not stand so for long.
+    pub(crate) is_stock_coming: bool,
 }
 
 impl OrderBook {

@@ -4,6 +4,7 @@ mod battery;
 mod breaks;
 mod handover;
 mod league;
+mod picking;
 mod rhcr;
 mod stalls;
 mod storage;
@@ -21,4 +22,5 @@ pub(crate) const PLUGINS: &[fn(&mut Setup)] = &[
     battery::plugin,
     // After batteries, which decide who may take an order.
     storage::plugin,
+    picking::plugin,
 ];

@@ -14,7 +14,9 @@ use super::telemetry;
 use crate::floor::Cell;
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
-use crate::sim::model::{Body, Clock, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Timesheet};
+use crate::sim::model::{
+    Body, Clock, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Tables, Timesheet,
+};
 
 #[derive(Resource)]
 pub(crate) struct Planning {
@@ -80,7 +82,7 @@ pub(crate) struct Briefed {
 
 pub(crate) fn brief_planner(
     mut input: ResMut<PlannerInput>,
-    clock: Res<Clock>,
+    (clock, site, mut tables): (Res<Clock>, Res<Site>, ResMut<Tables>),
     mut robots: Query<(&RobotId, &Body, &Route, &Job, &Forecast, &QueueState, &mut Briefed)>,
 ) {
     for (robot, body, route, job, forecast, queue_state, mut briefed) in &mut robots {
@@ -109,14 +111,17 @@ pub(crate) fn brief_planner(
             laden,
         }) {
             let pace = |laden| clock.pace(body, laden);
-            let leg =
-                |table, dwell_s, laden| Leg::new(Arc::clone(table), pace(laden), clock.steps(dwell_s), laden);
+            let leg = |table, dwell_s, laden| Leg::new(table, pace(laden), clock.steps(dwell_s), laden);
             agent.legs.clear();
-            agent.legs.extend(spot.map(|table| leg(table, 0.0, laden)));
+            agent
+                .legs
+                .extend(spot.map(|spot| leg(tables.0.for_robot(&site.grid, spot.goal(), laden), 0.0, laden)));
             agent.legs.extend(
-                job.steps().range(first..end).map(|step| leg(&step.table, step.dwell_s, step.is_laden)),
+                job.steps()
+                    .range(first..end)
+                    .map(|step| leg(Arc::clone(&step.table), step.dwell_s, step.is_laden)),
             );
-            agent.idle_pace = pace(job.is_laden_after(end));
+            (agent.idle_pace, agent.is_laden) = (pace(job.is_laden_after(end)), laden);
         }
     }
 }

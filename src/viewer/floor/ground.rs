@@ -120,6 +120,7 @@ fn cell_colour(floor: &Floor, x: u32, y: u32) -> Color32 {
     match floor.port_at(cell).map(|port| palette::port(floor.ports[port.0].kind)) {
         Some(colour) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),
         Some(colour) => colour,
+        None if floor.grid.is_pod_place(cell) => palette::STORAGE,
         None if floor.grid.is_two_way(cell) => palette::GROUND,
         None => palette::GROUND.lerp_to_gamma(palette::LANE, 0.1),
     }

@@ -1,4 +1,4 @@
-//! How full things are: the stacks in storage, and the robots' batteries.
+//! How full things are: the stacks in storage, the places for pods, and the robots' batteries.
 
 use bevy_egui::egui::{Mesh, Painter, Rect, Vec2, vec2};
 
@@ -29,6 +29,13 @@ pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
                 mesh.add_colored_rect(lens.rect(square.shrink2(gap)), colour);
             }
         }
+    }
+    let gap = if lens.scale < DETAILED_SCALE { 0.0 } else { 0.07 };
+    for (place, _) in floor.grid.pod_places().zip(player.frame().pallets()).filter(|(_, pods)| **pods > 0) {
+        mesh.add_colored_rect(
+            lens.rect(square(&floor.grid, place).shrink(gap)),
+            palette::PALLETS.gamma_multiply(0.75),
+        );
     }
     painter.add(mesh);
 }

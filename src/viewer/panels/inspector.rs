@@ -52,6 +52,9 @@ impl Inspector<'_> {
         if let Some(OrderView { id, from, to, next_stop }) = seen.order {
             let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
             ui.label(match self.player.run.is_plan {
+                false if grid.has_pod_places() => {
+                    format!("Its trip is with the pod from {from}. Next stop: {next_stop}.")
+                }
                 true => format!("From {from} to {to}."),
                 false if from == to => format!("Task {}: go to {to}.", id.0),
                 false => format!("Task {}: from {from} to {to}. Next stop: {next_stop}.", id.0),

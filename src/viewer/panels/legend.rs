@@ -32,6 +32,7 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         let others = [
             run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
             run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
+            run.floor.grid.has_pod_places().then_some(("pod", palette::PALLETS)),
             Some(("wall", palette::WALL)),
         ];
         for (name, colour) in ports.into_iter().chain(others).flatten() {

@@ -31,7 +31,7 @@ impl Frame {
         self.charges.iter().map(|&[steps]| (f64::from(steps) / STEPS_A_CHARGE).min(1.0) as f32)
     }
 
-    /// By storage lane.
+    /// By storage lane; or the pods, by place.
     pub(crate) fn pallets(&self) -> &[u32] {
         self.lanes.as_flattened()
     }

@@ -172,6 +172,7 @@ impl CostToGo {
         let (mut cell, mut length, mut onward) = (end, 0, resting[way as usize]);
         cruising[way as usize] = cruising[way as usize].min(onward + stop);
         while let Some(before) = grid.entrance(cell, way).filter(|&before| before != self.goal)
+            && self.distances.admits(grid, cell)
             && let Some(at) = self.index(grid, before)
         {
             onward += traffic.at(cell).entering[way as usize];

@@ -191,7 +191,8 @@ impl Timed {
                         + self.traffic.at(next).entering[way as usize]
                         + stage.cruising(grid, next, way)
                 };
-                let Some((way, next)) = grid.exits(cell).min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
+                let exits = grid.exits(cell).filter(|&(_, next)| stage.admits(grid, next));
+                let Some((way, next)) = exits.min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
                     break;
                 };
                 time += profile.cell + corner(way);

@@ -30,10 +30,15 @@ impl Parking {
     /// of the floor stays connected.
     pub(super) fn allows(&mut self, table: &Reservations, cell: Cell) -> bool {
         let grid = &table.grid;
-        let is_open = |other: Cell| other != cell && !table.has_parked_robot(other);
+        // Under a pod it is in no aisle.
+        if grid.is_pod_place(cell) {
+            return true;
+        }
+        let is_open =
+            |other: Cell| other != cell && !grid.is_pod_place(other) && !table.has_parked_robot(other);
         let has_way_out = |parked: Cell| grid.successors(parked).any(is_open);
         if self.is_barred[cell.index()]
-            || !grid.successors(cell).filter(|&next| !is_open(next)).all(has_way_out)
+            || !grid.successors(cell).filter(|&next| table.has_parked_robot(next)).all(has_way_out)
         {
             return false;
         }

@@ -47,6 +47,10 @@ impl Timed {
     fn commit(&mut self, robot: usize, run: &Run, action: &mut Action) -> bool {
         let state = &mut self.robots[robot];
         let next = self.table.grid.shifted(state.start, run.way);
+        if !state.may_enter(&self.table.grid, next) {
+            state.redirect(self.now);
+            return false;
+        }
         if !self.table.commit(robot, next) {
             return false;
         }

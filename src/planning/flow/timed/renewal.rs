@@ -58,11 +58,19 @@ impl Timed {
         if (0..TRIES).any(|_| self.improve(robot)) {
             return;
         }
-        if self.table.plan(robot).last == self.table.committed(robot) {
+        if !self.has_way_on(robot) {
             self.halt(trip);
         } else {
             self.robots[robot].retry = self.now + scaled(self.profile(robot).sidestep(), RETRY_SIDESTEPS);
         }
+    }
+
+    fn has_way_on(&self, robot: usize) -> bool {
+        let (plan, next, grid) = (self.table.plan(robot), self.table.committed(robot) + 1, &self.table.grid);
+        plan.last >= next
+            && plan
+                .run_into(next)
+                .is_none_or(|run| self.robots[robot].may_enter(grid, plan.runs[run].cell(grid, next)))
     }
 
     /// Makes a robot that has no way on stand where its route ends. Those that were to pass there are planned again,

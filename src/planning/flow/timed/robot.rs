@@ -97,6 +97,11 @@ impl Robot {
         self.renewal = now;
     }
 
+    /// A plan that was made for other goals may lead where it must not go.
+    pub(super) fn may_enter(&self, grid: &Grid, cell: Cell) -> bool {
+        !self.is_laden || grid.admits_laden(cell, self.goals.first().map(Goal::cell))
+    }
+
     /// The ticket for what it comes to next.
     pub(super) fn ticket(&self) -> Option<Ticket> {
         if self.crossing.is_some() { self.gate_ticket } else { self.port_ticket }

@@ -39,6 +39,7 @@ pub(super) struct Stage {
     pub(super) goal: Option<Arc<CostToGo>>,
     pub(super) dwell: Time,
     pub(super) profile: usize,
+    pub(super) is_laden: bool,
     /// It may drive towards the goal but not to it.
     pub(super) is_held: bool,
     /// A gate that it may not enter.
@@ -48,13 +49,18 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn idle(profile: usize) -> Self {
-        Self { goal: None, dwell: 0, profile, is_held: false, closed: None, beyond: 0.0 }
+    pub(super) fn idle(profile: usize, is_laden: bool) -> Self {
+        Self { goal: None, dwell: 0, profile, is_laden, is_held: false, closed: None, beyond: 0.0 }
     }
 
     #[inline]
     pub(super) fn goal(&self) -> Option<Cell> {
         self.goal.as_ref().map(|to_go| to_go.goal)
+    }
+
+    #[inline]
+    pub(super) fn admits(&self, grid: &Grid, cell: Cell) -> bool {
+        !grid.is_pod_place(cell) || !self.is_laden || self.goal() == Some(cell)
     }
 
     #[inline]

@@ -64,12 +64,15 @@ impl Timed {
     fn stages(&mut self, robot: usize) -> SmallVec<[Stage; 3]> {
         let (state, table) = (&self.robots[robot], &self.table);
         let guess = state.last_pickup.iter().filter(|_| state.goals.len() == 1 && state.goals[0].laden);
+        // The next pod is not where the last one was.
+        let guess = guess.filter(|_| !table.grid.has_pod_places());
         let mut from = state.start;
         let goals = state.goals.iter().chain(guess).take(if state.is_held { 1 } else { 2 });
         let goals: SmallVec<[&Goal; 2]> =
             goals.take_while(|goal| std::mem::replace(&mut from, goal.cell()) != goal.cell()).collect();
 
-        let last = Stage::idle(state.profile(goals.last().map_or(state.is_laden, |goal| goal.laden)));
+        let ends_laden = goals.last().map_or(state.is_laden, |goal| goal.laden);
+        let last = Stage::idle(state.profile(ends_laden), ends_laden);
         let mut stages: SmallVec<[Stage; 3]> = smallvec::smallvec![last];
         for (at, goal) in goals.iter().enumerate().rev() {
             let (profile, next) = (state.profile(goal.laden), &stages[0]);
@@ -86,6 +89,7 @@ impl Timed {
                     goal: Some(to_go),
                     dwell: goal.dwell,
                     profile,
+                    is_laden: goal.laden,
                     is_held: state.is_held,
                     closed,
                     beyond,

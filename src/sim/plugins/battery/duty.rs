@@ -171,7 +171,7 @@ pub(super) fn end_hopeless_run(
         return;
     };
     let held: u64 = robots.iter().map(|(.., held)| held.orders.len() as u64).sum();
-    let finished = book.released() - book.unassigned() - held;
+    let finished = (book.released() - book.unassigned()).saturating_sub(held);
     let has_work = book.at_hand() > 0 || held > book.withheld.stranded_on_robots;
     if finished != progress.0 || !has_work || progress.1 == 0.0 {
         *progress = (finished, clock.now_s());

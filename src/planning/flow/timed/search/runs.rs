@@ -38,7 +38,7 @@ impl Query<'_> {
         let Some(cell) = self.grid.step(from.cell, from.way) else { return };
         let (stage, scene) = (self.stage(from.stage), self.scene);
         let is_closed = || stage.closed.is_some() && scene.gates.at(cell) == stage.closed;
-        if stage.is_held && (stage.goal() == Some(cell) || is_closed()) {
+        if !stage.admits(self.grid, cell) || (stage.is_held && (stage.goal() == Some(cell) || is_closed())) {
             return;
         }
         let (profile, cells) = (self.profile(from.profile as usize), from.cells + 1);
