@@ -17,6 +17,8 @@ mod loads;
 mod manual;
 mod orders;
 mod papers;
+mod picking;
+mod pods;
 mod referee;
 mod released;
 mod report;

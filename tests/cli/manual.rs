@@ -33,10 +33,14 @@ fn keys_of(sandbox: &Sandbox, prefix: &str) -> Vec<String> {
 
 #[test]
 fn the_scenario_reference_has_every_key_and_no_other_with_its_true_default() {
-    let pages = ["scenarios", "storage", "batteries"].map(|name| page(&format!("docs/{name}.md")));
+    let pages = ["scenarios", "storage", "batteries", "pods"].map(|name| page(&format!("docs/{name}.md")));
     let (sandbox, reference) = (Sandbox::new(), listed(&pages.join("\n"), "| Key | Default |"));
     sandbox.write("a.toml", "floor.rows = '''\nL.C\nB.U'''\n[battery]").ok("run a.toml --out a");
-    let resolved = Value::Table(sandbox.read("a/run.toml").parse::<Table>().unwrap());
+    sandbox.ok("run pods --duration 1 --set picking.skus=1000 --out b");
+    let [mut resolved, mut of_pods] =
+        ["a", "b"].map(|run| sandbox.read(&format!("{run}/run.toml")).parse::<Table>().unwrap());
+    resolved.extend(of_pods.remove_entry("picking"));
+    let resolved = Value::Table(resolved);
     let with_inner = |key: String| {
         if resolved.get(&key).is_some_and(Value::is_table) {
             keys_of(&sandbox, &format!("{key}."))
@@ -68,9 +72,11 @@ fn the_scenario_reference_has_every_key_and_no_other_with_its_true_default() {
 fn every_column_of_a_run_is_described() {
     let (sandbox, outputs) = (Sandbox::new(), page("docs/outputs.md"));
     sandbox.ok("run pallets --duration 1 --out a");
+    sandbox.ok("run pods --duration 1 --out b");
     let described: BTreeSet<&str> = quoted(&outputs).flat_map(|names| names.split(", ")).collect();
-    for table in ["summary", "timeline", "packages", "ports", "traffic", "loads", "batteries"]
-        .map(|name| sandbox.read(&format!("a/{name}.csv")))
+    for table in
+        ["a/summary", "a/timeline", "a/packages", "a/ports", "a/traffic", "a/loads", "a/batteries", "b/units"]
+            .map(|name| sandbox.read(&format!("{name}.csv")))
     {
         table
             .lines()
