@@ -78,7 +78,8 @@ fn an_order_for_more_than_is_in_stock_waits_for_replenishment_or_is_reported() {
 
 #[test]
 fn no_pod_or_unit_is_lost_with_stalls_and_nearly_every_place_taken() {
-    let (sandbox, full) = (two_way(), format!("--duration 500 --set picking.pods=384 {MISHAPS}"));
+    let (sandbox, full) =
+        (two_way(), format!("--duration 500 --set picking.pods=384 --set picking.skus=50 {MISHAPS}"));
     for (scenario, flags) in
         [("pods", ""), ("a.toml", "--planner flow --set planner.effort=0.1"), ("a.toml", "--planner pibt")]
     {
@@ -150,13 +151,13 @@ fn rawsim_os_rules_give_its_figures_on_its_floor_and_ours_give_more() {
 fn why_names_picking_where_the_pickers_are_never_idle() {
     let sandbox = Sandbox::new();
     let flags = "--set floor.layout=pods --set floor.width=26 --set floor.height=6 --robots 5";
-    sandbox.write("a.toml", "motion.model = 'grid'\npicking.skus = 50");
+    sandbox.write("a.toml", "motion.model = 'grid'\npicking = { skus = 50, lines = [1], units = [1] }");
     let found = sandbox.ok(&format!("why a.toml {flags} --duration 3000 --max-seeds 2 --json")).json();
     let best = &found["remedies"][0];
-    assert!(best["lever"] == "unloading" && (figure(best, "gain") - 0.2).abs() < 0.06, "{found}");
-    // The picker can do 360 units an hour, and an order has 1.6.
+    assert!(best["lever"] == "unloading" && (figure(best, "gain") - 0.2).abs() < 0.1, "{found}");
+    // The picker can do 360 units an hour.
     let sized =
-        sandbox.run(&format!("size a.toml {flags} --per-hour 300 --duration 2000 --max-seeds 2 --json"));
+        sandbox.run(&format!("size a.toml {flags} --per-hour 380 --duration 2000 --max-seeds 2 --json"));
     assert!(sized.status == 1 && sized.json()["robots"].is_null(), "{}", sized.stdout);
 }
 

@@ -88,7 +88,10 @@ fn each_new_scenario_runs_and_is_the_floor_that_its_layout_key_gives() {
     let sandbox = Sandbox::new();
     for layout in sandbox.ok("list --json").json()["layouts"].as_array().unwrap() {
         sandbox.write("a.toml", sandbox.ok(&format!("new {} --size 20x12", layout.as_str().unwrap())).stdout);
-        sandbox.write("b.toml", format!("floor = {{ layout = {layout}, width = 20, height = 12 }}"));
+        let drawn = sandbox.read("a.toml");
+        let (before, after) =
+            (drawn.split("rows = \"").next().unwrap(), drawn.rsplit("\"\"\"").next().unwrap());
+        sandbox.write("b.toml", format!("{before}layout = {layout}\nwidth = 20\nheight = 12{after}"));
         let [a, b] = ["a", "b"]
             .map(|name| sandbox.ok(&format!("run {name}.toml --robots 4 --duration 90 --json")).json());
         assert!(a["packages"].as_u64().unwrap() > 0 && a["state_hash"] == b["state_hash"], "{layout}");

@@ -79,7 +79,8 @@ pub(super) fn read(
     let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
     let (rows, left_out) = rows::read(&reading, sheet, &header, &columns, floor)?;
     if rows.iter().all(|row| row.loads == 0) {
-        return Err(text.error(header.line, "no order follows the header", "add a row such as `0,L0,U0`"));
+        let fix = format!("add a row such as `{}`", if is_of_lines { "A1,0,mug,2" } else { "0,L0,U0" });
+        return Err(text.error(header.line, "no order follows the header", fix));
     }
     let (times, date) = release_times(&mut reading, &rows, &columns).map_err(at_header)?;
     let (clock_s, due_s) = (times.clock_s(), due_times(&mut reading, &rows, &columns, &times)?);

@@ -74,7 +74,7 @@ pub(super) fn plugin(Setup { scenario, world, rules, systems }: &mut Setup) {
         list: Arc::clone(&scenario.orders),
         backlog: Backlog::new(pods.stock(), settings.backlog.unwrap_or(1)),
         pickers: ports(PortKind::Unloading).count(),
-        restock: Restock::new(pods.holders.len()),
+        restock: Restock::new(&catalogue.bundles),
         figures: Figures::new(scenario.settings.warmup_s),
         has_news: false,
         settings,

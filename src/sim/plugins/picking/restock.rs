@@ -25,8 +25,10 @@ pub(super) struct Restock {
 }
 
 impl Restock {
-    pub(super) fn new(skus: usize) -> Self {
-        Self { bundles: VecDeque::new(), units: 0, owed: vec![0; skus], on_order: vec![0; skus] }
+    /// The SKUs start at all stages between two bundles, as on a site in operation. So the first hour has its refills too.
+    pub(super) fn new(bundles: &[u32]) -> Self {
+        let owed = (0..).zip(bundles).map(|(sku, &bundle)| sku % i64::from(bundle)).collect();
+        Self { bundles: VecDeque::new(), units: 0, owed, on_order: vec![0; bundles.len()] }
     }
 
     fn order(&mut self, sku: Sku, units: u32, is_urgent: bool) {
