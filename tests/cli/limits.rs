@@ -25,7 +25,7 @@ fn a_robot_crosses_a_floor_of_4096_cells_a_side() {
         format!("floor = {{ width = 4096, height = 4096, obstacles = [[9, 9, 4000]] }}\n{ports}\n{rest}"),
     );
     sandbox.ok("run a.toml --steps 8200 --out a");
-    assert!(sandbox.read("a/packages.csv").ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0\n"));
+    assert!(sandbox.read("a/packages.csv").ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0,,\n"));
 }
 
 /// The program has 200 MB of address space, a fraction of what any of these would take.
