@@ -28,6 +28,7 @@ mod scenario;
 mod sim;
 
 mod formats;
+mod import;
 
 mod experiment;
 

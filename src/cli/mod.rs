@@ -4,7 +4,9 @@ mod changes;
 mod compare;
 mod completions;
 mod console;
+mod edit;
 mod flags;
+mod import;
 mod list;
 mod new;
 mod paper;
@@ -30,6 +32,7 @@ const EXAMPLES: &str = "Examples:
   waresim view demo                       watch it
   waresim size demo --per-hour 900        how many robots does that take?
   waresim new fishbone > floor.toml       start a scenario of your own
+  waresim import plan.png --width-m 80    or trace one from a plan
   waresim run --help                      the flags of a command, with examples";
 
 /// Warehouse robot simulator and throughput benchmark.
@@ -56,6 +59,8 @@ enum Command {
     Report(report::Args),
     Paper(paper::Args),
     New(new::Args),
+    Import(Box<import::Args>),
+    Edit(edit::Args),
     List(list::Args),
     Completions(completions::Args),
 }
@@ -89,6 +94,8 @@ pub fn main(planners: &Planners) -> ExitCode {
         Command::Report(args) => report::run(&args),
         Command::Paper(args) => paper::run(&args),
         Command::New(args) => new::run(&args),
+        Command::Import(args) => import::run(&args),
+        Command::Edit(args) => edit::run(&args, planners),
         Command::List(args) => list::run(&args, planners),
         Command::Completions(args) => completions::run(&args),
     };

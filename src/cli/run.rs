@@ -70,7 +70,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let interrupted = console::catch_interrupt();
     let mut observers: Vec<Box<dyn Observer>> = Vec::new();
     if let Some(path) = &args.trace {
-        observers.push(Box::new(Trace::create(path)?));
+        observers.push(Box::new(Trace::create(path, &scenario)?));
     }
     if let Some(path) = &args.export_lorr {
         observers.push(Box::new(LorrExport::create(path, &simulation)?));

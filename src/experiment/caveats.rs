@@ -32,7 +32,7 @@ fn flat_robots(rows: &[&Row]) -> Option<String> {
 fn unserved_orders(rows: &[&Row]) -> Option<String> {
     let (most, runs) = worst(rows, "unserved")?;
     Some(format!(
-        "{runs}{} still had no stock or no room at the end. Package times leave such orders out.",
+        "{runs}{} still had no stock or no room at the end, or no robot that may make the trip. Package times leave such orders out.",
         count(most, "order")
     ))
 }

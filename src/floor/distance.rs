@@ -2,7 +2,7 @@
 
 use super::grid::RowLength;
 use super::sweep::Detours;
-use super::{Cell, Direction, Grid};
+use super::{Cell, Direction, Grid, MobilityClass};
 
 /// Up to this many cells a plain array is small enough to stay in cache, and is quicker to read.
 const SMALL_GRID_CELLS: usize = 4096;
@@ -13,6 +13,7 @@ pub struct DistanceTable {
     goal: Cell,
     /// Whether it is for robots that carry a pod.
     is_laden: bool,
+    class: MobilityClass,
     storage: Storage,
 }
 
@@ -47,19 +48,35 @@ impl DistanceTable {
         } else {
             Storage::Plain(breadth_first(grid, goal, |_| true))
         };
-        Self { goal, is_laden: false, storage }
+        Self { goal, is_laden: false, class: MobilityClass::UNRESTRICTED, storage }
     }
 
-    /// For a robot that carries a pod. It may start on any place for one.
+    /// For a robot that carries a pod.
     pub(crate) fn laden(grid: &Grid, goal: Cell) -> Self {
-        let distances = breadth_first(grid, goal, |cell| !grid.is_pod_place(cell));
-        Self { goal, is_laden: true, storage: Storage::Plain(distances) }
+        Self::restricted(grid, goal, true, MobilityClass::UNRESTRICTED)
+    }
+
+    /// For a robot that carries a pod, or is kept out of some zones. It may start on any place for a pod.
+    pub(crate) fn restricted(grid: &Grid, goal: Cell, is_laden: bool, class: MobilityClass) -> Self {
+        let mut distances = breadth_first(grid, goal, |cell| {
+            !(is_laden && grid.is_pod_place(cell)) && grid.is_open_to(class, cell)
+        });
+        if class != MobilityClass::UNRESTRICTED {
+            let closed = grid.free_cells().filter(|&cell| !grid.is_open_to(class, cell));
+            closed.for_each(|cell| distances[cell.index()] = Self::UNREACHABLE);
+        }
+        Self { goal, is_laden, class, storage: Storage::Plain(distances) }
+    }
+
+    /// Whether it is for robots that carry a pod, and their class.
+    pub(super) fn users(&self) -> (bool, MobilityClass) {
+        (self.is_laden, self.class)
     }
 
     /// Whether the robots that it is for may enter a cell.
     #[inline]
     pub(crate) fn admits(&self, grid: &Grid, cell: Cell) -> bool {
-        !self.is_laden || grid.admits_laden(cell, Some(self.goal))
+        (!self.is_laden || grid.admits_laden(cell, Some(self.goal))) && grid.is_open_to(self.class, cell)
     }
 
     /// The cell that the distances lead to.

@@ -1,9 +1,9 @@
 //! Free cells, walls, and the moves allowed between cells.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::sweep::ExitRows;
-use super::{Direction, Point, Spot, bridges, warm};
+use super::{CellRules, Direction, MobilityClass, Point, Spot, Zones, bridges, warm};
 
 /// One square of a [`Grid`], numbered row by row from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,6 +53,9 @@ pub struct Grid {
     cut_off: Vec<Cell>,
     /// By cell, whether it is a place for a pod. Empty if none is.
     pod_places: Vec<bool>,
+    /// The places that are drawn for idle robots, in order.
+    pub(crate) parking: Vec<Cell>,
+    zones: Option<Arc<Zones>>,
     exit_rows: OnceLock<ExitRows>,
     bridges: OnceLock<Vec<u8>>,
 }
@@ -74,6 +77,8 @@ impl Grid {
             free,
             cut_off: Vec::new(),
             pod_places: Vec::new(),
+            parking: Vec::new(),
+            zones: None,
             exit_rows: OnceLock::new(),
             bridges: OnceLock::new(),
         };
@@ -128,6 +133,29 @@ impl Grid {
         !self.is_pod_place(cell) || goal == Some(cell)
     }
 
+    pub(crate) fn is_parking(&self, cell: Cell) -> bool {
+        self.parking.binary_search(&cell).is_ok()
+    }
+
+    pub(crate) fn set_zones(&mut self, zones: Zones) {
+        self.zones = Some(Arc::new(zones));
+    }
+
+    #[inline]
+    pub(crate) fn zones(&self) -> Option<&Arc<Zones>> {
+        self.zones.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn rules_at(&self, cell: Cell) -> &CellRules {
+        self.zones.as_ref().map_or(&CellRules::NONE, |zones| zones.at(cell))
+    }
+
+    #[inline]
+    pub(crate) fn is_open_to(&self, class: MobilityClass, cell: Cell) -> bool {
+        class == MobilityClass::UNRESTRICTED || self.rules_at(cell).closed_to.0 & class.0 == 0
+    }
+
     /// The moves that any robot may make, laden or not.
     pub(crate) fn aisles(&self) -> Self {
         let mut aisles = self.clone();
@@ -146,6 +174,7 @@ impl Grid {
             }
         }
         self.free[cell.index()] = false;
+        self.parking.retain(|&other| other != cell);
     }
 
     /// Walls off the free cells that robots cannot use, given in order, and remembers that they were no walls.

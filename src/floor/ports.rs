@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Cell, Grid, Shelving, StorageLane};
+use super::{Cell, Grid, MapFrame, Plan, Shelving, StorageLane};
 
 /// What a port is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +90,8 @@ pub(crate) struct Floor {
     pub(crate) storage: BTreeMap<Cell, Shelving>,
     /// Each storage cell is in one.
     pub(crate) lanes: Vec<StorageLane>,
+    pub(crate) plan: Option<Plan>,
+    pub(crate) frame: Option<MapFrame>,
     /// As in [`Grid::aisles`], if there are pods.
     aisles: Option<Grid>,
     names: Vec<String>,
@@ -118,6 +120,8 @@ impl Floor {
             cell_m,
             storage,
             lanes: Vec::new(),
+            plan: None,
+            frame: None,
             names,
             joined: BTreeMap::new(),
             by_cell,

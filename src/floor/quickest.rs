@@ -1,5 +1,6 @@
 //! The least time in which a robot can get somewhere on an empty floor.
 
+use super::zoned_routes::ZonedRoutes;
 use super::{Cell, Direction, DistanceTable, Grid, TurnCounter};
 
 /// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
@@ -41,11 +42,17 @@ pub(crate) struct QuickestRoutes {
     leads_s: Vec<[f32; 4]>,
     /// Every stop found, in order of the turns that lead to it, with its time.
     stops: Vec<(Cell, Direction, f64)>,
+    zoned: ZonedRoutes,
 }
 
 impl QuickestRoutes {
     pub(crate) fn new(grid: &Grid) -> Self {
-        Self { turns: TurnCounter::new(grid), leads_s: Vec::new(), stops: Vec::new() }
+        Self {
+            turns: TurnCounter::new(grid),
+            leads_s: Vec::new(),
+            stops: Vec::new(),
+            zoned: ZonedRoutes::default(),
+        }
     }
 
     /// From rest to rest at the table's goal, which must be in reach. A longer route with fewer corners may win.
@@ -57,6 +64,9 @@ impl QuickestRoutes {
         gait: Gait,
     ) -> f64 {
         const ROUNDING_S: f64 = 1e-6;
+        if let Some(zones) = grid.zones().filter(|zones| zones.take_time()) {
+            return self.zoned.time_s((grid, zones), table, from, gait);
+        }
         let distance = f64::from(table.distance(from.0));
         if distance == 0.0 || (gait.quarter_turn_s == 0.0 && gait.acceleration.is_infinite()) {
             return distance / gait.speed;

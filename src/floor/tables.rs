@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, DistanceTable, Grid};
+use super::{Cell, DistanceTable, Grid, MobilityClass};
 
 /// How much memory tables that nobody holds may take before they are dropped.
 const SPARE_BYTES: usize = 32 << 20;
@@ -13,34 +13,43 @@ const SPARE_BYTES: usize = 32 << 20;
 /// Fewer cells than this are swept sooner than a second thread is woken.
 const CELLS_WORTH_A_THREAD: usize = 4 << 20;
 
-/// The distance tables of one grid, by goal and by whether they are for robots that carry a pod.
+/// The distance tables of one grid, by goal, by whether they are for robots that carry a pod, and by their class.
 #[derive(Debug, Default)]
 pub(crate) struct DistanceTables {
-    by_goal: FxHashMap<(Cell, bool), Arc<DistanceTable>>,
+    by_goal: FxHashMap<(Cell, bool, MobilityClass), Arc<DistanceTable>>,
     bytes_since_purge: usize,
 }
 
 impl DistanceTables {
     /// Builds the tables that are about to be asked for, on all threads if they are many.
     pub(crate) fn prepare(&mut self, grid: &Grid, goals: impl Iterator<Item = Cell>) {
-        let missing: FxHashSet<Cell> =
-            goals.filter(|&goal| !self.by_goal.contains_key(&(goal, false))).collect();
+        let missing: FxHashSet<Cell> = goals
+            .filter(|&goal| !self.by_goal.contains_key(&(goal, false, MobilityClass::UNRESTRICTED)))
+            .collect();
         if missing.len() * grid.cell_count() > CELLS_WORTH_A_THREAD {
             let built: Vec<_> = missing
                 .into_par_iter()
-                .map(|goal| ((goal, false), Arc::new(DistanceTable::new(grid, goal))))
+                .map(|goal| {
+                    ((goal, false, MobilityClass::UNRESTRICTED), Arc::new(DistanceTable::new(grid, goal)))
+                })
                 .collect();
             self.by_goal.extend(built);
         }
     }
 
     pub(crate) fn to(&mut self, grid: &Grid, goal: Cell) -> Arc<DistanceTable> {
-        self.for_robot(grid, goal, false)
+        self.for_robot(grid, goal, false, MobilityClass::UNRESTRICTED)
     }
 
     /// On a floor with no pods, a load makes no difference.
-    pub(crate) fn for_robot(&mut self, grid: &Grid, goal: Cell, is_laden: bool) -> Arc<DistanceTable> {
-        let key @ (_, has_pod) = (goal, is_laden && grid.has_pod_places());
+    pub(crate) fn for_robot(
+        &mut self,
+        grid: &Grid,
+        goal: Cell,
+        is_laden: bool,
+        class: MobilityClass,
+    ) -> Arc<DistanceTable> {
+        let key @ (_, has_pod, _) = (goal, is_laden && grid.has_pod_places(), class);
         if let Some(table) = self.by_goal.get(&key) {
             return Arc::clone(table);
         }
@@ -48,8 +57,10 @@ impl DistanceTables {
             self.by_goal.retain(|_, table| Arc::strong_count(table) > 1);
             self.bytes_since_purge = 0;
         }
-        let table =
-            Arc::new(if has_pod { DistanceTable::laden(grid, goal) } else { DistanceTable::new(grid, goal) });
+        let table = Arc::new(match (has_pod, class) {
+            (false, MobilityClass::UNRESTRICTED) => DistanceTable::new(grid, goal),
+            _ => DistanceTable::restricted(grid, goal, has_pod, class),
+        });
         self.bytes_since_purge += table.bytes();
         self.by_goal.insert(key, Arc::clone(&table));
         table

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Bfs, Cell, Floor};
+use super::{Bfs, Cell, Floor, MobilityClass};
 
 /// The eight cells round a cell, in a circle; those at even places share a side with it.
 const RING: [(i32, i32); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
@@ -15,7 +15,7 @@ const WAY_ROUND: u32 = 2;
 
 /// The spots that waiting robots have claimed.
 ///
-/// A spot is never on a port, touches no other spot, and can be driven round within the eight cells about it.
+/// A spot is never on a port or in a door, touches no other spot and no restricted zone, and can be driven round within the eight cells about it.
 /// So however many are claimed, the rest of the floor stays connected. Only a port's next robot may have a spot
 /// beside it.
 #[derive(Debug)]
@@ -75,6 +75,26 @@ impl WaitingSpots {
         Some(spot)
     }
 
+    /// Claims the nearest of the drawn parking places that is free, however far it is.
+    pub(crate) fn claim_parking(&mut self, floor: &Floor, robot: Cell, class: MobilityClass) -> Option<Cell> {
+        let grid = &floor.grid;
+        let is_vacant = |cell: Cell| !self.claimed[cell.index()] && grid.is_open_to(class, cell);
+        grid.parking.iter().find(|&&cell| is_vacant(cell))?;
+        let place = self.bfs.search(
+            robot,
+            |cell| grid.successors(cell).filter(|&next| grid.is_open_to(class, next)),
+            |cell, _| {
+                if grid.is_parking(cell) && is_vacant(cell) {
+                    ControlFlow::Break(cell)
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        )?;
+        self.claimed[place.index()] = true;
+        Some(place)
+    }
+
     pub(crate) fn release(&mut self, spot: Cell) {
         self.claimed[spot.index()] = false;
         self.vacated.push(spot);
@@ -109,7 +129,13 @@ fn is_spot(floor: &Floor, claimed: &[bool], cell: Cell, own_port: Option<Cell>) 
         .step_by(2)
         .filter(|&at| ring[at].is_some() && (ring[at + 1].is_none() || ring[(at + 2) % 8].is_none()));
     stretches.count() <= 1
-        && ring.iter().flatten().chain([&cell]).all(|&near| !grid.is_pod_place(near))
+        && ring
+            .iter()
+            .flatten()
+            .chain([&cell])
+            .all(|&near| !grid.is_pod_place(near) && !grid.rules_at(near).is_restricted())
+        && !grid.is_parking(cell)
+        && grid.rules_at(cell).door.is_none()
         && ring.iter().flatten().chain([&cell]).all(|&near| !claimed[near.index()] && grid.is_two_way(near))
         && grid
             .successors(cell)

@@ -6,8 +6,8 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
-use super::letter_case;
 use super::text::Text;
+use super::{letter_case, metres};
 use crate::scenario::{FORMAT, InputError, Place, Subject, suggest};
 
 /// A value that replaces the file's, such as one from `--set`.
@@ -101,7 +101,9 @@ impl Document {
     }
 
     pub(crate) fn values<T: DeserializeOwned>(&self) -> Result<T, InputError> {
-        serde_path_to_error::deserialize(self.table.clone())
+        let mut table = self.table.clone();
+        metres::into_cells(&mut table).map_err(|error| self.locate(error))?;
+        serde_path_to_error::deserialize(table)
             .map_err(|error| self.locate(explain(&error.path().to_string(), error.inner().message())))
     }
 

@@ -76,8 +76,8 @@ fn moving_ai(text: &Text) -> Result<Map, InputError> {
             .is_some_and(|word| ["type", "height"].contains(&word.to_ascii_lowercase().as_str()))
     });
     let (mut map, note) = match drawn_sheet::read(text, header_end + 1)? {
-        Some(Rows { rows, has_empty_edge }) => (
-            from_owned_rows(text, &rows, width)?,
+        Some(Rows { rows, has_empty_edge, names }) => (
+            Map { names, ..from_owned_rows(text, &rows, width)? },
             has_empty_edge.then(|| "has an empty row or column at its edge, taken to be an aisle".to_owned()),
         ),
         None => (
@@ -115,4 +115,11 @@ pub(crate) fn rows(Drawing { grid, ports, storage }: &Drawing) -> String {
     ports.iter().for_each(|port| symbols[port.cell.index()] = port.kind.letter());
     storage.iter().for_each(|(cell, shelving)| symbols[cell.index()] = shelving.letter());
     symbols.chunks(grid.width() as usize).map(String::from_iter).collect::<Vec<_>>().join("\n")
+}
+
+/// Rows of characters, as a floor.
+#[cfg(feature = "viewer")]
+pub(crate) fn drawing(rows: &str) -> Result<Drawing, InputError> {
+    let text = Text::new("the floor", rows);
+    from_rows(&text, text.lines(), None).map(|map| map.drawing)
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::dialect::Dialect;
 use super::text::{Line, Text};
 use crate::floor::{Cell, Direction, Drawing, Grid, Port, PortKind, Shelving};
-use crate::scenario::InputError;
+use crate::scenario::{InputError, Xy};
 
 /// The fix for a cell that is none.
-pub(super) const SYMBOLS: &str = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, `P` for a pod, and \
+pub(super) const SYMBOLS: &str = "use `.` for a free cell, `@` for a wall, `L` and `U` for ports, `C` for a charger, `B` and `R` for storage, `P` for a pod, `H` for parking, and \
      `>`, `<`, `^` or `v` for a lane";
 
 /// A floor, with the number of the line on which each row stands if it was drawn.
@@ -19,6 +19,11 @@ pub(crate) struct Map {
     pub(crate) notes: Vec<String>,
     /// Whether all its ports are drawn as `S`, which is swamp in MovingAI's maps.
     pub(super) may_be_swamp: bool,
+    /// The names that ports have in a spreadsheet's cells.
+    pub(crate) names: BTreeMap<String, Vec<Xy>>,
+    /// Row by row, if it was drawn in characters.
+    #[cfg(feature = "viewer")]
+    pub(crate) symbols: Vec<u8>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +33,7 @@ enum Square {
     Port(PortKind),
     Storage(Shelving),
     PodPlace,
+    Parking,
     /// Robots may not leave it or enter it against the arrow.
     Lane(Direction),
 }
@@ -44,6 +50,7 @@ impl Square {
             b'B' => Self::Storage(Shelving::Block),
             b'R' => Self::Storage(Shelving::Rack),
             b'P' => Self::PodPlace,
+            b'H' => Self::Parking,
             b'>' => Self::Lane(Direction::East),
             b'V' => Self::Lane(Direction::South),
             b'<' => Self::Lane(Direction::West),
@@ -55,7 +62,15 @@ impl Square {
 
 impl Map {
     pub(super) fn new(drawing: Drawing, row_lines: Vec<usize>) -> Self {
-        Self { drawing, row_lines, notes: Vec::new(), may_be_swamp: false }
+        Self {
+            drawing,
+            row_lines,
+            notes: Vec::new(),
+            may_be_swamp: false,
+            names: BTreeMap::new(),
+            #[cfg(feature = "viewer")]
+            symbols: Vec::new(),
+        }
     }
 
     /// Checks the height that a header on this line promises.
@@ -132,6 +147,7 @@ pub(super) fn from_rows<'a>(
             Some(Square::Port(kind)) => ports.push(Port::new(cell, kind)),
             Some(Square::Storage(shelving)) => _ = storage.insert(cell, shelving),
             Some(Square::PodPlace) => grid.set_pod_place(cell, true),
+            Some(Square::Parking) => grid.parking.push(cell),
             Some(Square::Lane(arrow)) => grid.make_one_way(cell, arrow),
             _ => {}
         }
@@ -143,6 +159,8 @@ pub(super) fn from_rows<'a>(
     let may_be_swamp = !ports.is_empty() && ports.iter().all(is_swamp);
     Ok(Map {
         may_be_swamp,
+        #[cfg(feature = "viewer")]
+        symbols: rows.iter().flat_map(|row| row.text.bytes()).collect(),
         ..Map::new(Drawing { grid, ports, storage }, rows.iter().map(|row| row.number).collect())
     })
 }

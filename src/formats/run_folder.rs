@@ -210,7 +210,7 @@ pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), Out
     for attachment in &scenario.attachments {
         let (section, key) = attachment.key.split_once('.').unwrap_or_default();
         let copy = format!("inputs/{section}/{}", attachment.file_name);
-        Output::whole(&folder.join(&copy), attachment.text.as_bytes())?;
+        Output::whole(&folder.join(&copy), &attachment.bytes)?;
         inputs[section][key] = copy.into();
     }
     let header = "# All the inputs of this run. `waresim verify` on this folder repeats it.";

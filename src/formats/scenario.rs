@@ -10,10 +10,11 @@ use super::map_rows::{self, Map};
 use super::text::{self, Text};
 use super::words::{count, figure, percent};
 use super::workbook::{Book, Page};
-use super::{builtin, flow_table, lookup, lorr, map, orders, rhcr, stock};
+use super::{builtin, flow_table, lookup, lorr, map, orders, picture, rhcr, stock};
+use crate::floor::{Grid, Plan};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Inventory, PickingSettings, Place, Scenario, Settings, Source,
-    StorageSettings, Subject, generate, grown, suggest,
+    Attachment, FloorSettings, InputError, Inventory, PickingSettings, Place, PortCells, Scenario, Settings,
+    Source, StorageSettings, Subject, generate, grown, suggest,
 };
 use crate::sim::StateHash;
 
@@ -124,17 +125,24 @@ impl ScenarioFile {
     }
 
     pub(crate) fn scenario(&self) -> Result<Scenario, InputError> {
-        let settings = self.settings()?;
-        // Before the floor is drawn, which can take long.
+        let mut settings = self.settings()?; // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
         let mut read = Read::default();
-        let (Map { drawing, row_lines, .. }, floor_text) = self.map(&settings, &mut read)?;
+        let (Map { drawing, row_lines, names, .. }, floor_text) = self.map(&settings, &mut read)?;
+        names.into_iter().for_each(|(name, cells)| {
+            _ = settings.ports.names.entry(name).or_insert(PortCells::Several(cells))
+        });
+        let plan = self.plan(&settings.floor, &drawing.grid, &mut read);
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
             Some(&Subject::Row(y)) if !row_lines.is_empty() => {
                 error.at(floor_text.place(row_lines[y as usize]))
             }
             _ => self.locate(error),
         })?;
+        Arc::get_mut(&mut scenario.floor)
+            .into_iter()
+            .zip(plan)
+            .for_each(|(floor, plan)| floor.plan = Some(plan));
         self.read_files(&mut scenario, &mut read)?;
         let notes =
             [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
@@ -144,7 +152,10 @@ impl ScenarioFile {
         scenario.check_planner_for_pods(names_planner).map_err(|error| self.locate(error))?;
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.settings.interval_s = Some(scenario.interval_s());
-        scenario.check_memory().map_err(|error| self.locate(error))?;
+        scenario
+            .check_starts_in_zones()
+            .and_then(|()| scenario.check_memory())
+            .map_err(|error| self.locate(error))?;
         Ok(scenario)
     }
 
@@ -255,6 +266,38 @@ impl ScenarioFile {
         Ok((map, text))
     }
 
+    /// No result depends on the plan, so a run goes on without one that cannot be read.
+    fn plan(&self, floor: &FloorSettings, grid: &Grid, read: &mut Read) -> Option<Plan> {
+        let (key, path) = ("floor.plan", floor.plan.as_ref()?);
+        let path = self.folder_of(key).join(path);
+        let found = text::bytes(&path)
+            .and_then(|file| Ok((picture::size(&path.display().to_string(), &file)?, Arc::from(file))));
+        let ([width, _], file) = found
+            .inspect_err(|error| read.notes.push(format!("the plan is left out: {}", error.cause())))
+            .ok()?;
+        let file_name = path.file_name().unwrap_or_default().display().to_string();
+        read.attachments.push(Attachment { key, file_name, bytes: Arc::clone(&file) });
+        let cell_px = floor
+            .plan_pixel_m
+            .map_or(width as f64 / f64::from(grid.width()), |pixel_m| floor.cell_m / pixel_m);
+        Some(Plan { file, corner_px: floor.plan_corner_px.unwrap_or_default(), cell_px })
+    }
+
+    /// A scenario's text, as if it were in that file.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn of_text(toml: &str, path: &Path) -> Result<Self, InputError> {
+        Ok(Self::new(Document::parse(Text::new(path.display().to_string(), toml))?, path))
+    }
+
+    /// The floor as it is drawn, before anything is checked against it.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn drawn(&self) -> Result<(Settings, Map, Option<Plan>), InputError> {
+        let (settings, mut read) = (self.settings()?, Read::default());
+        let (map, _) = self.map(&settings, &mut read)?;
+        let plan = self.plan(&settings.floor, &map.drawing.grid, &mut read);
+        Ok((settings, map, plan))
+    }
+
     /// Its own text, and that of each file that it or a copy has read.
     pub(crate) fn texts(&self) -> Vec<Arc<str>> {
         let files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
@@ -295,7 +338,7 @@ impl ScenarioFile {
         read.notes.extend(book.note_on_others(page, &sheet_key).filter(|_| sheet.is_none()));
         let ending = if page.sheet.is_some() { ".csv" } else { "" };
         let file_name = format!("{}{ending}", path.file_name().unwrap_or_default().display());
-        read.attachments.push(Attachment { key, file_name, text: page.text.content.clone() });
+        read.attachments.push(Attachment { key, file_name, bytes: page.text.content.clone().into() });
         Ok(page.clone())
     }
 }

@@ -4,14 +4,16 @@ use std::io::Write;
 use std::path::Path;
 
 use super::output::{Observer, Output, OutputError};
+use crate::scenario::Scenario;
 use crate::sim::Simulation;
 
 pub(crate) struct Trace(Output);
 
 impl Trace {
-    pub(crate) fn create(path: &Path) -> Result<Self, OutputError> {
+    pub(crate) fn create(path: &Path, scenario: &Scenario) -> Result<Self, OutputError> {
         let mut output = Output::create(path)?;
-        output.write(|file| writeln!(file, "time_s,robot,x_m,y_m,laden"))?;
+        let on_map = if scenario.floor.frame.is_some() { ",map_x_m,map_y_m" } else { "" };
+        output.write(|file| writeln!(file, "time_s,robot,x_m,y_m,laden{on_map}"))?;
         Ok(Self(output))
     }
 }
@@ -24,13 +26,16 @@ impl Observer for Trace {
         self.0.write(|file| {
             simulation.robots().enumerate().try_for_each(|(robot, state)| {
                 let place = state.position * cell_m;
-                writeln!(
+                write!(
                     file,
                     "{time_s},{robot},{},{},{}",
                     tidy(place.x),
                     tidy(place.y),
                     u8::from(state.laden)
-                )
+                )?;
+                let on_map = simulation.scenario().floor.frame.map(|frame| frame.to_map(state.position));
+                on_map.into_iter().flatten().try_for_each(|at_m| write!(file, ",{}", tidy(at_m)))?;
+                writeln!(file)
             })
         })
     }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::Path;
 use super::spacetime::FOREVER;
 use super::travel::TravelTable;
-use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 
 /// A number of plan steps: a duration, or a time counted from the step being planned, which is 0.
 ///
@@ -76,6 +76,9 @@ pub struct Agent {
     pub turn: Step,
     /// Whether it carries a load at `start`.
     pub(crate) is_laden: bool,
+    /// Whether it has a stop to come. With no leg, it is then waiting for its turn.
+    pub(crate) has_work: bool,
+    pub(crate) class: MobilityClass,
 }
 
 impl Agent {
@@ -95,6 +98,8 @@ impl Agent {
             idle_pace: 1,
             turn: 0,
             is_laden: false,
+            has_work: false,
+            class: MobilityClass::UNRESTRICTED,
         }
     }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Agent, Step};
-use crate::floor::{Cell, Direction, Grid};
+use crate::floor::{Cell, Direction, Grid, MobilityClass};
 
 /// The tables in use take at most this, and those kept for later as much again.
 const MAX_BYTES: usize = 128 << 20;
@@ -85,6 +85,8 @@ impl TravelTables {
     /// Whether the tables of this fleet are sure to fit in memory.
     pub(crate) fn fit(grid: &Grid, fleet: &[Agent]) -> bool {
         fleet.iter().map(|agent| agent.legs.len()).sum::<usize>() <= Self::capacity(grid)
+// One table serves all who have the goal, so it cannot leave out the cells that are closed to some.
+&& fleet.iter().all(|agent| agent.class == MobilityClass::UNRESTRICTED)
     }
 
     fn capacity(grid: &Grid) -> usize {

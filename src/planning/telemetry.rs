@@ -1,7 +1,7 @@
 //! What robots in continuous motion can do, and how far each has really got. Lengths are in cells, and times
 //! in plan steps.
 
-use crate::floor::Direction;
+use crate::floor::{Direction, MobilityClass};
 
 /// One robot's abilities.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,9 @@ pub(crate) struct Dynamics {
     /// Infinite if it is not limited.
     pub(crate) acceleration: f64,
     pub(crate) quarter_turn: f64,
+    /// A plan step in seconds, which zones go by.
+    pub(crate) step_s: f64,
+    pub(crate) class: MobilityClass,
 }
 
 /// One robot as it is now, somewhere short of the end of its route.

@@ -22,6 +22,7 @@ impl Settings {
             build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
         }
         super::demand::check(&self.tasks)?;
+        super::zones::check(self)?;
         self.storage.as_ref().map_or(Ok(()), StorageSettings::check)?;
         self.picking.as_ref().map_or(Ok(()), PickingSettings::check)?;
         self.battery.map_or(Ok(()), |battery| battery.check(self.tasks.source))?;
@@ -63,6 +64,9 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("interval_s", settings.interval_s, 0.001..=LONGEST_S),
         ("memory_gb", Some(settings.memory_gb), 0.001..=1e6),
         ("floor.cell_m", Some(floor.cell_m), 0.01..=1000.0),
+        ("floor.plan_pixel_m", floor.plan_pixel_m, 0.00001..=1000.0),
+        ("floor.origin_yaw", floor.origin_yaw, -7.0..=7.0),
+        ("floor.clearance_m", floor.clearance_m, 0.0..=500.0),
         ("ports.load_s", Some(ports.load_s), 0.0..=LONGEST_WAIT_S),
         ("ports.unload_s", Some(ports.unload_s), 0.0..=LONGEST_WAIT_S),
         ("fleet.robots", Some(fleet.robots as f64), 1.0..=MAX_ROBOTS as f64),
@@ -110,7 +114,13 @@ fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings)
             format!("lower {section}.radius_m to {} or less, or raise floor.cell_m", floor.cell_m / 2.0);
         return Err(InputError::new(cause, fix).about_key(&format!("{section}.radius_m")));
     }
-    Ok(())
+    refuse(
+        motion.model == Model::Continuous
+            && floor.clearance_m.is_some_and(|clearance_m| build.radius_m > clearance_m),
+        &format!("{section}.radius_m"),
+        "the floor was traced for a smaller robot, and this one could touch what the plan shows",
+        &format!("import it again with --radius-m {}, or remove floor.clearance_m", build.radius_m),
+    )
 }
 
 pub(crate) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>) -> Result<(), InputError> {
@@ -143,6 +153,9 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "a drawn floor has its own size",
         "remove floor.width and floor.height",
     )?;
+    for (key, pair) in [("floor.origin_m", floor.origin_m), ("floor.plan_corner_px", floor.plan_corner_px)] {
+        pair.into_iter().flatten().try_for_each(|number| within(key, Some(number), &(-1e9..=1e9)))?;
+    }
     refuse(
         !on_grid && motion.turning,
         "motion.turning",

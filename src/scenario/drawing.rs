@@ -31,7 +31,7 @@ pub(crate) fn generate(settings: &FloorSettings) -> Result<Drawing, InputError> 
 }
 
 /// Adds the listed obstacles and lanes.
-pub(super) fn furnish(settings: &FloorSettings, drawing: &mut Drawing) -> Result<(), InputError> {
+pub(crate) fn furnish(settings: &FloorSettings, drawing: &mut Drawing) -> Result<(), InputError> {
     for (index, obstacle) in settings.obstacles.iter().enumerate() {
         add_obstacle(drawing, obstacle)
             .map_err(|error| error.about_key(&format!("floor.obstacles[{index}]")))?;

@@ -46,7 +46,7 @@ impl Default for FleetSettings {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct RobotType {
-    name: Option<String>,
+    pub(crate) name: Option<String>,
     share: Option<f64>,
     radius_m: Option<f64>,
     unladen_mps: Option<f64>,
@@ -58,6 +58,8 @@ pub(crate) struct RobotType {
 /// A type with nothing left out.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Build {
+    /// Its place in the list of types.
+    pub(crate) kind: u32,
     pub(crate) share: f64,
     pub(crate) radius_m: f64,
     pub(crate) unladen_mps: f64,
@@ -69,6 +71,7 @@ pub(crate) struct Build {
 impl FleetSettings {
     pub(super) fn build_of(&self, kind: &RobotType) -> Build {
         Build {
+            kind: 0,
             share: kind.share.unwrap_or(1.0),
             radius_m: kind.radius_m.unwrap_or(self.radius_m),
             unladen_mps: kind.unladen_mps.unwrap_or(self.unladen_mps),
@@ -95,7 +98,12 @@ impl FleetSettings {
     /// At least one.
     pub(crate) fn builds(&self) -> Vec<Build> {
         let plain = self.types.is_empty().then(RobotType::default);
-        self.types.iter().chain(&plain).map(|kind| self.build_of(kind)).collect()
+        self.types
+            .iter()
+            .chain(&plain)
+            .zip(0..)
+            .map(|(own, kind)| Build { kind, ..self.build_of(own) })
+            .collect()
     }
 
     /// Each robot's build. The next robot is of the type that is furthest below its share.

@@ -15,7 +15,9 @@ mod ports;
 mod service;
 mod settings;
 mod site;
+mod starts;
 mod storage;
+mod zones;
 
 use std::sync::Arc;
 
@@ -35,6 +37,9 @@ pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
 pub(crate) use site::{free_cell, unused_cell};
 pub(crate) use storage::{PutRule, StorageSettings, TakeRule};
+pub(crate) use zones::{Area, ZoneSettings};
+#[cfg(feature = "viewer")]
+pub(crate) use {drawing::furnish, site::working_area};
 
 use crate::floor::{Cell, Drawing, Floor};
 
@@ -83,7 +88,7 @@ pub(crate) struct ListedOrder {
 pub(crate) struct Attachment {
     pub(crate) key: &'static str,
     pub(crate) file_name: String,
-    pub(crate) text: Arc<str>,
+    pub(crate) bytes: Arc<[u8]>,
 }
 
 impl Scenario {
@@ -93,7 +98,8 @@ impl Scenario {
         let mut floor = site::floor(&settings, drawing)?;
         picking::arrange(&mut settings, &floor)?;
         storage::arrange(&mut settings, &mut floor)?;
-        let starts = site::starts(&settings, &floor)?;
+        zones::check_reach(&settings, &floor)?;
+        let starts = starts::listed(&settings, &floor)?;
         settings.resolve(&floor);
         site::check_demand(&settings, &floor)?;
         let port_weights = site::port_weights(&settings, &floor)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{InputError, PortSettings, suggest};
-use crate::floor::{Cell, Floor, PortId};
+use crate::floor::{Cell, Floor, PortId, name_key};
 
 pub(crate) fn port_named(floor: &Floor, name: &str) -> Result<PortId, InputError> {
     let unknown = || InputError::new(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
@@ -48,10 +48,15 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
         groups.extend(neighbours(floor, taken));
     }
     floor.join(&groups);
-    for (name, port) in
-        firsts.into_iter().filter_map(|(name, cell)| Some((name, floor.port_at(cell)?))).collect::<Vec<_>>()
-    {
-        if floor.port_named(name).is_some_and(|other| other != port) {
+    let named: Vec<(&String, PortId)> =
+        firsts.into_iter().filter_map(|(name, cell)| Some((name, floor.port_at(cell)?))).collect();
+    for (at, &(name, port)) in named.iter().enumerate() {
+        // A port that has a name of the user's can spare its number.
+        let is_spare = |other| {
+            named.iter().any(|&(_, port)| port == other)
+                && named[..at].iter().all(|(earlier, _)| name_key(earlier) != name_key(name))
+        };
+        if floor.port_named(name).is_some_and(|other| other != port && !is_spare(other)) {
             return Err(at_name(
                 name,
                 InputError::new(format!("another port is called `{name}`"), "choose another name"),

@@ -11,7 +11,8 @@ use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 use super::picking::PickingSettings;
 use super::service::{BreakSettings, PortTime};
 use super::storage::StorageSettings;
-use crate::floor::{Floor, Layout};
+use super::zones::ZoneSettings;
+use crate::floor::{Floor, Layout, MapFrame};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
 use crate::planning::{FLOW, Part, Replan};
@@ -43,6 +44,8 @@ pub(crate) struct Settings {
     pub(crate) storage: Option<StorageSettings>,
     pub(crate) battery: Option<BatterySettings>,
     pub(crate) picking: Option<PickingSettings>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) zones: Vec<ZoneSettings>,
 }
 
 impl Default for Settings {
@@ -65,6 +68,7 @@ impl Default for Settings {
             storage: None,
             battery: None,
             picking: None,
+            zones: Vec::new(),
         }
     }
 }
@@ -157,6 +161,12 @@ pub(crate) struct FloorSettings {
     pub(crate) obstacle_share: Option<f64>,
     pub(crate) obstacles: Vec<Obstacle>,
     pub(crate) lanes: Vec<Lane>,
+    pub(crate) origin_m: Option<[f64; 2]>,
+    pub(crate) origin_yaw: Option<f64>,
+    pub(crate) plan: Option<String>,
+    pub(crate) plan_pixel_m: Option<f64>,
+    pub(crate) plan_corner_px: Option<[f64; 2]>,
+    pub(crate) clearance_m: Option<f64>,
 }
 
 /// A square of wall, from its top left cell: `[x, y]`, `[x, y, size]` or a table.
@@ -195,7 +205,23 @@ impl Default for FloorSettings {
             obstacle_share: None,
             obstacles: Vec::new(),
             lanes: Vec::new(),
+            origin_m: None,
+            origin_yaw: None,
+            plan: None,
+            plan_pixel_m: None,
+            plan_corner_px: None,
+            clearance_m: None,
         }
+    }
+}
+
+impl FloorSettings {
+    pub(crate) fn frame(&self) -> Option<MapFrame> {
+        self.origin_m.map(|origin_m| MapFrame {
+            origin_m,
+            yaw: self.origin_yaw.unwrap_or(0.0),
+            unit_m: self.cell_m,
+        })
     }
 }
 
@@ -227,7 +253,7 @@ pub(crate) enum PortCells {
 }
 
 impl PortCells {
-    pub(super) fn as_slice(&self) -> &[Xy] {
+    pub(crate) fn as_slice(&self) -> &[Xy] {
         match self {
             Self::One(cell) => std::slice::from_ref(cell),
             Self::Several(cells) => cells,

@@ -1,8 +1,8 @@
-//! Checks that ports, robots and demand fit the floor.
+//! Checks that ports and demand fit the floor.
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Settings, Source, Subject, Xy, battery, drawing, port_named, ports};
+use super::{Between, InputError, Settings, Source, Subject, Xy, battery, drawing, port_named, ports, zones};
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Grid, Port, PortKind};
 
 /// Adds the listed ports, and walls off whatever robots could not both enter and leave.
@@ -46,14 +46,16 @@ pub(super) fn floor(settings: &Settings, mut drawing: Drawing) -> Result<Floor, 
         .about(subject));
     }
     drawing.grid.cut_off(drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect());
+    zones::arrange(settings, &mut drawing)?;
     let mut floor = Floor::new(drawing, settings.floor.cell_m);
+    floor.frame = settings.floor.frame();
     ports::arrange(&settings.ports, &mut floor)?;
     Ok(floor)
 }
 
 /// The cells with a way to and from the heart of the floor, which is in the region with the most ports,
 /// or else the most cells.
-fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
+pub(crate) fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
     const HEARTS_TRIED: usize = 8;
     let mut bfs = Bfs::new(grid);
     let port_cells: FxHashSet<Cell> =
@@ -92,27 +94,6 @@ fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, Inpu
     let mut in_use = vec![false; grid.cell_count()];
     area.iter().for_each(|cell| in_use[cell.index()] = true);
     Ok(in_use)
-}
-
-pub(super) fn starts(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Cell>>, InputError> {
-    let (robots, cells) = (settings.fleet.robots, floor.grid.free_cells().count());
-    if robots > cells {
-        let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
-        return Err(InputError::new(cause, "use fewer robots or a larger floor").about_key("fleet.robots"));
-    }
-    let Some(listed) = &settings.fleet.starts else {
-        // Kiva robots start from their homes, while there are enough.
-        let homes = (settings.tasks.source == Source::Kiva).then(|| floor.port_cells(PortKind::Unloading));
-        return Ok(homes.and_then(|homes| Some(homes.get(..robots)?.to_vec())));
-    };
-    if listed.len() < robots {
-        let cause = format!("there are {robots} robots, but only {} starts", listed.len());
-        let fix = "list a start for each robot, or remove fleet.starts to place them by the seed";
-        return Err(InputError::new(cause, fix).about_key("fleet.starts"));
-    }
-    let mut taken = FxHashSet::default();
-    let cells = listed[..robots].iter().map(|&xy| unused_cell(&floor.grid, xy, &mut taken, "the start"));
-    cells.collect::<Result<_, _>>().map(Some).map_err(|error| error.about_key("fleet.starts"))
 }
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {

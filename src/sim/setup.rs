@@ -17,14 +17,19 @@ use super::schedule::{Phase, Schedules, Setup, Systems};
 use super::{
     contacts, demand, dispatch, drive, gridlock, lull, metrics, model, pass_through, routing, service,
 };
-use crate::floor::{Cell, Direction, Grid, PortId};
+use crate::floor::{Cell, Direction, Grid, MobilityClass, PortId};
 use crate::planning::Planners;
 use crate::scenario::{Build, InputError, Model, Scenario, Settings};
 
 pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, Schedules), InputError> {
-    let starts = scenario.starts.clone().unwrap_or_else(|| scatter(scenario));
-    let bodies: Vec<Body> =
-        scenario.settings.fleet.roster().map(|build| body(build, &scenario.settings)).collect();
+    let starts = scenario.starts.clone().map_or_else(|| scatter(scenario), Ok)?;
+    let bodies: Vec<Body> = scenario
+        .settings
+        .fleet
+        .roster()
+        .zip(scenario.classes())
+        .map(|(build, class)| body(build, class, &scenario.settings))
+        .collect();
     let world = world(scenario, &starts, &bodies);
     let mut whole = Setup { scenario, world, rules: Rules::default(), systems: Systems::default() };
     let setup = &mut whole;
@@ -36,7 +41,7 @@ pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, 
 
     setup.systems.add(Phase::Release, routing::start_stopwatch);
     demand::install(setup);
-    dispatch::install(setup);
+    dispatch::install(setup, &bodies);
     routing::install(setup, planners, &starts, &bodies)?;
     lull::install(setup);
     match &scenario.pass_through {
@@ -87,15 +92,15 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
 }
 
 /// Starts drawn from the seed, off the ports while there is room. A larger fleet adds to a smaller one's.
-fn scatter(Scenario { settings, floor, .. }: &Scenario) -> Vec<Cell> {
+fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec<Cell>, InputError> {
     let mut cells: Vec<Cell> = floor.grid.free_cells().collect();
     cells.shuffle(&mut Stream::Placement.of(settings.seed));
     let (on_ports, elsewhere): (Vec<Cell>, Vec<Cell>) =
         cells.iter().partition(|&&cell| floor.port_at(cell).is_some());
-    elsewhere.into_iter().chain(on_ports).take(settings.fleet.robots).collect()
+    scenario.seat([elsewhere, on_ports].concat())
 }
 
-fn body(build: Build, Settings { floor, motion, .. }: &Settings) -> Body {
+fn body(build: Build, class: MobilityClass, Settings { floor, motion, .. }: &Settings) -> Body {
     match motion.model {
         Model::Grid => Body {
             radius: 0.5,
@@ -103,6 +108,7 @@ fn body(build: Build, Settings { floor, motion, .. }: &Settings) -> Body {
             laden_speed: 1.0,
             acceleration: f64::INFINITY,
             quarter_turn_s: f64::from(motion.turning),
+            class,
         },
         Model::Continuous => Body {
             radius: build.radius_m / floor.cell_m,
@@ -110,6 +116,7 @@ fn body(build: Build, Settings { floor, motion, .. }: &Settings) -> Body {
             laden_speed: build.laden_mps / floor.cell_m,
             acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
             quarter_turn_s: build.turn_s,
+            class,
         },
     }
 }

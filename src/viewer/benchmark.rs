@@ -7,6 +7,7 @@ use bevy_egui::egui::{Context, Pos2, RawInput, Rect, vec2};
 use super::keys::Command;
 use super::palette;
 use super::screen::Screen;
+use super::window::Content;
 
 const FRAMES: u32 = 600;
 const SEEKS: u32 = 200;

@@ -5,7 +5,7 @@ use bevy_egui::egui::{Context, Event, Key};
 use super::floor::Selection;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Command {
+pub(crate) enum Command {
     PlayOrPause,
     Step { is_forward: bool },
     ShiftSpeed(isize),

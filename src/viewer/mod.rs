@@ -6,6 +6,7 @@
 
 pub(crate) mod benchmark;
 mod captions;
+mod editor;
 mod floor;
 mod jam;
 mod job;
@@ -20,6 +21,7 @@ mod screen;
 mod source;
 mod window;
 
+pub(crate) use editor::Editor;
 pub(crate) use floor::{Heat, Selection};
 pub(crate) use screen::{Opening, Screen};
 pub(crate) use source::Source;

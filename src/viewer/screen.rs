@@ -9,6 +9,7 @@ use super::panels::{charts, inspector, legend, setup, timeline};
 use super::playhead::{Extent, Playhead};
 use super::run::Run;
 use super::source::{Setup, Source};
+use super::window::Content;
 use super::{captions, jam, palette};
 use crate::formats::FileError;
 
@@ -67,6 +68,11 @@ impl Screen {
         }
     }
 
+    /// The run on the right.
+    pub(super) fn into_last_run(mut self) -> Option<Run> {
+        self.panes.pop().map(|pane| pane.player.run)
+    }
+
     /// The runs that have been watched to their ends.
     pub(crate) fn finished_runs(&self) -> impl Iterator<Item = &Run> {
         self.panes.iter().filter(|pane| pane.player.has_seen_end()).map(|pane| &pane.player.run)
@@ -84,39 +90,12 @@ impl Screen {
         Extent { ready_s: ready_s.min(end_s), end_s, tick_s: self.panes[0].player.run.tick_s }
     }
 
-    /// Whether the last frame showed all that was asked for.
-    pub(super) fn has_settled(&self) -> bool {
-        self.has_arrived()
-            && !self.finds_jam
-            && !self.restart.is_running()
-            && !self.panes.iter().any(Pane::is_settling)
-    }
-
     fn has_arrived(&self) -> bool {
         self.panes.iter().all(|Pane { player, .. }| {
             player.is_at_end()
                 || (player.number().is_some()
                     && player.time_s() >= self.playhead.wanted_s - player.run.tick_s / 100.0)
         })
-    }
-
-    /// Draws one frame. Returns the commands that only the window can carry out.
-    pub(super) fn show(&mut self, ui: &mut Ui) -> Vec<Command> {
-        let mut commands = keys::typed(ui.ctx());
-        commands.retain(|&command| !self.obey(command));
-        let extent = self.keep_time(ui.input(|input| input.time));
-        let hottest = self.panes.iter().map(|pane| pane.heat_map.top()).fold(0.0, f32::max);
-        if !self.is_bare {
-            self.show_panels(ui, extent, hottest, &mut commands);
-        }
-        CentralPanel::no_frame()
-            .frame(Frame::NONE.fill(palette::BACKDROP))
-            .show(ui, |ui| self.show_floors(ui, hottest));
-        if self.playhead.is_playing || !commands.is_empty() {
-            ui.ctx().request_repaint();
-        }
-        commands.retain(|&command| !self.obey(command));
-        commands
     }
 
     fn keep_time(&mut self, now_s: f64) -> Extent {
@@ -242,6 +221,41 @@ impl Screen {
 
     fn rewind(&mut self) {
         self.playhead = Playhead { speed: self.playhead.speed, ..Playhead::START };
+    }
+}
+
+impl Content for Screen {
+    fn title(&self) -> &str {
+        &self.title
+    }
+
+    fn show(&mut self, ui: &mut Ui) -> Vec<Command> {
+        let mut commands = keys::typed(ui.ctx());
+        commands.retain(|&command| !self.obey(command));
+        let extent = self.keep_time(ui.input(|input| input.time));
+        let hottest = self.panes.iter().map(|pane| pane.heat_map.top()).fold(0.0, f32::max);
+        if !self.is_bare {
+            self.show_panels(ui, extent, hottest, &mut commands);
+        }
+        CentralPanel::no_frame()
+            .frame(Frame::NONE.fill(palette::BACKDROP))
+            .show(ui, |ui| self.show_floors(ui, hottest));
+        if self.playhead.is_playing || !commands.is_empty() {
+            ui.ctx().request_repaint();
+        }
+        commands.retain(|&command| !self.obey(command));
+        commands
+    }
+
+    fn has_settled(&self) -> bool {
+        self.has_arrived()
+            && !self.finds_jam
+            && !self.restart.is_running()
+            && !self.panes.iter().any(Pane::is_settling)
+    }
+
+    fn tell(&mut self, notice: String) {
+        self.notice = Some(notice);
     }
 }
 

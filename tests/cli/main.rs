@@ -9,6 +9,7 @@ mod external;
 mod fallbacks;
 mod floors;
 mod handover;
+mod import;
 mod interruptions;
 mod layout;
 mod league;

@@ -33,7 +33,8 @@ fn keys_of(sandbox: &Sandbox, prefix: &str) -> Vec<String> {
 
 #[test]
 fn the_scenario_reference_has_every_key_and_no_other_with_its_true_default() {
-    let pages = ["scenarios", "storage", "batteries", "pods"].map(|name| page(&format!("docs/{name}.md")));
+    let pages =
+        ["scenarios", "storage", "batteries", "pods", "import"].map(|name| page(&format!("docs/{name}.md")));
     let (sandbox, reference) = (Sandbox::new(), listed(&pages.join("\n"), "| Key | Default |"));
     sandbox.write("a.toml", "floor.rows = '''\nL.C\nB.U'''\n[battery]").ok("run a.toml --out a");
     sandbox.ok("run pods --duration 1 --set picking.skus=1000 --out b");

@@ -15,6 +15,7 @@ mod safety;
 mod small_floors;
 mod solvers;
 mod verdicts;
+mod zones;
 
 use waresim::{Planners, Scenario, Simulation, Summary};
 

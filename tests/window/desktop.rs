@@ -96,7 +96,11 @@ impl Desktop {
 
     /// Presses Q, and returns what waresim printed.
     pub fn quit(&mut self) -> String {
-        self.send("key q");
+        self.close_with("q")
+    }
+
+    pub fn close_with(&mut self, key: &str) -> String {
+        self.send(&format!("key {key}"));
         let mut window = self.window.take().unwrap();
         until("the window to close", || window.0.try_wait().unwrap());
         assert!(window.0.wait().unwrap().success());

@@ -1,6 +1,7 @@
 //! The real window under Xvfb, used with real keys and clicks, and judged by its picture.
 
 mod desktop;
+mod editor;
 
 use desktop::{Colour, Desktop, Picture, SIZE, Xy};
 

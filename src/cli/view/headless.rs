@@ -1,4 +1,4 @@
-//! `waresim view` in a build without the window.
+//! `waresim view` and `waresim edit` in a build without the window.
 
 use super::{Args, command_line};
 use crate::cli::{Answer, Failure};
@@ -6,6 +6,14 @@ use crate::planning::Planners;
 use crate::scenario::InputError;
 
 pub(in crate::cli) fn run(_: &Args, _: &Planners) -> Result<Answer, Failure> {
+    refuse()
+}
+
+pub(in crate::cli) fn edit(_: &crate::cli::edit::Args, _: &Planners) -> Result<Answer, Failure> {
+    refuse()
+}
+
+fn refuse() -> Result<Answer, Failure> {
     let fix = format!(
         "in waresim's source folder, install it with the window; then try again:\n    \
          cargo install --locked --features viewer --path .\n    {}",

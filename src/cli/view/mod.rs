@@ -5,7 +5,7 @@ mod window;
 
 use std::path::PathBuf;
 
-pub(super) use self::window::run;
+pub(super) use self::window::{edit, run};
 use super::changes::Changes;
 use super::flags;
 use crate::formats::shell;
@@ -47,15 +47,21 @@ pub(super) struct Args {
     /// Open on the robot that holds up the most others
     #[arg(long, conflicts_with = "robot")]
     jam: bool,
+    #[command(flatten)]
+    window: WindowArgs,
+    /// Open no window, but time its frames and seeks
+    #[arg(long, conflicts_with_all = ["screenshot", "at", "heat", "robot", "jam"])]
+    benchmark: bool,
+}
+
+#[derive(clap::Args, Debug)]
+pub(super) struct WindowArgs {
     /// The size of the window
     #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1440x900", value_parser = size)]
     size: [u32; 2],
     /// Save a picture of the window, and exit
     #[arg(long, value_name = "FILE.png", value_parser = png)]
     screenshot: Option<PathBuf>,
-    /// Open no window, but time its frames and seeks
-    #[arg(long, conflicts_with_all = ["screenshot", "at", "heat", "robot", "jam"])]
-    benchmark: bool,
 }
 
 fn time(text: &str) -> Result<f64, &'static str> {

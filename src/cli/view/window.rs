@@ -1,6 +1,6 @@
-//! `waresim view` in a build with the window.
+//! `waresim view` and `waresim edit` in a build with the window.
 
-use super::{Args, command_line};
+use super::{Args, WindowArgs, command_line};
 use crate::cli::changes::Changes;
 use crate::cli::{Answer, Failure, console};
 use crate::experiment::origin::Label;
@@ -8,11 +8,11 @@ use crate::formats::run_folder::INPUTS;
 use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::RobotId;
-use crate::viewer::{Heat, Opening, Screen, Selection, Source, Window, WindowError, benchmark};
+use crate::viewer::{Editor, Heat, Opening, Screen, Selection, Source, Window, WindowError, benchmark};
 
 pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let opening = Opening {
-        at_s: args.at.or(args.screenshot.as_ref().map(|_| f64::INFINITY)),
+        at_s: args.at.or(args.window.screenshot.as_ref().map(|_| f64::INFINITY)),
         heat: args.heat.as_deref().map(|heat| if heat == "traffic" { Heat::Traffic } else { Heat::Waiting }),
         selection: args.robot.map(|robot| Selection::Robot(RobotId(robot))),
         finds_jam: args.jam,
@@ -20,11 +20,10 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
     let screen = Screen::new(open(args, planners)?, opening);
     screen.runs().take(1).for_each(|run| console::notes(&run.notes));
     if args.benchmark {
-        console::print(benchmark::measure(screen, args.size))?;
+        console::print(benchmark::measure(screen, args.window.size))?;
         return Ok(Answer::Positive);
     }
-    let window = Window { size: args.size, screenshot: args.screenshot.as_deref() };
-    let screen = window.show(screen).map_err(|error| explain(error, args))?;
+    let screen = window(&args.window).show(screen).map_err(|error| explain(error, &args.window))?;
     for Label::Credit(words) | Label::Unchecked(words) | Label::Differs(words) in
         screen.runs().filter_map(|run| run.label())
     {
@@ -37,7 +36,17 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
     Ok(Answer::Positive)
 }
 
-fn explain(error: WindowError, args: &Args) -> Failure {
+pub(in crate::cli) fn edit(args: &crate::cli::edit::Args, planners: &Planners) -> Result<Answer, Failure> {
+    let editor = Editor::open(&args.scenario, args.cells, planners)?;
+    window(&args.window).show(editor).map_err(|error| explain(error, &args.window))?;
+    Ok(Answer::Positive)
+}
+
+fn window(args: &WindowArgs) -> Window<'_> {
+    Window { size: args.size, screenshot: args.screenshot.as_deref() }
+}
+
+fn explain(error: WindowError, args: &WindowArgs) -> Failure {
     let (cause, fix) = match error {
         WindowError::Picture(error) => return error.into(),
         WindowError::NoDisplay => {

@@ -8,6 +8,7 @@ use crate::floor::PortKind;
 use crate::formats::words::{self, count, duration, percent};
 use crate::scenario::{
     BreakSettings, Build, Distribution, Model, PortTime, PutRule, Scenario, Settings, Source, TakeRule,
+    ZoneSettings,
 };
 
 /// `has_one_fleet` tells that the page is about the scenario's own number of robots. A `name` tells it from others.
@@ -33,6 +34,7 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
         ("Breaks", settings.ports.breaks.iter().map(rest).collect::<Vec<_>>().join("; ")),
         ("Demand", demand(scenario)),
         ("Floor", format!("{} × {} m, in cells of {} m", size[0], size[1], floor.cell_m)),
+        ("Zones", settings.zones.iter().map(ZoneSettings::label).collect::<Vec<_>>().join("; ")),
         ("Run", run(settings)),
     ];
     let table = html! {

@@ -1,12 +1,14 @@
 //! Where on the floor robots waited.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
 use super::axis::{label, round_up};
 use super::chart::{BLUE, GREEN, PURPLE, largest};
 use super::html::{figure, join, legend, note, swatch};
 use crate::experiment::results::number;
-use crate::floor::{Floor, PortKind};
+use crate::floor::{Floor, PortKind, Zone};
+use crate::formats::picture::Backdrop;
 use crate::formats::table::Row;
 
 /// Larger floors are drawn in square blocks of cells. A floor of 500 x 140 just keeps every cell.
@@ -86,17 +88,50 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
     let keys = heat
         .chain([(swatch(WALL), "wall")])
         .chain(storage.map(|colour| (swatch(colour), "storage")))
+        .chain(floor.grid.zones().map(|_| (outline(), "zone")))
         .chain(kinds.map(|(kind, name)| (key(kind), name)));
     let picture = html! {
         (legend(keys))
         svg.floor viewBox=(format!("0 0 {width} {height}")) role="img" aria-label=(title) {
             g transform=(format!("scale({side})")) fill="none" shape-rendering="crispEdges" { (paths) }
+            (backdrop(floor))
+            (zones(floor))
             rect width=(width) height=(height) fill="none" stroke=(WALL) vector-effect="non-scaling-stroke" {}
             (ports(floor))
             (port_names(floor, if traffic.is_empty() { 30.0 } else { 55.0 }))
         }
     };
     (picture, side)
+}
+
+/// The plan's ink darkens whatever is under it.
+fn backdrop(floor: &Floor) -> Markup {
+    let Some(backdrop) = floor.plan.as_ref().and_then(Backdrop::of) else { return html! {} };
+    let [x, y, width, height] = backdrop.extent.map(|cells| format!("{cells:.4}"));
+    let href = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(backdrop.png()));
+    html! {
+        svg width=(floor.grid.width()) height=(floor.grid.height()) style="mix-blend-mode:multiply" opacity=".6" {
+            image x=(x) y=(y) width=(width) height=(height) preserveAspectRatio="none" href=(href) {}
+        }
+    }
+}
+
+fn outline() -> Markup {
+    html! { rect x="2" y="1" width="16" height="10" fill="none" stroke=(PURPLE) stroke-width="1.5" {} }
+}
+
+fn zones(Floor { grid, .. }: &Floor) -> Markup {
+    let path = |zone: &Zone| {
+        zone.outline
+            .iter()
+            .map(|[[x, y], [to_x, to_y]]| format!("M{x} {y}L{to_x} {to_y}"))
+            .collect::<String>()
+    };
+    html! {
+        @for zone in grid.zones().into_iter().flat_map(|zones| &zones.list) {
+            path stroke=(PURPLE) stroke-width="1.5" vector-effect="non-scaling-stroke" d=(path(zone)) { title { (zone.label) } }
+        }
+    }
 }
 
 /// Beside each port, towards the middle of the floor. The picture is about `lines` of text wide.

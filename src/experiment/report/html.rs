@@ -13,7 +13,7 @@ pub(super) fn document(title: &str, subtitle: &str, source: &Row, body: Markup) 
         html lang="en" {
             meta charset="utf-8";
             meta name="viewport" content="width=device-width, initial-scale=1";
-            meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+            meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'";
             title { (title) " · waresim" }
             style { (PreEscaped(include_str!("page.css"))) }
             header { h1 { (title) } (note(subtitle)) }

@@ -41,7 +41,9 @@ const MOST_NIMBLE_DENSITY: f64 = 0.2;
 const MOST_DENSITY: f64 = 0.42;
 
 pub(super) fn build(setup: &PlannerSetup) -> Box<dyn Planner> {
-    if setup.dynamics.is_empty() || (is_crowd(setup) && !setup.grid.has_pod_places()) {
+    if setup.dynamics.is_empty()
+        || (is_crowd(setup) && !setup.grid.has_pod_places() && setup.grid.zones().is_none())
+    {
         Box::new(lockstep::Lockstep::new(setup))
     } else {
         Box::new(timed::Timed::new(setup))

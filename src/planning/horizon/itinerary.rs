@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use crate::floor::Vacancies;
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Leg, Path, Step};
 use crate::planning::{Action, find_ring};
@@ -116,6 +117,17 @@ pub(super) fn about_to_meet(itineraries: &[Itinerary], steps: Step) -> Vec<usize
 pub(super) fn has_ring(itineraries: &[Itinerary]) -> bool {
     find_ring(itineraries.iter().filter_map(|itinerary| itinerary.move_at(0)).filter(|(from, to)| from != to))
         .is_some()
+}
+
+/// Whether the next step would lead a robot into a zone that is full, or closed to it.
+pub(super) fn breaks_zone(grid: &Grid, itineraries: &[Itinerary], agents: &[Agent]) -> bool {
+    Vacancies::new(grid, agents.iter().map(|agent| agent.start)).is_some_and(|mut vacancies| {
+        let mut moves = itineraries
+            .iter()
+            .zip(agents)
+            .filter_map(|(itinerary, agent)| Some((itinerary.move_at(0)?, agent.class)));
+        moves.any(|((from, to), class)| !vacancies.take(class, Some(from), to))
+    })
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use self::itinerary::{Itinerary, about_to_meet, has_ring};
+use self::itinerary::{Itinerary, about_to_meet, breaks_zone, has_ring};
 use super::fallback::Fallback;
 use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
 use crate::mapf::{Agent, Budget, Outcome, Path, Problem, SearchStats, Solver, Step, TravelTables, solve};
@@ -221,6 +221,10 @@ impl Planner for RollingHorizon {
         let mut effort = if self.fallback.is_active() { Effort::Followed } else { self.refresh(request) };
         if effort != Effort::FellBack && !request.rings && has_ring(&self.itineraries) {
             self.stats.count("fallbacks_ring");
+            effort = Effort::FellBack;
+        }
+        if effort != Effort::FellBack && breaks_zone(request.grid, &self.itineraries, request.agents) {
+            self.stats.count("fallbacks_zone");
             effort = Effort::FellBack;
         }
         if effort == Effort::FellBack {

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::dead_end::Retreat;
 use super::detour::Detours;
 use super::priority::Priorities;
-use crate::floor::{Bfs, Cell, Direction, Grid, warm};
+use crate::floor::{Bfs, Cell, Direction, Grid, Vacancies, warm};
 use crate::mapf::Step;
 use crate::planning::progress::{Progress, STAYING, is_held};
 use crate::planning::{Action, Request};
@@ -72,6 +72,7 @@ pub(super) struct Inheritance {
     pub(super) bfs: Bfs,
     pub(super) has_lanes: bool,
     pub(super) detours: Detours,
+    vacancies: Option<Vacancies>,
     rng: ChaCha8Rng,
 }
 
@@ -85,6 +86,7 @@ impl Inheritance {
             bfs: Bfs::new(grid),
             has_lanes: grid.free_cells().any(|cell| !grid.is_two_way(cell)),
             detours: Detours::default(),
+            vacancies: None,
             rng,
         }
     }
@@ -94,6 +96,7 @@ impl Inheritance {
         self.clear();
         self.place(request, &priorities.progress);
         self.follow_detours(request, &priorities.progress);
+        self.heed_zones(request);
         grid.warm(self.movers.len());
         warm(&self.cells, self.movers.len());
         warm(&self.movers, self.movers.len());
@@ -147,6 +150,28 @@ impl Inheritance {
         }
     }
 
+    /// A robot with nothing to do makes for the way out of a capped zone.
+    fn heed_zones(&mut self, &Request { grid, agents, .. }: &Request) {
+        self.vacancies = Vacancies::new(grid, agents.iter().map(|agent| agent.start));
+        let idle =
+            self.movers.iter_mut().zip(agents).filter(|(_, agent)| agent.legs.is_empty() && !agent.has_work);
+        for (mover, agent) in self.vacancies.is_some().then_some(idle).into_iter().flatten() {
+            let is_way_out = |&(_, next): &(Direction, Cell)| {
+                grid.rules_at(next).way_out < grid.rules_at(agent.start).way_out
+            };
+            grid.exits(agent.start).filter(is_way_out).for_each(|(way, _)| mover.setback[way as usize] = 0);
+        }
+    }
+
+    /// Whether the zones allow a move. If so, the place that it needs is taken for this step.
+    #[inline]
+    fn is_admitted(&mut self, request: &Request, robot: u32, cell: Cell) -> bool {
+        self.vacancies.as_mut().is_none_or(|vacancies| {
+            let agent = &request.agents[robot as usize];
+            vacancies.take(agent.class, Some(agent.start), cell)
+        })
+    }
+
     fn claim(&mut self, robot: u32, cell: Cell) {
         self.movers[robot as usize].next = Some(cell);
         self.cells[cell.index()].0 |= !NOBODY;
@@ -154,7 +179,9 @@ impl Inheritance {
 
     /// Finds a cell for `root`, and for every robot that it has to push.
     fn decide(&mut self, request: &Request, root: u32) {
-        if let Some(cell) = self.obvious_move(request, root) {
+        if let Some(cell) = self.obvious_move(request, root)
+            && self.is_admitted(request, root, cell)
+        {
             return self.claim(root, cell);
         }
         let Mover { cell, setback, .. } = self.movers[root as usize];
@@ -184,6 +211,7 @@ impl Inheritance {
             if self.cells[cell.index()].is_claimed()
                 || occupants_next == Some(Some(here))
                 || (closes_ring && !request.rings)
+                || !self.is_admitted(request, robot, cell)
             {
                 continue;
             }
@@ -200,6 +228,7 @@ impl Inheritance {
             && !self.cells[vacated.index()].is_claimed()
             && self.movers[robot as usize].next.is_none()
             && request.agents[robot as usize].may_enter(request.grid, vacated)
+            && self.is_admitted(request, robot, vacated)
         {
             self.claim(robot, vacated);
             self.movers[root as usize].draws = robot;

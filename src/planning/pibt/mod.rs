@@ -10,6 +10,7 @@
 //! - Robots differ in speed, so only some are ready at a step. All are planned, and only the moves of
 //!   the ready ones are issued, with the moves that those depend on.
 //! - Equal moves are ranked by turning, then by how much they hinder others, then by chance.
+//! - A robot in a capped zone goes before all others, so that those who wait to enter let it out.
 
 mod dead_end;
 mod detour;

@@ -50,6 +50,9 @@ impl Priorities {
             !is_renewed
         });
         self.back.iter_mut().for_each(|back| self.order.append(back));
+        if grid.zones().is_some_and(|zones| zones.has_capped()) {
+            self.order.sort_by_key(|&robot| grid.rules_at(agents[robot as usize].start).capped.is_none());
+        }
         if self.progress[self.leader as usize].is_renewed {
             self.unseatings = 0;
         }

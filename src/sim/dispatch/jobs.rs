@@ -94,7 +94,7 @@ impl Jobs<'_, '_> {
                 _ if is_last => service.drop_s,
                 _ => service.pick_s,
             };
-            let table = tables.for_robot(grid, cell, job.is_laden_after(job.steps().len()));
+            let table = tables.for_robot(grid, cell, job.is_laden_after(job.steps().len()), body.class);
             job.add(JobStep {
                 work: work.clone(),
                 cell,

@@ -1,10 +1,12 @@
 //! Assign: orders go from the book to robots.
 
+mod access;
 mod assigner;
 mod jobs;
 
 use bevy_ecs::prelude::*;
 
+use self::access::Access;
 pub use self::assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 use self::jobs::Jobs;
 pub(crate) use self::jobs::last_cell;
@@ -28,16 +30,18 @@ pub(crate) struct Dispatcher {
     is_pool: bool,
     /// The user's own, in place of `assignment`.
     pub(crate) assigner: Option<Box<dyn Assigner>>,
+    access: Option<Access>,
     bfs: Bfs,
 }
 
-pub(crate) fn install(setup: &mut Setup) {
+pub(crate) fn install(setup: &mut Setup, bodies: &[Body]) {
     let Scenario { settings, floor, .. } = setup.scenario;
     setup.world.insert_resource(Dispatcher {
         preview_s: settings.tasks.preview_s.unwrap_or(0.0),
         assignment: settings.tasks.assignment.unwrap_or_default(),
         is_pool: setup.rules.is_pool,
         assigner: None,
+        access: Access::new(setup.scenario, bodies),
         bfs: Bfs::new(&floor.grid),
     });
     setup.systems.add(Phase::Assign, assign_orders);
@@ -124,23 +128,34 @@ fn assign_orders(
     for (robot, order) in book.dealt.drain(..) {
         jobs.give(robot, order);
     }
+    if let Some(access) = &dispatcher.access {
+        let before = book.open.len();
+        book.open.retain(|order| access.has_robot_for(&jobs.site.grid, order));
+        book.withheld.stranded += (before - book.open.len()) as u64;
+    }
     let free = if book.open.is_empty() { Vec::new() } else { jobs.free_robots(&dispatcher) };
     if free.is_empty() {
         return;
     }
     let is_users = dispatcher.assigner.is_some();
     let mut market = Market::default();
-    if is_users || matches!(dispatcher.assignment, Assignment::Optimal | Assignment::Rematch) {
+    let is_choosy = dispatcher.access.is_some();
+    if is_users || (!is_choosy && matches!(dispatcher.assignment, Assignment::Optimal | Assignment::Rematch))
+    {
         (market.robots, market.orders) = jobs.robots_on_their_way(&dispatcher);
         market.held = market.robots.len();
     }
-    let offered =
-        if is_users || dispatcher.is_pool { book.open.len() } else { book.open.len().min(free.len()) };
+    let offered = if is_users || is_choosy || dispatcher.is_pool {
+        book.open.len()
+    } else {
+        book.open.len().min(free.len())
+    };
     market.robots.extend(free);
     market.orders.extend(book.open.drain(..offered));
 
     let floor = (&jobs.site.grid, &mut jobs.tables.0);
-    let matches = match &mut dispatcher.assigner {
+    let dispatcher = &mut *dispatcher;
+    let mut matches = match &mut dispatcher.assigner {
         Some(assigner) => {
             assigner::ask(&mut **assigner, &market, floor, jobs.clock.now_s()).unwrap_or_else(|cause| {
                 halt.0 = Some((
@@ -150,8 +165,12 @@ fn assign_orders(
                 (0..market.held).map(|robot| Match { robot, pickup: robot }).collect()
             })
         }
+        None if let Some(access) = &dispatcher.access => access.nearest(&market, floor),
         None => dispatcher.matches(&market, floor, &mut *planning.planner, &jobs.clock),
     };
+    matches.retain(|&pair| {
+        dispatcher.access.as_ref().is_none_or(|access| access.allows(&jobs.site.grid, &market, pair))
+    });
     settle(market, matches, &mut jobs).into_iter().flatten().rev().for_each(|order| book.reopen(order));
 }
 

@@ -1,10 +1,12 @@
 //! Drive: a controller takes each robot along its route.
 
+mod doors;
 mod free;
 mod kinematics;
 mod lockstep;
 mod slice;
 mod strict;
+mod zoned;
 
 use bevy_ecs::prelude::*;
 
@@ -13,7 +15,7 @@ pub(crate) use self::lockstep::RescueMoves;
 use self::strict::Odometers;
 use crate::floor::Cell;
 use crate::scenario::{Controller, Model, Scenario};
-use crate::sim::model::Body;
+use crate::sim::model::{Body, Turnstiles};
 use crate::sim::schedule::{Phase, Setup};
 
 pub(crate) fn install(
@@ -29,6 +31,12 @@ pub(crate) fn install(
     }
     let in_order = || (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain();
     match (settings.motion.model, settings.controller.name) {
+        _ if let Some(zones) = floor.grid.zones() => {
+            world.insert_resource(doors::Doors::new(zones));
+            world.insert_resource(Turnstiles::new(zones, starts));
+            systems
+                .add(Phase::Drive, (strict::read_odometers, doors::work, zoned::drive, zoned::count_exits));
+        }
         _ if lockstep::is_unbreakable(settings, rules) => systems.add(
             Phase::Drive,
             (

@@ -177,7 +177,13 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
     /// Drives up to `distance` in a straight line, and returns how far it got. The robot must be able to
     /// stop within `clear()`, which is no less.
     pub(super) fn run(&mut self, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
-        let (top_speed, acceleration) = (self.top_speed(), self.robot.body.acceleration);
+        self.run_at(self.top_speed(), distance, clear)
+    }
+
+    /// The same, with another top speed than the robot's own.
+    #[inline]
+    pub(super) fn run_at(&mut self, top_speed: f64, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
+        let acceleration = self.robot.body.acceleration;
         let driven = if acceleration.is_infinite() {
             distance - self.spend_driving(distance / top_speed) * top_speed
         } else {

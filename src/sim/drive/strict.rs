@@ -5,8 +5,8 @@
 
 use bevy_ecs::prelude::*;
 
-use super::slice::{Controller, TimeSlice, Vehicle};
-use crate::floor::{Direction, Point, warm};
+use super::slice::{Controller, TimeSlice, Vehicle, VehicleItem};
+use crate::floor::{Direction, Grid, Point, warm};
 use crate::sim::model::{Clock, Command, Pose, RobotId, Site, Waypoint};
 
 /// How far each robot has certainly got. All robots read the same figures, so their order cannot matter.
@@ -28,7 +28,7 @@ impl Odometers {
     ///
     /// Until the robot before it has passed the waypoint, it stays a clearance farther off than that robot,
     /// which also keeps it clear of all earlier ones. After that the two are on one line or at right angles.
-    fn limit(&self, heading: Direction, waypoint: &Waypoint) -> f64 {
+    pub(super) fn limit(&self, heading: Direction, waypoint: &Waypoint) -> f64 {
         let Some(visit) = waypoint.after else { return 1.0 };
         let past = self.readings[visit.robot.index()] - f64::from(visit.moves);
         let gap = if past <= 0.0 || visit.exit == heading {
@@ -79,9 +79,14 @@ pub(crate) fn drive(
         if robot.stands_idle(&clock) {
             continue;
         }
-        let mut robot = TimeSlice::take(robot, &clock, &mut &*odometers);
-        let Pose { cell, heading, along, .. } = *robot.pose;
-        let (dx, dy) = heading.delta();
-        robot.position.0 = site.grid.centre(cell) + Point { x: f64::from(dx), y: f64::from(dy) } * along;
+        follow_pose(TimeSlice::take(robot, &clock, &mut &*odometers), &site.grid);
     }
+}
+
+/// Puts a robot where its pose says that it is.
+#[inline]
+pub(super) fn follow_pose(mut robot: VehicleItem, grid: &Grid) {
+    let Pose { cell, heading, along, .. } = *robot.pose;
+    let (dx, dy) = heading.delta();
+    robot.position.0 = grid.centre(cell) + Point { x: f64::from(dx), y: f64::from(dy) } * along;
 }

@@ -35,6 +35,7 @@ impl<'a> Attempt<'a> {
     }
 
     /// The search does not tell robots apart, so among pods it keeps all to the aisles. Then it can prove nothing.
+    /// Nor does it know zones, so a way that breaks one is no way.
     pub(crate) fn search(&self, floor: &Floor, graph: &DependencyGraph, work: &mut u64) -> WayOut {
         let Self { start, table, within } = *self;
         let is_taken = &|cell| graph.holder(cell).is_some();
@@ -43,7 +44,9 @@ impl<'a> Attempt<'a> {
             .solve(work)
         {
             WayOut::Impossible if floor.grid.has_pod_places() => WayOut::OutOfBudget,
-            WayOut::Found(moves) if moves.is_empty() => WayOut::OutOfBudget,
+            WayOut::Found(moves) if moves.is_empty() || !graph.keeps_to_zones(&floor.grid, &moves) => {
+                WayOut::OutOfBudget
+            }
             way_out => way_out,
         }
     }

@@ -16,7 +16,7 @@ use crate::planning::rescue::{JointMove, WayOut};
 use crate::scenario::{Controller, Model, Settings};
 use crate::sim::drive::RescueMoves;
 use crate::sim::model::{
-    Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Site, Status, Visit,
+    Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Site, Status, Turnstiles, Visit,
 };
 use crate::sim::routing::{DependencyGraph, PlannerTally, Planning};
 
@@ -84,6 +84,7 @@ pub(crate) struct Rescuer<'w, 's> {
     rescues: ResMut<'w, Rescues>,
     watchdog: ResMut<'w, Watchdog>,
     graph: ResMut<'w, DependencyGraph>,
+    turnstiles: Option<ResMut<'w, Turnstiles>>,
     planning: ResMut<'w, Planning>,
     site: Res<'w, Site>,
     fleet: Res<'w, Fleet>,
@@ -202,6 +203,9 @@ impl Rescuer<'_, '_> {
         for (Visit { robot, exit, .. }, from) in visits {
             let Ok(mut route) = self.routes.get_mut(self.fleet.0[robot.index()]) else { continue };
             self.graph.extend(grid, robot, &mut route, exit);
+            if let Some((zones, turnstiles)) = grid.zones().zip(self.turnstiles.as_mut()) {
+                turnstiles.book(zones, robot, route.end_moves, [from, route.end]);
+            }
             self.rescues.files[robot.index()].busy_until_moves = route.end_moves;
             self.watchdog.note_activity(grid, from);
             self.planning.rescued.push(robot.index());

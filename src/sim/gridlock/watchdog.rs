@@ -21,7 +21,7 @@ const TILE: u32 = 8;
 pub(crate) struct Watchdog {
     /// The slowest robot's time for a move from rest to rest, with a turn and its share of short stalls.
     pub(crate) move_s: f64,
-    /// A stall that has longer than this to go is a repair.
+    /// An everyday stall and the slowest door. A stall that has longer than this to go is a repair.
     delay_s: f64,
     pub(crate) period_s: f64,
     pub(crate) checked_s: f64,
@@ -60,8 +60,12 @@ pub(crate) fn waits_its_turn(queue_state: &QueueState) -> bool {
 
 impl Watchdog {
     pub(crate) fn new(rules: &Rules, grid: &Grid, bodies: &[Body]) -> Self {
+        let zones = || grid.zones().into_iter().flat_map(|zones| &zones.list);
+        let zoned = || zones().map(|zone| grid.rules_at(zone.cells[0]));
+        let speed = |body: &Body| body.laden_speed.min(body.unladen_speed);
+        let door_s = zones().filter_map(|zone| Some(zone.door?.open_s)).fold(0.0, f64::max);
         let move_s = |body: &Body| {
-            1.0 / body.laden_speed.min(body.unladen_speed)
+            1.0 / zoned().map(|rules| rules.limit(speed(body))).fold(speed(body), f64::min)
                 + 2.0 / body.acceleration.sqrt()
                 + body.quarter_turn_s
         };
@@ -70,7 +74,7 @@ impl Watchdog {
         let tiles_across = grid.width().div_ceil(TILE);
         Self {
             move_s,
-            delay_s: rules.short_pause_s,
+            delay_s: rules.short_pause_s + door_s,
             period_s: MOVES_BETWEEN_CHECKS * move_s,
             checked_s: 0.0,
             robots: vec![RobotProgress::default(); bodies.len()],

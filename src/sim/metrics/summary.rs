@@ -141,6 +141,7 @@ pub(crate) fn summarise(
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
         charging_share: totals.share(Activity::Charging),
         awaiting_charger_share: totals.share(Activity::AwaitingCharger),
+        unserved: Some(world.resource::<OrderBook>().withheld.stranded).filter(|&orders| orders > 0),
         ..Summary::default()
     };
     Gauges::each(world).for_each(|gauge| gauge.summary(world, &mut summary));

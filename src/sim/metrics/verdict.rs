@@ -52,7 +52,7 @@ impl Verdict {
             return Self::plain(Bottleneck::Demand);
         }
         let waited_s = log.unassigned_s + whole.queued_s + whole.lost_s;
-        if 2.0 * log.stranded_s > waited_s {
+        if scenario.logs_loads() && 2.0 * log.stranded_s > waited_s {
             return Self::plain(Bottleneck::Storage);
         }
         let Some(network) = Network::fit(&busy, &floor.ports, &log.ports) else {

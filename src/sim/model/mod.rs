@@ -14,6 +14,7 @@ mod queue_state;
 mod robot;
 mod route;
 mod rules;
+mod turnstiles;
 
 pub use self::activity::Activity;
 pub(crate) use self::activity::Timesheet;
@@ -34,3 +35,4 @@ pub(crate) use self::queue_state::{Hold, QueueState};
 pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId};
 pub(crate) use self::route::{Command, Route, Visit, Waypoint};
 pub(crate) use self::rules::Rules;
+pub(crate) use self::turnstiles::Turnstiles;

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::floor::{Cell, Direction, Gait, Point};
+use crate::floor::{Cell, Direction, Gait, MobilityClass, Point};
 
 /// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +23,7 @@ pub(crate) struct Body {
     /// Infinite if it is not limited.
     pub(crate) acceleration: f64,
     pub(crate) quarter_turn_s: f64,
+    pub(crate) class: MobilityClass,
 }
 
 impl Body {

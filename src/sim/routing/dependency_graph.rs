@@ -5,9 +5,10 @@
 //! has no cycle but a ring of robots that all move at once, and robots can follow it at any speeds.
 
 use bevy_ecs::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::replan::Actions;
-use crate::floor::{Cell, Direction, Grid, Spot, warm};
+use crate::floor::{Cell, Direction, Grid, MobilityClass, Spot, Vacancies, warm};
 use crate::planning::{Action, find_ring};
 use crate::sim::model::{Clock, Command, Halt, RobotId, Route, Site, Status, Visit, Waypoint};
 
@@ -18,6 +19,8 @@ pub(crate) struct DependencyGraph {
     moves: Vec<Option<(Cell, Cell)>>,
     /// Whether a closed ring of robots may all move at once.
     pub(crate) rings: bool,
+    /// By robot.
+    classes: Vec<MobilityClass>,
 }
 
 /// Sixteen bytes, so that one cache line serves each look at a cell.
@@ -37,7 +40,31 @@ impl DependencyGraph {
     pub(crate) fn new(grid: &Grid, starts: &[Cell], rings: bool) -> Self {
         let mut cells = vec![Entry { last_visit: None, holder: NOBODY }; grid.cell_count()];
         (0..).zip(starts).for_each(|(robot, start)| cells[start.index()].holder = robot);
-        Self { cells, moves: vec![None; starts.len()], rings }
+        Self { cells, moves: vec![None; starts.len()], rings, classes: Vec::new() }
+    }
+
+    pub(crate) fn with_classes(self, classes: Vec<MobilityClass>) -> Self {
+        Self { classes, ..self }
+    }
+
+    /// Whether these joint moves, one after another from where the routes end, would keep to the zones.
+    pub(crate) fn keeps_to_zones(&self, grid: &Grid, joints: &[Vec<(Cell, Cell)>]) -> bool {
+        let capped =
+            grid.zones().into_iter().flat_map(|zones| &zones.list).filter(|zone| zone.max_robots.is_some());
+        let inside = capped.flat_map(|zone| &zone.cells).copied().filter(|&cell| self.holder(cell).is_some());
+        let Some(mut vacancies) = Vacancies::new(grid, inside) else { return true };
+        let mut moved: FxHashMap<Cell, MobilityClass> = FxHashMap::default();
+        joints.iter().all(|joint| {
+            let class_on =
+                |cell| moved.get(&cell).copied().or_else(|| Some(self.classes[self.holder(cell)?.index()]));
+            let classes: Vec<MobilityClass> =
+                joint.iter().map(|&(from, _)| class_on(from).unwrap_or_default()).collect();
+            let is_allowed =
+                joint.iter().zip(&classes).all(|(&(from, to), &class)| vacancies.take(class, Some(from), to));
+            joint.iter().for_each(|&(from, to)| vacancies.give_back(from, to));
+            moved.extend(joint.iter().map(|&(_, to)| to).zip(classes));
+            is_allowed
+        })
     }
 
     /// The robot whose route ends in a cell.

@@ -165,6 +165,10 @@ impl Station<'_, '_, '_> {
         } else if self.approach.length() > 0 {
             self.sort_lane(line);
         }
+        // Whoever holds a place in a capped zone goes first, since it may be the place that the others wait for.
+        if grid.zones().is_some() {
+            line.robots.sort_by_key(|&robot| grid.rules_at(self.visitor(robot).cell).capped.is_none());
+        }
         line.leaving = line.leaving.filter(|&leaving| self.would_meet(leaving, line.robots.first().copied()));
         let waiting = line.robots.len();
         if self.approach.depth > 0 {

@@ -9,6 +9,7 @@ mod planner_setup;
 mod queues;
 mod replan;
 mod telemetry;
+mod zones;
 
 use bevy_ecs::prelude::*;
 
@@ -39,12 +40,14 @@ pub(crate) fn install(
     let agent = |(&start, body): (&Cell, &Body)| Agent {
         turn: clock.turn(body),
         idle_pace: clock.pace(body, false),
+        class: body.class,
         ..Agent::idle(start)
     };
     let input =
         PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
     let graph =
-        DependencyGraph::new(&floor.grid, starts, clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS);
+        DependencyGraph::new(&floor.grid, starts, clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS)
+            .with_classes(bodies.iter().map(|body| body.class).collect());
     world.insert_resource(planning);
     world.insert_resource(input);
     world.insert_resource(graph);
@@ -81,6 +84,9 @@ pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup)
             Phase::Plan,
             (replan::brief_planner, telemetry::report, replan::plan, replan::note_admissions),
         ),
+    }
+    if floor.grid.zones().is_some() {
+        systems.add(Phase::Plan, zones::enforce);
     }
     systems.add(Phase::Plan, dependency_graph::release_waypoints);
 }

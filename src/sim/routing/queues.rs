@@ -14,7 +14,7 @@ use super::line::{Line, reach};
 use super::replan::Planning;
 use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
 use crate::sim::model::{
-    Berth, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables,
+    Berth, Body, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables,
 };
 
 /// How far an idle robot will go for a spot.
@@ -61,7 +61,14 @@ pub(super) fn await_empty_queues(mut lull: ResMut<Lull>, queues: Res<Queues>) {
     }
 }
 
-type Member = (&'static RobotId, &'static mut QueueState, &'static Job, &'static Forecast, &'static Route);
+type Member = (
+    &'static RobotId,
+    &'static Body,
+    &'static mut QueueState,
+    &'static Job,
+    &'static Forecast,
+    &'static Route,
+);
 
 /// Robots leave the queues that they are through, join those that they have come near, or park.
 pub(crate) fn join_queues(
@@ -72,7 +79,8 @@ pub(crate) fn join_queues(
     mut places: Query<&mut Queue>,
     mut robots: Query<Member>,
 ) {
-    let (queues, parks_robots) = (&mut *queues, planning.leaves_queues());
+    let (queues, finds_spots) = (&mut *queues, planning.leaves_queues());
+    let parks_robots = finds_spots || !site.grid.parking.is_empty();
     let vacated = queues.spots.take_vacated();
     // Most of a fleet may be idle, with no spot to look for.
     let has_business = |queue_state: &QueueState, job: &Job| {
@@ -82,10 +90,10 @@ pub(crate) fn join_queues(
     let mut is_busy = vec![false; fleet.0.len()];
     robots
         .iter()
-        .for_each(|(robot, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
+        .for_each(|(robot, _, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
     let busy = fleet.0.iter().zip(is_busy).filter_map(|(entity, is_busy)| is_busy.then_some(entity));
     let mut members = robots.iter_many_mut(busy);
-    while let Some((&robot, mut queue_state, job, forecast, route)) = members.fetch_next() {
+    while let Some((&robot, body, mut queue_state, job, forecast, route)) = members.fetch_next() {
         let next = next_step(job, forecast);
         let is_through = |&mut (berth, number): &mut (Berth, u64)| {
             next.is_none_or(|(step, next)| next != number || step.berth != Some(berth))
@@ -106,13 +114,17 @@ pub(crate) fn join_queues(
             Hold::None => true,
             // One that found none is in somebody's way sooner or later, so it takes the first that comes free.
             Hold::StandingOff(_) => vacated.iter().any(|&spot| {
-                site.grid.manhattan(spot, route.end) <= PARKING_REACH && queues.spots.is_free(&site, spot)
+                site.grid.is_parking(spot)
+                    || (site.grid.manhattan(spot, route.end) <= PARKING_REACH
+                        && queues.spots.is_free(&site, spot))
             }),
             Hold::OnSpot(_) | Hold::Visiting(_) => false,
         };
         match next {
             None if parks_robots && seeks_spot() => {
-                let spot = queues.spots.claim(&site, route.end, route.end, PARKING_REACH);
+                let spot = queues.spots.claim_parking(&site, route.end, body.class).or_else(|| {
+                    finds_spots.then(|| queues.spots.claim(&site, route.end, route.end, PARKING_REACH))?
+                });
                 queue_state.hold_at(spot, 0, &site, &mut tables.0);
             }
             Some((step, number)) if !queue_state.is_queueing() => {

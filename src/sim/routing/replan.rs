@@ -11,7 +11,7 @@ use bevy_ecs::system::SystemParam;
 use super::dependency_graph::DependencyGraph;
 use super::forecast::Forecast;
 use super::telemetry;
-use crate::floor::Cell;
+use crate::floor::{Cell, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
 use crate::sim::model::{
@@ -34,10 +34,11 @@ impl Planning {
         self.planner.admissions().is_none()
     }
 
-    /// The planner's own counts, and the rescues if there were any.
+    /// The planner's own counts, and the rescues and refused moves if there were any.
     pub(crate) fn counters(&self, tally: &PlannerTally) -> BTreeMap<String, u64> {
-        let rescues = (tally.rescues > 0).then(|| ("rescues".to_owned(), tally.rescues));
-        self.planner.counters().into_iter().chain(rescues).collect()
+        let ours = [("rescues", tally.rescues), ("refused_moves", tally.refused_moves)].into_iter();
+        let ours = ours.filter(|&(_, count)| count > 0).map(|(name, count)| (name.to_owned(), count));
+        self.planner.counters().into_iter().chain(ours).collect()
     }
 }
 
@@ -65,6 +66,8 @@ pub(crate) struct PlannerTally {
     pub(crate) replans: u64,
     pub(crate) fallbacks: u64,
     pub(crate) rescues: u64,
+    /// Those that would have broken the rule of a zone.
+    pub(super) refused_moves: u64,
     /// The plan steps in which the latest replan was one that fell back.
     pub(crate) fallback_steps: u64,
     is_fallen_back: bool,
@@ -103,6 +106,7 @@ pub(crate) fn brief_planner(
             Hold::StandingOff(distance) => (first + usize::from(is_far(*distance)), None),
         };
         let (done, laden) = (job.steps_done(), job.is_laden_after(first));
+        agent.has_work = job.steps().len() > first;
         let steps = done + first as u64..done + end as u64;
         if briefed.set_if_neq(Briefed {
             steps,
@@ -113,14 +117,15 @@ pub(crate) fn brief_planner(
             let pace = |laden| clock.pace(body, laden);
             let leg = |table, dwell_s, laden| Leg::new(table, pace(laden), clock.steps(dwell_s), laden);
             agent.legs.clear();
-            agent
-                .legs
-                .extend(spot.map(|spot| leg(tables.0.for_robot(&site.grid, spot.goal(), laden), 0.0, laden)));
-            agent.legs.extend(
-                job.steps()
-                    .range(first..end)
-                    .map(|step| leg(Arc::clone(&step.table), step.dwell_s, step.is_laden)),
-            );
+            let mut own_table = |goal, laden| tables.0.for_robot(&site.grid, goal, laden, body.class);
+            agent.legs.extend(spot.map(|spot| leg(own_table(spot.goal(), laden), 0.0, laden)));
+            agent.legs.extend(job.steps().range(first..end).map(|step| {
+                let table = match body.class {
+                    MobilityClass::UNRESTRICTED => Arc::clone(&step.table),
+                    _ => own_table(step.cell, step.is_laden),
+                };
+                leg(table, step.dwell_s, step.is_laden)
+            }));
             (agent.idle_pace, agent.is_laden) = (pace(job.is_laden_after(end)), laden);
         }
     }

@@ -14,6 +14,8 @@ pub(crate) fn dynamics(body: &Body, clock: &Clock) -> Dynamics {
         laden_speed: body.laden_speed * step_s,
         acceleration: body.acceleration * step_s * step_s,
         quarter_turn: body.quarter_turn_s / step_s,
+        step_s,
+        class: body.class,
     }
 }
 

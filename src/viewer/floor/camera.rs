@@ -24,36 +24,36 @@ pub(in crate::viewer) struct Camera {
 
 /// From cells to the screen, for one pane in one frame.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lens {
+pub(in crate::viewer) struct Lens {
     pane: Rect,
     origin: Pos2,
     /// Points a cell.
-    pub(super) scale: f32,
+    pub(in crate::viewer) scale: f32,
 }
 
 impl Lens {
     #[inline]
-    pub(super) fn to_screen(self, at: Pos2) -> Pos2 {
+    pub(in crate::viewer) fn to_screen(self, at: Pos2) -> Pos2 {
         self.origin + at.to_vec2() * self.scale
     }
 
-    pub(super) fn to_floor(self, at: Pos2) -> Pos2 {
+    pub(in crate::viewer) fn to_floor(self, at: Pos2) -> Pos2 {
         ((at - self.origin) / self.scale).to_pos2()
     }
 
-    pub(super) fn rect(&self, cells: Rect) -> Rect {
+    pub(in crate::viewer) fn rect(&self, cells: Rect) -> Rect {
         Rect { min: self.to_screen(cells.min), max: self.to_screen(cells.max) }
     }
 
     /// What the pane shows, in cells. It may reach past the floor.
-    pub(super) fn visible(&self) -> Rect {
+    pub(in crate::viewer) fn visible(&self) -> Rect {
         Rect { min: self.to_floor(self.pane.min), max: self.to_floor(self.pane.max) }
     }
 }
 
 impl Camera {
     /// `floor` is its size in cells.
-    pub(super) fn lens(&mut self, pane: Rect, floor: Vec2) -> Lens {
+    pub(in crate::viewer) fn lens(&mut self, pane: Rect, floor: Vec2) -> Lens {
         self.fitted =
             ((pane.size() - Vec2::splat(2.0 * MARGIN)) / floor).min_elem().clamp(0.01, LARGEST_SCALE / 2.0);
         let scale = self.scale.unwrap_or(self.fitted);
@@ -62,10 +62,10 @@ impl Camera {
         Lens { pane, origin: pane.center() - centre * scale, scale }
     }
 
-    /// Heeds drags, the wheel and pinches on a pane.
-    pub(super) fn steer(&mut self, response: &Response, floor: Vec2) {
+    /// Heeds the wheel and pinches on a pane, and a drag if it `pans`.
+    pub(in crate::viewer) fn steer(&mut self, response: &Response, floor: Vec2, pans: bool) {
         let (pane, lens) = (response.rect, self.lens(response.rect, floor));
-        if response.dragged() {
+        if response.dragged() && pans {
             self.look_at(lens.to_floor(pane.center() - response.drag_delta()));
         }
         let factor = response

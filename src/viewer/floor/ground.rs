@@ -24,7 +24,7 @@ const MANY_PORTS: usize = 200;
 /// More tiles than this, and those out of sight are dropped.
 const TILES_KEPT: usize = 600;
 
-pub(super) const WHOLE_TEXTURE: Rect = Rect { min: Pos2::ZERO, max: pos2(1.0, 1.0) };
+pub(in crate::viewer) const WHOLE_TEXTURE: Rect = Rect { min: Pos2::ZERO, max: pos2(1.0, 1.0) };
 
 /// The floor as tiles with about a texel to a pixel, so that a floor of any size is quick and free of moiré.
 #[derive(Default)]
@@ -51,11 +51,11 @@ pub(super) fn square(grid: &Grid, cell: Cell) -> Rect {
 }
 
 /// The columns and rows in sight, of squares with this many cells a side.
-fn in_sight(lens: &Lens, grid: &Grid, side: f32) -> [Range<u32>; 2] {
+fn in_sight(lens: &Lens, [width, height]: [u32; 2], side: f32) -> [Range<u32>; 2] {
     let Rect { min, max } = lens.visible();
     let range =
         |from: f32, to: f32, cells: u32| (from / side) as u32..(to.min(cells as f32) / side).ceil() as u32;
-    [range(min.x, max.x, grid.width()), range(min.y, max.y, grid.height())]
+    [range(min.x, max.x, width), range(min.y, max.y, height)]
 }
 
 impl Ground {
@@ -64,7 +64,7 @@ impl Ground {
         let level =
             if is_sharp { 0 } else { (lens.scale * painter.pixels_per_point()).log2().round() as i32 };
         let side = TILE_TEXELS as f32 / (level as f32).exp2();
-        let [columns, rows] = in_sight(lens, &floor.grid, side);
+        let [columns, rows] = in_sight(lens, [floor.grid.width(), floor.grid.height()], side);
         if self.tiles.len() > TILES_KEPT {
             self.tiles.retain(|tile, _| {
                 tile.level == level && columns.contains(&tile.column) && rows.contains(&tile.row)
@@ -121,18 +121,19 @@ fn cell_colour(floor: &Floor, x: u32, y: u32) -> Color32 {
         Some(colour) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),
         Some(colour) => colour,
         None if floor.grid.is_pod_place(cell) => palette::STORAGE,
+        None if floor.grid.is_parking(cell) => palette::PARKING,
         None if floor.grid.is_two_way(cell) => palette::GROUND,
         None => palette::GROUND.lerp_to_gamma(palette::LANE, 0.1),
     }
 }
 
-/// Grid lines, the arrows of one-way lanes, and the ports' names. A heat map hides ports, so it outlines them.
-pub(super) fn paint_markings(painter: &Painter, lens: &Lens, floor: &Floor, has_heat: bool) {
-    let outlines_ports = has_heat && floor.ports.len() <= MANY_PORTS;
-    if lens.scale < DETAILED_SCALE {
-        return;
-    }
-    let (grid, [columns, rows]) = (&floor.grid, in_sight(lens, &floor.grid, 1.0));
+/// If cells are large enough for details: the columns and rows in sight.
+pub(in crate::viewer) fn paint_grid_lines(
+    painter: &Painter,
+    lens: &Lens,
+    size: [u32; 2],
+) -> Option<[Range<u32>; 2]> {
+    let [columns, rows] = (lens.scale >= DETAILED_SCALE).then(|| in_sight(lens, size, 1.0))?;
     let corner = |x: u32, y: u32| lens.to_screen(pos2(x as f32, y as f32));
     let (span, line) = (
         Rect { min: corner(columns.start, rows.start), max: corner(columns.end, rows.end) },
@@ -140,6 +141,16 @@ pub(super) fn paint_markings(painter: &Painter, lens: &Lens, floor: &Floor, has_
     );
     painter.extend(columns.clone().map(|x| Shape::vline(corner(x, 0).x, span.y_range(), line)));
     painter.extend(rows.clone().map(|y| Shape::hline(span.x_range(), corner(0, y).y, line)));
+    Some([columns, rows])
+}
+
+/// Grid lines, the arrows of one-way lanes, and the ports' names. A heat map hides ports, so it outlines them.
+pub(super) fn paint_markings(painter: &Painter, lens: &Lens, floor: &Floor, has_heat: bool) {
+    let outlines_ports = has_heat && floor.ports.len() <= MANY_PORTS;
+    let grid = &floor.grid;
+    let Some([columns, rows]) = paint_grid_lines(painter, lens, [grid.width(), grid.height()]) else {
+        return;
+    };
     for cell in rows.flat_map(|y| columns.clone().filter_map(move |x| grid.cell(x, y))) {
         let centre = || lens.rect(square(grid, cell)).center();
         if !grid.is_two_way(cell) {
@@ -177,7 +188,7 @@ fn along(way: Direction) -> Vec2 {
     vec2(way.delta().0 as f32, way.delta().1 as f32)
 }
 
-fn paint_arrow(painter: &Painter, centre: Pos2, way: Direction, size: f32) {
+pub(in crate::viewer) fn paint_arrow(painter: &Painter, centre: Pos2, way: Direction, size: f32) {
     let (ahead, aside) = (along(way) * size / 2.0, along(way).rot90() * size);
     for wing in [aside, -aside] {
         painter.line_segment(

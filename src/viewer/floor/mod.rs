@@ -1,5 +1,6 @@
 //! The picture of one run's floor, and what the mouse does on it.
 
+mod backdrop;
 mod camera;
 mod ground;
 mod heat;
@@ -7,15 +8,17 @@ mod levels;
 mod overlay;
 pub(super) mod sprites;
 mod trail;
+pub(super) mod zones;
 
-use bevy_egui::egui::{Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
+use bevy_egui::egui::{Painter, Pos2, Rect, Sense, Ui, Vec2, vec2};
 
-pub(super) use self::camera::Camera;
-use self::camera::Lens;
+pub(super) use self::backdrop::Backdrop;
+pub(super) use self::camera::{Camera, Lens};
 use self::ground::Ground;
+pub(super) use self::ground::{WHOLE_TEXTURE, paint_arrow, paint_grid_lines};
 pub(crate) use self::heat::Heat;
 pub(super) use self::heat::{HeatMap, HeatSpan};
-pub(super) use self::overlay::paint_mark;
+pub(super) use self::overlay::{paint_mark, paint_place};
 use self::sprites::Sprites;
 use self::trail::Trail;
 use super::player::Player;
@@ -48,6 +51,7 @@ pub(super) struct Pane {
     pub(super) player: Player,
     pub(super) heat_map: HeatMap,
     ground: Ground,
+    backdrop: Backdrop,
     trail: Trail,
 }
 
@@ -56,6 +60,7 @@ impl Pane {
         Self {
             heat_map: HeatMap::default(),
             ground: Ground::default(),
+            backdrop: Backdrop::new(run.floor.plan.clone()),
             trail: Trail::new(&run),
             player: Player::new(run),
         }
@@ -69,28 +74,30 @@ impl Pane {
 
     /// Whether the picture will change even if time stands still.
     pub(super) fn is_settling(&self) -> bool {
-        self.heat_map.is_settling() || self.trail.is_settling()
+        self.heat_map.is_settling() || self.backdrop.is_settling() || self.trail.is_settling()
     }
 
     /// `hottest` is the top of the heat scale, which panes share. Returns whether the pane was clicked.
     pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, view: &mut View, hottest: f32) -> bool {
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         view.follows &= !response.dragged();
-        view.camera.steer(&response, self.size());
+        view.camera.steer(&response, self.size(), true);
         let (lens, painter) = (view.camera.lens(rect, self.size()), ui.painter_at(rect));
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked()) {
             view.selection = self.pick(&lens, at, view.selection);
         }
         self.paint(&painter, &lens, view, hottest);
-        self.name_cell(&painter, &lens, &response);
+        paint_place(&painter, &lens, &response, self.size(), self.player.run.floor.frame);
         response.clicked()
     }
 
     fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
-        let (player, floor) = (&self.player, &self.player.run.floor);
+        let (player, floor, size) = (&self.player, &self.player.run.floor, self.size());
         self.ground.paint_cells(painter, lens, floor);
         levels::paint_stacks(painter, lens, player);
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
+        self.backdrop.paint(painter, lens, size);
+        zones::paint_all(painter, lens, &floor.grid);
         ground::paint_markings(painter, lens, floor, view.heat.is_some());
         let badges = overlay::paint_queues(painter, lens, player);
         self.trail.paint(painter, lens, player, view.selection);
@@ -113,13 +120,5 @@ impl Pane {
             .min_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(robot, _)| Selection::Robot(robot));
         robot.filter(|_| robot != chosen || port.is_none()).or(port)
-    }
-
-    /// Writes the coordinates of the cell under the pointer in the pane's corner.
-    fn name_cell(&self, painter: &Painter, lens: &Lens, response: &Response) {
-        let grid = &self.player.run.floor.grid;
-        if let Some(cell) = response.hover_pos().and_then(|at| ground::cell_at(grid, lens.to_floor(at))) {
-            overlay::paint_tag(painter, response.rect.right_bottom() - vec2(44.0, 8.0), &grid.label(cell));
-        }
     }
 }

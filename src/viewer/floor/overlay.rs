@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 
 use bevy_egui::egui::epaint::CircleShape;
-use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Shape, Stroke, StrokeKind, Vec2, vec2};
+use bevy_egui::egui::{
+    Align2, Color32, FontId, Painter, Pos2, Response, Shape, Stroke, StrokeKind, Vec2, vec2,
+};
 
 use super::Selection;
 use super::camera::Lens;
 use super::ground::square;
 use crate::floor::PortId;
+use crate::floor::{MapFrame, Point};
 use crate::formats::replay::MarkKind;
 use crate::sim::RobotId;
 use crate::viewer::player::{Player, place};
@@ -123,6 +126,8 @@ pub(super) fn paint_selection(painter: &Painter, lens: &Lens, player: &Player, s
                 paint_tag(painter, centre - vec2(0.0, radius + 5.0), &format!("robot {}", robot.0));
             }
         }
+        // The floor beside this one may have more ports.
+        Selection::Port(port) if port.0 >= floor.ports.len() => {}
         Selection::Port(port) => {
             let rect = lens.rect(square(&floor.grid, floor.ports[port.0].cell));
             for &cell in floor.cells_of(port) {
@@ -164,4 +169,21 @@ pub(super) fn paint_tag(painter: &Painter, at: Pos2, text: &str) {
     let rect = Align2::CENTER_BOTTOM.anchor_size(at, galley.size());
     painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, palette::BACKDROP.gamma_multiply(0.9));
     painter.galley(rect.min, galley, palette::TEXT);
+}
+
+/// Writes the cell under the pointer in the pane's corner, and its place on the map. `size` is the floor's.
+pub(in crate::viewer) fn paint_place(
+    painter: &Painter,
+    lens: &Lens,
+    response: &Response,
+    size: Vec2,
+    frame: Option<MapFrame>,
+) {
+    let is_on_floor = |at: &Pos2| (0.0..size.x).contains(&at.x) && (0.0..size.y).contains(&at.y);
+    let Some(at) = response.hover_pos().map(|at| lens.to_floor(at)).filter(is_on_floor) else { return };
+    let on_map = frame.map_or(String::new(), |frame| {
+        format!("  {}", frame.label(Point { x: at.x.into(), y: at.y.into() }))
+    });
+    let corner = response.rect.right_bottom() - vec2(if frame.is_some() { 130.0 } else { 44.0 }, 8.0);
+    paint_tag(painter, corner, &format!("({}, {}){on_map}", at.x as u32, at.y as u32));
 }

@@ -33,6 +33,8 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
             run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
             run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
             run.floor.grid.has_pod_places().then_some(("pod", palette::PALLETS)),
+            run.floor.grid.parking.first().map(|_| ("parking", palette::PARKING)),
+            run.floor.grid.zones().map(|_| ("zone", palette::ZONE)),
             Some(("wall", palette::WALL)),
         ];
         for (name, colour) in ports.into_iter().chain(others).flatten() {
@@ -81,6 +83,11 @@ fn heat_scale(ui: &mut Ui, hottest: f32) {
 }
 
 pub(in crate::viewer) fn show_keys(ui: &mut Ui) {
+    show_hints(ui, BINDINGS.iter().map(|binding| (binding.label, binding.effect)));
+}
+
+/// Each is a key and its effect.
+pub(in crate::viewer) fn show_hints<'a>(ui: &mut Ui, hints: impl IntoIterator<Item = (&'a str, &'a str)>) {
     let format = |color, background| TextFormat {
         font_id: FontId::proportional(11.5),
         color,
@@ -88,10 +95,10 @@ pub(in crate::viewer) fn show_keys(ui: &mut Ui) {
         ..TextFormat::default()
     };
     ui.horizontal_wrapped(|ui| {
-        for binding in BINDINGS {
+        for (label, effect) in hints {
             let mut text = LayoutJob::default();
-            text.append(&format!(" {} ", binding.label), 0.0, format(palette::TEXT, palette::GRID_LINE));
-            text.append(binding.effect, 4.0, format(palette::FAINT_TEXT, palette::PANEL));
+            text.append(&format!(" {label} "), 0.0, format(palette::TEXT, palette::GRID_LINE));
+            text.append(effect, 4.0, format(palette::FAINT_TEXT, palette::PANEL));
             ui.add(Label::new(text).extend());
         }
     });

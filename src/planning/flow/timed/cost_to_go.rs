@@ -175,7 +175,8 @@ impl CostToGo {
             && self.distances.admits(grid, cell)
             && let Some(at) = self.index(grid, before)
         {
-            onward += traffic.at(cell).entering[way as usize];
+            onward += traffic.at(cell).entering[way as usize]
+                + (profile.lost_in_half(before) + profile.lost_in_half(cell)) as Cost;
             (cell, length) = (before, length + 1);
             let (entry, standing) = (&mut self.entries[at], traffic.at(cell).standing);
             let (cruising, run) =

@@ -70,13 +70,15 @@ impl Meter {
 
 impl Timed {
     pub(super) fn admit(&mut self, telemetry: &[Telemetry]) {
-        if !self.meter.is_on {
+        if !self.meter.is_on && self.table.permits.is_empty() {
             return;
         }
         self.measure_congestion(telemetry);
         self.meter.admissions.fill(Admission::Free);
         let mut queues: BTreeMap<Place, Vec<Arrival>> = BTreeMap::new();
-        for robot in 0..self.robots.len() {
+        for robot in
+            (0..self.robots.len()).filter(|&robot| self.meter.is_on && !self.robots[robot].lacks_permit)
+        {
             for (place, arrival) in [self.at_gate(robot), self.at_port(robot)].into_iter().flatten() {
                 queues.entry(place).or_default().push(arrival);
             }
@@ -86,7 +88,7 @@ impl Timed {
         }
         for (robot, admission) in self.robots.iter_mut().zip(&mut self.meter.admissions) {
             let waits = |ticket: Option<Ticket>| ticket.is_some_and(|ticket| !ticket.is_admitted);
-            if waits(robot.gate_ticket) {
+            if robot.lacks_permit || waits(robot.gate_ticket) {
                 *admission = Admission::HeldForDoor;
             } else if waits(robot.port_ticket) {
                 *admission = Admission::HeldForPort;

@@ -3,7 +3,8 @@
 //! A plan is a list of straight runs from rest to rest, and all plans share one reservation table. At each plan step:
 //!
 //! 1. [`tracking`] brings the plans into line with where the robots really are.
-//! 2. [`metering`] decides who may go on to a port or through a door, and who parks until its turn.
+//! 2. [`metering`] decides who may go on to a port or through a door, and who parks until its turn. [`permits`] does
+//!    so for capped zones.
 //! 3. [`renewal`] plans each robot whose goals have changed or whose plan is running out, round the others.
 //! 4. [`improvement`] lets delayed robots go before those in their way, where that saves time in all.
 //! 5. [`release`] hands out the moves that are due, in the table's order of visits.
@@ -17,6 +18,7 @@ mod gates;
 mod improvement;
 mod metering;
 mod parking;
+mod permits;
 mod plan;
 mod profile;
 mod queue;
@@ -25,6 +27,7 @@ mod renewal;
 mod reservations;
 mod robot;
 mod search;
+mod slowdown;
 #[cfg(test)]
 mod tests;
 mod tracking;
@@ -70,16 +73,23 @@ impl Timed {
         let mut robots = Vec::new();
         for dynamics in setup.dynamics {
             let known = types.iter().position(|other| other == dynamics);
-            robots.push(Robot::new(known.unwrap_or(types.len())));
+            robots.push(Robot::new(known.unwrap_or(types.len()), dynamics.class));
             types.extend(known.is_none().then_some(dynamics));
         }
         let longest_run = setup.grid.width().max(setup.grid.height());
-        let both_profiles = |dynamics| [false, true].map(|laden| Profile::new(dynamics, laden, longest_run));
+        let both_profiles = |dynamics| {
+            [false, true]
+                .map(|laden| Profile::new(dynamics, laden, longest_run).on(setup.grid, dynamics.step_s))
+        };
         let profiles: Vec<Profile> = types.iter().flat_map(both_profiles).collect();
         Self {
             now: 0,
             robots,
-            traffic: Traffic::new(setup.grid, &profiles, setup.without),
+            traffic: Traffic::new(setup.grid, &profiles, setup.without).with_doors(
+                setup.grid,
+                &profiles,
+                types[0].step_s,
+            ),
             gates: Gates::new(setup.grid),
             costs_to_go: CostTables::default(),
             search: Search::new(setup.grid, setup.ports),
@@ -107,6 +117,7 @@ impl Planner for Timed {
         self.now = request.step as Time * STEP;
         self.track(request);
         self.traffic.update(request.grid, &self.gates, self.now);
+        self.issue_permits();
         self.admit(request.telemetry);
         self.renew_plans();
         self.improve_plans(request.deadline);

@@ -10,7 +10,7 @@ const LONGEST_DETOUR: u32 = 20;
 const MOST_CELLS: u32 = 160;
 
 pub(super) struct Parking {
-    /// Ports, one-way lanes, and the cells beside either.
+    /// Ports, one-way lanes, doors, restricted zones, and the cells beside any of them. And the idle robots' own places.
     is_barred: Vec<bool>,
     bfs: Bfs,
 }
@@ -18,11 +18,16 @@ pub(super) struct Parking {
 impl Parking {
     pub(super) fn new(grid: &Grid, ports: &[Port]) -> Self {
         let mut is_barred = vec![false; grid.cell_count()];
-        let lanes = grid.free_cells().filter(|&cell| !grid.is_two_way(cell));
+        let lanes = grid.free_cells().filter(|&cell| {
+            !grid.is_two_way(cell)
+                || grid.rules_at(cell).is_restricted()
+                || grid.rules_at(cell).door.is_some()
+        });
         for cell in ports.iter().map(|port| port.cell).chain(lanes) {
             let near = grid.successors(cell).chain(grid.predecessors(cell)).chain([cell]);
             near.for_each(|near| is_barred[near.index()] = true);
         }
+        grid.parking.iter().for_each(|place| is_barred[place.index()] = true);
         Self { is_barred, bfs: Bfs::new(grid) }
     }
 
@@ -34,8 +39,12 @@ impl Parking {
         if grid.is_pod_place(cell) {
             return true;
         }
-        let is_open =
-            |other: Cell| other != cell && !grid.is_pod_place(other) && !table.has_parked_robot(other);
+        let is_open = |other: Cell| {
+            other != cell
+                && !grid.is_pod_place(other)
+                && !table.has_parked_robot(other)
+                && !grid.rules_at(other).is_restricted()
+        };
         let has_way_out = |parked: Cell| grid.successors(parked).any(is_open);
         if self.is_barred[cell.index()]
             || !grid.successors(cell).filter(|&next| table.has_parked_robot(next)).all(has_way_out)

@@ -1,6 +1,6 @@
 //! One robot's plan: straight runs from rest to rest, each with its time of departure.
 
-use super::profile::{FOREVER, Profile, Time};
+use super::profile::{FOREVER, OVERLAP, Profile, Time};
 use crate::floor::{Cell, Direction, Grid};
 
 /// A robot's visits to cells are numbered by the moves that it has made since the start.
@@ -39,7 +39,21 @@ impl Run {
     }
 
     pub(super) fn arrival(&self, profiles: &[Profile]) -> Time {
-        self.departure + profiles[self.profile].arrival(self.length)
+        let profile = &profiles[self.profile];
+        self.departure + profile.arrival(self.length) + self.lost(profile, self.length)
+    }
+
+    /// What it has lost to speed limits at the centre of the cell so many moves into it.
+    #[inline]
+    pub(super) fn lost(&self, profile: &Profile, cells: u32) -> Time {
+        profile.lost_along(self.from, self.way, cells)[0]
+    }
+
+    /// How long after its departure it claims that cell.
+    #[inline]
+    pub(super) fn claim(&self, profile: &Profile, cells: u32) -> Time {
+        let [lost, half] = profile.lost_along(self.from, self.way, cells);
+        profile.claim(cells) + lost - half
     }
 
     /// The soonest that the robot can set off again, in a direction.
@@ -94,9 +108,9 @@ impl Plan {
         for run in &self.runs {
             let (profile, mut cell) = (&profiles[run.profile], run.from);
             for cells in 0..run.length {
-                let until = run.departure + profile.clear(cells);
-                each(Visit { number: run.first + cells, cell, from, until });
-                (cell, from) = (grid.shifted(cell, run.way), run.departure + profile.claim(cells + 1));
+                let next = run.departure + run.claim(profile, cells + 1);
+                each(Visit { number: run.first + cells, cell, from, until: next + OVERLAP });
+                (cell, from) = (grid.shifted(cell, run.way), next);
             }
         }
         each(Visit { number: self.last, cell: self.end, from, until: self.until });

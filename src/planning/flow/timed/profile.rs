@@ -4,7 +4,8 @@
 //! after. That leaves out the distance that it keeps for braking. The controller sees to that, and robots that each
 //! yield a moment there move more than if every plan had to find a gap with room to spare.
 
-use crate::floor::Direction;
+use super::slowdown::Slowdown;
+use crate::floor::{Cell, Direction, Grid};
 use crate::planning::Dynamics;
 
 /// A moment or a duration, in parts of a plan step. Whole numbers keep comparisons exact however long a run is.
@@ -17,6 +18,9 @@ pub(super) const FOREVER: Time = Time::MAX / 4;
 
 /// No duration is longer, so that thousands can be added up.
 const LONGEST: Time = FOREVER >> 16;
+
+/// Holding each cell until after the next is claimed rules out swaps and rings.
+pub(super) const OVERLAP: Time = 1;
 
 /// How far short of a cell's centre a robot claims it.
 const REACH_CELLS: f64 = 0.35;
@@ -41,6 +45,7 @@ pub(super) struct Profile {
     /// By the number of cells from the start of a run: when it claims that one, and when it arrives if it ends there.
     claims: Vec<Time>,
     arrivals: Vec<Time>,
+    slowdown: Option<Slowdown>,
 }
 
 impl Profile {
@@ -54,6 +59,7 @@ impl Profile {
             quarter_turn: time(dynamics.quarter_turn),
             claims: Vec::new(),
             arrivals: Vec::new(),
+            slowdown: None,
         };
         let cells = (0..=longest_run).map(f64::from);
         let claim = |cells: f64| profile.time_at((cells - REACH_CELLS).max(0.0), f64::INFINITY);
@@ -62,6 +68,23 @@ impl Profile {
             arrivals: cells.map(|cells| profile.time_at(cells, cells)).collect(),
             ..profile
         }
+    }
+
+    /// With the speed limits of a floor.
+    pub(super) fn on(self, grid: &Grid, step_s: f64) -> Self {
+        Self { slowdown: Slowdown::new(grid, self.speed, step_s), ..self }
+    }
+
+    /// What is lost to a speed limit in half of a cell. The other times here leave that out.
+    #[inline]
+    pub(super) fn lost_in_half(&self, cell: Cell) -> Time {
+        self.slowdown.as_ref().map_or(0, |slowdown| slowdown.half(cell))
+    }
+
+    /// As [`Slowdown::along`].
+    #[inline]
+    pub(super) fn lost_along(&self, from: Cell, way: Direction, cells: u32) -> [Time; 2] {
+        self.slowdown.as_ref().map_or([0; 2], |slowdown| slowdown.along(from, way, cells))
     }
 
     fn braking_distance(&self, speed: f64) -> f64 {
@@ -105,9 +128,8 @@ impl Profile {
         self.claims[cells as usize]
     }
 
-    /// Holding each cell until after the next is claimed rules out swaps and rings.
     pub(super) fn clear(&self, cells: u32) -> Time {
-        self.claim(cells + 1) + 1
+        self.claim(cells + 1) + OVERLAP
     }
 
     pub(super) fn arrival(&self, length: u32) -> Time {

@@ -4,6 +4,7 @@
 use super::Timed;
 use super::plan::Run;
 use super::profile::{STEP, Time};
+use crate::floor::Vacancies;
 use crate::planning::{Action, Telemetry};
 
 /// A robot gets one move a step, and one that speeds up needs them faster than that. So this many are looked at.
@@ -24,6 +25,13 @@ impl Timed {
             }
             due.extend(self.is_move_due(robot, &run, telemetry).then_some((robot, run)));
         }
+        // A rescue may have taken a place in a zone that a plan counted on.
+        let mut vacancies = Vacancies::new(&self.table.grid, self.robots.iter().map(|robot| robot.start));
+        due.retain(|&(robot, run)| {
+            let state = &self.robots[robot];
+            let next = self.table.grid.shifted(state.start, run.way);
+            vacancies.as_mut().is_none_or(|vacancies| vacancies.take(state.class, Some(state.start), next))
+        });
         // A move must wait for the one that takes the robot before it out of the cell, which may be due too.
         loop {
             let waiting = due.len();
@@ -40,8 +48,9 @@ impl Timed {
         let mut moves = (committed - run.first..run.length).zip(0..MOVES_AHEAD);
         let is_under_way = committed > run.first && telemetry.moves >= run.first;
         let route = f64::from(committed - telemetry.moves) - telemetry.along;
-        moves.any(|(cells, steps)| run.departure + profile.brake(cells) < self.now + (steps + 1) * STEP)
-            || (is_under_way && route < profile.sight(telemetry.speed))
+        moves.any(|(cells, steps)| {
+            run.departure + profile.brake(cells) + run.lost(profile, cells) < self.now + (steps + 1) * STEP
+        }) || (is_under_way && route < profile.sight(telemetry.speed))
     }
 
     fn commit(&mut self, robot: usize, run: &Run, action: &mut Action) -> bool {

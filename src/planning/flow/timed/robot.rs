@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::gates::{Crossing, Gates};
 use super::profile::{Time, time};
 use super::traffic::Cost;
-use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::Telemetry;
 
@@ -40,6 +40,7 @@ pub(super) struct Ticket {
 pub(super) struct Robot {
     /// Its type's place in the fleet.
     kind: usize,
+    pub(super) class: MobilityClass,
     /// Where its committed moves end, the way it faces there, and whether it is laden there.
     pub(super) start: Cell,
     pub(super) heading: Direction,
@@ -63,6 +64,9 @@ pub(super) struct Robot {
     pub(super) gate_ticket: Option<Ticket>,
     pub(super) port_ticket: Option<Ticket>,
     pub(super) is_held: bool,
+    /// If its way leads into a capped zone for which it has no plan: when it could first have been there, and whether it must wait.
+    pub(super) permit_due: Option<Time>,
+    pub(super) lacks_permit: bool,
 
     /// When its plan must be made again, and no sooner than when that is tried.
     pub(super) renewal: Time,
@@ -79,8 +83,8 @@ pub(super) struct Robot {
 }
 
 impl Robot {
-    pub(super) fn new(kind: usize) -> Self {
-        Self { kind, ..Self::default() }
+    pub(super) fn new(kind: usize, class: MobilityClass) -> Self {
+        Self { kind, class, ..Self::default() }
     }
 
     /// Each type has two profiles, unladen first.

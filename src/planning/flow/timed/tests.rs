@@ -16,7 +16,14 @@ use crate::planning::Dynamics;
 
 /// Two steps a cell at full speed, which it reaches after two cells, and three steps for a quarter turn.
 fn profile() -> Profile {
-    let dynamics = Dynamics { unladen_speed: 0.5, laden_speed: 0.5, acceleration: 0.0625, quarter_turn: 3.0 };
+    let dynamics = Dynamics {
+        unladen_speed: 0.5,
+        laden_speed: 0.5,
+        acceleration: 0.0625,
+        quarter_turn: 3.0,
+        step_s: 1.0,
+        class: Default::default(),
+    };
     Profile::new(&dynamics, false, 20)
 }
 

@@ -77,7 +77,10 @@ impl Timed {
         if at == 0.0 {
             (free + profile.turn(telemetry.heading, run.way), false)
         } else {
-            (free - profile.time_at(at, length) + profile.lag(at, length, telemetry.speed), true)
+            let [before, next] = [at.floor(), at.ceil()].map(|cells| run.lost(profile, cells as u32));
+            let lost = before + scaled(next - before, at.fract() as f32);
+            let lag = if next > before { 0 } else { profile.lag(at, length, telemetry.speed) };
+            (free - profile.time_at(at, length) - lost + lag, true)
         }
     }
 

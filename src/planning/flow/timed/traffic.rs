@@ -6,7 +6,7 @@
 //! Traffic is measured in robots that pass in the time that one corner takes, since that is what meeting one costs.
 
 use super::gates::{GateId, Gates, Mouth};
-use super::profile::{Profile, STEP, Time};
+use super::profile::{Profile, STEP, Time, time};
 use crate::floor::{Cell, Direction, Grid};
 use crate::planning::Part;
 
@@ -83,6 +83,8 @@ pub(super) struct Traffic {
     corner: f32,
     forms_lanes: bool,
     heeds_jams: bool,
+    /// Each move into a door, with what it costs to stop and wait for it.
+    doors: Vec<(Cell, Direction, Cost)>,
 }
 
 impl Traffic {
@@ -98,7 +100,31 @@ impl Traffic {
             corner: Profile::mean(profiles, |profile| profile.cell + profile.stop + profile.quarter_turn),
             forms_lanes: !without.contains(&Part::Lanes),
             heeds_jams: !without.contains(&Part::Jams),
+            doors: Vec::new(),
         }
+    }
+
+    /// A door is priced as if it were shut, and timed as if it were open. So robots follow each other through it.
+    pub(super) fn with_doors(mut self, grid: &Grid, profiles: &[Profile], step_s: f64) -> Self {
+        let Some(zones) = grid.zones() else { return self };
+        let stop = Profile::mean(profiles, |profile| profile.stop);
+        for &cell in zones.list.iter().filter(|zone| zone.door.is_some()).flat_map(|zone| &zone.cells) {
+            let entries = grid
+                .entrances(cell)
+                .filter_map(|(back, before)| Some((back, zones.door_entered(before, cell)?)));
+            self.doors.extend(
+                entries
+                    .map(|(back, door)| (cell, back.opposite(), time(door.open_s / step_s) as Cost + stop)),
+            );
+        }
+        self.price_doors();
+        self
+    }
+
+    fn price_doors(&mut self) {
+        self.doors
+            .iter()
+            .for_each(|&(cell, way, cost)| self.costs[cell.index()].entering[way as usize] += cost);
     }
 
     #[inline]
@@ -138,6 +164,7 @@ impl Traffic {
         }
         self.usual = paid / moves.max(1.0);
         gates.mouths.iter().for_each(|mouth| self.keep_clear(grid, mouth));
+        self.price_doors();
 
         let memory = MEMORY_EPOCHS * epoch;
         let kept = (memory / (memory + elapsed)).min(FIRST_KEPT + (1.0 - FIRST_KEPT) * self.span / memory);

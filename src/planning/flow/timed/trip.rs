@@ -13,7 +13,7 @@ use super::plan::Plan;
 use super::profile::{Profile, Time};
 use super::reservations::Reservations;
 use super::traffic::{Cost, Traffic};
-use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 
 /// What a unit of waiting costs a robot that has no hurry. At nothing it would dawdle in the aisles.
 const IDLE_HASTE: Cost = 0.2;
@@ -21,6 +21,9 @@ const IDLE_HASTE: Cost = 0.2;
 /// In horizons: how long a robot is expected to stay parked, and what it costs if one that could park does not.
 const PARKED_HORIZONS: f32 = 0.7;
 const UNPARKED_HORIZONS: f32 = 0.5;
+
+/// In the time of a cell: what each move to the way out costs a robot that could park, and stays in a capped zone.
+const WAY_OUT_CELLS: f32 = 4.0;
 
 /// A plan that was made for other goals may hold its last cell for ever. This many horizons of that count.
 const LONGEST_HORIZONS: Time = 4;
@@ -40,6 +43,7 @@ pub(super) struct Stage {
     pub(super) dwell: Time,
     pub(super) profile: usize,
     pub(super) is_laden: bool,
+    pub(super) class: MobilityClass,
     /// It may drive towards the goal but not to it.
     pub(super) is_held: bool,
     /// A gate that it may not enter.
@@ -49,8 +53,8 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn idle(profile: usize, is_laden: bool) -> Self {
-        Self { goal: None, dwell: 0, profile, is_laden, is_held: false, closed: None, beyond: 0.0 }
+    pub(super) fn idle(profile: usize, is_laden: bool, class: MobilityClass) -> Self {
+        Self { goal: None, dwell: 0, profile, is_laden, class, is_held: false, closed: None, beyond: 0.0 }
     }
 
     #[inline]
@@ -60,7 +64,8 @@ impl Stage {
 
     #[inline]
     pub(super) fn admits(&self, grid: &Grid, cell: Cell) -> bool {
-        !grid.is_pod_place(cell) || !self.is_laden || self.goal() == Some(cell)
+        (!grid.is_pod_place(cell) || !self.is_laden || self.goal() == Some(cell))
+            && grid.is_open_to(self.class, cell)
     }
 
     #[inline]
@@ -134,13 +139,26 @@ impl Trip {
     pub(super) fn lingering(&self, scene: Scene, stage: &Stage, cell: Cell, time: Time) -> Cost {
         match (stage.may_park(), self.stays_near) {
             (true, true) => 0.0,
-            (true, false) => self.parking(scene, cell) + UNPARKED_HORIZONS * self.horizon as Cost,
+            (true, false) => {
+                let way_out = scene.table.grid.rules_at(cell).way_out as Cost;
+                let profile = &scene.table.profiles[stage.profile];
+                let move_time = (profile.cell + 2 * profile.lost_in_half(cell)) as Cost;
+                self.parking(scene, cell)
+                    + UNPARKED_HORIZONS * self.horizon as Cost
+                    + WAY_OUT_CELLS * way_out * move_time
+            }
             (false, _) => (1.0 + scene.traffic.at(cell).standing) * time as Cost,
         }
     }
 
+    /// Whether a cell is a drawn parking place that the robot is on, or bound for.
+    #[inline]
+    pub(super) fn is_own_place(&self, grid: &Grid, cell: Cell) -> bool {
+        (self.start == cell || self.stages[0].goal() == Some(cell)) && grid.is_parking(cell)
+    }
+
     pub(super) fn parking(&self, scene: Scene, cell: Cell) -> Cost {
-        if self.stays_near {
+        if self.stays_near || self.is_own_place(&scene.table.grid, cell) {
             0.0
         } else {
             scene.traffic.at(cell).parking * PARKED_HORIZONS * self.horizon as Cost
@@ -154,7 +172,8 @@ impl Trip {
         let stopping = (self.ready - scene.now) as Cost + stage.resting(grid, self.start, self.heading);
         let run = scene.table.committed_run(self.robot).filter(|run| run.cut(committed).dwell == 0);
         let driving_on = run.map_or(stopping, |run| {
-            let passing = run.departure + Time::from(committed - run.first) * profiles[run.profile].cell;
+            let (profile, cells) = (&profiles[run.profile], committed - run.first);
+            let passing = run.departure + Time::from(cells) * profile.cell + run.lost(profile, cells);
             (passing - scene.now) as Cost + stage.cruising(grid, self.start, run.way)
         });
         stopping.min(driving_on) + stage.beyond + self.queueing(scene, self.start, self.ready)
@@ -190,7 +209,9 @@ impl Trip {
                 if let Some(bottleneck) =
                     self.bottleneck.as_ref().filter(|bottleneck| bottleneck.cell == cell)
                 {
-                    let there = run.departure + bottleneck.reached(profile, visit - run.first);
+                    let there = run.departure
+                        + bottleneck.reached(profile, visit - run.first)
+                        + run.lost(profile, visit - run.first);
                     queueing.get_or_insert(bottleneck.rate * (there - self.ready) as Cost);
                 }
             }

@@ -10,7 +10,7 @@ use super::profile::{Time, scaled};
 use super::robot::Goal;
 use super::traffic::Cost;
 use super::trip::{Bottleneck, Stage, Trip};
-use crate::floor::{Cell, DistanceTable};
+use crate::floor::{Cell, DistanceTable, MobilityClass};
 
 /// In the times of a cell and of a sidestep: how far ahead a robot is planned, and how far beyond its goal. What is
 /// reserved further on is mostly given up again, and in the meantime it keeps others waiting.
@@ -51,7 +51,7 @@ impl Timed {
                 && state.goals.last().is_none_or(|goal| goal.dwell == 0),
             horizon: horizon + stuck + (ready - self.now).max(0),
             exit: time(EXIT),
-            grace: self.profile(robot).grace(),
+            grace: self.profile(robot).grace() + 2 * self.profile(robot).lost_in_half(state.start),
         }
     }
 
@@ -72,7 +72,7 @@ impl Timed {
             goals.take_while(|goal| std::mem::replace(&mut from, goal.cell()) != goal.cell()).collect();
 
         let ends_laden = goals.last().map_or(state.is_laden, |goal| goal.laden);
-        let last = Stage::idle(state.profile(ends_laden), ends_laden);
+        let last = Stage::idle(state.profile(ends_laden), ends_laden, state.class);
         let mut stages: SmallVec<[Stage; 3]> = smallvec::smallvec![last];
         for (at, goal) in goals.iter().enumerate().rev() {
             let (profile, next) = (state.profile(goal.laden), &stages[0]);
@@ -90,6 +90,7 @@ impl Timed {
                     dwell: goal.dwell,
                     profile,
                     is_laden: goal.laden,
+                    class: state.class,
                     is_held: state.is_held,
                     closed,
                     beyond,
@@ -121,7 +122,8 @@ impl Timed {
         cell: Cell,
     ) -> Option<f32> {
         let (state, table, grid) = (&self.robots[robot], &self.table, &self.table.grid);
-        if !covers_whole(grid) || self.now == 0 {
+        // The tables that it is given are for robots that may go anywhere.
+        if !covers_whole(grid) || self.now == 0 || state.class != MobilityClass::UNRESTRICTED {
             return None;
         }
         let mut to_go = |laden, distances, onward: Option<&CostToGo>| {

@@ -10,6 +10,7 @@ use super::pod_choice::{Choice, Free};
 use super::pods::{self, Task, Trip};
 use super::station::Visit;
 use crate::floor::Cell;
+use crate::floor::MobilityClass;
 use crate::scenario::ReturnRule;
 use crate::sim::dispatch::{Dispatcher, last_cell};
 use crate::sim::model::{
@@ -209,7 +210,11 @@ pub(super) fn settle_steps(
                 }
                 Act::Lift | Act::SetDown => continue,
             };
-            job.redirect(at, tables.0.for_robot(&site.grid, cell, act != Act::Lift), berth);
+            job.redirect(
+                at,
+                tables.0.for_robot(&site.grid, cell, act != Act::Lift, MobilityClass::UNRESTRICTED),
+                berth,
+            );
         }
     }
 }

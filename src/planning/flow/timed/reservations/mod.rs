@@ -4,7 +4,9 @@
 //! keep their order whatever the times, so nothing may be planned before them.
 
 mod retiming;
+mod zones;
 
+use self::zones::Permits;
 use super::plan::{Plan, Run, Visit, VisitNumber};
 use super::profile::{FOREVER, Profile, Time};
 use crate::floor::{Cell, Grid};
@@ -32,6 +34,8 @@ pub(super) struct Reservations {
     /// For each robot, the last visit that it has reached, and the last that is committed.
     reached: Vec<VisitNumber>,
     committed: Vec<VisitNumber>,
+    /// By zone. Empty if none is capped.
+    pub(super) permits: Vec<Permits>,
 }
 
 impl Reservations {
@@ -43,6 +47,10 @@ impl Reservations {
             plans: vec![Plan::standing(Cell(0), 0, 0); robots],
             reached: vec![0; robots],
             committed: vec![0; robots],
+            permits: vec![
+                Permits::default();
+                grid.zones().filter(|zones| zones.has_capped()).map_or(0, |zones| zones.list.len())
+            ],
         }
     }
 
@@ -146,7 +154,9 @@ impl Reservations {
                 list[at].until = until.max(list[at].from + 1);
             }
         });
-        std::mem::replace(&mut self.plans[robot], plan)
+        let old = std::mem::replace(&mut self.plans[robot], plan);
+        self.note_zones(robot);
+        old
     }
 
     /// Commits a robot's next move, into a cell, if the move that takes the robot before it out of there is committed.
@@ -195,6 +205,7 @@ impl Reservations {
         list.insert(at, Reservation { from, until: from, robot: robot as u32, visit });
         (self.reached[robot], self.committed[robot]) = (visit, visit);
         self.plans[robot] = Plan::standing(cell, visit, from);
+        self.note_zones(robot);
     }
 }
 

@@ -38,7 +38,7 @@ impl Reservations {
             let plan = &mut self.plans[robot];
             let Some(at) = plan.run_into(visit) else { continue };
             let run = plan.runs[at];
-            let delay = from - (run.departure + self.profiles[run.profile].claim(visit - run.first));
+            let delay = from - (run.departure + run.claim(&self.profiles[run.profile], visit - run.first));
             if delay > 0 {
                 plan.delay(&self.profiles, at, delay);
                 delayed(robot, delay);
@@ -65,8 +65,11 @@ impl Reservations {
                     break;
                 }
                 let before = self.before(robot, run.cell(&self.grid, visit), visit);
-                departure = departure
-                    .max(before.map_or(departure, |before| before.until - profile.claim(visit - run.first)));
+                departure =
+                    departure
+                        .max(before.map_or(departure, |before| {
+                            before.until - run.claim(profile, visit - run.first)
+                        }));
             }
             gain = (run.departure - departure).max(0);
             has_changed |= gain > 0;

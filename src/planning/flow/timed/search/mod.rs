@@ -148,23 +148,25 @@ impl<'a> Query<'a> {
         };
         let Some(run) = table.committed_run(trip.robot) else { return self.add_stop(stop) };
         let (profile, cells) = (self.profile(run.profile), committed - run.first);
+        let lost = run.lost(profile, cells);
         let passage = Passage {
             cell: trip.start,
             way: run.way,
             stage: 0,
             profile: run.profile as u32,
             cells,
+            lost,
             earliest: run.departure,
             latest: run.departure,
             free_until,
-            cost: (run.departure - now) as Cost,
+            cost: (run.departure + lost - now) as Cost,
             waiting: 0.0,
             origin: NONE,
         };
         let stop = Stop { passage: self.nodes.passages.add(passage), ..stop };
         self.add_stop(stop);
-        let has_time =
-            run.departure + profile.brake(cells) >= now && run.departure + profile.clear(cells) <= free_until;
+        let has_time = run.departure + lost + profile.brake(cells) >= now
+            && run.departure + lost + profile.lost_in_half(trip.start) + profile.clear(cells) <= free_until;
         if run.last() > committed || (run.dwell == 0 && trip.heading == run.way && has_time) {
             self.drive_on(&passage);
         }
@@ -192,7 +194,7 @@ impl<'a> Query<'a> {
             && stop.free_until >= FOREVER
             && let Some(priority) =
                 self.priority(stop.stage, stop.cost + trip.parking(self.scene, stop.cell), to_go)
-            && self.parking.allows(self.scene.table, stop.cell)
+            && (trip.is_own_place(self.grid, stop.cell) || self.parking.allows(self.scene.table, stop.cell))
         {
             self.best = Some(Ending { stop: *stop, until: FOREVER, priority });
         }

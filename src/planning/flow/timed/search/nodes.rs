@@ -34,6 +34,8 @@ pub(super) struct Passage {
     pub(super) stage: u8,
     pub(super) profile: u32,
     pub(super) cells: u32,
+    /// What it has lost to speed limits by this cell's centre.
+    pub(super) lost: Time,
     /// The run's window of departures.
     pub(super) earliest: Time,
     pub(super) latest: Time,

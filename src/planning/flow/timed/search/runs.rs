@@ -14,7 +14,8 @@ impl Query<'_> {
         let (profile, standing) = (self.profile(stage.profile), self.scene.traffic.at(stop.cell).standing);
         for (way, _) in self.grid.exits(stop.cell) {
             let turn = profile.turn(stop.heading, way);
-            let (earliest, latest) = (stop.ready + turn, stop.free_until - profile.clear(0));
+            let (earliest, latest) =
+                (stop.ready + turn, stop.free_until - profile.clear(0) - profile.lost_in_half(stop.cell));
             if earliest <= latest {
                 self.drive_on(&Passage {
                     cell: stop.cell,
@@ -22,6 +23,7 @@ impl Query<'_> {
                     stage: stop.stage,
                     profile: stage.profile as u32,
                     cells: 0,
+                    lost: 0,
                     earliest,
                     latest,
                     free_until: stop.free_until,
@@ -41,17 +43,26 @@ impl Query<'_> {
         if !stage.admits(self.grid, cell) || (stage.is_held && (stage.goal() == Some(cell) || is_closed())) {
             return;
         }
+        let zone = self.grid.zones().and_then(|zones| zones.capped_entered(from.cell, cell));
+        let Some(permit) = zone.map_or(Some(-FOREVER), |zone| scene.table.permit(self.trip.robot, zone))
+        else {
+            return;
+        };
         let (profile, cells) = (self.profile(from.profile as usize), from.cells + 1);
-        let (claim, clear) = (profile.claim(cells), profile.clear(cells));
-        let cost = from.cost + scene.traffic.at(cell).entering[from.way as usize];
+        let (half, entered) = (profile.lost_in_half(cell), from.lost + profile.lost_in_half(from.cell));
+        let lost = entered + half;
+        let (claim, clear) = (profile.claim(cells) + entered, profile.clear(cells) + lost + half);
+        let cost =
+            from.cost + scene.traffic.at(cell).entering[from.way as usize] + (lost - from.lost) as Cost;
         for free in scene.table.safe_intervals(cell, from.earliest + clear, from.latest + claim) {
             let (earliest, latest) =
-                (from.earliest.max(free.from - claim), from.latest.min(free.until - clear));
+                (from.earliest.max(free.from.max(permit) - claim), from.latest.min(free.until - clear));
             if earliest <= latest {
                 let cost = cost + (earliest - from.earliest) as Cost * from.waiting;
                 self.add_passage(Passage {
                     cell,
                     cells,
+                    lost,
                     earliest,
                     latest,
                     free_until: free.until,
@@ -64,7 +75,8 @@ impl Query<'_> {
 
     /// Adds the run's passage through its last cell, and its stop there.
     fn add_passage(&mut self, mut passage: Passage) {
-        let Passage { cell, way, cells, earliest, free_until, .. } = passage;
+        let Passage { cell, way, cells, free_until, .. } = passage;
+        let earliest = passage.earliest + passage.lost;
         let (stage, profile) = (self.stage(passage.stage), self.profile(passage.profile as usize));
         if let Some(bottleneck) =
             self.trip.bottleneck.as_ref().filter(|at| at.cell == cell && passage.stage == 0)
@@ -85,7 +97,7 @@ impl Query<'_> {
 
         let busy = profile.arrival(cells) + if is_goal { stage.dwell } else { 0 };
         let ready = earliest + busy;
-        if ready + profile.clear(0) > free_until {
+        if ready + profile.clear(0) + profile.lost_in_half(cell) > free_until {
             return;
         }
         let horizon = match self.nodes.stops.get(passage.origin) {
@@ -107,7 +119,7 @@ impl Query<'_> {
     /// Whether another run passes this cell as soon, as late and as cheaply.
     fn is_outrun(&self, passage: &Passage) -> bool {
         let window = |run: &Passage| {
-            let clear = self.profile(run.profile as usize).clear(run.cells);
+            let clear = self.profile(run.profile as usize).clear(run.cells) + run.lost;
             (run.earliest + clear, (run.latest + clear).min(FOREVER / 2))
         };
         let ((soonest, latest), haste) = (window(passage), self.stage(passage.stage).haste());

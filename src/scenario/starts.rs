@@ -1,0 +1,78 @@
+//! Where the robots start.
+
+use rustc_hash::FxHashSet;
+
+use super::{InputError, Scenario, Settings, Source, unused_cell};
+use crate::floor::{Cell, Floor, MobilityClass, PortKind, Vacancies};
+
+/// `None` if that is left to the seed.
+pub(super) fn listed(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Cell>>, InputError> {
+    let (robots, cells) = (settings.fleet.robots, floor.grid.free_cells().count());
+    if robots > cells {
+        let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
+        return Err(InputError::new(cause, "use fewer robots or a larger floor").about_key("fleet.robots"));
+    }
+    let Some(listed) = &settings.fleet.starts else {
+        // Kiva robots start from their homes, while there are enough.
+        let homes = (settings.tasks.source == Source::Kiva).then(|| floor.port_cells(PortKind::Unloading));
+        return Ok(homes.and_then(|homes| Some(homes.get(..robots)?.to_vec())));
+    };
+    if listed.len() < robots {
+        let cause = format!("there are {robots} robots, but only {} starts", listed.len());
+        let fix = "list a start for each robot, or remove fleet.starts to place them by the seed";
+        return Err(InputError::new(cause, fix).about_key("fleet.starts"));
+    }
+    let mut taken = FxHashSet::default();
+    let cells = listed[..robots].iter().map(|&xy| unused_cell(&floor.grid, xy, &mut taken, "the start"));
+    cells.collect::<Result<_, _>>().map(Some).map_err(|error| error.about_key("fleet.starts"))
+}
+
+impl Scenario {
+    /// By robot.
+    pub(crate) fn classes(&self) -> impl Iterator<Item = MobilityClass> {
+        let closed_to = self.floor.grid.zones().map_or(0, |zones| zones.closed_to.0);
+        self.settings
+            .fleet
+            .roster()
+            .map(move |build| MobilityClass(closed_to & 1_u32.unbounded_shl(build.kind)))
+    }
+
+    /// Gives each robot the first of these cells that is left, and that the zones allow it. Robots that are kept out of
+    /// some choose first.
+    pub(crate) fn seat(&self, mut cells: Vec<Cell>) -> Result<Vec<Cell>, InputError> {
+        let robots = self.settings.fleet.robots;
+        let Some(mut vacancies) = Vacancies::new(&self.floor.grid, []) else {
+            cells.truncate(robots);
+            return Ok(cells);
+        };
+        let mut classes: Vec<(usize, MobilityClass)> = self.classes().enumerate().collect();
+        classes.sort_by_key(|&(_, class)| std::cmp::Reverse(class.0));
+        let (mut starts, mut taken) = (vec![Cell::default(); robots], FxHashSet::default());
+        for group in classes.chunk_by(|a, b| a.1 == b.1) {
+            let mut offered = cells.iter().copied();
+            for &(robot, class) in group {
+                let start = offered.find(|&cell| !taken.contains(&cell) && vacancies.take(class, None, cell));
+                let cause = || format!("{robots} robots do not fit on the cells that the zones allow them");
+                starts[robot] = start
+                    .ok_or_else(|| InputError::new(cause(), "use fewer robots").about_key("fleet.robots"))?;
+                taken.insert(starts[robot]);
+            }
+        }
+        Ok(starts)
+    }
+
+    pub(crate) fn check_starts_in_zones(&self) -> Result<(), InputError> {
+        let grid = &self.floor.grid;
+        let Some(mut vacancies) = Vacancies::new(grid, []) else { return Ok(()) };
+        let Some(starts) = &self.starts else { return self.seat(grid.free_cells().collect()).map(drop) };
+        let wrong =
+            starts.iter().zip(self.classes()).find(|&(&cell, class)| !vacancies.take(class, None, cell));
+        wrong.map_or(Ok(()), |(&cell, _)| {
+            let cause = format!(
+                "the start at {} is in a zone that is full, or closed to that robot",
+                grid.label(cell)
+            );
+            Err(InputError::new(cause, "move it out of the zone").about_key("fleet.starts"))
+        })
+    }
+}

@@ -1,0 +1,231 @@
+//! The scenario's file. Only the keys that the sketch has changed are written, so the rest stays as it was typed.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
+
+use super::sketch::{Sketch, port_lists};
+use crate::formats::{FileError, Output, ScenarioFile, Text};
+use crate::scenario::{Area, InputError, Place, Settings, Xy, ZoneSettings};
+
+/// The ways to give a floor that rows take the place of.
+const REPLACED_BY_ROWS: [&str; 8] =
+    ["map", "sheet", "layout", "width", "height", "layout_seed", "obstacle_share", "obstacles"];
+
+#[derive(Clone)]
+pub(super) struct File {
+    pub(super) path: PathBuf,
+    /// As it was opened. All changes are made to this, so one that is undone leaves no trace.
+    text: String,
+    document: DocumentMut,
+    pub(super) settings: Settings,
+    pub(super) opened: Sketch,
+    /// What is on disk, as far as is known here. `None` for a file that has yet to be made.
+    on_disk: Option<Vec<u8>>,
+}
+
+/// Keys are read in any letter case.
+fn spelling(table: &dyn TableLike, key: &str) -> String {
+    table
+        .iter()
+        .map(|(written, _)| written)
+        .find(|written| written.eq_ignore_ascii_case(key))
+        .unwrap_or(key)
+        .to_owned()
+}
+
+fn section<'a>(table: &'a mut dyn TableLike, key: &str) -> &'a mut dyn TableLike {
+    let key = spelling(table, key);
+    if !table.contains_key(&key) {
+        let mut new = Table::new();
+        new.set_implicit(true);
+        // Keys that are written with dots get no header among them.
+        let new = if table.is_dotted() { InlineTable::new().into() } else { new.into() };
+        table.insert(&key, new);
+    }
+    table
+        .get_mut(&key)
+        .and_then(Item::as_table_like_mut)
+        .expect("the settings have been read, so this is a section")
+}
+
+/// A value that is replaced keeps its comments.
+fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
+    match (table.get_mut(key).and_then(Item::as_value_mut), value) {
+        (Some(old), Some(mut new)) => {
+            *new.decor_mut() = old.decor().clone();
+            *old = new;
+        }
+        (None, Some(new)) => _ = table.insert(key, new.into()),
+        (_, None) => _ = table.remove(key),
+    }
+}
+
+fn set_key(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
+    let key = spelling(table, key);
+    set(table, &key, value);
+}
+
+fn cell(xy: Xy) -> Value {
+    xy.into_iter().map(i64::from).collect()
+}
+
+fn areas(areas: &[Area]) -> Value {
+    let mut list: Array = areas
+        .iter()
+        .map(|area| InlineTable::from_iter([("from", cell(area.from)), ("to", cell(area.to))]))
+        .collect();
+    if list.len() > 1 {
+        list.iter_mut().for_each(|area| area.decor_mut().set_prefix("\n    "));
+        list.set_trailing("\n");
+        list.set_trailing_comma(true);
+    }
+    list.into()
+}
+
+fn zone_keys(zone: &ZoneSettings) -> [(&str, Option<Value>); 8] {
+    [
+        ("name", zone.name.as_ref().map(Value::from)),
+        ("speed_mps", zone.speed_mps.map(Value::from)),
+        ("speed_share", zone.speed_share.map(Value::from)),
+        ("max_robots", zone.max_robots.map(|most| i64::from(most).into())),
+        ("open_s", zone.open_s.map(Value::from)),
+        ("stays_open_s", zone.stays_open_s.map(Value::from)),
+        ("closed_to", (!zone.closed_to.is_empty()).then(|| zone.closed_to.iter().collect())),
+        ("areas", Some(areas(&zone.areas))),
+    ]
+}
+
+impl File {
+    /// One that does not exist is begun as an empty floor of this size.
+    pub(super) fn open(path: &Path, [width, height]: [u32; 2]) -> Result<Self, InputError> {
+        let whole = |error: InputError| error.at(Place::whole(path.display()));
+        if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
+            let fix = "name a .toml file: a new one, or one from `waresim new` or `waresim import`";
+            return Err(whole(InputError::new("only a scenario's file can be edited", fix)));
+        }
+        let text = match path.exists() {
+            true => Text::read(path)?.content.to_string(),
+            false => {
+                let rows = format!("{}\n", ".".repeat(width as usize)).repeat(height as usize);
+                format!(
+                    "duration_s = 600\n\n[floor]\ncell_m = 1.0\nrows = \"\"\"\n{rows}\"\"\"\n\n[fleet]\nrobots = 4\n"
+                )
+            }
+        };
+        let file = ScenarioFile::of_text(&text, path)?;
+        let document = text.parse().map_err(|error: toml_edit::TomlError| {
+            whole(InputError::new(error.message(), "correct the file"))
+        })?;
+        let (settings, opened, on_disk) = (file.settings()?, Sketch::of(&file)?, std::fs::read(path).ok());
+        Ok(Self { path: path.to_owned(), text, document, settings, opened, on_disk })
+    }
+
+    pub(super) fn exists(&self) -> bool {
+        self.on_disk.is_some()
+    }
+
+    pub(super) fn scenario_file(&self, sketch: &Sketch) -> Result<ScenarioFile, InputError> {
+        ScenarioFile::of_text(&self.text_of(sketch), &self.path)
+    }
+
+    pub(super) fn text_of(&self, sketch: &Sketch) -> String {
+        if *sketch == self.opened {
+            return self.text.clone();
+        }
+        let mut document = self.document.clone();
+        let root = document.as_table_mut();
+        // Names in a spreadsheet's cells go with the spreadsheet.
+        if (sketch.width, &sketch.symbols, &sketch.names)
+            != (self.opened.width, &self.opened.symbols, &self.opened.names)
+        {
+            self.write_floor(root, sketch);
+            self.write_names(root, sketch);
+        }
+        if sketch.zones != self.opened.zones {
+            self.write_zones(root, sketch);
+        }
+        if sketch.robots != self.opened.robots {
+            set_key(section(root, "fleet"), "robots", Some((sketch.robots as i64).into()));
+        }
+        document.to_string()
+    }
+
+    /// Ports that are listed stay so, and keep their order, which their numbers go by.
+    fn write_floor(&self, root: &mut Table, sketch: &Sketch) {
+        let mut listed = Vec::new();
+        for (kind, list) in port_lists(&self.settings.ports) {
+            let (Some(list), symbol) = (list, kind.letter() as u8) else { continue };
+            listed.push(symbol);
+            if sketch.cells_of(symbol).eq(self.opened.cells_of(symbol)) {
+                continue;
+            }
+            let ports = section(root, "ports");
+            let written = ports.get(&spelling(ports, kind.name())).and_then(Item::as_array).cloned();
+            let (mut written, mut cells) =
+                (written.unwrap_or_else(|| list.iter().copied().map(cell).collect()), list.iter());
+            written.retain(|_| cells.next().is_some_and(|&xy| sketch.at(xy) == symbol));
+            written.extend(sketch.cells_of(symbol).filter(|xy| !list.contains(xy)).map(cell));
+            set_key(ports, kind.name(), Some(written.into()));
+        }
+        let floor = section(root, "floor");
+        REPLACED_BY_ROWS.into_iter().for_each(|key| set_key(floor, key, None));
+        set_key(floor, "rows", format!("\"\"\"\n{}\"\"\"", sketch.rows(&listed)).parse().ok());
+    }
+
+    fn write_names(&self, root: &mut Table, sketch: &Sketch) {
+        let written = &self.settings.ports.names;
+        for name in written.keys().chain(sketch.names.keys()) {
+            let cells = sketch.names.get(name).map(Vec::as_slice);
+            if cells != written.get(name).map(|cells| cells.as_slice()) {
+                let value = cells.map(|cells| {
+                    if let [only] = cells { cell(*only) } else { cells.iter().copied().map(cell).collect() }
+                });
+                set(section(section(root, "ports"), "names"), name, value);
+            }
+        }
+    }
+
+    fn write_zones(&self, root: &mut Table, sketch: &Sketch) {
+        let key = spelling(root, "zones");
+        let written =
+            root.remove(&key).and_then(|zones| zones.into_array_of_tables().ok()).unwrap_or_default();
+        let table_of = |(place, zone): &(Option<usize>, ZoneSettings)| {
+            let mut table = place.and_then(|place| written.get(place).cloned()).unwrap_or_default();
+            let before = place.map_or_else(ZoneSettings::default, |place| self.opened.zones[place].1.clone());
+            for ((key, new), (_, old)) in zone_keys(zone).into_iter().zip(zone_keys(&before)) {
+                if new.as_ref().map(Value::to_string) != old.as_ref().map(Value::to_string) {
+                    set_key(&mut table, key, new);
+                }
+            }
+            table
+        };
+        root.insert(&key, ArrayOfTables::from_iter(sketch.zones.iter().map(table_of)).into());
+    }
+
+    /// Whether another program has written the file since it was opened or saved.
+    pub(super) fn has_changed_on_disk(&self) -> bool {
+        std::fs::read(&self.path).is_ok_and(|bytes| Some(bytes) != self.on_disk)
+    }
+
+    /// Keeps the file's line ends and permissions, and writes through a link.
+    pub(super) fn save(&mut self, sketch: &Sketch) -> Result<(), FileError> {
+        let has_returns = self.on_disk.as_ref().is_some_and(|bytes| bytes.contains(&b'\r'));
+        let text = self.text_of(sketch).replace('\n', if has_returns { "\r\n" } else { "\n" });
+        let path = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
+        let permissions = path.metadata().ok().map(|metadata| metadata.permissions());
+        if permissions.as_ref().is_some_and(|permissions| permissions.readonly()) {
+            return Err(InputError::new("this file is read-only", "allow writing to it, and save again")
+                .at(Place::whole(path.display()))
+                .into());
+        }
+        Output::atomically(&path, |file| {
+            file.write_all(text.as_bytes()).and_then(|()| file.flush())?;
+            permissions.map_or(Ok(()), |permissions| file.get_ref().set_permissions(permissions))?;
+            file.get_ref().sync_all()
+        })?;
+        self.on_disk = Some(text.into_bytes());
+        Ok(())
+    }
+}
