@@ -1,5 +1,8 @@
 //! Exact distances from every cell to one goal.
 
+use std::sync::Arc;
+
+use super::free_cells::{FAR, FreeCells};
 use super::grid::RowLength;
 use super::sweep::Detours;
 use super::{Cell, Direction, Grid, MobilityClass};
@@ -20,6 +23,8 @@ pub struct DistanceTable {
 #[derive(Debug)]
 enum Storage {
     Plain(Box<[u32]>),
+    /// For a maze, or a floor that is mostly wall.
+    OfFreeCells(Arc<FreeCells>, Box<[u16]>),
     /// On a floor with no wall and no lane, nothing needs storing.
     Open {
         row: RowLength,
@@ -43,8 +48,13 @@ impl DistanceTable {
             (grid.row_length(), grid.xy(goal), grid.cell_count() > SMALL_GRID_CELLS);
         let storage = if is_large && grid.exit_rows().is_open {
             Storage::Open { row, goal_x, goal_y }
-        } else if let Some(detours) = is_large.then(|| Detours::sweep(grid, goal)).flatten() {
+        } else if let Some(detours) =
+            (is_large && !grid.exit_rows().is_sparse).then(|| Detours::sweep(grid, goal)).flatten()
+        {
             Storage::Packed { row, goal_x, goal_y, detours }
+        } else if let Some(distances) = is_large.then(|| grid.numbered_free_cells().distances(goal)).flatten()
+        {
+            Storage::OfFreeCells(Arc::clone(grid.numbered_free_cells()), distances)
         } else {
             Storage::Plain(breadth_first(grid, goal, |_| true))
         };
@@ -89,6 +99,10 @@ impl DistanceTable {
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.storage {
             Storage::Plain(distances) => distances[cell.index()],
+            Storage::OfFreeCells(cells, distances) => match distances[cells.number(cell)] {
+                FAR => Self::UNREACHABLE,
+                distance => distance.into(),
+            },
             Storage::Open { row, goal_x, goal_y } => {
                 let (x, y) = row.xy(cell);
                 x.abs_diff(*goal_x) + y.abs_diff(*goal_y)
@@ -128,6 +142,7 @@ impl DistanceTable {
     pub(crate) fn bytes(&self) -> usize {
         match &self.storage {
             Storage::Plain(distances) => size_of_val(&**distances),
+            Storage::OfFreeCells(_, distances) => size_of_val(&**distances),
             Storage::Open { .. } => size_of::<Self>(),
             Storage::Packed { detours, .. } => detours.bytes(),
         }
@@ -177,6 +192,17 @@ mod tests {
         let table = DistanceTable::laden(&grid, Cell(2));
         assert_eq!(table.descend(&grid, Cell(0)).collect::<Vec<_>>(), [3, 4, 5, 2].map(Cell));
         assert_eq!(DistanceTable::new(&grid, Cell(2)).distance(Cell(0)), 2);
+    }
+
+    #[test]
+    fn a_table_on_a_floor_that_is_mostly_wall_costs_by_its_free_cells() {
+        let mut grid =
+            Grid::new(300, 300, |x, y| y % 20 == 0 || x == [0, 299][y as usize / 20 % 2] || (x, y) == (9, 9));
+        grid.forbid(Cell(100), Direction::East);
+        let table = DistanceTable::new(&grid, Cell(300 * 140 + 7));
+        assert_eq!(table.bytes(), 2 * grid.free_cells().count() + 2);
+        let distances = (0..grid.cell_count() as u32).map(|cell| table.distance(Cell(cell)));
+        assert!(distances.eq(breadth_first(&grid, table.goal(), |_| true)));
     }
 
     #[test]

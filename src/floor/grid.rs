@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::free_cells::FreeCells;
 use super::sweep::ExitRows;
 use super::{CellRules, Direction, MobilityClass, Point, Spot, Zones, bridges, warm};
 
@@ -57,6 +58,7 @@ pub struct Grid {
     pub(crate) parking: Vec<Cell>,
     zones: Option<Arc<Zones>>,
     exit_rows: OnceLock<ExitRows>,
+    free_cells: OnceLock<Arc<FreeCells>>,
     bridges: OnceLock<Vec<u8>>,
 }
 
@@ -80,6 +82,7 @@ impl Grid {
             parking: Vec::new(),
             zones: None,
             exit_rows: OnceLock::new(),
+            free_cells: OnceLock::new(),
             bridges: OnceLock::new(),
         };
         for cell in (0..width * height).map(Cell) {
@@ -97,7 +100,7 @@ impl Grid {
         if let Some(next) = self.step(cell, direction) {
             self.links[cell.index()] &= !direction.bit();
             self.links[next.index()] &= !(direction.opposite().bit() << 4);
-            (self.exit_rows, self.bridges) = Default::default();
+            (self.exit_rows, self.free_cells, self.bridges) = Default::default();
         }
     }
 
@@ -173,7 +176,7 @@ impl Grid {
                 self.forbid(next, direction.opposite());
             }
         }
-        self.free[cell.index()] = false;
+        (self.free[cell.index()], self.free_cells) = (false, OnceLock::new());
         self.parking.retain(|&other| other != cell);
     }
 
@@ -366,6 +369,10 @@ impl Grid {
 
     pub(super) fn row_length(&self) -> RowLength {
         self.row
+    }
+
+    pub(super) fn numbered_free_cells(&self) -> &Arc<FreeCells> {
+        self.free_cells.get_or_init(|| Arc::new(FreeCells::new(self)))
     }
 
     pub(super) fn exit_rows(&self) -> &ExitRows {

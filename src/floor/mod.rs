@@ -7,6 +7,7 @@ mod cache;
 mod descent;
 mod direction;
 mod distance;
+mod free_cells;
 mod grid;
 mod layout;
 mod plan;

@@ -17,6 +17,8 @@ pub(super) struct ExitRows {
     words: Vec<[u64; 4]>,
     /// Whether every move within the grid is allowed.
     pub(super) is_open: bool,
+    /// Whether so few cells are free that two bytes for each are less than the deepest planes for all.
+    pub(super) is_sparse: bool,
 }
 
 impl ExitRows {
@@ -31,7 +33,12 @@ impl ExitRows {
         }
         let moves: usize = words.as_flattened().iter().map(|word| word.count_ones() as usize).sum();
         let is_open = moves == 4 * grid.cell_count() - 2 * (grid.width() + grid.height()) as usize;
-        Self { row_words, words, is_open }
+        Self {
+            row_words,
+            words,
+            is_open,
+            is_sparse: 16 * grid.free_cells().count() <= MAX_DETOUR.ilog2() as usize * grid.cell_count(),
+        }
     }
 }
 

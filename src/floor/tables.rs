@@ -18,11 +18,18 @@ const CELLS_WORTH_A_THREAD: usize = 4 << 20;
 pub(crate) struct DistanceTables {
     by_goal: FxHashMap<(Cell, bool, MobilityClass), Arc<DistanceTable>>,
     bytes_since_purge: usize,
+    /// Those of the last batch. They count from the next, since a purge would drop them before anyone holds them.
+    prepared_bytes: usize,
 }
 
 impl DistanceTables {
     /// Builds the tables that are about to be asked for, on all threads if they are many.
     pub(crate) fn prepare(&mut self, grid: &Grid, goals: impl Iterator<Item = Cell>) {
+        let mut goals = goals.peekable();
+        if goals.peek().is_some() {
+            self.bytes_since_purge += std::mem::take(&mut self.prepared_bytes);
+            self.purge();
+        }
         let missing: FxHashSet<Cell> = goals
             .filter(|&goal| !self.by_goal.contains_key(&(goal, false, MobilityClass::UNRESTRICTED)))
             .collect();
@@ -33,7 +40,15 @@ impl DistanceTables {
                     ((goal, false, MobilityClass::UNRESTRICTED), Arc::new(DistanceTable::new(grid, goal)))
                 })
                 .collect();
+            self.prepared_bytes += built.iter().map(|(_, table)| table.bytes()).sum::<usize>();
             self.by_goal.extend(built);
+        }
+    }
+
+    fn purge(&mut self) {
+        if self.bytes_since_purge > SPARE_BYTES {
+            self.by_goal.retain(|_, table| Arc::strong_count(table) > 1);
+            self.bytes_since_purge = 0;
         }
     }
 
@@ -53,10 +68,7 @@ impl DistanceTables {
         if let Some(table) = self.by_goal.get(&key) {
             return Arc::clone(table);
         }
-        if self.bytes_since_purge > SPARE_BYTES {
-            self.by_goal.retain(|_, table| Arc::strong_count(table) > 1);
-            self.bytes_since_purge = 0;
-        }
+        self.purge();
         let table = Arc::new(match (has_pod, class) {
             (false, MobilityClass::UNRESTRICTED) => DistanceTable::new(grid, goal),
             _ => DistanceTable::restricted(grid, goal, has_pod, class),
@@ -64,5 +76,20 @@ impl DistanceTables {
         self.bytes_since_purge += table.bytes();
         self.by_goal.insert(key, Arc::clone(&table));
         table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prepared_tables_that_nobody_holds_are_dropped() {
+        let (grid, mut tables) = (Grid::new(64, 64, |_, _| true), DistanceTables::default());
+        // Each batch is 1,365 tables of 16 KB.
+        for batch in 0..3 {
+            tables.prepare(&grid, (0..4095).filter(|cell| cell % 3 == batch).map(Cell));
+        }
+        assert_eq!(tables.by_goal.len(), 1365);
     }
 }

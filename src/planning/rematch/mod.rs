@@ -3,6 +3,7 @@
 //! A few are matched exactly, and many by exchange.
 
 mod market;
+mod price_tree;
 
 use super::Planner;
 use super::assignment::{Match, cheapest_matches};
