@@ -19,6 +19,7 @@
 // Each module uses only those listed before it.
 mod floor;
 
+mod league;
 mod mapf;
 
 mod planning;

@@ -130,13 +130,23 @@ fn held_back(summary: &Summary) -> String {
 }
 
 fn runtime(summary: &Summary) -> String {
-    let Summary { runtime_s, setup_time_s, planner_time_s, replans, planner_fallbacks, .. } = summary;
+    let Summary {
+        runtime_s,
+        setup_time_s,
+        assignment_time_s,
+        planner_time_s,
+        replans,
+        planner_fallbacks,
+        ..
+    } = summary;
+    let rest_s = (runtime_s - setup_time_s - assignment_time_s - planner_time_s).max(0.0);
     let share = match planner_fallbacks {
         0 => String::new(),
         _ => format!(" for {:.1}% of steps", 100.0 * summary.fallback_share),
     };
     format!(
-        "{runtime_s:.3} s  (setup {setup_time_s:.3} s, planner {planner_time_s:.3} s, {replans} replans, {planner_fallbacks} fallbacks{share})"
+        "{runtime_s:.3} s  (setup {setup_time_s:.3}, assignment {assignment_time_s:.3}, planner {planner_time_s:.3}, simulation {rest_s:.3}); \
+         {replans} replans, {planner_fallbacks} fallbacks{share}"
     )
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod caveats;
 pub(crate) mod compare;
 mod fallbacks;
 pub(crate) mod instance;
+pub(crate) mod kit_replay;
 pub(crate) mod markdown;
 pub(crate) mod one_shot;
 pub(crate) mod origin;

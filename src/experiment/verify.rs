@@ -12,11 +12,12 @@ use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
 
 /// Columns that say how a run was made or is worded, and not what happened in it.
-const CIRCUMSTANCES: [&str; 7] = [
+const CIRCUMSTANCES: [&str; 8] = [
     "waresim_commit",
     "runtime_s",
     "planner_time_s",
     "setup_time_s",
+    "assignment_time_s",
     "planner_counters",
     "waresim_version",
     "verdict",

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use crate::scenario::InputError;
 
 /// The keys whose values are names of ours. Other text, such as a path, stays as it is.
-const CHOICES: [&str; 22] = [
+const CHOICES: [&str; 24] = [
     "floor.layout",
     "tasks.source",
     "tasks.between",
@@ -20,6 +20,8 @@ const CHOICES: [&str; 22] = [
     "picking.pod_rule",
     "picking.return_rule",
     "motion.model",
+    "league.delay_events",
+    "league.delay_lengths",
     "planner.name",
     "planner.without",
     "planner.replan",

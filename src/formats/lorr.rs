@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use super::document::{Document, explain};
 use super::text::{Line, Text};
@@ -22,9 +21,37 @@ struct Instance {
     num_tasks_reveal: Option<f64>,
     task_assignment_strategy: Option<String>,
     /// Only instances of 2026 have these. Their `version` tells nothing, since no kit reads it.
-    agent_counter: Option<IgnoredAny>,
-    agent_size: Option<IgnoredAny>,
-    delay_config: Option<IgnoredAny>,
+    agent_counter: Option<u32>,
+    agent_size: Option<f64>,
+    delay_config: Option<DelayConfig>,
+}
+
+/// Its `seed` is for the kit's own generator. The run's seed draws ours.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct DelayConfig {
+    min_delay: u32,
+    max_delay: u32,
+    event_model: String,
+    p_delay: f64,
+    duration_model: String,
+    gauss_mean_ratio: f64,
+    gauss_std_ratio: f64,
+}
+
+impl DelayConfig {
+    fn keys(self) -> toml::Table {
+        let Self { min_delay, max_delay, p_delay, gauss_mean_ratio, gauss_std_ratio, .. } = self;
+        let (events, lengths) = (self.event_model.to_lowercase(), self.duration_model.to_lowercase());
+        toml::toml! {
+            delay_chance = p_delay
+            delay_events = events
+            delay_ticks = [min_delay, max_delay]
+            delay_lengths = lengths
+            delay_mean_ratio = gauss_mean_ratio
+            delay_sd_ratio = gauss_std_ratio
+        }
+    }
 }
 
 /// The scenario that an instance stands for.
@@ -47,16 +74,14 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
     let refuse = |key: &str, cause: String, fix: &str| {
         text.error(text.line_at(content.find(key).unwrap_or(0)), cause, fix)
     };
-    let of_2026 = [
-        ("agentCounter", instance.agent_counter),
-        ("agentSize", instance.agent_size),
-        ("delayConfig", instance.delay_config),
-    ];
-    if let Some((key, _)) = of_2026.iter().find(|(_, value)| value.is_some()) {
-        let cause = format!("`{key}` belongs to the rules of 2026, which are not supported");
-        return Err(refuse(key, cause, "use an instance of 2023 or 2024"));
+    if let Some(size) = instance.agent_size.filter(|&size| size != 1.0) {
+        let cause = format!("robots are as large as a cell here, and this `agentSize` is {size}");
+        return Err(refuse("agentSize", cause, "use 1.0, as all of the League's instances do"));
     }
+    let is_of_2026 =
+        instance.agent_counter.is_some() || instance.agent_size.is_some() || instance.delay_config.is_some();
     let source = match instance.task_assignment_strategy {
+        _ if is_of_2026 => "lorr-2026",
         Some(strategy) if strategy.eq_ignore_ascii_case("roundrobin") => "lorr-2023",
         Some(strategy) => {
             let fix = "use \"roundrobin\" for the 2023 rules, or remove the key for the 2024 task pool";
@@ -69,7 +94,7 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
         None => "lorr-2024",
     };
     let reveal = instance.num_tasks_reveal.unwrap_or(1.0);
-    let table = toml::toml! {
+    let mut table = toml::toml! {
         duration_s = DEFAULT_STEPS
         floor = { map = map_file }
         ports = { load_s = 0, unload_s = 0, loading = [], unloading = [] }
@@ -77,12 +102,17 @@ pub(super) fn instance(text: Text) -> Result<Document, InputError> {
         tasks = { source = source, file = task_file, reveal = reveal }
         motion = { model = "grid", turning = true }
     };
+    if is_of_2026 {
+        let mut league = instance.delay_config.map(DelayConfig::keys).unwrap_or_default();
+        league.extend(instance.agent_counter.map(|ticks| ("action_ticks".to_owned(), ticks.into())));
+        table.insert("league".to_owned(), league.into());
+    }
     Ok(Document::from_table(text, table))
 }
 
 /// With each key that we know in its usual letter case, and every line as long as it was.
 fn with_usual_keys(json: &str) -> String {
-    const KEYS: [&str; 9] = [
+    const KEYS: [&str; 16] = [
         "mapFile",
         "agentFile",
         "taskFile",
@@ -92,6 +122,13 @@ fn with_usual_keys(json: &str) -> String {
         "agentCounter",
         "agentSize",
         "delayConfig",
+        "minDelay",
+        "maxDelay",
+        "eventModel",
+        "pDelay",
+        "durationModel",
+        "gaussMeanRatio",
+        "gaussStdRatio",
     ];
     let (lower, mut usual) = (json.to_ascii_lowercase(), json.to_owned());
     for key in KEYS.map(|key| format!("\"{key}\"")) {

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::lorr_paths::{SEGMENT_TICKS, TickPaths};
 use super::output::{Observer, Output, OutputError};
 use super::spool::Spool;
 use crate::floor::{Cell, Grid};
@@ -25,6 +26,8 @@ pub(crate) struct LorrExport {
     /// [`TASKS`] and [`EVENTS`].
     lists: Spool,
     finished: u64,
+    /// Under the rules of 2026, in place of the first two spools.
+    ticks: Option<TickPaths>,
 }
 
 const TASKS: usize = 0;
@@ -54,13 +57,22 @@ impl LorrExport {
             by_robot: Spool::new(starts.len()),
             lists: Spool::new(2),
             finished: 0,
+            ticks: simulation
+                .league_tick()
+                .map(|_| TickPaths::new(starts.len()))
+                .transpose()
+                .map_err(OutputError::in_scratch)?,
             starts,
         })
     }
 
     fn note_tick(&mut self, simulation: &Simulation) -> io::Result<()> {
         let Scenario { settings, floor, .. } = simulation.scenario();
-        if simulation.time_s() > 0.0 {
+        if let Some((ticks, record)) = self.ticks.as_mut().zip(simulation.league_tick()) {
+            if simulation.time_s() > 0.0 {
+                ticks.note(record, &floor.grid)?;
+            }
+        } else if simulation.time_s() > 0.0 {
             for (robot, (now, latest)) in simulation.robots().zip(&mut self.latest).enumerate() {
                 self.paths
                     .push(robot, &[letter(&std::mem::replace(latest, now), &now, settings.motion.turning)])?;
@@ -86,6 +98,7 @@ impl LorrExport {
             (&Event::StopServed { order, robot, at_s, .. }, true) => {
                 (&mut self.by_robot, robot, json!([order, at_s as u64, "finished"]).to_string())
             }
+            (Event::OrderAssigned { .. }, false) if self.ticks.is_some() => return Ok(()),
             // A schedule names the first step that is taken with the task.
             (&Event::OrderAssigned { order, robot, at_s }, false) => {
                 (&mut self.by_robot, robot, format!("{}:{}", at_s as u64 + 1, order))
@@ -124,6 +137,11 @@ impl LorrExport {
                 .into_iter()
                 .for_each(|count| head[count] = 0.into());
             head["scheduleErrors"] = json!([]);
+        }
+        if let Some(league) = &settings.league {
+            (head["version"], head["plannerTimes"]) = ("2026 LoRR".into(), json!([]));
+            (head["agentMaxCounter"], head["outputSegmentSize"]) =
+                (league.action_ticks.into(), SEGMENT_TICKS.into());
         }
         head
     }
@@ -173,6 +191,7 @@ impl Observer for LorrExport {
     }
 
     fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        self.ticks.as_mut().map_or(Ok(()), TickPaths::end_segments).map_err(OutputError::in_scratch)?;
         let (head, robots) = (self.head(simulation).to_string(), self.starts.len());
         let list = |key, lane| Listing {
             key,
@@ -188,10 +207,16 @@ impl Observer for LorrExport {
             listings.push(Listing { brackets: ["[", "]"], ..texts("events", &self.by_robot, "") });
         } else {
             listings.push(list("events", EVENTS));
-            listings
-                .extend(["actualSchedule", "plannerSchedule"].map(|key| texts(key, &self.by_robot, "1:-1")));
+            let schedules = self.ticks.as_ref().map_or(&self.by_robot, |ticks| &ticks.schedules);
+            listings.extend(["actualSchedule", "plannerSchedule"].map(|key| texts(key, schedules, "1:-1")));
         }
-        listings.extend(["actualPaths", "plannerPaths"].map(|key| texts(key, &self.paths, "")));
+        let [asked, done] = self.ticks.as_ref().map_or([&self.paths; 2], |ticks| ticks.paths.each_ref());
+        listings.extend([texts("actualPaths", done, ""), texts("plannerPaths", asked, "")]);
+        listings.extend(
+            self.ticks
+                .as_ref()
+                .map(|ticks| Listing { brackets: ["[", "]"], ..texts("delayIntervals", &ticks.delays, "") }),
+        );
         self.output.write(|file| {
             file.write_all(head.strip_suffix('}').unwrap_or(&head).as_bytes())?;
             listings.iter().try_for_each(|listing| listing.write(file))?;

@@ -9,6 +9,8 @@ mod letter_case;
 mod lookup;
 mod lorr;
 mod lorr_export;
+mod lorr_paths;
+pub(crate) mod lorr_result;
 pub(crate) mod map;
 mod map_rows;
 mod metres;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::document::{Document, Override};
+use super::lorr_result::KitResult;
 use super::map_rows::{self, Map};
 use super::text::{self, Text};
 use super::words::{count, figure, percent};
@@ -195,6 +196,12 @@ impl ScenarioFile {
                 }
             };
         }
+        if let Some(path) = scenario.settings.league.as_ref().and_then(|league| league.delays_from.as_ref()) {
+            let (key, path) = ("league.delays_from", self.folder_of("league.delays_from").join(path));
+            let (result, file) = KitResult::read(&path, fleet.robots)?;
+            scenario.delays = Some(result.delays()?.into());
+            read.attachments.push(Attachment::of(key, &path, file.into()));
+        }
         scenario.stock_up(inventory);
         scenario.cut_to_span().map_err(|error| self.locate(error))
     }
@@ -275,8 +282,7 @@ impl ScenarioFile {
         let ([width, _], file) = found
             .inspect_err(|error| read.notes.push(format!("the plan is left out: {}", error.cause())))
             .ok()?;
-        let file_name = path.file_name().unwrap_or_default().display().to_string();
-        read.attachments.push(Attachment { key, file_name, bytes: Arc::clone(&file) });
+        read.attachments.push(Attachment::of(key, &path, Arc::clone(&file)));
         let cell_px = floor
             .plan_pixel_m
             .map_or(width as f64 / f64::from(grid.width()), |pixel_m| floor.cell_m / pixel_m);

@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
 const MOST_BYTES_HELD: usize = 16 << 20;
 
-/// Each text is a list with commas between its items.
+/// Each text is a list, mostly with commas between its items.
 pub(super) struct Spool {
+    has_commas: bool,
     lanes: Vec<Vec<u8>>,
     bytes_held: usize,
     most_bytes_held: usize,
@@ -18,6 +19,7 @@ pub(super) struct Spool {
 impl Spool {
     pub(super) fn new(lanes: usize) -> Self {
         Self {
+            has_commas: true,
             lanes: vec![Vec::new(); lanes],
             bytes_held: 0,
             most_bytes_held: MOST_BYTES_HELD,
@@ -26,8 +28,13 @@ impl Spool {
         }
     }
 
+    /// With nothing between its items.
+    pub(super) fn joined(lanes: usize) -> Self {
+        Self { has_commas: false, ..Self::new(lanes) }
+    }
+
     pub(super) fn push(&mut self, lane: usize, item: &[u8]) -> io::Result<()> {
-        self.lanes[lane].push(b',');
+        self.lanes[lane].extend(self.has_commas.then_some(b','));
         self.lanes[lane].extend_from_slice(item);
         self.bytes_held += 1 + item.len();
         if self.bytes_held > self.most_bytes_held { self.spill() } else { Ok(()) }
@@ -54,7 +61,9 @@ impl Spool {
     pub(super) fn copy(&self, lane: usize, to: &mut impl Write) -> io::Result<bool> {
         let mut has_begun = false;
         // The first item has no comma before it.
-        let mut comma = |length: u64| u64::from(length > 0 && !std::mem::replace(&mut has_begun, true));
+        let mut comma = |length: u64| {
+            u64::from(length > 0 && !std::mem::replace(&mut has_begun, true) && self.has_commas)
+        };
         for (mut file, block) in self.overflow.iter().cycle().zip(&self.blocks) {
             let mut offsets = [[0; 8]; 2];
             file.seek(SeekFrom::Start(block + 8 * lane as u64))?;

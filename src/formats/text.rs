@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::lookup;
 use crate::scenario::{InputError, Place};
 
-const LARGEST_FILE_BYTES: u64 = 1 << 30;
+pub(super) const LARGEST_FILE_BYTES: u64 = 1 << 30;
 
 /// A file's text, decoded, with `\n` at the end of each line.
 #[derive(Clone, Debug)]

@@ -35,6 +35,8 @@ pub struct PlannerSetup<'a> {
     /// The most plan steps that any robot takes for a move, and for a quarter turn.
     pub(crate) pace: Step,
     pub(crate) turn: Step,
+    /// Whether its moves are carried out a period after it has seen the fleet.
+    pub(crate) acts_late: bool,
     pub(crate) program: &'a Program,
     pub(crate) replan: Replan,
     /// The widest robot's, in cells.

@@ -23,6 +23,7 @@ impl Settings {
         }
         super::demand::check(&self.tasks)?;
         super::zones::check(self)?;
+        super::league::check(self)?;
         self.storage.as_ref().map_or(Ok(()), StorageSettings::check)?;
         self.picking.as_ref().map_or(Ok(()), PickingSettings::check)?;
         self.battery.map_or(Ok(()), |battery| battery.check(self.tasks.source))?;

@@ -7,6 +7,7 @@ mod drawing;
 mod error;
 mod fleet;
 mod inventory;
+mod league;
 mod memory;
 mod notes;
 mod order_list;
@@ -29,6 +30,7 @@ pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
 pub(crate) use inventory::{Inventory, Lot, Sku};
+pub(crate) use league::{DelayEvents, DelayLengths, LeagueSettings, RecordedDelay};
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 pub(crate) use picking::{OrderRule, PickingSettings, PodRule, ReturnRule};
@@ -57,6 +59,8 @@ pub struct Scenario {
     pub(crate) clock_s: Option<f64>,
     /// Empty with neither storage nor pods.
     pub(crate) inventory: Arc<Inventory>,
+    /// Those of `league.delays_from`, in order.
+    pub(crate) delays: Option<Arc<[RecordedDelay]>>,
     /// The from-to table.
     pub(crate) flows: Vec<Flow>,
     /// By port; empty if none has a time of its own.
@@ -91,6 +95,12 @@ pub(crate) struct Attachment {
     pub(crate) bytes: Arc<[u8]>,
 }
 
+impl Attachment {
+    pub(crate) fn of(key: &'static str, path: &std::path::Path, bytes: Arc<[u8]>) -> Self {
+        Self { key, file_name: path.file_name().unwrap_or_default().display().to_string(), bytes }
+    }
+}
+
 impl Scenario {
     /// Checks the floor, with settings that have passed [`Settings::check`]. Starts and tasks from files are
     /// added afterwards, since they are checked against the floor.
@@ -105,6 +115,7 @@ impl Scenario {
         let port_weights = site::port_weights(&settings, &floor)?;
         let scenario = Self {
             clock_s: None,
+            delays: None,
             inventory: Arc::default(),
             flows: demand::flows(&settings.tasks, &floor)?,
             port_times: service::port_times(&settings.ports, &floor)?,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::battery::BatterySettings;
 use super::demand::{FlowSettings, HOUR_S};
 use super::fleet::{Build, FleetSettings};
+use super::league::LeagueSettings;
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 use super::picking::PickingSettings;
 use super::service::{BreakSettings, PortTime};
@@ -44,6 +45,7 @@ pub(crate) struct Settings {
     pub(crate) storage: Option<StorageSettings>,
     pub(crate) battery: Option<BatterySettings>,
     pub(crate) picking: Option<PickingSettings>,
+    pub(crate) league: Option<LeagueSettings>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) zones: Vec<ZoneSettings>,
 }
@@ -68,6 +70,7 @@ impl Default for Settings {
             storage: None,
             battery: None,
             picking: None,
+            league: None,
             zones: Vec::new(),
         }
     }
@@ -91,6 +94,7 @@ impl Settings {
             default_name.clone_into(&mut self.name);
         }
         self.settle_picking_source();
+        self.settle_league();
         if self.tasks.source != Source::File {
             let hours = self.tasks.profile.as_ref().map(|profile| profile.len().max(1) as f64);
             self.duration_s.get_or_insert(hours.map_or(Self::DURATION_S, |hours| hours * HOUR_S));
@@ -104,7 +108,7 @@ impl Settings {
             Self::WINDOW_CELLS * (self.floor.cell_m / speed) + Self::WINDOW_TURNS * (build.turn_s + stop_s)
         };
         match self.motion.model {
-            Model::Grid => Self::WINDOW_CELLS,
+            Model::Grid => Self::WINDOW_CELLS * self.action_s(),
             Model::Continuous => self.fleet.builds().iter().map(window_s).fold(0.0, f64::max),
         }
     }
@@ -378,6 +382,9 @@ pub(crate) enum Source {
     /// League of Robot Runners 2024: robots choose from a pool that is refilled from the file.
     #[serde(rename = "lorr-2024")]
     Lorr2024,
+    /// The same pool, with actions of several ticks, delays, and plans that take effect a period late.
+    #[serde(rename = "lorr-2026")]
+    Lorr2026,
 }
 
 impl Source {
@@ -391,7 +398,7 @@ impl Source {
     }
 
     pub(crate) fn is_lorr(self) -> bool {
-        matches!(self, Self::Lorr2023 | Self::Lorr2024)
+        matches!(self, Self::Lorr2023 | Self::Lorr2024 | Self::Lorr2026)
     }
 }
 

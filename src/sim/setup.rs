@@ -100,14 +100,14 @@ fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec
     scenario.seat([elsewhere, on_ports].concat())
 }
 
-fn body(build: Build, class: MobilityClass, Settings { floor, motion, .. }: &Settings) -> Body {
+fn body(build: Build, class: MobilityClass, settings @ Settings { floor, motion, .. }: &Settings) -> Body {
     match motion.model {
         Model::Grid => Body {
             radius: 0.5,
-            unladen_speed: 1.0,
-            laden_speed: 1.0,
+            unladen_speed: settings.action_s().recip(),
+            laden_speed: settings.action_s().recip(),
             acceleration: f64::INFINITY,
-            quarter_turn_s: f64::from(motion.turning),
+            quarter_turn_s: f64::from(motion.turning) * settings.action_s(),
             class,
         },
         Model::Continuous => Body {

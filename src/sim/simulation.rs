@@ -174,6 +174,10 @@ impl Simulation {
         self.world.resource::<Events>().of_last_tick()
     }
 
+    pub(crate) fn league_tick(&self) -> Option<&crate::league::TickRecord> {
+        self.world.get_resource::<super::model::LeagueTick>().map(|tick| &tick.0)
+    }
+
     /// The robots, in order.
     pub fn robots(&self) -> impl ExactSizeIterator<Item = RobotState> + '_ {
         self.world.resource::<Fleet>().0.iter().map(|&entity| RobotState::of(self.world.entity(entity)))

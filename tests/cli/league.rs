@@ -20,8 +20,9 @@ fn the_year_is_told_by_the_keys_and_not_by_the_version() {
         write_instance(&sandbox, &format!(r#""version": {version}"#), "1\n3,4");
         sandbox.ok("run in/a.json --steps 20");
     }
-    write_instance(&sandbox, r#""version": "2024 LoRR", "delayConfig": {}"#, "1\n3,4");
-    sandbox.refuses("run in/a.json", &["`delayConfig` belongs to the rules of 2026"]);
+    write_instance(&sandbox, r#""version": "2024 LoRR", "agentCounter": 3"#, "1\n3,4");
+    sandbox.ok("run in/a.json --steps 20 --out a");
+    assert!(sandbox.read("a/run.toml").contains("lorr-2026"));
 }
 
 #[test]

@@ -13,6 +13,8 @@ mod import;
 mod interruptions;
 mod layout;
 mod league;
+mod league_ticks;
+
 mod limits;
 mod loads;
 mod manual;

@@ -79,6 +79,10 @@ impl Sandbox {
         self.execute(Command::new("python3"), &format!("$SHARED/tools/referee.py {words}")).json()
     }
 
+    pub fn referee_of_2026(&self, words: &str) -> Value {
+        self.execute(Command::new("python3"), &format!("$SHARED/tools/referee_2026.py {words}")).json()
+    }
+
     fn execute(&self, mut command: Command, words: &str) -> Output {
         let shared = shared().display().to_string();
         let words = words.split_whitespace().map(|word| word.replace("$SHARED", &shared));

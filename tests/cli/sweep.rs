@@ -27,8 +27,9 @@ fn prepared() -> Sandbox {
 fn rows(sandbox: &Sandbox, folder: &str) -> Vec<Vec<(String, String)>> {
     let mut reader = csv::Reader::from_path(sandbox.path(folder).join("summary.csv")).unwrap();
     let columns = reader.headers().unwrap().clone();
-    let is_timing =
-        |column: &str| ["runtime_s", "planner_time_s", "setup_time_s", "first_plan_s"].contains(&column);
+    let is_timing = |column: &str| {
+        ["runtime_s", "planner_time_s", "setup_time_s", "assignment_time_s", "first_plan_s"].contains(&column)
+    };
     let cells = |record: csv::StringRecord| {
         columns
             .iter()

@@ -9,7 +9,8 @@ fn outcome(scenario: &Scenario, step: impl Fn(&mut Simulation) -> bool) -> (serd
         events.extend(simulation.events().iter().map(|event| format!("{event:?}")));
     }
     let mut summary = simulation.summary();
-    (summary.runtime_s, summary.planner_time_s, summary.setup_time_s) = Default::default();
+    (summary.runtime_s, summary.planner_time_s, summary.setup_time_s, summary.assignment_time_s) =
+        Default::default();
     assert!(summary.packages > 5 && summary.idle_share > 0.7, "{summary:?}");
     (serde_json::to_value(summary).unwrap(), events)
 }

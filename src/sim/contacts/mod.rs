@@ -14,11 +14,11 @@ use crate::sim::schedule::{Phase, Setup};
 /// Discs that overlap by less than this have not touched.
 const TOLERANCE_M: f64 = 0.001;
 
-pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup, starts: &[Cell]) {
+pub(crate) fn install(Setup { scenario, world, systems, rules }: &mut Setup, starts: &[Cell]) {
     world.insert_resource(Contacts::new(&scenario.floor.grid, starts));
     match scenario.settings.motion.model {
-        Model::Grid => systems.add(Phase::DetectCollisions, detect_conflicts),
-        Model::Continuous => systems.add(Phase::DetectCollisions, detect_contacts),
+        Model::Grid if rules.seen_every_s.is_none() => systems.add(Phase::DetectCollisions, detect_conflicts),
+        _ => systems.add(Phase::DetectCollisions, detect_contacts),
     }
 }
 

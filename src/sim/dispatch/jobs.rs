@@ -6,8 +6,8 @@ use bevy_ecs::system::SystemParam;
 use super::Dispatcher;
 use crate::floor::Cell;
 use crate::sim::model::{
-    Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep, Order, Place,
-    Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Work,
+    Availability, Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep,
+    Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Work,
 };
 
 type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
@@ -43,6 +43,7 @@ impl Jobs<'_, '_> {
             let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
             let is_bound = queue_state.is_queueing()
                 || job.off_duty.is_some()
+                || job.availability == Availability::Bound
                 || route.cells(pose).any(|cell| cell == pickup)
                 || dispatcher.wants_order(job, route, body);
             (!is_bound).then(|| ((robot, route.end), held.orders[0].order.clone()))

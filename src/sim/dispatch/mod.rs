@@ -15,7 +15,9 @@ use crate::planning::Planner;
 use crate::planning::assignment::{self, Assignment, Match};
 use crate::planning::rematch::{Offer, rematch, rematch_by_planner};
 use crate::scenario::Scenario;
-use crate::sim::model::{Body, Clock, Halt, Job, JobStep, Order, OrderBook, RobotId, Route, Status};
+use crate::sim::model::{
+    Availability, Body, Clock, Halt, Job, JobStep, Order, OrderBook, RobotId, Route, Status,
+};
 use crate::sim::routing::Planning;
 use crate::sim::schedule::{Phase, Setup};
 
@@ -66,7 +68,7 @@ impl Dispatcher {
     pub(crate) fn wants_order(&self, job: &Job, route: &Route, body: &Body) -> bool {
         let steps = job.steps();
         if steps.is_empty() || self.is_pool || job.off_duty.is_some() {
-            return steps.is_empty() && job.off_duty.is_none();
+            return (steps.is_empty() || job.availability == Availability::Covered) && job.off_duty.is_none();
         }
         let time_to_last_s = || {
             let add_leg = |(time_s, from, dwell_s): (f64, Cell, f64), step: &JobStep| {
@@ -104,7 +106,8 @@ impl Dispatcher {
                     pickup: order.origin(),
                     next: order.stops.get(1).map_or(order.origin(), |stop| stop.cell),
                     length: order.stops.windows(2).map(|leg| grid.manhattan(leg[0].cell, leg[1].cell)).sum(),
-                    waited_s: clock.now_s() - order.released_s,
+                    waited_s: (clock.now_s() - order.released_s)
+                        / if clock.is_discrete { clock.plan_step_s } else { 1.0 },
                 };
                 let offers: Vec<Offer> = orders.iter().map(offer).collect();
                 let numbered: Vec<(usize, Cell)> =

@@ -31,6 +31,7 @@ pub(crate) fn install(
     }
     let in_order = || (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain();
     match (settings.motion.model, settings.controller.name) {
+        _ if rules.seen_every_s.is_some() => {}
         _ if let Some(zones) = floor.grid.zones() => {
             world.insert_resource(doors::Doors::new(zones));
             world.insert_resource(Turnstiles::new(zones, starts));

@@ -16,7 +16,8 @@ use crate::planning::rescue::{JointMove, WayOut};
 use crate::scenario::{Controller, Model, Settings};
 use crate::sim::drive::RescueMoves;
 use crate::sim::model::{
-    Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Site, Status, Turnstiles, Visit,
+    Clock, Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Rules, Site, Status, Turnstiles,
+    Visit,
 };
 use crate::sim::routing::{DependencyGraph, PlannerTally, Planning};
 
@@ -72,8 +73,14 @@ impl Rescues {
     }
 }
 
-pub(crate) fn is_due(rescues: Res<Rescues>, watchdog: Res<Watchdog>) -> bool {
-    rescues.is_allowed && rescues.checked_s < watchdog.checked_s
+pub(crate) fn is_due(
+    rescues: Res<Rescues>,
+    watchdog: Res<Watchdog>,
+    rules: Res<Rules>,
+    clock: Res<Clock>,
+) -> bool {
+    let sees_fleet = rules.seen_every_s.is_none_or(|period_s| clock.now_s() % period_s == 0.0);
+    rescues.is_allowed && rescues.checked_s < watchdog.checked_s && sees_fleet
 }
 
 type Member =

@@ -157,4 +157,6 @@ pub struct Summary {
     pub distance_per_item_m: Option<f64>,
     /// The units that were added to pods.
     pub refilled_items: Option<u64>,
+    /// The part of `runtime_s` in which orders were released and assigned, and their distance tables built.
+    pub assignment_time_s: f64,
 }

@@ -124,6 +124,7 @@ pub(crate) fn summarise(
         latency_median_s: latency_s(0.5),
         latency_p95_s: latency_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
+        assignment_time_s: rounded(tally.assignment_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
         unreleased: world.resource::<OrderBook>().unreleased,
         task_source: serde_json::to_value(settings.tasks.source)

@@ -254,3 +254,7 @@ impl Events {
         &self.all[std::mem::replace(&mut self.recorded, self.all.len())..]
     }
 }
+
+/// The last tick, under the League's rules of 2026.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct LeagueTick(pub(crate) crate::league::TickRecord);

@@ -102,6 +102,19 @@ pub(crate) struct Job {
     pub(crate) has_worked: bool,
     /// If a plugin keeps the robot from taking orders: what its time counts as once it has done those that it has.
     pub(crate) off_duty: Option<Activity>,
+    pub(crate) availability: Availability,
+}
+
+/// What a dispatcher that does not see the fleet as it is may take a job to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Availability {
+    /// As its steps say.
+    #[default]
+    Seen,
+    /// Its order must not be moved to another robot.
+    Bound,
+    /// The route covers every step, so the robot may have its next order.
+    Covered,
 }
 
 impl Job {

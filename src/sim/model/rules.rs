@@ -11,6 +11,8 @@ pub(crate) struct Rules {
     /// A robot holds one order at a time, and may choose from all that are open. Otherwise it takes its next before
     /// it ends its last, and the oldest go first.
     pub(crate) is_pool: bool,
+    /// If a plugin drives the robots, and the planner sees the fleet only once in so many seconds. No ring moves then.
+    pub(crate) seen_every_s: Option<f64>,
     /// Robots may be kept from a move that has been released, even where ports take no time.
     pub(crate) may_delay_robots: bool,
     /// Robots may be given a `Pause`.
@@ -28,6 +30,7 @@ impl Default for Rules {
         Self {
             has_own_demand: false,
             is_pool: false,
+            seen_every_s: None,
             may_delay_robots: false,
             may_pause_robots: false,
             short_pause_s: 1.0,

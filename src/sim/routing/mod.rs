@@ -30,7 +30,7 @@ use crate::sim::schedule::{Phase, Setup};
 const WIDEST_RADIUS_FOR_RINGS: f64 = 0.35;
 
 pub(crate) fn install(
-    Setup { scenario, world, .. }: &mut Setup,
+    Setup { scenario, world, rules, .. }: &mut Setup,
     planners: &Planners,
     starts: &[Cell],
     bodies: &[Body],
@@ -45,9 +45,12 @@ pub(crate) fn install(
     };
     let input =
         PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
-    let graph =
-        DependencyGraph::new(&floor.grid, starts, clock.is_discrete || widest < WIDEST_RADIUS_FOR_RINGS)
-            .with_classes(bodies.iter().map(|body| body.class).collect());
+    let graph = DependencyGraph::new(
+        &floor.grid,
+        starts,
+        (clock.is_discrete && rules.seen_every_s.is_none()) || widest < WIDEST_RADIUS_FOR_RINGS,
+    )
+    .with_classes(bodies.iter().map(|body| body.class).collect());
     world.insert_resource(planning);
     world.insert_resource(input);
     world.insert_resource(graph);

@@ -40,6 +40,7 @@ pub(super) fn start(
         time_limit,
         pace: paces.max().unwrap_or(1),
         turn: bodies.iter().map(|body| clock.turn(body)).max().unwrap_or(0),
+        acts_late: scenario.settings.league.is_some(),
         program: &Program {
             command: settings.command.clone(),
             folder: settings.folder.clone().unwrap_or_default().into(),

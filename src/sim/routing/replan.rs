@@ -44,9 +44,7 @@ impl Planning {
 
 /// A time limit covers the whole plan step, assignment included.
 pub(crate) fn start_stopwatch(mut planning: ResMut<Planning>) {
-    if planning.time_limit.is_some() {
-        planning.step_began = Instant::now();
-    }
+    planning.step_began = Instant::now();
 }
 
 /// The fleet as the planner sees it, by [`RobotId`].
@@ -63,6 +61,8 @@ pub(crate) struct Actions(pub(crate) Vec<Action>);
 #[derive(Resource, Debug, Default)]
 pub(crate) struct PlannerTally {
     pub(crate) time: Duration,
+    /// That of each plan step before the planner is asked.
+    pub(crate) assignment_time: Duration,
     pub(crate) replans: u64,
     pub(crate) fallbacks: u64,
     pub(crate) rescues: u64,
@@ -143,6 +143,7 @@ pub(crate) struct Replanner<'w> {
 }
 
 pub(crate) fn plan(mut replanner: Replanner, clock: Res<Clock>) {
+    replanner.tally.assignment_time += replanner.planning.step_began.elapsed();
     replanner.ask(&clock);
 }
 

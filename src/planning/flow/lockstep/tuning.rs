@@ -30,6 +30,9 @@ const MOVES_PER_DOUBLING: f64 = 1.4;
 const MARGINS: [f64; 2] = [6.0, 32.0];
 const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
 
+/// Where plans take effect late, a queue at a door drains slowly, and `pibt` would only lengthen it.
+const LATE_PATIENCE: Step = 4;
+
 pub(super) struct Tuning {
     /// Whether every move takes one step, in any direction. Such robots pass each other easily.
     pub(super) is_nimble: bool,
@@ -58,6 +61,7 @@ impl Tuning {
         let doublings = f64::from((effort as u64).max(1).ilog2());
         let moves = if turn > 0 { TURNING_WINDOW_MOVES } else { WINDOW_MOVES }
             + (ROOMY_MOVES + MOVES_PER_DOUBLING * doublings) * room;
+        let patience = 30 + (robots as f64 / 2.0 / (1.0 - density * density).max(0.01)) as Step;
         Self {
             is_nimble,
             window: (moves.round() as Step).saturating_mul(pace).min(LONGEST_WINDOW as Step),
@@ -65,7 +69,7 @@ impl Tuning {
                 as u32,
             work: (effort * usual_work) as u64,
             threads,
-            patience_moves: 30 + (robots as f64 / 2.0 / (1.0 - density * density).max(0.01)) as Step,
+            patience_moves: if setup.acts_late { LATE_PATIENCE * patience } else { patience },
         }
     }
 }

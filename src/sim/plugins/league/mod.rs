@@ -1,4 +1,6 @@
-//! The task rules of the League of Robot Runners.
+//! The rules of the League of Robot Runners. Those of 2026 have a module of their own.
+
+mod ticks;
 
 use bevy_ecs::prelude::*;
 
@@ -23,8 +25,10 @@ pub(super) fn plugin(setup: &mut Setup) {
             setup.systems.add(Phase::Release, deal_in_turn);
             reveal as usize
         }
-        Source::Lorr2024 => {
-            setup.systems.add(Phase::Release, refill_pool);
+        source @ (Source::Lorr2024 | Source::Lorr2026) => {
+            if source == Source::Lorr2024 {
+                setup.systems.add(Phase::Release, refill_pool);
+            }
             // In 32 bits, as the start kit multiplies: there 1.15 × 100 is 115, and not just under.
             (reveal as f32 * settings.fleet.robots as f32) as usize
         }
@@ -32,9 +36,15 @@ pub(super) fn plugin(setup: &mut Setup) {
     };
     setup.world.insert_resource(TaskList { tasks: Arc::clone(&setup.scenario.orders), revealed });
     (setup.rules.has_own_demand, setup.rules.is_pool) = (true, true);
+    ticks::install(setup);
 }
 
 impl TaskList {
+    fn release_next(&self, desk: &mut OrderDesk, at_s: f64) {
+        let stops = Stop::through(&self.entry(desk.book.next_id().0).stops);
+        desk.release(None, stops, at_s);
+    }
+
     /// The list repeats for ever.
     fn entry(&self, number: u64) -> &ListedOrder {
         &self.tasks[(number % self.tasks.len() as u64) as usize]
@@ -64,7 +74,6 @@ fn deal_in_turn(
 fn refill_pool(mut desk: OrderDesk, list: Res<TaskList>, clock: Res<Clock>, jobs: Query<&Job>) {
     let held = jobs.iter().filter(|job| !job.steps().is_empty()).count();
     for _ in held + desk.book.open.len()..list.revealed {
-        let stops = Stop::through(&list.entry(desk.book.next_id().0).stops);
-        desk.release(None, stops, clock.now_s());
+        list.release_next(&mut desk, clock.now_s());
     }
 }
