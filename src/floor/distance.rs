@@ -95,14 +95,11 @@ impl DistanceTable {
     }
 
     /// The fewest moves from `cell` to the goal, or [`Self::UNREACHABLE`].
-    #[inline]
+        #[inline(always)]
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.storage {
             Storage::Plain(distances) => distances[cell.index()],
-            Storage::OfFreeCells(cells, distances) => match distances[cells.number(cell)] {
-                FAR => Self::UNREACHABLE,
-                distance => distance.into(),
-            },
+            Storage::OfFreeCells(cells, distances) => Self::of_free_cell(cells, distances, cell),
             Storage::Open { row, goal_x, goal_y } => {
                 let (x, y) = row.xy(cell);
                 x.abs_diff(*goal_x) + y.abs_diff(*goal_y)
@@ -112,6 +109,15 @@ impl DistanceTable {
                 let manhattan = x.abs_diff(*goal_x) + y.abs_diff(*goal_y);
                 detours.at(x, y).map_or(Self::UNREACHABLE, |detour| manhattan + 2 * detour)
             }
+        }
+    }
+
+        /// Kept out of line, so that [`Self::distance`] stays small enough to be inlined everywhere.
+    #[inline(never)]
+    fn of_free_cell(cells: &FreeCells, distances: &[u16], cell: Cell) -> u32 {
+        match distances[cells.number(cell)] {
+            FAR => Self::UNREACHABLE,
+            distance => distance.into(),
         }
     }
 

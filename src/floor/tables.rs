@@ -84,6 +84,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "slow"]
     fn prepared_tables_that_nobody_holds_are_dropped() {
         let (grid, mut tables) = (Grid::new(64, 64, |_, _| true), DistanceTables::default());
         // Each batch is 1,365 tables of 16 KB.

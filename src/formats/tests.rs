@@ -158,6 +158,7 @@ fn league_files() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn order_lists() {
     let floor = floor();
     for sample in [

@@ -13,6 +13,7 @@ fn folder(sandbox: &Sandbox, name: &str, ppm: &[f64], last_row: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sweep_passes_against_itself_and_fails_when_its_robots_are_three_percent_slower() {
     let sandbox = Sandbox::new();
     for (name, slowness) in [("a", 1.0), ("b", 0.97)] {

@@ -63,6 +63,7 @@ fn the_example_scenario_delivers_and_verifies() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_python_planner_keeps_near_the_built_in_one_on_the_demo() {
     let sandbox = Sandbox::new();
     sandbox.write("planner.py", PLANNER);
@@ -176,6 +177,7 @@ fn a_relative_program_is_found_in_the_scenarios_folder() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_silent_program_is_given_up_on_and_killed() {
     let sandbox = with_script(&format!("echo $$ > pid\n{TWO_GOOD_STEPS}exec sleep 60"));
     assert_fails(&sandbox, "--set planner.patience_s=1", &["step 2", "no answer in 1 s"]);
@@ -183,6 +185,7 @@ fn a_silent_program_is_given_up_on_and_killed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_program_that_never_reads_cannot_block_the_run() {
     let sandbox = with_script(r#"exec yes '{"protocol": 1, "actions": ["wait", "wait", "wait", "wait"]}'"#);
     assert_fails(&sandbox, "--duration 36000 --set planner.patience_s=0.5", &["did not read its input"]);

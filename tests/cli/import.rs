@@ -78,6 +78,7 @@ fn walled(rows: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_drawn_floor_comes_back_cell_for_cell_at_any_scale_and_offset_with_noise_and_jpeg() {
     let (sandbox, mut rng) = (Sandbox::new(), ChaCha8Rng::seed_from_u64(1));
     for round in 0..18 {

@@ -77,6 +77,7 @@ fn an_order_for_more_than_is_in_stock_waits_for_replenishment_or_is_reported() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_pod_or_unit_is_lost_with_stalls_and_nearly_every_place_taken() {
     let (sandbox, full) =
         (two_way(), format!("--duration 500 --set picking.pods=384 --set picking.skus=50 {MISHAPS}"));

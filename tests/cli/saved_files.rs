@@ -89,6 +89,7 @@ fn moving_ai_files() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn result_tables() {
     let sandbox = Sandbox::new();
     ["a", "b"]

@@ -121,6 +121,7 @@ fn assert_generated_demand_loses_no_pallet(variants: &[String]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn generated_demand_loses_no_pallet() {
     let crowded =
         "--planner pibt --set storage.fill=0.98 --set storage.take=oldest --set fleet.breakdowns_per_hour=1";

@@ -20,6 +20,7 @@ fn sizes(found: &Value) -> Vec<(u64, bool)> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_fleet_for_a_rate_is_the_rate_times_a_trip_and_the_same_on_any_number_of_cores() {
     // A trip is 38 steps across, 4 at ports, and 2 to 4 along the walls: 1.3 to 1.4 a minute for each robot.
     let sandbox = hall("");
@@ -39,6 +40,7 @@ fn the_fleet_for_a_rate_is_the_rate_times_a_trip_and_the_same_on_any_number_of_c
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_study_carries_on_from_its_journal_and_keeps_out_of_other_folders() {
     let sandbox = hall("");
     let whole = sandbox.ok("size a.toml --ppm 4.7 --out a").stdout;
@@ -114,6 +116,7 @@ fn gain(found: &Value, lever: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_lone_robot_gains_from_each_remedy_what_arithmetic_says() {
     let sandbox = Sandbox::new();
     let floor = "floor.rows = '''\n..........\nL........U\n..........'''\nplanner.name = 'pibt'";

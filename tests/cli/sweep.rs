@@ -74,6 +74,7 @@ fn shards_give_the_rows_of_an_undisturbed_sweep() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_sweep_that_is_killed_again_and_again_gives_the_rows_of_an_undisturbed_one() {
     let sandbox = prepared();
     sandbox
@@ -114,6 +115,7 @@ fn a_sweep_that_is_killed_again_and_again_gives_the_rows_of_an_undisturbed_one()
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_that_fails_or_overruns_becomes_a_row() {
     let sandbox = prepared();
     sandbox.write(

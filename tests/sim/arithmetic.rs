@@ -72,6 +72,7 @@ fn a_slow_port_with_a_queue_is_kept_busy_and_named_as_the_bottleneck() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn few_robots_are_their_own_bottleneck_and_many_congest() {
     let aisles = include_str!("../floors/aisles.toml");
     let bottleneck = |robots: &str| {

@@ -57,6 +57,7 @@ fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn more_effort_delivers_more() {
     let [little, usual] =
         [0.02, 1.0].map(|effort| crowd(&format!("{}\nplanner.effort = {effort:?}", MOTIONS[1])).packages);

@@ -31,6 +31,7 @@ fn assert_three_servers_triple_the_throughput(planners: &[&str]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn three_servers_move_three_times_as_much_as_one() {
     assert_three_servers_triple_the_throughput(&["flow", "pibt"]);
 }

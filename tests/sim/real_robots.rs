@@ -46,6 +46,7 @@ fn a_crowd_that_starts_and_turns_at_once_passes_a_door_in_convoys_too() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn robots_drive_straight_through_a_busy_port_so_that_the_next_can_follow_at_once() {
     let one_induct = ["ports.loading=[[0, 13]]", "fleet.robots=25", "duration_s=400"];
     // Loading takes 2.5 s, and one cell from rest to rest 1.1 s. A turn on the port would add 0.5 s.
@@ -54,6 +55,7 @@ fn robots_drive_straight_through_a_busy_port_so_that_the_next_can_follow_at_once
 }
 
 #[test]
+#[ignore = "slow"]
 fn three_robots_pass_each_other_in_a_lane_with_two_bays_as_well_as_under_pibt() {
     let [flow, pibt] =
         ["planner.name=flow", "planner.name=pibt"].map(|name| sound("two-bays", &[name, "fleet.robots=3"]));

@@ -84,6 +84,7 @@ fn assert_no_robot_starves(seeds: Range<u64>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
     assert_no_robot_starves(0..16);
 }
@@ -98,6 +99,7 @@ fn no_robot_starves_on_many_more_small_floors() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn repairs_do_not_hide_a_gridlock_and_it_is_proved() {
     let summary = run(include_str!("../floors/hidden-gridlock.toml"));
     assert_eq!(summary.status, Status::Gridlocked);

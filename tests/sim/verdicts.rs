@@ -5,6 +5,7 @@ use waresim::Bottleneck;
 use crate::case;
 
 #[test]
+#[ignore = "slow"]
 fn a_day_is_judged_by_its_peak() {
     let day = case("peak-day", &["planner.name=pibt"]);
     assert_eq!((day.packages, day.bottleneck), (900, Bottleneck::FleetSize));

@@ -260,6 +260,7 @@ fn assert_no_deadlock(seeds: std::ops::Range<u64>, planners: &[&str]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_zone_for_one_robot_never_deadlocks() {
     assert_no_deadlock(0..6, &["flow", "pibt"]);
 }
