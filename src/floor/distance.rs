@@ -95,7 +95,7 @@ impl DistanceTable {
     }
 
     /// The fewest moves from `cell` to the goal, or [`Self::UNREACHABLE`].
-        #[inline(always)]
+    #[inline(always)]
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.storage {
             Storage::Plain(distances) => distances[cell.index()],
@@ -112,7 +112,7 @@ impl DistanceTable {
         }
     }
 
-        /// Kept out of line, so that [`Self::distance`] stays small enough to be inlined everywhere.
+    /// Kept out of line, so that [`Self::distance`] stays small enough to be inlined everywhere.
     #[inline(never)]
     fn of_free_cell(cells: &FreeCells, distances: &[u16], cell: Cell) -> u32 {
         match distances[cells.number(cell)] {
