@@ -86,6 +86,12 @@ pub trait Planner: Send + Sync {
         None
     }
 
+    /// How many robots should have a task at once, if the floor cannot use them all.
+    #[doc(hidden)]
+    fn usable_robots(&self) -> Option<usize> {
+        None
+    }
+
     /// If the planner keeps the queues at ports itself: where each robot stands in them.
     #[doc(hidden)]
     fn admissions(&self) -> Option<&[Admission]> {

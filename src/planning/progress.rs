@@ -17,7 +17,7 @@ pub(super) struct Progress {
     /// Plan steps since the last new best.
     pub(super) stuck: Step,
     cell: Cell,
-    distance: u32,
+    pub(super) distance: u32,
     pub(super) best_distance: u32,
     descent: Descent,
 }

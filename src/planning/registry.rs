@@ -37,6 +37,8 @@ pub struct PlannerSetup<'a> {
     pub(crate) turn: Step,
     /// Whether its moves are carried out a period after it has seen the fleet.
     pub(crate) acts_late: bool,
+    /// As in [`Request`](super::Request).
+    pub(crate) rings: bool,
     pub(crate) program: &'a Program,
     pub(crate) replan: Replan,
     /// The widest robot's, in cells.

@@ -7,7 +7,7 @@ use super::Dispatcher;
 use crate::floor::Cell;
 use crate::sim::model::{
     Availability, Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep,
-    Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Work,
+    Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Timesheet, Work,
 };
 
 type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
@@ -18,11 +18,12 @@ pub(super) struct Jobs<'w, 's> {
     pub(super) site: Res<'w, Site>,
     pub(super) clock: Res<'w, Clock>,
     events: ResMut<'w, Events>,
-    fleet: Res<'w, Fleet>,
+    pub(super) fleet: Res<'w, Fleet>,
     register: Res<'w, Places>,
     places: Query<'w, 's, &'static Place>,
     robots: Query<'w, 's, Assignee>,
     details: Query<'w, 's, (&'static mut HeldOrders, &'static Pose, &'static QueueState)>,
+    timesheets: Query<'w, 's, &'static mut Timesheet>,
 }
 
 impl Jobs<'_, '_> {
@@ -49,6 +50,15 @@ impl Jobs<'_, '_> {
             (!is_bound).then(|| ((robot, route.end), held.orders[0].order.clone()))
         });
         on_their_way.unzip()
+    }
+
+    /// Books this plan step as one in which they could have had a task.
+    pub(super) fn hold_idle_robots_back(&mut self) {
+        for (robot, ..) in self.robots.iter().filter(|(_, job, ..)| job.steps().is_empty()) {
+            if let Ok(mut timesheet) = self.timesheets.get_mut(self.fleet.0[robot.index()]) {
+                timesheet.held_back_s += self.clock.plan_step_s;
+            }
+        }
     }
 
     pub(super) fn take_back(&mut self, robot: RobotId) {

@@ -3,6 +3,7 @@
 mod access;
 mod assigner;
 mod jobs;
+mod quota;
 
 use bevy_ecs::prelude::*;
 
@@ -10,6 +11,7 @@ use self::access::Access;
 pub use self::assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 use self::jobs::Jobs;
 pub(crate) use self::jobs::last_cell;
+use self::quota::Quota;
 use crate::floor::{Bfs, Cell, DistanceTables, Grid};
 use crate::planning::Planner;
 use crate::planning::assignment::{self, Assignment, Match};
@@ -34,6 +36,8 @@ pub(crate) struct Dispatcher {
     pub(crate) assigner: Option<Box<dyn Assigner>>,
     access: Option<Access>,
     bfs: Bfs,
+    /// Once the planner has asked for one.
+    quota: Option<Quota>,
 }
 
 pub(crate) fn install(setup: &mut Setup, bodies: &[Body]) {
@@ -45,6 +49,7 @@ pub(crate) fn install(setup: &mut Setup, bodies: &[Body]) {
         assigner: None,
         access: Access::new(setup.scenario, bodies),
         bfs: Bfs::new(&floor.grid),
+        quota: None,
     });
     setup.systems.add(Phase::Assign, assign_orders);
 }
@@ -106,8 +111,7 @@ impl Dispatcher {
                     pickup: order.origin(),
                     next: order.stops.get(1).map_or(order.origin(), |stop| stop.cell),
                     length: order.stops.windows(2).map(|leg| grid.manhattan(leg[0].cell, leg[1].cell)).sum(),
-                    waited_s: (clock.now_s() - order.released_s)
-                        / if clock.is_discrete { clock.plan_step_s } else { 1.0 },
+                    waited_s: waited(order, clock),
                 };
                 let offers: Vec<Offer> = orders.iter().map(offer).collect();
                 let numbered: Vec<(usize, Cell)> =
@@ -118,6 +122,11 @@ impl Dispatcher {
             }
         }
     }
+}
+
+/// In seconds, or on the grid in plan steps.
+fn waited(order: &Order, clock: &Clock) -> f64 {
+    (clock.now_s() - order.released_s) / if clock.is_discrete { clock.plan_step_s } else { 1.0 }
 }
 
 fn assign_orders(
@@ -156,6 +165,11 @@ fn assign_orders(
     market.robots.extend(free);
     market.orders.extend(book.open.drain(..offered));
 
+    let is_metered =
+        dispatcher.is_pool && dispatcher.assignment == Assignment::Rematch && !is_users && !is_choosy;
+    let busy = jobs.fleet.0.len() - market.robots.len();
+    let room =
+        planning.planner.usable_robots().filter(|_| is_metered).map(|usable| usable.saturating_sub(busy));
     let floor = (&jobs.site.grid, &mut jobs.tables.0);
     let dispatcher = &mut *dispatcher;
     let mut matches = match &mut dispatcher.assigner {
@@ -169,12 +183,19 @@ fn assign_orders(
             })
         }
         None if let Some(access) = &dispatcher.access => access.nearest(&market, floor),
+        None if let Some(room) = room => {
+            let quota = dispatcher.quota.get_or_insert_with(|| Quota::new(floor.0));
+            quota.matches(&market, room, floor, |order| waited(order, &jobs.clock))
+        }
         None => dispatcher.matches(&market, floor, &mut *planning.planner, &jobs.clock),
     };
     matches.retain(|&pair| {
         dispatcher.access.as_ref().is_none_or(|access| access.allows(&jobs.site.grid, &market, pair))
     });
     settle(market, matches, &mut jobs).into_iter().flatten().rev().for_each(|order| book.reopen(order));
+    if room.is_some() && !book.open.is_empty() {
+        jobs.hold_idle_robots_back();
+    }
 }
 
 /// Moves orders between robots as they have been matched, and returns those that are left.

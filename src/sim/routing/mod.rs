@@ -36,7 +36,8 @@ pub(crate) fn install(
     bodies: &[Body],
 ) -> Result<(), InputError> {
     let (floor, clock, widest) = (&scenario.floor, world.resource::<Clock>(), Body::widest_radius(bodies));
-    let planning = planner_setup::start(scenario, planners, clock, bodies, widest)?;
+    let rings = (clock.is_discrete && rules.seen_every_s.is_none()) || widest < WIDEST_RADIUS_FOR_RINGS;
+    let planning = planner_setup::start(scenario, planners, clock, bodies, rings)?;
     let agent = |(&start, body): (&Cell, &Body)| Agent {
         turn: clock.turn(body),
         idle_pace: clock.pace(body, false),
@@ -45,12 +46,8 @@ pub(crate) fn install(
     };
     let input =
         PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
-    let graph = DependencyGraph::new(
-        &floor.grid,
-        starts,
-        (clock.is_discrete && rules.seen_every_s.is_none()) || widest < WIDEST_RADIUS_FOR_RINGS,
-    )
-    .with_classes(bodies.iter().map(|body| body.class).collect());
+    let graph = DependencyGraph::new(&floor.grid, starts, rings)
+        .with_classes(bodies.iter().map(|body| body.class).collect());
     world.insert_resource(planning);
     world.insert_resource(input);
     world.insert_resource(graph);

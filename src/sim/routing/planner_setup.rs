@@ -14,13 +14,12 @@ use crate::sim::model::{Body, Clock, Stream};
 /// A search's memory grows with its window.
 const LONGEST_WINDOW: Step = 2000;
 
-/// `radius` is the widest robot's.
 pub(super) fn start(
     scenario: &Scenario,
     planners: &Planners,
     clock: &Clock,
     bodies: &[Body],
-    radius: f64,
+    rings: bool,
 ) -> Result<Planning, InputError> {
     let Settings { planner: settings, fleet, seed, .. } = &scenario.settings;
     let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
@@ -46,8 +45,9 @@ pub(super) fn start(
             folder: settings.folder.clone().unwrap_or_default().into(),
             patience: Duration::from_secs_f64(settings.patience_s),
         },
+        rings,
         replan: settings.replan,
-        radius,
+        radius: Body::widest_radius(bodies),
         ports: &scenario.floor.berths().collect::<Vec<_>>(),
         dynamics: &dynamics,
         budget: settings.budget.unwrap_or_default(),

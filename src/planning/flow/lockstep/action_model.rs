@@ -1,7 +1,8 @@
 //! One robot's actions, how long each takes, and what each costs it.
 
 use super::heuristic::{BARRED, HeuristicTable, MOVE, facing};
-use crate::floor::{Cell, Direction, Grid};
+use super::search::Scene;
+use crate::floor::{Cell, Direction};
 use crate::mapf::{Agent, Leg, Step};
 
 /// How many goals ahead a robot is planned for.
@@ -13,6 +14,9 @@ pub(super) const NEVER: u32 = 1 << 24;
 /// A robot has a choice for each direction, and then waiting.
 pub(super) const CHOICES: usize = 5;
 pub(super) const WAITING: usize = CHOICES - 1;
+
+/// What each of those adds for a robot that has no goal.
+pub(super) type IdleCosts = [u8; CHOICES];
 
 /// A cell and a heading. A robot that turns in no time always faces east.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -114,14 +118,14 @@ impl ActionModel {
 
     /// All that the robot can do, and some that it cannot, with a regret of [`NEVER`].
     #[inline(always)]
-    pub(super) fn choices(&self, grid: &Grid, state: AgentState, stage: u8) -> [Choice; CHOICES] {
-        let (cell, heading) = (state.cell(), state.heading());
+    pub(super) fn choices(&self, scene: &Scene, state: AgentState, stage: u8) -> [Choice; CHOICES] {
+        let (grid, cell, heading) = (scene.grid, state.cell(), state.heading());
         let guided = self
             .stages
             .get(usize::from(stage))
             .and_then(|stage| Some((stage.heuristic.at(grid, cell)?, stage)));
         let Some((regrets, &Stage { pace, heuristic: HeuristicTable { turn, .. }, .. })) = guided else {
-            return self.unguided(grid, state, stage);
+            return self.unguided(scene, state, stage);
         };
         let drive = |way: Direction, regret: u32, best: u32| Choice {
             state: AgentState::new(grid.shifted(cell, way), heading),
@@ -157,7 +161,12 @@ impl ActionModel {
 
     /// A robot with no goal would rather stand still, and one that is off its heuristic table would rather be
     /// on it.
-    fn unguided(&self, grid: &Grid, state: AgentState, stage: u8) -> [Choice; CHOICES] {
+    fn unguided(
+        &self,
+        &Scene { grid, idling, .. }: &Scene,
+        state: AgentState,
+        stage: u8,
+    ) -> [Choice; CHOICES] {
         let (cell, heading) = (state.cell(), state.heading());
         let (pace, wait) =
             self.stages.get(usize::from(stage)).map_or((self.last_pace, 0), |stage| (stage.pace, 2 * MOVE));
@@ -170,6 +179,11 @@ impl ActionModel {
             choices[way as usize] = act(AgentState::new(cell, way), self.turn);
         }
         choices[WAITING].regret = wait;
+        if let Some(costs) = idling.get(cell.index()).filter(|_| wait == 0) {
+            for (way, choice) in choices.iter_mut().enumerate().filter(|(_, choice)| choice.regret != NEVER) {
+                choice.regret += u32::from(costs[if choice.state.cell() == cell { WAITING } else { way }]);
+            }
+        }
         choices
     }
 

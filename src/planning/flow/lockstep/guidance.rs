@@ -32,7 +32,7 @@ const ROBOTS_PER_REROUTE: usize = 200;
 const WORST_HOLDUP: f32 = 12.0;
 
 pub(super) struct Guidance {
-    traffic: Traffic,
+    pub(super) traffic: Traffic,
     routers: Routers,
     /// The edge costs are set again after this many routes.
     batch: usize,
@@ -41,6 +41,7 @@ pub(super) struct Guidance {
     window: Step,
     margin: u32,
     heeds_jams: bool,
+
     pub(super) heuristics: u64,
     pub(super) reroutes: u64,
 }
@@ -74,6 +75,7 @@ impl Guidance {
             window: tuning.window,
             margin: tuning.margin,
             heeds_jams: setup.uses(Part::Jams),
+
             heuristics: 0,
             reroutes: 0,
         };

@@ -8,9 +8,9 @@ use crate::floor::{Bfs, Cell, DistanceTable, Grid};
 pub(super) struct Pockets(FxHashMap<Cell, Door>);
 
 #[derive(Clone, Copy)]
-struct Door {
-    inner: Cell,
-    outer: Cell,
+pub(super) struct Door {
+    pub(super) inner: Cell,
+    pub(super) outer: Cell,
 }
 
 impl Pockets {
@@ -46,6 +46,10 @@ impl Pockets {
 
     pub(super) fn contains(&self, cell: Cell) -> bool {
         self.0.contains_key(&cell)
+    }
+
+    pub(super) fn door(&self, cell: Cell) -> Option<Door> {
+        self.0.get(&cell).copied()
     }
 
     /// Whether the way from a cell to the table's goal leads out of a pocket.

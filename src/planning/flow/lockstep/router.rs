@@ -51,7 +51,7 @@ impl Trip {
     }
 
     fn turn_cost(&self, edge_costs: &EdgeCosts) -> u32 {
-        self.turn * edge_costs.wait / MOVE
+        (edge_costs.turning * (self.turn * edge_costs.wait / MOVE) as f32) as u32
     }
 }
 

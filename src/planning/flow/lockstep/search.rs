@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
-use super::action_model::{ActionModel, AgentState, CHOICES, Choice};
+use super::action_model::{ActionModel, AgentState, CHOICES, Choice, IdleCosts};
 use super::reservation_table::{ReservationTable, Timestep};
 use crate::floor::Grid;
 
@@ -19,6 +19,8 @@ pub(super) struct Scene<'a> {
     pub(super) models: &'a [ActionModel],
     /// Whether a closed ring of robots may all move at once.
     pub(super) rings: bool,
+    /// By cell, or empty if idle robots may stand anywhere.
+    pub(super) idling: &'a [IdleCosts],
 }
 
 /// A robot in the way, and the first step of the move or stay that meets it.
@@ -125,7 +127,7 @@ impl Search {
             let mut best = u64::MAX;
             if self.count + CHOICES <= MOST_NODES {
                 self.expanded += 1;
-                let choices = model.choices(scene.grid, node.state, node.stage as u8);
+                let choices = model.choices(&scene, node.state, node.stage as u8);
                 for choice in choices {
                     let Some((child, total)) = child(table, query, model, (&node, key), choice, bound) else {
                         continue;

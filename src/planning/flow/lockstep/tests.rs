@@ -39,8 +39,12 @@ fn a_heuristic_table_holds_the_regrets_that_brute_force_finds() {
     for turn in (0..100).map(|round| round % 2) {
         let grid = Grid::new(7, 7, |_, _| rng.random_bool(0.8));
         // With this cost of a wait, a regret is an edge cost divided by four.
-        let mut edge_costs =
-            EdgeCosts { entering: vec![[0; 4]; grid.cell_count()], usual: PLAIN, wait: 4 * MOVE };
+        let mut edge_costs = EdgeCosts {
+            entering: vec![[0; 4]; grid.cell_count()],
+            usual: PLAIN,
+            wait: 4 * MOVE,
+            turning: 1.0,
+        };
         for (way, next) in grid.free_cells().flat_map(|cell| grid.exits(cell)) {
             edge_costs.entering[next.index()][way as usize] = PLAIN as u16 + 4 * rng.random_range(0..20);
         }

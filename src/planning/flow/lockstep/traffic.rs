@@ -43,6 +43,9 @@ const WAIT_IN_JAMS: f32 = 2.0;
 /// The share of crowding's mean edge cost that a route's search expects ahead. More is faster and blinder.
 const FORESEEN: f32 = 0.6;
 
+/// On a packed floor there is a step for turning before every move, so a turn costs little.
+const PACKED_TURNING: f32 = 0.4;
+
 /// Counts below this are dropped, before they become so small that arithmetic on them is slow.
 const NEGLIGIBLE: f32 = 1e-6;
 
@@ -53,6 +56,8 @@ pub(super) struct EdgeCosts {
     pub(super) usual: u32,
     /// The cost of waiting for as long as a move takes.
     pub(super) wait: u32,
+    /// The share of a turn's time that counts.
+    pub(super) turning: f32,
 }
 
 impl EdgeCosts {
@@ -87,7 +92,10 @@ pub(super) struct Traffic {
     /// What the next route counts for. Raising this fades all the others.
     fresh: f32,
     fading: f32,
-    fleet: f32,
+    /// The robots that are under way.
+    pub(super) fleet: f32,
+    /// The share of all routes' length that is in the busiest cell.
+    pub(super) peak: f32,
     /// Whether routes add to the edge costs.
     forms_lanes: bool,
     against_in_crowds: f32,
@@ -100,12 +108,18 @@ impl Traffic {
     pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, memory: usize) -> Self {
         let cells = setup.grid.cell_count();
         let mut traffic = Self {
-            edge_costs: EdgeCosts { entering: vec![[0; 4]; cells], usual: PLAIN, wait: PLAIN },
+            edge_costs: EdgeCosts {
+                entering: vec![[0; 4]; cells],
+                usual: PLAIN,
+                wait: PLAIN,
+                turning: if tuning.is_packed { PACKED_TURNING } else { 1.0 },
+            },
             routes: vec![[0.0; 4]; cells],
             total: 1.0,
             fresh: 1.0,
             fading: 1.0 + (memory as f32).recip(),
             fleet: setup.robots as f32,
+            peak: 0.0,
             forms_lanes: setup.uses(Part::Lanes),
             against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
             jams: vec![Jam::default(); cells],
@@ -130,6 +144,17 @@ impl Traffic {
         }
     }
 
+    /// For a floor that is overloaded, where a lane that changes its direction costs dearly. `memory` is as in [`Self::new`].
+    pub(super) fn hold_lanes(&mut self, memory: usize) {
+        self.against_in_crowds = AGAINST_IN_CROWDS;
+        self.fading = 1.0 + (memory as f32).recip();
+    }
+
+    /// By direction, the robots' worth of traffic that leaves a cell.
+    pub(super) fn leaving(&self, cell: Cell) -> [f32; 4] {
+        self.routes[cell.index()].map(|count| count * self.fleet / self.total)
+    }
+
     /// Takes note that a cell was blocked in this plan step. A robot that waits there has a `severity` of 1.
     pub(super) fn note_holdup(&mut self, cell: Cell, severity: f32) {
         self.jams[cell.index()].new += severity;
@@ -139,7 +164,7 @@ impl Traffic {
     pub(super) fn set_edge_costs(&mut self, grid: &Grid, steps: u32) {
         let scale = if self.forms_lanes { self.fleet / self.total } else { 0.0 };
         let span = self.jam_memory_steps + steps as f32;
-        let (mut crowding, mut jamming) = (0.0, 0.0);
+        let (mut crowding, mut jamming, mut busiest) = (0.0, 0.0, 0.0_f32);
         for cell in grid.free_cells() {
             let jam = &mut self.jams[cell.index()];
             *jam = Jam { share: faded(jam.share, self.jam_memory_steps / span) + jam.new / span, new: 0.0 };
@@ -147,6 +172,7 @@ impl Traffic {
             let through: f32 = leaving.iter().sum();
             let crowd = through * (THROUGH + THROUGH_SQUARED * through);
             crowding += crowd * through;
+            busiest = busiest.max(through);
             jamming += JAM * jam.share * jam.share;
             for (back, _) in grid.entrances(cell) {
                 let across = leaving[back.turned(1) as usize] + leaving[back.turned(3) as usize];
@@ -161,6 +187,7 @@ impl Traffic {
                     edge_cost(1.0 + extra) as u16;
             }
         }
+        self.peak = busiest / self.fleet;
         let (crowding, jamming) = (crowding / self.fleet, jamming / self.fleet);
         (self.edge_costs.usual, self.edge_costs.wait) = (
             edge_cost(1.0 + FORESEEN * crowding),

@@ -1,8 +1,9 @@
 //! What the effort, the fleet and the floor make of the window and the work.
 
 use super::reservation_table::LONGEST_WINDOW;
+use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::Step;
-use crate::planning::PlannerSetup;
+use crate::planning::{Part, PlannerSetup};
 
 /// At an effort of 1, the search nodes for each robot in the time of one move.
 const WORK_PER_MOVE: f64 = 100.0;
@@ -33,7 +34,15 @@ const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
 /// Where plans take effect late, a queue at a door drains slowly, and `pibt` would only lengthen it.
 const LATE_PATIENCE: Step = 4;
 
+/// A floor is packed above this share of robots.
+const PACKED: f64 = 0.9;
+
+/// Unless more than this share of it is aisles one cell wide. A robot there must look farther ahead than a few rounds.
+const MOST_AISLE: f64 = 1.0 / 3.0;
+
 pub(super) struct Tuning {
+    /// Whether the fleet moves by [`Packed`](super::packed::Packed), with no window.
+    pub(super) is_packed: bool,
     /// Whether every move takes one step, in any direction. Such robots pass each other easily.
     pub(super) is_nimble: bool,
     pub(super) window: Step,
@@ -62,7 +71,9 @@ impl Tuning {
         let moves = if turn > 0 { TURNING_WINDOW_MOVES } else { WINDOW_MOVES }
             + (ROOMY_MOVES + MOVES_PER_DOUBLING * doublings) * room;
         let patience = 30 + (robots as f64 / 2.0 / (1.0 - density * density).max(0.01)) as Step;
+        let is_full = density > PACKED && aisle_share(grid) <= MOST_AISLE;
         Self {
+            is_packed: is_full && setup.rings && pace == 1 && turn <= 1 && setup.uses(Part::Evictions),
             is_nimble,
             window: (moves.round() as Step).saturating_mul(pace).min(LONGEST_WINDOW as Step),
             margin: (MARGINS[0] + MARGIN_OF_A_FULL_FLOOR * density * density * density).min(MARGINS[1])
@@ -72,4 +83,12 @@ impl Tuning {
             patience_moves: if setup.acts_late { LATE_PATIENCE * patience } else { patience },
         }
     }
+}
+
+fn aisle_share(grid: &Grid) -> f64 {
+    let is_aisle = |&cell: &Cell| {
+        let walls = Direction::ALL.map(|way| grid.step(cell, way).is_none());
+        (walls[0] && walls[2]) || (walls[1] && walls[3])
+    };
+    grid.free_cells().filter(is_aisle).count() as f64 / grid.free_cells().count() as f64
 }

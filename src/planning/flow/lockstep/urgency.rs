@@ -24,6 +24,9 @@ const RELIEF: f32 = 0.25;
 /// Robots that leave a pocket make room in it, so they count this many times.
 const LEAVING: f32 = 8.0;
 
+/// In a crowd that is metered, only this many until they are at the way out. A whole room would outweigh all who are led.
+const LEAVING_A_CROWD: f32 = 2.0;
+
 /// How many moves from its goal in a pocket a robot lends its weight to those in its way.
 const LONGEST_CLAIM: u32 = 16;
 
@@ -31,14 +34,15 @@ pub(super) struct Urgency {
     /// For each robot, the moves' time that it has been kept waiting on the way to this goal.
     overdue: Vec<f32>,
     pockets: Pockets,
+    is_metered: bool,
 }
 
 impl Urgency {
-    pub(super) fn new(grid: &Grid, robots: usize) -> Self {
-        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid) }
+    pub(super) fn new(grid: &Grid, robots: usize, is_metered: bool) -> Self {
+        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid), is_metered }
     }
 
-    /// Takes note of one plan step, and sets the weights.
+    /// Takes note of one plan step, and raises the weights.
     pub(super) fn weigh(
         &mut self,
         grid: &Grid,
@@ -48,7 +52,7 @@ impl Urgency {
     ) {
         let mut claims: FxHashMap<Cell, f32> = FxHashMap::default();
         for (robot, (agent, progress)) in agents.iter().zip(progress).enumerate() {
-            let weight = self.own_weight(robot, agent, progress);
+            let weight = models[robot].weight * self.own_weight(grid, robot, agent, progress);
             models[robot].weight = weight;
             let may_claim = self.overdue[robot] > 0.0 && progress.best_distance <= LONGEST_CLAIM;
             let leg = agent.legs.first().filter(|leg| may_claim && self.pockets.contains(leg.goal()));
@@ -66,7 +70,7 @@ impl Urgency {
         }
     }
 
-    fn own_weight(&mut self, robot: usize, agent: &Agent, progress: &Progress) -> f32 {
+    fn own_weight(&mut self, grid: &Grid, robot: usize, agent: &Agent, progress: &Progress) -> f32 {
         let (overdue, step) = (&mut self.overdue[robot], 1.0 / (agent.pace(0) + agent.turn) as f32);
         *overdue = match progress.stuck as f32 * step > GRACE_MOVES {
             _ if progress.is_renewed => 0.0,
@@ -75,7 +79,9 @@ impl Urgency {
         };
         let is_leaving =
             agent.legs.first().is_some_and(|leg| self.pockets.is_leaving(agent.start, &leg.table));
+        let leaving =
+            if self.is_metered && !grid.has_bridge(agent.start) { LEAVING_A_CROWD } else { LEAVING };
         let late = *overdue / OVERDUE_MOVES;
-        (1.0 + late * (1.0 + late)).min(HIGHEST_WEIGHT) * if is_leaving { LEAVING } else { 1.0 }
+        (1.0 + late * (1.0 + late)).min(HIGHEST_WEIGHT) * if is_leaving { leaving } else { 1.0 }
     }
 }

@@ -44,7 +44,7 @@ fn evaluate(table: &mut ReservationTable, scene: Scene, robot: u32) {
         plan[step] = Timestep { state, cost: 0, stage, is_free };
         if is_free || next != state {
             // A move off the heuristic table is no choice of the robot's, and should soon be replaced.
-            let choices = model.choices(scene.grid, state, stage);
+            let choices = model.choices(&scene, state, stage);
             let taken = choices.into_iter().find(|choice| choice.state == next && choice.regret != NEVER);
             let taken = taken.unwrap_or(Choice { state: next, steps: 1, regret: u32::from(u8::MAX) });
             plan[step].cost = taken.cost();
@@ -67,7 +67,7 @@ fn extend(table: &mut ReservationTable, scene: Scene) {
             if !is_free || table.plan(robot)[last + 1].state != state {
                 break;
             }
-            let choices = model.choices(scene.grid, state, stage);
+            let choices = model.choices(&scene, state, stage);
             let mut best = choices[WAITING];
             for choice in choices {
                 if choice.regret < best.regret {
