@@ -11,7 +11,7 @@ use super::{Cell, DistanceTable, Grid, MobilityClass};
 const SPARE_BYTES: usize = 32 << 20;
 
 /// Fewer cells than this are swept sooner than a second thread is woken.
-const CELLS_WORTH_A_THREAD: usize = 4 << 20;
+const CELLS_WORTH_A_THREAD: usize = 1 << 19;
 
 /// The distance tables of one grid, by goal, by whether they are for robots that carry a pod, and by their class.
 #[derive(Debug, Default)]

@@ -65,3 +65,12 @@ fn a_run_whose_distance_tables_would_not_fit_is_refused_with_what_they_need() {
     sandbox.write("a.map", "....\n....").write("a.scen", "0 a.map 4 2 0 0 3 0 3");
     sandbox.refuses("solve --map a.map --scen a.scen --agents 1 --memory-gb 1e-8", &["raise --memory-gb"]);
 }
+
+#[test]
+fn memory_gb_counts_the_floor_and_the_planner_too() {
+    let sandbox = Sandbox::new();
+    // With no walls the distance tables take nothing. A million cells take 0.1 GB under pibt, and more under flow.
+    sandbox.write("a.toml", "memory_gb = 0.3\nfloor = { width = 1000, height = 1000 }\nfleet.robots = 1");
+    sandbox.refuses("run a.toml", &["under flow may need", "memory_gb is 0.3"]);
+    sandbox.ok("run a.toml --planner pibt --duration 1");
+}

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod batteries;
+mod crowds;
 mod demand;
 mod flow;
 mod library;

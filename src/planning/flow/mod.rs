@@ -29,7 +29,7 @@ pub(crate) enum Part {
     Annealing,
     /// More weight for robots that have been kept waiting.
     Urgency,
-    /// Holding robots back until a port or a door has room for them.
+    /// Holding robots back until a port, a door or the floor has room for them.
     Metering,
 }
 

@@ -97,7 +97,7 @@ pub struct Summary {
     pub planner_counters: BTreeMap<String, u64>,
     /// The share of plan steps in which a fallback moved the fleet.
     pub fallback_share: f64,
-    /// The share of robot time in which the planner kept robots parked until their turn.
+    /// The share of robot time in which the planner kept robots parked, or without a task, until their turn.
     pub held_back_share: f64,
     /// The orders of a list whose time had not come when the run ended.
     pub unreleased: u64,
@@ -157,6 +157,7 @@ pub struct Summary {
     pub distance_per_item_m: Option<f64>,
     /// The units that were added to pods.
     pub refilled_items: Option<u64>,
-    /// The part of `runtime_s` in which orders were released and assigned, and their distance tables built.
+    /// The part of `runtime_s` in which orders were released and assigned, their distance tables built, and queues and
+    /// rescues seen to.
     pub assignment_time_s: f64,
 }

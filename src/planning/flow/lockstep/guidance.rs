@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::action_model::{ActionModel, STAGES, Stage};
 use super::router::{Routers, Trip};
 use super::traffic::Traffic;
-use super::tuning::Tuning;
+use super::tuning::{LONGEST_REACH, Tuning};
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
 use crate::planning::Part;
@@ -19,7 +19,7 @@ use crate::planning::{PlannerSetup, Request};
 const REHEARSALS: usize = 20;
 
 /// On a huge floor there are fewer: no more than could search this many cells.
-const MOST_CELLS_REHEARSED: usize = 1 << 31;
+const MOST_CELLS_REHEARSED: usize = 1 << 30;
 
 /// A robot that has got no nearer for this many moves' time is routed again, once its heuristic table is stale.
 const STUCK_MOVES: Step = 6;
@@ -40,6 +40,9 @@ pub(super) struct Guidance {
     steps_since_costing: Step,
     window: Step,
     margin: u32,
+    reach: u32,
+    /// Whether there were enough made-up trips to tell which cell is the busiest.
+    pub(super) is_rehearsed: bool,
     heeds_jams: bool,
 
     pub(super) heuristics: u64,
@@ -50,7 +53,9 @@ pub(super) struct Guidance {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     NewGoal,
-    /// The robot is off its heuristic table, or near the end of one that stops short of the goal.
+    /// The robot is near the end of a heuristic table that stops short of the goal.
+    Onward,
+    /// It is off its heuristic table.
     Lost,
     /// With the step in which its heuristic table was made.
     Stuck(u64),
@@ -69,20 +74,23 @@ impl Guidance {
         let mut guidance = Self {
             traffic: Traffic::new(setup, tuning, setup.robots.max(4 * side)),
             routers: Routers::default(),
-            batch: (side / 4).max(1),
+            batch: (side / 4).max(1) * (LONGEST_REACH / tuning.reach) as usize,
             routes_since_costing: 0,
             steps_since_costing: 0,
             window: tuning.window,
             margin: tuning.margin,
+            reach: tuning.reach,
+            is_rehearsed: false,
             heeds_jams: setup.uses(Part::Jams),
 
             heuristics: 0,
             reroutes: 0,
         };
         if setup.uses(Part::Rehearsal) && setup.uses(Part::Lanes) {
-            let trips =
-                (REHEARSALS * side.min(setup.robots)).min(MOST_CELLS_REHEARSED / setup.grid.cell_count());
-            guidance.rehearse(setup, trips, rng);
+            let (wanted, most) =
+                (REHEARSALS * side.min(setup.robots), MOST_CELLS_REHEARSED / setup.grid.cell_count());
+            guidance.rehearse(setup, wanted.min(most), (side / 4).max(1), rng);
+            guidance.is_rehearsed = wanted <= most;
         }
         guidance
     }
@@ -92,16 +100,18 @@ impl Guidance {
         &mut self,
         &PlannerSetup { grid, pace, turn, .. }: &PlannerSetup,
         trips: usize,
+        batch: usize,
         rng: &mut ChaCha8Rng,
     ) {
         let cells: Vec<Cell> = grid.free_cells().collect();
-        for _ in 0..trips / self.batch {
+        for _ in 0..trips / batch {
             let mut cell = || *cells.choose(rng).expect("a floor has a free cell");
-            let trips: Vec<Trip> = (0..self.batch).map(|_| Trip::new(cell(), cell(), turn, pace)).collect();
+            let trips: Vec<Trip> = (0..batch).map(|_| Trip::new(cell(), cell(), turn, pace)).collect();
             let routes = self
                 .routers
                 .map(grid, &trips, |router, &trip| router.route(grid, &self.traffic.edge_costs, trip));
-            routes.iter().for_each(|route| self.count(grid, route));
+            routes.iter().for_each(|route| self.traffic.count(grid, route));
+            self.set_edge_costs(grid);
         }
     }
 
@@ -138,8 +148,8 @@ impl Guidance {
         }
         for jobs in jobs.chunks(self.batch) {
             let heuristics = self.routers.map(grid, jobs, |router, job| {
-                // A trip counts as traffic once, however often it is routed again.
-                let wants_route = job.need == Need::NewGoal;
+                // A stretch of a trip counts as traffic once, however often it is routed again.
+                let wants_route = job.need <= Need::Onward;
                 router.heuristic(grid, &self.traffic.edge_costs, job.trip, self.margin, wants_route)
             });
             for (job, (heuristic, route)) in jobs.iter().zip(heuristics) {
@@ -171,7 +181,7 @@ impl Guidance {
                 need,
                 robot,
                 stage,
-                trip: Trip::towards(grid, from, agent.legs.get(stage)?, agent.turn),
+                trip: Trip::towards(grid, from, agent.legs.get(stage)?, agent.turn, self.reach),
             })
         };
         let Some(&Stage { goal, ref heuristic, built_at, pace, .. }) = model.stages.first() else {
@@ -179,9 +189,9 @@ impl Guidance {
         };
         let is_ending = grid.manhattan(agent.start, heuristic.target) <= self.window / pace + 1;
         let is_stuck = self.heeds_jams && progress.stuck >= STUCK_MOVES * pace;
-        if (is_ending && heuristic.target != goal)
-            || (agent.start != goal && heuristic.at(grid, agent.start).is_none())
-        {
+        if is_ending && heuristic.target != goal {
+            job(Need::Onward, 0, agent.start)
+        } else if agent.start != goal && heuristic.at(grid, agent.start).is_none() {
             job(Need::Lost, 0, agent.start)
         } else if is_stuck && request.step - built_at >= u64::from(STALE_MOVES * pace) {
             job(Need::Stuck(built_at), 0, agent.start)

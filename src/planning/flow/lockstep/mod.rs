@@ -80,7 +80,8 @@ impl Lockstep {
         let (tuning, mut rng) = (Tuning::new(setup), ChaCha8Rng::seed_from_u64(setup.seed));
         let for_fallback = PlannerSetup { window: tuning.window, period: setup.pace, ..*setup };
         let mut guidance = Guidance::new(setup, &tuning, &mut rng);
-        let metering = Metering::new(setup, &tuning, &mut guidance.traffic);
+        let metering =
+            guidance.is_rehearsed.then(|| Metering::new(setup, &tuning, &mut guidance.traffic)).flatten();
         Self {
             guidance,
             urgency: setup

@@ -10,9 +10,6 @@ use super::traffic::{EdgeCosts, HIGHEST, PLAIN};
 use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::{Leg, Step};
 
-/// A heuristic table leads at most this many moves ahead, which bounds its time and memory on a huge floor.
-const LONGEST_TRIP: u32 = 768;
-
 /// Fewer cells than this are searched sooner than a second thread is woken.
 const CELLS_WORTH_A_THREAD: usize = 20_000;
 
@@ -37,16 +34,16 @@ impl Trip {
         Self { from, to, turn: ((MOVE + 1) * turn).div_ceil(pace).min(DEAREST_TURN) }
     }
 
-    /// To the leg's goal, or else to the cell [`LONGEST_TRIP`] moves along the most direct shortest way there.
-    pub(super) fn towards(grid: &Grid, from: Cell, leg: &Leg, turn: Step) -> Self {
+    /// To the leg's goal, or else to the cell `reach` moves along the most direct shortest way there.
+    pub(super) fn towards(grid: &Grid, from: Cell, leg: &Leg, turn: Step, reach: u32) -> Self {
         let (goal_x, goal_y) = grid.xy(leg.goal());
         let beeline = |&next: &Cell| {
             let (x, y) = grid.xy(next);
             x.abs_diff(goal_x).pow(2) + y.abs_diff(goal_y).pow(2)
         };
         let nearer = |&cell: &Cell| leg.table.downhill(grid, cell).map(|(_, next)| next).min_by_key(beeline);
-        let is_far = leg.table.distance(from) > LONGEST_TRIP;
-        let on_the_way = is_far.then(|| std::iter::successors(Some(from), nearer).nth(LONGEST_TRIP as usize));
+        let is_far = leg.table.distance(from) > reach;
+        let on_the_way = is_far.then(|| std::iter::successors(Some(from), nearer).nth(reach as usize));
         Self::new(from, on_the_way.flatten().unwrap_or(leg.goal()), turn, leg.pace)
     }
 

@@ -99,6 +99,7 @@ pub(super) struct Traffic {
     /// Whether routes add to the edge costs.
     forms_lanes: bool,
     against_in_crowds: f32,
+    wariness: f32,
     jams: Vec<Jam>,
     jam_memory_steps: f32,
 }
@@ -122,6 +123,7 @@ impl Traffic {
             peak: 0.0,
             forms_lanes: setup.uses(Part::Lanes),
             against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
+            wariness: tuning.wariness,
             jams: vec![Jam::default(); cells],
             jam_memory_steps: JAM_MEMORY_MOVES * setup.pace as f32,
         };
@@ -146,7 +148,7 @@ impl Traffic {
 
     /// For a floor that is overloaded, where a lane that changes its direction costs dearly. `memory` is as in [`Self::new`].
     pub(super) fn hold_lanes(&mut self, memory: usize) {
-        self.against_in_crowds = AGAINST_IN_CROWDS;
+        (self.against_in_crowds, self.wariness) = (AGAINST_IN_CROWDS, 1.0);
         self.fading = 1.0 + (memory as f32).recip();
     }
 
@@ -181,17 +183,19 @@ impl Traffic {
                 let extra = if grid.is_bridge(cell, back) {
                     0.0
                 } else {
-                    crowd + against + ACROSS * across + JAM * jam.share
+                    self.wariness * (crowd + against + ACROSS * across) + JAM * jam.share
                 };
                 self.edge_costs.entering[cell.index()][back.opposite() as usize] =
                     edge_cost(1.0 + extra) as u16;
             }
         }
         self.peak = busiest / self.fleet;
-        let (crowding, jamming) = (crowding / self.fleet, jamming / self.fleet);
+        let (crowding, jamming) = (self.wariness * crowding / self.fleet, jamming / self.fleet);
         (self.edge_costs.usual, self.edge_costs.wait) = (
             edge_cost(1.0 + FORESEEN * crowding),
-            edge_cost(WAIT + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming),
+            edge_cost(
+                1.0 + self.wariness * (WAIT - 1.0) + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming,
+            ),
         );
     }
 }

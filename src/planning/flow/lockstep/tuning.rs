@@ -26,10 +26,21 @@ const TURNING_WINDOW_MOVES: f64 = 8.0;
 const ROOMY_MOVES: f64 = 2.0;
 const MOVES_PER_DOUBLING: f64 = 1.4;
 
+/// With room and a long window, robots find their own way past each other. For each doubling of the effort after the first
+/// few, edge costs then count for less, by this much on an empty floor.
+const DOUBLINGS_WITH_LANES: f64 = 3.0;
+const EASING_PER_DOUBLING: f64 = 4.0;
+
 /// The least and the greatest reach of a heuristic table from its route, in cells. A crowd pushes robots far
 /// off it.
 const MARGINS: [f64; 2] = [6.0, 32.0];
 const MARGIN_OF_A_FULL_FLOOR: f64 = 128.0;
+
+/// A heuristic table leads at most this many moves ahead, which bounds its time and memory on a huge floor. Its search
+/// grows with the square of that, so in a fleet above the size given it leads less far, in proportion.
+pub(super) const LONGEST_REACH: u32 = 768;
+const SHORTEST_REACH: u32 = 64;
+const MOST_ROBOTS_AT_FULL_REACH: usize = 10_000;
 
 /// Where plans take effect late, a queue at a door drains slowly, and `pibt` would only lengthen it.
 const LATE_PATIENCE: Step = 4;
@@ -47,6 +58,9 @@ pub(super) struct Tuning {
     pub(super) is_nimble: bool,
     pub(super) window: Step,
     pub(super) margin: u32,
+    pub(super) reach: u32,
+    /// The share of their costs that crowding and waiting count for.
+    pub(super) wariness: f32,
     /// Search nodes for one plan step, if it has no time limit.
     pub(super) work: u64,
     pub(super) threads: usize,
@@ -78,6 +92,10 @@ impl Tuning {
             window: (moves.round() as Step).saturating_mul(pace).min(LONGEST_WINDOW as Step),
             margin: (MARGINS[0] + MARGIN_OF_A_FULL_FLOOR * density * density * density).min(MARGINS[1])
                 as u32,
+            wariness: (1.0 + EASING_PER_DOUBLING * room * (doublings - DOUBLINGS_WITH_LANES).max(0.0)).recip()
+                as f32,
+            reach: ((LONGEST_REACH as usize * MOST_ROBOTS_AT_FULL_REACH / robots) as u32)
+                .clamp(SHORTEST_REACH, LONGEST_REACH),
             work: (effort * usual_work) as u64,
             threads,
             patience_moves: if setup.acts_late { LATE_PATIENCE * patience } else { patience },
