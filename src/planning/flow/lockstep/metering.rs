@@ -17,6 +17,9 @@ use crate::planning::{Part, PlannerSetup, Request};
 const OVERLOAD: f32 = 2.0;
 const LOAD: f32 = 1.25;
 
+/// Nimble robots lose no time in going round.
+const NIMBLE_LOAD: f32 = OVERLOAD;
+
 /// The first load is that of made-up trips. If the real ones leave the busiest cell below this, more robots are led.
 const LIGHT_LOAD: f32 = 1.0;
 
@@ -50,7 +53,7 @@ impl Metering {
         if !setup.uses(Part::Metering) || robots as f32 * traffic.peak <= OVERLOAD {
             return None;
         }
-        let least = LOAD / traffic.peak;
+        let least = if tuning.is_nimble { NIMBLE_LOAD } else { LOAD } / traffic.peak;
         traffic.hold_lanes(MEMORY * robots);
         Some(Self {
             least,

@@ -49,7 +49,7 @@ use self::parallel_search::ParallelSearch;
 use self::reservation_table::ReservationTable;
 use self::search::Scene;
 use self::tuning::Tuning;
-use self::urgency::Urgency;
+use self::urgency::{Urgency, Weights};
 use crate::planning::fallback::Fallback;
 use crate::planning::{Action, Effort, Part, Planner, PlannerError, PlannerSetup, Request};
 
@@ -82,11 +82,14 @@ impl Lockstep {
         let mut guidance = Guidance::new(setup, &tuning, &mut rng);
         let metering =
             guidance.is_rehearsed.then(|| Metering::new(setup, &tuning, &mut guidance.traffic)).flatten();
+        let weights = match metering {
+            None => Weights::USUAL,
+            Some(_) if tuning.is_nimble => Weights::METERED_NIMBLE,
+            Some(_) => Weights::METERED,
+        };
         Self {
             guidance,
-            urgency: setup
-                .uses(Part::Urgency)
-                .then(|| Urgency::new(setup.grid, setup.robots, metering.is_some())),
+            urgency: setup.uses(Part::Urgency).then(|| Urgency::new(setup.grid, setup.robots, weights)),
             metering,
             fallback: Fallback::new(&for_fallback, tuning.patience_moves),
             models: vec![ActionModel::new(); setup.robots],

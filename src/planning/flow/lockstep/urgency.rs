@@ -14,18 +14,27 @@ const GRACE_MOVES: f32 = 8.0;
 /// After this many overdue moves it counts three times, and it goes on rising with the square.
 const OVERDUE_MOVES: f32 = 24.0;
 
-/// Much heavier robots could not be pushed at all, and a few of them would freeze a full floor.
-const HIGHEST_WEIGHT: f32 = 30.0;
-
 /// Progress pays off only this share of a move. If it cleared the debt, two robots could push each other to
 /// and fro for ever.
 const RELIEF: f32 = 0.25;
 
-/// Robots that leave a pocket make room in it, so they count this many times.
-const LEAVING: f32 = 8.0;
+/// How many times a robot may count.
+#[derive(Clone, Copy)]
+pub(super) struct Weights {
+    /// For being overdue. Much heavier robots could not be pushed at all, and a few of them would freeze a full floor.
+    highest: f32,
+    /// For making room in a pocket: at its way out, and on the way there.
+    leaving: f32,
+    about_to_leave: f32,
+}
 
-/// In a crowd that is metered, only this many until they are at the way out. A whole room would outweigh all who are led.
-const LEAVING_A_CROWD: f32 = 2.0;
+impl Weights {
+    pub(super) const USUAL: Self = Self { highest: 30.0, leaving: 8.0, about_to_leave: 8.0 };
+    /// In a metered crowd, a whole room of heavy robots would outweigh all those that are led.
+    pub(super) const METERED: Self = Self { about_to_leave: 2.0, ..Self::USUAL };
+    /// Nimble robots that are led need little help to push through.
+    pub(super) const METERED_NIMBLE: Self = Self { highest: 1.5, leaving: 2.0, about_to_leave: 1.0 };
+}
 
 /// How many moves from its goal in a pocket a robot lends its weight to those in its way.
 const LONGEST_CLAIM: u32 = 16;
@@ -34,12 +43,12 @@ pub(super) struct Urgency {
     /// For each robot, the moves' time that it has been kept waiting on the way to this goal.
     overdue: Vec<f32>,
     pockets: Pockets,
-    is_metered: bool,
+    weights: Weights,
 }
 
 impl Urgency {
-    pub(super) fn new(grid: &Grid, robots: usize, is_metered: bool) -> Self {
-        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid), is_metered }
+    pub(super) fn new(grid: &Grid, robots: usize, weights: Weights) -> Self {
+        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid), weights }
     }
 
     /// Takes note of one plan step, and raises the weights.
@@ -60,7 +69,7 @@ impl Urgency {
             // Those in its way must go first, or it would push them in and shut itself out.
             for cell in leg.table.descend(grid, agent.start).skip_while(|&cell| !grid.has_bridge(cell)) {
                 let claim = claims.entry(cell).or_default();
-                *claim = claim.max(LEAVING * weight);
+                *claim = claim.max(self.weights.leaving * weight);
             }
         }
         if !claims.is_empty() {
@@ -80,8 +89,8 @@ impl Urgency {
         let is_leaving =
             agent.legs.first().is_some_and(|leg| self.pockets.is_leaving(agent.start, &leg.table));
         let leaving =
-            if self.is_metered && !grid.has_bridge(agent.start) { LEAVING_A_CROWD } else { LEAVING };
+            if grid.has_bridge(agent.start) { self.weights.leaving } else { self.weights.about_to_leave };
         let late = *overdue / OVERDUE_MOVES;
-        (1.0 + late * (1.0 + late)).min(HIGHEST_WEIGHT) * if is_leaving { leaving } else { 1.0 }
+        (1.0 + late * (1.0 + late)).min(self.weights.highest) * if is_leaving { leaving } else { 1.0 }
     }
 }
