@@ -38,6 +38,9 @@ mod viewer;
 
 pub mod cli;
 
+#[cfg(feature = "python")]
+mod python;
+
 pub use experiment::instance::{Instance, SolveOptions};
 pub use experiment::one_shot::{Attempt, Verdict};
 pub use floor::{Cell, Direction, DistanceTable, Grid, Point, PortKind};

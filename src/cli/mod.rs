@@ -19,7 +19,9 @@ mod sweep;
 mod verify;
 mod view;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 
@@ -34,6 +36,9 @@ const EXAMPLES: &str = "Examples:
   waresim new fishbone > floor.toml       start a scenario of your own
   waresim import plan.png --width-m 80    or trace one from a plan
   waresim run --help                      the flags of a command, with examples";
+
+/// The words of the command line. Under an interpreter, the process has others.
+static TYPED: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// Warehouse robot simulator and throughput benchmark.
 #[derive(Parser)]
@@ -80,7 +85,12 @@ impl From<bool> for Answer {
 
 /// Runs the command line with these planners, so that a program with its own gets every command.
 pub fn main(planners: &Planners) -> ExitCode {
-    let Cli { command, allow_external } = Cli::parse();
+    ExitCode::from(execute(std::env::args_os(), planners))
+}
+
+/// Returns the exit status. The first of the `words` is the program's name.
+pub(crate) fn execute(words: impl IntoIterator<Item = OsString>, planners: &Planners) -> u8 {
+    let Cli { command, allow_external } = Cli::parse_from(TYPED.get_or_init(|| words.into_iter().collect()));
     let planners = &planners.clone().allowing_external(allow_external);
     let result = match command {
         Command::Run(args) => run::run(&args, planners),
@@ -100,13 +110,13 @@ pub fn main(planners: &Planners) -> ExitCode {
         Command::Completions(args) => completions::run(&args),
     };
     match result {
-        Ok(Answer::Positive) => ExitCode::SUCCESS,
-        Ok(Answer::Negative) => ExitCode::from(1),
+        Ok(Answer::Positive) => 0,
+        Ok(Answer::Negative) => 1,
         // As a shell reports a program that SIGPIPE has ended.
-        Err(Failure::Output(error)) if error.is_closed_pipe() => ExitCode::from(141),
+        Err(Failure::Output(error)) if error.is_closed_pipe() => 141,
         Err(failure) => {
             console::note(format_args!("error: {failure}"));
-            ExitCode::from(2)
+            2
         }
     }
 }

@@ -68,7 +68,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let mut simulation = Simulation::new(&scenario, planners).map_err(|error| file.locate(error))?;
 
     let interrupted = console::catch_interrupt();
-    let mut observers: Vec<Box<dyn Observer>> = Vec::new();
+    let mut observers: Vec<Box<dyn Observer + Send>> = Vec::new();
     if let Some(path) = &args.trace {
         observers.push(Box::new(Trace::create(path, &scenario)?));
     }
@@ -86,17 +86,14 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let until_s = if observers.len() == 1 { f64::INFINITY } else { 0.0 };
     let mut show_progress = console::simulation_progress();
     let written = loop {
-        let written = observers.iter_mut().try_for_each(|observer| observer.observe(&simulation));
+        let written = observers.observe(&simulation);
         if written.is_err() || interrupted.load(Ordering::Relaxed) || !simulation.step_to_event(until_s) {
             break written;
         }
         show_progress(&simulation);
     };
     drop(show_progress);
-    // A file that cannot be written must not cost the others.
-    let finished: Vec<_> = observers.iter_mut().map(|observer| observer.finish(&simulation)).collect();
-    written?;
-    finished.into_iter().collect::<Result<(), _>>()?;
+    written.and(observers.finish(&simulation))?;
 
     let summary = simulation.summary();
     match summary.status {

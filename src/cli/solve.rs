@@ -81,7 +81,7 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
         check_tables(&grid, routes.len(), args.memory_gb, "--memory-gb")?;
         let options =
             SolverOptions { seed: args.seed, suboptimality: args.suboptimality, heuristic: args.heuristic };
-        attempt(&grid, &routes, args.solver.as_deref().unwrap_or("cbs"), &options, limits)?
+        attempt(&grid, &routes, args.solver.as_deref().unwrap_or("cbs"), &options, limits, None)?
     };
     if let (Some(path), Some(solution)) = (&args.paths, &attempt.solution) {
         paths::write(path, &grid, solution, args.groups.is_some())?;

@@ -1,6 +1,8 @@
 //! One-shot instances, for programs that use the library.
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -61,7 +63,10 @@ impl Instance {
     ///
     /// If the map cannot be read, there is no agent, or a start or a goal is not free or is taken twice.
     pub fn new(map: &str, agents: &[([u32; 2], [u32; 2])]) -> Result<Self, InputError> {
-        let grid = map::read(&Text::new("map", map))?.drawing.grid;
+        Self::on(map::read(&Text::new("map", map))?.drawing.grid, agents)
+    }
+
+    pub(crate) fn on(grid: Grid, agents: &[([u32; 2], [u32; 2])]) -> Result<Self, InputError> {
         let (mut starts, mut goals) = (FxHashSet::default(), FxHashSet::default());
         let route = |(agent, &(start, goal))| {
             let start = unused_cell(&grid, start, &mut starts, &format!("the start of agent {agent}"))?;
@@ -77,8 +82,11 @@ impl Instance {
     ///
     /// As for [`Self::new`], and if the scenario has too few rows.
     pub fn load(map: impl AsRef<Path>, scen: impl AsRef<Path>, agents: usize) -> Result<Self, InputError> {
-        let grid = map::open(map.as_ref())?.drawing.grid;
-        let routes = scen::agents(&Text::read(scen.as_ref())?, &grid, agents)?;
+        Self::of_scen(map::open(map.as_ref())?.drawing.grid, scen.as_ref(), agents)
+    }
+
+    pub(crate) fn of_scen(grid: Grid, scen: &Path, agents: usize) -> Result<Self, InputError> {
+        let routes = scen::agents(&Text::read(scen)?, &grid, agents)?;
         Self::checked(grid, routes)
     }
 
@@ -100,6 +108,15 @@ impl Instance {
     ///
     /// If there is no such solver, an option is out of range, or the distance tables would not fit.
     pub fn solve(&self, solver: &str, options: &SolveOptions) -> Result<Attempt, InputError> {
+        self.solve_until(solver, options, None)
+    }
+
+    pub(crate) fn solve_until(
+        &self,
+        solver: &str,
+        options: &SolveOptions,
+        stop: Option<&Arc<AtomicBool>>,
+    ) -> Result<Attempt, InputError> {
         let SolveOptions { time_limit, budget, seed, suboptimality, memory_gb } = *options;
         within("suboptimality", Some(suboptimality), &(1.0..=1000.0))?;
         within("time_limit", time_limit.map(|limit| limit.as_secs_f64()), &(0.0..=1e9))?;
@@ -111,6 +128,7 @@ impl Instance {
             &solver.to_lowercase(),
             &options,
             Limits { time: time_limit, work: budget },
+            stop,
         )
     }
 }

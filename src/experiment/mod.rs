@@ -10,6 +10,7 @@ pub(crate) mod one_shot;
 pub(crate) mod origin;
 pub(crate) mod panics;
 pub(crate) mod papers;
+pub(crate) mod program;
 pub(crate) mod report;
 pub(crate) mod results;
 pub(crate) mod statistics;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
@@ -99,18 +100,23 @@ pub(crate) fn solver_named(name: &str) -> Result<&'static SolverEntry, InputErro
     solvers().find(|entry| entry.name == name).ok_or_else(unknown)
 }
 
-/// `routes` are distinct starts with distinct goals. The time includes building the distance tables.
+/// `routes` are distinct starts with distinct goals. The time includes building the distance tables. Setting `stop`
+/// ends the search as the limits would.
 pub(crate) fn attempt(
     grid: &Grid,
     routes: &[(Cell, Cell)],
     solver: &str,
     options: &SolverOptions,
     limits: Limits,
+    stop: Option<&Arc<AtomicBool>>,
 ) -> Result<Attempt, InputError> {
     let entry = solver_named(solver)?;
     let started = Instant::now();
-    let (mut budget, mut stats) = (limits.budget(started), SearchStats::default());
-    let in_time = routes.iter().take_while(|_| limits.time.is_none_or(|time| started.elapsed() < time));
+    let (mut budget, mut stats) = (limits.budget(started).stopped_by(stop), SearchStats::default());
+    let is_stopped = || stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
+    let in_time = routes
+        .iter()
+        .take_while(|_| !is_stopped() && limits.time.is_none_or(|time| started.elapsed() < time));
     let agents: Vec<Agent> = in_time
         .map(|&(start, goal)| Agent::classic(start, Arc::new(DistanceTable::new(grid, goal))))
         .collect();

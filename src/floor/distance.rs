@@ -121,6 +121,32 @@ impl DistanceTable {
         }
     }
 
+    /// Marks the cells of a rectangle that are nearer the goal than `here`. Rows of `marks` are `stride` apart.
+    #[cfg(feature = "python")]
+    pub(crate) fn mark_nearer(
+        &self,
+        grid: &Grid,
+        here: Cell,
+        [columns, rows]: [std::ops::Range<u32>; 2],
+        marks: &mut [u8],
+        stride: usize,
+    ) {
+        let bound = self.distance(here);
+        for (y, marks) in rows.zip(marks.chunks_mut(stride)) {
+            let (first, marks) = (y * grid.width() + columns.start, &mut marks[..columns.len()]);
+            match &self.storage {
+                Storage::Plain(distances) => {
+                    let row = marks.iter_mut().zip(&distances[first as usize..]);
+                    row.for_each(|(mark, &distance)| *mark = (distance < bound).into());
+                }
+                _ => {
+                    let row = marks.iter_mut().zip(first..);
+                    row.for_each(|(mark, cell)| *mark = (self.distance(Cell(cell)) < bound).into());
+                }
+            }
+        }
+    }
+
     pub(super) fn detours(&self) -> Option<&Detours> {
         if let Storage::Packed { detours, .. } = &self.storage { Some(detours) } else { None }
     }

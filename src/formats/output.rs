@@ -102,3 +102,14 @@ pub(crate) trait Observer {
     /// Called once when the run ends, early or not.
     fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError>;
 }
+
+impl Observer for Vec<Box<dyn Observer + Send>> {
+    fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        self.iter_mut().try_for_each(|observer| observer.observe(simulation))
+    }
+
+    /// A file that cannot be written must not cost the others.
+    fn finish(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        self.iter_mut().map(|observer| observer.finish(simulation)).fold(Ok(()), Result::and)
+    }
+}

@@ -42,7 +42,7 @@ impl Scenario {
 
     /// Reads a scenario from TOML text. Paths in it are relative to the current folder.
     pub fn from_toml(toml: &str) -> Result<Self, InputError> {
-        ScenarioFile::new(Document::parse(Text::new("scenario", toml))?, Path::new("scenario")).scenario()
+        ScenarioFile::of_text(toml, Path::new("scenario"))?.scenario()
     }
 }
 
@@ -126,7 +126,8 @@ impl ScenarioFile {
     }
 
     pub(crate) fn scenario(&self) -> Result<Scenario, InputError> {
-        let mut settings = self.settings()?; // Before the floor is drawn, which can take long.
+        let mut settings = self.settings()?;
+        // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
         let mut read = Read::default();
         let (Map { drawing, row_lines, names, .. }, floor_text) = self.map(&settings, &mut read)?;
@@ -155,7 +156,7 @@ impl ScenarioFile {
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario
             .check_starts_in_zones()
-            .and_then(|()| scenario.check_memory())
+            .and_then(|()| scenario.check_memory(1))
             .map_err(|error| self.locate(error))?;
         Ok(scenario)
     }
@@ -290,7 +291,6 @@ impl ScenarioFile {
     }
 
     /// A scenario's text, as if it were in that file.
-    #[cfg(feature = "viewer")]
     pub(crate) fn of_text(toml: &str, path: &Path) -> Result<Self, InputError> {
         Ok(Self::new(Document::parse(Text::new(path.display().to_string(), toml))?, path))
     }

@@ -1,5 +1,7 @@
 //! When a solver must stop.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 /// Reading the clock costs about as much as a few units of work.
@@ -16,6 +18,7 @@ pub(crate) struct Budget {
     limit: u64,
     spent: u64,
     deadline: Option<Instant>,
+    stop: Option<Arc<AtomicBool>>,
     next_clock_read: u64,
     allows_tidying: bool,
 }
@@ -29,7 +32,12 @@ pub(super) struct Milestone {
 
 impl Budget {
     pub(crate) fn new(work: u64, deadline: Option<Instant>) -> Self {
-        Self { limit: work, spent: 0, deadline, next_clock_read: 0, allows_tidying: true }
+        Self { limit: work, spent: 0, deadline, stop: None, next_clock_read: 0, allows_tidying: true }
+    }
+
+    /// It is spent as soon as this flag is set.
+    pub(crate) fn stopped_by(self, stop: Option<&Arc<AtomicBool>>) -> Self {
+        Self { stop: stop.cloned(), ..self }
     }
 
     /// Has the papers' solvers answer with the plan as their search found it, so that a study counts the
@@ -48,7 +56,8 @@ impl Budget {
         self.spent += work;
         if self.spent >= self.next_clock_read {
             self.next_clock_read = self.spent + WORK_BETWEEN_CLOCK_READS;
-            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            let is_stopped = self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed));
+            if is_stopped || self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 self.limit = 0;
             }
         }

@@ -75,6 +75,12 @@ pub trait Planner: Send + Sync {
         false
     }
 
+    /// Whether it keeps laden robots out of pods, though it is none of the built-in planners that do.
+    #[doc(hidden)]
+    fn heeds_pods(&self) -> bool {
+        false
+    }
+
     /// What it would take each of some robots, from the cell beside its number, to come to the first of two stops ready
     /// to go on to the second, in moves. `None` if distance is as good a guide.
     #[doc(hidden)]

@@ -25,8 +25,9 @@ const COSTS_BYTES_A_CELL: f64 = 256.0;
 const MOST_COSTS_BYTES: f64 = 540e6;
 
 impl Scenario {
-    /// A robot holds a table for each stop of its task, and robots with the same stop share one.
-    pub(crate) fn check_memory(&self) -> Result<(), InputError> {
+    /// For so many runs at once. A robot holds a table for each stop of its task, and a run's robots with the same stop
+    /// share one.
+    pub(crate) fn check_memory(&self, runs: usize) -> Result<(), InputError> {
         let Self { settings, floor, orders, .. } = self;
         let places = match settings.tasks.source {
             _ if !floor.lanes.is_empty() => floor.berths().count() + floor.lanes.len(),
@@ -39,8 +40,8 @@ impl Scenario {
             _ => floor.berths().count(),
         };
         let stops = orders.iter().map(|order| order.stops.len()).max().unwrap_or(0).max(2);
-        let (goals, memory_gb) = (places.min(stops * settings.fleet.robots), settings.memory_gb);
-        let others_gb = self.bytes_beside_tables(goals) / 1e9;
+        let (goals, memory_gb) = (runs * places.min(stops * settings.fleet.robots), settings.memory_gb);
+        let others_gb = (FIXED_BYTES + runs as f64 * self.bytes_beside_tables(goals / runs)) / 1e9;
         let tables_gb = tables_gb(&floor.grid, goals, memory_gb - others_gb);
         if tables_gb + others_gb <= memory_gb {
             return Ok(());
@@ -48,8 +49,9 @@ impl Scenario {
         check_tables(&floor.grid, goals, memory_gb, "memory_gb")
             .map_err(|error| error.about_key("fleet.robots"))?;
         let (width, height, planner) = (floor.grid.width(), floor.grid.height(), &settings.planner.name);
+        let fleets = if runs == 1 { "this fleet".to_owned() } else { format!("{runs} such fleets") };
         let cause = format!(
-            "this fleet on a floor of {width} × {height} under {planner} may need {:.2} GB, and memory_gb is {memory_gb}",
+            "{fleets} on a floor of {width} × {height} under {planner} may need {:.2} GB, and memory_gb is {memory_gb}",
             tables_gb + others_gb
         );
         let fix = "use fewer robots or larger cells, or the planner pibt; or raise memory_gb if the machine has that much";
@@ -67,7 +69,7 @@ impl Scenario {
             }
             _ => (OTHERS_BYTES, 0.0),
         };
-        FIXED_BYTES + caches + a_cell * cells + a_robot * self.settings.fleet.robots as f64
+        caches + a_cell * cells + a_robot * self.settings.fleet.robots as f64
     }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::check::{LONGEST_WAIT_S, refuse};
 use super::{Controller, InputError, Inventory, Model, Scenario, Settings, Source, Subject, within};
 use crate::floor::{Bfs, Cell, DistanceTable, Floor, PortKind};
-use crate::planning::{FLOW, PIBT};
+use crate::planning::{FLOW, PIBT, Planners};
 
 /// The share of the places that have a pod, and the orders to choose from for each station, unless keys say.
 const USUAL_SHARE_TAKEN: f64 = 0.85;
@@ -270,6 +270,17 @@ impl Scenario {
         {
             PIBT.clone_into(&mut planner.name);
         }
+        // A planner of the user's is judged when it has been built.
+        let is_built_in = Planners::default().list().any(|(name, _)| name == planner.name);
+        if is_built_in { self.settings.check_heeds_pods() } else { Ok(()) }
+    }
+}
+
+impl Settings {
+    /// Among pods, refuses all but the built-in planners that keep laden robots out of them.
+    pub(crate) fn check_heeds_pods(&self) -> Result<(), InputError> {
+        let Self { picking: Some(_), planner, motion, .. } = self else { return Ok(()) };
+        let on_grid = motion.model == Model::Grid;
         let (name, place) = (&planner.name, if on_grid { " on the grid" } else { "" });
         refuse(
             name != PIBT && (name != FLOW || on_grid),

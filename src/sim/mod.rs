@@ -29,5 +29,7 @@ pub use model::{
 };
 pub(crate) use model::{OrderId, RobotId};
 pub use simulation::Simulation;
+#[cfg(feature = "python")]
+pub(crate) use simulation::paused::PausedRun;
 pub(crate) use snapshot::{OrderView, Snapshot, Snapshotter};
 pub use state::{LoadState, PortState, RobotState};

@@ -19,6 +19,8 @@ pub(crate) enum Phase {
     Foresee,
     /// Who may head for the next step, and who waits where.
     Queue,
+    /// The fleet is described as the planner will see it.
+    Brief,
     /// The planner's moves join the routes.
     Plan,
     /// Pauses and work begin.
@@ -40,8 +42,9 @@ pub(crate) enum Phase {
 
 /// What a run does at each tick, and to pass over a lull.
 pub(crate) struct Schedules {
-    /// First, if a plan step is due.
-    pub(crate) plan_step: Schedule,
+    /// These two come first, if a plan step is due. A learning environment pauses between them.
+    pub(crate) briefing: Schedule,
+    pub(crate) planning: Schedule,
     pub(crate) tick: Schedule,
     pub(crate) lull: Schedule,
 }
@@ -71,11 +74,12 @@ impl Systems {
     pub(crate) fn into_schedules(mut self, mut later: Self) -> Schedules {
         self.0.append(&mut later.0);
         self.0.sort_by_key(|&(phase, _)| phase);
-        let [plan_step, tick, lull] = [Phase::Plan, Phase::Record, Phase::CatchUp].map(|last| {
-            let count = self.0.partition_point(|&(phase, _)| phase <= last);
-            in_one_chain(self.0.drain(..count).map(|(_, systems)| systems))
-        });
-        Schedules { plan_step, tick, lull }
+        let [briefing, planning, tick, lull] = [Phase::Brief, Phase::Plan, Phase::Record, Phase::CatchUp]
+            .map(|last| {
+                let count = self.0.partition_point(|&(phase, _)| phase <= last);
+                in_one_chain(self.0.drain(..count).map(|(_, systems)| systems))
+            });
+        Schedules { briefing, planning, tick, lull }
     }
 }
 

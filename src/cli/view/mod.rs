@@ -82,5 +82,6 @@ fn png(text: &str) -> Result<PathBuf, &'static str> {
 
 /// The command as it was typed.
 fn command_line() -> String {
-    std::env::args_os().map(|word| shell::word(&word.to_string_lossy())).collect::<Vec<_>>().join(" ")
+    let typed = super::TYPED.get().into_iter().flatten();
+    typed.map(|word| shell::word(&word.to_string_lossy())).collect::<Vec<_>>().join(" ")
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::size::Sizing;
 use super::why::Remedies;
-use crate::experiment::sweep::fingerprint_of_build;
+use crate::experiment::program::fingerprint_of_build;
 use crate::formats::run_folder::{REPORT, SUMMARY, folder_name, remove_stale};
 use crate::formats::table::{CsvWriter, Row};
 use crate::formats::{FileError, Output, OutputError, ScenarioFile, Text};

@@ -76,7 +76,12 @@ impl Experiment {
     /// Refuses what is wrong for every run: unknown keys, names and files. What is wrong for some
     /// combinations only, such as too many robots for one floor, is left to become their rows.
     pub(crate) fn open(path: &Path, planners: &Planners) -> Result<Self, InputError> {
-        let document = Document::parse(Text::read(path)?)?;
+        Self::read(Text::read(path)?, path.parent().unwrap_or(path), planners)
+    }
+
+    /// As [`Self::open`]. Its paths are relative to `folder`.
+    pub(crate) fn read(text: Text, folder: &Path, planners: &Planners) -> Result<Self, InputError> {
+        let document = Document::parse(text)?;
         let mut whole: Part = document.values()?;
         let mut experiment = Self {
             document,
@@ -86,7 +91,7 @@ impl Experiment {
             notes: Vec::new(),
         };
         experiment.fingerprint.add_bytes(experiment.document.text.content.as_bytes());
-        let (folder, also) = (path.parent().unwrap_or(path), std::mem::take(&mut whole.also));
+        let also = std::mem::take(&mut whole.also);
         let mut varied = Vec::new();
         for (index, part) in std::iter::once(&whole).chain(&also).enumerate() {
             let prefix = index.checked_sub(1).map(|index| format!("also[{index}].")).unwrap_or_default();
@@ -234,7 +239,12 @@ impl Experiment {
     }
 
     /// Makes one run, and returns its cell for each column; `None` if it was stopped.
-    pub(super) fn make(&self, mut run: usize, planners: &Planners, stop: &AtomicBool) -> Option<Vec<String>> {
+    pub(super) fn make(
+        &self,
+        mut run: usize,
+        planners: &Planners,
+        stop: &Arc<AtomicBool>,
+    ) -> Option<Vec<String>> {
         let block = self
             .blocks
             .iter()

@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::journal::{self, Journal};
 use super::{Experiment, Shard};
+use crate::experiment::program::fingerprint_of_build;
 use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale, write_inputs};
 use crate::formats::table::CsvWriter;
 use crate::formats::{Document, FileError, Output, OutputError, Text};
 use crate::scenario::{FORMAT, InputError, Place};
-use crate::sim::{COMMIT, StateHash, VERSION};
+use crate::sim::{COMMIT, VERSION};
 
 const MANIFEST: &str = "sweep.toml";
 const JOURNALS: &str = "journal";
@@ -34,12 +35,6 @@ struct Manifest {
     inputs: String,
     runs: usize,
     experiment: String,
-}
-
-pub(crate) fn fingerprint_of_build() -> StateHash {
-    let mut build = StateHash::default();
-    build.add_bytes(&std::env::current_exe().and_then(std::fs::read).unwrap_or_else(|_| COMMIT.into()));
-    build
 }
 
 impl Manifest {

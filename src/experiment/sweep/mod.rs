@@ -9,11 +9,11 @@ mod trial;
 
 use std::num::NonZeroUsize;
 use std::str::FromStr;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 pub(crate) use self::design::Experiment;
-pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format, fingerprint_of_build};
+pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format};
 pub(crate) use self::trial::is_result_column;
 use crate::formats::FileError;
 use crate::planning::Planners;
@@ -51,7 +51,7 @@ pub(crate) struct RunOptions<'a> {
     pub(crate) shard: Shard,
     pub(crate) jobs: NonZeroUsize,
     /// Runs under way are dropped when this is set. It is also set when a row cannot be saved.
-    pub(crate) stop: &'a AtomicBool,
+    pub(crate) stop: &'a Arc<AtomicBool>,
     /// Is told how many of the shard's runs are saved, and how many it has.
     pub(crate) progress: &'a (dyn Fn(usize, usize) + Sync),
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use super::SweepFolder;
+use crate::experiment::program::Program;
 use crate::formats::{FileError, Output, OutputError, shell};
 use crate::scenario::InputError;
 
@@ -25,14 +26,12 @@ fn quoted(path: &Path) -> String {
 pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[String; 2], FileError> {
     let Submission { experiment, shards, cores_per_shard, allow_external, options } = *submission;
     let absolute = |path: &Path| std::path::absolute(path).map_err(OutputError::at(path));
-    let (scripts, program) = (
-        absolute(&folder.path.join("slurm"))?,
-        std::env::current_exe().map_err(OutputError::at(folder.path))?,
-    );
+    let (scripts, program) =
+        (absolute(&folder.path.join("slurm"))?, Program::current().map_err(OutputError::at(folder.path))?);
     let sweep = format!(
         "cd {} && exec {} sweep {} --out {}{}",
         quoted(&absolute(Path::new("."))?),
-        quoted(&program),
+        program.command.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "),
         quoted(&absolute(experiment)?),
         quoted(&absolute(folder.path)?),
         if allow_external { " --allow-external" } else { "" }

@@ -112,11 +112,11 @@ pub(super) fn solve(
     solver: &str,
     agents: usize,
     seed: u32,
-    stop: &AtomicBool,
+    stop: &Arc<AtomicBool>,
 ) -> Option<Row> {
     let Instance { name, grid, routes, options, limits } = instance;
     let options = SolverOptions { seed: seed.into(), ..*options };
-    let make = || Ok(row_of(&attempt(grid, &routes[..agents], solver, &options, *limits)?));
-    (!stop.load(Ordering::Relaxed))
-        .then(|| or_failure([name, solver, &agents.to_string(), &seed.to_string()], make))
+    let make = || Ok(row_of(&attempt(grid, &routes[..agents], solver, &options, *limits, Some(stop))?));
+    let row = or_failure([name, solver, &agents.to_string(), &seed.to_string()], make);
+    (!stop.load(Ordering::Relaxed)).then_some(row)
 }

@@ -16,9 +16,9 @@ use bevy_ecs::prelude::*;
 pub(crate) use self::dependency_graph::DependencyGraph;
 pub(crate) use self::forecast::Forecast;
 pub(crate) use self::queues::{Queue, Queues};
+use self::replan::Actions;
 pub(crate) use self::replan::start_stopwatch;
-use self::replan::{Actions, PlannerInput};
-pub(crate) use self::replan::{Briefed, PlannerTally, Planning, Replanner};
+pub(crate) use self::replan::{Briefed, PlannerInput, PlannerTally, Planning, Replanner};
 use crate::floor::Cell;
 use crate::mapf::Agent;
 use crate::planning::{Action, Planners};
@@ -57,6 +57,14 @@ pub(crate) fn install(
     Ok(())
 }
 
+/// Brings the planner's input up to date outside a plan step. No order is released or assigned, so no figure changes.
+#[cfg(feature = "python")]
+pub(crate) fn brief_afresh(world: &mut World) {
+    const INSTALLED: &str = "every run with a planner has what these systems read";
+    world.run_system_cached(forecast::look_ahead).expect(INSTALLED);
+    world.run_system_cached(replan::brief_planner).expect(INSTALLED);
+}
+
 /// After any rescue, which may lead robots behind one that is paused.
 pub(crate) fn foresee_holdups(Setup { scenario, rules, systems, .. }: &mut Setup) {
     if rules.may_pause_robots && scenario.settings.controller.name == Controller::Strict {
@@ -78,12 +86,10 @@ pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup)
             systems.add(Phase::LookAhead, queues::await_empty_queues);
         }
     }
+    systems.add(Phase::Brief, replan::brief_planner);
     match leaves_queues {
-        true => systems.add(Phase::Plan, (replan::brief_planner, replan::plan)),
-        false => systems.add(
-            Phase::Plan,
-            (replan::brief_planner, telemetry::report, replan::plan, replan::note_admissions),
-        ),
+        true => systems.add(Phase::Plan, replan::plan),
+        false => systems.add(Phase::Plan, (telemetry::report, replan::plan, replan::note_admissions)),
     }
     if floor.grid.zones().is_some() {
         systems.add(Phase::Plan, zones::enforce);

@@ -59,5 +59,8 @@ pub(super) fn start(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
+    if !planner.heeds_pods() {
+        scenario.settings.check_heeds_pods()?;
+    }
     Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new(), answered_step: None })
 }

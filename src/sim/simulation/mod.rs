@@ -1,5 +1,8 @@
 //! One run, as the rest of the program and the library's users hold it.
 
+#[cfg(feature = "python")]
+pub(super) mod paused;
+
 use std::time::{Duration, Instant};
 
 use bevy_ecs::prelude::*;
@@ -96,13 +99,20 @@ impl Simulation {
         world.resource_mut::<Events>().begin_tick();
         loop {
             if world.resource::<Clock>().is_plan_due() {
-                schedules.plan_step.run(world);
+                schedules.briefing.run(world);
+                schedules.planning.run(world);
             }
             schedules.tick.run(world);
             if world.resource::<Clock>().is_between_ticks() {
                 break;
             }
         }
+        self.end_tick()
+    }
+
+    /// Returns whether the tick had events.
+    fn end_tick(&mut self) -> bool {
+        let world = &mut self.world;
         let mut events = world.resource_mut::<Events>();
         events.end_tick();
         let has_events = !events.of_last_tick().is_empty();
