@@ -62,6 +62,10 @@ pub(super) fn without_lock<T: Send>(py: Python, work: impl FnOnce() -> PyResult<
     })
 }
 
+pub(super) fn is_bug(py: Python, error: &PyErr) -> bool {
+    error.is_instance_of::<exceptions::InternalError>(py)
+}
+
 /// Carries an exception past code that knows nothing of Python, from where it was raised to the caller.
 #[derive(Clone, Default)]
 pub(super) struct Alarm {

@@ -154,7 +154,7 @@ impl Problem {
     /// With the notes on its map.
     fn instance(&self) -> Result<(Instance, Vec<String>), InputError> {
         let map = self.map.as_deref().map_or_else(|| map::read(&Text::new("map", &self.rows)), map::open)?;
-        let route = |(agent, &[start, goal])| {
+        let route = |(agent, &[start, goal]): (usize, &[[i64; 2]; 2])| {
             let place = |cell, what| on_map(cell, &format!("the {what} of agent {agent}"));
             Ok((place(start, "start")?, place(goal, "goal")?))
         };

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::arrays::{self, column, xy};
 use super::assigner::OwnAssigner;
-use super::calls::{Alarm, SIGNAL_PERIOD, json, lock, without_lock};
+use super::calls::{Alarm, SIGNAL_PERIOD, is_bug, json, lock, without_lock};
 use super::events;
 use super::floor::{Floor, on_map};
 use super::inputs::{Roster, Source};
@@ -55,10 +55,7 @@ impl Run {
         let ticked = without_lock(py, || {
             let mut checked_at = Instant::now();
             loop {
-                // A panic leaves it closed, since the world may be halfway through a tick.
-                self.is_closed = true;
                 self.simulation.step_to_event(if self.is_recorded { 0.0 } else { until_s });
-                self.is_closed = false;
                 let run = &self.simulation;
                 lock(&self.observers).observe(run)?;
                 let kept = run.events().iter().filter(|_| keeps_events);
@@ -72,6 +69,8 @@ impl Run {
                 }
             }
         });
+        // After a panic the world may be halfway through a tick.
+        self.is_closed = ticked.as_ref().is_err_and(|error| is_bug(py, error));
         let closed = if self.simulation.status().is_some() { self.close(py) } else { Ok(()) };
         self.alarm.check().and(ticked).and(closed).map(|()| true)
     }
