@@ -199,8 +199,4 @@ impl Environments {
         self.first().scenario().notes.clone()
     }
 
-    /// Of the first environment's episode so far.
-    fn summary(&self, py: Python) -> PyResult<String> {
-        without_lock(py, || json(&self.first().summary()))
-    }
 }

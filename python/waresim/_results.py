@@ -1,0 +1,82 @@
+"""Records, tables and reports."""
+
+from __future__ import annotations
+
+import csv
+import html
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from . import _native
+from ._errors import Caveat
+from ._inputs import PathLike
+
+Record = dict[str, Any]
+"""What a command prints with `--json`."""
+Table = dict[str, list[Any]]
+"""Columns by name, as `pandas.DataFrame` and `polars.DataFrame` take them."""
+
+# These stay text even where every cell looks like a number, as a hash or a user's name for a port may.
+_TEXT = {"scenario", "planner", "state_hash", "waresim_version", "waresim_commit", "port", "sku", "station"}
+
+
+def read_table(path: PathLike) -> Table:
+    """Any CSV file of a run, a sweep or a study. An empty cell is None."""
+    columns = _native.read_table(path)
+    if not columns:
+        with open(path, encoding="utf-8-sig", errors="replace", newline="") as file:
+            return {name: [] for name in next(csv.reader(file), [])}
+    return {name: _typed(name, cells) for name, cells in columns}
+
+
+def _typed(name: str, cells: list[str]) -> list[Any]:
+    for parse in () if name in _TEXT else (int, float, {"true": True, "false": False}.__getitem__):
+        try:
+            return [parse(cell) if cell else None for cell in cells]
+        except (KeyError, ValueError):
+            continue
+    return [cell or None for cell in cells]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A page that a notebook shows in place."""
+
+    path: Path
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles and the notebook's apart.
+        page = html.escape(self.path.read_text(encoding="utf-8"))
+        style = "width: 100%; height: 50em; border: 0; background: white"
+        return f'<iframe title="waresim report" sandbox="" style="{style}" srcdoc="{page}"></iframe>'
+
+
+def report(folder: PathLike) -> Report:
+    """Writes `report.html` in the folder of a run, a sweep or a study."""
+    return Report(_native.report(folder))
+
+
+def log(notes: Iterable[str]) -> None:
+    """Notes say how a file was read."""
+    for note in notes:
+        logging.getLogger("waresim").info("%s", note)
+
+
+def warn(caveats: Iterable[str]) -> None:
+    """Each warning names the caller's line, and not ours."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    for caveat in caveats:
+        warnings.warn(caveat, Caveat, stacklevel=level)
