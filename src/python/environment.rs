@@ -198,5 +198,4 @@ impl Environments {
     fn notes(&self) -> Vec<String> {
         self.first().scenario().notes.clone()
     }
-
 }
