@@ -38,7 +38,12 @@ class Transition(NamedTuple):
     truncated: Bools
     """(envs,): the scenario's time is up, or its orders are done."""
     summaries: dict[int, Record]
-    """For each environment whose episode has ended, the columns of `summary.csv`."""
+    """For each environment whose episode has ended, the columns of `summary.csv` but its wall times."""
+
+
+def _repeatable(summary: Record) -> Record:
+    wall_times = ("runtime_s", "planner_time_s", "setup_time_s", "assignment_time_s")
+    return {name: value for name, value in summary.items() if name not in wall_times}
 
 
 class BatchEnv:
@@ -68,7 +73,7 @@ class BatchEnv:
         checked = integers(actions, (self.envs, self.robots), "the actions")
         views, masks, rewards, ended = self._environments.step(checked)
         terminated, truncated = np.zeros(self.envs, np.bool_), np.zeros(self.envs, np.bool_)
-        summaries = {env: json.loads(summary) for env, summary in ended}
+        summaries = {env: _repeatable(json.loads(summary)) for env, summary in ended}
         for env, summary in summaries.items():
             (truncated if summary["status"] == "complete" else terminated)[env] = True
         return Transition(views, masks, rewards, terminated, truncated, summaries)

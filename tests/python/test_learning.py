@@ -11,7 +11,7 @@ from waresim import Action
 GRID = {"motion.model": "grid", "duration_s": 40}
 WAIT, EAST, SOUTH, WEST, NORTH = range(5)
 FLOORS = ["aisles", "dead_ends", "door", "pallets", "queue-lane", "racks", "tee", "two-bays"]
-ZONES = {"zones": [{"from": [10, 0], "to": [13, 8], "capacity": 2}]}
+ZONES = {"zones": [{"areas": [{"from": [10, 0], "to": [13, 8]}], "max_robots": 2}]}
 
 
 def wander(masks, rng):
