@@ -19,7 +19,7 @@ Observation = dict[str, NDArray[Any]]
 Infos = dict[str, dict[str, Any]]
 
 
-class WarehouseEnv(ParallelEnv[str, Observation, int]):
+class WarehouseEnv(ParallelEnv[str, Any, Any]):
     """Each robot is an agent. `parallel_env` makes one, and docs/learning.md describes it."""
 
     metadata = {"name": "waresim_v0", "render_modes": ["ansi"], "is_parallelizable": True}  # noqa: RUF012

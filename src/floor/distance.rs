@@ -139,9 +139,17 @@ impl DistanceTable {
                     let row = marks.iter_mut().zip(&distances[first as usize..]);
                     row.for_each(|(mark, &distance)| *mark = (distance < bound).into());
                 }
-                _ => {
+                Storage::OfFreeCells(..) => {
                     let row = marks.iter_mut().zip(first..);
                     row.for_each(|(mark, cell)| *mark = (self.distance(Cell(cell)) < bound).into());
+                }
+                Storage::Open { goal_x, goal_y, .. } => {
+                    let (row, left) = (marks.iter_mut().zip(columns.start..), y.abs_diff(*goal_y));
+                    row.for_each(|(mark, x)| *mark = (x.abs_diff(*goal_x) + left < bound).into());
+                }
+                Storage::Packed { goal_x, goal_y, detours, .. } => {
+                    let bound = bound.saturating_sub(y.abs_diff(*goal_y));
+                    detours.mark_below(columns.start, y, *goal_x, bound, marks);
                 }
             }
         }
