@@ -30,6 +30,8 @@ class WarehouseEnv(ParallelEnv[str, Any, Any]):
         self._batch, self.render_mode, self.floor = batch, render_mode, batch.floor
         self.possible_agents = [f"robot_{robot}" for robot in range(batch.robots)]
         self.agents = []
+        # Copying a dict is several times as quick as filling one.
+        self._flags = [dict.fromkeys(self.possible_agents, flag) for flag in (False, True)]
         # Each space has a generator of its own, so agents cannot share one.
         self.action_spaces = {agent: spaces.Discrete(len(MOVES)) for agent in self.possible_agents}
         self.observation_spaces = {agent: self._observation_space() for agent in self.possible_agents}
@@ -71,8 +73,8 @@ class WarehouseEnv(ParallelEnv[str, Any, Any]):
         return (
             self._observations(views, masks),
             dict(zip(agents, rewards[0].tolist())),
-            dict.fromkeys(agents, bool(terminated[0])),
-            dict.fromkeys(agents, bool(truncated[0])),
+            self._flags[terminated.item()].copy(),
+            self._flags[truncated.item()].copy(),
             infos,
         )
 

@@ -121,40 +121,6 @@ impl DistanceTable {
         }
     }
 
-    /// Marks the cells of a rectangle that are nearer the goal than `here`. Rows of `marks` are `stride` apart.
-    #[cfg(feature = "python")]
-    pub(crate) fn mark_nearer(
-        &self,
-        grid: &Grid,
-        here: Cell,
-        [columns, rows]: [std::ops::Range<u32>; 2],
-        marks: &mut [u8],
-        stride: usize,
-    ) {
-        let bound = self.distance(here);
-        for (y, marks) in rows.zip(marks.chunks_mut(stride)) {
-            let (first, marks) = (y * grid.width() + columns.start, &mut marks[..columns.len()]);
-            match &self.storage {
-                Storage::Plain(distances) => {
-                    let row = marks.iter_mut().zip(&distances[first as usize..]);
-                    row.for_each(|(mark, &distance)| *mark = (distance < bound).into());
-                }
-                Storage::OfFreeCells(..) => {
-                    let row = marks.iter_mut().zip(first..);
-                    row.for_each(|(mark, cell)| *mark = (self.distance(Cell(cell)) < bound).into());
-                }
-                Storage::Open { goal_x, goal_y, .. } => {
-                    let (row, left) = (marks.iter_mut().zip(columns.start..), y.abs_diff(*goal_y));
-                    row.for_each(|(mark, x)| *mark = (x.abs_diff(*goal_x) + left < bound).into());
-                }
-                Storage::Packed { goal_x, goal_y, detours, .. } => {
-                    let bound = bound.saturating_sub(y.abs_diff(*goal_y));
-                    detours.mark_below(columns.start, y, *goal_x, bound, marks);
-                }
-            }
-        }
-    }
-
     pub(super) fn detours(&self) -> Option<&Detours> {
         if let Storage::Packed { detours, .. } = &self.storage { Some(detours) } else { None }
     }

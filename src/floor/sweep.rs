@@ -103,36 +103,6 @@ impl Detours {
         self.tile(x, y).iter().rev().fold(0, |code, word| code << 1 | (word >> bit) as u32 & 1).checked_sub(1)
     }
 
-    /// Along a row from `(x, y)`, marks the cells whose columns to the goal and twice their detour are under `bound`.
-    /// It reads eight cells at a time, which is several times as quick as [`Self::at`].
-    #[cfg(feature = "python")]
-    #[inline]
-    pub(super) fn mark_below(&self, x: u32, y: u32, goal_x: u32, bound: u32, marks: &mut [u8]) {
-        const LOW_BITS: u64 = 0x0101_0101_0101_0101;
-        // Bit `i` of a byte becomes the lowest bit of byte `i`.
-        let spread = |byte: u8| {
-            (((u64::from(byte) * LOW_BITS) & 0x8040_2010_0804_0201) + 0x7F * LOW_BITS) >> 7 & LOW_BITS
-        };
-        let (last_x, row) = (x + marks.len() as u32 - 1, y % 8 * 8);
-        // No floor is so wide that a distance in a packed table would not fit.
-        let bound = bound.min(i16::MAX as u32 - 2) as i16 + 2;
-        for (x, marks) in (x..).step_by(8).zip(marks.chunks_mut(8)) {
-            let planes = self.tile(x, y).iter().zip(self.tile(last_x.min(x + 7), y)).rev();
-            let eight = |(left, right): (&u64, &u64)| {
-                (u16::from_le_bytes([(left >> row) as u8, (right >> row) as u8]) >> (x % 8)) as u8
-            };
-            let codes = planes.fold(0, |codes, words| codes << 1 | spread(eight(words))).to_le_bytes();
-            let across = x as i16 - goal_x as i16;
-            let below: [u8; 8] = std::array::from_fn(|i| {
-                ((codes[i] != 0) & ((across + i as i16).abs() + 2 * i16::from(codes[i]) < bound)).into()
-            });
-            match marks.first_chunk_mut() {
-                Some(whole) => *whole = below,
-                None => marks.iter_mut().zip(below).for_each(|(mark, below)| *mark = below),
-            }
-        }
-    }
-
     /// For each direction and each cell of a tile, whether its detour and its neighbour's are both odd or
     /// both even. The answer across the grid's edge means nothing.
     pub(super) fn same_parity_beside(&self, tile_x: u32, tile_y: u32) -> [u64; 4] {

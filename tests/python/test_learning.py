@@ -68,8 +68,8 @@ def test_views_equal_those_cut_from_whole_tables(floor, radius):
     keys = {"floor": floor, "fleet.robots": 60, "tasks.between": "cells"}
     env, rng = waresim.batch_env(keys, GRID, radius=radius), np.random.default_rng(1)
     views, masks = env.reset()
-    for _ in range(3):
-        views, masks, *_ = env.step(wander(masks, rng))
+    for _ in range(30):
+        views, masks, *_ = env.step(head_for_goals(views, masks, rng))
     state, side = env.state()[0], 2 * radius + 1
     robots = np.zeros_like(env.floor.free)
     robots[state[:, 1], state[:, 0]] = True
