@@ -16,12 +16,12 @@ import waresim
 
 Array = NDArray[Any]
 
-SITE = {"motion.model": "grid", "fleet.robots": 12}
+SITE = {"floor.layout": "double-corridor", "motion.model": "grid", "fleet.robots": 40, "duration_s": 600}
 RADIUS = 2
-ROUNDS = 300
+ROUNDS = 200
 STEPS_A_ROUND = 32
-DISCOUNT = 0.8
-LEARNING_RATE = 4.0
+DISCOUNT = 0.95
+LEARNING_RATE = 2.0
 
 
 def features_of(views: Array) -> Array:
@@ -39,7 +39,7 @@ def draw(chances: Array, rng: np.random.Generator) -> Array:
 
 
 def learn(rounds: int = ROUNDS) -> Array:
-    env = waresim.batch_env("demo", SITE, envs=16, radius=RADIUS, progress_reward=0.2)
+    env = waresim.batch_env(SITE, envs=16, radius=RADIUS, progress_reward=0.2)
     rng, (views, masks) = np.random.default_rng(1), env.reset(seed=100)
     weights = np.zeros((int(np.prod(env.view_shape)), len(waresim.MOVES)), np.float32)
     for _ in range(rounds):
@@ -67,10 +67,10 @@ def policy_of(weights: Array, name: str) -> waresim.Policy:
     return waresim.Policy(choose, RADIUS, name)
 
 
-def compare(weights: Array) -> dict[str, float]:
+def compare(weights: Array, seeds: range = range(1, 11)) -> dict[str, float]:
     """Mean packages a minute, on seeds that it has not learned from."""
     planners = [policy_of(np.zeros_like(weights), "random"), policy_of(weights, "learned"), "pibt", "flow"]
-    table = waresim.sweep({"scenarios": ["demo"], "planners": planners, "seeds": range(1, 11), "set": SITE})
+    table = waresim.sweep({"scenarios": [SITE], "planners": planners, "seeds": seeds})
     names, ppm = np.array(table["planner"]), np.array(table["ppm"])
     return {name: float(ppm[names == name].mean()) for name in dict.fromkeys(table["planner"])}
 

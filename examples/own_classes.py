@@ -12,7 +12,10 @@ import waresim
 
 
 class Downhill:
-    """Each robot takes the open move that leads nearest its goal, and now and then any, to break a jam."""
+    """Each robot takes the open move that leads nearest its goal, and now and then any, to break a jam.
+
+    That is enough only where aisles are wide enough to pass.
+    """
 
     def plan(self, request: waresim.Request) -> ArrayLike:
         noise = request.rng.gumbel(scale=0.4, size=request.mask.shape)
@@ -33,10 +36,15 @@ class NearestPairFirst:
 
 
 if __name__ == "__main__":
-    demand = {"tasks.source": "poisson", "tasks.per_minute": 6, "duration_s": 1800}
+    site = {
+        "floor.layout": "double-corridor",
+        "fleet.robots": 30,
+        "tasks": {"source": "poisson", "per_minute": 4},
+        "duration_s": 1800,
+    }
     for name, summary in {
-        "flow": waresim.run("demo", demand),
-        "flow, with our assignment": waresim.run("demo", demand, assigner=NearestPairFirst),
-        "our planner": waresim.run("demo", demand, planner=Downhill),
+        "flow": waresim.run(site),
+        "flow, with our assignment": waresim.run(site, assigner=NearestPairFirst),
+        "our planner": waresim.run(site, planner=Downhill),
     }.items():
         print(f"{name:26} {summary['packages']} packages, in {summary['latency_mean_s']:.0f} s each")

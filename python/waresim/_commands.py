@@ -21,6 +21,7 @@ from ._inputs import AnyPlanner, Keys, PathLike, Roster, Scenario, file_or_text,
 from ._planning import OwnPlanner, name_of
 from ._results import Record, Table, log, read_table, warn
 from ._simulation import Simulation
+from ._toml import nested
 
 
 def run(
@@ -84,12 +85,12 @@ def sweep(
 ) -> Table:
     """Makes every run of an experiment, on all cores, and returns its `summary.csv`.
 
-    The experiment is a file, or its keys. Among those, `planners` may list your own. A file can only name
-    them, so pass them as `planners` here.
+    The experiment is a file, or its keys. Among those, `scenarios` may list dicts, and `planners` your own.
+    A file can only name yours, so pass them as `planners` here.
     """
     own = list(planners)
     if isinstance(experiment, Mapping):
-        experiment = _with_names(experiment, own)
+        experiment = _as_in_a_file(experiment, own)
     known = roster(own, allow_external, is_shared=True)
     with _work(out, overwrite, jobs, known) as work:
         notes, caveats = _native.sweep(*file_or_text(experiment, "experiment"), known, work)
@@ -98,15 +99,17 @@ def sweep(
         return read_table(Path(work.out, "summary.csv"))
 
 
-def _with_names(product: Keys, own: list[OwnPlanner]) -> Keys:
-    """Moves each Python planner to `own`, and leaves its name."""
+def _as_in_a_file(product: Keys, own: list[OwnPlanner]) -> Keys:
+    """Moves each Python planner to `own`, and leaves its name. Spells out each scenario that is a dict."""
     keys = dict(product)
-    listed, also = keys.get("planners"), keys.get("also")
+    scenarios, listed, also = keys.get("scenarios"), keys.get("planners"), keys.get("also")
+    if isinstance(scenarios, (list, tuple)):
+        keys["scenarios"] = [nested(each) if isinstance(each, Mapping) else each for each in scenarios]
     if isinstance(listed, (list, tuple)):
         own += [planner for planner in listed if not isinstance(planner, str)]
         keys["planners"] = [planner if isinstance(planner, str) else name_of(planner) for planner in listed]
     if isinstance(also, (list, tuple)):
-        keys["also"] = [_with_names(each, own) if isinstance(each, Mapping) else each for each in also]
+        keys["also"] = [_as_in_a_file(each, own) if isinstance(each, Mapping) else each for each in also]
     return keys
 
 

@@ -111,9 +111,7 @@ def parallel_env(
     # PettingZoo takes longer to import than all the rest, and the command line has no use for it.
     from ._pettingzoo import WarehouseEnv
 
-    return WarehouseEnv(
-        batch_env(scenario, changes, radius=radius, progress_reward=progress_reward), render_mode
-    )
+    return WarehouseEnv(scenario, changes, radius, progress_reward, render_mode)
 
 
 class Policy:

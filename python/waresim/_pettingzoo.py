@@ -7,26 +7,38 @@ from typing import Any
 
 import numpy as np
 from gymnasium import spaces
+from gymnasium.utils import EzPickle
 from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
 from ._arrays import Integers, Masks, Views
 from ._errors import InputError
-from ._learning import BatchEnv
+from ._inputs import Keys, Scenario
+from ._learning import batch_env
 from ._planning import MOVES
 
 Observation = dict[str, NDArray[Any]]
 Infos = dict[str, dict[str, Any]]
 
 
-class WarehouseEnv(ParallelEnv[str, Any, Any]):
+class WarehouseEnv(ParallelEnv[str, Any, Any], EzPickle):
     """Each robot is an agent. `parallel_env` makes one, and docs/learning.md describes it."""
 
     metadata = {"name": "waresim_v0", "render_modes": ["ansi"], "is_parallelizable": True}  # noqa: RUF012
 
-    def __init__(self, batch: BatchEnv, render_mode: str | None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        changes: Keys | None,
+        radius: int,
+        progress_reward: float,
+        render_mode: str | None,
+    ) -> None:
+        # Wrappers that run copies in other processes pickle it. A copy is made anew from these.
+        EzPickle.__init__(self, scenario, changes, radius, progress_reward, render_mode)
         if render_mode not in (None, "ansi"):
             raise InputError(f'render_mode cannot be {render_mode!r}: give "ansi" or None')
+        batch = batch_env(scenario, changes, radius=radius, progress_reward=progress_reward)
         self._batch, self.render_mode, self.floor = batch, render_mode, batch.floor
         self.possible_agents = [f"robot_{robot}" for robot in range(batch.robots)]
         self.agents = []

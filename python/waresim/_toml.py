@@ -6,6 +6,7 @@ import datetime
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,20 @@ def assignments(keys: Mapping[str, object]) -> list[str]:
 def document(keys: Mapping[str, object]) -> str:
     """The keys as a file."""
     return "".join(f"{_path(key)} = {_value(value, key)}\n" for key, value in _dotted(keys))
+
+
+def nested(keys: Mapping[str, object]) -> dict[str, object]:
+    """The keys with each section as a dict, as they must be where they are a value themselves."""
+    sections: dict[str, Any] = {}
+    for key, value in _dotted(keys):
+        *path, last = key.split(".")
+        section = sections
+        for name in path:
+            if not isinstance(section.setdefault(name, {}), Mapping):
+                raise InputError(f"`{name}` is a value, not a section, so there is no key {key}")
+            section[name] = section = dict(section[name])
+        section[last] = value
+    return sections
 
 
 def _dotted(keys: Mapping[str, object]) -> Iterator[tuple[str, object]]:

@@ -96,6 +96,15 @@ def test_a_sweep_is_a_table_that_pandas_and_polars_take():
     assert row["state_hash"].to_list() == [alone["state_hash"]]
 
 
+def test_a_sweep_takes_scenarios_as_dicts_with_paths_from_the_current_folder():
+    Path("row.map").write_text("L....U\n......")
+    scenarios = [SHUTTLE, {"name": "row", "floor.map": "row.map", "floor": {"cell_m": 2}, **SHORT}]
+    table = waresim.sweep({"scenarios": scenarios}, out="sweep")
+    assert table["scenario"] == ["scenario", "row"]
+    assert table["state_hash"] == [waresim.run(scenario)["state_hash"] for scenario in scenarios]
+    assert "row" in Path(waresim.report("sweep")).read_text()
+
+
 def test_a_sweep_from_a_file_is_carried_on_by_the_command(command):
     Path("two.toml").write_text('scenarios = ["demo"]\nseeds = [1, 2]\nset.duration_s = 5')
     table = waresim.sweep("two.toml", out="sweep")
@@ -110,7 +119,7 @@ def test_size_finds_the_fleet_that_arithmetic_does():
 
 
 def test_why_blames_a_slow_port():
-    changes = {"ports.load_s": 60, "fleet.robots": 4, "duration_s": 1200, "warmup_s": 100}
+    changes = {"ports.load_s": 20, "fleet.robots": 4, "duration_s": 400, "warmup_s": 30}
     assert waresim.why(SHUTTLE, changes, max_seeds=4)["remedies"][0]["lever"] == "loading"
 
 

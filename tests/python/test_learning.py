@@ -1,3 +1,4 @@
+import pickle
 import warnings
 
 import numpy as np
@@ -37,6 +38,12 @@ def test_pettingzoos_own_tests_pass(scenario, changes):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_it_also_passes_as_an_environment_of_turns():
     api_test(parallel_to_aec(waresim.parallel_env("demo", GRID, render_mode="ansi")), num_cycles=100)
+
+
+def test_a_pickled_environment_starts_as_its_original_does():
+    env = waresim.parallel_env("demo", GRID, radius=2)
+    first, second = (each.reset(seed=3)[0] for each in (env, pickle.loads(pickle.dumps(env))))
+    np.testing.assert_equal(first, second)
 
 
 def on_a_grid(rows, starts, **options):
@@ -180,6 +187,6 @@ def test_actions_go_by_name_and_a_robot_with_none_waits():
 
 def test_the_example_learns_to_beat_random_moves(example):
     script = example("learn.py")
-    ppm = script["compare"](script["learn"](rounds=25))
+    ppm = script["compare"](script["learn"](rounds=25), seeds=range(1))
     assert ppm["learned"] > 5 * ppm["random"]
     assert ppm["learned"] > ppm["flow"] / 2

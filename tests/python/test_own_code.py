@@ -11,9 +11,10 @@ POISSON = {"tasks.source": "poisson", "tasks.per_minute": 12, "planner.name": "p
 
 def test_a_planner_class_delivers_and_its_seed_repeats_it(example):
     downhill = example("own_classes.py")["Downhill"]
-    first, again, other = (waresim.run("demo", {"seed": seed}, planner=downhill) for seed in (1, 1, 2))
+    site = {"floor": {"layout": "empty", "width": 14, "height": 14}, "fleet.robots": 6}
+    first, again, other = (waresim.run(site, {"seed": seed}, planner=downhill) for seed in (1, 1, 2))
     assert (first["planner"], first["collisions"]) == ("downhill", 0)
-    assert first["packages"] > waresim.run("demo", planner="pibt")["packages"] / 2
+    assert first["packages"] > waresim.run(site, planner="pibt")["packages"] / 2
     assert first["state_hash"] == again["state_hash"] != other["state_hash"]
 
 

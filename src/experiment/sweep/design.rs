@@ -25,7 +25,8 @@ const MOST_RUNS: usize = 10_000_000;
 #[serde(default, deny_unknown_fields)]
 struct Part {
     format: u32,
-    scenarios: Vec<String>,
+    /// Each is a file, a built-in name or a table of keys.
+    scenarios: Vec<Value>,
     planners: Vec<String>,
     controllers: Vec<String>,
     robots: Vec<u32>,
@@ -164,13 +165,7 @@ impl Experiment {
         for source in &part.scenarios {
             let at_list =
                 |error: InputError| self.document.locate(error.about_key(&format!("{prefix}scenarios")));
-            let path = folder.join(source);
-            let file = ScenarioFile::open(if path.is_file() || builtin::find(source).is_none() {
-                &path
-            } else {
-                Path::new(source)
-            })
-            .map_err(at_list)?;
+            let file = open_listed(source, folder).map_err(at_list)?;
             names.push(file.settings()?.name);
             check(&file, &axes, planners, &mut self.fingerprint, &mut self.notes)?;
             file.texts().iter().for_each(|text| self.fingerprint.add_bytes(text.as_bytes()));
@@ -268,6 +263,20 @@ impl Experiment {
             }
         };
         Some(self.columns.iter().map(|column| cell(&row, column).unwrap_or_default().to_owned()).collect())
+    }
+}
+
+fn open_listed(source: &Value, folder: &Path) -> Result<ScenarioFile, InputError> {
+    match source {
+        Value::String(name) if builtin::find(name).is_some() && !folder.join(name).is_file() => {
+            ScenarioFile::open(Path::new(name))
+        }
+        Value::String(file) => ScenarioFile::open(&folder.join(file)),
+        Value::Table(keys) => ScenarioFile::of_text(&keys.to_string(), &folder.join("scenario")),
+        _ => Err(InputError::new(
+            format!("{source} is no scenario"),
+            "list files or built-in names, in quotes",
+        )),
     }
 }
 
