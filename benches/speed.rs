@@ -9,6 +9,7 @@ use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use waresim::{Planners, Scenario, Simulation};
 
 /// As in the binary.
+#[cfg(not(feature = "python"))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
