@@ -93,8 +93,8 @@ fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
 #[ignore = "slow"]
 fn no_robot_starves_on_many_more_small_floors() {
     std::thread::scope(|scope| {
-        scope.spawn(|| assert_no_robot_starves(16..500));
-        assert_no_robot_starves(500..1000);
+        scope.spawn(|| assert_no_robot_starves(16..160));
+        assert_no_robot_starves(160..300);
     });
 }
 

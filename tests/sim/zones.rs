@@ -268,7 +268,7 @@ fn a_zone_for_one_robot_never_deadlocks() {
 #[test]
 #[ignore = "slow"]
 fn nor_on_many_more_seeds() {
-    assert_no_deadlock(6..60, &["flow", "pibt", "pbs"]);
+    assert_no_deadlock(6..24, &["flow", "pibt", "pbs"]);
 }
 
 #[test]

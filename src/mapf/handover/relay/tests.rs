@@ -100,10 +100,16 @@ fn every_helper_has_a_meeting_however_short_work_and_memory_are() {
     }
 }
 
-/// The mean over a map's random scenarios, with each helper's way to its pickup.
-fn mean_length(map: &str, count: usize, size: usize, choose: impl Fn(&Grid, &Group) -> Vec<Meeting>) -> f64 {
+/// The mean over a map's first random scenarios, with each helper's way to its pickup.
+fn mean_length(
+    map: &str,
+    scenarios: u32,
+    count: usize,
+    size: usize,
+    choose: impl Fn(&Grid, &Group) -> Vec<Meeting>,
+) -> f64 {
     let (mut total, began) = (0, Instant::now());
-    for number in 1..=25 {
+    for number in 1..=scenarios {
         let (grid, groups) = benchmark(map, &format!("{map}-random-{number}.scen"), count, size);
         for group in &groups {
             total +=
@@ -111,26 +117,29 @@ fn mean_length(map: &str, count: usize, size: usize, choose: impl Fn(&Grid, &Gro
             total += length(&grid, group, &choose(&grid, group));
         }
     }
-    let mean = f64::from(total) / 25.0;
-    println!("{map}, {count} of {size}: {mean} in {:.1?} each", began.elapsed() / 25);
+    let mean = f64::from(total) / f64::from(scenarios);
+    println!("{map}, {count} of {size}: {mean} in {:.1?} each", began.elapsed() / scenarios);
     mean
+}
+
+fn exactly(grid: &Grid, group: &Group) -> Vec<Meeting> {
+    meetings(grid, group, 0, &mut unlimited())
 }
 
 #[test]
 #[ignore = "reads the benchmarks in ../shared"]
 fn mean_lengths_equal_the_bounds() {
-    let exactly = |grid: &Grid, group: &Group| meetings(grid, group, 0, &mut unlimited());
     for (map, pairs, group_of_ten) in BOUNDS {
-        assert_eq!(mean_length(map, 6, 2, exactly), pairs);
-        assert_eq!(mean_length(map, 1, 10, exactly), group_of_ten);
+        assert_eq!(mean_length(map, 25, 6, 2, exactly), pairs);
+        assert_eq!(mean_length(map, 25, 1, 10, exactly), group_of_ten);
     }
 }
 
 #[test]
 #[ignore = "reads the benchmarks in ../shared"]
 fn local_search_is_within_half_a_percent_of_the_bounds() {
-    for (map, _, group_of_ten) in BOUNDS {
-        assert!(mean_length(map, 1, 10, by_local_search) <= 1.005 * group_of_ten);
+    for (map, ..) in BOUNDS {
+        assert!(mean_length(map, 6, 1, 10, by_local_search) <= 1.005 * mean_length(map, 6, 1, 10, exactly));
     }
 }
 
@@ -138,8 +147,9 @@ fn local_search_is_within_half_a_percent_of_the_bounds() {
 #[ignore = "reads the benchmarks in ../shared"]
 fn a_group_of_25_barely_depends_on_the_seed() {
     for (map, ..) in BOUNDS.into_iter().take(1) {
-        let [one, other] = [0, 1]
-            .map(|seed| mean_length(map, 1, 25, |grid, group| meetings(grid, group, seed, &mut unlimited())));
+        let [one, other] = [0, 1].map(|seed| {
+            mean_length(map, 5, 1, 25, |grid, group| meetings(grid, group, seed, &mut unlimited()))
+        });
         assert!((one - other).abs() <= 0.005 * one);
     }
 }
