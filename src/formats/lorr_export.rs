@@ -2,6 +2,7 @@
 //!
 //! The format lists each robot's whole path in turn, so the run waits in a [`Spool`] until it ends.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
@@ -78,7 +79,25 @@ impl LorrExport {
                     .push(robot, &[letter(&std::mem::replace(latest, now), &now, settings.motion.turning)])?;
             }
         }
-        simulation.events().iter().try_for_each(|event| self.note_event(event, &floor.grid))
+        simulation.events().iter().try_for_each(|event| self.note_event(event, &floor.grid))?;
+        if self.is_of_2023 || self.ticks.is_some() { Ok(()) } else { self.note_schedule(simulation.events()) }
+    }
+
+    /// Notes each robot whose task has changed. One that has lost its task and has no other holds -1.
+    fn note_schedule(&mut self, events: &[Event]) -> io::Result<()> {
+        // A schedule names the first step that is taken with the task, and only the last change before it counts.
+        let changes = events.iter().filter_map(|event| match *event {
+            Event::OrderAssigned { order, robot, at_s } => {
+                Some(((robot, at_s as u64 + 1), i128::from(order)))
+            }
+            Event::OrderTakenBack { robot, at_s, .. } => Some(((robot, at_s as u64 + 1), -1)),
+            _ => None,
+        });
+        let mut latest = BTreeMap::new();
+        latest.extend(changes);
+        latest.into_iter().try_for_each(|((robot, step), task)| {
+            self.by_robot.push(robot, format!("{step}:{task}").as_bytes())
+        })
     }
 
     fn note_event(&mut self, event: &Event, grid: &Grid) -> io::Result<()> {
@@ -97,11 +116,6 @@ impl LorrExport {
             }
             (&Event::StopServed { order, robot, at_s, .. }, true) => {
                 (&mut self.by_robot, robot, json!([order, at_s as u64, "finished"]).to_string())
-            }
-            (Event::OrderAssigned { .. }, false) if self.ticks.is_some() => return Ok(()),
-            // A schedule names the first step that is taken with the task.
-            (&Event::OrderAssigned { order, robot, at_s }, false) => {
-                (&mut self.by_robot, robot, format!("{}:{}", at_s as u64 + 1, order))
             }
             (&Event::StopServed { order, robot, index, at_s, .. }, false) => {
                 (&mut self.lists, EVENTS, json!([at_s as u64, robot, order, index + 1]).to_string())

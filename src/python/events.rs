@@ -22,6 +22,9 @@ pub(super) fn record(event: &Event, scenario: &Scenario, now_s: f64) -> Value {
         Event::OrderAssigned { order, robot, at_s } => {
             tagged("assigned", *at_s, json!({ "order": order, "robot": robot }))
         }
+        Event::OrderTakenBack { order, robot, at_s } => {
+            tagged("taken_back", *at_s, json!({ "order": order, "robot": robot }))
+        }
         Event::StopServed { order, robot, index, port, dwell_s, at_s } => {
             let port = port.map(name);
             let fields =

@@ -58,6 +58,18 @@ fn the_referee_accepts_exports_of_both_years_and_both_action_models() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn the_referee_accepts_a_crowd_in_which_robots_lose_their_tasks_to_others() {
+    let (sandbox, instance) = (Sandbox::new(), "$SHARED/data/lorr-2024/RANDOM-04.json");
+    let summary = sandbox.ok(&format!("run {instance} --steps 60 --export-lorr a.json --json")).json();
+    assert_eq!(sandbox.referee(&format!("lorr {instance} a.json"))["tasks"], summary["packages"]);
+    let export: serde_json::Value = serde_json::from_str(&sandbox.read("a.json")).unwrap();
+    let mut schedules =
+        export["actualSchedule"].as_array().unwrap().iter().map(|text| text.as_str().unwrap());
+    assert!(schedules.any(|schedule| schedule != "1:-1" && schedule.contains(":-1")));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_referee_counts_the_collisions_of_controllers_that_collide() {
     let sandbox = Sandbox::new();
     for (planner, controller) in

@@ -3,7 +3,7 @@
 
 use waresim::{Event, Planners, Scenario, Simulation, Status, Summary};
 
-use crate::run;
+use crate::{orders_taken_back, run};
 
 /// Robots draw 300 W whatever they do, and chargers give 900 W. A charge lasts 48 minutes of work.
 fn hall(robots: usize, keys: &str) -> String {
@@ -35,6 +35,13 @@ fn a_lone_robot_works_three_quarters_of_the_time_if_it_charges_three_times_as_fa
             (summary.energy_per_package_wh.unwrap() * summary.packages as f64 / drawn_wh - 1.0).abs() < 1e-4
         );
     }
+}
+
+#[test]
+fn an_order_is_seen_to_leave_a_robot_that_runs_flat_during_a_repair() {
+    let keys = "duration_s = 6000\nmotion.model = 'grid'\ntasks.assignment = 'nearest'\n\
+                fleet.breakdowns_per_hour = 20\nfleet.repair_s = 1500";
+    assert!(orders_taken_back(&(hall(6, keys) + "\nidle_w = 900\nswap_s = 60")) > 0);
 }
 
 #[test]

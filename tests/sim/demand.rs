@@ -67,3 +67,14 @@ fn on_a_period_the_solver_is_called_once_a_period() {
     let summary = demo("duration_s = 300\nplanner = { name = 'pbs', replan = 'period', period_s = 5 }");
     assert_eq!(summary.replans, 60);
 }
+
+#[test]
+fn an_order_is_seen_to_leave_one_robot_before_it_goes_to_another() {
+    for assignment in ["optimal", "rematch"] {
+        let toml = format!(
+            "duration_s = 200\nfloor = {{ width = 20, height = 20 }}\nfleet.robots = 30\nmotion.model = 'grid'\n\
+             planner.name = 'pibt'\ntasks = {{ between = 'cells', assignment = '{assignment}' }}"
+        );
+        assert!(crate::orders_taken_back(&toml) > 0, "{assignment}");
+    }
+}

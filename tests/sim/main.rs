@@ -18,7 +18,9 @@ mod solvers;
 mod verdicts;
 mod zones;
 
-use waresim::{Planners, Scenario, Simulation, Summary};
+use std::collections::HashMap;
+
+use waresim::{Event, Planners, Scenario, Simulation, Summary};
 
 fn run(toml: &str) -> Summary {
     let scenario = Scenario::from_toml(toml).unwrap_or_else(|error| panic!("{error}\n{toml}"));
@@ -30,6 +32,25 @@ fn case(name: &str, changes: &[&str]) -> Summary {
     let path = format!("{}/tests/floors/{name}.toml", env!("CARGO_MANIFEST_DIR"));
     let scenario = Scenario::load(&path, changes).unwrap_or_else(|error| panic!("{error}"));
     Simulation::new(&scenario, &Planners::default()).unwrap().run()
+}
+
+/// Checks that the events never show an order with two robots, and counts the times that one is taken back.
+fn orders_taken_back(toml: &str) -> usize {
+    let mut simulation = Simulation::new(&Scenario::from_toml(toml).unwrap(), &Planners::default()).unwrap();
+    let (mut holders, mut taken_back) = (HashMap::new(), 0);
+    while simulation.step() {
+        for event in simulation.events() {
+            match *event {
+                Event::OrderAssigned { order, robot, .. } => assert_eq!(holders.insert(order, robot), None),
+                Event::OrderTakenBack { order, robot, .. } => {
+                    assert_eq!(holders.remove(&order), Some(robot));
+                    taken_back += 1;
+                }
+                _ => {}
+            }
+        }
+    }
+    taken_back
 }
 
 /// A column of the summary that has no public field.

@@ -67,7 +67,10 @@ impl Jobs<'_, '_> {
             (self.robots.get_mut(entity), self.details.get_mut(entity))
         {
             job.clear();
-            held.orders.clear();
+            let (robot, at_s) = (robot.index(), self.clock.now_s());
+            for HeldOrder { order, .. } in held.orders.drain(..) {
+                self.events.push(Event::OrderTakenBack { order: order.id.0, robot, at_s });
+            }
         }
     }
 

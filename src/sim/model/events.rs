@@ -30,6 +30,16 @@ pub enum Event {
         /// When.
         at_s: f64,
     },
+    /// A robot has lost an order that it had not picked up. It may be given another in the same tick.
+    #[non_exhaustive]
+    OrderTakenBack {
+        /// Its number.
+        order: u64,
+        /// The robot's number.
+        robot: usize,
+        /// When.
+        at_s: f64,
+    },
     /// A robot is through with one stop of an order.
     #[non_exhaustive]
     StopServed {

@@ -5,8 +5,8 @@ use bevy_ecs::prelude::*;
 use super::energy::Battery;
 use crate::scenario::{BatterySettings, HOUR_S, Scenario};
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Fleet, Halt, HeldOrders, Job, Lull, OrderBook, Pause, Pose, RobotId, Site,
-    Status, Timesheet,
+    Activity, Body, Clock, Dwell, Event, Events, Fleet, Halt, HeldOrders, Job, Lull, Order, OrderBook, Pause,
+    Pose, RobotId, Site, Status, Timesheet,
 };
 
 /// A robot keeps this multiple of the longest trip in hand, for traffic.
@@ -85,11 +85,11 @@ pub(super) enum Duty {
 type Member = (
     (&'static mut Duty, &'static mut Battery, &'static Timesheet),
     (&'static mut Job, &'static mut HeldOrders, &'static mut Pause),
-    (&'static Pose, &'static Body, &'static Dwell),
+    (&'static RobotId, &'static Pose, &'static Body, &'static Dwell),
 );
 
 pub(super) fn review(
-    mut book: ResMut<OrderBook>,
+    (mut book, mut events): (ResMut<OrderBook>, ResMut<Events>),
     (policy, clock, fleet): (Res<Policy>, Res<Clock>, Res<Fleet>),
     mut robots: Query<Member>,
 ) {
@@ -98,7 +98,7 @@ pub(super) fn review(
     while let Some((
         (mut duty, mut battery, timesheet),
         (mut job, mut held, mut pause),
-        (pose, body, dwell),
+        (robot, pose, body, dwell),
     )) = members.fetch_next()
     {
         let left_j = battery.account(settings, timesheet).left_j;
@@ -117,7 +117,14 @@ pub(super) fn review(
                 let until_s = now_s + settings.swap_s.unwrap_or(f64::INFINITY);
                 (*duty, job.off_duty) = (Duty::Flat { until_s }, Some(Activity::Stalled));
                 (battery.depleted, pause.left_s) = (battery.depleted + 1, (until_s - now_s).min(FLAT_S));
-                give_back_orders(&mut job, &mut held, dwell, &mut book);
+                for order in give_up_orders(&mut job, &mut held, dwell).rev() {
+                    events.push(Event::OrderTakenBack {
+                        order: order.id.0,
+                        robot: robot.index(),
+                        at_s: now_s,
+                    });
+                    book.reopen(order);
+                }
                 book.withheld.stranded_on_robots +=
                     u64::from(settings.swap_s.is_none() && !held.orders.is_empty());
             }
@@ -133,14 +140,18 @@ pub(super) fn review(
 }
 
 /// All but one that it has begun on.
-fn give_back_orders(job: &mut Job, held: &mut HeldOrders, dwell: &Dwell, book: &mut OrderBook) {
+fn give_up_orders<'a>(
+    job: &mut Job,
+    held: &'a mut HeldOrders,
+    dwell: &Dwell,
+) -> impl DoubleEndedIterator<Item = Order> + use<'a> {
     let has_begun = !held.orders.is_empty() && (held.has_begun || matches!(dwell, Dwell::Lasting { .. }));
     if has_begun {
         job.keep_first_order()
     } else {
         job.clear()
     }
-    held.orders.drain(usize::from(has_begun)..).rev().for_each(|held| book.reopen(held.order));
+    held.orders.drain(usize::from(has_begun)..).map(|held| held.order)
 }
 
 /// In a lull every robot is at work, and only its standing draws on its battery.
