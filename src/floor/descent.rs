@@ -13,6 +13,26 @@ pub(crate) struct Descent {
 }
 
 impl Descent {
+    /// Whether it follows a packed table, and must read that again for this cell.
+    #[inline]
+    pub(crate) fn is_off_its_tile(&self, grid: &Grid, cell: Cell) -> bool {
+        self.tile.is_some() & !self.covers(grid, cell)
+    }
+
+    #[inline]
+    fn covers(&self, grid: &Grid, cell: Cell) -> bool {
+        let (x, y) = grid.xy(cell);
+        self.tile == Some((x / 8, y / 8))
+    }
+
+    /// Kept out of line, or the compiler would read the table's kind whether it is needed or not.
+    #[inline(never)]
+    fn enter(&mut self, table: &DistanceTable, tile @ (x, y): (u32, u32)) {
+        if let Some(detours) = table.detours() {
+            *self = Self { tile: Some(tile), same_detour: detours.same_parity_beside(x, y) };
+        }
+    }
+
     /// For each direction, the distance after that move from `cell`, less its own, plus one: 0 is progress.
     /// A move that is not allowed counts as a step back. Start a new `Descent` for each goal.
     #[inline]
@@ -24,13 +44,10 @@ impl Descent {
         cell: Cell,
     ) -> [u16; 4] {
         let ((x, y), (goal_x, goal_y)) = (grid.xy(cell), grid.xy(goal));
-        let tile = Some((x / 8, y / 8));
-        if self.tile != tile
-            && let Some(detours) = table.detours()
-        {
-            *self = Self { tile, same_detour: detours.same_parity_beside(x / 8, y / 8) };
+        if !self.covers(grid, cell) {
+            self.enter(table, (x / 8, y / 8));
         }
-        if self.tile == tile && grid.is_two_way(cell) {
+        if self.covers(grid, cell) && grid.is_two_way(cell) {
             // Across a two-way link the detour changes by one at most, so its lowest bit tells all.
             let towards = [x < goal_x, y < goal_y, x > goal_x, y > goal_y];
             let (bit, joined) = (y % 8 * 8 + x % 8, grid.joined(cell));

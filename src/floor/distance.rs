@@ -121,6 +121,14 @@ impl DistanceTable {
         }
     }
 
+    /// As [`Detours::words_round`], if the table is packed.
+    #[inline]
+    pub(super) fn words_round(&self, cell: Cell, is_beside_too: bool) -> Option<[&u64; 4]> {
+        let Storage::Packed { row, detours, .. } = &self.storage else { return None };
+        let (x, y) = row.xy(cell);
+        Some(detours.words_round(x, y, is_beside_too))
+    }
+
     pub(super) fn detours(&self) -> Option<&Detours> {
         if let Storage::Packed { detours, .. } = &self.storage { Some(detours) } else { None }
     }

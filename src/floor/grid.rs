@@ -295,6 +295,11 @@ impl Grid {
         (self.links[cell.index()] >> 4 & back.bit() != 0).then(|| self.shifted(cell, back))
     }
 
+    /// The [`Direction::bit`] of each move that is allowed out of a cell.
+    pub(crate) fn exit_bits(&self, cell: Cell) -> u8 {
+        self.links[cell.index()] & 0xF
+    }
+
     /// The moves allowed out of a cell, each with the cell where it ends.
     pub fn exits(&self, cell: Cell) -> impl Iterator<Item = (Direction, Cell)> + Clone + '_ {
         Direction::each_in(self.links[cell.index()]).map(move |way| (way, self.shifted(cell, way)))
@@ -359,6 +364,13 @@ impl Grid {
     pub(crate) fn manhattan(&self, a: Cell, b: Cell) -> u32 {
         let ((ax, ay), (bx, by)) = (self.xy(a), self.xy(b));
         ax.abs_diff(bx) + ay.abs_diff(by)
+    }
+
+    /// A key that sorts cells band by band, and each band from the left. Cells that are near in that order are near on the floor.
+    pub(crate) fn place_in_bands(&self, cell: Cell) -> (u32, u32) {
+        const BAND_ROWS: u32 = 24;
+        let (x, y) = self.xy(cell);
+        (y / BAND_ROWS, x)
     }
 
     /// Readies the grid for about this many look-ups all over it.

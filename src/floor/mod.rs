@@ -26,7 +26,7 @@ mod zones;
 
 pub(crate) use approach::Approach;
 pub(crate) use bfs::Bfs;
-pub(crate) use cache::warm;
+pub(crate) use cache::{warm, with_warm_tables};
 pub(crate) use descent::Descent;
 pub use direction::Direction;
 pub use distance::DistanceTable;

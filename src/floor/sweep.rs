@@ -103,6 +103,18 @@ impl Detours {
         self.tile(x, y).iter().rev().fold(0, |code, word| code << 1 | (word >> bit) as u32 & 1).checked_sub(1)
     }
 
+    /// A word in each cache line that [`Self::at`] would read, or [`Self::same_parity_beside`]. None is read yet.
+    #[inline]
+    pub(super) fn words_round(&self, x: u32, y: u32, is_beside_too: bool) -> [&u64; 4] {
+        let (planes, row) = (self.planes as usize, (self.row_tiles * self.planes) as usize);
+        let first = (y / 8) as usize * row + (x / 8) as usize * planes;
+        let places = match is_beside_too {
+            true => [first.saturating_sub(row), first.saturating_sub(planes), first + planes, first + row],
+            false => [first, first, first, first + planes - 1],
+        };
+        places.map(|place| &self.bits[place.min(self.bits.len() - 1)])
+    }
+
     /// For each direction and each cell of a tile, whether its detour and its neighbour's are both odd or
     /// both even. The answer across the grid's edge means nothing.
     pub(super) fn same_parity_beside(&self, tile_x: u32, tile_y: u32) -> [u64; 4] {

@@ -1,6 +1,6 @@
 //! Where each robot stands with its next goal, and whether it is getting nearer.
 
-use crate::floor::{Cell, Descent, Grid};
+use crate::floor::{Cell, Descent, Grid, with_warm_tables};
 use crate::mapf::{Agent, Step};
 
 /// The setback of standing still.
@@ -16,21 +16,40 @@ pub(super) struct Progress {
     pub(super) setback: [u16; 4],
     /// Plan steps since the last new best.
     pub(super) stuck: Step,
+    /// The steps for a move and a quarter turn, and whether it [`is_held`]. They spare a second look at its legs.
+    pub(super) stride: Step,
+    pub(super) is_held: bool,
     cell: Cell,
     pub(super) distance: u32,
     pub(super) best_distance: u32,
     descent: Descent,
 }
 
+/// Takes note of one plan step.
+pub(super) fn observe_all(grid: &Grid, progress: &mut [Progress], agents: &[Agent]) {
+    let mut lookups = Vec::new();
+    for (robot, (progress, agent)) in progress.iter_mut().zip(agents).enumerate() {
+        match agent.legs.first() {
+            Some(leg) if progress.descent.is_off_its_tile(grid, agent.start) => {
+                lookups.push((robot, leg.table(), agent.start))
+            }
+            _ => progress.observe(grid, agent),
+        }
+    }
+    with_warm_tables(&lookups, true, |&(robot, ..)| progress[robot].observe(grid, &agents[robot]));
+}
+
 impl Progress {
-    /// Takes note of one plan step.
-    pub(super) fn observe(&mut self, grid: &Grid, agent: &Agent) {
+    #[inline(always)]
+    fn observe(&mut self, grid: &Grid, agent: &Agent) {
+        let (stride, is_held) = (agent.pace(0) + agent.turn, is_held(agent));
         let Some(leg) = agent.legs.first() else {
-            *self = Self { is_renewed: true, setback: [STAYING + 1; 4], ..Self::default() };
+            *self = Self { is_renewed: true, setback: [STAYING + 1; 4], stride, is_held, ..Self::default() };
             return;
         };
+        (self.stride, self.is_held) = (stride, is_held);
         self.is_renewed = self.goal.replace(leg.goal()) != self.goal;
-        self.stuck = self.stuck.saturating_add(Step::from(!is_held(agent)));
+        self.stuck = self.stuck.saturating_add(Step::from(!is_held));
         let before = std::mem::replace(&mut self.cell, agent.start);
         if self.is_renewed {
             (self.descent, self.best_distance) = (Descent::default(), u32::MAX);

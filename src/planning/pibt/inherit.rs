@@ -1,5 +1,7 @@
 //! One joint move, by priority inheritance with backtracking.
 
+use std::hint::select_unpredictable;
+
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -8,7 +10,7 @@ use super::detour::Detours;
 use super::priority::Priorities;
 use crate::floor::{Bfs, Cell, Direction, Grid, Vacancies, warm};
 use crate::mapf::Step;
-use crate::planning::progress::{Progress, STAYING, is_held};
+use crate::planning::progress::{Progress, STAYING};
 use crate::planning::{Action, Request};
 
 pub(super) const NOBODY: u32 = u32::MAX >> 1;
@@ -129,8 +131,9 @@ impl Inheritance {
     }
 
     fn place(&mut self, request: &Request, progress: &[Progress]) {
-        for ((robot, agent), &Progress { setback, stuck, .. }) in (0..).zip(request.agents).zip(progress) {
-            let is_stuck = stuck > STUCK_MOVES && stuck > STUCK_MOVES * (agent.pace(0) + agent.turn);
+        for ((robot, agent), progress) in (0..).zip(request.agents).zip(progress) {
+            let Progress { setback, stuck, stride, is_held, .. } = *progress;
+            let is_stuck = stuck > STUCK_MOVES * stride;
             let heading = (agent.turn > 0).then_some(agent.heading);
             self.movers.push(Mover {
                 cell: agent.start,
@@ -143,8 +146,8 @@ impl Inheritance {
             });
             self.cells[agent.start.index()] = CellState(robot);
             // A stuck robot that is only slow round a corner keeps its say, or others would undo its retreat.
-            let keeps_its_say = is_stuck && agent.ready <= 3 * (agent.pace(0) + agent.turn);
-            if is_held(agent) && !keeps_its_say {
+            let keeps_its_say = is_stuck && agent.ready <= 3 * stride;
+            if is_held && !keeps_its_say {
                 self.claim(robot, agent.start);
             }
         }
@@ -252,26 +255,30 @@ impl Inheritance {
             self.stack.last().map_or([STAYING; 4], |pusher| self.movers[pusher.robot as usize].setback);
         let chance = self.rng.next_u32();
         let mut options = [NO_OPTION; 5];
-        let is_open = |&(direction, cell): &(Direction, Cell)| {
-            shunned & direction.bit() == 0 && request.agents[robot as usize].may_enter(grid, cell)
-        };
-        for (direction, cell) in grid.exits(mover.cell).filter(is_open) {
+        // Walls and neighbours come at random, so every direction is ranked, and none by a branch.
+        let exits = grid.exit_bits(mover.cell) & !shunned;
+        for direction in Direction::ALL {
+            let is_exit = exits & direction.bit() != 0;
+            let cell = select_unpredictable(is_exit, grid.shifted(mover.cell, direction), mover.cell);
+            let is_open = is_exit & request.agents[robot as usize].may_enter(grid, cell);
             let in_pushers_way = pushers_setback[direction as usize] == 0;
             let fills_dead_end = root
+                .filter(|_| is_open)
                 .and_then(|root| self.room_to_spare(request, root, (mover.cell, direction)))
                 .is_some_and(|spare| spare < 1);
-            let occupant = self.movers.get(self.cells[cell.index()].occupant() as usize);
-            let head_on =
-                occupant.is_some_and(|occupant| occupant.setback[direction.opposite() as usize] == 0);
-            let hindrance =
-                2 * u32::from(in_pushers_way) + u32::from(head_on) + u32::from(occupant.is_some());
+            let occupant = self.cells[cell.index()].occupant();
+            let is_occupied = occupant != NOBODY;
+            let other = &self.movers[select_unpredictable(is_occupied, occupant, robot) as usize];
+            let head_on = is_occupied & (other.setback[direction.opposite() as usize] == 0);
+            let hindrance = 2 * u32::from(in_pushers_way) + u32::from(head_on) + u32::from(is_occupied);
             let turns = mover.heading.map_or(0, |heading| heading.turns_to(direction));
             let rank = u32::from(fills_dead_end) << 31
                 | u32::from(mover.setback[direction as usize]) << 16
                 | turns << 12
                 | hindrance << 8
                 | chance >> (8 * direction as u32) & 0xFF;
-            options[direction as usize] = u64::from(rank) << 32 | u64::from(cell.0);
+            options[direction as usize] =
+                select_unpredictable(is_open, u64::from(rank) << 32 | u64::from(cell.0), NO_OPTION);
         }
         if shunned == 0 {
             options[4] = u64::from(STAYING) << 48 | u64::from(mover.cell.0);

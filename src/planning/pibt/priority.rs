@@ -1,10 +1,8 @@
 //! The order in which robots choose.
 
-use rayon::prelude::*;
-
 use crate::floor::Grid;
 use crate::mapf::{Agent, Step};
-use crate::planning::progress::Progress;
+use crate::planning::progress::{Progress, observe_all};
 
 /// The fewest moves' time for which the first robot may get no nearer before it loses its place.
 const PATIENCE_MOVES: Step = 24;
@@ -12,9 +10,6 @@ const PATIENCE_MOVES: Step = 24;
 /// Clearing a deep dead end takes long, so patience doubles while leader after leader is stuck. After this
 /// many times it starts again.
 const PATIENCE_DOUBLINGS: u32 = 6;
-
-/// Fewer are looked at sooner than a second thread is woken.
-const ROBOTS_WORTH_A_THREAD: usize = 2000;
 
 pub(super) struct Priorities {
     /// Robots by how long they have had their goal, longest first.
@@ -44,12 +39,7 @@ impl Priorities {
     /// Sends robots with a new goal to the back, and those with none behind them.
     pub(super) fn update(&mut self, grid: &Grid, agents: &[Agent]) {
         grid.warm(agents.len());
-        let observe = |(progress, agent): (&mut Progress, &Agent)| progress.observe(grid, agent);
-        if agents.len() < 2 * ROBOTS_WORTH_A_THREAD {
-            self.progress.iter_mut().zip(agents).for_each(observe);
-        } else {
-            self.progress.par_iter_mut().zip(agents).with_min_len(ROBOTS_WORTH_A_THREAD).for_each(observe);
-        }
+        observe_all(grid, &mut self.progress, agents);
         self.is_renewed.clear();
         self.is_renewed.extend(self.progress.iter().map(|progress| progress.is_renewed));
         self.order.retain(|&robot| {

@@ -5,7 +5,7 @@
 
 use bevy_ecs::prelude::*;
 
-use crate::floor::{Cell, Grid};
+use crate::floor::{Cell, Grid, with_warm_tables};
 use crate::planning::Admission;
 use crate::sim::model::{
     Berth, Body, Clock, Dwell, Hold, Job, Lull, Pause, Pose, QueueState, RobotId, Rules, Site,
@@ -153,12 +153,19 @@ pub(crate) fn check(
     let watchdog = &mut *watchdog;
     watchdog.checked_s = now_s;
     watchdog.tiles.iter_mut().for_each(|tile| tile.robots = 0);
+    let lookups = robots
+        .iter()
+        .filter_map(|(robot, pose, job, ..)| Some((robot.index(), &*job.steps().front()?.table, pose.cell)));
+    let mut distances = vec![None; watchdog.robots.len()];
+    with_warm_tables(&Vec::from_iter(lookups), false, |&(robot, table, cell)| {
+        distances[robot] = Some(table.distance(cell))
+    });
     let (mut any_has_work, mut any_got_on) = (false, false);
     for (robot, pose, job, dwell, pause, queue_state) in &robots {
         let is_under_repair = pause.left_s > watchdog.delay_s;
         let waits = waits_its_turn(queue_state) || watchdog.repair_wait_s(pause).is_some();
         let progress = &mut watchdog.robots[robot.index()];
-        let distance = job.steps().front().map(|step| step.table.distance(pose.cell));
+        let distance = distances[robot.index()];
         let step = distance.map(|_| job.steps_done());
         // Its best distance to one berth says nothing of the next.
         let berth = job.steps().front().and_then(|step| step.berth);

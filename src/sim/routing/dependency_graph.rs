@@ -15,8 +15,9 @@ use crate::sim::model::{Clock, Command, Halt, RobotId, Route, Site, Status, Visi
 #[derive(Resource, Debug)]
 pub(crate) struct DependencyGraph {
     cells: Vec<Entry>,
-    /// The step being booked: for each robot that moves, from where and to where.
-    moves: Vec<Option<(Cell, Cell)>>,
+    /// The step being booked: for each robot, from where and to where it moves, or [`STILL`]; and those that move.
+    moves: Vec<(Cell, Cell)>,
+    movers: Vec<u32>,
     /// Whether a closed ring of robots may all move at once.
     pub(crate) rings: bool,
     /// By robot.
@@ -36,11 +37,14 @@ const SMALLEST_RING: usize = 4;
 
 const NOBODY: u32 = u32::MAX;
 
+/// Cells on no grid. An `Option` would cost a branch that cannot be foreseen.
+const STILL: (Cell, Cell) = (Cell(u32::MAX), Cell(u32::MAX));
+
 impl DependencyGraph {
     pub(crate) fn new(grid: &Grid, starts: &[Cell], rings: bool) -> Self {
         let mut cells = vec![Entry { last_visit: None, holder: NOBODY }; grid.cell_count()];
         (0..).zip(starts).for_each(|(robot, start)| cells[start.index()].holder = robot);
-        Self { cells, moves: vec![None; starts.len()], rings, classes: Vec::new() }
+        Self { cells, moves: vec![STILL; starts.len()], movers: Vec::new(), rings, classes: Vec::new() }
     }
 
     pub(crate) fn with_classes(self, classes: Vec<MobilityClass>) -> Self {
@@ -92,7 +96,8 @@ impl DependencyGraph {
         grid: &Grid,
         moves: impl Iterator<Item = (Visit, Cell)>,
     ) -> Result<(), String> {
-        self.moves.fill(None);
+        self.moves.fill(STILL);
+        self.movers.clear();
         grid.warm(self.moves.len());
         warm(&self.cells, self.moves.len());
         // All the departures first, since a robot may enter a cell in the step in which another leaves it.
@@ -104,21 +109,22 @@ impl DependencyGraph {
                 ));
             };
             self.cells[from.index()] = Entry { last_visit: Some(visit), holder: NOBODY };
-            self.moves[robot as usize] = Some((from, to));
+            self.moves[robot as usize] = (from, to);
+            self.movers.push(robot);
         }
+        self.movers.sort_unstable();
         let mut followers = 0;
-        for (robot, (from, to)) in
-            (0..).zip(&self.moves).filter_map(|(robot, cells)| Some((robot, (*cells)?)))
-        {
+        for &robot in &self.movers {
+            let (from, to) = self.moves[robot as usize];
             let Entry { last_visit, holder } = &mut self.cells[to.index()];
             let other = std::mem::replace(holder, robot);
             if other != NOBODY {
                 return Err(format!("robots {robot} and {other} both end in {}", grid.label(to)));
             }
-            let leaving = last_visit.and_then(|visit| self.moves[visit.robot.index()]);
-            followers += usize::from(leaving.is_some_and(|(left, _)| left == to));
-            let is_oncoming = |visit: &Visit| self.moves[visit.robot.index()] == Some((to, from));
-            if let Some(Visit { robot: RobotId(other), .. }) = last_visit.filter(is_oncoming) {
+            let Some(Visit { robot: RobotId(other), .. }) = *last_visit else { continue };
+            let (left, entered) = self.moves[other as usize];
+            followers += usize::from(left == to);
+            if (left, entered) == (to, from) {
                 return Err(format!(
                     "robots {robot} and {other} swap {} and {}",
                     grid.label(from),
@@ -127,7 +133,7 @@ impl DependencyGraph {
             }
         }
         let Some((cell, length)) = (!self.rings && followers >= SMALLEST_RING)
-            .then(|| find_ring(self.moves.iter().flatten().copied()))
+            .then(|| find_ring(self.movers.iter().map(|&robot| self.moves[robot as usize])))
             .flatten()
         else {
             return Ok(());

@@ -65,7 +65,7 @@ struct HeuristicJob {
     need: Need,
     robot: usize,
     stage: usize,
-    trip: Trip,
+    from: Cell,
 }
 
 impl Guidance {
@@ -107,9 +107,12 @@ impl Guidance {
         for _ in 0..trips / batch {
             let mut cell = || *cells.choose(rng).expect("a floor has a free cell");
             let trips: Vec<Trip> = (0..batch).map(|_| Trip::new(cell(), cell(), turn, pace)).collect();
-            let routes = self
-                .routers
-                .map(grid, &trips, |router, &trip| router.route(grid, &self.traffic.edge_costs, trip));
+            let routes = self.routers.map(
+                grid,
+                &trips,
+                |trip| trip.from,
+                |router, &trip| router.route(grid, &self.traffic.edge_costs, trip),
+            );
             routes.iter().for_each(|route| self.traffic.count(grid, route));
             self.set_edge_costs(grid);
         }
@@ -147,11 +150,18 @@ impl Guidance {
             self.set_edge_costs(grid);
         }
         for jobs in jobs.chunks(self.batch) {
-            let heuristics = self.routers.map(grid, jobs, |router, job| {
-                // A stretch of a trip counts as traffic once, however often it is routed again.
-                let wants_route = job.need <= Need::Onward;
-                router.heuristic(grid, &self.traffic.edge_costs, job.trip, self.margin, wants_route)
-            });
+            let heuristics = self.routers.map(
+                grid,
+                jobs,
+                |job| job.from,
+                |router, job| {
+                    // A stretch of a trip counts as traffic once, however often it is routed again.
+                    let wants_route = job.need <= Need::Onward;
+                    let agent = &request.agents[job.robot];
+                    let trip = Trip::towards(grid, job.from, &agent.legs[job.stage], agent.turn, self.reach);
+                    router.heuristic(grid, &self.traffic.edge_costs, trip, self.margin, wants_route)
+                },
+            );
             for (job, (heuristic, route)) in jobs.iter().zip(heuristics) {
                 let leg = &request.agents[job.robot].legs[job.stage];
                 models[job.robot].set_stage(job.stage, Stage::new(leg, heuristic, request.step));
@@ -177,12 +187,7 @@ impl Guidance {
     ) -> Option<HeuristicJob> {
         let (grid, agent) = (request.grid, &request.agents[robot]);
         let job = |need, stage: usize, from| {
-            Some(HeuristicJob {
-                need,
-                robot,
-                stage,
-                trip: Trip::towards(grid, from, agent.legs.get(stage)?, agent.turn, self.reach),
-            })
+            (stage < agent.legs.len()).then_some(HeuristicJob { need, robot, stage, from })
         };
         let Some(&Stage { goal, ref heuristic, built_at, pace, .. }) = model.stages.first() else {
             return job(Need::NewGoal, 0, agent.start);

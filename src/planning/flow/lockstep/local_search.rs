@@ -23,6 +23,8 @@ const PARTIAL_SHARE: f32 = 0.8;
 /// An eviction has a random penalty of up to this many steps, so that both bold and timid plans are tried.
 const HIGHEST_FINE: f32 = 0.5;
 
+/// Each thread has one, and writes to it at every node. So two share no cache line.
+#[repr(align(128))]
 pub(super) struct LocalSearch {
     pub(super) table: ReservationTable,
     pub(super) chain: Chain,

@@ -23,9 +23,8 @@ const WORK_BETWEEN_CLOCK_READINGS: u64 = 500;
 /// A fleet of up to this many stays in cache in any order.
 const FEW_ROBOTS: usize = 1000;
 
-/// Larger ones are put in order this often, in bands of this many rows.
+/// Larger ones are put in order this often.
 const STEPS_BETWEEN_SORTS: u64 = 4;
-const BAND_ROWS: u32 = 24;
 
 pub(super) struct ParallelSearch {
     /// The first holds the reservation table that counts.
@@ -78,10 +77,8 @@ impl ParallelSearch {
     pub(super) fn improve(&mut self, scene: Scene, deadline: Option<Instant>) {
         if self.order.len() > FEW_ROBOTS && self.steps.is_multiple_of(STEPS_BETWEEN_SORTS) {
             let table = &self.searches[0].table;
-            self.order.sort_by_cached_key(|&robot| {
-                let (x, y) = scene.grid.xy(table.plan(robot)[0].state.cell());
-                (y / BAND_ROWS, x)
-            });
+            self.order
+                .sort_by_cached_key(|&robot| scene.grid.place_in_bands(table.plan(robot)[0].state.cell()));
         }
         self.steps += 1;
         self.searches[0].redirect(scene);

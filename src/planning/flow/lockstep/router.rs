@@ -1,6 +1,7 @@
 //! The cheapest route under the edge costs, and a heuristic table for the strip of floor round it.
 
 use std::hint::select_unpredictable;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -21,7 +22,7 @@ const FAR: u32 = u32::MAX / 2;
 /// A robot's way from one cell to another.
 #[derive(Clone, Copy)]
 pub(super) struct Trip {
-    from: Cell,
+    pub(super) from: Cell,
     to: Cell,
     /// As in [`HeuristicTable`].
     turn: u32,
@@ -62,26 +63,32 @@ impl Routers {
         &mut self,
         grid: &Grid,
         jobs: &[J],
+        start: impl Fn(&J) -> Cell,
         work: impl Fn(&mut Router, &J) -> R + Sync,
     ) -> Vec<R> {
         let is_worth_threads = jobs.len() * grid.cell_count() > CELLS_WORTH_A_THREAD;
         let threads = if is_worth_threads { rayon::current_num_threads().min(jobs.len()) } else { 1 };
         self.0.resize_with(self.0.len().max(threads), || Router::new(grid));
-        let share = |(router, jobs): (&mut Router, &[J])| -> Vec<R> {
-            jobs.iter().map(|job| work(router, job)).collect()
+        // Neighbours search much the same cells, which then stay in cache.
+        let mut order: Vec<usize> = (0..jobs.len()).collect();
+        order.sort_by_cached_key(|&number| grid.place_in_bands(start(&jobs[number])));
+        // One trip may take a hundred times as long as another, so each thread takes the next when it is free.
+        let taken = AtomicUsize::new(0);
+        let share = |router: &mut Router| -> Vec<(usize, R)> {
+            let numbers = std::iter::from_fn(|| order.get(taken.fetch_add(1, Ordering::Relaxed)));
+            numbers.map(|&number| (number, work(router, &jobs[number]))).collect()
         };
-        if threads == 1 {
-            return share((&mut self.0[0], jobs));
-        }
-        self.0
-            .par_iter_mut()
-            .zip(jobs.par_chunks(jobs.len().div_ceil(threads)))
-            .flat_map_iter(share)
-            .collect()
+        let mut results: Vec<(usize, R)> = match threads {
+            1 => share(&mut self.0[0]),
+            _ => self.0.par_iter_mut().flat_map_iter(share).collect(),
+        };
+        results.sort_by_key(|&(number, _)| number);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 }
 
-/// Buffers for one thread's searches.
+/// Buffers for one thread's searches. Two routers share no cache line, since each writes to its queue at every node.
+#[repr(align(128))]
 pub(super) struct Router {
     open: BucketQueue,
     /// The least cost found from each cell in the search for a route; [`FAR`] between searches.
