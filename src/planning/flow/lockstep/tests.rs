@@ -51,7 +51,12 @@ fn a_heuristic_table_holds_the_regrets_that_brute_force_finds() {
         let goal = grid.free_cells().choose(&mut rng).unwrap();
         let trips = [Trip::new(goal, goal, turn, 1)];
         let (heuristic, _) = Routers::default()
-            .map(&grid, &trips, |router, &trip| router.heuristic(&grid, &edge_costs, trip, 6, false))
+            .map(
+                &grid,
+                &trips,
+                |trip| trip.from,
+                |router, &trip| router.heuristic(&grid, &edge_costs, trip, 6, false),
+            )
             .remove(0);
         let costs = brute_force(&grid, &edge_costs, goal, 4 * heuristic.turn);
         for cell in grid.free_cells().filter(|&cell| cell != goal) {
