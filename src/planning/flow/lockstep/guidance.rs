@@ -6,6 +6,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::action_model::{ActionModel, STAGES, Stage};
+use super::pacing::Pacing;
 use super::router::{Routers, Trip};
 use super::traffic::Traffic;
 use super::tuning::{LONGEST_REACH, Tuning};
@@ -28,12 +29,16 @@ const STALE_MOVES: Step = 20;
 /// In one plan step, about one robot in this many may be routed again for being stuck.
 const ROBOTS_PER_REROUTE: usize = 200;
 
+/// However late a step is, this many robots get the table that they lack.
+const FEWEST_TABLES: usize = 8;
+
 /// For how many waiting robots one counts that will not move within the window, at most.
 const WORST_HOLDUP: f32 = 12.0;
 
 pub(super) struct Guidance {
     pub(super) traffic: Traffic,
     routers: Routers,
+    pacing: Pacing,
     /// The edge costs are set again after this many routes.
     batch: usize,
     routes_since_costing: usize,
@@ -74,6 +79,7 @@ impl Guidance {
         let mut guidance = Self {
             traffic: Traffic::new(setup, tuning, setup.robots.max(4 * side)),
             routers: Routers::default(),
+            pacing: Pacing::default(),
             batch: (side / 4).max(1) * (LONGEST_REACH / tuning.reach) as usize,
             routes_since_costing: 0,
             steps_since_costing: 0,
@@ -134,7 +140,7 @@ impl Guidance {
         models: &mut [ActionModel],
         deadline: Option<Instant>,
     ) {
-        let grid = request.grid;
+        let (grid, started) = (request.grid, Instant::now());
         let robots = request.agents.iter().zip(&mut *models).enumerate();
         let jobs = robots.filter_map(|(robot, (agent, model))| {
             model.update(agent);
@@ -149,7 +155,18 @@ impl Guidance {
         if jobs.len() > pressing && self.steps_since_costing > self.window {
             self.set_edge_costs(grid);
         }
-        for jobs in jobs.chunks(self.batch) {
+        let mut done = 0;
+        loop {
+            let mut count = self.batch.min(jobs.len() - done);
+            if let Some(deadline) = deadline {
+                let (lacking, allowed) = (pressing.saturating_sub(done), deadline - started);
+                let fewest = FEWEST_TABLES.saturating_sub(done).min(lacking).min(count);
+                count = self.pacing.fitting(lacking, count, started.elapsed(), allowed).max(fewest);
+            }
+            if count == 0 {
+                break;
+            }
+            let (jobs, began) = (&jobs[done..done + count], Instant::now());
             let heuristics = self.routers.map(
                 grid,
                 jobs,
@@ -171,9 +188,8 @@ impl Guidance {
                     self.count(grid, &route);
                 }
             }
-            if deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                break;
-            }
+            self.pacing.note(count, began);
+            done += count;
         }
     }
 

@@ -21,6 +21,7 @@ mod idling;
 mod joint_move;
 mod local_search;
 mod metering;
+mod pacing;
 mod packed;
 mod parallel_search;
 mod pockets;
