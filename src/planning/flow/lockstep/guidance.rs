@@ -6,6 +6,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::action_model::{ActionModel, STAGES, Stage};
+use super::heuristic::warm_tables_ahead;
 use super::pacing::Pacing;
 use super::router::{Routers, Trip};
 use super::traffic::Traffic;
@@ -141,9 +142,11 @@ impl Guidance {
         deadline: Option<Instant>,
     ) {
         let (grid, started) = (request.grid, Instant::now());
-        let robots = request.agents.iter().zip(&mut *models).enumerate();
-        let jobs = robots.filter_map(|(robot, (agent, model))| {
-            model.update(agent);
+        models.iter_mut().zip(request.agents).for_each(|(model, agent)| model.update(agent));
+        let lookup =
+            |robot: usize| Some((&models[robot].stages.first()?.heuristic, request.agents[robot].start));
+        let jobs = models.iter().enumerate().filter_map(|(robot, model)| {
+            warm_tables_ahead(grid, (robot, models.len()), lookup);
             self.job(request, robot, model, &progress[robot])
         });
         let mut jobs: Vec<HeuristicJob> = jobs.collect();
@@ -191,6 +194,7 @@ impl Guidance {
             self.pacing.note(count, began);
             done += count;
         }
+        self.traffic.haste = self.pacing.end_step(done < pressing);
     }
 
     /// The heuristic table that a robot needs most, if any.

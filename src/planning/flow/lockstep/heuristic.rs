@@ -8,6 +8,8 @@ pub(super) const MOVE: u32 = 16;
 /// The regret of a move that is not allowed, or that leaves the table.
 pub(super) const BARRED: u8 = u8::MAX;
 
+const WARMED_AT_ONCE: usize = 64;
+
 /// By direction. They are differences, so a table stays true to itself when the edge costs change.
 pub(super) type Regrets = [u8; 4];
 
@@ -74,12 +76,32 @@ impl HeuristicTable {
     /// `None` where the table shows no way to its target.
     #[inline(always)]
     pub(super) fn at(&self, grid: &Grid, cell: Cell) -> Option<Regrets> {
+        self.entry(grid, cell).copied().filter(|&regrets| regrets != [BARRED; 4])
+    }
+
+    #[inline(always)]
+    fn entry(&self, grid: &Grid, cell: Cell) -> Option<&Regrets> {
         let (x, y) = grid.xy(cell);
         let span = self.strip.spans.get(y.wrapping_sub(self.strip.top) as usize)?;
         let column = x.wrapping_sub(u32::from(span.left));
-        (column < u32::from(span.length))
-            .then(|| self.regrets[(span.offset + column) as usize])
-            .filter(|&regrets| regrets != [BARRED; 4])
+        (column < u32::from(span.length)).then(|| &self.regrets[(span.offset + column) as usize])
+    }
+}
+
+/// For a pass over a fleet that has come to `robot`: now and then, brings the entries that the next robots will look up
+/// into cache. A lookup waits for memory twice, and here those waits overlap.
+#[inline]
+pub(super) fn warm_tables_ahead<'a>(
+    grid: &Grid,
+    (robot, robots): (usize, usize),
+    lookup: impl Fn(usize) -> Option<(&'a HeuristicTable, Cell)>,
+) {
+    if robot.is_multiple_of(WARMED_AT_ONCE) {
+        let mut entries = [&[0; 4]; WARMED_AT_ONCE];
+        for (entry, robot) in entries.iter_mut().zip(robot..robots) {
+            *entry = lookup(robot).and_then(|(table, cell)| table.entry(grid, cell)).unwrap_or(entry);
+        }
+        std::hint::black_box(entries.iter().fold(0, |all, entry| all ^ entry[0]));
     }
 }
 

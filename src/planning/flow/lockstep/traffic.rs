@@ -42,6 +42,7 @@ const WAIT_IN_JAMS: f32 = 2.0;
 
 /// The share of crowding's mean edge cost that a route's search expects ahead. More is faster and blinder.
 const FORESEEN: f32 = 0.6;
+const FORESEEN_IN_HASTE: f32 = 1.25;
 
 /// On a packed floor there is a step for turning before every move, so a turn costs little.
 const PACKED_TURNING: f32 = 0.4;
@@ -96,6 +97,8 @@ pub(super) struct Traffic {
     pub(super) fleet: f32,
     /// The share of all routes' length that is in the busiest cell.
     pub(super) peak: f32,
+    /// From 0 to 1: how much of their care the searches for routes give up for speed.
+    pub(super) haste: f32,
     /// Whether routes add to the edge costs.
     forms_lanes: bool,
     against_in_crowds: f32,
@@ -121,6 +124,7 @@ impl Traffic {
             fading: 1.0 + (memory as f32).recip(),
             fleet: setup.robots as f32,
             peak: 0.0,
+            haste: 0.0,
             forms_lanes: setup.uses(Part::Lanes),
             against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
             wariness: tuning.wariness,
@@ -191,8 +195,9 @@ impl Traffic {
         }
         self.peak = busiest / self.fleet;
         let (crowding, jamming) = (self.wariness * crowding / self.fleet, jamming / self.fleet);
+        let foreseen = FORESEEN + self.haste * (FORESEEN_IN_HASTE - FORESEEN);
         (self.edge_costs.usual, self.edge_costs.wait) = (
-            edge_cost(1.0 + FORESEEN * crowding),
+            edge_cost(1.0 + foreseen * crowding),
             edge_cost(
                 1.0 + self.wariness * (WAIT - 1.0) + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming,
             ),

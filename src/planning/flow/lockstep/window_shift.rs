@@ -2,6 +2,7 @@
 //! more.
 
 use super::action_model::{AgentState, Choice, NEVER, WAITING};
+use super::heuristic::warm_tables_ahead;
 use super::reservation_table::{ReservationTable, Timestep};
 use super::search::Scene;
 use crate::mapf::Agent;
@@ -60,6 +61,10 @@ fn extend(table: &mut ReservationTable, scene: Scene) {
     let last = table.window - 1;
     let mut followers: Vec<Option<u32>> = vec![None; scene.models.len()];
     for first in table.robots() {
+        warm_tables_ahead(scene.grid, (first as usize, scene.models.len()), |robot| {
+            let Timestep { state, stage, .. } = table.plan(robot as u32)[last];
+            Some((&scene.models[robot].stages.get(usize::from(stage))?.heuristic, state.cell()))
+        });
         let mut next = Some(first);
         while let Some(robot) = next.take() {
             let (Timestep { state, stage, is_free, .. }, model) =
