@@ -19,6 +19,9 @@ const CROWDING: f32 = 1.0;
 /// A robot on its way chooses afresh once in this many rounds.
 const TURNS: usize = 16;
 
+/// Or less often, so that no more than this many do in one round. Each change of task costs the planner a new route.
+const MOST_CHOOSING_AFRESH: usize = 64;
+
 /// How many of the tasks that others hold a robot considers.
 const RIVALS: usize = 4;
 
@@ -90,7 +93,8 @@ pub(super) fn exchange(
         Market { grid, tables, robots, offers, held, piles, pile_of, by_surcharge, by_approach, holdings };
     (held..offers.len()).for_each(|task| market.open(task));
     (0..held).for_each(|robot| market.take(robot, robot));
-    for robot in (held..robots.len()).chain((round % TURNS..held).step_by(TURNS)) {
+    let turns = TURNS.max(held.div_ceil(MOST_CHOOSING_AFRESH));
+    for robot in (held..robots.len()).chain((round % turns..held).step_by(turns)) {
         let mut chooser = Some(robot);
         while let Some(robot) = chooser {
             chooser = market.choose(robot);
