@@ -1,4 +1,4 @@
-//! The simulator's speed. `docs/performance.md` has the figures.
+//! The simulator's speed. `docs/background/performance.md` has the figures.
 //!
 //! The public instances are read from the folder in `WARESIM_DATA`, and left out without it.
 

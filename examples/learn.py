@@ -2,7 +2,8 @@
 
     python examples/learn.py
 
-All robots share one linear policy over a view of 5 by 5 cells. docs/learning.md describes the environment.
+All robots share one linear policy over a view of 5 by 5 cells.
+docs/guides/learning.md describes the environment.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""A planner for waresim in Python. docs/writing-a-planner.md describes the protocol.
+"""A planner for waresim in Python. docs/reference/protocol.md describes the protocol.
 
     waresim run examples/external.toml --allow-external
 

@@ -1,8 +1,12 @@
 #!/usr/bin/env python3
-"""Checks waresim's answers against slower ways of getting them. docs/performance.md has the results.
+"""Checks waresim's answers against slower ways of getting them.
 
+docs/background/performance.md has the results.
+
+    check_answers.py sizes FIRST COUNT      `size` against a scan of every fleet in long runs, on mixed sites
+    check_answers.py remedies FIRST COUNT   `why` against long runs of each remedy, on mixed sites
+    check_answers.py cost FIRST COUNT       the time of `size` against that of the binary BASELINE
     check_answers.py verdicts FIRST COUNT   a single run's verdict against `why`, on generated sites
-    check_answers.py sizes FIRST COUNT      `size` against a scan of every fleet with fresh seeds
     check_answers.py queues                 waits and rates against queueing theory
 
 WARESIM names the binary, and SITES that of `examples/sites`.
@@ -22,10 +26,10 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-WARESIM = os.environ.get("WARESIM", "target/release/waresim")
-SITES = os.environ.get("SITES", "target/release/examples/sites")
+import long_runs
+from long_runs import SITES, WARESIM
+
 PLANNER = os.environ.get("PLANNER", "pibt")
-SCAN_SEEDS = 10
 BOTTLENECKS = {
     "robots": "fleet_size",
     "speed": "fleet_size",
@@ -64,27 +68,6 @@ def verdict(number: int) -> bool | None:
     print(number, robots, *gains, run["bottleneck"], run["close_second"] or "", sep=",", flush=True)
     is_clear = best["gain"] > 0 and best["gain"] >= 2 * second["gain"]
     return BOTTLENECKS[best["lever"]] == run["bottleneck"] if is_clear else None
-
-
-def sizing(number: int) -> tuple[bool, int, int]:
-    """Whether `size` is the scan's answer or one above, and the runs of each."""
-    scenario, robots = site(number, 0.3, 0.8)
-    target = 0.9 * waresim("run", scenario, "--robots", robots, "--seed", 500)["ppm"]
-    found = waresim("size", scenario, "--ppm", target, "--jobs", 1)
-    length = ["--duration", found["duration_s"], "--set", f"warmup_s={found['warmup_s']}"]
-
-    def rate(fleet: int) -> float:
-        runs = (
-            waresim("run", scenario, "--robots", fleet, "--seed", 1000 + seed, *length)
-            for seed in range(SCAN_SEEDS)
-        )
-        return fmean(run["ppm"] for run in runs)
-
-    scanned = next(fleet for fleet in range(1, 10 * robots) if rate(fleet) >= target)
-    # The lone robot and the pilot are runs too.
-    runs = found["runs"] + 2
-    print(number, f"{target:.2f}", found["robots"], scanned, runs, scanned * SCAN_SEEDS, sep=",", flush=True)
-    return found["robots"] in (scanned, scanned + 1), runs, scanned * SCAN_SEEDS
 
 
 def hall(length: int, keys: str) -> str:
@@ -138,8 +121,14 @@ def main() -> None:
             clear = [agrees for agrees in pool.map(verdict, sites) if agrees is not None]
             print(f"the verdict agrees on {sum(clear)} of the {len(clear)} sites with a clear remedy")
         elif check == "sizes" and sites:
-            right, runs, scans = map(sum, zip(*pool.map(sizing, sites)))
-            print(f"right on {right} of {len(sites)}, with {runs} runs against {scans}")
+            print(long_runs.sum_up_sizes(list(pool.map(long_runs.check_size, sites))))
+        elif check == "remedies" and sites:
+            clear = [agrees for agrees in pool.map(long_runs.check_why, sites) if agrees is not None]
+            print(f"`why` agrees on {sum(clear)} of the {len(clear)} sites with a clear remedy")
+        elif check == "cost" and sites:
+            timed = filter(None, (long_runs.time_size(site, os.environ["BASELINE"]) for site in sites))
+            own_s, other_s = map(sum, zip(*timed))
+            print(f"{own_s:.1f} s against {other_s:.1f} s: {own_s / other_s:.2f} times")
         elif check == "queues":
             print(*pool.map(open_queue, [False, True]), *pool.map(closed_fleet, [1, 2, 4, 8]), sep="\n")
         else:

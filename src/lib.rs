@@ -17,9 +17,10 @@
 //! | Solve a one-shot instance | [`Instance`] |
 
 // Each module uses only those listed before it.
+mod words;
+
 mod floor;
 
-mod league;
 mod mapf;
 
 mod planning;
@@ -27,6 +28,8 @@ mod planning;
 mod scenario;
 
 mod sim;
+
+mod features;
 
 mod formats;
 mod import;
@@ -45,9 +48,12 @@ pub use experiment::instance::{Instance, SolveOptions};
 pub use experiment::one_shot::{Attempt, Verdict};
 pub use floor::{Cell, Direction, DistanceTable, Grid, Point, PortKind};
 pub use mapf::{Agent, Leg, Step};
-pub use planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Planners, Request};
+pub use planning::{
+    Action, Assigner, AssignmentRequest, AvailableRobot, Capabilities, Effort, OpenOrder, Planner,
+    PlannerError, PlannerSetup, Planners, Request,
+};
 pub use scenario::{InputError, Scenario};
 pub use sim::{
-    Activity, Assigner, AssignmentRequest, AvailableRobot, Bottleneck, Event, Interval, LoadAction, LoadMove,
-    LoadState, OpenOrder, Package, PortState, RobotState, Simulation, Status, Summary, UnitMove, Whereabouts,
+    Activity, Bottleneck, Event, Interval, LoadAction, LoadMove, LoadState, Package, PortState, RobotState,
+    Simulation, Status, Summary, UnitMove, Whereabouts,
 };

@@ -2,7 +2,9 @@
 //!
 //! `cargo run --release --example sites -- FIRST COUNT` runs so many sites with seeds 1 to 3.
 //! `cargo run --release --example sites -- SITE` prints one as a scenario.
+//! `cargo run --release --example sites -- mixed SITE FOLDER` writes a site on which features meet.
 
+mod mixed;
 mod site;
 
 use std::error::Error;
@@ -69,7 +71,14 @@ fn describe(what: &str, ratios: impl Iterator<Item = f64>) {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let numbers = std::env::args().skip(1).map(|word| word.parse()).collect::<Result<Vec<u64>, _>>()?;
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    if let [kind, number, folder] = &words[..]
+        && kind == "mixed"
+    {
+        println!("{}", mixed::write(number.parse()?, folder.as_ref())?.display());
+        return Ok(());
+    }
+    let numbers = words.iter().map(|word| word.parse()).collect::<Result<Vec<u64>, _>>()?;
     let (first, count) = match numbers[..] {
         [first, count] => (first, count),
         [number] => {
@@ -77,7 +86,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             println!("{toml}robots = {robots}");
             return Ok(());
         }
-        _ => return Err("give the first site and a count, or one site to print".into()),
+        _ => {
+            return Err(
+                "give the first site and a count, one site to print, or `mixed`, a site and a folder".into(),
+            );
+        }
     };
     println!("site,robots,flow,flow_doubled,{},pibt_efficiency", RIVALS.join(","));
     let sites = (first..first + count).par_bridge().map(compare).collect::<Result<Vec<_>, _>>()?;

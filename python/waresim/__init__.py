@@ -4,7 +4,7 @@
 >>> waresim.run("demo", {"fleet.robots": 20})["collisions"]
 0
 
-docs/python.md and docs/learning.md are the manual.
+docs/guides/python.md and docs/guides/learning.md are the manual.
 """
 
 import os

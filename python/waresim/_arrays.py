@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import SupportsFloat, overload
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -36,3 +38,19 @@ def cells(rows: ArrayLike, what: str) -> Integers:
     """Any number of (x, y)."""
     count = len(np.atleast_1d(np.asarray(rows, object)))
     return integers(rows, (count, 2), what) if count else np.empty((0, 2), np.int64)
+
+
+@overload
+def whole(number: SupportsFloat, what: str) -> int: ...
+@overload
+def whole(number: None, what: str) -> None: ...
+def whole(number: SupportsFloat | None, what: str) -> int | None:
+    """A count or a seed, which a data frame may have made a float."""
+    if number is None:
+        return None
+    value = np.asarray(number).tolist()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, int) or not -(2**63) <= value < 2**63:
+        raise InputError(f"{what} cannot be {number!r}: give a whole number below 2**63")
+    return value

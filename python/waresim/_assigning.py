@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Distances, Floats, Integers, integers
 from ._floor import Floor
+from ._interrupts import Interrupter
 from ._planning import method_of
 
 
@@ -70,14 +71,20 @@ class Assigner(Protocol):
 
 
 OwnAssigner = Union[Assigner, type[Assigner], Callable[[AssignmentRequest], ArrayLike]]
+StartAssigner = Callable[[], Callable[[_native.Market], Integers]]
 
 
-def answerer(assigner: OwnAssigner) -> Callable[[_native.Market], Integers]:
-    assign = method_of(assigner, "assign")
+def assigner_starter(assigner: OwnAssigner, interrupter: Interrupter | None) -> StartAssigner:
+    """As `starter`, for an assigner."""
 
-    def answer(market: _native.Market) -> Integers:
-        request = AssignmentRequest(market)
-        shape = request.robots.shape
-        return integers(assign(request), shape, "an assigner's answer")
+    def start() -> Callable[[_native.Market], Integers]:
+        assign = method_of(assigner, "assign", interrupter)
 
-    return answer
+        def answer(market: _native.Market) -> Integers:
+            request = AssignmentRequest(market)
+            shape = request.robots.shape
+            return integers(assign(request), shape, "an assigner's answer")
+
+        return answer
+
+    return start

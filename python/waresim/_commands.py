@@ -14,14 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import cells
+from ._arrays import cells, whole
 from ._assigning import OwnAssigner
 from ._errors import InputError
 from ._inputs import AnyPlanner, Keys, PathLike, Roster, Scenario, file_or_text, roster, source
 from ._planning import OwnPlanner, name_of
 from ._results import Record, Table, log, read_table, warn
 from ._simulation import Simulation
-from ._toml import nested
+from ._toml import nested, plain
 
 
 def run(
@@ -61,15 +61,16 @@ class Work(NamedTuple):
 
 @contextmanager
 def _work(out: PathLike | None, overwrite: bool, jobs: int | None, planners: Roster) -> Iterator[Work]:
+    jobs = whole(jobs, "jobs")
     if out is None:
         with tempfile.TemporaryDirectory(prefix="waresim-") as folder:
             yield Work(folder, overwrite, jobs)
         return
     # A folder's fingerprint cannot tell whether a Python planner has changed since its rows were made.
-    if planners.own and not overwrite and os.path.isdir(out) and os.listdir(out):
+    if (planners.own or planners.assigners) and not overwrite and os.path.isdir(out) and os.listdir(out):
         raise InputError(
-            f"{os.fspath(out)}: this folder is not empty, and runs of a Python planner are not carried on: "
-            "choose another `out`, or add overwrite=True to drop its rows"
+            f"{os.fspath(out)}: this folder is not empty, and runs of a Python planner or assigner are not "
+            "carried on: choose another `out`, or add overwrite=True to drop its rows"
         )
     yield Work(out, overwrite, jobs)
 
@@ -78,6 +79,8 @@ def sweep(
     experiment: Scenario,
     *,
     planners: Iterable[OwnPlanner] = (),
+    assigner: OwnAssigner | None = None,
+    assigners: Iterable[OwnAssigner] = (),
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
@@ -86,22 +89,33 @@ def sweep(
     """Makes every run of an experiment, on all cores, and returns its `summary.csv`.
 
     The experiment is a file, or its keys. Among those, `scenarios` may list dicts, and `planners` your own.
-    A file can only name yours, so pass them as `planners` here.
+    A file can only name yours, so pass them as `planners` here. `assigner` assigns in every run. To compare
+    several, pass them as `assigners`, and vary `tasks.assigner` over their names.
     """
     own = list(planners)
     if isinstance(experiment, Mapping):
-        experiment = _as_in_a_file(experiment, own)
-    known = roster(own, allow_external, is_shared=True)
+        experiment = _as_in_a_file(experiment, own, assigner)
+    elif assigner is not None:
+        raise InputError(
+            "a file must name its assigner: set tasks.assigner there, and pass it in `assigners`"
+        )
+    known = roster(own, [assigner, *assigners], allow_external, is_shared=True)
     with _work(out, overwrite, jobs, known) as work:
         notes, caveats = _native.sweep(*file_or_text(experiment, "experiment"), known, work)
         log(notes)
         warn(caveats)
-        return read_table(Path(work.out, "summary.csv"))
+        table = read_table(Path(work.out, "summary.csv"))
+    if "planner_counters" in table:
+        table["planner_counters"] = [json.loads(cell or "{}") for cell in table["planner_counters"]]
+    return table
 
 
-def _as_in_a_file(product: Keys, own: list[OwnPlanner]) -> Keys:
+def _as_in_a_file(product: Keys, own: list[OwnPlanner], assigner: OwnAssigner | None) -> Keys:
     """Moves each Python planner to `own`, and leaves its name. Spells out each scenario that is a dict."""
-    keys = dict(product)
+    keys = {key: plain(value) for key, value in product.items()}
+    changes = keys.get("set", {})
+    if assigner is not None and isinstance(changes, Mapping):
+        keys["set"] = {**changes, "tasks.assigner": name_of(assigner)}
     scenarios, listed, also = keys.get("scenarios"), keys.get("planners"), keys.get("also")
     if isinstance(scenarios, (list, tuple)):
         keys["scenarios"] = [nested(each) if isinstance(each, Mapping) else each for each in scenarios]
@@ -109,7 +123,9 @@ def _as_in_a_file(product: Keys, own: list[OwnPlanner]) -> Keys:
         own += [planner for planner in listed if not isinstance(planner, str)]
         keys["planners"] = [planner if isinstance(planner, str) else name_of(planner) for planner in listed]
     if isinstance(also, (list, tuple)):
-        keys["also"] = [_as_in_a_file(each, own) if isinstance(each, Mapping) else each for each in also]
+        keys["also"] = [
+            _as_in_a_file(each, own, assigner) if isinstance(each, Mapping) else each for each in also
+        ]
     return keys
 
 
@@ -125,6 +141,7 @@ def size(
     confidence: float = 95,
     max_seeds: int = 16,
     planner: AnyPlanner = None,
+    assigner: OwnAssigner | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
@@ -136,10 +153,12 @@ def size(
     """
     targets = {"ppm": ppm, "per_hour": per_hour, "p95": p95, "on_time": on_time}
     given = [(name, value) for name, value in targets.items() if value is not None]
-    known = roster([planner], allow_external, is_shared=True)
+    known = roster([planner], [assigner], allow_external, is_shared=True)
     with _work(out, overwrite, jobs, known) as work:
-        inputs = source(scenario, changes, planner), known, work
-        return _finding(*_native.size(inputs, given, chargers, confidence, max_seeds), out)
+        inputs = source(scenario, changes, planner, assigner), known, work
+        return _finding(
+            *_native.size(inputs, given, chargers, confidence, whole(max_seeds, "max_seeds")), out
+        )
 
 
 def why(
@@ -148,15 +167,17 @@ def why(
     *,
     max_seeds: int = 16,
     planner: AnyPlanner = None,
+    assigner: OwnAssigner | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
     allow_external: bool = False,
 ) -> Record:
     """Tries each remedy, and returns them as `remedies`, best first."""
-    known = roster([planner], allow_external, is_shared=True)
+    known = roster([planner], [assigner], allow_external, is_shared=True)
     with _work(out, overwrite, jobs, known) as work:
-        return _finding(*_native.why((source(scenario, changes, planner), known, work), max_seeds), out)
+        inputs = source(scenario, changes, planner, assigner), known, work
+        return _finding(*_native.why(inputs, whole(max_seeds, "max_seeds")), out)
 
 
 def _finding(text: str, notes: list[str], out: PathLike | None) -> Record:
@@ -200,7 +221,7 @@ def solve(
     """
     file, rows = (map, "") if isinstance(map, (str, os.PathLike)) else (None, _drawing(map))
     if scen is not None and agents is not None and starts is None and goals is None:
-        listed, routes = (scen, agents), []
+        listed, routes = (scen, whole(agents, "agents")), []
     elif scen is None and agents is None and starts is not None and goals is not None:
         ends = cells(starts, "starts"), cells(goals, "goals")
         if len(ends[0]) != len(ends[1]):
@@ -208,6 +229,7 @@ def solve(
         listed, routes = None, np.stack(ends, axis=1).tolist()
     else:
         raise InputError("give either `scen` and `agents`, or `starts` and `goals`")
+    budget, seed = whole(budget, "budget"), whole(seed, "seed")
     problem = Problem(file, rows, listed, routes, solver, time_limit, budget, seed, suboptimality, memory_gb)
     attempt, paths, notes = _native.solve(problem)
     log(notes)

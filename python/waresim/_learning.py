@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bools, Integers, Masks, Views, integers
+from ._arrays import Bools, Integers, Masks, Views, integers, whole
 from ._floor import Floor
-from ._inputs import Keys, Scenario, source
+from ._inputs import Keys, Scenario, Source, source
 from ._planning import Request
 from ._results import Record, log
 
 if TYPE_CHECKING:
     from ._pettingzoo import WarehouseEnv
 
+Episodes = list[tuple[int, bytes]]
 CHANNELS = tuple(_native.CHANNELS)
 """The planes of a view, in order."""
 
@@ -49,12 +50,20 @@ def _repeatable(summary: Record) -> Record:
 class BatchEnv:
     """Runs of one scenario that step together, on all cores. `batch_env` makes one."""
 
-    def __init__(self, environments: _native.Environments, envs: int) -> None:
-        self._environments = environments
+    def __init__(self, scenario: Source, envs: int, radius: int, progress_reward: float) -> None:
+        self._arguments = scenario, envs, radius, progress_reward
+        self._environments = _native.Environments(*self._arguments)
         self.envs = envs
-        self.robots = environments.robots
-        self.view_shape = tuple(environments.view_shape)
-        log(environments.notes())
+        self.robots = self._environments.robots
+        self.view_shape = tuple(self._environments.view_shape)
+        log(self._environments.notes())
+
+    def __reduce__(self) -> tuple[type[BatchEnv], tuple[object, ...], Episodes]:
+        """A copy plays the episodes so far again, and then goes on as this one would."""
+        return BatchEnv, self._arguments, self._environments.episodes()
+
+    def __setstate__(self, episodes: Episodes) -> None:
+        self._environments.replay(episodes)
 
     @cached_property
     def floor(self) -> Floor:
@@ -62,7 +71,7 @@ class BatchEnv:
 
     def reset(self, seed: int | None = None) -> tuple[Views, Masks]:
         """Starts an episode in each environment: the first with `seed`, the next with one more, and so on."""
-        views, masks, _, _ = self._environments.reset(seed)
+        views, masks, _, _ = self._environments.reset(whole(seed, "seed"))
         return views, masks
 
     def step(self, actions: ArrayLike) -> Transition:
@@ -96,7 +105,7 @@ def batch_env(
     A robot sees `radius` cells each way. Its reward is 1 for each stop that it serves, and `progress_reward`
     for each move nearer its goal. A move away costs as much.
     """
-    return BatchEnv(_native.Environments(source(scenario, changes), envs, radius, progress_reward), envs)
+    return BatchEnv(source(scenario, changes), whole(envs, "envs"), whole(radius, "radius"), progress_reward)
 
 
 def parallel_env(

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 from gymnasium import spaces
-from gymnasium.utils import EzPickle
 from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
 from ._arrays import Integers, Masks, Views
 from ._errors import InputError
+from ._floor import Floor
 from ._inputs import Keys, Scenario
 from ._learning import batch_env
 from ._planning import MOVES
@@ -21,8 +21,8 @@ Observation = dict[str, NDArray[Any]]
 Infos = dict[str, dict[str, Any]]
 
 
-class WarehouseEnv(ParallelEnv[str, Any, Any], EzPickle):
-    """Each robot is an agent. `parallel_env` makes one, and docs/learning.md describes it."""
+class WarehouseEnv(ParallelEnv[str, Any, Any]):
+    """Each robot is an agent. `parallel_env` makes one, and docs/guides/learning.md describes it."""
 
     metadata = {"name": "waresim_v0", "render_modes": ["ansi"], "is_parallelizable": True}  # noqa: RUF012
 
@@ -34,12 +34,12 @@ class WarehouseEnv(ParallelEnv[str, Any, Any], EzPickle):
         progress_reward: float,
         render_mode: str | None,
     ) -> None:
-        # Wrappers that run copies in other processes pickle it. A copy is made anew from these.
-        EzPickle.__init__(self, scenario, changes, radius, progress_reward, render_mode)
         if render_mode not in (None, "ansi"):
             raise InputError(f'render_mode cannot be {render_mode!r}: give "ansi" or None')
         batch = batch_env(scenario, changes, radius=radius, progress_reward=progress_reward)
-        self._batch, self.render_mode, self.floor = batch, render_mode, batch.floor
+        self._batch, self.render_mode = batch, render_mode
+        # Each later episode's seed is drawn, so that copies with seeds in a row do not replay each other's.
+        self._seeds: np.random.Generator | None = None
         self.possible_agents = [f"robot_{robot}" for robot in range(batch.robots)]
         self.agents = []
         # Copying a dict is several times as quick as filling one.
@@ -50,6 +50,15 @@ class WarehouseEnv(ParallelEnv[str, Any, Any], EzPickle):
         self.state_space = spaces.Box(
             -1, max(*self.floor.free.shape, len(MOVES)), (batch.robots, 6), np.int64
         )
+
+    @property
+    def floor(self) -> Floor:
+        return self._batch.floor
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Vector wrappers copy an environment before its first episode, and each copy must go its own way."""
+        self.__dict__.update(state)
+        self._seeds = self._seeds or np.random.default_rng()
 
     def _observation_space(self) -> spaces.Dict:
         view, mask = (
@@ -67,7 +76,10 @@ class WarehouseEnv(ParallelEnv[str, Any, Any], EzPickle):
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Observation], Infos]:
-        views, masks = self._batch.reset(seed)
+        drawn = None if seed is not None or self._seeds is None else int(self._seeds.integers(2**63))
+        views, masks = self._batch.reset(drawn if seed is None else seed)
+        if drawn is None:
+            self._seeds = np.random.default_rng(self._batch._environments.episodes()[0][0])
         self.agents = self.possible_agents.copy()
         return self._observations(views, masks), {agent: {} for agent in self.agents}
 

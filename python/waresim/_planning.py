@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Bools, Distances, Integers, Views, integers
 from ._floor import Floor
+from ._interrupts import Interrupter
 
 
 class Action(IntEnum):
@@ -127,25 +128,28 @@ OwnPlanner = Union[Planner, type[Planner], Callable[[Request], ArrayLike]]
 Start = Callable[[_native.Floor, int], Callable[[_native.Fleet], Integers]]
 
 
-def name_of(planner: OwnPlanner) -> str:
-    name = getattr(planner, "name", None) or getattr(planner, "__name__", None) or type(planner).__name__
+def name_of(own: object) -> str:
+    name = getattr(own, "name", None) or getattr(own, "__name__", None) or type(own).__name__
     return str(name).strip("<>").lower()
 
 
-def method_of(own: object, method: str) -> Callable[[Any], ArrayLike]:
-    """From a class, which is made anew, an instance or a plain function."""
-    own = own() if isinstance(own, type) else own
+def method_of(own: object, method: str, interrupter: Interrupter | None) -> Callable[[Any], ArrayLike]:
+    """From a class, which is made anew, an instance or a plain function.
+
+    Runs on other threads have an interrupter, and each gets a copy of an instance.
+    """
+    own = own() if isinstance(own, type) else own if interrupter is None else copy.deepcopy(own)
     found: object = getattr(own, method, own)
     if not callable(found):
         raise TypeError(f"{own!r} has no method {method}(request), and is no function")
-    return found
+    return found if interrupter is None else interrupter.watching(found)
 
 
-def starter(planner: OwnPlanner, is_shared: bool) -> Start:
-    """What the compiled module calls at the start of a run. Runs that share a planner each get a copy."""
+def starter(planner: OwnPlanner, interrupter: Interrupter | None) -> Start:
+    """What the compiled module calls at the start of a run."""
 
     def start(native_floor: _native.Floor, seed: int) -> Callable[[_native.Fleet], Integers]:
-        plan = method_of(copy.deepcopy(planner) if is_shared else planner, "plan")
+        plan = method_of(planner, "plan", interrupter)
         floor, rng = Floor(native_floor), np.random.default_rng(seed)
         return lambda fleet: integers(plan(Request(fleet, floor, rng)), (fleet.robots,), "a planner's answer")
 

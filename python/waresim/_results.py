@@ -24,7 +24,8 @@ Table = dict[str, list[Any]]
 """Columns by name, as `pandas.DataFrame` and `polars.DataFrame` take them."""
 
 # These stay text even where every cell looks like a number, as a hash or a user's name for a port may.
-_TEXT = {"scenario", "planner", "state_hash", "waresim_version", "waresim_commit", "port", "sku", "station"}
+_TEXT = {"scenario", "planner", "state_hash", "waresim_version", "waresim_commit"}
+_TEXT |= {"port", "sku", "station", "resource", "from", "to"}
 
 
 def read_table(path: PathLike) -> Table:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import cell
-from ._assigning import OwnAssigner, answerer
+from ._assigning import OwnAssigner
 from ._errors import InputError, PlannerError
 from ._floor import Floor
 from ._inputs import AnyPlanner, Keys, PathLike, Scenario, roster, source
@@ -35,9 +35,8 @@ class Simulation:
         record: bool = False,
         allow_external: bool = False,
     ) -> None:
-        inputs = source(scenario, changes, planner), roster([planner], allow_external, is_shared=False)
-        assign = None if assigner is None else answerer(assigner)
-        self._run = _native.Run(*inputs, assign, out, overwrite, record)
+        known = roster([planner], [assigner], allow_external, is_shared=False)
+        self._run = _native.Run(source(scenario, changes, planner, assigner), known, out, overwrite, record)
         log(self._run.notes())
 
     def __enter__(self) -> Simulation:

@@ -5,12 +5,28 @@ from __future__ import annotations
 import datetime
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, KeysView, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
 
 from ._errors import InputError
+
+
+def plain(value: object) -> object:
+    """A value of NumPy, pandas or Polars as one of Python's own. A row of a data frame becomes a dict."""
+    if hasattr(value, "to_dict") and hasattr(value, "index") and getattr(value, "ndim", 0) == 1:
+        row = value.to_dict()
+        if all(isinstance(key, str) for key in row):
+            return row
+    if isinstance(value, np.timedelta64):
+        return float(value / np.timedelta64(1, "s"))
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    for method in ("tolist", "to_list"):
+        if hasattr(value, method):
+            return getattr(value, method)()
+    return value
 
 
 def assignments(keys: Mapping[str, object]) -> list[str]:
@@ -37,10 +53,11 @@ def nested(keys: Mapping[str, object]) -> dict[str, object]:
     return sections
 
 
-def _dotted(keys: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+def _dotted(given: Mapping[str, object]) -> Iterator[tuple[str, object]]:
     """Opens each section, so that its keys join the others of that section. None stands for no key."""
+    keys = plain(given)
     if not isinstance(keys, Mapping):
-        raise TypeError(f'keys come in a dict, such as {{"fleet.robots": 20}}, not {type(keys).__name__}')
+        raise TypeError(f'keys come in a dict, such as {{"fleet.robots": 20}}, not {type(given).__name__}')
     for key, value in keys.items():
         if not isinstance(key, str) or "=" in key:
             raise InputError(f"{key!r} is no key: name one as in a file, such as 'fleet.robots'")
@@ -60,8 +77,9 @@ def _text(text: str) -> str:
 
 
 def _value(value: object, key: str) -> str:
-    if isinstance(value, (np.generic, np.ndarray)):
-        value = value.tolist()
+    value = plain(value)
+    if key.endswith("floor.rows") and isinstance(value, (list, tuple)):
+        value = "\n".join("".join(map(str, row)) for row in value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int):
@@ -73,8 +91,8 @@ def _value(value: object, key: str) -> str:
     if isinstance(value, (datetime.date, datetime.time)):
         return _text(value.isoformat())
     if isinstance(value, Mapping):
-        pairs = (f"{_text(str(k))} = {_value(v, key)}" for k, v in value.items() if v is not None)
+        pairs = (f"{_text(str(k))} = {_value(v, f'{key}.{k}')}" for k, v in value.items() if v is not None)
         return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, Sequence) and not isinstance(value, bytes):
+    if isinstance(value, (Sequence, Iterator, ValuesView, KeysView)) and not isinstance(value, bytes):
         return "[" + ", ".join(_value(item, key) for item in value) + "]"
     raise InputError(f"{key} cannot hold {value!r}: give a number, a bool, text, a path, a list or a dict")

@@ -29,6 +29,9 @@ pub(super) struct Args {
     /// Judge runtime too, and let its mean rise by this much
     #[arg(long, value_name = "PERCENT", value_parser = share)]
     runtime_tolerance: Option<f64>,
+    /// Fail if any run's state hash has changed, even for the better
+    #[arg(long, conflicts_with = "planners")]
+    same_hashes: bool,
     /// Print one JSON object instead of Markdown
     #[arg(long)]
     json: bool,
@@ -51,7 +54,11 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
         &base,
         &new,
         planners,
-        Tolerances { quality: args.tolerance, runtime: args.runtime_tolerance },
+        Tolerances {
+            quality: args.tolerance,
+            runtime: args.runtime_tolerance,
+            allows_changed_hashes: !args.same_hashes,
+        },
     )?;
     if args.json { console::print_json(&comparison) } else { console::print(render::markdown(&comparison)) }?;
     Ok(comparison.passed.into())

@@ -7,7 +7,7 @@ use super::{Answer, Failure, console};
 use crate::floor::PortKind;
 use crate::formats::Output;
 use crate::import::{Reading, SpeedScale, Tracing};
-use crate::scenario::{InputError, Place};
+use crate::scenario::InputError;
 
 const EXAMPLES: &str = "Examples:
   waresim import plan.png --width-m 84 --cell-m 1.2 --out site.toml
@@ -18,7 +18,7 @@ const EXAMPLES: &str = "Examples:
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A PNG, JPEG or PGM picture with dark walls, or a ROS map's YAML file
+    /// A picture or a drawing with dark walls (PNG, JPEG, PGM, BMP, SVG or PDF), or a ROS map's YAML file
     #[arg(value_name = "PICTURE | ROS_MAP.yaml")]
     plan: PathBuf,
     /// The side of a cell: a robot's width, and the room that it needs to pass another
@@ -88,11 +88,8 @@ pub(super) struct Args {
 }
 
 fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|number| (least..=most).contains(number))
-        .ok_or(format!("give a number from {least} to {most}"))
+    let number = text.trim().parse().ok().filter(|number| (least..=most).contains(number));
+    number.ok_or(format!("give a number from {least} to {most}"))
 }
 
 fn length(text: &str) -> Result<f64, String> {
@@ -106,9 +103,9 @@ fn place(text: &str) -> Result<[f64; 2], &'static str> {
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     if let Some(out) = args.out.as_ref().filter(|out| out.exists() && !args.overwrite) {
-        return Err(InputError::new("this file exists", "choose another --out, or add --overwrite")
-            .at(Place::whole(out.display()))
-            .into());
+        return Err(
+            InputError::at_path(out, "this file exists", "choose another --out, or add --overwrite").into()
+        );
     }
     let ports = [
         (PortKind::Loading, &args.load),
@@ -136,24 +133,14 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
             .collect(),
     };
     let traced = tracing.trace(&args.plan)?;
-    let name = format!(
-        "{}-cells.png",
-        args.out.as_ref().unwrap_or(&args.plan).file_stem().unwrap_or_default().display()
-    );
-    let picture = args
-        .picture
-        .clone()
-        .unwrap_or_else(|| args.out.as_ref().map_or(name.clone().into(), |out| out.with_file_name(&name)));
+    let stem = args.out.as_ref().unwrap_or(&args.plan).file_stem().unwrap_or_default().display();
+    let name = format!("{stem}-cells.png");
+    let beside_out = || Some(args.out.as_ref()?.with_file_name(&name));
+    let picture = args.picture.clone().or_else(beside_out).unwrap_or(name.into());
     let inputs = [&args.plan, traced.image()].map(|input| input.canonicalize().ok());
-    if let Some(output) = args
-        .out
-        .iter()
-        .chain([&picture])
-        .find(|output| output.exists() && inputs.contains(&output.canonicalize().ok()))
-    {
-        return Err(InputError::new("this is the plan itself", "write to another file")
-            .at(Place::whole(output.display()))
-            .into());
+    let is_an_input = |output: &&PathBuf| output.exists() && inputs.contains(&output.canonicalize().ok());
+    if let Some(output) = args.out.iter().chain([&picture]).find(is_an_input) {
+        return Err(InputError::at_path(output, "this is the plan itself", "write to another file").into());
     }
     Output::whole(&picture, &traced.overlay())?;
     let scenario = traced.scenario(&path_from(args.out.as_deref(), traced.image()));
@@ -164,7 +151,7 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
     console::notes(&traced.notes);
     console::notes(&masks_left_out(args));
     console::note(format_args!("note: {} shows the cells over the plan", picture.display()));
-    traced.warning().inspect(|warning| console::note(format_args!("warning: {warning}")));
+    console::warnings(&traced.warnings);
     Ok(Answer::Positive)
 }
 

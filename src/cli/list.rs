@@ -11,6 +11,9 @@ use crate::mapf::solvers;
 use crate::planning::Planners;
 use crate::scenario::Controller;
 
+/// The sections' columns line up, but for one with a longer name than this.
+const NAME_WIDTH: usize = 15;
+
 /// List the planners, solvers, controllers, layouts, built-in scenarios and papers
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Examples:\n  waresim list\n  waresim list --json")]
@@ -40,9 +43,10 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         console::print_json(&object)?;
     } else {
         let describe = |(title, entries): &(&str, Vec<(&str, &str)>)| {
+            let width = entries.iter().map(|(name, _)| name.chars().count()).fold(NAME_WIDTH, usize::max);
             entries
                 .iter()
-                .fold(format!("{title}:"), |text, (name, about)| format!("{text}\n  {name:<17}{about}"))
+                .fold(format!("{title}:"), |text, (name, about)| format!("{text}\n  {name:<width$}  {about}"))
         };
         console::print(sections.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
     }

@@ -4,7 +4,6 @@ mod changes;
 mod compare;
 mod completions;
 mod console;
-mod edit;
 mod flags;
 mod import;
 mod list;
@@ -65,7 +64,7 @@ enum Command {
     Paper(paper::Args),
     New(new::Args),
     Import(Box<import::Args>),
-    Edit(edit::Args),
+    Edit(view::edit::Args),
     List(list::Args),
     Completions(completions::Args),
 }
@@ -105,7 +104,7 @@ pub(crate) fn execute(words: impl IntoIterator<Item = OsString>, planners: &Plan
         Command::Paper(args) => paper::run(&args),
         Command::New(args) => new::run(&args),
         Command::Import(args) => import::run(&args),
-        Command::Edit(args) => edit::run(&args, planners),
+        Command::Edit(args) => view::edit(&args, planners),
         Command::List(args) => list::run(&args, planners),
         Command::Completions(args) => completions::run(&args),
     };

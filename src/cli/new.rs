@@ -1,21 +1,26 @@
 //! `waresim new`.
 
 use super::{Answer, Failure, console, flags};
-use crate::floor::{Drawing, Layout, PortKind, pod_layout};
-use crate::formats::map;
+use crate::floor::legend::COMMENT;
+use crate::floor::{Drawing, Layout, PortKind};
+use crate::formats::builtin;
+use crate::formats::floors::map;
 use crate::scenario::{InputError, suggest};
 
 const EXAMPLES: &str = "Examples:
   waresim new fishbone > floor.toml
+  waresim new pallets > site.toml
   waresim new traditional --size 60x30 > floor.toml
   waresim new random --size 32x32 --seed 7 --map > random.map";
+
+const DEFAULT_SEED: u32 = 1;
 
 /// Print a commented scenario to start from
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// The layout; see `waresim list`
-    layout: String,
+    /// A layout or a built-in scenario; see `waresim list`
+    name: String,
     /// The floor's size in cells [default: the layout's own]
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = flags::size, conflicts_with_all = ["width", "height"])]
     size: Option<[u32; 2]>,
@@ -26,7 +31,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "CELLS")]
     height: Option<u32>,
     /// The scenario's seed, which also scatters the obstacles of `random`
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u32,
     /// For `random`, the share of cells that are obstacles
     #[arg(long, value_name = "SHARE", default_value_t = Layout::DEFAULT_OBSTACLE_SHARE)]
@@ -36,16 +41,45 @@ pub(super) struct Args {
     map: bool,
 }
 
+impl Args {
+    /// Whether a flag asks for something that only a generated floor can give.
+    fn shapes_a_layout(&self) -> bool {
+        self.size.is_some()
+            || self.width.or(self.height).is_some()
+            || self.seed != DEFAULT_SEED
+            || self.obstacle_share != Layout::DEFAULT_OBSTACLE_SHARE
+            || self.map
+    }
+}
+
+/// `pods` is both a layout and a built-in scenario. At its own size the layout prints that scenario.
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    let layout = Layout::ALL
-        .into_iter()
-        .find(|layout| layout.name().eq_ignore_ascii_case(&args.layout))
-        .ok_or_else(|| {
-            InputError::new(
-                format!("there is no layout `{}`", args.layout),
-                suggest(&args.layout, Layout::ALL.map(Layout::name)),
-            )
-        })?;
+    match Layout::ALL.into_iter().find(|layout| layout.name().eq_ignore_ascii_case(&args.name)) {
+        Some(layout) => print_layout(layout, args)?,
+        None => console::print(built_in(args)?.trim_end())?,
+    }
+    Ok(Answer::Positive)
+}
+
+fn built_in(args: &Args) -> Result<&'static str, InputError> {
+    let (name, layouts) = (&args.name, Layout::ALL.map(Layout::name));
+    match builtin::find(name) {
+        Some(_) if args.shapes_a_layout() => Err(InputError::new(
+            format!("`{name}` is a built-in scenario, and the flags of `new` apply only to layouts"),
+            "leave the flags out, and edit the scenario that is printed",
+        )),
+        Some(scenario) => Ok(scenario),
+        None => {
+            let scenarios = builtin::list().map(|(name, _)| name).filter(|name| !layouts.contains(name));
+            Err(InputError::new(
+                format!("there is no layout or built-in scenario `{name}`"),
+                suggest(name, layouts.into_iter().chain(scenarios)),
+            ))
+        }
+    }
+}
+
+fn print_layout(layout: Layout, args: &Args) -> Result<(), Failure> {
     let (width, height) = args.size.map_or(layout.default_size(), Into::into);
     let (width, height) = (args.width.unwrap_or(width), args.height.unwrap_or(height));
     let drawing = layout.draw(width, height, args.seed.into(), args.obstacle_share);
@@ -69,7 +103,7 @@ duration_s = 600
 
 [floor]
 cell_m = 1.0
-# . free   @ wall   L loading port   U unloading port   B block storage   R rack   C charger
+{COMMENT}
 rows = """
 {rows}
 """
@@ -99,15 +133,13 @@ tick_s = 0.1
 name = "strict""#
         ))?;
     }
-    Ok(Answer::Positive)
+    Ok(())
 }
 
 fn pods(Drawing { grid, ports, .. }: &Drawing, seed: u32) -> String {
-    let size @ (width, height) = (grid.width(), grid.height());
-    let row = |y| (0..width).map(|x| pod_layout::symbol((x, y), size)).collect::<String>();
-    let rows = (0..height).map(row).collect::<Vec<_>>().join("\n");
+    let rows = Layout::Pods.symbols((grid.width(), grid.height())).unwrap_or_default().join("\n");
     let robots = 2 * ports.iter().filter(|port| port.kind == PortKind::Unloading).count();
-    let skus = 2 * grid.pod_places().count();
+    let skus = 2 * grid.unladen_only_cells().count();
     format!(
         r#"# Goods to person: robots bring pods to pick stations, and to be refilled.
 name = "pods"

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Answer, Failure, console, flags};
+use crate::experiment::one_shot::named;
 use crate::experiment::papers::{Effort, STUDIES};
-use crate::scenario::{InputError, suggest};
 
 /// Repeat the experiment of one of the papers, and print its tables as Markdown
 #[derive(clap::Args, Debug)]
@@ -32,12 +32,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    let study = STUDIES.iter().find(|study| study.name == args.name).ok_or_else(|| {
-        InputError::new(
-            format!("there is no paper `{}`", args.name),
-            suggest(&args.name, STUDIES.iter().map(|study| study.name)),
-        )
-    })?;
+    let study = named("paper", &args.name, STUDIES.iter(), |study| study.name)?;
     let bar = console::progress_bar(0, "parts");
     let effort = Effort {
         budget: args.budget,

@@ -7,9 +7,9 @@ use std::sync::atomic::Ordering;
 use super::changes::Changes;
 use super::{Answer, Failure, console, summary};
 use crate::experiment::caveats;
-use crate::formats::replay::ReplayFile;
-use crate::formats::run_folder::{self, RunFolder};
-use crate::formats::table::row_of;
+use crate::formats::files::table::row_of;
+use crate::formats::results::replay::ReplayFile;
+use crate::formats::results::run_folder::{self, RunFolder};
 use crate::formats::{LorrExport, Observer, Trace};
 use crate::planning::Planners;
 use crate::sim::{Simulation, Status};
@@ -104,13 +104,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         )),
         _ => console::note(&summary.message),
     }
-    if args.json {
-        console::print_json(&summary)
-    } else {
-        console::print(summary::describe(&summary, &folder))
-    }?;
-    for warning in caveats::warnings([&row_of(&summary)]) {
-        console::note(format_args!("warning: {warning}"));
-    }
+    console::print_as(args.json, &summary, summary::describe(&summary, &folder))?;
+    console::warnings(&caveats::warnings([&row_of(&summary)]));
     Ok((summary.status == Status::Complete).into())
 }

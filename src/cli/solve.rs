@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use super::{Answer, Failure, console, flags};
 use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt, attempt_handover};
-use crate::formats::{Text, map, paths, scen};
+use crate::formats::Text;
+use crate::formats::benchmarks::{paths, scen};
+use crate::formats::floors::map;
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::scenario::{MEMORY_GB, check_tables};
 
@@ -92,7 +94,7 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
         }
     }
     let instead = if args.groups.is_some() { "try another --solver" } else { "--solver lacam is complete" };
-    if args.json { console::print_json(&attempt) } else { console::print(describe(&attempt, instead)) }?;
+    console::print_as(args.json, &attempt, describe(&attempt, instead))?;
     Ok((attempt.status == Verdict::Solved).into())
 }
 
@@ -106,24 +108,21 @@ fn describe(attempt: &Attempt, instead: &str) -> String {
         Verdict::OutOfBudget if attempt.gave_up => &gave_up,
         Verdict::OutOfBudget => "out of budget; raise --time-limit or --budget, or try another solver",
     };
-    let mut rows = Vec::new();
-    if let (Some(cost), Some(bound), Some(makespan)) =
-        (attempt.sum_of_costs, attempt.lower_bound, attempt.makespan)
-    {
-        rows.push((
-            "sum of costs".to_owned(),
-            format!("{cost}  ({bound} if agents could pass through each other)"),
-        ));
-        rows.push(("makespan".to_owned(), makespan.to_string()));
-    }
-    for (label, figure) in [("length", attempt.length), ("flowtime", attempt.flowtime)] {
-        rows.extend(figure.map(|figure| (label.to_owned(), figure.to_string())));
-    }
-    rows.push(("runtime".to_owned(), format!("{:.3} s", attempt.runtime_s)));
-    rows.push((
-        "nodes".to_owned(),
-        format!("{} high level, {} low level", attempt.high_level_nodes, attempt.low_level_nodes),
-    ));
+    let costs = attempt.sum_of_costs.zip(attempt.lower_bound);
+    let costs =
+        costs.map(|(cost, bound)| format!("{cost}  ({bound} if agents could pass through each other)"));
+    let nodes = format!("{} high level, {} low level", attempt.high_level_nodes, attempt.low_level_nodes);
+    // A handover has no lower bound, and shows its length and flowtime in place of the first two.
+    let figures = [
+        ("sum of costs", costs),
+        ("makespan", attempt.lower_bound.and(attempt.makespan).map(|steps| steps.to_string())),
+        ("length", attempt.length.map(|moves| moves.to_string())),
+        ("flowtime", attempt.flowtime.map(|steps| steps.to_string())),
+        ("runtime", Some(format!("{:.3} s", attempt.runtime_s))),
+        ("nodes", Some(nodes)),
+    ];
+    let mut rows =
+        Vec::from_iter(figures.into_iter().filter_map(|(label, value)| Some((label.to_owned(), value?))));
     rows.extend(attempt.counters.iter().map(|(name, count)| (name.replace('_', " "), count.to_string())));
     let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
     let heading = format!("{}, {} agents: {verdict}", attempt.solver, attempt.agents);

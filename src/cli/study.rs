@@ -8,11 +8,12 @@ use clap::ArgGroup;
 use super::changes::Changes;
 use super::{Answer, Failure, console};
 use crate::experiment::study::size::{Size, Sizing, Varied, size};
-use crate::experiment::study::why::{Remedies, why};
+use crate::experiment::study::why::{Remedies, Remedy, why};
 use crate::experiment::study::{Options, Target, Unfinished};
-use crate::formats::words::{count, duration, percent};
+use crate::experiment::workers::or_all_cores;
 use crate::formats::{Override, ScenarioFile};
 use crate::planning::Planners;
+use crate::words::{count, duration};
 
 const SIZE_EXAMPLES: &str = "Examples:
   waresim size floor.toml --per-hour 480
@@ -95,10 +96,8 @@ fn share(text: &str) -> Result<f64, &'static str> {
 }
 
 fn confidence(text: &str) -> Result<f64, &'static str> {
-    share(text)
-        .ok()
-        .filter(|share| (0.5..1.0).contains(share))
-        .ok_or("give a percentage from 50 to under 100")
+    let share = share(text).ok().filter(|share| (0.5..1.0).contains(share));
+    share.ok_or("give a percentage from 50 to under 100")
 }
 
 impl Common {
@@ -111,18 +110,14 @@ impl Common {
     ) -> Result<Option<T>, Failure> {
         let file = self.changes.open(&self.scenario)?.with(changes)?;
         let bar = console::study_bar();
-        let progress = |done: usize, known: usize, what: &str| {
-            bar.set_length(known as u64);
-            bar.set_position(done as u64);
-            bar.set_message(what.to_owned());
-        };
+        let progress = console::study_progress(&bar);
         let options = Options {
             confidence,
             most_seeds: self.max_seeds.into(),
             planners,
             out: self.out.as_deref(),
             overwrite: self.overwrite,
-            jobs: self.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN),
+            jobs: or_all_cores(self.jobs),
             stop: console::catch_interrupt(),
             progress: &progress,
             notes: &|notes| bar.suspend(|| console::notes(notes)),
@@ -132,8 +127,6 @@ impl Common {
         match found {
             Ok(found) => Ok(Some(found)),
             Err(Unfinished::File(error)) => Err(error),
-            Err(Unfinished::Input(error)) => Err(error.into()),
-            Err(Unfinished::Output(error)) => Err(error.into()),
             Err(interrupted @ Unfinished::Interrupted) => {
                 console::note(interrupted);
                 Ok(None)
@@ -154,16 +147,16 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
     let Some(sizing) = args.common.study((planners, args.confidence), &changes, study)? else {
         return Ok(Answer::Negative);
     };
-    if args.common.json { console::print_json(&sizing) } else { console::print(describe_sizes(&sizing)) }?;
-    sizing.warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
+    console::print_as(args.common.json, &sizing, describe_sizes(&sizing))?;
+    console::warnings(&sizing.warnings);
     Ok(sizing.robots.is_some().into())
 }
 
 pub(super) fn run_why(args: &WhyArgs, planners: &Planners) -> Result<Answer, Failure> {
     let Some(found) = args.common.study((planners, 0.95), &[], why)? else { return Ok(Answer::Negative) };
-    if args.common.json { console::print_json(&found) } else { console::print(describe_remedies(&found)) }?;
-    found.warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
-    Ok(Answer::Positive)
+    console::print_as(args.common.json, &found, describe_remedies(&found))?;
+    console::warnings(&found.warnings);
+    Ok((!found.remedies.is_empty()).into())
 }
 
 fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
@@ -172,39 +165,39 @@ fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
 }
 
 fn describe_sizes(sizing: &Sizing) -> String {
-    let heading = format!("{}s", sizing.varied().noun());
-    let line = |size: &Size| {
-        let ([number, runs, mean, interval, verdict], width) = (size.cells(sizing.target), heading.len());
-        format!("\n  {number:>width$}  {runs:>4}  {mean:<24}  {interval:<26}  {verdict}")
+    let table = |(varied, sizes, _): (Varied, &[Size], _)| {
+        let noun = format!("{}s", varied.noun());
+        let width = noun.len();
+        let line = |[number, runs, mean, interval, verdict]: [String; 5]| {
+            format!("\n  {number:>width$}  {runs:>4}  {mean:<24}  {interval:<26}  {verdict}")
+        };
+        let heading = [&noun, "runs", sizing.target.heading(), "95% interval", "target"].map(String::from);
+        let rows = [heading].into_iter().chain(sizes.iter().map(|size| size.cells(sizing.target)));
+        rows.map(line).collect::<String>() + "\n"
     };
+    let runs = (sizing.runs > 0).then(|| {
+        format!("\n  {} of {}", count(sizing.runs, "run"), length(sizing.warmup_s, sizing.duration_s))
+    });
     format!(
-        "{}\n\n  {heading}  runs  {:<24}  {:<26}  target{}\n\n  {} of {}\n  results  {}",
+        "{}\n{}{}\n  results  {}",
         sizing.answer,
-        sizing.target.heading(),
-        "95% interval",
-        sizing.sizes.iter().map(line).collect::<String>(),
-        count(sizing.runs, "run"),
-        length(sizing.warmup_s, sizing.duration_s),
+        sizing.tables().map(table).collect::<String>(),
+        runs.unwrap_or_default(),
         sizing.folder.display()
     )
 }
 
 fn describe_remedies(found: &Remedies) -> String {
-    let lines = found.remedies.iter().map(|remedy| {
-        format!(
-            "\n  {:<36}  {:>6}  {} to {}",
-            remedy.change,
-            percent(remedy.gain),
-            percent(remedy.low),
-            percent(remedy.high)
-        )
-    });
+    if found.remedies.is_empty() {
+        return format!("{}\n\n  results  {}", found.answer, found.folder.display());
+    }
+    let line = |[change, gain, interval]: [String; 3]| format!("\n  {change:<36}  {gain:>6}  {interval}");
+    let heading = ["remedy", "gain", "95% interval"].map(String::from);
+    let rows = [heading].into_iter().chain(found.remedies.iter().map(Remedy::cells));
     format!(
-        "{}\n\n  {:<36}  {:>6}  95% interval{}\n{}\n  {} for each, of {}\n  results  {}",
+        "{}\n{}\n{}\n  {} for each, of {}\n  results  {}",
         found.answer,
-        "remedy",
-        "gain",
-        lines.collect::<String>(),
+        rows.map(line).collect::<String>(),
         found.places().iter().map(|words| format!("\n  {words}")).collect::<String>(),
         count(found.seeds, "seed"),
         length(found.warmup_s, found.duration_s),

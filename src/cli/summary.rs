@@ -2,120 +2,63 @@
 
 use std::path::Path;
 
-use crate::formats::words;
+use crate::features;
 use crate::sim::Summary;
+use crate::words;
+
+const NO_TASK: &str = "no task finished";
 
 pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
     let Summary { scenario, robots, planner, controller, seed, sim_time_s, .. } = summary;
-    let rows = [
-        ("packages per minute", format!("{:.1}  ({} packages)", summary.ppm, summary.packages)),
-        ("picking", picking(summary).unwrap_or_default()),
+    let rate = [("packages per minute", format!("{:.1}  ({} packages)", summary.ppm, summary.packages))];
+    let of_features = |lead| features::results(lead).filter_map(|feature| (feature.result)(summary));
+    let efficiency = (summary.packages > 0).then(|| format!("{:.2}", summary.efficiency));
+    let [loading, unloading] =
+        [summary.loading_utilisation, summary.unloading_utilisation].map(words::whole_percent);
+    let figures = [
         ("collisions", format!("{}  (and {} with walls)", summary.collisions, summary.wall_collisions)),
-        (
-            "efficiency",
-            if summary.packages > 0 {
-                format!("{:.2}", summary.efficiency)
-            } else {
-                "no task finished".to_owned()
-            },
-        ),
+        ("efficiency", efficiency.unwrap_or(NO_TASK.to_owned())),
         ("package time", package_time(summary)),
-        ("on time", summary.on_time_share.map(words::percent).unwrap_or_default()),
+        ("on time", summary.on_time_share.map(words::exact_percent).unwrap_or_default()),
         ("driven per package", format!("{:.1} m", summary.distance_per_package_m)),
         ("backlog", backlog(summary)),
-        (
-            "port utilisation",
-            format!(
-                "{} loading, {} unloading",
-                percent(summary.loading_utilisation),
-                percent(summary.unloading_utilisation)
-            ),
-        ),
-        ("storage", storage(summary).unwrap_or_default()),
-        ("batteries", batteries(summary).unwrap_or_default()),
+        ("port utilisation", format!("{loading} loading, {unloading} unloading")),
+    ];
+    let causes = [
         ("runtime", runtime(summary)),
         ("robot time", robot_time(summary)),
         ("held back", held_back(summary)),
         ("bottleneck", summary.verdict.clone()),
         ("results", folder.display().to_string()),
     ];
+    let rows =
+        rate.into_iter().chain(of_features(true)).chain(figures).chain(of_features(false)).chain(causes);
     let rows: Vec<String> = rows
-        .iter()
         .filter(|(_, value)| !value.is_empty())
-        .map(|(label, value)| format!("  {label:<21}{value}"))
+        .map(|(label, value)| format!("  {label:<21}{}", value.replace('\n', &format!("\n{:23}", ""))))
         .collect();
-    let warmup = if summary.warmup_s > 0.0 {
-        format!(", the first {} left out", summary.warmup_s)
-    } else {
-        String::new()
-    };
-    let noun = if *robots == 1 { "robot" } else { "robots" };
-    format!(
-        "{scenario}: {robots} {noun}, {planner}, {controller}, seed {seed}, {sim_time_s} s simulated{warmup}\n{}",
-        rows.join("\n")
-    )
+    let mut heading = format!(
+        "{scenario}: {}, {planner}, {controller}, seed {seed}, {sim_time_s} s simulated",
+        words::count(*robots, "robot")
+    );
+    heading.extend((summary.warmup_s > 0.0).then(|| format!(", the first {} left out", summary.warmup_s)));
+    format!("{heading}\n{}", rows.join("\n"))
 }
 
 fn package_time(summary: &Summary) -> String {
     match summary.latency_median_s.zip(summary.latency_p95_s) {
         Some((median_s, p95_s)) => format!("{median_s:.1} s median, {p95_s:.1} s at the 95th percentile"),
-        None => "no task finished".to_owned(),
+        None => NO_TASK.to_owned(),
     }
 }
 
 fn backlog(summary: &Summary) -> String {
-    let verdict = if summary.demand_exceeds_capacity { " and growing: demand exceeds capacity" } else { "" };
-    let unreleased =
-        (summary.unreleased > 0).then(|| format!(", and {} not yet released", summary.unreleased));
-    let has_peaked = summary.peak_backlog > summary.backlog + summary.robots as u64;
-    let peak = has_peaked.then(|| format!("; {} at the peak", summary.peak_backlog));
-    format!(
-        "{} waiting{verdict}{}{}",
-        summary.backlog,
-        unreleased.unwrap_or_default(),
-        peak.unwrap_or_default()
-    )
-}
-
-fn picking(summary: &Summary) -> Option<String> {
-    let [units, lines, orders, each, driven_m] = [
-        summary.items_per_hour?,
-        summary.lines_per_hour?,
-        60.0 * summary.ppm,
-        summary.items_per_visit?,
-        summary.distance_per_item_m?,
-    ]
-    .map(words::figure);
-    Some(format!(
-        "{units} units, {lines} lines and {orders} orders an hour\n{:23}{each} units a pod visit, {driven_m} m a unit, pickers idle {}",
-        "",
-        percent(summary.picker_idle_share?)
-    ))
-}
-
-fn storage(summary: &Summary) -> Option<String> {
-    let [fill, peak] = [summary.fill_share?, summary.peak_fill_share?].map(words::percent);
-    let waits = [(summary.waited_for_stock?, "stock"), (summary.waited_for_room?, "room")];
-    let waits = waits.iter().filter(|(orders, _)| *orders > 0);
-    Some(format!(
-        "{fill} full, {peak} at the peak; {}{}",
-        words::count(summary.shifts? as usize, "shift"),
-        waits
-            .map(|&(orders, what)| format!("; {} waited for {what}", words::count(orders as usize, "order")))
-            .collect::<String>()
-    ))
-}
-
-fn batteries(summary: &Summary) -> Option<String> {
-    let energy =
-        summary.energy_per_package_wh.map(|energy_wh| format!("{} Wh a package; ", words::figure(energy_wh)));
-    Some(format!(
-        "{}{} in use for {} of the time; {} ran flat",
-        energy.unwrap_or_default(),
-        words::count(summary.chargers?, "charger"),
-        percent(summary.charger_utilisation?),
-        summary.depleted
-    ))
+    let Summary { backlog, unreleased, peak_backlog, robots, .. } = *summary;
+    let mut words = format!("{backlog} waiting");
+    words.extend(summary.demand_exceeds_capacity.then_some(" and growing: demand exceeds capacity"));
+    words.extend((unreleased > 0).then(|| format!(", and {unreleased} not yet released")));
+    words.extend((peak_backlog > backlog + robots as u64).then(|| format!("; {peak_backlog} at the peak")));
+    words
 }
 
 /// Empty unless the floor has a robot too many for half the time.
@@ -150,20 +93,14 @@ fn runtime(summary: &Summary) -> String {
     )
 }
 
-fn percent(share: f64) -> String {
-    format!("{:.0}%", 100.0 * share)
-}
-
 fn robot_time(summary: &Summary) -> String {
+    let handles_goods = summary.fill_share.is_some() || summary.items.is_some();
     let mut shares = vec![
         ("driving laden", summary.driving_laden_share),
         ("driving unladen", summary.driving_unladen_share),
         ("blocked", summary.blocked_share),
         ("queueing", summary.queueing_share),
-        (
-            if summary.fill_share.is_some() || summary.items.is_some() { "handling" } else { "at a port" },
-            summary.at_port_share,
-        ),
+        (if handles_goods { "handling" } else { "at a port" }, summary.at_port_share),
         ("idle", summary.idle_share),
     ];
     if summary.chargers.is_some() {
@@ -175,9 +112,13 @@ fn robot_time(summary: &Summary) -> String {
     shares.extend((summary.stalled_share > 0.0).then_some(("stalled", summary.stalled_share)));
     let width = shares.iter().map(|(name, _)| name.len() + 1).max().unwrap_or(0);
     let line = |&(name, share): &(&str, f64)| {
-        format!("{:>4} {name:<width$}{}", percent(share), "█".repeat((30.0 * share).round() as usize))
-            .trim_end()
-            .to_owned()
+        format!(
+            "{:>4} {name:<width$}{}",
+            words::whole_percent(share),
+            "█".repeat((30.0 * share).round() as usize)
+        )
+        .trim_end()
+        .to_owned()
     };
-    shares.iter().map(line).collect::<Vec<_>>().join(&format!("\n{:23}", ""))
+    shares.iter().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -10,6 +10,7 @@ use serde_json::json;
 use super::{Answer, Failure, console};
 use crate::experiment::sweep::slurm::{self, Submission};
 use crate::experiment::sweep::{self, Experiment, RunOptions, Shard, SweepFolder, Tally};
+use crate::experiment::workers::or_all_cores;
 use crate::planning::Planners;
 
 const EXAMPLES: &str = "Examples:
@@ -67,18 +68,8 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
             bar.set_position(done as u64);
             first_report.call_once(|| bar.reset_eta());
         };
-        let jobs = args.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
-        sweep::run(
-            &experiment,
-            &folder,
-            &RunOptions {
-                planners,
-                shard: args.shard.unwrap_or(Shard::WHOLE),
-                jobs,
-                stop,
-                progress: &progress,
-            },
-        )?;
+        let (shard, jobs) = (args.shard.unwrap_or(Shard::WHOLE), or_all_cores(args.jobs));
+        sweep::run(&experiment, &folder, &RunOptions { planners, shard, jobs, stop, progress: &progress })?;
     }
     let tally = folder.merge()?;
     let is_cut_short = stop.load(Ordering::Relaxed) || (args.merge && tally.saved < tally.runs);
@@ -92,11 +83,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
             tally.with_unreleased
         ));
     }
-    if args.json {
-        console::print_json(&tally)
-    } else {
-        console::print(format_args!("{}: {}", args.out.display(), describe(&tally)))
-    }?;
+    console::print_as(args.json, &tally, format!("{}: {}", args.out.display(), describe(&tally)))?;
     Ok((!is_cut_short).into())
 }
 
@@ -116,14 +103,10 @@ fn submit(args: &Args, folder: &SweepFolder, runs: usize, planners: &Planners) -
         options: &args.sbatch,
     };
     let [array_job, merge_job] = slurm::submit(folder, &submission)?;
-    if args.json {
-        console::print_json(
-            &json!({ "runs": runs, "shards": shards, "array_job": array_job, "merge_job": merge_job }),
-        )?;
-    } else {
-        console::print(format_args!(
-            "submitted {runs} runs in {shards} shards as job {array_job}; job {merge_job} merges them"
-        ))?;
-    }
+    console::print_as(
+        args.json,
+        &json!({ "runs": runs, "shards": shards, "array_job": array_job, "merge_job": merge_job }),
+        format!("submitted {runs} runs in {shards} shards as job {array_job}; job {merge_job} merges them"),
+    )?;
     Ok(Answer::Positive)
 }

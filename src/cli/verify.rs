@@ -8,7 +8,7 @@ use super::{Answer, Failure, console};
 use crate::experiment::kit_replay::{KitReplay, replay};
 use crate::experiment::origin::Build;
 use crate::experiment::verify::{Verdict, verify};
-use crate::formats::lorr_result::KitResult;
+use crate::formats::benchmarks::lorr_result::KitResult;
 use crate::planning::Planners;
 use crate::scenario::Scenario;
 
@@ -34,23 +34,19 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     }
     let Verdict { differences, origin } = verify(&args.run_dir, planners, console::simulation_progress())?;
     let (same, folder) = (differences.is_empty(), args.run_dir.display());
-    if args.json {
-        console::print_json(&json!({
-            "verified": same,
-            "differences": differences,
-            "made_by": origin.build,
-            "repeated_by": Build::current(),
-        }))?;
-    } else if same {
-        console::print(format_args!("{folder}: verified, state hash {}", origin.state_hash))?;
-    } else {
-        console::print(format_args!("{folder}: the repeat differs\n  {}", differences.join("\n  ")))?;
-    }
+    let verdict = json!({
+        "verified": same,
+        "differences": differences,
+        "made_by": origin.build,
+        "repeated_by": Build::current(),
+    });
+    let words = match same {
+        true => format!("{folder}: verified, state hash {}", origin.state_hash),
+        false => format!("{folder}: the repeat differs\n  {}", differences.join("\n  ")),
+    };
+    console::print_as(args.json, &verdict, words)?;
     if !same {
-        console::note(format_args!(
-            "note: the repeat is not the stored run. {}",
-            origin.explain_difference()
-        ));
+        console::notes(&[format!("the repeat is not the stored run. {}", origin.explain_difference())]);
     }
     Ok(same.into())
 }
@@ -59,14 +55,11 @@ fn replay_result(args: &Args, scenario: &Scenario) -> Result<Answer, Failure> {
     let (result, _) = KitResult::read(&args.run_dir, scenario.settings.fleet.robots)?;
     let (KitReplay { ticks, errands, tasks, difference }, file) =
         (replay(scenario, &result)?, args.run_dir.display());
-    match &difference {
-        _ if args.json => console::print_json(
-            &json!({ "verified": difference.is_none(), "differences": difference.as_slice(), "ticks": ticks, "errands": errands, "tasks": tasks }),
-        ),
-        None => console::print(format_args!(
-            "{file}: verified, {ticks} ticks, {errands} errands and {tasks} tasks"
-        )),
-        Some(difference) => console::print(format_args!("{file}: the replay differs: {difference}")),
-    }?;
+    let verdict = json!({ "verified": difference.is_none(), "differences": difference.as_slice(), "ticks": ticks, "errands": errands, "tasks": tasks });
+    let words = match &difference {
+        None => format!("{file}: verified, {ticks} ticks, {errands} errands and {tasks} tasks"),
+        Some(difference) => format!("{file}: the replay differs: {difference}"),
+    };
+    console::print_as(args.json, &verdict, words)?;
     Ok(difference.is_none().into())
 }

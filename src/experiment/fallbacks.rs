@@ -1,7 +1,7 @@
 //! Saying so when a run's figures are largely a fallback's, and not those of the planner that it names.
 
-use super::results::number;
-use crate::formats::table::{Row, cell};
+use super::results::{group_by, number, text};
+use crate::formats::files::table::Row;
 
 /// Up to this share of steps, the figures count as the planner's own.
 const TOLERABLE_SHARE: f64 = 0.05;
@@ -28,14 +28,8 @@ impl Excess {
 
 /// A sentence for each planner that fell back too often in any of these runs, in order of first appearance.
 pub(super) fn warnings<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<String> {
-    let mut planners: Vec<(&str, Vec<&Row>)> = Vec::new();
-    for row in rows.into_iter().filter(|row| number(row, "replans").is_some()) {
-        let planner = cell(row, "planner").unwrap_or_default();
-        match planners.iter_mut().find(|(name, _)| *name == planner) {
-            Some((_, runs)) => runs.push(row),
-            None => planners.push((planner, vec![row])),
-        }
-    }
+    let runs: Vec<&Row> = rows.into_iter().filter(|row| number(row, "replans").is_some()).collect();
+    let planners = group_by(&runs, |row| text(row, "planner").to_owned());
     planners.iter().filter_map(|(planner, runs)| warning(planner, runs)).collect()
 }
 
@@ -47,7 +41,7 @@ fn warning(planner: &str, runs: &[&Row]) -> Option<String> {
     let extent = if runs.len() == 1 {
         format!("{percent} of its {unit}")
     } else {
-        let [scenario, robots] = ["scenario", "robots"].map(|column| cell(worst, column).unwrap_or_default());
+        let [scenario, robots] = ["scenario", "robots"].map(|column| text(worst, column));
         format!(
             "over {:.0}% of its {unit} in {} of {} runs, and in {percent} at worst ({scenario}, {robots} robots)",
             100.0 * TOLERABLE_SHARE,

@@ -6,10 +6,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
+use smart_default::SmartDefault;
 
 use super::one_shot::{Attempt, Limits, attempt};
 use crate::floor::{Cell, Grid};
-use crate::formats::{Text, map, scen};
+use crate::formats::Text;
+use crate::formats::benchmarks::scen;
+use crate::formats::floors::map;
 use crate::mapf::SolverOptions;
 use crate::scenario::{InputError, MEMORY_GB, check_tables, unused_cell, within};
 
@@ -34,7 +37,7 @@ pub struct Instance {
 }
 
 /// The flags of `waresim solve`, with the same defaults.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, SmartDefault)]
 #[non_exhaustive]
 pub struct SolveOptions {
     /// The most wall time.
@@ -42,18 +45,14 @@ pub struct SolveOptions {
     /// The most work, in low-level nodes. With neither limit it is 100,000,000.
     pub budget: Option<u64>,
     /// The seed of the solver's tie-breaks.
+    #[default(SolverOptions::default().seed)]
     pub seed: u64,
     /// For `eecbs`, how many times the least cost the plan may cost.
+    #[default(SolverOptions::default().suboptimality)]
     pub suboptimality: f64,
     /// The most memory for distance tables.
+    #[default(MEMORY_GB)]
     pub memory_gb: f64,
-}
-
-impl Default for SolveOptions {
-    fn default() -> Self {
-        let SolverOptions { seed, suboptimality, .. } = SolverOptions::default();
-        Self { time_limit: None, budget: None, seed, suboptimality, memory_gb: MEMORY_GB }
-    }
 }
 
 impl Instance {
@@ -122,13 +121,7 @@ impl Instance {
         within("time_limit", time_limit.map(|limit| limit.as_secs_f64()), &(0.0..=1e9))?;
         check_tables(&self.grid, self.routes.len(), memory_gb, "memory_gb")?;
         let options = SolverOptions { seed, suboptimality, ..SolverOptions::default() };
-        attempt(
-            &self.grid,
-            &self.routes,
-            &solver.to_lowercase(),
-            &options,
-            Limits { time: time_limit, work: budget },
-            stop,
-        )
+        let limits = Limits { time: time_limit, work: budget };
+        attempt(&self.grid, &self.routes, &solver.to_lowercase(), &options, limits, stop)
     }
 }

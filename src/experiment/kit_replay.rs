@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::lorr_result::{KitResult, Stretch};
-use crate::league::{Act, Delays, Motion};
+use crate::features::league::LeagueSettings;
+use crate::features::league::rules::{Act, Delays, Motion};
+use crate::formats::benchmarks::lorr_result::{KitResult, Stretch};
 use crate::scenario::{InputError, Scenario};
 
 pub(crate) struct KitReplay {
@@ -22,11 +23,9 @@ pub(crate) fn replay(
     Scenario { settings, floor, starts, orders, .. }: &Scenario,
     result: &KitResult,
 ) -> Result<KitReplay, InputError> {
-    let (Some(league), Some(starts)) = (&settings.league, starts) else {
-        return Err(InputError::new(
-            "only results of 2026 can be replayed",
-            "give an instance that has `delayConfig`",
-        ));
+    let (Some(league), Some(starts)) = (settings.section::<LeagueSettings>(), starts) else {
+        let fix = "give an instance that has `delayConfig`";
+        return Err(InputError::new("only results of 2026 can be replayed", fix));
     };
     let ((paths, ticks), mut schedule) = (result.paths()?, result.schedule()?.into_iter().peekable());
     let mut paths: Vec<_> = paths.iter().map(|[asked, done]| each_tick(asked).zip(each_tick(done))).collect();

@@ -17,3 +17,4 @@ pub(crate) mod statistics;
 pub(crate) mod study;
 pub(crate) mod sweep;
 pub(crate) mod verify;
+pub(crate) mod workers;

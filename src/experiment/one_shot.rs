@@ -84,6 +84,23 @@ pub struct Attempt {
     pub(crate) solution: Option<Solution>,
 }
 
+/// The entry of this name, or an error that suggests the nearest. `kind` is what the entries are called.
+pub(crate) fn named<'a, T>(
+    kind: &str,
+    name: &str,
+    entries: impl Iterator<Item = &'a T> + Clone,
+    name_of: fn(&T) -> &str,
+) -> Result<&'a T, InputError> {
+    let unknown = || {
+        InputError::new(format!("there is no {kind} `{name}`"), suggest(name, entries.clone().map(name_of)))
+    };
+    entries.clone().find(|entry| name_of(entry) == name).ok_or_else(unknown)
+}
+
+pub(super) fn handover_named(name: &str) -> Result<&'static handover::Method, InputError> {
+    named("handover solver", name, handover::METHODS.iter(), |method| method.name)
+}
+
 pub(crate) fn solver_named(name: &str) -> Result<&'static SolverEntry, InputError> {
     if handover::METHODS.iter().any(|method| method.name == name) {
         return Err(InputError::new(
@@ -91,13 +108,7 @@ pub(crate) fn solver_named(name: &str) -> Result<&'static SolverEntry, InputErro
             "give --groups and --group-size in place of --agents",
         ));
     }
-    let unknown = || {
-        InputError::new(
-            format!("there is no solver `{name}`"),
-            suggest(name, solvers().map(|entry| entry.name)),
-        )
-    };
-    solvers().find(|entry| entry.name == name).ok_or_else(unknown)
+    named("solver", name, solvers(), |entry| entry.name)
 }
 
 /// `routes` are distinct starts with distinct goals. The time includes building the distance tables. Setting `stop`
@@ -147,15 +158,10 @@ pub(crate) fn attempt_handover(
     seed: u64,
     limits: Limits,
 ) -> Result<Attempt, InputError> {
-    let method = handover::METHODS.iter().find(|method| method.name == solver).ok_or_else(|| {
-        InputError::new(
-            format!("there is no handover solver `{solver}`"),
-            suggest(solver, handover::METHODS.iter().map(|method| method.name)),
-        )
-    })?;
+    let method = handover_named(solver)?;
     let sizes = groups.iter().map(|group| group.helpers.len() + 1);
     let robots = sizes.clone().sum();
-    if let Some((number, size)) = sizes.enumerate().find(|&(_, size)| size > method.largest_group) {
+    if let Some((number, size)) = sizes.enumerate().find(|&(_, size)| size > 2 && method.takes_only_pairs) {
         let cause = format!("group {number} has {size} robots, and `{solver}` takes only pairs");
         return Err(InputError::new(cause, "set --group-size 2, or use --solver relay"));
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::formats::table::{Row, cell};
+use crate::formats::files::table::{Row, cell};
 use crate::sim::{COMMIT, VERSION};
 
 /// A version of waresim, and the commit that it was built from.
@@ -47,7 +47,7 @@ impl Origin {
     /// Why a repeat may differ from the stored run, if there is a reason to expect that.
     fn doubt(&self) -> Option<String> {
         let (stored, current) = (&self.build, Build::current());
-        let clock = "had a step time limit, so it depended on the clock";
+        let clock = "had a step time limit, so it depended on the clock, or else was steered by a program";
         match (*stored == current, self.had_time_limit) {
             (true, false) => None,
             (true, true) => Some(format!("It was made by {stored}, and {clock}")),

@@ -10,6 +10,15 @@ pub(crate) struct Estimate {
     pub(crate) margin: Option<f64>,
 }
 
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The quantile for a mean of so many values, if they are more than one.
+pub(crate) fn student_t(values: f64, level: f64) -> Option<f64> {
+    StudentsT::new(0.0, 1.0, values - 1.0).ok().map(|t| t.inverse_cdf(level))
+}
+
 impl Estimate {
     pub(crate) fn of(values: &[f64]) -> Option<Self> {
         Self::at_level(values, 0.975)
@@ -18,10 +27,13 @@ impl Estimate {
     /// With a margin that the true mean stays within, on one side, with this probability.
     pub(crate) fn at_level(values: &[f64], level: f64) -> Option<Self> {
         let count = Some(values.len() as f64).filter(|&count| count > 0.0)?;
-        let mean = values.iter().sum::<f64>() / count;
-        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let t = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|t| t.inverse_cdf(level));
-        Some(Self { mean, margin: t.map(|t| t * (variance / count).sqrt()) })
+        let margin = student_t(count, level).map(|t| t * Self::standard_error(values));
+        Some(Self { mean: mean(values), margin })
+    }
+
+    pub(crate) fn standard_error(values: &[f64]) -> f64 {
+        let (count, mean) = (values.len() as f64, mean(values));
+        (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt()
     }
 
     /// The sum of the first of each pair over the sum of the second, if that is above 0. The margin is by the

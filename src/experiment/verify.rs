@@ -3,16 +3,17 @@
 use std::path::Path;
 
 use super::origin::Origin;
-use crate::formats::run_folder::{
-    BATTERIES, LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE, UNITS, UnitRow,
+use crate::features;
+use crate::formats::files::table::{self, Row, cell, row_of};
+use crate::formats::results::run_folder::{
+    LOADS, LoadRow, PACKAGES, PackageRow, SUMMARY, StoredRun, TIMELINE,
 };
-use crate::formats::table::{self, Row, cell, row_of};
 use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::{Event, Simulation};
 
 /// Columns that say how a run was made or is worded, and not what happened in it.
-const CIRCUMSTANCES: [&str; 8] = [
+const CIRCUMSTANCES: [&str; 9] = [
     "waresim_commit",
     "runtime_s",
     "planner_time_s",
@@ -21,6 +22,7 @@ const CIRCUMSTANCES: [&str; 8] = [
     "planner_counters",
     "waresim_version",
     "verdict",
+    "unsteady_cause",
 ];
 
 pub(crate) struct Verdict {
@@ -41,8 +43,10 @@ pub(crate) fn verify(
         (TableCheck::new(folder, PACKAGES)?, TableCheck::new(folder, TIMELINE)?);
     let scenario = file.scenario()?;
     let mut loads = scenario.logs_loads().then(|| TableCheck::new(folder, LOADS)).transpose()?;
-    let mut units = scenario.settings.picking.as_ref().map(|_| TableCheck::new(folder, UNITS)).transpose()?;
-    let mut batteries = scenario.settings.battery.map(|_| TableCheck::new(folder, BATTERIES)).transpose()?;
+    let tables = features::tables().filter(|table| (table.blank_row)(&scenario.settings).is_some());
+    let mut of_features = tables
+        .map(|table| Ok((table, TableCheck::new(folder, table.file)?)))
+        .collect::<Result<Vec<_>, InputError>>()?;
 
     let mut simulation = Simulation::new(&scenario, planners).map_err(|error| file.locate(error))?;
     while simulation.time_s() < cut_off_s && simulation.step_to_event(cut_off_s) {
@@ -55,27 +59,22 @@ pub(crate) fn verify(
                 (Event::LoadMoved(moved), Some(loads)) => {
                     loads.expect(&row_of(&LoadRow::new(moved, &scenario)))
                 }
-                (Event::UnitsMoved(moved), _) => {
-                    units.iter_mut().for_each(|units| units.expect(&row_of(&UnitRow::new(moved, &scenario))));
-                }
-                _ => {}
+                _ => of_features.iter_mut().for_each(|(table, check)| {
+                    (table.row_of_event)(event, &scenario).iter().for_each(|row| check.expect(&row_of(row)))
+                }),
             }
         }
         on_tick(&simulation);
     }
-    if let Some(batteries) = &mut batteries {
-        simulation.battery_use().iter().for_each(|battery| batteries.expect(&row_of(battery)));
+    for (table, check) in &mut of_features {
+        (table.last_rows)(&simulation).iter().for_each(|row| check.expect(&row_of(row)));
     }
     simulation.last_interval().iter().for_each(|interval| timeline.expect(&row_of(interval)));
     let summary = row_of(&simulation.summary());
-    let mut differences: Vec<String> =
-        differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}")).collect();
-    differences.extend(
-        [Some(packages), Some(timeline), loads, units, batteries]
-            .into_iter()
-            .flatten()
-            .filter_map(TableCheck::first_difference),
-    );
+    let of_summary = differences(&stored, &summary).map(|what| format!("{SUMMARY}: {what}"));
+    let checks =
+        [packages, timeline].into_iter().chain(loads).chain(of_features.into_iter().map(|(_, check)| check));
+    let differences = of_summary.chain(checks.filter_map(TableCheck::first_difference)).collect();
     Ok(Verdict { differences, origin: Origin::of(&stored) })
 }
 
@@ -104,11 +103,11 @@ struct TableCheck {
 impl TableCheck {
     /// A damaged table is refused before anything is simulated.
     fn new(folder: &Path, name: &'static str) -> Result<Self, InputError> {
-        let stored_rows =
-            table::stream(&folder.join(name))?.try_fold(0, |count, row| row.map(|_| count + 1))?;
+        let rows = || table::stream(&folder.join(name));
+        let stored_rows = rows()?.try_fold(0, |count, row| row.map(|_| count + 1))?;
         Ok(Self {
             name,
-            stored: Box::new(table::stream(&folder.join(name))?.flatten()),
+            stored: Box::new(rows()?.flatten()),
             stored_rows,
             repeated_rows: 0,
             difference: None,

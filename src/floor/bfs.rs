@@ -63,4 +63,25 @@ impl Bfs {
         self.search(from, neighbours, |_, _| ControlFlow::<()>::Continue(()));
         self.queue.iter().map(|&(cell, _)| cell)
     }
+
+    /// What `neighbours` leads to from each of the `firsts`, but for those that are in an earlier region.
+    pub(crate) fn regions<I: Iterator<Item = Cell>>(
+        &mut self,
+        firsts: impl Iterator<Item = Cell>,
+        neighbours: impl Fn(Cell) -> I,
+    ) -> impl Iterator<Item = Vec<Cell>> {
+        let mut is_taken = vec![false; self.seen.len()];
+        firsts.filter_map(move |first| {
+            let cells: Vec<Cell> =
+                (!is_taken[first.index()]).then(|| self.reach(first, &neighbours).collect())?;
+            cells.iter().for_each(|cell| is_taken[cell.index()] = true);
+            Some(cells)
+        })
+    }
+
+    /// The groups of cells that are `is_member` and linked, with or against the lanes. Each begins with its lowest cell.
+    pub(crate) fn components(&mut self, grid: &Grid, is_member: impl Fn(Cell) -> bool) -> Vec<Vec<Cell>> {
+        let members = grid.free_cells().filter(|&cell| is_member(cell));
+        self.regions(members, |cell| grid.neighbours(cell).filter(|&next| is_member(next))).collect()
+    }
 }

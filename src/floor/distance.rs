@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::free_cells::{FAR, FreeCells};
-use super::grid::RowLength;
+use super::cell::RowLength;
+use super::grid::{FAR, FreeCells};
 use super::sweep::Detours;
 use super::{Cell, Direction, Grid, MobilityClass};
 
@@ -14,14 +14,14 @@ const SMALL_GRID_CELLS: usize = 4096;
 #[derive(Debug)]
 pub struct DistanceTable {
     goal: Cell,
-    /// Whether it is for robots that carry a pod.
+    /// Whether it is for laden robots, which keep out of unladen-only cells.
     is_laden: bool,
     class: MobilityClass,
-    storage: Storage,
+    encoding: Encoding,
 }
 
 #[derive(Debug)]
-enum Storage {
+enum Encoding {
     Plain(Box<[u32]>),
     /// For a maze, or a floor that is mostly wall.
     OfFreeCells(Arc<FreeCells>, Box<[u16]>),
@@ -46,39 +46,39 @@ impl DistanceTable {
     pub(crate) fn new(grid: &Grid, goal: Cell) -> Self {
         let (row, (goal_x, goal_y), is_large) =
             (grid.row_length(), grid.xy(goal), grid.cell_count() > SMALL_GRID_CELLS);
-        let storage = if is_large && grid.exit_rows().is_open {
-            Storage::Open { row, goal_x, goal_y }
+        let encoding = if is_large && grid.exit_rows().is_open {
+            Encoding::Open { row, goal_x, goal_y }
         } else if let Some(detours) =
             (is_large && !grid.exit_rows().is_sparse).then(|| Detours::sweep(grid, goal)).flatten()
         {
-            Storage::Packed { row, goal_x, goal_y, detours }
+            Encoding::Packed { row, goal_x, goal_y, detours }
         } else if let Some(distances) = is_large.then(|| grid.numbered_free_cells().distances(goal)).flatten()
         {
-            Storage::OfFreeCells(Arc::clone(grid.numbered_free_cells()), distances)
+            Encoding::OfFreeCells(Arc::clone(grid.numbered_free_cells()), distances)
         } else {
-            Storage::Plain(breadth_first(grid, goal, |_| true))
+            Encoding::Plain(breadth_first(grid, goal, |_| true))
         };
-        Self { goal, is_laden: false, class: MobilityClass::UNRESTRICTED, storage }
+        Self { goal, is_laden: false, class: MobilityClass::UNRESTRICTED, encoding }
     }
 
-    /// For a robot that carries a pod.
+    /// For a laden robot.
     pub(crate) fn laden(grid: &Grid, goal: Cell) -> Self {
         Self::restricted(grid, goal, true, MobilityClass::UNRESTRICTED)
     }
 
-    /// For a robot that carries a pod, or is kept out of some zones. It may start on any place for a pod.
+    /// For a robot that is laden, or is kept out of some zones. It may start on any unladen-only cell.
     pub(crate) fn restricted(grid: &Grid, goal: Cell, is_laden: bool, class: MobilityClass) -> Self {
         let mut distances = breadth_first(grid, goal, |cell| {
-            !(is_laden && grid.is_pod_place(cell)) && grid.is_open_to(class, cell)
+            !(is_laden && grid.is_unladen_only(cell)) && grid.is_open_to(class, cell)
         });
         if class != MobilityClass::UNRESTRICTED {
             let closed = grid.free_cells().filter(|&cell| !grid.is_open_to(class, cell));
             closed.for_each(|cell| distances[cell.index()] = Self::UNREACHABLE);
         }
-        Self { goal, is_laden, class, storage: Storage::Plain(distances) }
+        Self { goal, is_laden, class, encoding: Encoding::Plain(distances) }
     }
 
-    /// Whether it is for robots that carry a pod, and their class.
+    /// Whether it is for laden robots, and their class.
     pub(super) fn users(&self) -> (bool, MobilityClass) {
         (self.is_laden, self.class)
     }
@@ -97,14 +97,14 @@ impl DistanceTable {
     /// The fewest moves from `cell` to the goal, or [`Self::UNREACHABLE`].
     #[inline(always)]
     pub fn distance(&self, cell: Cell) -> u32 {
-        match &self.storage {
-            Storage::Plain(distances) => distances[cell.index()],
-            Storage::OfFreeCells(cells, distances) => Self::of_free_cell(cells, distances, cell),
-            Storage::Open { row, goal_x, goal_y } => {
+        match &self.encoding {
+            Encoding::Plain(distances) => distances[cell.index()],
+            Encoding::OfFreeCells(cells, distances) => Self::of_free_cell(cells, distances, cell),
+            Encoding::Open { row, goal_x, goal_y } => {
                 let (x, y) = row.xy(cell);
                 x.abs_diff(*goal_x) + y.abs_diff(*goal_y)
             }
-            Storage::Packed { row, goal_x, goal_y, detours } => {
+            Encoding::Packed { row, goal_x, goal_y, detours } => {
                 let (x, y) = row.xy(cell);
                 let manhattan = x.abs_diff(*goal_x) + y.abs_diff(*goal_y);
                 detours.at(x, y).map_or(Self::UNREACHABLE, |detour| manhattan + 2 * detour)
@@ -124,13 +124,13 @@ impl DistanceTable {
     /// As [`Detours::words_round`], if the table is packed.
     #[inline]
     pub(super) fn words_round(&self, cell: Cell, is_beside_too: bool) -> Option<[&u64; 4]> {
-        let Storage::Packed { row, detours, .. } = &self.storage else { return None };
+        let Encoding::Packed { row, detours, .. } = &self.encoding else { return None };
         let (x, y) = row.xy(cell);
         Some(detours.words_round(x, y, is_beside_too))
     }
 
     pub(super) fn detours(&self) -> Option<&Detours> {
-        if let Storage::Packed { detours, .. } = &self.storage { Some(detours) } else { None }
+        if let Encoding::Packed { detours, .. } = &self.encoding { Some(detours) } else { None }
     }
 
     pub(crate) fn reaches_from(&self, cell: Cell) -> bool {
@@ -154,11 +154,11 @@ impl DistanceTable {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        match &self.storage {
-            Storage::Plain(distances) => size_of_val(&**distances),
-            Storage::OfFreeCells(_, distances) => size_of_val(&**distances),
-            Storage::Open { .. } => size_of::<Self>(),
-            Storage::Packed { detours, .. } => detours.bytes(),
+        match &self.encoding {
+            Encoding::Plain(distances) => size_of_val(&**distances),
+            Encoding::OfFreeCells(_, distances) => size_of_val(&**distances),
+            Encoding::Open { .. } => size_of::<Self>(),
+            Encoding::Packed { detours, .. } => detours.bytes(),
         }
     }
 }
@@ -200,9 +200,9 @@ mod tests {
     }
 
     #[test]
-    fn a_laden_robot_may_leave_a_pods_place_and_enter_its_own_but_drives_round_others() {
+    fn a_laden_robot_may_leave_an_unladen_only_cell_and_enter_its_own_but_drives_round_others() {
         let mut grid = Grid::drawn("... ...");
-        (0..3).for_each(|cell| grid.set_pod_place(Cell(cell), true));
+        (0..3).for_each(|cell| grid.set_unladen_only(Cell(cell), true));
         let table = DistanceTable::laden(&grid, Cell(2));
         assert_eq!(table.descend(&grid, Cell(0)).collect::<Vec<_>>(), [3, 4, 5, 2].map(Cell));
         assert_eq!(DistanceTable::new(&grid, Cell(2)).distance(Cell(0)), 2);
@@ -233,7 +233,7 @@ mod tests {
             }
             let goal = grid.free_cells().choose(&mut rng).unwrap();
             let table = DistanceTable::new(&grid, goal);
-            packed += usize::from(matches!(table.storage, Storage::Packed { .. }));
+            packed += usize::from(matches!(table.encoding, Encoding::Packed { .. }));
             for (index, &expected) in breadth_first(&grid, goal, |_| true).iter().enumerate() {
                 assert_eq!(table.distance(Cell(index as u32)), expected, "round {round}, cell {index}");
             }

@@ -11,7 +11,9 @@ pub(crate) struct Plan {
     pub(crate) file: Arc<[u8]>,
     /// Where the floor's top left corner is, and the side of a cell, in pixels.
     pub(crate) corner_px: [f64; 2],
-    pub(crate) cell_px: f64,
+    pub(crate) cell_px: Option<f64>,
+    /// With no `cell_px`, the picture is so many cells wide.
+    pub(crate) columns: u32,
 }
 
 /// A map's frame, as in ROS: y is to the left of x, so it points up a picture.

@@ -9,10 +9,8 @@ use super::{Cell, Direction};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
     /// Distance from the left edge.
-    /// Along a row.
     pub x: f64,
     /// Distance from the top edge.
-    /// Down a column.
     pub y: f64,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Cell, Grid, MapFrame, Plan, Shelving, StorageLane};
+use super::{Cell, Grid, MapFrame, Plan, ShelfLane, Shelving};
 
 /// What a port is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum PortKind {
     Loading,
     /// And end here.
     Unloading,
-    /// Robots charge their batteries here.
+    /// Robots charge here.
     Charging,
 }
 
@@ -71,13 +71,13 @@ pub(crate) struct Drawing {
     pub(crate) grid: Grid,
     pub(crate) ports: Vec<Port>,
     /// In the grid, these are walls.
-    pub(crate) storage: BTreeMap<Cell, Shelving>,
+    pub(crate) shelving: BTreeMap<Cell, Shelving>,
 }
 
 impl Drawing {
-    /// With no storage.
+    /// With no shelving.
     pub(crate) fn new(grid: Grid, ports: Vec<Port>) -> Self {
-        Self { grid, ports, storage: BTreeMap::new() }
+        Self { grid, ports, shelving: BTreeMap::new() }
     }
 }
 
@@ -87,12 +87,12 @@ pub(crate) struct Floor {
     pub(crate) grid: Grid,
     pub(crate) ports: Vec<Port>,
     pub(crate) cell_m: f64,
-    pub(crate) storage: BTreeMap<Cell, Shelving>,
-    /// Each storage cell is in one.
-    pub(crate) lanes: Vec<StorageLane>,
+    pub(crate) shelving: BTreeMap<Cell, Shelving>,
+    /// Each cell of shelving is in one.
+    pub(crate) lanes: Vec<ShelfLane>,
     pub(crate) plan: Option<Plan>,
     pub(crate) frame: Option<MapFrame>,
-    /// As in [`Grid::aisles`], if there are pods.
+    /// As in [`Grid::aisles`], if there are places for loads.
     aisles: Option<Grid>,
     names: Vec<String>,
     /// The cells of each port that has several, and how many robots it serves at once.
@@ -104,7 +104,7 @@ pub(crate) struct Floor {
 
 impl Floor {
     /// The ports are named `L0`, `L1` and so on, and likewise from `U0` and `C0`. There are no lanes yet.
-    pub(crate) fn new(Drawing { grid, ports, storage }: Drawing, cell_m: f64) -> Self {
+    pub(crate) fn new(Drawing { grid, ports, shelving }: Drawing, cell_m: f64) -> Self {
         let ids = || (0..).map(PortId);
         let mut numbers = [0_usize.., 0.., 0..];
         let name = |port: &Port| {
@@ -114,11 +114,11 @@ impl Floor {
         let by_cell = ports.iter().map(|port| port.cell).zip(ids()).collect();
         let by_name = names.iter().map(|name| name_key(name)).zip(ids()).collect();
         Self {
-            aisles: grid.has_pod_places().then(|| grid.aisles()),
+            aisles: grid.has_unladen_only_cells().then(|| grid.aisles()),
             grid,
             ports,
             cell_m,
-            storage,
+            shelving,
             lanes: Vec::new(),
             plan: None,
             frame: None,
@@ -156,11 +156,9 @@ impl Floor {
 
     /// Each cell of each port, as a port of its own.
     pub(crate) fn berths(&self) -> impl Iterator<Item = Port> {
-        let cells = |(port, id): (&Port, usize)| {
-            let port = *port;
-            self.cells_of(PortId(id)).iter().map(move |&cell| Port { cell, ..port })
-        };
-        self.ports.iter().zip(0..).flat_map(cells)
+        let berths =
+            move |id: PortId| self.cells_of(id).iter().map(move |&cell| Port { cell, ..self.ports[id.0] });
+        self.port_ids().flat_map(berths)
     }
 
     /// How many robots a port serves at once.
@@ -201,9 +199,17 @@ impl Floor {
         !self.ports.iter().all(Port::is_charger)
     }
 
-    /// The pallets that its storage can hold.
+    /// The pallets that its shelving can hold.
     pub(crate) fn places(&self) -> usize {
-        self.lanes.iter().map(StorageLane::places).sum()
+        self.lanes.iter().map(ShelfLane::places).sum()
+    }
+
+    pub(crate) fn port_ids(&self) -> impl Iterator<Item = PortId> + use<> {
+        (0..self.ports.len()).map(PortId)
+    }
+
+    pub(crate) fn ports_of(&self, kind: PortKind) -> impl Iterator<Item = PortId> {
+        self.port_ids().filter(move |port| self.ports[port.0].kind == kind)
     }
 
     pub(crate) fn port_cells(&self, kind: PortKind) -> Vec<Cell> {

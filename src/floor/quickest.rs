@@ -1,37 +1,7 @@
 //! The least time in which a robot can get somewhere on an empty floor.
 
 use super::zoned_routes::ZonedRoutes;
-use super::{Cell, Direction, DistanceTable, Grid, TurnCounter};
-
-/// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gait {
-    pub(crate) speed: f64,
-    /// Infinite if it is not limited.
-    pub(crate) acceleration: f64,
-    pub(crate) quarter_turn_s: f64,
-}
-
-impl Gait {
-    /// From rest to rest.
-    pub(crate) fn straight_s(self, length: f64) -> f64 {
-        match length < self.speed * self.speed / self.acceleration {
-            true => 2.0 * (length / self.acceleration).sqrt(),
-            false => length / self.speed + self.speed / self.acceleration,
-        }
-    }
-
-    /// How far along such a straight the robot is, so long after it has set off.
-    pub(crate) fn covered(self, length: f64, time_s: f64) -> f64 {
-        let whole_s = self.straight_s(length);
-        let from_rest = |time_s: f64| match time_s * self.acceleration < self.speed {
-            true => self.acceleration * time_s * time_s / 2.0,
-            false => self.speed * (time_s - self.speed / (2.0 * self.acceleration)),
-        };
-        let time_s = time_s.clamp(0.0, whole_s);
-        if 2.0 * time_s <= whole_s { from_rest(time_s) } else { length - from_rest(whole_s - time_s) }
-    }
-}
+use super::{Cell, Direction, DistanceTable, Gait, Grid, TurnCounter};
 
 /// Buffers for the searches on one grid.
 #[derive(Debug)]

@@ -5,42 +5,8 @@
 //! the goal, so one pass over the rows finds them all, a machine word at a time. Warehouses have few
 //! distinct detours, so a few passes and a few bits a cell give exact distances.
 
+use super::grid::{ExitRows, MAX_DETOUR};
 use super::{Cell, Direction, Grid};
-
-/// A floor with more distinct detours than this is a maze, which breadth-first search crosses sooner.
-const MAX_DETOUR: u32 = 30;
-
-/// A bit a cell for each direction: whether a robot may leave the cell that way.
-#[derive(Clone, Debug)]
-pub(super) struct ExitRows {
-    row_words: usize,
-    words: Vec<[u64; 4]>,
-    /// Whether every move within the grid is allowed.
-    pub(super) is_open: bool,
-    /// Whether so few cells are free that two bytes for each are less than the deepest planes for all.
-    pub(super) is_sparse: bool,
-}
-
-impl ExitRows {
-    pub(super) fn new(grid: &Grid) -> Self {
-        let row_words = grid.width().div_ceil(64) as usize;
-        let mut words = vec![[0_u64; 4]; row_words * grid.height() as usize];
-        for cell in grid.free_cells() {
-            let (x, y) = grid.xy(cell);
-            for (direction, _) in grid.exits(cell) {
-                words[y as usize * row_words + x as usize / 64][direction as usize] |= 1 << (x % 64);
-            }
-        }
-        let moves: usize = words.as_flattened().iter().map(|word| word.count_ones() as usize).sum();
-        let is_open = moves == 4 * grid.cell_count() - 2 * (grid.width() + grid.height()) as usize;
-        Self {
-            row_words,
-            words,
-            is_open,
-            is_sparse: 16 * grid.free_cells().count() <= MAX_DETOUR.ilog2() as usize * grid.cell_count(),
-        }
-    }
-}
 
 /// Each cell's detour plus one, or 0 where the goal is out of reach, stored as bit planes. A word holds one
 /// plane of a tile of 8 × 8 cells, and a tile's planes lie together. So a cell and its neighbours are

@@ -13,7 +13,7 @@ const SPARE_BYTES: usize = 32 << 20;
 /// Fewer cells than this are swept sooner than a second thread is woken.
 const CELLS_WORTH_A_THREAD: usize = 1 << 19;
 
-/// The distance tables of one grid, by goal, by whether they are for robots that carry a pod, and by their class.
+/// The distance tables of one grid, by goal, by whether they are for laden robots, and by their class.
 #[derive(Debug, Default)]
 pub(crate) struct DistanceTables {
     by_goal: FxHashMap<(Cell, bool, MobilityClass), Arc<DistanceTable>>,
@@ -30,16 +30,11 @@ impl DistanceTables {
             self.bytes_since_purge += std::mem::take(&mut self.prepared_bytes);
             self.purge();
         }
-        let missing: FxHashSet<Cell> = goals
-            .filter(|&goal| !self.by_goal.contains_key(&(goal, false, MobilityClass::UNRESTRICTED)))
-            .collect();
+        let key = |goal: Cell| (goal, false, MobilityClass::UNRESTRICTED);
+        let missing: FxHashSet<Cell> = goals.filter(|&goal| !self.by_goal.contains_key(&key(goal))).collect();
         if missing.len() * grid.cell_count() > CELLS_WORTH_A_THREAD {
-            let built: Vec<_> = missing
-                .into_par_iter()
-                .map(|goal| {
-                    ((goal, false, MobilityClass::UNRESTRICTED), Arc::new(DistanceTable::new(grid, goal)))
-                })
-                .collect();
+            let build = |goal: Cell| (key(goal), Arc::new(DistanceTable::new(grid, goal)));
+            let built: Vec<_> = missing.into_par_iter().map(build).collect();
             self.prepared_bytes += built.iter().map(|(_, table)| table.bytes()).sum::<usize>();
             self.by_goal.extend(built);
         }
@@ -56,7 +51,7 @@ impl DistanceTables {
         self.for_robot(grid, goal, false, MobilityClass::UNRESTRICTED)
     }
 
-    /// On a floor with no pods, a load makes no difference.
+    /// Where every cell admits laden robots, a load makes no difference.
     pub(crate) fn for_robot(
         &mut self,
         grid: &Grid,
@@ -64,18 +59,39 @@ impl DistanceTables {
         is_laden: bool,
         class: MobilityClass,
     ) -> Arc<DistanceTable> {
-        let key @ (_, has_pod, _) = (goal, is_laden && grid.has_pod_places(), class);
+        let key @ (_, is_laden, _) = (goal, is_laden && grid.has_unladen_only_cells(), class);
         if let Some(table) = self.by_goal.get(&key) {
             return Arc::clone(table);
         }
         self.purge();
-        let table = Arc::new(match (has_pod, class) {
+        let table = Arc::new(match (is_laden, class) {
             (false, MobilityClass::UNRESTRICTED) => DistanceTable::new(grid, goal),
-            _ => DistanceTable::restricted(grid, goal, has_pod, class),
+            _ => DistanceTable::restricted(grid, goal, is_laden, class),
         });
         self.bytes_since_purge += table.bytes();
         self.by_goal.insert(key, Arc::clone(&table));
         table
+    }
+}
+
+/// A lookup follows one pointer after another, and waits for memory at each. So each pointer is followed for this many
+/// lookups in a row, and those waits overlap.
+const AT_ONCE: usize = 32;
+
+/// Calls `read` with each lookup, once its table is in cache at its cell and, if asked, beside it.
+#[inline]
+pub(crate) fn with_warm_tables<T>(
+    lookups: &[(T, &DistanceTable, Cell)],
+    is_beside_too: bool,
+    mut read: impl FnMut(&(T, &DistanceTable, Cell)),
+) {
+    for lookups in lookups.chunks(AT_ONCE) {
+        let mut words = [[&0; 4]; AT_ONCE];
+        for (words, (_, table, cell)) in words.iter_mut().zip(lookups) {
+            *words = table.words_round(*cell, is_beside_too).unwrap_or(*words);
+        }
+        std::hint::black_box(words[..lookups.len()].as_flattened().iter().fold(0, |all, &word| all ^ word));
+        lookups.iter().for_each(&mut read);
     }
 }
 
@@ -84,7 +100,6 @@ mod tests {
     use super::*;
 
     #[test]
-    #[ignore = "slow"]
     fn prepared_tables_that_nobody_holds_are_dropped() {
         let (grid, mut tables) = (Grid::new(64, 64, |_, _| true), DistanceTables::default());
         // Each batch is 1,365 tables of 16 KB.

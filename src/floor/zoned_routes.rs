@@ -16,11 +16,11 @@ const MOST_REMEMBERED: usize = 200_000;
 type State = (Cell, Direction);
 
 /// The start, the goal, whom its table is for, and the bits of the gait.
-type Trip = (State, Cell, (bool, MobilityClass), [u64; 3]);
+type RouteKey = (State, Cell, (bool, MobilityClass), [u64; 3]);
 
 #[derive(Debug, Default)]
 pub(super) struct ZonedRoutes {
-    known_s: FxHashMap<Trip, f64>,
+    known_s: FxHashMap<RouteKey, f64>,
 }
 
 impl ZonedRoutes {
@@ -35,10 +35,10 @@ impl ZonedRoutes {
             self.known_s.clear();
         }
         let bits = [gait.speed, gait.acceleration, gait.quarter_turn_s].map(f64::to_bits);
-        let trip = (from, table.goal(), table.users(), bits);
+        let key = (from, table.goal(), table.users(), bits);
         *self
             .known_s
-            .entry(trip)
+            .entry(key)
             .or_insert_with(|| route_s(zones, &route((grid, zones), table, from, gait), gait))
     }
 }
@@ -110,6 +110,19 @@ fn straight_s(limits: &[f64], acceleration: f64) -> f64 {
             + (HALF - (peak * peak - mean_square) / acceleration) / peak
     };
     limits.iter().zip(speeds.windows(2)).map(half_s).sum()
+}
+
+impl Grid {
+    /// What speed limits and shut doors add to a shortest way to the table's goal, for a robot with this top speed.
+    pub(crate) fn lost_to_zones_s(&self, from: Cell, table: &DistanceTable, speed: f64) -> f64 {
+        let Some(zones) = self.zones().filter(|zones| zones.take_time()) else { return 0.0 };
+        let moves = table.descend(self, from).scan(from, |from, to| Some((std::mem::replace(from, to), to)));
+        let lost_s = |(from, to): (Cell, Cell)| {
+            let door_s = zones.door_entered(from, to).map_or(0.0, |door| door.open_s);
+            door_s + zones.at(to).limit(speed).recip() - speed.recip()
+        };
+        moves.map(lost_s).sum()
+    }
 }
 
 #[cfg(test)]

@@ -1,12 +1,9 @@
 //! Zones: where robots must drive slowly, wait for a door, be few, or keep out.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
-
-use super::{Cell, Grid};
+use super::Cell;
 
 /// A zone's place in the scenario's list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ZoneId(pub(crate) u32);
 
 impl ZoneId {
@@ -31,6 +28,8 @@ pub(crate) struct Door {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Zone {
+    /// The user's, or else its key.
+    pub(crate) name: String,
     /// Its name and its rules, in words.
     pub(crate) label: String,
     /// The sides of cells that bound it, each by its two ends.
@@ -40,6 +39,18 @@ pub(crate) struct Zone {
     pub(crate) max_robots: Option<u32>,
 }
 
+impl Zone {
+    /// If robots take turns at it: how many it takes to keep it busy.
+    pub(crate) fn places(&self) -> Option<u32> {
+        self.max_robots.or(self.door.map(|_| 1))
+    }
+
+    /// Whether so many robots take all the places under its cap.
+    pub(crate) fn is_full(&self, robots: u32) -> bool {
+        self.max_robots.is_some_and(|most| robots >= most)
+    }
+}
+
 /// What all the zones on one cell come to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CellRules {
@@ -47,9 +58,13 @@ pub(crate) struct CellRules {
     pub(crate) speed: f64,
     pub(crate) speed_share: f64,
     pub(crate) door: Option<ZoneId>,
-    /// The zone with a most number of robots, and the moves that it takes to leave it.
+    /// The zone with a most number of robots.
     pub(crate) capped: Option<ZoneId>,
+    /// `None` on the open floor. Else `way_out` is the number of moves to there, or 0 if there is no open floor.
+    pub(crate) section: Option<SectionId>,
     pub(crate) way_out: u32,
+    /// It is on the open floor and borders a section, so a robot that waits here is in the way of those that leave.
+    pub(crate) is_mouth: bool,
     /// It also holds the types that could get here only through cells that are closed to them.
     pub(crate) closed_to: MobilityClass,
 }
@@ -60,7 +75,9 @@ impl CellRules {
         speed_share: 1.0,
         door: None,
         capped: None,
+        section: None,
         way_out: 0,
+        is_mouth: false,
         closed_to: MobilityClass::UNRESTRICTED,
     };
 
@@ -69,44 +86,56 @@ impl CellRules {
         self.speed.min(self.speed_share * top_speed)
     }
 
+    pub(crate) fn is_clear_of_sections(&self) -> bool {
+        self.section.is_none() && !self.is_mouth
+    }
+
     /// Whether there is any robot that may not always enter.
     pub(crate) fn is_restricted(&self) -> bool {
-        self.capped.is_some() || self.closed_to != MobilityClass::UNRESTRICTED
+        self.section.is_some() || self.closed_to != MobilityClass::UNRESTRICTED
     }
 }
 
-/// A floor's zones. No two doors overlap, and no two capped zones overlap or share a side.
+/// A capped zone, under the number of its zone, or a small yard that capped zones shut in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SectionId(pub(super) u32);
+
+impl SectionId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Sections {
+    /// By section.
+    pub(super) places: Vec<u32>,
+    /// Whether a section borders another, so that getting out of it may take a second place.
+    pub(super) is_chained: Vec<bool>,
+}
+
+impl Sections {
+    pub(crate) fn is_chained(&self, section: SectionId) -> bool {
+        self.is_chained[section.index()]
+    }
+
+    pub(super) fn has_chains(&self) -> bool {
+        self.is_chained.contains(&true)
+    }
+}
+
+/// A floor's zones. No two doors overlap, and no two capped zones.
 #[derive(Debug)]
 pub(crate) struct Zones {
     pub(crate) list: Vec<Zone>,
-    by_cell: Vec<CellRules>,
+    pub(super) by_cell: Vec<CellRules>,
+    pub(crate) sections: Sections,
     /// The types that any cell is closed to.
     pub(crate) closed_to: MobilityClass,
     pub(crate) has_speed_limits: bool,
 }
 
 impl Zones {
-    pub(crate) fn new(grid: &Grid, list: Vec<Zone>, mut by_cell: Vec<CellRules>) -> Self {
-        let mut frontier: VecDeque<Cell> =
-            grid.free_cells().filter(|cell| by_cell[cell.index()].capped.is_none()).collect();
-        while let Some(cell) = frontier.pop_front() {
-            let way_out = by_cell[cell.index()].way_out + 1;
-            for before in grid.predecessors(cell) {
-                let rules = &mut by_cell[before.index()];
-                if rules.capped.is_some() && rules.way_out == 0 {
-                    rules.way_out = way_out;
-                    frontier.push_back(before);
-                }
-            }
-        }
-        Self {
-            closed_to: MobilityClass(by_cell.iter().fold(0, |types, rules| types | rules.closed_to.0)),
-            has_speed_limits: by_cell.iter().any(|rules| rules.speed.is_finite() || rules.speed_share < 1.0),
-            list,
-            by_cell,
-        }
-    }
-
     #[inline]
     pub(crate) fn at(&self, cell: Cell) -> &CellRules {
         &self.by_cell[cell.index()]
@@ -120,7 +149,7 @@ impl Zones {
 
     /// The capped zone that a move leads into. With the cells swapped, the one that it leads out of.
     pub(crate) fn capped_entered(&self, from: Cell, to: Cell) -> Option<ZoneId> {
-        self.at(to).capped.filter(|_| self.at(from).capped.is_none())
+        self.at(to).capped.filter(|&zone| self.at(from).capped != Some(zone))
     }
 
     pub(crate) fn max_robots(&self, zone: ZoneId) -> u32 {
@@ -134,54 +163,5 @@ impl Zones {
     /// Whether any takes a lone robot longer.
     pub(crate) fn take_time(&self) -> bool {
         self.has_speed_limits || self.list.iter().any(|zone| zone.door.is_some())
-    }
-}
-
-/// The room that is left in each capped zone.
-///
-/// A place that a robot leaves is free from the next joint move on. So no entry ever waits for an exit that waits for it.
-#[derive(Clone, Debug)]
-pub(crate) struct Vacancies {
-    zones: Arc<Zones>,
-    left: Vec<u32>,
-}
-
-impl Vacancies {
-    /// With robots on these cells. `None` if no zone restricts anyone.
-    pub(crate) fn new(grid: &Grid, robots: impl IntoIterator<Item = Cell>) -> Option<Self> {
-        let zones = grid
-            .zones()
-            .filter(|zones| zones.has_capped() || zones.closed_to != MobilityClass::UNRESTRICTED)?;
-        let mut left: Vec<u32> = zones.list.iter().map(|zone| zone.max_robots.unwrap_or(0)).collect();
-        for zone in robots.into_iter().filter_map(|cell| zones.at(cell).capped) {
-            left[zone.index()] = left[zone.index()].saturating_sub(1);
-        }
-        Some(Self { zones: Arc::clone(zones), left })
-    }
-
-    /// With no `from`, for a robot that is put on the floor.
-    pub(crate) fn allows(&self, class: MobilityClass, from: Option<Cell>, to: Cell) -> bool {
-        self.zones.at(to).closed_to.0 & class.0 == 0
-            && self.entered(from, to).is_none_or(|zone| self.left[zone.index()] > 0)
-    }
-
-    /// Takes the place that a move needs, and returns whether the move is allowed.
-    pub(crate) fn take(&mut self, class: MobilityClass, from: Option<Cell>, to: Cell) -> bool {
-        let is_allowed = self.allows(class, from, to);
-        if let Some(zone) = self.entered(from, to).filter(|_| is_allowed) {
-            self.left[zone.index()] -= 1;
-        }
-        is_allowed
-    }
-
-    /// Once the joint move that this move is part of has been booked.
-    pub(crate) fn give_back(&mut self, from: Cell, to: Cell) {
-        if let Some(zone) = self.zones.capped_entered(to, from) {
-            self.left[zone.index()] += 1;
-        }
-    }
-
-    fn entered(&self, from: Option<Cell>, to: Cell) -> Option<ZoneId> {
-        from.map_or(self.zones.at(to).capped, |from| self.zones.capped_entered(from, to))
     }
 }

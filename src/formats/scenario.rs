@@ -5,19 +5,26 @@ use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::document::{Document, Override};
-use super::lorr_result::KitResult;
-use super::map_rows::{self, Map};
-use super::text::{self, Text};
-use super::words::{count, figure, percent};
-use super::workbook::{Book, Page};
-use super::{builtin, flow_table, lookup, lorr, map, orders, picture, rhcr, stock};
+use crate::features::league::LeagueSettings;
 use crate::floor::{Grid, Plan};
+use crate::formats::benchmarks::lorr;
+use crate::formats::benchmarks::lorr_result::KitResult;
+use crate::formats::builtin;
+use crate::formats::demand::{flow_table, orders, stock};
+use crate::formats::files::lookup;
+use crate::formats::files::text::{self, Text};
+use crate::formats::files::workbook::{self, Book, Page};
+use crate::formats::floors::dialect::Dialect;
+use crate::formats::floors::map_rows::{self, Map};
+use crate::formats::floors::{map, picture, rhcr};
+use crate::formats::keys::document::{Document, Override};
+use crate::planning::{PIBT, Planners};
 use crate::scenario::{
-    Attachment, FloorSettings, InputError, Inventory, PickingSettings, Place, PortCells, Scenario, Settings,
-    Source, StorageSettings, Subject, generate, grown, suggest,
+    Attachment, Counted, FloorSettings, InputError, Inventory, Model, Place, PortCells, Scenario, Settings,
+    Source, StockKeys, Subject, generate, grown, suggest,
 };
 use crate::sim::StateHash;
+use crate::words::{count, figure};
 
 /// A scenario as it was written, before it is checked.
 #[derive(Clone, Debug)]
@@ -100,7 +107,7 @@ impl ScenarioFile {
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
-        let mut settings: Settings = self.document.values()?;
+        let mut settings = self.document.settings()?;
         settings.complete(&self.default_name);
         if !settings.planner.command.is_empty() {
             let folder =
@@ -129,8 +136,17 @@ impl ScenarioFile {
         let mut settings = self.settings()?;
         // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
+        let check_size = |settings: &Settings, size| {
+            settings.check_memory_for_floor(size).map_err(|error| self.locate(error))
+        };
+        check_size(
+            &settings,
+            [settings.floor.width, settings.floor.height]
+                .map(|side| side.filter(|&side| side <= Grid::MAX_SIDE).unwrap_or(0)),
+        )?;
         let mut read = Read::default();
         let (Map { drawing, row_lines, names, .. }, floor_text) = self.map(&settings, &mut read)?;
+        check_size(&settings, [drawing.grid.width(), drawing.grid.height()])?;
         names.into_iter().for_each(|(name, cells)| {
             _ = settings.ports.names.entry(name).or_insert(PortCells::Several(cells))
         });
@@ -145,13 +161,23 @@ impl ScenarioFile {
             .into_iter()
             .zip(plan)
             .for_each(|(floor, plan)| floor.plan = Some(plan));
-        self.read_files(&mut scenario, &mut read)?;
+        self.read_files(&mut scenario, &mut read).map_err(workbook::explain_formula)?;
         let notes =
-            [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_unknown_skus()];
+            [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_missing_ports()];
         read.notes.extend(notes.into_iter().flatten());
-        let names_planner = self.document.has("planner");
-        read.notes.extend((!names_planner).then(|| scenario.choose_planner()).flatten());
-        scenario.check_planner_for_pods(names_planner).map_err(|error| self.locate(error))?;
+        for section in scenario.settings.sections() {
+            read.notes.extend(section.review(&scenario).map_err(|error| self.locate(error))?);
+        }
+        let settings = &mut scenario.settings;
+        if !self.document.has("planner") && settings.picks_units() && settings.motion.model == Model::Grid {
+            PIBT.clone_into(&mut settings.planner.name);
+        }
+        if Planners::default().list().any(|(name, _)| name == settings.planner.name) {
+            settings
+                .sections()
+                .try_for_each(|section| section.check_planner(settings))
+                .map_err(|error| self.locate(error))?;
+        }
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario
@@ -164,8 +190,10 @@ impl ScenarioFile {
     /// Adds the starts, the stock and the demand, which are checked against the floor.
     fn read_files(&self, scenario: &mut Scenario, read: &mut Read) -> Result<(), InputError> {
         let (Settings { fleet, tasks, .. }, floor) = (&scenario.settings, &scenario.floor);
-        let inventory = self.read_stock(scenario, read)?;
-        let mut inventory = scenario.stock_pods(inventory).map_err(|error| self.locate(error))?;
+        let (mut inventory, sections) = (self.read_stock(scenario, read)?, || scenario.settings.sections());
+        sections()
+            .try_for_each(|section| section.open_stock(&mut inventory))
+            .map_err(|error| self.locate(error))?;
         if let Some(path) = &fleet.starts_file {
             let page = self.attach(("fleet.starts_file", path), None, |_| true, read)?;
             scenario.starts = Some(lorr::starts(&page.text, &floor.grid, fleet.robots)?);
@@ -188,8 +216,16 @@ impl ScenarioFile {
             scenario.orders = if tasks.source.is_lorr() {
                 lorr::tasks(&text, &floor.grid)?.into()
             } else {
+                scenario.settings.check_memory_for_list(&text.content).map_err(|error| self.locate(error))?;
                 let list = orders::read(&text, floor, tasks, self.is_stored, &mut inventory)?;
                 read.notes.push(list.note);
+                for section in sections() {
+                    read.notes.extend(
+                        section
+                            .stock_for(&list.orders, &mut inventory)
+                            .map_err(|error| self.locate(error))?,
+                    );
+                }
                 scenario.clock_s = list.clock_s;
                 match tasks.growth {
                     Some(growth) => grown(list.orders, growth).map_err(|error| self.locate(error))?.into(),
@@ -197,38 +233,34 @@ impl ScenarioFile {
                 }
             };
         }
-        if let Some(path) = scenario.settings.league.as_ref().and_then(|league| league.delays_from.as_ref()) {
+        sections().for_each(|section| section.stock_up(scenario, &mut inventory));
+        scenario.inventory = Arc::new(inventory);
+        let robots = fleet.robots;
+        if let Some(LeagueSettings { delays_from: Some(path), delays, .. }) = scenario.settings.section_mut()
+        {
             let (key, path) = ("league.delays_from", self.folder_of("league.delays_from").join(path));
-            let (result, file) = KitResult::read(&path, fleet.robots)?;
-            scenario.delays = Some(result.delays()?.into());
+            let (result, file) = KitResult::read(&path, robots)?;
+            *delays = Some(result.delays()?.into());
             read.attachments.push(Attachment::of(key, &path, file.into()));
         }
-        scenario.stock_up(inventory);
         scenario.cut_to_span().map_err(|error| self.locate(error))
     }
 
-    /// Of pallets, or of units on pods.
     fn read_stock(
         &self,
         Scenario { settings, floor, .. }: &Scenario,
         read: &mut Read,
     ) -> Result<Inventory, InputError> {
-        let (key, path, sheet) = match (&settings.storage, &settings.picking) {
-            (Some(StorageSettings { stock: Some(path), sheet, .. }), _) => ("storage.stock", path, sheet),
-            (_, Some(PickingSettings { stock: Some(path), sheet, .. })) => ("picking.stock", path, sheet),
-            _ => return Ok(Inventory::default()),
+        let Some(StockKeys { counted, key, file: Some(path), sheet, room }) = settings.stock() else {
+            return Ok(Inventory::default());
         };
-        let Page { text, .. } = self.attach((key, path), sheet.as_deref(), stock::has_header, read)?;
-        let inventory = stock::read(&text, floor)?;
-        let (name, stock, skus) = (&text.name, inventory.pallets(), count(inventory.names.len(), "SKU"));
-        if settings.picking.is_some() {
-            read.notes.push(format!("{name}: {} of {skus}", count(stock, "unit")));
-            return Ok(inventory);
+        let Page { text, .. } = self.attach((key, path), sheet, stock::has_header, read)?;
+        let (mut inventory, mut remarks) = stock::read(&text, floor, counted)?;
+        // A stored run may have been made with a column of pallets, and must still open.
+        if self.is_stored && room.is_some_and(|room| inventory.pallets() > room) {
+            (inventory, remarks) = stock::read(&text, floor, Counted::Pallets)?;
         }
-        inventory.check_fits(floor).map_err(|error| self.locate(error))?;
-        let fill = percent(stock as f64 / floor.places() as f64);
-        read.notes
-            .push(format!("{name}: {} of {skus}, which fill {fill} of the storage", count(stock, "pallet")));
+        read.notes.push(format!("{}: {}{remarks}", text.name, stock::describe(&inventory, floor, counted)));
         Ok(inventory)
     }
 
@@ -278,16 +310,14 @@ impl ScenarioFile {
     fn plan(&self, floor: &FloorSettings, grid: &Grid, read: &mut Read) -> Option<Plan> {
         let (key, path) = ("floor.plan", floor.plan.as_ref()?);
         let path = self.folder_of(key).join(path);
-        let found = text::bytes(&path)
-            .and_then(|file| Ok((picture::size(&path.display().to_string(), &file)?, Arc::from(file))));
-        let ([width, _], file) = found
+        let file: Arc<[u8]> = text::bytes(&path)
+            .and_then(|file| picture::check(&path.display().to_string(), &file).map(|()| file.into()))
             .inspect_err(|error| read.notes.push(format!("the plan is left out: {}", error.cause())))
             .ok()?;
         read.attachments.push(Attachment::of(key, &path, Arc::clone(&file)));
-        let cell_px = floor
-            .plan_pixel_m
-            .map_or(width as f64 / f64::from(grid.width()), |pixel_m| floor.cell_m / pixel_m);
-        Some(Plan { file, corner_px: floor.plan_corner_px.unwrap_or_default(), cell_px })
+        let cell_px = floor.plan_pixel_m.map(|pixel_m| floor.cell_m / pixel_m);
+        let corner_px = floor.plan_corner_px.unwrap_or_default();
+        Some(Plan { file, corner_px, cell_px, columns: grid.width() })
     }
 
     /// A scenario's text, as if it were in that file.
@@ -342,6 +372,7 @@ impl ScenarioFile {
         let sheet_key = format!("{}.sheet", key.split('.').next().unwrap_or_default());
         let page = book.page(sheet, fits).map_err(|error| self.locate(error.about_key(&sheet_key)))?;
         read.notes.extend(book.note_on_others(page, &sheet_key).filter(|_| sheet.is_none()));
+        read.notes.extend(page.note_on_hidden_rows());
         let ending = if page.sheet.is_some() { ".csv" } else { "" };
         let file_name = format!("{}{ending}", path.file_name().unwrap_or_default().display());
         read.attachments.push(Attachment { key, file_name, bytes: page.text.content.clone().into() });
@@ -367,8 +398,12 @@ fn on_map(text: Text, path: &Path) -> Document {
     let file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut table = toml::toml! { floor = { map = file_name } };
     let rule = match rhcr::rule_of(&text) {
-        Some(Source::Kiva) if rhcr::has_workstations(&text) => Some(Source::Saturated),
-        None if map::json_rows(&text).is_some() => Some(Source::Saturated),
+        Some(Source::Kiva) if rhcr::has_workstations(&text) => Some(Source::Workstations),
+        None if let Some(rows) = map::json_rows(&text) => {
+            let rows = rows.iter().map(|(number, text)| text::Line { number: *number, text });
+            Dialect::of(rows).and_then(Dialect::rule).or(Some(Source::Saturated))
+        }
+        None => Dialect::of(text.lines()).and_then(Dialect::rule),
         rule => rule,
     };
     if let Some(source) = rule.and_then(|rule| toml::Value::try_from(rule).ok()) {

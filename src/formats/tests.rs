@@ -4,6 +4,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
+use super::benchmarks::{lorr, paths, scen};
+use super::demand::{flow_table, orders, stock};
+use super::files::table;
+use super::floors::map;
 use super::*;
 use crate::floor::{Floor, Grid};
 use crate::planning::Planners;
@@ -158,7 +162,6 @@ fn league_files() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn order_lists() {
     let floor = floor();
     for sample in [
@@ -176,9 +179,9 @@ fn order_lists() {
 
 #[test]
 fn stock_lists() {
-    let scenario = Scenario::from_toml("floor.rows = '''\nL..U\nBBRR'''\nstorage.height = 3").unwrap();
+    let scenario = Scenario::from_toml("floor.rows = '''\nL..U\nBBRR'''").unwrap();
     for sample in ["Stock\nSKU;Pallets\nA 1;2\nB;1\nTotal;3", "item,x,y\na,0,1\nb,2,1"] {
-        survives(sample, |text| stock::read(&text, &scenario.floor));
+        survives(sample, |text| stock::read(&text, &scenario.floor, crate::scenario::Counted::Pallets));
     }
 }
 

@@ -5,6 +5,11 @@ use std::ops::Range;
 /// Of the box round all the ink, what that round a space must cover to be the building's inside.
 const INSIDE_SHARE: f64 = 0.5;
 
+/// Or else a building has this share of all that is drawn or enclosed, and its rooms fill this share of the box round it.
+/// Outlined racks on an open floor have not the one, and an office in a hall with open doors has not the other.
+const BUILDING_SHARE: f64 = 0.75;
+const ROOMS_SHARE: f64 = 0.4;
+
 #[derive(Clone)]
 pub(super) struct Bitmap {
     pub(super) width: usize,
@@ -20,6 +25,11 @@ impl Bitmap {
 
     pub(super) fn xy(&self, index: usize) -> [usize; 2] {
         [index % self.width, index / self.width]
+    }
+
+    /// The pixels that are set.
+    pub(super) fn set(&self) -> impl Iterator<Item = usize> {
+        (0..self.is_set.len()).filter(|&index| self.is_set[index])
     }
 
     /// Those that share a side with a pixel, and with `corners` those that share a corner.
@@ -81,7 +91,7 @@ impl Bitmap {
 
     /// Clears the single pixels that stick out of walls, and returns how many there were.
     pub(super) fn remove_burrs(&mut self) -> usize {
-        let burrs: Vec<usize> = (0..self.is_set.len()).filter(|&index| self.is_burr(index)).collect();
+        let burrs: Vec<usize> = self.set().filter(|&index| self.is_burr(index)).collect();
         burrs.iter().for_each(|&index| self.is_set[index] = false);
         burrs.len()
     }
@@ -91,7 +101,7 @@ impl Bitmap {
     fn is_burr(&self, index: usize) -> bool {
         let set = || self.neighbours(index, true).filter(|&other| self.is_set[other]);
         let is_inner = || self.neighbours(index, true).count() == 8;
-        self.is_set[index] && (2..=3).contains(&set().count()) && is_inner() && {
+        (2..=3).contains(&set().count()) && is_inner() && {
             let (spans, at) = (self.bounds(set()), self.xy(index));
             (0..2).any(|axis| spans[axis].len() == 1 && spans[axis].start != at[axis])
         }
@@ -99,7 +109,6 @@ impl Bitmap {
 
     /// Sets the paper round a building whose outline is closed, and returns whether there was any.
     pub(super) fn fill_outside(&mut self) -> bool {
-        let area = |[columns, rows]: &[Range<usize>; 2]| (columns.len() * rows.len()) as f64;
         let (mut outside, mut inside_area) = (Vec::new(), 0.0_f64);
         self.patches(false, false, |patch| {
             let bounds @ [columns, rows] = &self.bounds(patch.iter().map(|&index| index as usize));
@@ -112,11 +121,28 @@ impl Bitmap {
                 false => inside_area = inside_area.max(area(bounds)),
             }
         });
-        let ink = self.bounds((0..self.is_set.len()).filter(|&index| self.is_set[index]));
-        let has_outside = !outside.is_empty() && inside_area > INSIDE_SHARE * area(&ink);
+        let ink = self.bounds(self.set());
+        let has_outside = !outside.is_empty()
+            && (inside_area > INSIDE_SHARE * area(&ink) || self.has_building_within(&outside));
         outside.into_iter().filter(|_| has_outside).for_each(|index: u32| self.is_set[index as usize] = true);
         has_outside
     }
+
+    fn has_building_within(&self, outside: &[u32]) -> bool {
+        let (mut solid, mut has_building) = (Self::new([self.width, self.height], |_| true), false);
+        outside.iter().for_each(|&index| solid.is_set[index as usize] = false);
+        solid.patches(true, true, |patch| {
+            let pixels = || patch.iter().map(|&index| index as usize);
+            has_building |= patch.len() as f64 > BUILDING_SHARE * (self.is_set.len() - outside.len()) as f64
+                && pixels().filter(|&index| !self.is_set[index]).count() as f64
+                    > ROOMS_SHARE * area(&self.bounds(pixels()));
+        });
+        has_building
+    }
+}
+
+fn area([columns, rows]: &[Range<usize>; 2]) -> f64 {
+    (columns.len() * rows.len()) as f64
 }
 
 /// Counts the set pixels of any rectangle in constant time: a summed-area table.

@@ -29,6 +29,12 @@ pub(super) struct Cells {
     pub(super) cut_off: Vec<[f64; 2]>,
 }
 
+impl Cells {
+    pub(super) fn free_xy(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.free.set().map(|cell| self.free.xy(cell))
+    }
+}
+
 impl Lattice {
     pub(super) fn centre(self, xy: [usize; 2]) -> [f64; 2] {
         [0, 1].map(|axis| self.corner[axis] + (xy[axis] as f64 + 0.5) * self.side)
@@ -118,9 +124,7 @@ impl Lattice {
             let [x, y] = clear.xy(index);
             (free.is_set[(y - top) * (right - left + 1) + x - left], clear.is_set[index]) = (true, false);
         }
-        let cut_off = (0..clear.is_set.len())
-            .filter(|&index| clear.is_set[index])
-            .map(|index| lattice.centre(clear.xy(index)));
+        let cut_off = clear.set().map(|index| lattice.centre(clear.xy(index)));
         let corner = lattice.centre([left, top]).map(|at| at - self.side / 2.0);
         Some(Cells { lattice: Self { corner, ..self }, free, cut_off: cut_off.collect() })
     }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::bitmap::Bitmap;
 use super::lattice::Cells;
+use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::{MapFrame, Point};
-use crate::formats::ros::{OCCUPIED, RosMap};
-use crate::scenario::{Area, InputError, Xy, ZoneSettings};
+use crate::formats::floors::ros::{OCCUPIED, RosMap};
+use crate::scenario::{InputError, Xy};
 
 /// How a speed mask's values become limits, as in nav2's filter info server.
 #[derive(Clone, Copy, Debug)]
@@ -56,12 +57,11 @@ pub(super) fn speed_zones(
     plan: MapFrame,
     cells: &Cells,
 ) -> Result<Vec<ZoneSettings>, InputError> {
-    let (Cells { lattice, free, .. }, limit) =
-        (cells, |value: u8| scale.base + scale.multiplier * f64::from(value));
+    let (lattice, limit) = (cells.lattice, |value: u8| scale.base + scale.multiplier * f64::from(value));
     // nav2 takes a value of 0, a limit of 0 and a share beyond the whole for no limit.
     let is_limit = |&value: &u8| value > 0 && limit(value) > 0.0 && (scale.is_in_mps || limit(value) < 100.0);
     let mut by_value: BTreeMap<u8, Vec<Xy>> = BTreeMap::new();
-    for xy in (0..free.is_set.len()).filter(|&cell| free.is_set[cell]).map(|cell| free.xy(cell)) {
+    for xy in cells.free_xy() {
         let values =
             values_under(mask, plan, lattice.centre(xy).map(|at| at - lattice.radius), 2.0 * lattice.radius);
         if let Some(value) = values.filter(is_limit).min_by(|&a, &b| limit(a).total_cmp(&limit(b))) {

@@ -1,6 +1,7 @@
 //! From a picture of a plan, or a robot's own map, to a floor.
 
 mod bitmap;
+mod doubts;
 mod gaps;
 mod lattice;
 mod masks;
@@ -15,10 +16,11 @@ use self::lattice::{Cells, Lattice};
 pub(crate) use self::masks::SpeedScale;
 pub(crate) use self::source::Reading;
 use self::source::Source;
+use crate::features::zones::ZoneSettings;
 use crate::floor::{Grid, MapFrame, Point, PortKind};
-use crate::formats::ros::RosMap;
-use crate::formats::words::{count, figure};
-use crate::scenario::{InputError, Place, ZoneSettings};
+use crate::formats::floors::ros::RosMap;
+use crate::scenario::{InputError, Place};
+use crate::words::{count, figure};
 
 /// By default: a robot's radius in cells, and a speck's size in metres, or in pixels if that is more.
 const RADIUS_CELLS: f64 = 0.35;
@@ -27,6 +29,9 @@ const SPECK_PX: f64 = 2.0;
 
 /// Nothing this large is a speck by default.
 const LARGEST_SPECK_CELLS: f64 = 0.34;
+
+/// With this share of the floor walled off, the wrong part may have been kept.
+const MUCH_WALLED_OFF: f64 = 0.5;
 
 const GAPS_NAMED: usize = 8;
 
@@ -56,6 +61,8 @@ pub(crate) struct Traced {
     gaps: Vec<[f64; 2]>,
     /// What was done.
     pub(crate) notes: Vec<String>,
+    /// Where the floor may not be what the plan shows.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Tracing {
@@ -67,24 +74,25 @@ impl Tracing {
             Lattice { corner: [0.0; 2], side: self.cell_m / pixels.unit_m, radius: radius_m / pixels.unit_m };
         let in_file = |error: InputError| error.at(Place::whole(path.display()));
         self.check_scale(&source, lattice).map_err(in_file)?;
-        let (mut ink, mut notes) = (source.ink(), Vec::new());
+        let (mut ink, mut notes) =
+            (source.ink(), if let Source::Ros(map) = &source { map.notes.clone() } else { Vec::new() });
         let usual_px = (SPECK_M / pixels.unit_m).max(SPECK_PX).min(LARGEST_SPECK_CELLS * lattice.side);
         let speck_px = (self.speck_m.map_or(usual_px, |speck_m| speck_m / pixels.unit_m) + 1e-6) as usize;
         self.clean(&mut ink, &source, speck_px, &mut notes);
-        let mask =
-            |path: &Path| RosMap::read(path).and_then(|mask| masks::check_yaw(&mask, pixels).map(|()| mask));
+        let mut mask = |path: &Path| {
+            let mask = RosMap::read(path)?;
+            notes.extend_from_slice(&mask.notes);
+            masks::check_yaw(&mask, pixels).map(|()| mask)
+        };
+        let speed =
+            self.speed.as_ref().map(|(path, scale)| mask(path).map(|mask| (mask, *scale))).transpose()?;
         let mut kept_out =
             self.keepout.as_deref().map(mask).transpose()?.map(|mask| masks::kept_out(&mask, pixels, &ink));
         if let Some(kept_out) = &mut kept_out {
             // A mask is mostly drawn on a copy of the map, and has its specks.
             kept_out.remove_specks(speck_px);
-            let added = ink
-                .is_set
-                .iter_mut()
-                .zip(&kept_out.is_set)
-                .filter(|(_, is_out)| **is_out)
-                .map(|(pixel, _)| !std::mem::replace(pixel, true));
-            let area_m2 = added.filter(|&was_free| was_free).count() as f64 * pixels.unit_m * pixels.unit_m;
+            let added = kept_out.set().filter(|&pixel| !std::mem::replace(&mut ink.is_set[pixel], true));
+            let area_m2 = added.count() as f64 * pixels.unit_m * pixels.unit_m;
             notes.push(format!("the keep-out mask takes {} m² of free floor", figure(area_m2)));
         }
         let inside = self.inside.map(|place| pixels.to_floor(place)).map(|Point { x, y }| [x, y]);
@@ -93,17 +101,22 @@ impl Tracing {
             let fix = "check the scale and --radius-m; a plan that is light on dark needs --negate";
             in_file(InputError::new(format!("a robot {} m wide does not fit {place}", 2.0 * radius_m), fix))
         })?;
-        let zones = match &self.speed {
-            Some((path, scale)) => masks::speed_zones(&mask(path)?, *scale, pixels, &cells)?,
+        let zones = match speed {
+            Some((mask, scale)) => masks::speed_zones(&mask, scale, pixels, &cells)?,
             None => Vec::new(),
         };
         let [x, y] = cells.lattice.corner;
         let frame = MapFrame { origin_m: pixels.to_map(Point { x, y }), unit_m: self.cell_m, ..pixels };
         let symbols = cells.free.is_set.iter().map(|&is_free| if is_free { b'.' } else { b'@' }).collect();
         let gaps = gaps::find(&ink, &cells);
-        let mut traced = Traced { source, cells, frame, radius_m, symbols, kept_out, zones, gaps, notes };
+        let warnings =
+            [cells.light_ink(&source), cells.narrowed_aisles(&ink)].into_iter().flatten().collect();
+        let mut traced =
+            Traced { warnings, source, cells, frame, radius_m, symbols, kept_out, zones, gaps, notes };
         self.ports.iter().try_for_each(|&(kind, place)| traced.add_port(kind, place))?;
         traced.describe(self.speed.is_some());
+        traced.notes.extend(self.ports.is_empty().then(|| "the floor has no ports yet, so trips are between random cells. Add them with --load and --unload, or in `waresim edit`".to_owned()));
+        traced.warnings.extend(traced.closed_gaps());
         Ok(traced)
     }
 
@@ -147,7 +160,7 @@ impl Tracing {
             size_m(ink.width),
             size_m(ink.height)
         ));
-        let is_mostly_ink = 3 * ink.is_set.iter().filter(|&&is_set| is_set).count() > 2 * ink.is_set.len();
+        let is_mostly_ink = 3 * ink.set().count() > 2 * ink.is_set.len();
         if is_mostly_ink && matches!(source, Source::Plain { .. }) {
             notes.push(
                 "most of the picture is taken for walls. If the floor is what is dark, use --negate"
@@ -203,15 +216,21 @@ impl Traced {
             shift_m(1),
             2.0 * self.radius_m
         ));
-        let free_cells = free.is_set.iter().filter(|&&is_free| is_free).count();
+        let free_cells = free.set().count();
         self.notes.push(format!(
             "the floor is {} × {} cells of {} m, and {free_cells} are free",
             free.width, free.height, self.frame.unit_m
         ));
-        if !cut_off.is_empty() {
-            self.notes.push(format!(
-                "walled off, with no way to the rest: {}. --inside chooses another part",
-                count(cut_off.len(), "clear cell")
+        if let Some(&middle) = cut_off.get(cut_off.len() / 2) {
+            let said = if cut_off.len() as f64 > MUCH_WALLED_OFF * free_cells as f64 {
+                &mut self.warnings
+            } else {
+                &mut self.notes
+            };
+            said.push(format!(
+                "walled off, with no way to the rest: {}, such as at {}. --inside chooses another part",
+                count(cut_off.len(), "clear cell"),
+                self.frame.label(lattice.place(middle))
             ));
         }
         if has_speed_mask {
@@ -230,7 +249,7 @@ impl Traced {
     }
 
     /// Of the gaps that a robot would fit through, and the grid has closed.
-    pub(crate) fn warning(&self) -> Option<String> {
+    fn closed_gaps(&self) -> Option<String> {
         let line = |&gap: &[f64; 2]| {
             let place = self.cells.lattice.place(gap);
             format!("\n  {}, near cell ({}, {})", self.frame.label(place), place.x as u32, place.y as u32)

@@ -2,7 +2,7 @@
 
 use super::Traced;
 use crate::floor::Point;
-use crate::formats::picture;
+use crate::formats::floors::picture;
 
 type Colour = [u8; 3];
 

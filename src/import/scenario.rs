@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::Traced;
-use crate::scenario::{Area, ZoneSettings};
+use crate::features::zones::{Area, ZoneSettings};
+use crate::floor::legend::COMMENT;
 
 /// A first guess at a fleet: one robot for so many free cells.
 const CELLS_FOR_A_ROBOT: usize = 40;
@@ -49,7 +50,7 @@ duration_s = 600
 
 [floor]
 cell_m = {cell_m:?}
-# . free   @ wall   L loading port   U unloading port   C charger   H parking   B block storage   R rack   > < ^ v one-way
+{COMMENT}
 rows = """
 {rows}
 """

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::bitmap::Bitmap;
 use crate::floor::MapFrame;
-use crate::formats::picture::Picture;
-use crate::formats::ros::RosMap;
+use crate::formats::floors::picture::{EVEN, Picture};
+use crate::formats::floors::ros::RosMap;
 use crate::scenario::{InputError, Place};
 
 /// What a ROS map's YAML says, and a plain picture's user must.
@@ -16,6 +16,13 @@ pub(crate) struct Reading {
     /// The darkness above which a pixel is in the way.
     pub(crate) threshold: Option<f64>,
     pub(crate) is_negated: bool,
+}
+
+impl Reading {
+    pub(super) fn darkness(self, shade: u8) -> f64 {
+        let lightness = f64::from(shade) / 255.0;
+        if self.is_negated { lightness } else { 1.0 - lightness }
+    }
 }
 
 /// A line one pixel wide that falls between two leaves each half dark. JPEG's ringing stays below a quarter.
@@ -42,7 +49,7 @@ impl Source {
                 ),
             };
         }
-        let (picture, yaml) = (Picture::read(path)?, path.with_extension("yaml"));
+        let (picture, yaml) = (Picture::read(path, EVEN)?, path.with_extension("yaml"));
         let Some(pixel_m) = reading.pixel_m.or(reading.width_m.map(|width_m| width_m / picture.width as f64))
         else {
             let or_map =
@@ -80,9 +87,7 @@ impl Source {
         Bitmap::new([self.picture().width, self.picture().height], |index| match self {
             Self::Ros(map) => !map.is_free(index),
             Self::Plain { picture, reading, .. } => {
-                let lightness = f64::from(picture.shade(index)) / 255.0;
-                (if reading.is_negated { lightness } else { 1.0 - lightness })
-                    > reading.threshold.unwrap_or(THRESHOLD)
+                reading.darkness(picture.shade(index)) > reading.threshold.unwrap_or(THRESHOLD)
             }
         })
     }

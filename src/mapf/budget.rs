@@ -40,7 +40,7 @@ impl Budget {
         Self { stop: stop.cloned(), ..self }
     }
 
-    /// Has the papers' solvers answer with the plan as their search found it, so that a study counts the
+    /// Has a solver of the constraint tree answer with the plan as its search found it, so that a study counts the
     /// nodes, time and cost of the paper's method alone.
     pub(crate) fn without_tidying(self) -> Self {
         Self { allows_tidying: false, ..self }

@@ -20,8 +20,12 @@ mod validate;
 
 pub(crate) use budget::Budget;
 pub(crate) use lacam::is_small_and_unsolvable;
-pub(crate) use problem::Problem;
 pub use problem::{Agent, Leg, Step};
-pub(crate) use solution::{Outcome, Path, SearchStats, Solution};
-pub(crate) use solver::{Heuristic, Solver, SolverEntry, SolverOptions, solve, solvers};
+pub(crate) use problem::{Path, Problem};
+pub(crate) use solution::{Outcome, SearchStats, Solution};
+pub(crate) use solver::{Heuristic, Solver, SolverEntry, SolverOptions, solve};
 pub(crate) use travel::TravelTables;
+
+pub(crate) fn solvers() -> impl Iterator<Item = &'static SolverEntry> + Clone {
+    [cbs::ENTRIES, papers::ENTRIES, eecbs::ENTRIES, priority::ENTRIES, lacam::ENTRIES].into_iter().flatten()
+}

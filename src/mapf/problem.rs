@@ -10,9 +10,6 @@
 
 use std::sync::Arc;
 
-use super::Path;
-use super::spacetime::FOREVER;
-use super::travel::TravelTable;
 use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 
 /// A number of plan steps: a duration, or a time counted from the step being planned, which is 0.
@@ -20,6 +17,35 @@ use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 /// A plan step is a second on the grid. In continuous motion its length follows from the fleet's speeds, and
 /// durations are rounded down to whole steps.
 pub type Step = u32;
+
+/// The end of a stay or a constraint that has none. It is small enough to add to.
+pub(crate) const FOREVER: Step = Step::MAX / 2;
+
+pub(super) const UNREACHABLE: Step = Step::MAX;
+
+/// An agent's cell at each step, from step 0.
+pub(crate) type Path = Vec<Cell>;
+
+/// For each cell and heading, the fewest steps to one goal, with the surcharge for the heading there.
+#[derive(Debug)]
+pub(crate) struct TravelTable {
+    pub(super) steps: Box<[[Step; 4]]>,
+    /// The most of any state from which the goal is in reach.
+    pub(super) longest: Step,
+}
+
+impl TravelTable {
+    /// `None` if the goal is out of reach.
+    #[inline]
+    pub(super) fn steps(&self, cell: Cell, heading: Direction) -> Option<Step> {
+        Some(self.steps[cell.index()][heading as usize]).filter(|&steps| steps != UNREACHABLE)
+    }
+
+    /// The steps from a cell at the best heading.
+    pub(super) fn least(&self, cell: Cell) -> Step {
+        self.steps[cell.index()].into_iter().fold(UNREACHABLE, Step::min)
+    }
+}
 
 /// The way to one goal, and the stay there.
 ///
@@ -103,15 +129,26 @@ impl Agent {
         }
     }
 
-    /// Whether its next move may end in a cell, as far as pods are concerned.
+    /// That of its first leg.
+    pub(crate) fn table(&self) -> Option<&DistanceTable> {
+        self.legs.first().map(Leg::table)
+    }
+
+    /// Whether its next move may end in a cell, given that some are only for unladen robots.
     #[inline]
     pub(crate) fn may_enter(&self, grid: &Grid, cell: Cell) -> bool {
-        !grid.is_pod_place(cell) || !self.is_laden || self.legs.first().is_some_and(|leg| leg.goal() == cell)
+        !grid.is_unladen_only(cell)
+            || !self.is_laden
+            || self.legs.first().is_some_and(|leg| leg.goal() == cell)
     }
 
     /// The steps that one move takes on the leg with this index, or after the last.
     pub(crate) fn pace(&self, leg: usize) -> Step {
         self.legs.get(leg).map_or(self.idle_pace, |leg| leg.pace)
+    }
+
+    pub(crate) fn least_pace(&self) -> Step {
+        self.legs.iter().map(|leg| leg.pace).fold(self.idle_pace, Step::min)
     }
 
     /// Whether each goal can be reached from the one before, on an empty floor.

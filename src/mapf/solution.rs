@@ -2,11 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Step;
+use super::{Path, Step};
 use crate::floor::Cell;
-
-/// An agent's cell at each step, from step 0.
-pub(crate) type Path = Vec<Cell>;
 
 /// The steps at which a path changes cell.
 pub(super) fn count_moves(path: &[Cell]) -> usize {

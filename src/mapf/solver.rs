@@ -1,8 +1,8 @@
-//! The solvers by name, and the one way to call them.
+//! What a solver is, and the one way to call it.
 
 use super::closed_corridor::needs_a_swap;
 use super::validate::validate;
-use super::{Agent, Budget, Outcome, Problem, SearchStats, cbs, eecbs, lacam, papers, priority};
+use super::{Agent, Budget, Outcome, Problem, SearchStats};
 
 /// A method for a [`Problem`], one-shot or windowed.
 ///
@@ -49,10 +49,6 @@ pub(crate) struct SolverEntry {
     pub(crate) build: fn(&SolverOptions) -> Box<dyn Solver>,
 }
 
-pub(crate) fn solvers() -> impl Iterator<Item = &'static SolverEntry> + Clone {
-    [cbs::ENTRIES, papers::ENTRIES, eecbs::ENTRIES, priority::ENTRIES, lacam::ENTRIES].into_iter().flatten()
-}
-
 /// Runs a solver, adding its effort to `stats`. It gives up at once on trips too long to count in steps.
 ///
 /// # Panics
@@ -84,6 +80,7 @@ pub(crate) fn solve(
 mod tests {
     use super::*;
     use crate::floor::Grid;
+    use crate::mapf::solvers;
     use crate::mapf::testing::{windowed, worker};
 
     #[test]

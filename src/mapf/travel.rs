@@ -9,17 +9,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::problem::{TravelTable, UNREACHABLE};
 use super::{Agent, Step};
 use crate::floor::{Cell, Direction, Grid, MobilityClass};
 
 /// The tables in use take at most this, and those kept for later as much again.
 const MAX_BYTES: usize = 128 << 20;
 
-const UNREACHABLE: Step = Step::MAX;
-
 /// All that a table depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Trip {
+struct TableKey {
     goal: Cell,
     pace: Step,
     turn: Step,
@@ -27,17 +26,9 @@ struct Trip {
     surcharge: [Step; 4],
 }
 
-/// For each cell and heading, the fewest steps to one goal, with the surcharge for the heading there.
-#[derive(Debug)]
-pub(crate) struct TravelTable {
-    steps: Box<[[Step; 4]]>,
-    /// The most of any state from which the goal is in reach.
-    pub(super) longest: Step,
-}
-
 impl TravelTable {
     /// Dijkstra's algorithm, backwards from the goal.
-    fn new(grid: &Grid, Trip { goal, pace, turn, surcharge }: Trip) -> Self {
+    fn new(grid: &Grid, TableKey { goal, pace, turn, surcharge }: TableKey) -> Self {
         let mut steps = vec![[UNREACHABLE; 4]; grid.cell_count()].into_boxed_slice();
         steps[goal.index()] = surcharge;
         let mut open: BinaryHeap<_> = (0..4).map(|way| Reverse((surcharge[way], goal, way as u8))).collect();
@@ -64,29 +55,18 @@ impl TravelTable {
         }
         Self { steps, longest }
     }
-
-    /// `None` if the goal is out of reach.
-    #[inline]
-    pub(super) fn steps(&self, cell: Cell, heading: Direction) -> Option<Step> {
-        Some(self.steps[cell.index()][heading as usize]).filter(|&steps| steps != UNREACHABLE)
-    }
-
-    /// The steps from a cell at the best heading.
-    pub(super) fn least(&self, cell: Cell) -> Step {
-        self.steps[cell.index()].into_iter().fold(UNREACHABLE, Step::min)
-    }
 }
 
 /// The tables of one floor, kept from one replan to the next.
 #[derive(Debug, Default)]
-pub(crate) struct TravelTables(FxHashMap<Trip, Arc<TravelTable>>);
+pub(crate) struct TravelTables(FxHashMap<TableKey, Arc<TravelTable>>);
 
 impl TravelTables {
     /// Whether the tables of this fleet are sure to fit in memory.
     pub(crate) fn fit(grid: &Grid, fleet: &[Agent]) -> bool {
+        // One table serves all who have the goal, so it cannot leave out the cells that are closed to some.
         fleet.iter().map(|agent| agent.legs.len()).sum::<usize>() <= Self::capacity(grid)
-// One table serves all who have the goal, so it cannot leave out the cells that are closed to some.
-&& fleet.iter().all(|agent| agent.class == MobilityClass::UNRESTRICTED)
+            && fleet.iter().all(|agent| agent.class == MobilityClass::UNRESTRICTED)
     }
 
     fn capacity(grid: &Grid) -> usize {
@@ -106,8 +86,8 @@ impl TravelTables {
             let goal = leg.goal();
             let surcharge = later
                 .map_or([0; 4], |later| later.steps[goal.index()].map(|steps| steps - later.least(goal)));
-            let trip = Trip { goal, pace: leg.pace, turn: agent.turn, surcharge };
-            let table = self.0.entry(trip).or_insert_with(|| Arc::new(TravelTable::new(grid, trip)));
+            let key = TableKey { goal, pace: leg.pace, turn: agent.turn, surcharge };
+            let table = self.0.entry(key).or_insert_with(|| Arc::new(TravelTable::new(grid, key)));
             leg.travel = Some(Arc::clone(table));
             later = leg.travel.clone();
         }

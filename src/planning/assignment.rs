@@ -24,7 +24,7 @@ pub(crate) enum Assignment {
     Optimal,
     /// Robots that have not yet picked up exchange tasks where that pays. Short and old tasks go first.
     Rematch,
-    /// With storage: the lane and the robot are chosen together, so that put-aways and retrievals share their trips.
+    /// Where a load goes and which robot takes it are chosen together, so that the way back carries a load too.
     Interleaved,
 }
 

@@ -57,6 +57,12 @@ impl Fallback {
         self.pibt.progress()
     }
 
+    /// A robot that waits for its turn is not stuck, and its approach begins anew when that comes.
+    pub(super) fn excuse(&mut self, robot: usize) {
+        self.pibt.progress_mut()[robot].begin_anew();
+        self.escort = self.escort.filter(|escort| escort.robot != robot);
+    }
+
     pub(super) fn is_active(&self) -> bool {
         self.steps_left > 0
     }

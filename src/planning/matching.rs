@@ -1,41 +1,99 @@
-//! The cheapest way to pair two sets, by shortest augmenting paths (Jonker and Volgenant, 1987).
+//! The cheapest way to give each row a column of its own, by shortest augmenting paths (Jonker and Volgenant, 1987).
+
+/// A row, and which of its options it takes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Claim {
+    pub(super) row: u32,
+    pub(super) option: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Column {
+    pub(super) holder: Option<Claim>,
+    price: i64,
+    /// In the search that `reached_in` names: the cheapest path here, its last link, and whether it is final.
+    pub(super) distance: i64,
+    bid: Claim,
+    pub(super) is_settled: bool,
+    reached_in: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Matching {
+    pub(super) columns: Vec<Column>,
+    /// By row, the option that it has.
+    pub(super) taken: Vec<u32>,
+    settled: Vec<usize>,
+    searches: u64,
+}
+
+impl Matching {
+    pub(super) fn new(rows: usize, columns: usize) -> Self {
+        Self { columns: vec![Column::default(); columns], taken: vec![0; rows], ..Self::default() }
+    }
+
+    /// Gives one more row a column, by Dijkstra's search, in which a column leads on to its holder's other options.
+    ///
+    /// `option` tells a claim's column and cost. `nearest` is given a row and what to add to its costs. It must [`Self::bid`]
+    /// for that row's options, and return the nearest column that is not settled. Empty ones go first, as they end the search.
+    pub(super) fn join(
+        &mut self,
+        root: u32,
+        option: impl Fn(Claim) -> (usize, i64),
+        mut nearest: impl FnMut(&mut Self, u32, i64) -> usize,
+    ) {
+        self.searches += 1;
+        let mut at = nearest(self, root, 0);
+        while let Column { holder: Some(claim), distance, price, .. } = self.columns[at] {
+            self.columns[at].is_settled = true;
+            self.settled.push(at);
+            at = nearest(self, claim.row, distance - price - option(claim).1);
+        }
+        let reach = self.columns[at].distance;
+        self.settled.drain(..).for_each(|at| self.columns[at].price += reach - self.columns[at].distance);
+        loop {
+            let claim = self.columns[at].bid;
+            self.columns[at].holder = Some(claim);
+            let given_up = std::mem::replace(&mut self.taken[claim.row as usize], claim.option);
+            if claim.row == root {
+                return;
+            }
+            at = option(Claim { option: given_up, ..claim }).0;
+        }
+    }
+
+    /// Returns whether that is the cheapest path to the column so far.
+    #[inline]
+    pub(super) fn bid(&mut self, bid: Claim, at: usize, cost: i64) -> bool {
+        let column = &mut self.columns[at];
+        let distance = cost + column.price;
+        let is_better =
+            column.reached_in != self.searches || (distance < column.distance && !column.is_settled);
+        if is_better {
+            *column = Column { distance, bid, is_settled: false, reached_in: self.searches, ..*column };
+        }
+        is_better
+    }
+}
 
 /// For each row, its column. There are at least as many columns as rows, and `costs` lists them row by row.
 pub(super) fn cheapest(costs: &[i64], columns: usize) -> Vec<usize> {
-    let rows = costs.len() / columns;
-    let (mut row_price, mut column_price) = (vec![0; rows], vec![0; columns]);
-    let (mut column_of, mut row_of) = (vec![usize::MAX; rows], vec![None; columns]);
-    for new_row in 0..rows {
-        let (mut distance, mut reached_from) = (vec![i64::MAX; columns], vec![new_row; columns]);
-        let (mut open, mut settled): (Vec<usize>, Vec<usize>) = ((0..columns).collect(), Vec::new());
-        let (mut row, mut reach) = (new_row, 0);
-        let mut column = loop {
-            for &column in &open {
-                let through_row =
-                    reach + costs[row * columns + column] - row_price[row] - column_price[column];
-                if through_row < distance[column] {
-                    (distance[column], reached_from[column]) = (through_row, row);
-                }
-            }
-            let nearest = (0..open.len()).min_by_key(|&at| (distance[open[at]], row_of[open[at]].is_some()));
-            let column = open.swap_remove(nearest.unwrap_or_default());
-            reach = distance[column];
-            let Some(next_row) = row_of[column] else { break column };
-            settled.push(column);
-            row = next_row;
-        };
-        row_price[new_row] += reach;
-        for (column, row) in settled.into_iter().filter_map(|column| Some((column, row_of[column]?))) {
-            row_price[row] += reach - distance[column];
-            column_price[column] -= reach - distance[column];
-        }
-        while column != usize::MAX {
-            let row = reached_from[column];
-            row_of[column] = Some(row);
-            column = std::mem::replace(&mut column_of[row], column);
-        }
+    let mut matching = Matching::new(costs.len() / columns, columns);
+    let option = |Claim { row, option }| (option as usize, costs[row as usize * columns + option as usize]);
+    for root in 0..matching.taken.len() as u32 {
+        let mut open: Vec<u32> = (0..columns as u32).collect();
+        matching.join(root, option, |matching, row, base| {
+            let rank = |&(_, &column): &(usize, &u32)| {
+                let claim = Claim { row, option: column };
+                let (at, cost) = option(claim);
+                matching.bid(claim, at, base + cost);
+                (matching.columns[at].distance, matching.columns[at].holder.is_some())
+            };
+            let (place, _) = open.iter().enumerate().min_by_key(rank).expect("a column is empty");
+            open.swap_remove(place) as usize
+        });
     }
-    column_of
+    matching.taken.into_iter().map(|column| column as usize).collect()
 }
 
 #[cfg(test)]

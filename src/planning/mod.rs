@@ -1,6 +1,8 @@
 //! Lifelong planning: who takes which task, and which way each robot goes next.
 
+mod assigner;
 pub(crate) mod assignment;
+mod capabilities;
 mod external;
 mod fallback;
 mod flow;
@@ -14,14 +16,16 @@ pub(crate) mod rematch;
 pub(crate) mod rescue;
 mod ring;
 mod rrt_star;
+mod setup;
 mod telemetry;
 
-pub(crate) use external::{EXTERNAL, Program};
-pub(crate) use flow::{FLOW, Part};
-pub(crate) use horizon::Replan;
-pub(crate) use pibt::PIBT;
+pub use assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
+pub use capabilities::Capabilities;
+pub(crate) use capabilities::Footprint;
 pub use planner::{Action, Admission, Effort, Planner, PlannerError, Request};
-pub use registry::{PlannerSetup, Planners};
+pub use registry::Planners;
+pub(crate) use registry::{FLOW, PIBT, built_in_capabilities};
 pub(crate) use ring::find_ring;
-pub(crate) use rrt_star::RRT_STAR;
+pub use setup::PlannerSetup;
+pub(crate) use setup::{Part, Program, Replan};
 pub(crate) use telemetry::{Dynamics, Telemetry};

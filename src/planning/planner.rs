@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::Telemetry;
+use super::{Capabilities, Telemetry};
 use crate::floor::{Cell, Direction, DistanceTable, Grid, Spot};
 use crate::mapf::Agent;
 
@@ -68,22 +68,14 @@ pub trait Planner: Send + Sync {
         BTreeMap::new()
     }
 
-    /// Whether the simulator may move stuck robots itself, so that they do not start where this planner left
-    /// them. Only built-in planners are told which robots those are.
-    #[doc(hidden)]
-    fn accepts_rescue(&self) -> bool {
-        false
-    }
-
-    /// Whether it keeps laden robots out of pods, though it is none of the built-in planners that do.
-    #[doc(hidden)]
-    fn heeds_pods(&self) -> bool {
-        false
+    /// What it can do. The answer must be the same throughout a run.
+    fn capabilities(&self) -> Capabilities {
+        let (accepts_rescue, heeds_unladen_only_cells) = (self.accepts_rescue(), self.heeds_pods());
+        Capabilities { accepts_rescue, heeds_unladen_only_cells, ..Capabilities::PLAIN }
     }
 
     /// What it would take each of some robots, from the cell beside its number, to come to the first of two stops ready
-    /// to go on to the second, in moves. `None` if distance is as good a guide.
-    #[doc(hidden)]
+    /// to go on to the second, in moves. `None` if distance is as good a guide. See [`Capabilities::prices_approaches`].
     fn approach_costs(
         &mut self,
         _stops: [&Arc<DistanceTable>; 2],
@@ -93,15 +85,25 @@ pub trait Planner: Send + Sync {
     }
 
     /// How many robots should have a task at once, if the floor cannot use them all.
-    #[doc(hidden)]
     fn usable_robots(&self) -> Option<usize> {
         None
     }
 
-    /// If the planner keeps the queues at ports itself: where each robot stands in them.
+    /// Where each robot stands in the queues, if the planner keeps them itself. Outside code cannot.
     #[doc(hidden)]
-    fn admissions(&self) -> Option<&[Admission]> {
-        None
+    fn admissions(&self) -> &[Admission] {
+        &[]
+    }
+
+    /// Released programs may implement this and the next in place of [`Self::capabilities`].
+    #[doc(hidden)]
+    fn accepts_rescue(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn heeds_pods(&self) -> bool {
+        false
     }
 }
 
@@ -139,7 +141,7 @@ pub struct Request<'a> {
     pub rings: bool,
     /// When the answer is due, if the user has set a time limit.
     pub deadline: Option<Instant>,
-    /// The robots whose routes a rescue has extended since the last step. See [`Planner::accepts_rescue`].
+    /// The robots whose routes a rescue has extended since the last step. See [`Capabilities::accepts_rescue`].
     pub(crate) rescued: &'a [usize],
     /// For each robot, if the planner keeps its own queues.
     pub(crate) telemetry: &'a [Telemetry],

@@ -40,6 +40,10 @@ pub(super) fn observe_all(grid: &Grid, progress: &mut [Progress], agents: &[Agen
 }
 
 impl Progress {
+    pub(super) fn begin_anew(&mut self) {
+        (self.best_distance, self.stuck) = (self.distance, 0);
+    }
+
     #[inline(always)]
     fn observe(&mut self, grid: &Grid, agent: &Agent) {
         let (stride, is_held) = (agent.pace(0) + agent.turn, is_held(agent));
@@ -52,7 +56,7 @@ impl Progress {
         self.stuck = self.stuck.saturating_add(Step::from(!is_held));
         let before = std::mem::replace(&mut self.cell, agent.start);
         if self.is_renewed {
-            (self.descent, self.best_distance) = (Descent::default(), u32::MAX);
+            self.descent = Descent::default();
         } else if before == agent.start {
             return;
         }
@@ -61,8 +65,8 @@ impl Progress {
             _ => leg.table.distance(agent.start),
         };
         self.setback = self.descent.setbacks(grid, &leg.table, leg.goal(), agent.start);
-        if self.distance < self.best_distance {
-            (self.best_distance, self.stuck) = (self.distance, 0);
+        if self.is_renewed || self.distance < self.best_distance {
+            self.begin_anew();
         }
     }
 }

@@ -1,57 +1,27 @@
 //! The planners by name.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use super::external::{EXTERNAL, External, Program};
-use super::flow::{self, FLOW, Part};
-use super::horizon::{Replan, RollingHorizon};
-use super::pibt::{PIBT, Pibt};
-use super::rrt_star::{RRT_STAR, RrtStar};
-use super::{Dynamics, Planner};
-use crate::floor::{Grid, Port};
-use crate::mapf::{SolverOptions, Step, solvers};
+use super::external::{self, External};
+use super::horizon::{self, RollingHorizon};
+use super::pibt::{self, Pibt};
+use super::rrt_star::{self, RrtStar};
+use super::{Assigner, Capabilities, Planner, PlannerSetup, flow};
+use crate::mapf::{SolverOptions, solvers};
 
-/// What a planner is told before the first step.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct PlannerSetup<'a> {
-    /// The floor, which never changes.
-    pub grid: &'a Grid,
-    /// The number of robots.
-    pub robots: usize,
-    /// The planner's own seed, derived from the run's.
-    pub seed: u64,
-    /// How many plan steps ahead conflicts should be resolved.
-    pub window: Step,
-    /// The most plan steps between two replans; at most `window`.
-    pub period: Step,
-    /// The work allowed for one replan, in low-level search nodes.
-    pub budget: u64,
-    /// The user's multiple of the planner's usual work.
-    pub(crate) effort: f64,
-    pub(crate) without: &'a [Part],
-    pub(crate) time_limit: Option<Duration>,
-    /// The most plan steps that any robot takes for a move, and for a quarter turn.
-    pub(crate) pace: Step,
-    pub(crate) turn: Step,
-    /// Whether its moves are carried out a period after it has seen the fleet.
-    pub(crate) acts_late: bool,
-    /// As in [`Request`](super::Request).
-    pub(crate) rings: bool,
-    pub(crate) program: &'a Program,
-    pub(crate) replan: Replan,
-    /// The widest robot's, in cells.
-    pub(crate) radius: f64,
-    pub(crate) ports: &'a [Port],
-    /// For each robot, if they drive in continuous motion and keep the order of visits. Otherwise empty.
-    pub(crate) dynamics: &'a [Dynamics],
-    pub(crate) solver: &'a SolverOptions,
-}
+pub(crate) const FLOW: &str = "flow";
+pub(crate) const PIBT: &str = "pibt";
+const RRT_STAR: &str = "rrt-star";
+const EXTERNAL: &str = "external";
 
-impl PlannerSetup<'_> {
-    pub(super) fn uses(&self, part: Part) -> bool {
-        !self.without.contains(&part)
+/// What a built-in planner is known to be able to do before it is built, on the grid or in continuous motion.
+pub(crate) fn built_in_capabilities(name: &str, is_on_grid: bool) -> Option<Capabilities> {
+    match name {
+        FLOW => Some(flow::capabilities(is_on_grid)),
+        PIBT => Some(pibt::CAPABILITIES),
+        RRT_STAR => Some(rrt_star::CAPABILITIES),
+        EXTERNAL => Some(external::CAPABILITIES),
+        _ => solvers().any(|solver| solver.name == name).then_some(horizon::CAPABILITIES),
     }
 }
 
@@ -64,16 +34,19 @@ struct Entry {
     build: Arc<Build>,
 }
 
-/// The planners that a scenario can name. The default holds the built-in ones.
+type BuildAssigner = dyn Fn() -> Box<dyn Assigner> + Send + Sync;
+
+/// The planners and assigners that a scenario can name. The default holds the built-in ones.
 #[derive(Clone)]
 pub struct Planners {
     entries: Vec<Entry>,
+    assigners: Vec<(String, Arc<BuildAssigner>)>,
     allows_external: bool,
 }
 
 impl Default for Planners {
     fn default() -> Self {
-        let mut planners = Self { entries: Vec::new(), allows_external: false };
+        let mut planners = Self { entries: Vec::new(), assigners: Vec::new(), allows_external: false };
         planners.register(FLOW, "lanes, convoys and plans with real times; the most throughput", flow::build);
         planners.register(PIBT, "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
@@ -112,6 +85,19 @@ impl Planners {
         self.entries.push(Entry { name, about: about.to_owned(), build: Arc::new(build) });
     }
 
+    /// Adds an assigner for `tasks.assigner` to name, in place of any other of that name. Each run builds its own.
+    pub fn register_assigner(
+        &mut self,
+        name: &str,
+        build: impl Fn() -> Box<dyn Assigner> + Send + Sync + 'static,
+    ) {
+        self.assigners.insert(0, (name.to_owned(), Arc::new(build)));
+    }
+
+    pub(crate) fn assigner(&self, name: &str) -> Option<&BuildAssigner> {
+        self.assigners.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, build)| &**build)
+    }
+
     /// Whether a scenario may start the program in its `planner.command`. By default it may not, since
     /// that program can do whatever the user can.
     pub fn allowing_external(self, allowed: bool) -> Self {
@@ -129,7 +115,9 @@ impl Planners {
 
     /// The planners that keep robots on the grid and apart with no outside help: all but `rrt-star` and `external`.
     pub fn safe_names(&self) -> Vec<&str> {
-        self.list().map(|(name, _)| name).filter(|name| ![RRT_STAR, EXTERNAL].contains(name)).collect()
+        let is_safe = |can: Capabilities| !can.leaves_grid && !can.runs_program;
+        let names = self.list().map(|(name, _)| name);
+        names.filter(|name| built_in_capabilities(name, false).is_none_or(is_safe)).collect()
     }
 
     pub(crate) fn build(&self, name: &str, setup: &PlannerSetup) -> Option<Box<dyn Planner>> {

@@ -8,10 +8,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
 use crate::floor::{Cell, Grid, Point, Spot};
 
-pub(crate) const RRT_STAR: &str = "rrt-star";
+pub(super) const CAPABILITIES: Capabilities = Capabilities { leaves_grid: true, ..Capabilities::PLAIN };
 
 /// Samples that go on improving a path once there is one.
 const REFINING_SAMPLES: usize = 300;
@@ -24,11 +24,11 @@ const PROBE_STEP: f64 = 0.2;
 pub(super) struct RrtStar {
     rng: ChaCha8Rng,
     space: Space,
-    trips: Vec<Trip>,
+    courses: Vec<Course>,
 }
 
 #[derive(Clone, Default)]
-struct Trip {
+struct Course {
     goal: Option<Cell>,
     /// The last waypoint issued, and those still to come, last first.
     issued: Option<Point>,
@@ -55,33 +55,41 @@ impl RrtStar {
         let swept = (setup.radius.powi(2) + (PROBE_STEP / 2.0).powi(2)).sqrt() + Spot::PRECISION;
         let longest_edge = ((free_cells.len() as f64).sqrt() / 8.0).max(2.0);
         let space = Space { free_cells, probe_radius: swept.min(0.499), longest_edge };
-        Self { rng: ChaCha8Rng::seed_from_u64(setup.seed), space, trips: vec![Trip::default(); setup.robots] }
+        Self {
+            rng: ChaCha8Rng::seed_from_u64(setup.seed),
+            space,
+            courses: vec![Course::default(); setup.robots],
+        }
     }
 }
 
 impl Planner for RrtStar {
     fn plan(&mut self, request: &Request, actions: &mut [Action]) -> Result<Effort, PlannerError> {
         let (grid, mut effort) = (request.grid, Effort::Followed);
-        for ((agent, trip), action) in request.agents.iter().zip(&mut self.trips).zip(actions) {
+        for ((agent, course), action) in request.agents.iter().zip(&mut self.courses).zip(actions) {
             let Some(goal) = agent.legs.first().map(|leg| leg.goal()).filter(|_| agent.ready == 0) else {
                 continue;
             };
-            if trip.goal.replace(goal) != Some(goal) || trip.waypoints.is_empty() {
-                let from = trip.issued.unwrap_or(grid.centre(agent.start));
+            if course.goal.replace(goal) != Some(goal) || course.waypoints.is_empty() {
+                let from = course.issued.unwrap_or(grid.centre(agent.start));
                 let path = self.space.search(grid, from, grid.centre(goal), &mut self.rng);
                 effort = if path.is_none() || effort == Effort::FellBack {
                     Effort::FellBack
                 } else {
                     Effort::Replanned
                 };
-                trip.waypoints = path.unwrap_or_else(|| vec![grid.centre(goal)]);
+                course.waypoints = path.unwrap_or_else(|| vec![grid.centre(goal)]);
             }
-            if let Some(point) = trip.waypoints.pop() {
-                trip.issued = Some(point);
+            if let Some(point) = course.waypoints.pop() {
+                course.issued = Some(point);
                 *action = Action::Drive(grid.spot_at(point));
             }
         }
         Ok(effort)
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 }
 

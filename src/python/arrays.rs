@@ -30,18 +30,16 @@ pub(super) fn rows<T: Element, const N: usize>(py: Python, rows: impl Iterator<I
     array(py, &[values.len() / N, N], values)
 }
 
-/// `[-1, -1]` for none, and for a stop in storage that has yet to be chosen.
+/// `[-1, -1]` for none, and for a stop at the stock that has yet to be chosen.
 pub(super) fn xy(grid: &Grid, cell: impl Into<Option<Cell>>) -> [i64; 2] {
-    let cell = cell.into().filter(|&cell| cell != Cell::STORAGE);
+    let cell = cell.into().filter(|&cell| cell != Cell::UNCHOSEN);
     cell.map_or([-1; 2], |cell| <[u32; 2]>::from(grid.xy(cell)).map(i64::from))
 }
 
 /// The actions with these numbers, of which there are `choices`. `robots` is the size of one fleet.
 pub(super) fn actions(numbers: &Integers, robots: usize, choices: usize) -> PyResult<Vec<Action>> {
     let action = |(at, &number): (usize, &i64)| match usize::try_from(number).ok().filter(|&n| n < choices) {
-        Some(0) => Ok(Action::Wait),
-        Some(way @ 1..MOVES) => Ok(Action::Move(Direction::ALL[way - 1])),
-        Some(way) => Ok(Action::Face(Direction::ALL[way - MOVES])),
+        Some(number) => Ok(action_of(number)),
         None => Err(InputError::new(
             format!("the action of robot {} cannot be {number}", at % robots),
             format!("give a number from 0 to {}", choices - 1),
@@ -52,6 +50,14 @@ pub(super) fn actions(numbers: &Integers, robots: usize, choices: usize) -> PyRe
         actions.push(action(numbered)?);
     }
     Ok(actions)
+}
+
+pub(super) fn action_of(number: usize) -> Action {
+    match number {
+        1..MOVES => Action::Move(Direction::ALL[number - 1]),
+        MOVES..ACTIONS => Action::Face(Direction::ALL[number - MOVES]),
+        _ => Action::Wait,
+    }
 }
 
 pub(super) fn number_of(action: Action) -> i64 {

@@ -1,32 +1,46 @@
 //! Task assignment that is written in Python.
 
+use std::sync::Arc;
+
 use pyo3::prelude::*;
 
 use super::arrays::{Integers, column, rows, xy};
 use super::calls::Alarm;
 use super::floor::Floor;
 use crate::floor::Cell;
-use crate::planning::PlannerError;
+use crate::planning::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder, PlannerError};
 use crate::scenario::InputError;
-use crate::sim::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 
 pub(super) struct OwnAssigner {
-    /// Answers each [`Market`].
-    pub(super) assign: Py<PyAny>,
-    pub(super) floor: Py<Floor>,
-    pub(super) alarm: Alarm,
+    /// Gives the function that answers each [`Market`].
+    start: Arc<Py<PyAny>>,
+    started: Option<(Py<PyAny>, Py<Floor>)>,
+    alarm: Alarm,
 }
 
 impl OwnAssigner {
-    fn ask(&self, py: Python, request: &AssignmentRequest, choices: &mut [Option<usize>]) -> PyResult<()> {
+    pub(super) fn new(start: Arc<Py<PyAny>>, alarm: Alarm) -> Self {
+        Self { start, started: None, alarm }
+    }
+
+    fn ask(
+        &mut self,
+        py: Python,
+        request: &AssignmentRequest,
+        choices: &mut [Option<usize>],
+    ) -> PyResult<()> {
+        let (assign, floor) = match &mut self.started {
+            Some(started) => started,
+            unstarted => unstarted.insert((self.start.call0(py)?, Floor::new(py, request.grid)?)),
+        };
         let market = Market {
-            floor: self.floor.clone_ref(py),
+            floor: floor.clone_ref(py),
             time_s: request.time_s,
             available: request.robots.clone(),
             open: request.orders.clone(),
             held: choices.to_vec(),
         };
-        let answer: Integers = self.assign.bind(py).call1((market,))?.extract()?;
+        let answer: Integers = assign.bind(py).call1((market,))?.extract()?;
         for ((choice, &number), robot) in choices.iter_mut().zip(answer.as_slice()?).zip(&request.robots) {
             if number < -1 {
                 let cause = format!("the choice for robot {} cannot be {number}", robot.id);
@@ -106,7 +120,7 @@ impl Market {
 
     fn distances(&self, py: Python) -> PyResult<Py<PyAny>> {
         let from: Vec<Cell> = self.available.iter().map(|robot| robot.cell).collect();
-        let pickup = |order: &OpenOrder| order.stops.first().copied().unwrap_or(Cell::STORAGE);
+        let pickup = |order: &OpenOrder| order.stops.first().copied().unwrap_or(Cell::UNCHOSEN);
         self.floor.get().matrix(py, &from, &self.open.iter().map(pickup).collect::<Vec<_>>())
     }
 }

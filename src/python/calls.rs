@@ -2,13 +2,15 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use serde::Serialize;
 
 use crate::experiment::panics;
+pub(super) use crate::experiment::workers::lock;
+use crate::experiment::workers::with_pool;
 use crate::formats::{FileError, OutputError};
 use crate::planning::PlannerError;
 use crate::scenario::InputError;
@@ -47,15 +49,10 @@ pub(super) fn json(record: &impl Serialize) -> PyResult<String> {
     serde_json::to_string(record).map_err(|error| exceptions::InternalError::new_err(error.to_string()))
 }
 
-/// What we keep behind locks is whole at any point at which a panic could leave it.
-pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Lets other Python threads run meanwhile, and turns a panic into an ordinary exception.
 pub(super) fn without_lock<T: Send>(py: Python, work: impl FnOnce() -> PyResult<T> + Send) -> PyResult<T> {
     py.detach(|| {
-        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        catch_unwind(AssertUnwindSafe(|| with_pool(work))).unwrap_or_else(|panic| {
             let words = format!("waresim has a bug, which is worth reporting: {}", panics::message(&*panic));
             Err(exceptions::InternalError::new_err(words))
         })
@@ -72,6 +69,8 @@ pub(super) struct Alarm {
     exception: Arc<Mutex<Option<PyErr>>>,
     /// Set with the first exception.
     pub(super) stop: Arc<AtomicBool>,
+    /// Raises an exception in the user's code on other threads, which may never look at `stop`.
+    pub(super) interrupt: Arc<OnceLock<Py<PyAny>>>,
 }
 
 impl Alarm {
@@ -87,6 +86,12 @@ impl Alarm {
         lock(&self.exception).take().map_or(Ok(()), Err)
     }
 
+    fn pass_on_signals(&self, py: Python) -> PyResult<()> {
+        py.check_signals()?;
+        let interrupt = self.interrupt.get().filter(|_| self.stop.load(Ordering::Relaxed));
+        interrupt.map_or(Ok(()), |interrupt| interrupt.call0(py).map(drop))
+    }
+
     /// Does work that heeds [`Self::stop`] on a thread of its own, since only the caller's hears of Ctrl-C.
     pub(super) fn watch<T: Send>(
         &self,
@@ -98,10 +103,12 @@ impl Alarm {
             let result = std::thread::scope(|scope| {
                 let worker = scope.spawn(|| {
                     let _working = working;
-                    work()
+                    with_pool(work)
                 });
                 while finished.recv_timeout(SIGNAL_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    Python::attach(|py| py.check_signals().map_err(|exception| self.raise(exception)).ok());
+                    Python::attach(|py| {
+                        self.pass_on_signals(py).map_err(|exception| self.raise(exception)).ok()
+                    });
                 }
                 worker.join().unwrap_or_else(|panic| resume_unwind(panic))
             });

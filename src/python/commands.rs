@@ -15,8 +15,12 @@ use crate::experiment::instance::{Instance, SolveOptions};
 use crate::experiment::study::size::Varied;
 use crate::experiment::study::{self, Options, Target, Unfinished};
 use crate::experiment::sweep::{Experiment, RunOptions, Shard, SweepFolder};
+use crate::experiment::workers::or_all_cores;
 use crate::experiment::{self, caveats};
-use crate::formats::{ScenarioFile, Text, map, run_folder, table};
+use crate::formats::files::table;
+use crate::formats::floors::map;
+use crate::formats::results::run_folder;
+use crate::formats::{ScenarioFile, Text};
 use crate::scenario::{InputError, MAX_ROBOTS, within};
 
 pub(super) fn export(module: &Bound<PyModule>) -> PyResult<()> {
@@ -39,8 +43,7 @@ struct Work {
 impl Work {
     fn jobs(&self) -> Result<NonZeroUsize, InputError> {
         within("jobs", self.jobs.map(|jobs| jobs as f64), &(1.0..=4096.0))?;
-        let given = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs as usize));
-        Ok(given.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN))
+        Ok(or_all_cores(self.jobs.and_then(|jobs| NonZeroUsize::new(jobs as usize))))
     }
 }
 
@@ -65,7 +68,9 @@ fn sweep(
             RunOptions { planners, shard: Shard::WHOLE, jobs, stop: &alarm.stop, progress: &|_, _| {} };
         experiment::sweep::run(&experiment, &folder, &options)?;
         folder.merge()?;
-        Ok([experiment.notes.clone(), caveats::warnings(&run_folder::read_summary(&work.out)?)])
+        let rows = run_folder::read_summary(&work.out)?;
+        let warnings = caveats::incomplete_runs(&rows).into_iter().chain(caveats::warnings(&rows));
+        Ok([experiment.notes.clone(), warnings.collect()])
     })
 }
 
@@ -93,8 +98,6 @@ fn make_study<T: serde::Serialize>(
     let finding = alarm.watch(py, || match study(source.open()?, &options) {
         Ok(finding) => json(&finding),
         Err(Unfinished::File(error)) => Err(error.into()),
-        Err(Unfinished::Input(error)) => Err(error.into()),
-        Err(Unfinished::Output(error)) => Err(error.into()),
         // Only the alarm stops it, and that has an exception to raise.
         Err(Unfinished::Interrupted) => Ok(String::new()),
     })?;

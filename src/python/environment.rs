@@ -23,13 +23,15 @@ const MOST_ENVIRONMENTS: f64 = 65_536.0;
 struct Environment {
     run: PausedRun,
     seed: i64,
+    /// The number of each action of the episode so far. With the seed, they are all that it takes to make a copy.
+    history: Vec<u8>,
     viewer: Viewer,
     shield: Shield,
 }
 
 fn start(file: &ScenarioFile, seed: i64) -> Result<PausedRun, InputError> {
     let file = file.clone().with(&[Override::new("seed", seed, "reset")])?;
-    PausedRun::new(&file.scenario()?).map_err(|error| file.locate(error))
+    PausedRun::new(&file.scenario()?, crate::sim::Simulation::new).map_err(|error| file.locate(error))
 }
 
 fn later_seed(seed: i64, by: usize) -> i64 {
@@ -37,8 +39,15 @@ fn later_seed(seed: i64, by: usize) -> i64 {
 }
 
 impl Environment {
+    fn restart(&mut self, file: &ScenarioFile, seed: i64) -> Result<(), InputError> {
+        (self.run, self.seed) = (start(file, seed)?, seed);
+        self.history.clear();
+        Ok(())
+    }
+
     /// `rewards` are zeros. `progress` is that of one move nearer a robot's goal.
     fn step(&mut self, actions: &mut [Action], progress: f32, rewards: &mut [f32]) {
+        self.history.extend(actions.iter().map(|&action| arrays::number_of(action) as u8));
         let request = self.run.request();
         self.shield.apply(&request, actions);
         for ((agent, action), reward) in request.agents.iter().zip(&*actions).zip(&mut *rewards) {
@@ -138,7 +147,7 @@ impl Environments {
             let environment = |number| {
                 let (seed, grid) = (later_seed(seed, number), &scenario.floor.grid);
                 let (viewer, shield) = (Viewer::new(grid, radius as usize), Shield::new(grid));
-                Ok(Environment { run: start(&file, seed)?, seed, viewer, shield })
+                Ok(Environment { run: start(&file, seed)?, seed, history: Vec::new(), viewer, shield })
             };
             let all =
                 (0..count as usize).into_par_iter().map(environment).collect::<Result<_, InputError>>()?;
@@ -153,7 +162,7 @@ impl Environments {
             let next = later_seed(environment.seed, if has_begun { count } else { 0 });
             let seed = seed.map_or(next, |seed| later_seed(seed, number));
             if has_begun || seed != environment.seed {
-                (environment.run, environment.seed) = (start(&file, seed)?, seed);
+                environment.restart(&file, seed)?;
             }
             Ok(())
         });
@@ -170,13 +179,37 @@ impl Environments {
         let (file, count, progress) = (self.file.clone(), self.all.len(), self.progress);
         self.each(py, actions, |_, environment, actions, rewards| {
             if environment.run.is_over() {
-                let seed = later_seed(environment.seed, count);
-                (environment.run, environment.seed) = (start(&file, seed)?, seed);
+                environment.restart(&file, later_seed(environment.seed, count))?;
             } else {
                 environment.step(actions, progress, rewards);
             }
             Ok(())
         })
+    }
+
+    /// Each environment's seed and actions. There are none before the first reset.
+    fn episodes(&self) -> Vec<(i64, Vec<u8>)> {
+        self.all.iter().filter(|_| self.has_begun).map(|each| (each.seed, each.history.clone())).collect()
+    }
+
+    /// Plays those again.
+    fn replay(&mut self, py: Python, episodes: Vec<(i64, Vec<u8>)>) -> PyResult<()> {
+        let (file, robots) = (self.file.clone(), self.robots);
+        self.has_begun = !episodes.is_empty();
+        let replay =
+            |number: usize, environment: &mut Environment, actions: &mut [Action], rewards: &mut [f32]| {
+                let Some((seed, history)) = episodes.get(number) else { return Ok(()) };
+                environment.restart(&file, *seed)?;
+                for numbers in history.chunks_exact(robots) {
+                    actions
+                        .iter_mut()
+                        .zip(numbers)
+                        .for_each(|(action, &number)| *action = arrays::action_of(number.into()));
+                    environment.step(actions, 0.0, rewards);
+                }
+                Ok(())
+            };
+        self.each(py, vec![Action::Wait; self.all.len() * robots], replay).map(drop)
     }
 
     /// For each environment and robot: x, y, heading, laden, and its goal's x and y.

@@ -4,8 +4,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::arrays::xy;
+use crate::features;
 use crate::floor::{Point, PortId};
-use crate::formats::run_folder::{LoadRow, PackageRow, UnitRow};
+use crate::formats::results::run_folder::{LoadRow, PackageRow};
 use crate::scenario::Scenario;
 use crate::sim::Event;
 
@@ -37,7 +38,10 @@ pub(super) fn record(event: &Event, scenario: &Scenario, now_s: f64) -> Value {
             record
         }
         Event::LoadMoved(moved) => tagged("load", moved.at_s, LoadRow::new(moved, scenario)),
-        Event::UnitsMoved(moved) => tagged("units", moved.at_s, UnitRow::new(moved, scenario)),
+        Event::UnitsMoved(moved) => {
+            let row = features::tables().find_map(|table| (table.row_of_event)(event, scenario));
+            tagged("units", moved.at_s, row)
+        }
         Event::Charged { robot, port, dwell_s, at_s } => {
             tagged("charged", *at_s, json!({ "robot": robot, "port": name(*port), "dwell_s": dwell_s }))
         }

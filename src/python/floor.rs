@@ -41,14 +41,11 @@ impl Floor {
 
     /// From each of the first cells to each of the second.
     pub(super) fn matrix(&self, py: Python, from: &[Cell], to: &[Cell]) -> PyResult<Py<PyAny>> {
-        within(
-            "the number of distances",
-            Some(from.len() as f64 * to.len() as f64),
-            &(0.0..=MOST_DISTANCES),
-        )?;
+        let count = from.len() as f64 * to.len() as f64;
+        within("the number of distances", Some(count), &(0.0..=MOST_DISTANCES))?;
         let distances = without_lock(py, || {
             let mut distances = vec![DistanceTable::UNREACHABLE as i32; from.len() * to.len()];
-            for (column, &goal) in to.iter().enumerate().filter(|&(_, &goal)| goal != Cell::STORAGE) {
+            for (column, &goal) in to.iter().enumerate().filter(|&(_, &goal)| goal != Cell::UNCHOSEN) {
                 let table = lock(&self.tables).to(&self.grid, goal);
                 for (row, &cell) in from.iter().enumerate() {
                     distances[row * to.len() + column] = table.distance(cell) as i32;
@@ -59,12 +56,13 @@ impl Floor {
         Ok(array(py, &[from.len(), to.len()], distances))
     }
 
+    fn free_cell(&self, xy: [i64; 2], what: &str) -> Result<Cell, InputError> {
+        free_cell(&self.grid, on_map(xy, what)?, what)
+    }
+
     fn free_cells(&self, cells: &Integers, what: &str) -> PyResult<Vec<Cell>> {
         let (cells, _) = cells.as_slice()?.as_chunks();
-        Ok(cells
-            .iter()
-            .map(|&xy| free_cell(&self.grid, on_map(xy, what)?, what))
-            .collect::<Result<_, _>>()?)
+        cells.iter().map(|&xy| Ok(self.free_cell(xy, what)?)).collect()
     }
 }
 
@@ -89,7 +87,7 @@ impl Floor {
     }
 
     fn table(&self, py: Python, goal: [i64; 2]) -> PyResult<Py<PyAny>> {
-        let goal = free_cell(&self.grid, on_map(goal, "the goal")?, "the goal")?;
+        let goal = self.free_cell(goal, "the goal")?;
         let table = without_lock(py, || Ok(lock(&self.tables).to(&self.grid, goal)))?;
         Ok(self.spread(py, &table))
     }

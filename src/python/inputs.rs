@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
+use super::assigner::OwnAssigner;
 use super::calls::Alarm;
 use super::planner::OwnPlanner;
 use crate::formats::{Override, ScenarioFile};
@@ -35,8 +36,10 @@ impl Source {
 /// The planners that a call adds to the built-in ones, as `waresim._inputs.Roster` has them.
 #[derive(FromPyObject)]
 pub(super) struct Roster {
-    /// Each name, with the function that starts that planner for a run.
+    /// Each name, with the function that starts that planner or assigner for a run.
     own: Vec<(String, Py<PyAny>)>,
+    assigners: Vec<(String, Py<PyAny>)>,
+    interrupt: Py<PyAny>,
     allow_external: bool,
 }
 
@@ -53,6 +56,13 @@ impl Roster {
                 Box::new(OwnPlanner::new(setup, Arc::clone(&start), alarm.clone()))
             });
         }
+        for (name, start) in self.assigners {
+            let (start, alarm) = (Arc::new(start), alarm.clone());
+            planners.register_assigner(&name, move || {
+                Box::new(OwnAssigner::new(Arc::clone(&start), alarm.clone()))
+            });
+        }
+        alarm.interrupt.get_or_init(|| self.interrupt);
         Ok(planners)
     }
 }

@@ -19,11 +19,13 @@ mod views;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
 use pyo3::prelude::*;
 
 use self::calls::without_lock;
 use crate::experiment::program::{HOSTED, Program};
+use crate::experiment::workers::IS_FORKED;
 use crate::floor::DistanceTable;
 use crate::planning::Planners;
 
@@ -54,9 +56,10 @@ fn set_program(command: Vec<PathBuf>, binary: PathBuf) {
 }
 
 /// A forked child has none of the global pool's threads, and would wait for them for ever. So its one thread becomes a
-/// pool of its own, which lasts as long as the process.
+/// pool of its own, which lasts as long as the process. Threads that it starts get theirs as they need them.
 #[pyfunction]
 fn after_fork() {
+    IS_FORKED.store(true, Ordering::Relaxed);
     std::mem::forget(rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
 }
 

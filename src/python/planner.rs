@@ -12,7 +12,7 @@ use super::shield::{self, Shield};
 use super::views::{self, Viewer};
 use crate::floor::{Direction, DistanceTable, Grid};
 use crate::mapf::{Agent, Leg};
-use crate::planning::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
 use crate::scenario::{InputError, within};
 
 pub(super) struct OwnPlanner {
@@ -81,25 +81,28 @@ impl Planner for OwnPlanner {
         self.copy(request.agents);
         let answer = Python::attach(|py| self.ask(py, request).map_err(|error| self.alarm.raise(error)));
         actions.copy_from_slice(&answer?);
-        if request.grid.has_pod_places() {
-            check_pods(request, actions)?;
+        if request.grid.has_unladen_only_cells() {
+            check_laden_moves(request, actions)?;
         }
         Ok(Effort::Replanned)
     }
 
-    fn heeds_pods(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        Capabilities { heeds_unladen_only_cells: true, ..Capabilities::PLAIN }
     }
 }
 
-fn check_pods(&Request { grid, agents, .. }: &Request, actions: &[Action]) -> Result<(), PlannerError> {
+fn check_laden_moves(
+    &Request { grid, agents, .. }: &Request,
+    actions: &[Action],
+) -> Result<(), PlannerError> {
     for (robot, (agent, action)) in agents.iter().zip(actions).enumerate() {
         if let &Action::Move(way) = action
             && let Some(cell) = grid.step(agent.start, way).filter(|&cell| !agent.may_enter(grid, cell))
         {
             let place = grid.label(cell);
             return Err(PlannerError::new(format!(
-                "robot {robot} would carry a pod onto the place at {place}"
+                "robot {robot} would carry its load onto {place}, which only unladen robots may cross"
             )));
         }
     }

@@ -8,16 +8,15 @@ use pyo3::prelude::*;
 use serde_json::Value;
 
 use super::arrays::{self, column, xy};
-use super::assigner::OwnAssigner;
 use super::calls::{Alarm, SIGNAL_PERIOD, is_bug, json, lock, without_lock};
 use super::events;
 use super::floor::{Floor, on_map};
 use super::inputs::{Roster, Source};
 use crate::experiment::caveats;
 use crate::formats::Observer;
-use crate::formats::replay::ReplayFile;
-use crate::formats::run_folder::{self, RunFolder};
-use crate::formats::table::row_of;
+use crate::formats::files::table::row_of;
+use crate::formats::results::replay::ReplayFile;
+use crate::formats::results::run_folder::{self, RunFolder};
 use crate::planning::Action;
 use crate::scenario::{InputError, LONGEST_S, within};
 use crate::sim::{RobotState, Simulation};
@@ -83,7 +82,6 @@ impl Run {
         py: Python,
         source: Source,
         roster: Roster,
-        assign: Option<Py<PyAny>>,
         out: Option<PathBuf>,
         overwrite: bool,
         record: bool,
@@ -93,7 +91,7 @@ impl Run {
         if record && out.is_none() {
             return Err(InputError::new("a replay needs a folder", "give `out` too").into());
         }
-        let (mut simulation, observers) = without_lock(py, || {
+        let (simulation, observers) = without_lock(py, || {
             let file = source.open()?;
             let scenario = file.scenario()?;
             out.as_deref().filter(|_| !overwrite).map_or(Ok(()), run_folder::check_unused)?;
@@ -109,10 +107,6 @@ impl Run {
             observers.observe(&simulation)?;
             Ok((simulation, observers.into()))
         })?;
-        if let Some(assign) = assign {
-            let floor = Floor::new(py, simulation.grid())?;
-            simulation.set_assigner(OwnAssigner { assign, floor, alarm: alarm.clone() });
-        }
         Ok(Self { simulation, observers, is_recorded: record, is_closed: false, events: Vec::new(), alarm })
     }
 

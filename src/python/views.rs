@@ -7,7 +7,7 @@ use crate::floor::{Cell, DistanceTable, Grid, MobilityClass};
 use crate::mapf::Agent;
 use crate::scenario::{InputError, within};
 
-/// The planes, in order. docs/learning.md says what each shows.
+/// The planes, in order. docs/guides/learning.md says what each shows.
 pub(super) const CHANNELS: [&str; 5] = ["blocked", "robots", "ahead", "goal", "nearer"];
 
 /// The first planes are the same for all robots, so they are drawn once for the floor, as these bits, and cut out.
@@ -70,7 +70,8 @@ impl Viewer {
             for (plane, bit) in [BLOCKED, ROBOT, AHEAD].into_iter().enumerate() {
                 draw(&mut planes[plane * area..], &square[..pieces * PIECE], |mark| mark & bit != 0);
             }
-            if agent.class != MobilityClass::UNRESTRICTED || (agent.is_laden && grid.has_pod_places()) {
+            if agent.class != MobilityClass::UNRESTRICTED || (agent.is_laden && grid.has_unladen_only_cells())
+            {
                 self.block_closed_cells(grid, agent, &mut planes[..area]);
             }
             let own = &mut planes[3 * area..];

@@ -1,57 +1,55 @@
 //! Checks on settings that need no floor.
 
-use std::ops::RangeInclusive;
-
 use super::fleet::{Build, RobotType};
-use super::{Controller, InputError, Model, PickingSettings, Settings, Source, StorageSettings, suggest};
-use crate::planning::{EXTERNAL, Planners, RRT_STAR};
-
-pub(crate) const MAX_ROBOTS: usize = 1_000_000;
-
-/// Ten years.
-pub(crate) const LONGEST_S: f64 = 315_360_000.0;
-
-/// A day: the longest that one stay, stall or look ahead may last.
-pub(super) const LONGEST_WAIT_S: f64 = 86_400.0;
+use super::limits::{LONGEST_S, LONGEST_WAIT_S, MAX_ROBOTS, all_within, refuse, within};
+use super::{Controller, InputError, Model, Settings, Source, suggest};
+use crate::planning::{Capabilities, Planners, built_in_capabilities};
 
 impl Settings {
-    pub(crate) fn check(&self) -> Result<(), InputError> {
+    pub(crate) fn check_keys(&self) -> Result<(), InputError> {
         ranges(self)?;
         build("fleet", self.fleet.build_of(&RobotType::default()), self)?;
         for (index, kind) in self.fleet.types.iter().enumerate() {
             build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
         }
         super::demand::check(&self.tasks)?;
-        super::zones::check(self)?;
-        super::league::check(self)?;
-        self.storage.as_ref().map_or(Ok(()), StorageSettings::check)?;
-        self.picking.as_ref().map_or(Ok(()), PickingSettings::check)?;
-        self.battery.map_or(Ok(()), |battery| battery.check(self.tasks.source))?;
+        self.sections().try_for_each(|section| section.check(self))?;
         combinations(self)
     }
 
-    /// Checks that the planner exists, and may be started.
+    /// As far as its name tells. A planner of the user's tells more when it has been built.
+    pub(crate) fn planner_capabilities(&self) -> Capabilities {
+        built_in_capabilities(&self.planner.name, self.motion.model == Model::Grid).unwrap_or_default()
+    }
+
+    /// Checks that the planner and any assigner exist, and may be started.
     pub(crate) fn check_planner(&self, planners: &Planners) -> Result<(), InputError> {
+        if let Some(name) = self.tasks.assigner.as_ref().filter(|name| planners.assigner(name).is_none()) {
+            let cause = format!(
+                "the assigner `{name}` is a user's own Python or Rust code, which this program cannot repeat"
+            );
+            let fix = "run it from the program that has that code, or remove the key";
+            return Err(InputError::new(cause, fix).about_key("tasks.assigner"));
+        }
         let (name, command) = (&self.planner.name, &self.planner.command);
-        let error = if planners.list().all(|(known, _)| known != name) {
-            InputError::new(
-                format!("there is no planner `{name}`"),
-                suggest(name, planners.list().map(|(name, _)| name)),
-            )
-        } else if name == EXTERNAL && command.is_empty() {
-            InputError::new(
-                "the external planner has no program",
-                r#"set planner.command, such as ["python3", "planner.py"]"#,
-            )
-        } else if name == EXTERNAL && !planners.allows_external() {
-            InputError::new(
-                format!("this scenario would start the program {command:?}"),
-                "if you trust it, add --allow-external",
-            )
-        } else {
-            return Ok(());
-        };
-        Err(error.about_key("planner.name"))
+        if planners.list().all(|(known, _)| known != name) {
+            let (cause, known) =
+                (format!("there is no planner `{name}`"), planners.list().map(|(name, _)| name));
+            return Err(InputError::new(cause, suggest(name, known)).about_key("planner.name"));
+        }
+        let runs_program = self.planner_capabilities().runs_program;
+        refuse(
+            runs_program && command.is_empty(),
+            "planner.name",
+            "the external planner has no program",
+            r#"set planner.command, such as ["python3", "planner.py"]"#,
+        )?;
+        refuse(
+            runs_program && !planners.allows_external(),
+            "planner.name",
+            &format!("this scenario would start the program {command:?}"),
+            "if you trust it, add --allow-external",
+        )
     }
 }
 
@@ -105,9 +103,7 @@ fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings)
         ("accel_mps2", build.accel_mps2, 0.01..=1000.0),
         ("turn_s", Some(build.turn_s), 0.0..=3600.0),
     ];
-    numbers
-        .into_iter()
-        .try_for_each(|(key, value, range)| within(&format!("{section}.{key}"), value, &range))?;
+    all_within(section, numbers)?;
     if motion.model == Model::Continuous && 2.0 * build.radius_m > floor.cell_m {
         let cause =
             format!("a robot {} m wide does not fit a cell of {} m", 2.0 * build.radius_m, floor.cell_m);
@@ -124,21 +120,9 @@ fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings)
     )
 }
 
-pub(crate) fn within(key: &str, value: Option<f64>, range: &RangeInclusive<f64>) -> Result<(), InputError> {
-    let Some(value) = value.filter(|value| !range.contains(value)) else { return Ok(()) };
-    let cause =
-        if value.is_nan() { format!("{key} is not a number") } else { format!("{key} cannot be {value}") };
-    Err(InputError::new(cause, format!("give a number from {} to {}", range.start(), range.end()))
-        .about_key(key))
-}
-
-pub(super) fn refuse(is_wrong: bool, key: &str, cause: &str, fix: &str) -> Result<(), InputError> {
-    if is_wrong { Err(InputError::new(cause, fix).about_key(key)) } else { Ok(()) }
-}
-
 /// Keys that make no sense together.
 fn combinations(settings: &Settings) -> Result<(), InputError> {
-    let Settings { floor, fleet, tasks, motion, planner, controller, .. } = settings;
+    let Settings { floor, fleet, tasks, motion, controller, .. } = settings;
     let (on_grid, is_strict) = (motion.model == Model::Grid, controller.name == Controller::Strict);
     let (is_poisson, is_drawn) =
         (tasks.source == Source::Poisson, floor.rows.is_some() || floor.map.is_some());
@@ -212,13 +196,7 @@ fn combinations(settings: &Settings) -> Result<(), InputError> {
         "use more robots, or set tasks.gather = \"direct\"",
     )?;
     refuse(
-        motion.pass_through && tasks.has_handovers(),
-        "motion.pass_through",
-        "robots that pass through each other cannot meet to hand over",
-        "remove motion.pass_through, or set tasks.gather = \"direct\"",
-    )?;
-    refuse(
-        planner.name == RRT_STAR && (is_strict || on_grid),
+        settings.planner_capabilities().leaves_grid && (is_strict || on_grid),
         "planner.name",
         "rrt-star plans off the grid and ignores other robots, so it has no order of visits for `strict` to keep",
         "use the controller `dull` or `virtual-force` in continuous motion, or another planner",

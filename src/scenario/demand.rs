@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::check::refuse;
+use super::limits::refuse;
 use super::ports::check_ends;
 use super::{InputError, LONGEST_S, ListedOrder, Scenario, Source, TaskSettings, stop_named, within};
 use crate::floor::{Cell, Floor};
@@ -121,13 +121,8 @@ pub(crate) fn grown(orders: Vec<ListedOrder>, factor: f64) -> Result<Vec<ListedO
     const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
     /// A longer gap is a pause, which stays empty.
     const LONGEST_GAP_S: f64 = 600.0;
-    if orders.len() as f64 * factor > MOST_ORDERS as f64 {
-        let error = InputError::new(
-            format!("the list would grow to over {MOST_ORDERS} orders"),
-            "lower tasks.growth",
-        );
-        return Err(error.about_key("tasks.growth"));
-    }
+    let cause = format!("the list would grow to over {MOST_ORDERS} orders");
+    refuse(orders.len() as f64 * factor > MOST_ORDERS as f64, "tasks.growth", &cause, "lower tasks.growth")?;
     let copies = orders.iter().enumerate().flat_map(|(row, order)| {
         let count = factor as usize + usize::from((row as f64 * GOLDEN_RATIO).fract() < factor.fract());
         let gap_s =
@@ -157,7 +152,6 @@ impl Scenario {
         )?;
         if first > 0 {
             Arc::make_mut(&mut self.inventory).roll_forward(&self.orders[..first]);
-            self.inventory.check_fits(&self.floor)?;
         }
         let moved =
             |order: &ListedOrder| ListedOrder { released_s: order.released_s - from_s, ..order.clone() };
@@ -177,16 +171,26 @@ impl Scenario {
         Some(rate * tasks.growth.unwrap_or(1.0))
     }
 
+    /// Of random demand, over all hours.
+    pub(crate) fn mean_demand_per_s(&self) -> Option<f64> {
+        Some(self.loads_per_minute()? * self.settings.tasks.mean_of_profile() / 60.0)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = Terms> {
+        self.flows.iter().map(|flow| flow.terms).chain(self.orders.iter().map(|order| order.terms))
+    }
+
     /// Whether orders have terms of their own, so that the oldest is not always first.
     pub(crate) fn ranks_orders(&self) -> bool {
-        let mut terms =
-            self.flows.iter().map(|flow| flow.terms).chain(self.orders.iter().map(|order| order.terms));
-        terms.any(|terms| terms != Terms::default())
+        self.terms().any(|terms| terms != Terms::default())
     }
 
     pub(crate) fn has_due_times(&self) -> bool {
-        let mut terms =
-            self.flows.iter().map(|flow| flow.terms).chain(self.orders.iter().map(|order| order.terms));
-        self.settings.tasks.due_s.is_some() || terms.any(|terms| terms.due_s.is_some())
+        self.soonest_due_s().is_some()
+    }
+
+    /// The least time that any order is allowed.
+    pub(crate) fn soonest_due_s(&self) -> Option<f64> {
+        self.terms().filter_map(|terms| terms.due_s).chain(self.settings.tasks.due_s).reduce(f64::min)
     }
 }

@@ -7,24 +7,16 @@ use crate::floor::{Direction, Drawing, Grid, Layout};
 pub(crate) fn generate(settings: &FloorSettings) -> Result<Drawing, InputError> {
     let Some(layout) = settings.layout else {
         let side = |key: &str, side: Option<u32>| {
-            let error = InputError::new(
-                format!("{key} is missing or out of range"),
-                format!("give a number from 1 to {}", Grid::MAX_SIDE),
-            );
-            side.filter(|side| (1..=Grid::MAX_SIDE).contains(side)).ok_or(error.about_key(key))
+            let fix = format!("give a number from 1 to {}", Grid::MAX_SIDE);
+            let error = InputError::new(format!("{key} is missing or out of range"), fix).about_key(key);
+            side.filter(|side| (1..=Grid::MAX_SIDE).contains(side)).ok_or(error)
         };
-        let grid = Grid::new(
-            side("floor.width", settings.width)?,
-            side("floor.height", settings.height)?,
-            |_, _| true,
-        );
-        return Ok(Drawing::new(grid, Vec::new()));
+        let (width, height) = (side("floor.width", settings.width)?, side("floor.height", settings.height)?);
+        return Ok(Drawing::new(Grid::new(width, height, |_, _| true), Vec::new()));
     };
     let (width, height) = layout.default_size();
-    let (seed, share) = (
-        settings.layout_seed.unwrap_or(1),
-        settings.obstacle_share.unwrap_or(Layout::DEFAULT_OBSTACLE_SHARE),
-    );
+    let seed = settings.layout_seed.unwrap_or(1);
+    let share = settings.obstacle_share.unwrap_or(Layout::DEFAULT_OBSTACLE_SHARE);
     let drawing =
         layout.draw(settings.width.unwrap_or(width), settings.height.unwrap_or(height), seed, share);
     drawing.map_err(|cause| InputError::new(cause, "give a figure in that range").about_key("floor.layout"))
@@ -44,7 +36,7 @@ pub(crate) fn furnish(settings: &FloorSettings, drawing: &mut Drawing) -> Result
 }
 
 fn add_obstacle(
-    Drawing { grid, ports, storage }: &mut Drawing,
+    Drawing { grid, ports, shelving }: &mut Drawing,
     &Obstacle { x, y, size }: &Obstacle,
 ) -> Result<(), InputError> {
     let what = format!("the obstacle of size {size} at ({x}, {y})");
@@ -58,17 +50,12 @@ fn add_obstacle(
     for (x, y) in (y..y + size).flat_map(|y| (x..x + size).map(move |x| (x, y))) {
         if let Some(cell) = grid.cell(x, y) {
             grid.wall_off(cell);
-            grid.set_pod_place(cell, false);
-            storage.remove(&cell);
+            grid.set_unladen_only(cell, false);
+            shelving.remove(&cell);
         }
     }
-    match ports.iter().find(|port| !grid.is_free(port.cell)) {
-        Some(port) => Err(InputError::new(
-            format!("{what} covers the port at {}", grid.label(port.cell)),
-            "move one of them",
-        )),
-        None => Ok(()),
-    }
+    let Some(port) = ports.iter().find(|port| !grid.is_free(port.cell)) else { return Ok(()) };
+    Err(InputError::new(format!("{what} covers the port at {}", grid.label(port.cell)), "move one of them"))
 }
 
 fn add_lane(grid: &mut Grid, &Lane { from, to }: &Lane) -> Result<(), InputError> {

@@ -1,6 +1,7 @@
 //! Bad input: where it is, what is wrong, and what to do.
 
 use std::fmt;
+use std::path::Path;
 
 /// Input that cannot be used. Its message names the place, the cause and the fix.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +49,11 @@ impl InputError {
         Self(Box::new(Details { subject: None, place: None, cause: cause.into(), fix: fix.into() }))
     }
 
+    /// About a whole file or folder.
+    pub(crate) fn at_path(path: &Path, cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self::new(cause, fix).at(Place::whole(path.display()))
+    }
+
     pub(crate) fn about(mut self, subject: Subject) -> Self {
         self.0.subject = Some(subject);
         self
@@ -60,6 +66,12 @@ impl InputError {
     /// Names the place, unless one is named already.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
+        self
+    }
+
+    /// At the same place, with another's cause and fix.
+    pub(crate) fn caused_by(mut self, other: &Self) -> Self {
+        (self.0.cause, self.0.fix) = (other.0.cause.clone(), other.0.fix.clone());
         self
     }
 

@@ -1,45 +1,34 @@
 //! The `[fleet]` section, and which robot is of which type.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::Xy;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct FleetSettings {
+    #[default(2)]
     pub(crate) robots: usize,
+    #[default(0.25)]
     pub(crate) radius_m: f64,
+    #[default(1.5)]
     pub(crate) unladen_mps: f64,
+    #[default(1.0)]
     pub(crate) laden_mps: f64,
     pub(crate) accel_mps2: Option<f64>,
     pub(crate) turn_s: f64,
     pub(crate) delay_probability: f64,
+    #[default(1.0)]
     pub(crate) delay_s: f64,
     pub(crate) breakdowns_per_hour: f64,
+    #[default(60.0)]
     pub(crate) repair_s: f64,
     pub(crate) starts: Option<Vec<Xy>>,
     pub(crate) starts_file: Option<String>,
     pub(crate) types: Vec<RobotType>,
-}
-
-impl Default for FleetSettings {
-    fn default() -> Self {
-        Self {
-            robots: 2,
-            radius_m: 0.25,
-            unladen_mps: 1.5,
-            laden_mps: 1.0,
-            accel_mps2: None,
-            turn_s: 0.0,
-            delay_probability: 0.0,
-            delay_s: 1.0,
-            breakdowns_per_hour: 0.0,
-            repair_s: 60.0,
-            starts: None,
-            starts_file: None,
-            types: Vec::new(),
-        }
-    }
 }
 
 /// A kind of robot in a mixed fleet. What it leaves out is as in `[fleet]`.
@@ -104,6 +93,20 @@ impl FleetSettings {
             .zip(0..)
             .map(|(own, kind)| Build { kind, ..self.build_of(own) })
             .collect()
+    }
+
+    /// How many of a fleet of `robots` are of each type, by its name or else its key.
+    pub(crate) fn counts(&self, robots: usize) -> BTreeMap<String, usize> {
+        let name = |kind: u32| match self.types.get(kind as usize) {
+            Some(RobotType { name, .. }) => name.clone().unwrap_or_else(|| format!("types[{kind}]")),
+            None => "robot".to_owned(),
+        };
+        let mut counts: BTreeMap<String, usize> =
+            self.builds().iter().map(|build| (name(build.kind), 0)).collect();
+        Self { robots, ..self.clone() }
+            .roster()
+            .for_each(|build| *counts.entry(name(build.kind)).or_default() += 1);
+        counts
     }
 
     /// Each robot's build. The next robot is of the type that is furthest below its share.

@@ -1,15 +1,30 @@
-//! The SKUs of a site, and the pallets with which a run starts.
-
-use std::sync::Arc;
+//! The SKUs of a site, and the stock with which a run starts.
 
 use rustc_hash::FxHashMap;
 
-use super::{InputError, ListedOrder, Scenario, Source};
-use crate::floor::{Cell, Floor, name_key};
+use super::{ListedOrder, Scenario, Settings};
+use crate::floor::{Cell, name_key};
 
-/// With generated demand and no stock file.
-const USUAL_FILL: f64 = 0.6;
-const USUAL_SKUS: usize = 20;
+/// What a stock is counted in. That also tells what an order is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Counted {
+    /// An order puts one away, or retrieves one.
+    Pallets,
+    /// An order has lines, which are picked at a station.
+    Units,
+}
+
+/// What a feature's keys say of its stock.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StockKeys<'a> {
+    pub(crate) counted: Counted,
+    /// The key that names its file, the file, and the sheet of a workbook.
+    pub(crate) key: &'static str,
+    pub(crate) file: Option<&'a str>,
+    pub(crate) sheet: Option<&'a str>,
+    /// The most that it can be, unless that is for the floor to say.
+    pub(crate) room: Option<usize>,
+}
 
 /// A place in [`Inventory::names`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +41,7 @@ impl Sku {
 pub(crate) struct Lot {
     pub(crate) sku: Sku,
     pub(crate) pallets: usize,
-    /// The storage cell that they are in, if the user has said.
+    /// The cell that they are in, if the user has said.
     pub(crate) cell: Option<Cell>,
 }
 
@@ -70,7 +85,7 @@ impl Inventory {
         self.sku("")
     }
 
-    fn set_stock(&mut self, stock: impl IntoIterator<Item = usize>) {
+    pub(crate) fn set_stock(&mut self, stock: impl IntoIterator<Item = usize>) {
         self.lots =
             (0..).zip(stock).map(|(sku, pallets)| Lot { sku: Sku(sku), pallets, cell: None }).collect();
     }
@@ -78,84 +93,34 @@ impl Inventory {
     /// The stock as it will be once some orders are done.
     pub(super) fn roll_forward(&mut self, orders: &[ListedOrder]) {
         let mut stock: Vec<i64> = self.stock().into_iter().map(|pallets| pallets as i64).collect();
-        orders
-            .iter()
-            .filter_map(ListedOrder::change_of_stock)
-            .for_each(|(sku, change)| stock[sku.index()] += change);
-        self.set_stock(stock.into_iter().map(|pallets| pallets.max(0) as usize));
-    }
-
-    /// Each SKU's stock goes with the square root of its demand, as economic order quantities do.
-    fn generate(&mut self, pallets: usize) {
-        let total: f64 = self.popularity.iter().map(|share| share.sqrt()).sum();
-        let (mut sum, mut dealt) = (0.0, 0);
-        let stock: Vec<usize> = Vec::from_iter(self.popularity.iter().map(|share| {
-            sum += share.sqrt();
-            let so_far = (pallets as f64 * sum / total).round() as usize;
-            so_far - std::mem::replace(&mut dealt, so_far)
-        }));
-        self.set_stock(stock);
-    }
-
-    pub(crate) fn check_fits(&self, floor: &Floor) -> Result<(), InputError> {
-        let (pallets, places) = (self.pallets(), floor.places());
-        if pallets <= places {
-            return Ok(());
+        for (sku, change) in orders.iter().filter_map(ListedOrder::change_of_stock) {
+            stock[sku.index()] += change;
         }
-        Err(InputError::new(
-            format!("a stock of {pallets} pallets does not fit the {places} places in storage"),
-            "lower the stock, raise storage.height, or draw more storage",
-        )
-        .about_key("storage.stock"))
+        self.set_stock(stock.into_iter().map(|pallets| pallets.max(0) as usize));
     }
 }
 
 impl ListedOrder {
-    /// What it adds to storage, if it leads there or from there.
+    /// What it adds to the stock, if it leads there or from there.
     pub(crate) fn change_of_stock(&self) -> Option<(Sku, i64)> {
-        let at = self.stops.iter().position(|&stop| stop == Cell::STORAGE)?;
+        let at = self.stops.iter().position(|&stop| stop == Cell::UNCHOSEN)?;
         Some((self.sku?, if at == 0 { -1 } else { 1 }))
     }
 }
 
-impl Scenario {
-    /// Completes what the stock file and the order list have told of the inventory.
-    pub(crate) fn stock_up(&mut self, mut inventory: Inventory) {
-        let Some(storage) = &self.settings.storage else { return self.inventory = Arc::new(inventory) };
-        let is_list = self.settings.tasks.source == Source::File;
-        if is_list {
-            inventory.popularity = vec![0.0; inventory.names.len()];
-            let moved = self.orders.iter().filter_map(ListedOrder::change_of_stock);
-            moved
-                .filter(|&(_, change)| change < 0)
-                .for_each(|(sku, _)| inventory.popularity[sku.index()] += 1.0);
-        } else if inventory.pallets() > 0 {
-            inventory.popularity = inventory.stock().into_iter().map(|pallets| pallets as f64).collect();
-        } else {
-            let skus = storage.skus.unwrap_or((self.floor.lanes.len() / 3).clamp(1, USUAL_SKUS));
-            inventory = Inventory::default();
-            // By Zipf's law.
-            inventory.popularity = (1..=skus).map(|rank| 1.0 / rank as f64).collect();
-            (1..=skus).for_each(|rank| _ = inventory.sku(&rank.to_string()));
-        }
-        if storage.stock.is_none() {
-            let fill = storage.fill.unwrap_or(if is_list { 0.0 } else { USUAL_FILL });
-            inventory.generate((fill * self.floor.places() as f64).round() as usize);
-        }
-        self.inventory = Arc::new(inventory);
+impl Settings {
+    pub(crate) fn stock(&self) -> Option<StockKeys<'_>> {
+        self.sections().find_map(|section| section.stock())
     }
 
-    /// A misspelt SKU would otherwise show only as orders that are never served.
-    pub(crate) fn note_on_unknown_skus(&self) -> Option<String> {
-        let moves = || self.orders.iter().filter_map(ListedOrder::change_of_stock);
-        let mut supply = self.inventory.stock();
-        moves().filter(|&(_, change)| change > 0).for_each(|(sku, _)| supply[sku.index()] += 1);
-        let mut unknown = moves().filter(|(sku, _)| supply[sku.index()] == 0);
-        let (first, _) = unknown.next()?;
-        Some(format!(
-            "{} of the retrievals can never be served: a SKU such as `{}` is neither in stock nor put away",
-            1 + unknown.count(),
-            self.inventory.names[first.index()]
-        ))
+    pub(crate) fn picks_units(&self) -> bool {
+        self.stock().is_some_and(|stock| stock.counted == Counted::Units)
+    }
+}
+
+impl Scenario {
+    /// The least and the most.
+    pub(crate) fn stays_at_stock_s(&self) -> [f64; 2] {
+        self.settings.sections().find_map(|section| section.stays_s(&self.floor)).unwrap_or_default()
     }
 }

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Between, InputError, Scenario, Source};
+use super::{Between, InputError, Scenario, Settings, Source};
 use crate::floor::{DistanceTable, Grid};
-use crate::planning::{FLOW, PIBT};
+use crate::words::count;
 
 /// What a run may take, unless the user allows more.
 pub(crate) const MEMORY_GB: f64 = 16.0;
@@ -12,17 +12,47 @@ pub(crate) const MEMORY_GB: f64 = 16.0;
 /// The program, and the distance tables that it keeps in case they are wanted again.
 const FIXED_BYTES: f64 = 130e6;
 
-/// The simulator's and the planner's together, for each cell and for each robot.
-const PIBT_BYTES: [f64; 2] = [100.0, 5e3];
-const FLOW_BYTES: [f64; 2] = [260.0, 100e3];
-const OTHERS_BYTES: [f64; 2] = [200.0, 20e3];
-
-/// Under a time limit each of `flow`'s threads has a reservation table of its own.
-const THREAD_BYTES_A_CELL: f64 = 150.0;
-
-/// `flow` keeps tables of the cost to each goal, up to a limit.
-const COSTS_BYTES_A_CELL: f64 = 256.0;
+/// The limit on a planner's tables of the cost to each goal.
 const MOST_COSTS_BYTES: f64 = 540e6;
+
+/// For each order of a list, at the peak, which is while it is read.
+const ORDER_BYTES: f64 = 350.0;
+
+impl Settings {
+    /// By the floor's size alone, before any time is spent on it.
+    pub(crate) fn check_memory_for_floor(&self, [width, height]: [u32; 2]) -> Result<(), InputError> {
+        let a_cell = self.planner_capabilities().memory.a_cell;
+        let needed_gb = (FIXED_BYTES + a_cell * f64::from(width) * f64::from(height)) / 1e9;
+        if needed_gb <= self.memory_gb {
+            Ok(())
+        } else {
+            Err(self.too_large("a fleet", [width, height], needed_gb).about_key("floor"))
+        }
+    }
+
+    /// Before it is parsed. All of it is held then, whatever part is run.
+    pub(crate) fn check_memory_for_list(&self, list: &str) -> Result<(), InputError> {
+        let (rows, memory_gb) = (list.lines().count(), self.memory_gb);
+        let needed_gb = (FIXED_BYTES + ORDER_BYTES * rows as f64 + 2.0 * list.len() as f64) / 1e9;
+        let cause =
+            format!("reading {rows} rows of orders may need {needed_gb:.2} GB, and memory_gb is {memory_gb}");
+        let fix =
+            "save a part of the list as a file of its own, or raise memory_gb if the machine has that much";
+        (needed_gb <= memory_gb)
+            .then_some(())
+            .ok_or_else(|| InputError::new(cause, fix).about_key("tasks.file"))
+    }
+
+    fn too_large(&self, what: &str, [width, height]: [u32; 2], needed_gb: f64) -> InputError {
+        let (planner, memory_gb) = (&self.planner.name, self.memory_gb);
+        InputError::new(
+            format!(
+                "{what} on a floor of {width} × {height} under {planner} may need {needed_gb:.2} GB, and memory_gb is {memory_gb}"
+            ),
+            "use fewer robots or larger cells, or the planner pibt; or raise memory_gb if the machine has that much",
+        )
+    }
+}
 
 impl Scenario {
     /// For so many runs at once. A robot holds a table for each stop of its task, and a run's robots with the same stop
@@ -41,35 +71,36 @@ impl Scenario {
         };
         let stops = orders.iter().map(|order| order.stops.len()).max().unwrap_or(0).max(2);
         let (goals, memory_gb) = (runs * places.min(stops * settings.fleet.robots), settings.memory_gb);
-        let others_gb = (FIXED_BYTES + runs as f64 * self.bytes_beside_tables(goals / runs)) / 1e9;
+        let fleets_gb = (FIXED_BYTES + runs as f64 * self.bytes_beside_tables(goals / runs)) / 1e9;
+        let others_gb = fleets_gb + ORDER_BYTES * orders.len() as f64 / 1e9;
         let tables_gb = tables_gb(&floor.grid, goals, memory_gb - others_gb);
         if tables_gb + others_gb <= memory_gb {
             return Ok(());
         }
         check_tables(&floor.grid, goals, memory_gb, "memory_gb")
             .map_err(|error| error.about_key("fleet.robots"))?;
-        let (width, height, planner) = (floor.grid.width(), floor.grid.height(), &settings.planner.name);
+        if tables_gb + fleets_gb <= memory_gb {
+            let cause = format!(
+                "a run of {} may need {:.2} GB, and memory_gb is {memory_gb}",
+                count(orders.len(), "order"),
+                tables_gb + others_gb
+            );
+            let fix =
+                "take a part of the list with tasks.span_s, or raise memory_gb if the machine has that much";
+            return Err(InputError::new(cause, fix).about_key("tasks.file"));
+        }
         let fleets = if runs == 1 { "this fleet".to_owned() } else { format!("{runs} such fleets") };
-        let cause = format!(
-            "{fleets} on a floor of {width} × {height} under {planner} may need {:.2} GB, and memory_gb is {memory_gb}",
-            tables_gb + others_gb
-        );
-        let fix = "use fewer robots or larger cells, or the planner pibt; or raise memory_gb if the machine has that much";
-        Err(InputError::new(cause, fix).about_key("fleet.robots"))
+        let size = [floor.grid.width(), floor.grid.height()];
+        Err(settings.too_large(&fleets, size, tables_gb + others_gb).about_key("fleet.robots"))
     }
 
     fn bytes_beside_tables(&self, goals: usize) -> f64 {
         let (planner, cells) = (&self.settings.planner, self.floor.grid.cell_count() as f64);
-        let ([a_cell, a_robot], caches) = match planner.name.as_str() {
-            PIBT => (PIBT_BYTES, 0.0),
-            FLOW => {
-                let threads = planner.step_time_limit_s.map_or(0, |_| rayon::current_num_threads()) as f64;
-                let costs = (goals as f64 * cells * COSTS_BYTES_A_CELL).min(MOST_COSTS_BYTES);
-                (FLOW_BYTES, costs + threads * cells * THREAD_BYTES_A_CELL)
-            }
-            _ => (OTHERS_BYTES, 0.0),
-        };
-        caches + a_cell * cells + a_robot * self.settings.fleet.robots as f64
+        let threads = planner.step_time_limit_s.map_or(0, |_| rayon::current_num_threads()) as f64;
+        let bytes = self.settings.planner_capabilities().memory;
+        let costs = (goals as f64 * cells * bytes.a_cell_and_goal).min(MOST_COSTS_BYTES);
+        let caches = costs + threads * cells * bytes.a_cell_and_thread;
+        caches + bytes.a_cell * cells + bytes.a_robot * self.settings.fleet.robots as f64
     }
 }
 

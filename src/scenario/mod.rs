@@ -1,49 +1,52 @@
 //! The typed, validated description of a run.
 
-mod battery;
+mod cells;
 mod check;
 mod demand;
 mod drawing;
+mod energy;
 mod error;
 mod fleet;
 mod inventory;
-mod league;
+mod lever;
+mod limits;
 mod memory;
 mod notes;
 mod order_list;
-mod picking;
 mod ports;
+mod section;
 mod service;
 mod settings;
 mod site;
 mod starts;
-mod storage;
-mod zones;
+mod turnover;
+mod workload;
 
 use std::sync::Arc;
 
-pub(crate) use battery::BatterySettings;
-pub(crate) use check::{LONGEST_S, MAX_ROBOTS, within};
+pub(crate) use cells::{free_cell, unused_cell};
 pub(crate) use demand::{Flow, FlowSettings, HOUR_S, MOST_ORDERS, Terms, check_any_flow, grown};
+#[cfg(feature = "viewer")]
+pub(crate) use drawing::furnish;
 pub(crate) use drawing::generate;
+pub(crate) use energy::Energy;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::Build;
-pub(crate) use inventory::{Inventory, Lot, Sku};
-pub(crate) use league::{DelayEvents, DelayLengths, LeagueSettings, RecordedDelay};
+pub(crate) use inventory::{Counted, Inventory, Lot, Sku, StockKeys};
+pub(crate) use lever::{Lever, Quickening};
+pub(crate) use limits::{LONGEST_S, LONGEST_WAIT_S, MAX_ROBOTS, all_within, refuse, within};
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
-pub(crate) use picking::{OrderRule, PickingSettings, PodRule, ReturnRule};
 pub(crate) use ports::{check_ends, port_named, stop_named};
+pub(crate) use section::Section;
 pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
-pub(crate) use site::{free_cell, unused_cell};
-pub(crate) use storage::{PutRule, StorageSettings, TakeRule};
-pub(crate) use zones::{Area, ZoneSettings};
-#[cfg(feature = "viewer")]
-pub(crate) use {drawing::furnish, site::working_area};
+pub(crate) use site::working_area;
+pub(crate) use turnover::{Course, Length, Pace, Turnover};
+pub(crate) use workload::{PortLoad, Workload};
 
-use crate::floor::{Cell, Drawing, Floor};
+use crate::floor::{Cell, Floor, PortId, PortKind};
 
 /// Everything that a run needs, checked. The same scenario always gives the same run.
 #[derive(Clone, Debug)]
@@ -57,16 +60,14 @@ pub struct Scenario {
     pub(crate) orders: Arc<[ListedOrder]>,
     /// The time of day at which the run starts, in seconds, if the orders have clock times.
     pub(crate) clock_s: Option<f64>,
-    /// Empty with neither storage nor pods.
+    /// Empty on a site that keeps no stock.
     pub(crate) inventory: Arc<Inventory>,
-    /// Those of `league.delays_from`, in order.
-    pub(crate) delays: Option<Arc<[RecordedDelay]>>,
     /// The from-to table.
     pub(crate) flows: Vec<Flow>,
     /// By port; empty if none has a time of its own.
     pub(crate) port_times: Vec<Option<PortTime>>,
-    /// If robots are to pass through each other: for each port, the time that it takes to change robots.
-    pub(crate) pass_through: Option<Arc<[f64]>>,
+    /// If robots are to pass through each other.
+    pub(crate) pass_through: Option<Arc<Turns>>,
     /// How likely each port is to be drawn; empty if all are alike.
     pub(crate) port_weights: Vec<f64>,
     /// The files that the settings name, as they were read, so that a run folder can keep them.
@@ -75,15 +76,30 @@ pub struct Scenario {
     pub(crate) notes: Vec<String>,
 }
 
+/// What it costs to take turns, where robots otherwise pass through each other. What is not listed costs nothing.
+#[derive(Debug, Default)]
+pub(crate) struct Turns {
+    /// By port, the time that it takes to change robots.
+    pub(crate) changeover_s: Vec<f64>,
+    /// By zone, for how long a robot holds its place.
+    pub(crate) passage_s: Vec<f64>,
+}
+
+impl Turns {
+    pub(crate) fn changeover_s(&self, port: PortId) -> f64 {
+        self.changeover_s.get(port.0).copied().unwrap_or(0.0)
+    }
+}
+
 /// A task from a file.
 #[derive(Clone, Debug)]
 pub(crate) struct ListedOrder {
     pub(crate) released_s: f64,
     pub(crate) stops: Vec<Cell>,
     pub(crate) terms: Terms,
-    /// If it leads to storage or from there.
+    /// If it leads to the stock or from there.
     pub(crate) sku: Option<Sku>,
-    /// If it is picked from pods: each SKU once, with its units.
+    /// If it is picked by the unit: each SKU once, with its units.
     pub(crate) lines: Box<[(Sku, u32)]>,
 }
 
@@ -102,24 +118,18 @@ impl Attachment {
 }
 
 impl Scenario {
-    /// Checks the floor, with settings that have passed [`Settings::check`]. Starts and tasks from files are
-    /// added afterwards, since they are checked against the floor.
-    pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
-        let mut floor = site::floor(&settings, drawing)?;
-        picking::arrange(&mut settings, &floor)?;
-        storage::arrange(&mut settings, &mut floor)?;
-        zones::check_reach(&settings, &floor)?;
+    /// With none of the files that the settings name.
+    pub(crate) fn on(mut settings: Settings, floor: Floor) -> Result<Self, InputError> {
         let starts = starts::listed(&settings, &floor)?;
         settings.resolve(&floor);
         site::check_demand(&settings, &floor)?;
         let port_weights = site::port_weights(&settings, &floor)?;
-        let scenario = Self {
+        Ok(Self {
             clock_s: None,
-            delays: None,
             inventory: Arc::default(),
             flows: demand::flows(&settings.tasks, &floor)?,
             port_times: service::port_times(&settings.ports, &floor)?,
-            pass_through: settings.motion.pass_through.then(|| vec![0.0; floor.ports.len()].into()),
+            pass_through: settings.motion.pass_through.then(Arc::default),
             settings,
             floor: Arc::new(floor),
             starts,
@@ -127,14 +137,18 @@ impl Scenario {
             port_weights,
             attachments: Vec::new(),
             notes: Vec::new(),
-        };
-        scenario.check_battery()?;
-        Ok(scenario)
+        })
+    }
+
+    /// The cell of each port of a kind, and how likely it is to be drawn.
+    pub(crate) fn weighted_ports(&self, kind: PortKind) -> impl Iterator<Item = (Cell, f64)> {
+        let weight = move |port: PortId| self.port_weights.get(port.0).copied().unwrap_or(1.0);
+        self.floor.ports_of(kind).map(move |port| (self.floor.ports[port.0].cell, weight(port)))
     }
 
     /// Whether a run tells where each load goes.
     pub(crate) fn logs_loads(&self) -> bool {
-        self.settings.storage.is_some() || self.settings.picking.is_some()
+        self.settings.stock().is_some()
     }
 
     /// The time between two rows of the timeline. By default a long run has no more rows than one of a day.

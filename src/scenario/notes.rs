@@ -1,14 +1,15 @@
 //! Where a run will not do what its keys seem to say.
 
-use super::{Model, Scenario, Source};
+use super::{Model, Scenario, Settings, Source};
 
 impl Scenario {
     /// RHCR's rules know goals and no packages, which matters once a scenario has port times or loads.
     pub(crate) fn note_on_goal_rule(&self) -> Option<String> {
         let settings = &self.settings;
-        let name = match settings.tasks.source {
-            Source::Kiva => "kiva",
-            Source::Sorting => "sorting",
+        let (name, owner) = match settings.tasks.source {
+            Source::Kiva => ("kiva", "RHCR's"),
+            Source::Sorting => ("sorting", "RHCR's"),
+            Source::Workstations => ("workstations", "layout research's"),
             _ => return None,
         };
         let is_continuous = settings.motion.model == Model::Continuous;
@@ -26,10 +27,20 @@ impl Scenario {
             departures.iter().filter(|(applies, _)| *applies).map(|(_, words)| format!("; {words}"));
         (!is_benchmark).then(|| {
             format!(
-                "tasks.source = \"{name}\" is RHCR's benchmark rule: each stop counts as a package{}. For packages that \
+                "tasks.source = \"{name}\" is {owner} benchmark rule: each stop counts as a package{}. For packages that \
                  are loaded at one port and unloaded at another, set tasks.source = \"saturated\"",
                 departures.collect::<String>()
             )
+        })
+    }
+
+    /// On the grid, that is a benchmark's usual rule.
+    pub(crate) fn note_on_missing_ports(&self) -> Option<String> {
+        let Settings { tasks, motion, .. } = &self.settings;
+        let is_drawn =
+            matches!(tasks.source, Source::Saturated | Source::Poisson) && !self.settings.picks_units();
+        (is_drawn && motion.model == Model::Continuous && !self.floor.has_ports() && self.floor.lanes.is_empty()).then(|| {
+            "the floor has no ports, so each package goes between two random cells. Draw `L` and `U` for the trips of a real site".to_owned()
         })
     }
 

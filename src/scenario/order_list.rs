@@ -11,7 +11,7 @@ pub(crate) struct ColumnNames {
     pub(crate) from: Option<String>,
     pub(crate) to: Option<String>,
     pub(crate) sku: Option<String>,
-    /// Of the lines of orders that are picked from pods.
+    /// Of the lines of orders that are picked by the unit.
     pub(crate) order: Option<String>,
     pub(crate) quantity: Option<String>,
     /// Never found by its header: a quantity may count pieces, cases or pallets.

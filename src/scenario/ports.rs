@@ -2,20 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use super::{InputError, PortSettings, suggest};
-use crate::floor::{Cell, Floor, PortId, name_key};
+use super::{InputError, PortSettings, refuse, suggest};
+use crate::floor::legend::STOCK;
+use crate::floor::{Bfs, Cell, Floor, PortId, PortKind, name_key};
 
 pub(crate) fn port_named(floor: &Floor, name: &str) -> Result<PortId, InputError> {
     let unknown = || InputError::new(format!("there is no port `{name}`"), suggest(name, floor.port_names()));
     floor.port_named(name).ok_or_else(unknown)
 }
 
-/// An end of an order: a port's first cell, or [`Cell::STORAGE`].
+/// An end of an order: a port's first cell, or [`Cell::UNCHOSEN`].
 pub(crate) fn stop_named(floor: &Floor, name: &str) -> Result<Cell, InputError> {
-    if name.trim().eq_ignore_ascii_case("storage") && floor.port_named(name).is_none() {
-        let error =
-            || InputError::new("the floor has no storage", "draw block storage as `B`, or racks as `R`");
-        return floor.lanes.first().map(|_| Cell::STORAGE).ok_or_else(error);
+    if name.trim().eq_ignore_ascii_case(STOCK) && floor.port_named(name).is_none() {
+        let error = || {
+            InputError::new(
+                format!("the floor has no {STOCK}"),
+                format!("draw block {STOCK} as `B`, or racks as `R`"),
+            )
+        };
+        return floor.lanes.first().map(|_| Cell::UNCHOSEN).ok_or_else(error);
     }
     let port = floor.ports[port_named(floor, name)?.0];
     let error = || InputError::new(format!("`{name}` is a charger"), "name a loading or an unloading port");
@@ -23,9 +28,10 @@ pub(crate) fn stop_named(floor: &Floor, name: &str) -> Result<Cell, InputError> 
 }
 
 pub(crate) fn check_ends(stops: [Cell; 2]) -> Result<(), InputError> {
-    let error =
-        || InputError::new("an order cannot lead from storage to storage", "give it a port at one end");
-    (stops != [Cell::STORAGE; 2]).then_some(()).ok_or_else(error)
+    let error = || {
+        InputError::new(format!("an order cannot lead from {STOCK} to {STOCK}"), "give it a port at one end")
+    };
+    (stops != [Cell::UNCHOSEN; 2]).then_some(()).ok_or_else(error)
 }
 
 pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), InputError> {
@@ -45,7 +51,7 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
         }
     }
     if settings.join {
-        groups.extend(neighbours(floor, taken));
+        groups.extend(neighbours(floor, &taken));
     }
     floor.join(&groups);
     let named: Vec<(&String, PortId)> =
@@ -57,10 +63,8 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
                 && named[..at].iter().all(|(earlier, _)| name_key(earlier) != name_key(name))
         };
         if floor.port_named(name).is_some_and(|other| other != port && !is_spare(other)) {
-            return Err(at_name(
-                name,
-                InputError::new(format!("another port is called `{name}`"), "choose another name"),
-            ));
+            let error = InputError::new(format!("another port is called `{name}`"), "choose another name");
+            return Err(at_name(name, error));
         }
         floor.rename(port, name);
     }
@@ -68,15 +72,10 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
         let key = format!("ports.servers.{name}");
         let port = port_named(floor, name).map_err(|error| error.about_key(&key))?;
         let cells = floor.cells_of(port).len();
-        if !(1..=cells).contains(&servers) {
-            return Err(InputError::new(
-                format!(
-                    "`{name}` cannot serve {servers} robots at once: each needs a cell, and it has {cells}"
-                ),
-                format!("give a number from 1 to {cells}, or list more cells in ports.names"),
-            )
-            .about_key(&key));
-        }
+        let cause =
+            format!("`{name}` cannot serve {servers} robots at once: each needs a cell, and it has {cells}");
+        let fix = format!("give a number from 1 to {cells}, or list more cells in ports.names");
+        refuse(!(1..=cells).contains(&servers), &key, &cause, &fix)?;
         floor.set_servers(port, servers);
     }
     Ok(())
@@ -106,20 +105,16 @@ fn named_group(floor: &Floor, name: &str, cells: &[[u32; 2]]) -> Result<Vec<Port
 }
 
 /// The ports not yet `taken`, grouped with those of their kind that they share a side with.
-fn neighbours(floor: &Floor, mut taken: BTreeSet<PortId>) -> Vec<Vec<PortId>> {
-    let mut groups = Vec::new();
-    for first in (0..floor.ports.len()).map(PortId) {
-        let (mut group, mut next): (Vec<PortId>, _) =
-            (taken.insert(first).then_some(first).into_iter().collect(), 0);
-        while let Some(port) = group.get(next).map(|port| floor.ports[port.0]) {
-            let beside = floor.grid.successors(port.cell).chain(floor.grid.predecessors(port.cell));
-            let alike = beside
-                .filter_map(|cell| floor.port_at(cell))
-                .filter(|other| floor.ports[other.0].kind == port.kind && !port.is_charger());
-            group.extend(alike.filter(|&other| taken.insert(other)));
-            next += 1;
-        }
-        groups.push(group);
+fn neighbours(floor: &Floor, taken: &BTreeSet<PortId>) -> Vec<Vec<PortId>> {
+    let (grid, mut groups) = (&floor.grid, Vec::new());
+    for kind in PortKind::ALL {
+        let is_member = |port: &PortId| floor.ports[port.0].kind == kind && !taken.contains(port);
+        let member_at = |cell: Cell| floor.port_at(cell).filter(is_member);
+        let beside = |cell| grid.successors(cell).chain(grid.predecessors(cell));
+        let firsts = floor.port_ids().filter(is_member).map(|port| floor.ports[port.0].cell);
+        let mut bfs = Bfs::new(grid);
+        let regions = bfs.regions(firsts, |cell| beside(cell).filter(|&next| member_at(next).is_some()));
+        groups.extend(regions.map(|cells| cells.into_iter().filter_map(member_at).collect()));
     }
     groups
 }

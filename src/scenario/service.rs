@@ -4,8 +4,11 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::check::LONGEST_WAIT_S;
-use super::{InputError, LONGEST_S, PortSettings, port_named, stop_named, within};
+use super::limits::LONGEST_WAIT_S;
+use super::{
+    Counted, Course, InputError, LONGEST_S, PortSettings, Scenario, Turnover, port_named, refuse, stop_named,
+    within,
+};
 use crate::floor::{Floor, PortId, PortKind};
 
 /// An entry of `ports.times`.
@@ -52,6 +55,17 @@ impl PortTime {
         time_s.clamp(0.001, LONGEST_WAIT_S)
     }
 
+    pub(super) fn mean_s(self) -> f64 {
+        match self {
+            Self::Fixed(mean_s)
+            | Self::Drawn(Distribution::Exponential { mean_s } | Distribution::Lognormal { mean_s, .. }) => {
+                mean_s
+            }
+            Self::Drawn(Distribution::Uniform { min_s, max_s }) => min_s.midpoint(max_s),
+            Self::Drawn(Distribution::Triangular { min_s, mode_s, max_s }) => (min_s + mode_s + max_s) / 3.0,
+        }
+    }
+
     pub(crate) fn scaled(mut self, factor: f64) -> Self {
         self.figures().into_iter().for_each(|time_s| *time_s *= factor);
         self
@@ -72,14 +86,8 @@ impl PortTime {
         let least_s = if is_bounded || matches!(self, Self::Fixed(_)) { 0.0 } else { 0.001 };
         let figures: Vec<f64> = self.figures().into_iter().map(|time_s| *time_s).collect();
         figures.iter().try_for_each(|&time_s| within(key, Some(time_s), &(least_s..=LONGEST_WAIT_S)))?;
-        if is_bounded && !figures.is_sorted() {
-            return Err(InputError::new(
-                format!("the times of {key} are out of order"),
-                "make min_s the least and max_s the greatest",
-            )
-            .about_key(key));
-        }
-        Ok(())
+        let cause = format!("the times of {key} are out of order");
+        refuse(is_bounded && !figures.is_sorted(), key, &cause, "make min_s the least and max_s the greatest")
     }
 }
 
@@ -103,26 +111,81 @@ impl BreakSettings {
         (into_s < self.for_s).then_some(now_s - into_s + self.for_s)
     }
 
-    pub(crate) fn ports_on(&self, floor: &Floor) -> Result<Vec<PortId>, InputError> {
+    /// Its time in all, up to a moment.
+    fn taken_by_s(&self, now_s: f64) -> f64 {
+        let since_s = (now_s - self.at_s).max(0.0);
+        let rounds = self.every_s.map_or(0.0, |every_s| (since_s / every_s).floor());
+        rounds * self.for_s + (since_s - rounds * self.every_s.unwrap_or(0.0)).min(self.for_s)
+    }
+
+    /// When it next begins, if ever.
+    pub(crate) fn next_s(&self, now_s: f64) -> f64 {
+        match self.every_s {
+            _ if now_s < self.at_s => self.at_s,
+            Some(every_s) => now_s + every_s - (now_s - self.at_s) % every_s,
+            None => f64::INFINITY,
+        }
+    }
+
+    pub(super) fn turnover(&self) -> Option<Turnover> {
+        Some(Turnover { what: "a round of work and break", time_s: self.every_s?, course: Course::Clockwork })
+    }
+
+    fn ports_on(&self, floor: &Floor) -> Result<Vec<PortId>, InputError> {
         if self.ports.is_empty() {
-            return Ok((0..floor.ports.len())
-                .filter(|&port| !floor.ports[port].is_charger())
-                .map(PortId)
-                .collect());
+            return Ok(floor.port_ids().filter(|port| !floor.ports[port.0].is_charger()).collect());
         }
         Ok(self.ports.iter().map(|name| ports_called(floor, name)).collect::<Result<Vec<_>, _>>()?.concat())
     }
 }
 
+impl Scenario {
+    /// By port, the breaks that it takes.
+    pub(crate) fn breaks_by_port(&self) -> Vec<Vec<BreakSettings>> {
+        let mut by_port = vec![Vec::new(); self.floor.ports.len()];
+        for rest in &self.settings.ports.breaks {
+            for port in rest.ports_on(&self.floor).unwrap_or_default() {
+                by_port[port.0].push(rest.clone());
+            }
+        }
+        by_port
+    }
+
+    /// Whether no order can be done in a break.
+    pub(crate) fn stops_all_work(&self, rest: &BreakSettings) -> bool {
+        let resting = rest.ports_on(&self.floor).unwrap_or_default();
+        let [loading, unloading] =
+            PortKind::ALL.map(|kind| self.floor.ports_of(kind).all(|port| resting.contains(&port)));
+        match self.settings.stock().map(|stock| stock.counted) {
+            Some(Counted::Pallets) => loading && unloading,
+            Some(Counted::Units) => unloading,
+            None => self.floor.has_ports() && (loading || unloading),
+        }
+    }
+
+    /// Of such breaks, the one that takes most of a span of time: its share of the span, and its length.
+    pub(crate) fn main_closure(&self, [from_s, until_s]: [f64; 2]) -> Option<[f64; 2]> {
+        let closures = self.settings.ports.breaks.iter().filter(|rest| self.stops_all_work(rest));
+        let share =
+            |rest: &BreakSettings| (rest.taken_by_s(until_s) - rest.taken_by_s(from_s)) / (until_s - from_s);
+        closures.map(|rest| [share(rest), rest.for_s]).max_by(|a, b| a[0].total_cmp(&b[0]))
+    }
+
+    pub(crate) fn own_time(&self, port: PortId) -> Option<PortTime> {
+        *self.port_times.get(port.0)?
+    }
+}
+
+/// Of a port that takes these breaks, at most. They may overlap, so only the longest counts.
+pub(super) fn share_at_work(breaks: &[BreakSettings]) -> f64 {
+    1.0 - breaks.iter().filter_map(|rest| Some(rest.for_s / rest.every_s?)).fold(0.0, f64::max)
+}
+
 /// A port by its name, or all of a kind by `loading` or `unloading`.
 fn ports_called(floor: &Floor, name: &str) -> Result<Vec<PortId>, InputError> {
-    match PortKind::ALL
-        .into_iter()
-        .find(|kind| kind.name().eq_ignore_ascii_case(name) && floor.port_named(name).is_none())
-    {
-        Some(kind) => {
-            Ok((0..floor.ports.len()).filter(|&port| floor.ports[port].kind == kind).map(PortId).collect())
-        }
+    let kind = PortKind::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name));
+    match kind.filter(|_| floor.port_named(name).is_none()) {
+        Some(kind) => Ok(floor.ports_of(kind).collect()),
         None => stop_named(floor, name).and_then(|_| Ok(vec![port_named(floor, name)?])),
     }
 }
@@ -139,10 +202,8 @@ pub(super) fn port_times(
     for (name, &time) in of_kinds.into_iter().chain(own) {
         let key = format!("ports.times.{name}");
         time.check(&key)?;
-        ports_called(floor, name)
-            .map_err(|error| error.about_key(&key))?
-            .iter()
-            .for_each(|port| times[port.0] = Some(time));
+        let ports = ports_called(floor, name).map_err(|error| error.about_key(&key))?;
+        ports.iter().for_each(|port| times[port.0] = Some(time));
     }
     for (row, rest) in settings.breaks.iter().enumerate() {
         let key = format!("ports.breaks[{row}]");

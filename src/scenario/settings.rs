@@ -1,18 +1,15 @@
-//! The keys of a scenario file, and their defaults. `docs/scenarios.md` describes each.
+//! The keys of a scenario file, and their defaults. `docs/reference/scenarios.md` describes each.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
-use super::battery::BatterySettings;
 use super::demand::{FlowSettings, HOUR_S};
 use super::fleet::{Build, FleetSettings};
-use super::league::LeagueSettings;
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
-use super::picking::PickingSettings;
+use super::section::Sections;
 use super::service::{BreakSettings, PortTime};
-use super::storage::StorageSettings;
-use super::zones::ZoneSettings;
 use crate::floor::{Floor, Layout, MapFrame};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
@@ -24,16 +21,19 @@ pub(crate) const FORMAT: u32 = 1;
 /// A cell as users write it: `[x, y]`.
 pub(crate) type Xy = [u32; 2];
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
+    #[default(FORMAT)]
     pub(crate) format: u32,
     pub(crate) name: String,
+    #[default(1)]
     pub(crate) seed: u64,
     /// Once the settings are [completed](Self::complete), `None` only for a run that lasts until its list is done.
     pub(crate) duration_s: Option<f64>,
     pub(crate) warmup_s: f64,
     pub(crate) interval_s: Option<f64>,
+    #[default(super::MEMORY_GB)]
     pub(crate) memory_gb: f64,
     pub(crate) floor: FloorSettings,
     pub(crate) ports: PortSettings,
@@ -42,38 +42,9 @@ pub(crate) struct Settings {
     pub(crate) motion: MotionSettings,
     pub(crate) planner: PlannerSettings,
     pub(crate) controller: ControllerSettings,
-    pub(crate) storage: Option<StorageSettings>,
-    pub(crate) battery: Option<BatterySettings>,
-    pub(crate) picking: Option<PickingSettings>,
-    pub(crate) league: Option<LeagueSettings>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) zones: Vec<ZoneSettings>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            format: FORMAT,
-            name: String::new(),
-            seed: 1,
-            duration_s: None,
-            warmup_s: 0.0,
-            interval_s: None,
-            memory_gb: super::MEMORY_GB,
-            floor: FloorSettings::default(),
-            ports: PortSettings::default(),
-            fleet: FleetSettings::default(),
-            tasks: TaskSettings::default(),
-            motion: MotionSettings::default(),
-            planner: PlannerSettings::default(),
-            controller: ControllerSettings::default(),
-            storage: None,
-            battery: None,
-            picking: None,
-            league: None,
-            zones: Vec::new(),
-        }
-    }
+    /// Those of the features in use.
+    #[serde(skip)]
+    pub(crate) sections: Sections,
 }
 
 impl Settings {
@@ -88,13 +59,10 @@ impl Settings {
     const PERIODS_PER_WINDOW: f64 = 3.0;
     const DURATION_S: f64 = 180.0;
 
-    /// Fills in what the file's keys leave open and the checks need.
-    pub(crate) fn complete(&mut self, default_name: &str) {
+    pub(crate) fn complete_core(&mut self, default_name: &str) {
         if self.name.is_empty() {
             default_name.clone_into(&mut self.name);
         }
-        self.settle_picking_source();
-        self.settle_league();
         if self.tasks.source != Source::File {
             let hours = self.tasks.profile.as_ref().map(|profile| profile.len().max(1) as f64);
             self.duration_s.get_or_insert(hours.map_or(Self::DURATION_S, |hours| hours * HOUR_S));
@@ -113,20 +81,13 @@ impl Settings {
         }
     }
 
-    /// Storage is studied over weeks, in which its stays and long trips matter and tenths of a second do not. So its
-    /// tick is as long as it can be with no collision unseen, up to half a second.
-    fn storage_tick_s(&self) -> f64 {
-        let tick_s = |build: Build| {
-            (3_f64.sqrt() * build.radius_m).min(self.floor.cell_m / 2.0)
-                / build.laden_mps.max(build.unladen_mps)
-        };
-        let safe_s = self.fleet.builds().into_iter().map(tick_s).fold(0.5, f64::min);
-        ((20.0 * safe_s + 1e-6).floor() / 20.0).max(MotionSettings::TICK_S)
+    /// The time of a move on the grid.
+    pub(crate) fn action_s(&self) -> f64 {
+        self.sections().find_map(|section| section.move_s()).unwrap_or(1.0)
     }
 
     /// Fills in the defaults that depend on other keys or on the floor.
     pub(super) fn resolve(&mut self, floor: &Floor) {
-        self.motion.tick_s = self.motion.tick_s.or(self.storage.as_ref().map(|_| self.storage_tick_s()));
         self.motion.tick_s = Some(self.motion.tick_s());
         let shortest_s = self.planner.period_s.unwrap_or(0.0);
         let usual_s = self.usual_window_s();
@@ -137,23 +98,25 @@ impl Settings {
         } else {
             0.0
         });
-        self.tasks.assignment.get_or_insert(match self.planner.name.as_str() {
-            _ if self.storage.is_some() || self.picking.is_some() => Assignment::Interleaved,
-            FLOW => Assignment::Rematch,
-            _ => Assignment::Nearest,
+        let prefers_rematch = self.planner_capabilities().prefers_rematch;
+        self.tasks.assignment.get_or_insert(if prefers_rematch {
+            Assignment::Rematch
+        } else {
+            Assignment::Nearest
         });
+        self.tasks.assignment.take_if(|_| self.tasks.assigner.is_some());
         let arrival_cells =
             if self.controller.name == Controller::VirtualForce { Self::ARRIVAL_CELLS } else { 0.0 };
         self.controller.arrival_radius_m.get_or_insert(arrival_cells * self.floor.cell_m);
         self.planner.budget.get_or_insert(Self::BUDGET_PER_ROBOT * self.fleet.robots.max(10) as u64);
-        let has_stations = floor.has_ports() || self.storage.is_some();
-        self.tasks.between.get_or_insert(if has_stations { Between::Ports } else { Between::Cells });
+        self.tasks.between.get_or_insert(if floor.has_ports() { Between::Ports } else { Between::Cells });
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct FloorSettings {
+    #[default(1.0)]
     pub(crate) cell_m: f64,
     pub(crate) rows: Option<String>,
     pub(crate) map: Option<String>,
@@ -195,30 +158,6 @@ pub(crate) struct Lane {
     pub(crate) to: Xy,
 }
 
-impl Default for FloorSettings {
-    fn default() -> Self {
-        Self {
-            cell_m: 1.0,
-            rows: None,
-            map: None,
-            sheet: None,
-            layout: None,
-            width: None,
-            height: None,
-            layout_seed: None,
-            obstacle_share: None,
-            obstacles: Vec::new(),
-            lanes: Vec::new(),
-            origin_m: None,
-            origin_yaw: None,
-            plan: None,
-            plan_pixel_m: None,
-            plan_corner_px: None,
-            clearance_m: None,
-        }
-    }
-}
-
 impl FloorSettings {
     pub(crate) fn frame(&self) -> Option<MapFrame> {
         self.origin_m.map(|origin_m| MapFrame {
@@ -229,10 +168,12 @@ impl FloorSettings {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PortSettings {
+    #[default(2.0)]
     pub(crate) load_s: f64,
+    #[default(2.0)]
     pub(crate) unload_s: f64,
     pub(crate) loading: Option<Vec<Xy>>,
     pub(crate) unloading: Option<Vec<Xy>>,
@@ -265,24 +206,7 @@ impl PortCells {
     }
 }
 
-impl Default for PortSettings {
-    fn default() -> Self {
-        Self {
-            load_s: 2.0,
-            unload_s: 2.0,
-            loading: None,
-            unloading: None,
-            charging: None,
-            names: BTreeMap::new(),
-            join: false,
-            servers: BTreeMap::new(),
-            times: BTreeMap::new(),
-            breaks: Vec::new(),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct TaskSettings {
     pub(crate) source: Source,
@@ -303,44 +227,25 @@ pub(crate) struct TaskSettings {
     pub(crate) growth: Option<f64>,
     pub(crate) due_s: Option<f64>,
     pub(crate) assignment: Option<Assignment>,
+    /// The name of the user's own, in place of that.
+    pub(crate) assigner: Option<String>,
     pub(crate) preview_s: Option<f64>,
+    #[default(1)]
     pub(crate) items: usize,
+    #[default(Gather::Direct)]
     pub(crate) gather: Gather,
+    #[default(2.0)]
     pub(crate) handover_s: f64,
     pub(crate) weights: BTreeMap<String, f64>,
-}
-
-impl Default for TaskSettings {
-    fn default() -> Self {
-        Self {
-            source: Source::default(),
-            between: None,
-            file: None,
-            sheet: None,
-            columns: ColumnNames::default(),
-            date_order: None,
-            time_unit: None,
-            decimal_mark: None,
-            span_s: None,
-            reveal: None,
-            per_minute: None,
-            flows: Vec::new(),
-            profile: None,
-            growth: None,
-            due_s: None,
-            assignment: None,
-            preview_s: None,
-            items: 1,
-            gather: Gather::Direct,
-            handover_s: 2.0,
-            weights: BTreeMap::new(),
-        }
-    }
 }
 
 impl TaskSettings {
     pub(super) fn describes_a_list(&self) -> bool {
         !self.columns.is_empty() || (self.date_order, self.time_unit, self.decimal_mark) != (None, None, None)
+    }
+
+    pub(crate) fn mean_of_profile(&self) -> f64 {
+        self.profile.as_ref().map_or(1.0, |hours| hours.iter().sum::<f64>() / hours.len() as f64)
     }
 
     pub(crate) fn has_handovers(&self) -> bool {
@@ -376,6 +281,8 @@ pub(crate) enum Source {
     Kiva,
     /// RHCR's rule: induct and eject in turn.
     Sorting,
+    /// The rule of layout research: a random endpoint and a random workstation in turn.
+    Workstations,
     /// League of Robot Runners 2023: the file's goals are dealt to the robots in turn.
     #[serde(rename = "lorr-2023")]
     Lorr2023,
@@ -397,6 +304,11 @@ impl Source {
         matches!(self, Self::Poisson | Self::Table | Self::File | Self::Submitted)
     }
 
+    /// Whether robots are dealt single goals by a benchmark's rule.
+    pub(crate) fn deals_goals(self) -> bool {
+        matches!(self, Self::Kiva | Self::Sorting | Self::Workstations)
+    }
+
     pub(crate) fn is_lorr(self) -> bool {
         matches!(self, Self::Lorr2023 | Self::Lorr2024 | Self::Lorr2026)
     }
@@ -410,18 +322,19 @@ pub(crate) enum Between {
     Cells,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct MotionSettings {
+    #[default(Model::Continuous)]
     pub(crate) model: Model,
     pub(crate) turning: bool,
-    tick_s: Option<f64>,
+    pub(crate) tick_s: Option<f64>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) pass_through: bool,
 }
 
 impl MotionSettings {
-    const TICK_S: f64 = 0.1;
+    pub(crate) const TICK_S: f64 = 0.1;
 
     /// On the grid, a time is rounded up.
     pub(crate) fn in_whole_steps(&self, time_s: f64) -> f64 {
@@ -434,12 +347,6 @@ impl MotionSettings {
     }
 }
 
-impl Default for MotionSettings {
-    fn default() -> Self {
-        Self { model: Model::Continuous, turning: false, tick_s: None, pass_through: false }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Model {
@@ -447,42 +354,26 @@ pub(crate) enum Model {
     Grid,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct PlannerSettings {
+    #[default(FLOW.to_owned())]
     pub(crate) name: String,
+    #[default(1.0)]
     pub(crate) effort: f64,
     pub(crate) without: Vec<Part>,
     pub(crate) replan: Replan,
     pub(crate) window_s: Option<f64>,
     pub(crate) period_s: Option<f64>,
     pub(crate) budget: Option<u64>,
+    #[default(SolverOptions::default().suboptimality)]
     pub(crate) suboptimality: f64,
     pub(crate) heuristic: Heuristic,
     pub(crate) step_time_limit_s: Option<f64>,
     pub(crate) command: Vec<String>,
     pub(crate) folder: Option<String>,
+    #[default(10.0)]
     pub(crate) patience_s: f64,
-}
-
-impl Default for PlannerSettings {
-    fn default() -> Self {
-        Self {
-            name: FLOW.to_owned(),
-            effort: 1.0,
-            without: Vec::new(),
-            replan: Replan::default(),
-            window_s: None,
-            period_s: None,
-            budget: None,
-            suboptimality: SolverOptions::default().suboptimality,
-            heuristic: Heuristic::default(),
-            step_time_limit_s: None,
-            command: Vec::new(),
-            folder: None,
-            patience_s: 10.0,
-        }
-    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

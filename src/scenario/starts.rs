@@ -2,26 +2,22 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{InputError, Scenario, Settings, Source, unused_cell};
+use super::{InputError, Scenario, Settings, Source, refuse, unused_cell};
 use crate::floor::{Cell, Floor, MobilityClass, PortKind, Vacancies};
 
 /// `None` if that is left to the seed.
 pub(super) fn listed(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Cell>>, InputError> {
     let (robots, cells) = (settings.fleet.robots, floor.grid.free_cells().count());
-    if robots > cells {
-        let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
-        return Err(InputError::new(cause, "use fewer robots or a larger floor").about_key("fleet.robots"));
-    }
+    let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
+    refuse(robots > cells, "fleet.robots", &cause, "use fewer robots or a larger floor")?;
     let Some(listed) = &settings.fleet.starts else {
         // Kiva robots start from their homes, while there are enough.
         let homes = (settings.tasks.source == Source::Kiva).then(|| floor.port_cells(PortKind::Unloading));
         return Ok(homes.and_then(|homes| Some(homes.get(..robots)?.to_vec())));
     };
-    if listed.len() < robots {
-        let cause = format!("there are {robots} robots, but only {} starts", listed.len());
-        let fix = "list a start for each robot, or remove fleet.starts to place them by the seed";
-        return Err(InputError::new(cause, fix).about_key("fleet.starts"));
-    }
+    let cause = format!("there are {robots} robots, but only {} starts", listed.len());
+    let fix = "list a start for each robot, or remove fleet.starts to place them by the seed";
+    refuse(listed.len() < robots, "fleet.starts", &cause, fix)?;
     let mut taken = FxHashSet::default();
     let cells = listed[..robots].iter().map(|&xy| unused_cell(&floor.grid, xy, &mut taken, "the start"));
     cells.collect::<Result<_, _>>().map(Some).map_err(|error| error.about_key("fleet.starts"))

@@ -4,26 +4,27 @@
 //! Lengths are in cells here, and become metres only in the outputs.
 
 mod contacts;
-mod demand;
-mod dispatch;
+pub(crate) mod demand;
+pub(crate) mod dispatch;
 mod drive;
 mod gridlock;
 mod lull;
-mod metrics;
-mod model;
+pub(crate) mod metrics;
+pub(crate) mod model;
 mod pass_through;
-mod plugins;
-mod routing;
-mod schedule;
-mod service;
+pub(crate) mod routing;
+pub(crate) mod schedule;
+pub(crate) mod service;
 mod setup;
 mod simulation;
 mod snapshot;
 mod state;
 
-pub use dispatch::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 pub use metrics::Summary;
-pub(crate) use metrics::{COMMIT, CellUse, PortUse, StateHash, Tally, VERSION, added_robots};
+pub(crate) use metrics::{
+    COMMIT, CellUse, Deliveries, Histogram, PortUse, ResourceUse, StateHash, Tally, Trend, VERSION,
+    added_robots,
+};
 pub use model::{
     Activity, Bottleneck, Event, Interval, LoadAction, LoadMove, Package, Status, UnitMove, Whereabouts,
 };

@@ -8,7 +8,7 @@ use bevy_ecs::system::ScheduleSystem;
 use super::model::Rules;
 use crate::scenario::Scenario;
 
-/// Within a phase the core's systems come first, and then each plugin's in the order of registration.
+/// Within a phase the core's systems come first, and then each feature's in the order of registration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Phase {
     /// Orders enter the book. From here to [`Self::Plan`], phases run only when a plan step is due.

@@ -2,46 +2,43 @@
 
 use std::sync::Arc;
 
+use bevy_ecs::bundle::NoBundleEffect;
 use bevy_ecs::prelude::*;
 use rand::seq::SliceRandom;
-use smallvec::SmallVec;
 
 use super::metrics::Gauges;
 use super::model::{
     Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose,
-    Position, QueueState, RobotId, Route, Rules, ServiceTimes, Site, Stream, Tables, Timesheet,
+    Position, QueueState, RobotId, Route, Rules, Site, Stream, Tables, Timesheet,
 };
-use super::plugins::PLUGINS;
 use super::routing::{Briefed, Forecast};
 use super::schedule::{Phase, Schedules, Setup, Systems};
-use super::{
-    contacts, demand, dispatch, drive, gridlock, lull, metrics, model, pass_through, routing, service,
-};
-use crate::floor::{Cell, Direction, Grid, MobilityClass, PortId};
+use super::{contacts, demand, dispatch, drive, gridlock, lull, metrics, pass_through, routing, service};
+use crate::floor::{Cell, Grid, PortId};
 use crate::planning::Planners;
-use crate::scenario::{Build, InputError, Model, Scenario, Settings};
+use crate::scenario::{InputError, Scenario};
 
-pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, Schedules), InputError> {
+pub(super) fn build(
+    scenario: &Scenario,
+    planners: &Planners,
+    add_features: fn(&mut Setup),
+) -> Result<(World, Schedules), InputError> {
     let starts = scenario.starts.clone().map_or_else(|| scatter(scenario), Ok)?;
-    let bodies: Vec<Body> = scenario
-        .settings
-        .fleet
-        .roster()
-        .zip(scenario.classes())
-        .map(|(build, class)| body(build, class, &scenario.settings))
-        .collect();
+    let builds = scenario.settings.fleet.roster().zip(scenario.classes());
+    let bodies: Vec<Body> =
+        builds.map(|(build, class)| Body::new(build, class, &scenario.settings)).collect();
     let world = world(scenario, &starts, &bodies);
     let mut whole = Setup { scenario, world, rules: Rules::default(), systems: Systems::default() };
     let setup = &mut whole;
 
-    // Plugins go first, since the rules that they set shape the core.
-    PLUGINS.iter().for_each(|plugin| plugin(setup));
-    let of_plugins = std::mem::take(&mut setup.systems);
+    // Features go first, since the rules that they set shape the core.
+    add_features(setup);
+    let of_features = std::mem::take(&mut setup.systems);
     setup.world.insert_resource(setup.rules);
 
     setup.systems.add(Phase::Release, routing::start_stopwatch);
     demand::install(setup);
-    dispatch::install(setup, &bodies);
+    dispatch::install(setup, planners, &bodies);
     routing::install(setup, planners, &starts, &bodies)?;
     lull::install(setup);
     match &scenario.pass_through {
@@ -50,20 +47,20 @@ pub(super) fn build(scenario: &Scenario, planners: &Planners) -> Result<(World, 
             drive::install(setup, &starts, &bodies);
             contacts::install(setup, &starts);
         }
-        Some(changeover_s) => pass_through::install(setup, changeover_s),
+        Some(turns) => pass_through::install(setup, turns),
     }
     service::install(setup);
-    setup.systems.add(Phase::Record, model::advance);
+    setup.systems.add(Phase::Record, |mut clock: ResMut<Clock>| clock.advance());
     metrics::install(setup, &bodies);
     if scenario.pass_through.is_none() {
         gridlock::install(setup, &bodies);
         routing::foresee_holdups(setup);
     }
-    Ok((whole.world, whole.systems.into_schedules(of_plugins)))
+    Ok((whole.world, whole.systems.into_schedules(of_features)))
 }
 
 fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
-    let (Scenario { settings, floor, port_times, .. }, mut world) = (scenario, World::new());
+    let (Scenario { settings, floor, .. }, mut world) = (scenario, World::new());
     let robots = (0..)
         .zip(starts)
         .zip(bodies)
@@ -71,16 +68,14 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
     let fleet = Fleet(world.spawn_batch(robots).collect());
     let [pick_s, drop_s] =
         [settings.ports.load_s, settings.ports.unload_s].map(|time_s| settings.motion.in_whole_steps(time_s));
-    let service = ServiceTimes { pick_s, drop_s };
     let place = |port: PortId| Place {
         cells: floor.cells_of(port).to_vec(),
         servers: floor.servers(port),
-        service,
-        own_time: port_times.get(port.0).copied().flatten(),
+        own_time: scenario.own_time(port),
     };
-    let entities = world.spawn_batch((0..floor.ports.len()).map(PortId).map(place)).collect();
+    let entities = world.spawn_batch(floor.port_ids().map(place)).collect();
     world.insert_resource(fleet);
-    world.insert_resource(Places { entities, elsewhere: service, seed: settings.seed });
+    world.insert_resource(Places { entities, pick_s, drop_s, seed: settings.seed });
     world.insert_resource(Site(Arc::clone(floor)));
     world.insert_resource(Clock::new(settings, bodies));
     world.init_resource::<Tables>();
@@ -100,56 +95,9 @@ fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec
     scenario.seat([elsewhere, on_ports].concat())
 }
 
-fn body(build: Build, class: MobilityClass, settings @ Settings { floor, motion, .. }: &Settings) -> Body {
-    match motion.model {
-        Model::Grid => Body {
-            radius: 0.5,
-            unladen_speed: settings.action_s().recip(),
-            laden_speed: settings.action_s().recip(),
-            acceleration: f64::INFINITY,
-            quarter_turn_s: f64::from(motion.turning) * settings.action_s(),
-            class,
-        },
-        Model::Continuous => Body {
-            radius: build.radius_m / floor.cell_m,
-            unladen_speed: build.unladen_mps / floor.cell_m,
-            laden_speed: build.laden_mps / floor.cell_m,
-            acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
-            quarter_turn_s: build.turn_s,
-            class,
-        },
-    }
-}
-
-fn robot(
-    grid: &Grid,
-    id: RobotId,
-    cell: Cell,
-    body: Body,
-) -> impl Bundle<Effect: bevy_ecs::bundle::NoBundleEffect> {
-    let heading = Direction::East;
-    (
-        id,
-        body,
-        Position(grid.centre(cell)),
-        Pose { cell, heading, moves: 0, along: 0.0, speed: 0.0, turned_s: 0.0 },
-        Route {
-            commands: SmallVec::new(),
-            end: cell,
-            end_offset: [0; 2],
-            end_heading: heading,
-            end_moves: 0,
-        },
-        (
-            Job::default(),
-            HeldOrders::default(),
-            Cargo::default(),
-            Briefed::default(),
-            Dwell::default(),
-            Forecast::default(),
-            QueueState::default(),
-            Pause::default(),
-        ),
-        Timesheet::default(),
-    )
+/// It faces east, and has nothing to do.
+fn robot(grid: &Grid, id: RobotId, cell: Cell, body: Body) -> impl Bundle<Effect: NoBundleEffect> {
+    type Blank = (Job, HeldOrders, Cargo, Briefed, Dwell, Forecast, QueueState, Pause, Timesheet);
+    let (pose, route) = (Pose { cell, ..Pose::default() }, Route { end: cell, ..Route::default() });
+    (id, body, Position(grid.centre(cell)), pose, route, Blank::default())
 }

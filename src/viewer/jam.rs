@@ -1,6 +1,6 @@
 //! Who waits for whom.
 
-use crate::formats::replay::Frame;
+use crate::formats::results::replay::Frame;
 use crate::sim::RobotId;
 
 /// The robots that one waits for, each for the next, up to one that waits for nobody or for an earlier one.

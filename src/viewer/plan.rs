@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::run::{Run, scratch};
 use crate::floor::{Cell, Drawing, Floor, Grid};
-use crate::formats::paths::reader::{self, Placement};
-use crate::formats::replay::{Encoder, Frame, MarkKind};
-use crate::formats::{FileError, OutputError, Text, map};
+use crate::formats::benchmarks::paths::reader::{self, Placement};
+use crate::formats::floors::map;
+use crate::formats::results::replay::{Encoder, Frame, MarkKind};
+use crate::formats::{FileError, OutputError, Text};
 use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot};
 
 /// Each agent's cell at one step, if it is still on the floor.
@@ -116,7 +117,7 @@ fn mark_meetings(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::replay::Cursor;
+    use crate::formats::results::replay::Cursor;
 
     fn frames(plan: &str) -> Vec<Frame> {
         let folder = tempfile::tempdir().unwrap();

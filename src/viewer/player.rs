@@ -7,7 +7,7 @@ use bevy_egui::egui::{Pos2, pos2};
 use super::playhead::SLACK;
 use super::run::Run;
 use crate::floor::Point;
-use crate::formats::replay::{Cursor, Frame};
+use crate::formats::results::replay::{Cursor, Frame};
 use crate::sim::{RobotId, Snapshot};
 
 pub(super) struct Player {

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::experiment::origin::{Label, Showing};
 use crate::floor::Floor;
-use crate::formats::replay::{Frame, Recorder, Replay};
+use crate::formats::results::replay::{Frame, Recorder, Replay};
 use crate::formats::{FileError, OutputError};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Model, Scenario};
@@ -34,7 +34,7 @@ pub(crate) struct Run {
     pub(super) is_plan: bool,
     duration_s: f64,
     pub(super) warmup_s: f64,
-    /// The charge below which robots go to a charger, if they have batteries.
+    /// The charge below which robots go to a charger, if they ever do.
     pub(super) low_charge: Option<f32>,
     /// What the user should know of how its scenario was read.
     pub(crate) notes: Vec<String>,
@@ -103,7 +103,7 @@ impl Run {
             is_plan: false,
             duration_s: scenario.expected_s(),
             warmup_s: settings.warmup_s,
-            low_charge: settings.battery.map(|battery| battery.charge_below as f32),
+            low_charge: settings.energy().map(|energy| energy.low_share as f32),
             notes: scenario.notes.clone(),
             ..Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay)
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::plan;
 use super::run::Run;
 use crate::experiment::origin::{Origin, Showing};
-use crate::formats::run_folder::{REPLAY, StoredRun};
+use crate::formats::results::run_folder::{REPLAY, StoredRun};
 use crate::formats::{FileError, Override, ScenarioFile};
 use crate::planning::Planners;
 use crate::scenario::{InputError, Settings};

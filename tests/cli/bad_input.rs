@@ -33,6 +33,14 @@ fn a_wrong_key_or_value_is_named_with_its_line() {
 }
 
 #[test]
+fn a_section_for_what_the_floor_lacks_is_blamed_before_any_mix() {
+    let sandbox = Sandbox::new();
+    sandbox.refuses("run pods --set storage.height=3", &["--set storage.height=3: the floor has no storage"]);
+    sandbox.refuses("run pallets --set picking.skus=5", &["the floor has no place for a pod"]);
+    refuses("floor.rows = '''\nL..U\nP..B'''", &["both pods and pallet storage"]);
+}
+
+#[test]
 fn a_wrong_floor_is_named_with_its_row() {
     refuses(&FLOOR.replace("..U@.", "..U@"), &["a.toml:4: row 1 has 4 cells, but the first row has 5"]);
     refuses(&FLOOR.replace("..U@.", "..U@U"), &["a.toml:4: the unloading port at (4, 1) is out of reach"]);
@@ -76,7 +84,7 @@ fn a_plan_cannot_be_given_a_scenarios_flags() {
 }
 
 #[test]
-#[cfg(not(feature = "viewer"))]
+#[cfg_attr(feature = "viewer", ignore = "this build has the window")]
 fn without_the_window_view_says_how_to_get_it_and_repeats_the_command_as_text() {
     let phrases = ["built without the window", "--features viewer", "waresim view 'a;b.toml' --seed 2"];
     Sandbox::new().refuses("view a;b.toml --seed 2", &phrases);

@@ -45,7 +45,6 @@ fn energy_balances_and_is_what_the_trace_shows() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn size_finds_the_chargers_that_the_formula_asks_for() {
     // A robot at work moves 1.45 a minute, so 4.5 take over three robots, and so two chargers.
     let (sandbox, length) = (hall(), "--duration 9000 --set warmup_s=1800 --max-seeds 4");
@@ -60,7 +59,6 @@ fn size_finds_the_chargers_that_the_formula_asks_for() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn why_names_charging_where_one_charger_is_the_limit() {
     let flags = "--set battery.chargers=1 --duration 9000 --set warmup_s=3600 --max-seeds 2 --json";
     let found = hall().ok(&format!("why a.toml {flags}")).json();

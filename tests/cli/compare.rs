@@ -13,7 +13,6 @@ fn folder(sandbox: &Sandbox, name: &str, ppm: &[f64], last_row: &str) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_sweep_passes_against_itself_and_fails_when_its_robots_are_three_percent_slower() {
     let sandbox = Sandbox::new();
     for (name, slowness) in [("a", 1.0), ("b", 0.97)] {
@@ -68,4 +67,49 @@ fn a_new_collision_a_missing_run_or_a_worse_status_fails_and_runtime_only_on_req
     }
     folder(&sandbox, "b", &[10.0], "a,pibt,5,2,fast,0,1.0,complete");
     sandbox.refuses("compare a b", &["in row 2, ppm is not a number"]);
+}
+
+#[test]
+fn under_given_demand_package_time_is_shown_and_judged() {
+    let sandbox = Sandbox::new();
+    for (name, source, [mean_s, p95_s]) in [
+        ("base", "poisson", [67, 102]),
+        ("slow", "poisson", [148, 328]),
+        ("flat", "saturated", [67, 102]),
+        ("flat-slow", "saturated", [148, 328]),
+    ] {
+        let header = "scenario,planner,robots,seed,ppm,task_source,latency_mean_s,latency_p95_s";
+        sandbox.write(
+            &format!("{name}/summary.csv"),
+            format!("{header}\na,pibt,5,1,6,{source},{mean_s},{p95_s}"),
+        );
+    }
+    let output = sandbox.run("compare base slow");
+    let phrases = ["mean package time 67.00 → 148.00", "95th percentile of package time 102.00 → 328.00"];
+    assert!(
+        output.status == 1 && phrases.iter().all(|phrase| output.stdout.contains(phrase)),
+        "{}",
+        output.stdout
+    );
+    sandbox.ok("compare slow base");
+    // Where a package is released only for a robot that is free, its time says nothing of waiting.
+    assert!(!sandbox.ok("compare flat flat-slow").stdout.contains("package time"));
+}
+
+#[test]
+fn a_changed_state_hash_is_shown_and_fails_only_on_request() {
+    let sandbox = Sandbox::new();
+    // The third run had a time limit, so no seed repeats it.
+    for (name, second, third) in [("a", "b2", "c3"), ("b", "ff", "c3"), ("timed", "b2", "ff")] {
+        let rows = format!("a,pibt,5,1,9,true,a1\na,pibt,5,2,9,true,{second}\na,pibt,5,3,9,false,{third}");
+        let header = "scenario,planner,robots,seed,ppm,reproducible,state_hash";
+        sandbox.write(&format!("{name}/summary.csv"), format!("{header}\n{rows}\na,flow,5,1,9,true,d4"));
+    }
+    let change = "a, pibt, 5 robots, seed 2: b2 → ff";
+    assert!(sandbox.ok("compare a b").stdout.contains(&format!("Changed state hashes (1):\n\n- {change}")));
+    let strict = sandbox.run("compare a b --same-hashes --json");
+    assert_eq!((strict.status, &strict.json()["changed_hashes"]), (1, &serde_json::json!([change])));
+    assert!(!sandbox.ok("compare a timed --same-hashes").stdout.contains("hash"));
+    assert!(!sandbox.ok("compare a --planners flow,pibt").stdout.contains("hash"));
+    sandbox.refuses("compare a --planners flow,pibt --same-hashes", &["--same-hashes"]);
 }

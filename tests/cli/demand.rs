@@ -25,7 +25,6 @@ fn assert_about(count: usize, mean: f64) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_table_gives_each_pair_its_rate_however_it_is_written() {
     let sandbox = hall("duration_s = 21600\ntasks = { source = 'table', file = 'a.csv' }");
     let mut hashes = Vec::new();

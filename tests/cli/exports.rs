@@ -26,7 +26,6 @@ fn open_ended() -> Sandbox {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_export_of_one_list_gives_its_three_orders_and_says_what_it_left() {
     let sandbox = open_ended();
     for (file, phrase) in [
@@ -164,4 +163,65 @@ fn small_instances_are_proved_unsolvable_and_a_solver_that_gives_up_says_so() {
     assert!(words.contains("gave up") && words.contains("lacam") && !words.contains("raise"), "{words}");
     sandbox.ok(&format!("{swap} lacam"));
     assert!(sandbox.run(&format!("{swap} cbs --budget 1")).stdout.contains("raise"));
+}
+
+#[test]
+fn a_formula_with_no_value_is_refused_and_hidden_rows_are_named() {
+    let (sandbox, run) = (files(), "run demo --duration 1 --set tasks.source=file --set tasks.file");
+    for book in ["formula.xlsx", "formula-zeros.xlsx"] {
+        sandbox.refuses(&format!("{run}={book}"), &["no stored value", "save it"]);
+    }
+    assert!(sandbox.ok(&format!("{run}=filtered.xlsx")).stderr.contains("hidden or filtered"));
+}
+
+#[test]
+fn totals_are_left_out_of_each_kind_of_table_and_remarks_are_not_taken_for_them() {
+    let sandbox = Sandbox::new();
+    let list = "pallets --set tasks.source=file --set tasks.file=a.csv";
+    for (run, table, phrase) in [
+        (list, "time,from,to,sku\n0,L0,storage,soap\n0,L0,storage,Subtotal", "1 order over"),
+        (
+            "pallets --set storage.stock=a.csv",
+            "sku,text,quantity\nsoap,,6\nsoap\0,,4\n,Total,10",
+            "10 pallets of 1 SKU",
+        ),
+        (
+            "pods --set tasks.file=a.csv",
+            "order,time,sku,qty\nA,8:15,mug,1\nA,8:15,Colgate Total,1\nA,8:15,Order total,2\nB,8:16,mug,1\nB Total,8:16,1 item,1",
+            "3 lines and 3 units",
+        ),
+        (
+            "demo --set tasks.source=table --set tasks.file=a.csv",
+            "from,to,per_hour,basis\nL0,U0,12,peak\nL0,U1,5,average\nL0 Total,,17,",
+            "17 loads an hour",
+        ),
+    ] {
+        let site = "[floor]\nrows = \"L.....U\\n..BBB..\\n..BBB.U\"\n[storage]\nheight = 3";
+        sandbox.write("pallets", site).write("demo", "floor.rows = 'L...U.U'").write("a.csv", table);
+        let notes = sandbox.ok(&format!("run {run} --duration 1 --out a --overwrite")).stderr;
+        assert!(notes.contains(phrase), "{notes}");
+    }
+}
+
+#[test]
+fn a_list_that_is_too_long_to_read_is_refused_whatever_part_is_run() {
+    let sandbox = open_ended();
+    let run = format!("{SITE} --planner pibt --set memory_gb=0.135 --set tasks.span_s=[0,5]");
+    let list = |rows| format!("time,from,to\n0,L0,U0\n{}", "9,L0,U0\n".repeat(rows));
+    sandbox.write("clean.csv", list(20_000)).refuses(&run, &["reading 20002 rows", "a file of its own"]);
+    sandbox.write("clean.csv", list(10)).ok(&run);
+}
+
+#[test]
+fn on_a_layout_of_workstations_each_robot_goes_to_a_random_endpoint_and_workstation_in_turn() {
+    let sandbox = files();
+    sandbox.ok("run workstations.map --robots 1 --out a");
+    let (workstations, goals) = (ports(&sandbox, "unloading"), sandbox.table("a/packages.csv"));
+    let goals: Vec<String> =
+        goals.iter().map(|row| format!("{} {}", row.text("to_x"), row.text("to_y"))).collect();
+    assert!(goals.iter().enumerate().all(|(number, goal)| workstations.contains(goal) == (number % 2 == 1)));
+    assert_eq!(goals.iter().collect::<std::collections::HashSet<_>>().len(), 8);
+
+    sandbox.write("homes.json", r#"{"layout": ["r.e.r", "..@..", "r.e.r"]}"#);
+    assert_eq!(sandbox.ok("run homes.json --robots 2 --json").json()["task_source"], "kiva");
 }

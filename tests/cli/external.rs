@@ -63,7 +63,6 @@ fn the_example_scenario_delivers_and_verifies() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_python_planner_keeps_near_the_built_in_one_on_the_demo() {
     let sandbox = Sandbox::new();
     sandbox.write("planner.py", PLANNER);
@@ -115,6 +114,19 @@ fn the_messages_are_as_documented_and_unknown_fields_are_ignored() {
     assert_eq!(second["robots"][1]["cell"], json!([1, 0]));
     assert_eq!(second["robots"][1]["heading"], "south");
     assert_eq!(*end, json!({ "type": "end" }));
+}
+
+#[test]
+fn the_start_describes_caps_doors_and_closures() {
+    let sandbox = with_script("read line; echo \"$line\" > heard");
+    let zones = "zones = [{ name = 'gate', areas = [{ from = [3, 1], to = [3, 2] }], max_robots = 1, open_s = 2 },\n\
+        { areas = [{ from = [0, 2], to = [0, 2] }], closed_to = ['truck'] }]\n";
+    let types = "fleet = { types = [{ name = 'cart' }, { name = 'truck' }], ";
+    sandbox.write("floor/s.toml", SCENARIO.replace("fleet = { ", types) + zones).run(RUN);
+    let start: Value = serde_json::from_str(&sandbox.read("floor/heard")).unwrap();
+    let gate = json!({ "name": "gate", "cells": [[3, 1], [3, 2]], "max_robots": 1, "opening": 6 });
+    assert_eq!(start["zones"], json!([gate]));
+    assert_eq!(start["closed"], json!([{ "robots": [1, 3], "cells": [[0, 2]] }]));
 }
 
 #[test]
@@ -177,7 +189,6 @@ fn a_relative_program_is_found_in_the_scenarios_folder() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_silent_program_is_given_up_on_and_killed() {
     let sandbox = with_script(&format!("echo $$ > pid\n{TWO_GOOD_STEPS}exec sleep 60"));
     assert_fails(&sandbox, "--set planner.patience_s=1", &["step 2", "no answer in 1 s"]);
@@ -185,7 +196,6 @@ fn a_silent_program_is_given_up_on_and_killed() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_program_that_never_reads_cannot_block_the_run() {
     let sandbox = with_script(r#"exec yes '{"protocol": 1, "actions": ["wait", "wait", "wait", "wait"]}'"#);
     assert_fails(&sandbox, "--duration 36000 --set planner.patience_s=0.5", &["did not read its input"]);

@@ -65,7 +65,6 @@ fn a_wrong_group_is_refused_by_its_number() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn no_item_is_lost_or_doubled_and_each_changes_robots_between_neighbouring_cells() {
     let sandbox = Sandbox::new();
     for keys in [

@@ -78,7 +78,6 @@ fn walled(rows: &str) -> String {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_drawn_floor_comes_back_cell_for_cell_at_any_scale_and_offset_with_noise_and_jpeg() {
     let (sandbox, mut rng) = (Sandbox::new(), ChaCha8Rng::seed_from_u64(1));
     for round in 0..18 {
@@ -141,7 +140,8 @@ fn a_ros_map_is_read_by_the_map_servers_rules() {
     };
     let cases = [
         (&grey, "", ".@.@."),
-        (&grey, "free_thresh: 0.25", "...@."),
+        (&grey, "free_thresh: 0.25", ".@.@."),
+        (&grey, "free_thresh: 0.25\nmode: scale", "...@."),
         (&grey, "free_thresh: 0.6 # generous\nmode: Scale", "....."),
         (&negative, "negate: true", ".@.@."),
         (&raw, "mode: raw", "...@."),
@@ -297,7 +297,11 @@ fn a_plan_that_cannot_be_traced_is_refused_with_what_to_give() {
     let frame = jpeg.windows(2).position(|marker| marker == [0xFF, 0xC0]).unwrap();
     jpeg[frame + 5..frame + 9].fill(0xF0);
     let mut png = Vec::new();
-    drop(png::Encoder::new(&mut png, 60_000, 60_000).write_header());
+    png::Encoder::new(&mut png, 60_000, 60_000)
+        .write_header()
+        .unwrap()
+        .write_chunk(png::chunk::IDAT, &[0])
+        .unwrap();
     for file in [jpeg, png, b"P5 60000 60000 255 ".to_vec()] {
         sandbox.write("huge", file).refuses("import huge --width-m 3", &["pixels", "80 million"]);
     }

@@ -3,9 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// The folders of `src` whose children must not use each other in a circle.
-const FOLDERS: [&str; 4] = ["sim", "sim/plugins", "formats", "experiment/report"];
-
 /// For each child of a folder, the other children that it uses.
 type Uses = BTreeMap<String, BTreeSet<String>>;
 
@@ -122,9 +119,34 @@ fn circles(mut uses: Uses) -> Uses {
 
 #[test]
 fn the_children_of_a_folder_use_each_other_in_no_circle() {
-    for folder in FOLDERS {
-        let circles = circles(uses_within(&source(), folder));
+    let (source, files) = (source(), rust_files(&source()));
+    let folders = files.iter().filter(|file| file.ends_with("mod.rs")).filter_map(|file| file.parent());
+    for folder in folders.map(|folder| folder.strip_prefix(&source).unwrap().to_str().unwrap()) {
+        let circles = circles(uses_within(&source, folder));
         assert!(circles.is_empty(), "in {folder}, these use each other: {circles:#?}");
+    }
+}
+
+#[test]
+fn no_feature_uses_another() {
+    let source = source();
+    let is_feature = |name: &String| source.join("features").join(name).is_dir();
+    let uses = uses_within(&source, "features");
+    assert!(uses.keys().filter(|name| is_feature(name)).count() >= 9, "{uses:?}");
+    for (feature, used) in uses.iter().filter(|(name, _)| is_feature(name)) {
+        assert!(!used.iter().any(is_feature), "{feature} uses {used:?}");
+    }
+}
+
+/// Those files are the registration, the released public types, and the words for what is drawn on a floor.
+#[test]
+fn a_feature_is_named_in_few_files_outside_its_folder() {
+    for (folder, word) in [("battery", "batter"), ("storage", "storage"), ("pods", "pod")] {
+        let own = source().join("features").join(folder);
+        let names_it = |file: &PathBuf| std::fs::read_to_string(file).unwrap().to_lowercase().contains(word);
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            rust_files(&source()).into_iter().filter(names_it).partition(|file| file.starts_with(&own));
+        assert!(!inside.is_empty() && outside.len() <= 12, "{folder} is named in {outside:#?}");
     }
 }
 

@@ -3,7 +3,6 @@
 use crate::sandbox::Sandbox;
 
 #[test]
-#[ignore = "slow"]
 fn a_hundred_thousand_robots_run() {
     let sandbox = Sandbox::new();
     sandbox.write("a.toml", "floor = { width = 600, height = 600 }\nmotion.model = 'grid'");
@@ -15,7 +14,6 @@ fn a_hundred_thousand_robots_run() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_robot_crosses_a_floor_of_4096_cells_a_side() {
     let sandbox = Sandbox::new();
     let ports = "ports = { loading = [[0, 0]], unloading = [[4095, 4095]], load_s = 1, unload_s = 1 }";
@@ -25,7 +23,9 @@ fn a_robot_crosses_a_floor_of_4096_cells_a_side() {
         format!("floor = {{ width = 4096, height = 4096, obstacles = [[9, 9, 4000]] }}\n{ports}\n{rest}"),
     );
     sandbox.ok("run a.toml --steps 8200 --out a");
-    assert!(sandbox.read("a/packages.csv").ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0,,\n"));
+    assert!(
+        sandbox.read("a/packages.csv").ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0,,,0,0\n")
+    );
 }
 
 /// The program has 200 MB of address space, a fraction of what any of these would take.
@@ -73,4 +73,16 @@ fn memory_gb_counts_the_floor_and_the_planner_too() {
     sandbox.write("a.toml", "memory_gb = 0.3\nfloor = { width = 1000, height = 1000 }\nfleet.robots = 1");
     sandbox.refuses("run a.toml", &["under flow may need", "memory_gb is 0.3"]);
     sandbox.ok("run a.toml --planner pibt --duration 1");
+}
+
+#[test]
+fn a_floor_is_refused_by_its_size_alone_and_a_list_counts_towards_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "floor = { layout = 'empty', width = 8192, height = 8192 }");
+    sandbox.refuses("run a.toml", &["8192 × 8192", "memory_gb is 16"]);
+    // 10,000 orders take 3.5 MB, and the program 130.
+    sandbox.write("a.csv", format!("time,from,to\n{}", "0,L0,U0\n".repeat(10_000)));
+    let run = "run demo --planner pibt --duration 1 --set memory_gb=0.132";
+    sandbox.ok(run);
+    sandbox.refuses(&format!("{run} --set tasks.source=file --set tasks.file=a.csv"), &["orders may need"]);
 }

@@ -17,14 +17,18 @@ mod league_ticks;
 
 mod limits;
 mod loads;
+mod long_run;
 mod manual;
+mod mixed;
 mod orders;
 mod papers;
 mod picking;
+mod plans;
 mod pods;
 mod referee;
 mod released;
 mod report;
+mod resources;
 mod run;
 mod sandbox;
 mod saved_files;

@@ -76,7 +76,6 @@ fn the_median_and_95th_percentile_are_those_of_the_packages() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn destinations_are_drawn_by_their_weights() {
     let sandbox = Sandbox::new();
     sandbox.ok("run demo --duration 7200 --set motion.model=grid --set tasks.weights={U0=3,U2=0} --out a");

@@ -45,7 +45,6 @@ fn benchmarks(sandbox: &Sandbox, rows: usize) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_warehouse_study_has_every_row_with_the_figures_of_run_and_declares_its_window() {
     let sandbox = Sandbox::new();
     let output = sandbox.ok("paper warehouse-throughput --seeds 1 --budget 5000").stdout;
@@ -64,7 +63,6 @@ fn the_warehouse_study_has_every_row_with_the_figures_of_run_and_declares_its_wi
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_overlap_study_shows_every_row_and_calls_those_that_few_solve_untested() {
     // The paths of 10 agents on this floor have about 320 cells, and those of 60 about 1,900.
     let tables = tables(&Sandbox::new().ok("paper overlap-cbs --seeds 15 --budget 1000").stdout);
@@ -96,7 +94,6 @@ fn a_time_limit_takes_the_place_of_the_budget() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_handover_study_gives_both_flowtimes_in_every_row() {
     let sandbox = Sandbox::new();
     benchmarks(&sandbox, 60);

@@ -22,6 +22,41 @@ fn site(rows: &str, stock: &str, lines: &str) -> Sandbox {
     sandbox
 }
 
+const SHOP: &str = "......U\n.PPP...\n.......";
+
+#[test]
+fn a_stock_list_counts_units_and_leaves_its_totals_out() {
+    let sandbox = site(SHOP, "", "A,0,mug,2");
+    let stock = "sku,pallets,units\nmug,1,40\ncup,1,20\nChina total,2,60\nTotal Care soap,1,7\nGesamt,3,67";
+    let notes = sandbox.write("stock.csv", stock).ok("run a.toml").stderr;
+    assert!(
+        notes.contains("67 units of 3 SKUs") && notes.contains("`units`") && notes.contains("2 rows"),
+        "{notes}"
+    );
+}
+
+#[test]
+fn returns_and_subtotals_are_left_out_and_an_order_number_may_come_again_on_another_day() {
+    let lines = "1,2026-12-20 08:00,mug,1\n2,2026-12-20 23:59,mug,1\n2,2026-12-21 00:01,cup,2\nR7,2026-12-21 07:00,mug,-1\n\
+        Subtotal,2026-12-21 07:00,all,4\n1,2026-12-21 08:00,cup,1";
+    let output = site(SHOP, "mug,9\ncup,9", lines).ok("run a.toml --planner pibt --json");
+    assert!(output.json()["packages"] == 3 && output.json()["items"] == 5, "{}", output.stdout);
+    assert!(output.stderr.contains("returns") && output.stderr.contains("several days"), "{}", output.stderr);
+}
+
+#[test]
+fn order_lines_run_with_no_stock_file() {
+    let sandbox = site(SHOP, "", "A,0,mug,6\nA,0,kettle,1\nB,5,mug,2");
+    sandbox.write("a.toml", sandbox.read("a.toml").replace("stock = 'stock.csv', ", ""));
+    let output = sandbox.ok("run a.toml --out a --json");
+    assert!(
+        output.json()["items"] == 9 && output.stderr.contains("of the list's 2 SKUs"),
+        "{}",
+        output.stderr
+    );
+    sandbox.ok("verify a");
+}
+
 /// The built-in floor with no one-way aisle.
 fn two_way() -> Sandbox {
     let (sandbox, parts) =
@@ -77,7 +112,6 @@ fn an_order_for_more_than_is_in_stock_waits_for_replenishment_or_is_reported() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn no_pod_or_unit_is_lost_with_stalls_and_nearly_every_place_taken() {
     let (sandbox, full) =
         (two_way(), format!("--duration 500 --set picking.pods=384 --set picking.skus=50 {MISHAPS}"));
@@ -97,7 +131,6 @@ fn no_pod_or_unit_is_lost_with_stalls_and_nearly_every_place_taken() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn none_is_lost_under_any_rule_planner_or_crowd() {
     let (sandbox, chargers) =
         (two_way(), "--set ports.charging=[[20,0],[30,21]] --set battery.capacity_wh=120");
@@ -120,7 +153,6 @@ fn none_is_lost_under_any_rule_planner_or_crowd() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn replenishment_keeps_the_stock_for_a_day() {
     let summary = Sandbox::new()
         .ok("run pods --duration 86400 --set warmup_s=43200 --set motion.model=grid --json")
@@ -155,7 +187,8 @@ fn why_names_picking_where_the_pickers_are_never_idle() {
     sandbox.write("a.toml", "motion.model = 'grid'\npicking = { skus = 50, lines = [1], units = [1] }");
     let found = sandbox.ok(&format!("why a.toml {flags} --duration 3000 --max-seeds 2 --json")).json();
     let best = &found["remedies"][0];
-    assert!(best["lever"] == "unloading" && (figure(best, "gain") - 0.2).abs() < 0.1, "{found}");
+    // A pick takes 8 s in place of 10, and nothing else holds the picker up.
+    assert!(best["lever"] == "unloading" && (figure(best, "gain") - 0.25).abs() < 0.01, "{found}");
     // The picker can do 360 units an hour.
     let sized =
         sandbox.run(&format!("size a.toml {flags} --per-hour 380 --duration 2000 --max-seeds 2 --json"));

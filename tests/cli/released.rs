@@ -1,4 +1,4 @@
-//! Planners that were written for an earlier release still work. `tests/released/` is never edited.
+//! Programs that were written for an earlier release still work. `tests/released/` is never edited.
 
 use std::path::Path;
 use std::process::Command;
@@ -14,19 +14,30 @@ fn assert_delivers_safely(summary: &Value, planner: &str) {
     assert!(summary["collisions"] == 0 && summary["wall_collisions"] == 0, "{summary}");
 }
 
-#[test]
-fn the_rust_planner_of_0_1_0_delivers() {
+/// What one of `Cargo.toml`'s examples prints.
+fn run_example(name: &str, words: &str) -> String {
     let example = Path::new(env!("CARGO_BIN_EXE_waresim"))
         .with_file_name("examples")
-        .join(format!("released_own_planner{}", std::env::consts::EXE_SUFFIX));
+        .join(format!("{name}{}", std::env::consts::EXE_SUFFIX));
     let sandbox = Sandbox::new();
     let output = Command::new(example)
-        .args("run demo --planner my-pibt --duration 120 --json".split(' '))
+        .args(words.split_whitespace())
         .current_dir(sandbox.path(""))
         .output()
-        .expect("run a plain `cargo test`, or first `cargo build --example released_own_planner`");
+        .unwrap_or_else(|_| panic!("run a plain `cargo test`, or first `cargo build --example {name}`"));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert_delivers_safely(&serde_json::from_slice(&output.stdout).unwrap(), "my-pibt");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn the_rust_planner_of_0_1_0_delivers() {
+    let printed = run_example("released_own_planner", "run demo --planner my-pibt --duration 120 --json");
+    assert_delivers_safely(&serde_json::from_str(&printed).unwrap(), "my-pibt");
+}
+
+#[test]
+fn the_rust_program_of_0_2_0_runs() {
+    assert_eq!(run_example("released_library", ""), "ok\n");
 }
 
 #[test]

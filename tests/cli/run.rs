@@ -34,7 +34,6 @@ fn the_demo_writes_tables_that_agree_with_each_other() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_seed_gives_the_same_run_on_any_number_of_threads_and_another_seed_does_not() {
     let sandbox = Sandbox::new();
     for planner in ["pibt", "cbs"] {

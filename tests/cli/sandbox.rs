@@ -1,5 +1,6 @@
 //! A folder to run the binary in.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
@@ -18,6 +19,19 @@ impl Output {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout)
             .unwrap_or_else(|_| panic!("no JSON: {}{}", self.stdout, self.stderr))
+    }
+}
+
+#[derive(Debug)]
+pub struct Row(BTreeMap<String, String>);
+
+impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[column]
+    }
+
+    pub fn number(&self, column: &str) -> f64 {
+        self.text(column).parse().unwrap_or_else(|_| panic!("{column} of {self:?}"))
     }
 }
 
@@ -45,6 +59,12 @@ impl Sandbox {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The rows of a CSV file.
+    pub fn table(&self, name: &str) -> Vec<Row> {
+        let mut table = csv::Reader::from_path(self.path(name)).unwrap();
+        table.deserialize().map(|row| Row(row.unwrap())).collect()
     }
 
     /// Runs `waresim` with these words. `$SHARED` is the folder of outside data.

@@ -89,7 +89,6 @@ fn moving_ai_files() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn result_tables() {
     let sandbox = Sandbox::new();
     ["a", "b"]

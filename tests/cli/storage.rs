@@ -121,7 +121,6 @@ fn assert_generated_demand_loses_no_pallet(variants: &[String]) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn generated_demand_loses_no_pallet() {
     let crowded =
         "--planner pibt --set storage.fill=0.98 --set storage.take=oldest --set fleet.breakdowns_per_hour=1";
@@ -129,7 +128,6 @@ fn generated_demand_loses_no_pallet() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn it_loses_none_under_any_planner_or_motion() {
     let planners = waresim::Planners::default();
     let planners =

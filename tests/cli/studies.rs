@@ -20,7 +20,6 @@ fn sizes(found: &Value) -> Vec<(u64, bool)> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_fleet_for_a_rate_is_the_rate_times_a_trip_and_the_same_on_any_number_of_cores() {
     // A trip is 38 steps across, 4 at ports, and 2 to 4 along the walls: 1.3 to 1.4 a minute for each robot.
     let sandbox = hall("");
@@ -40,7 +39,6 @@ fn the_fleet_for_a_rate_is_the_rate_times_a_trip_and_the_same_on_any_number_of_c
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_study_carries_on_from_its_journal_and_keeps_out_of_other_folders() {
     let sandbox = hall("");
     let whole = sandbox.ok("size a.toml --ppm 4.7 --out a").stdout;
@@ -57,7 +55,6 @@ fn a_study_carries_on_from_its_journal_and_keeps_out_of_other_folders() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_rate_beyond_the_ports_has_no_fleet_and_the_ports_are_named() {
     // Three docks at 60 s a robot.
     let output = hall("ports.load_s = 60").run("size a.toml --ppm 3.5 --json");
@@ -116,7 +113,6 @@ fn gain(found: &Value, lever: &str) -> f64 {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_lone_robot_gains_from_each_remedy_what_arithmetic_says() {
     let sandbox = Sandbox::new();
     let floor = "floor.rows = '''\n..........\nL........U\n..........'''\nplanner.name = 'pibt'";
@@ -131,7 +127,6 @@ fn a_lone_robot_gains_from_each_remedy_what_arithmetic_says() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn why_names_a_slow_port_and_a_narrow_door() {
     let sandbox = Sandbox::with_copy_of("tests/floors");
     let port = sandbox.ok("why one-port.toml --planner pibt --duration 1200 --max-seeds 2 --json").json();
@@ -148,7 +143,6 @@ fn why_names_a_slow_port_and_a_narrow_door() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn with_given_demand_remedies_are_judged_by_package_time() {
     let found =
         hall("tasks = { source = 'poisson', per_minute = 3.6 }").ok("why a.toml --robots 3 --json").json();

@@ -74,7 +74,6 @@ fn shards_give_the_rows_of_an_undisturbed_sweep() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_sweep_that_is_killed_again_and_again_gives_the_rows_of_an_undisturbed_one() {
     let sandbox = prepared();
     sandbox
@@ -115,7 +114,6 @@ fn a_sweep_that_is_killed_again_and_again_gives_the_rows_of_an_undisturbed_one()
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_run_that_fails_or_overruns_becomes_a_row() {
     let sandbox = prepared();
     sandbox.write(
@@ -201,7 +199,7 @@ fn submit_to(sandbox: &Sandbox, script: &str) -> crate::sandbox::Output {
         "bin/sbatch",
         format!("#!/bin/sh\necho \"$@\" >>{log}\ncase \"$*\" in *merge.sh) merge=1;; esac\n{script}"),
     );
-    sandbox.in_shell("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH $WARESIM sweep in/a.toml --out a --slurm")
+    sandbox.in_shell("chmod +x bin/sbatch; PATH=$PWD/bin:$PATH $WARESIM sweep in/a.toml --out a --slurm --sbatch=--array=1-2%1")
 }
 
 #[test]
@@ -209,6 +207,10 @@ fn the_merge_goes_to_the_arrays_cluster_and_a_refused_one_names_the_running_arra
     let sandbox = prepared();
     assert_eq!(submit_to(&sandbox, "echo '41;west'").status, 0);
     assert!(sandbox.read("sbatch.log").lines().nth(1).unwrap().contains("afterany:41 --clusters=west"));
+    assert_eq!(
+        Vec::from_iter(sandbox.read("sbatch.log").lines().map(|job| job.contains("--array"))),
+        [true, false]
+    );
 
     let refused = submit_to(&sandbox, "[ $merge ] && { echo 'too many jobs' >&2; exit 1; }\necho '42;west'");
     let phrases = ["running as job 42", "too many jobs", "--merge", "scancel --clusters west 42"];

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -30,9 +31,10 @@ def but_for_wall_times(record):
 @pytest.mark.parametrize("scenario", ["demo", "paper", "pallets", "pods", "handover"])
 def test_a_run_has_the_command_lines_summary(scenario, command_json):
     theirs = command_json("run", scenario, "--duration", "40", "--seed", "7")
-    ours = waresim.run(scenario, {"duration_s": 40, "seed": 7})
+    with nullcontext() if theirs["is_steady"] else pytest.warns(waresim.Caveat, match="how the run started"):
+        ours, other = (waresim.run(scenario, {"duration_s": 40, "seed": seed}) for seed in (7, 8))
     assert but_for_wall_times(ours) == but_for_wall_times({key: theirs[key] for key in ours})
-    assert ours["state_hash"] != waresim.run(scenario, {"duration_s": 40, "seed": 8})["state_hash"]
+    assert ours["state_hash"] != other["state_hash"]
 
 
 @pytest.mark.skipif("WARESIM_BINARY" not in os.environ, reason="set WARESIM_BINARY to cargo's build")

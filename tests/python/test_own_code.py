@@ -78,7 +78,8 @@ def test_an_assigner_decides_who_carries(example):
         assert (request.destinations[:, 0] == 23).all()
         return np.where(request.robots == 3, np.maximum(request.choices, 0), -1)
 
-    summary = waresim.run("demo", POISSON, assigner=only_robot_three, out="run")
+    with pytest.warns(waresim.Caveat, match="The backlog grows"):
+        summary = waresim.run("demo", POISSON, assigner=only_robot_three, out="run")
     assert set(waresim.read_table("run/packages.csv")["robot"]) == {3}
     nearest = waresim.run("demo", POISSON, assigner=example("own_classes.py")["NearestPairFirst"])
     assert nearest["packages"] > 3 * summary["packages"]

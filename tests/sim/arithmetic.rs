@@ -3,7 +3,6 @@
 use crate::{column, number, run};
 
 #[test]
-#[ignore = "slow"]
 fn one_robot_on_a_straight_run_delivers_what_arithmetic_says() {
     for planner in ["pibt", "cbs"] {
         for (unladen, laden, port_s, cell_m) in
@@ -57,7 +56,6 @@ fn no_robot_beats_the_time_on_an_empty_floor_where_a_detour_saves_corners() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_slow_port_with_a_queue_is_kept_busy_and_named_as_the_bottleneck() {
     for planner in ["pibt", "cbs"] {
         let floor = include_str!("../floors/open.toml").replacen('L', ".", 1);
@@ -72,7 +70,6 @@ fn a_slow_port_with_a_queue_is_kept_busy_and_named_as_the_bottleneck() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn few_robots_are_their_own_bottleneck_and_many_congest() {
     let aisles = include_str!("../floors/aisles.toml");
     let bottleneck = |robots: &str| {
@@ -99,7 +96,6 @@ fn a_solver_out_of_budget_falls_back_safely_and_says_so() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn cioca_meets_pursuits_only_where_laden_robots_are_slower() {
     let pursuits = |laden_mps: f64| {
         let floor = include_str!("../floors/aisles.toml");

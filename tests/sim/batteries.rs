@@ -23,7 +23,6 @@ fn start(toml: &str) -> Simulation {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_lone_robot_works_three_quarters_of_the_time_if_it_charges_three_times_as_fast_as_it_draws() {
     for model in ["continuous", "grid"] {
         // Ten whole cycles of 64 minutes.
@@ -45,7 +44,6 @@ fn an_order_is_seen_to_leave_a_robot_that_runs_flat_during_a_repair() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn one_charger_keeps_three_such_robots_at_work_and_no_more() {
     let at_work = |robots: usize, chargers: usize| {
         let keys = "duration_s = 57600\nwarmup_s = 19200\nports = { load_s = 0, unload_s = 0 }\nmotion.model = 'grid'";
@@ -75,7 +73,6 @@ fn charges(mut simulation: Simulation) -> Vec<(f64, f64)> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn an_order_calls_a_robot_back_only_from_the_level_of_recall() {
     for (keys, level) in [("", 0.8), ("recall_from = 0.5", 0.5)] {
         let ended = charges(start(&(hall(1, "duration_s = 9000") + "\n" + keys)));
@@ -109,7 +106,6 @@ fn a_robot_takes_no_job_that_it_cannot_finish() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_robot_that_runs_flat_stops_where_it_is_and_is_counted() {
     // One charger of 900 W cannot keep twelve robots alive that draw 300 W as they wait.
     let toml = hall(12, "duration_s = 9000") + "\nidle_w = 300\nchargers = 1";

@@ -38,12 +38,29 @@ fn halls(columns: u32, keys: &str) -> Summary {
     ))
 }
 
+/// A benchmark's run on the grid, in which each goal is a cell drawn afresh.
+fn roaming(rows: &str, robots: u32, planner: &str) -> Summary {
+    run(&format!(
+        "duration_s = 500\nfloor.rows = {rows:?}\nfleet.robots = {robots}\ntasks.between = 'cells'\n\
+         ports = {{ load_s = 0, unload_s = 0 }}\nmotion.model = 'grid'\n\
+         tasks.assignment = 'nearest'\nplanner.name = '{planner}'"
+    ))
+}
+
+#[test]
+fn a_long_corridor_is_served_in_convoys() {
+    let row = |y| format!("{0}{1}{0}\n", ".".repeat(10), if y == 5 { "." } else { "@" }.repeat(10));
+    let rows: String = (0..10).map(row).collect();
+    let [flow, pibt] = ["flow", "pibt"].map(|planner| roaming(&rows, 40, planner));
+    assert!(5 * flow.packages > 6 * pibt.packages, "{} against {}", flow.packages, pibt.packages);
+    assert!(number(&flow, "planner_fallbacks") < 50.0 && flow.fewest_by_one_robot > 0, "{flow:#?}");
+}
+
 fn usable_robots(summary: &Summary) -> u64 {
     column(summary, "planner_counters")["usable_robots"].as_u64().unwrap()
 }
 
 #[test]
-#[ignore = "slow"]
 fn on_a_packed_floor_it_moves_half_as_much_again_as_pibt_and_every_robot_has_its_turn() {
     for turning in [false, true] {
         let keys = format!("duration_s = 1500\nmotion.turning = {turning}\nplanner.effort = 0.1");
@@ -55,7 +72,6 @@ fn on_a_packed_floor_it_moves_half_as_much_again_as_pibt_and_every_robot_has_its
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_packed_floor_makes_only_legal_moves_with_stalls_and_under_a_time_limit() {
     for keys in ["", "planner.step_time_limit_s = 0.002"] {
         let summary = packed(&format!(
@@ -69,7 +85,6 @@ fn a_packed_floor_makes_only_legal_moves_with_stalls_and_under_a_time_limit() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_pool_behind_a_narrow_gap_gives_more_when_robots_are_held_back() {
     let [metered, unmetered] = ["", "planner.without = ['metering']"].map(|keys| halls(21, keys));
     assert!(
@@ -84,7 +99,6 @@ fn a_pool_behind_a_narrow_gap_gives_more_when_robots_are_held_back() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn more_robots_are_led_when_no_task_needs_the_gap() {
     let [both_halls, one_hall] = [21, 10].map(|columns| usable_robots(&halls(columns, "")));
     assert!(one_hall > both_halls, "{one_hall} against {both_halls}");

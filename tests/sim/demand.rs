@@ -8,7 +8,6 @@ fn demo(keys: &str) -> waresim::Summary {
 }
 
 #[test]
-#[ignore = "slow"]
 fn below_capacity_poisson_demand_is_delivered_at_its_rate_and_above_it_is_said_to_exceed_capacity() {
     let poisson = |rate: u32| {
         demo(&format!("duration_s = 14400\ntasks = {{ source = 'poisson', per_minute = {rate} }}"))
@@ -30,7 +29,6 @@ fn below_capacity_poisson_demand_is_delivered_at_its_rate_and_above_it_is_said_t
 }
 
 #[test]
-#[ignore = "slow"]
 fn optimal_matching_drives_less_than_taking_the_next_task() {
     let distance = |assignment| {
         let keys = format!(
@@ -50,7 +48,6 @@ fn a_warm_up_is_left_out_of_the_figures() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn replanning_only_those_in_need_takes_a_fifth_of_the_search_for_the_same_packages() {
     let paper = include_str!("../../scenarios/paper.toml")
         .replace("robots = 8", "robots = 50")

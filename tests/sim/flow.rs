@@ -1,8 +1,8 @@
 //! The default planner.
 
-use waresim::{Status, Summary};
+use waresim::{Planners, Scenario, Simulation, Status, Summary};
 
-use crate::{column, number, run};
+use crate::{column, number, path_of, run, share_against_the_traffic};
 
 const MOTIONS: [&str; 4] = [
     "motion.model = 'grid'",
@@ -23,7 +23,6 @@ fn on_threads(threads: usize, run: impl FnOnce() -> Summary + Send) -> Summary {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() {
     for (width, height) in [(20, 12), (90, 70), (2000, 4)] {
         for motion in MOTIONS {
@@ -41,7 +40,6 @@ fn a_lone_robot_loses_no_time_on_a_small_floor_a_large_one_or_a_very_long_one() 
 }
 
 #[test]
-#[ignore = "slow"]
 fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
     for motion in MOTIONS {
         let [flow, pibt] = ["flow", "pibt"].map(|name| {
@@ -57,7 +55,6 @@ fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn more_effort_delivers_more() {
     let [little, usual] =
         [0.02, 1.0].map(|effort| crowd(&format!("{}\nplanner.effort = {effort:?}", MOTIONS[1])).packages);
@@ -74,7 +71,6 @@ fn a_run_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn threads_that_race_under_a_time_limit_make_only_legal_moves() {
     for keys in [MOTIONS[1], MOTIONS[3], "fleet.radius_m = 0.49"] {
         let summary = on_threads(4, || crowd(&format!("{keys}\nplanner.step_time_limit_s = 0.004")));
@@ -82,15 +78,66 @@ fn threads_that_race_under_a_time_limit_make_only_legal_moves() {
     }
 }
 
+/// Robots that roam between the racks' aisles of one cell, on the grid.
+fn between_racks(robots: u32, duration_s: u32, seed: u64, without: &str) -> Scenario {
+    let changes = [
+        "warmup_s=0",
+        "tasks.between=cells",
+        "ports={ load_s = 0, unload_s = 0 }",
+        "motion={ model = 'grid', turning = true }",
+        &format!("planner={{ effort = 0.3, without = [{without}] }}"),
+        &format!("fleet.robots={robots}"),
+        &format!("duration_s={duration_s}"),
+        &format!("seed={seed}"),
+    ];
+    Scenario::load(path_of("racks"), &changes).unwrap()
+}
+
+fn crowd_without(parts: &str, seed: u64) -> Summary {
+    crowd(&format!("seed = {seed}\n{}\nplanner = {{ effort = 0.3, without = [{parts}] }}", MOTIONS[1]))
+}
+
 #[test]
-#[ignore = "slow"]
-fn each_part_can_be_switched_off() {
-    let without =
-        |parts: &str| crowd(&format!("{}\nplanner = {{ effort = 0.3, without = [{parts}] }}", MOTIONS[1]));
-    let whole = without("");
-    for part in ["lanes", "rehearsal", "jams", "evictions", "urgency"] {
-        assert_ne!(without(&format!("'{part}'")).state_hash, whole.state_hash, "{part}");
-    }
-    assert_eq!(without("'annealing'").state_hash, whole.state_hash, "a part that is gone may still be named");
-    assert_eq!(column(&without("'evictions'"), "planner_counters")["evictions"], 0);
+fn with_lanes_fewer_robots_drive_against_the_traffic() {
+    let [with, without] =
+        ["", "'lanes'"].map(|parts| share_against_the_traffic(&between_racks(100, 150, 1, parts)));
+    assert!(with < 0.85 * without, "{with} against {without}");
+}
+
+#[test]
+fn the_rehearsal_holds_a_crowd_back_from_its_first_step() {
+    let [with, without] = ["", "'rehearsal'"].map(|parts| {
+        let gap = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned/sites/gap.toml");
+        let scenario = Scenario::load(gap, &["duration_s=2", &format!("planner.without=[{parts}]")]).unwrap();
+        Simulation::new(&scenario, &Planners::default()).unwrap().run().held_back_share
+    });
+    assert!(with > 0.25 && without == 0.0, "{with} against {without}");
+}
+
+#[test]
+fn heeding_jams_gets_more_through_overfull_aisles() {
+    let packages = |parts, seed| {
+        Simulation::new(&between_racks(150, 300, seed, parts), &Planners::default()).unwrap().run().packages
+    };
+    let [with, without] = ["", "'jams'"].map(|parts| (1..=3).map(|seed| packages(parts, seed)).sum::<u64>());
+    assert!(10 * with > 11 * without, "{with} against {without}");
+}
+
+#[test]
+fn evictions_get_half_as_much_again_through_a_crowd() {
+    let [with, without] = ["", "'evictions'"].map(|parts| crowd_without(parts, 1));
+    assert!(2 * with.packages > 3 * without.packages, "{} against {}", with.packages, without.packages);
+    assert_eq!(column(&without, "planner_counters")["evictions"], 0);
+}
+
+#[test]
+fn urgency_halves_the_longest_stands_in_a_crowd() {
+    let [with, without] = ["", "'urgency'"]
+        .map(|parts| (1..=4).map(|seed| number(&crowd_without(parts, seed), "longest_stand_s")).sum::<f64>());
+    assert!(with < 0.5 * without, "{with} s against {without} s");
+}
+
+#[test]
+fn a_part_that_is_gone_may_still_be_named() {
+    assert_eq!(crowd_without("'annealing'", 1).state_hash, crowd_without("", 1).state_hash);
 }

@@ -16,7 +16,6 @@ fn outcome(scenario: &Scenario, step: impl Fn(&mut Simulation) -> bool) -> (serd
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_run_is_the_same_as_if_every_tick_were_run() {
     let quiet =
         ["duration_s=5000", "warmup_s=333", "interval_s=700", "tasks.per_minute=0.15", "fleet.robots=3"];

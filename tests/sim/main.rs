@@ -15,7 +15,9 @@ mod robots;
 mod safety;
 mod small_floors;
 mod solvers;
+mod traffic;
 mod verdicts;
+mod where_features_meet;
 mod zones;
 
 use std::collections::HashMap;
@@ -27,10 +29,13 @@ fn run(toml: &str) -> Summary {
     Simulation::new(&scenario, &Planners::default()).unwrap().run()
 }
 
+fn path_of(name: &str) -> String {
+    format!("{}/tests/floors/{name}.toml", env!("CARGO_MANIFEST_DIR"))
+}
+
 /// Runs a scenario of `tests/floors/`.
 fn case(name: &str, changes: &[&str]) -> Summary {
-    let path = format!("{}/tests/floors/{name}.toml", env!("CARGO_MANIFEST_DIR"));
-    let scenario = Scenario::load(&path, changes).unwrap_or_else(|error| panic!("{error}"));
+    let scenario = Scenario::load(path_of(name), changes).unwrap_or_else(|error| panic!("{error}"));
     Simulation::new(&scenario, &Planners::default()).unwrap().run()
 }
 
@@ -51,6 +56,24 @@ fn orders_taken_back(toml: &str) -> usize {
         }
     }
     taken_back
+}
+
+/// The share of all moves that went against the more usual way between their two cells: 0 where every way is a lane.
+fn share_against_the_traffic(scenario: &Scenario) -> f64 {
+    let mut simulation = Simulation::new(scenario, &Planners::default()).unwrap();
+    let cells = |simulation: &Simulation| -> Vec<[u32; 2]> {
+        simulation.robots().map(|robot| [robot.position.x as u32, robot.position.y as u32]).collect()
+    };
+    let (mut before, mut moves) = (cells(&simulation), HashMap::new());
+    while simulation.step() {
+        let now = cells(&simulation);
+        for (&from, &to) in before.iter().zip(&now).filter(|(from, to)| from != to) {
+            moves.entry([from.min(to), from.max(to)]).or_insert([0, 0])[usize::from(from < to)] += 1;
+        }
+        before = now;
+    }
+    let against: u32 = moves.values().map(|&[one_way, other_way]| u32::min(one_way, other_way)).sum();
+    f64::from(against) / f64::from(moves.values().flatten().sum::<u32>())
 }
 
 /// A column of the summary that has no public field.

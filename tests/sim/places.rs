@@ -31,13 +31,11 @@ fn assert_three_servers_triple_the_throughput(planners: &[&str]) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn three_servers_move_three_times_as_much_as_one() {
     assert_three_servers_triple_the_throughput(&["flow", "pibt"]);
 }
 
 #[test]
-#[ignore = "slow"]
 fn three_servers_do_so_under_every_planner() {
     let planners = Planners::default();
     assert_three_servers_triple_the_throughput(&[planners.safe_names(), vec!["rrt-star"]].concat());

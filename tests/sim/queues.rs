@@ -19,7 +19,6 @@ fn under_each_planner(name: &str, changes: &[&str]) -> [(String, Summary); 6] {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_robot_that_waits_for_a_port_stands_still_and_is_ready_when_its_turn_comes() {
     for (planner, summary) in under_each_planner("one-port", &["duration_s=1500", "warmup_s=100"]) {
         // There and back is 18 m, and passing the others 2 more.
@@ -37,7 +36,6 @@ fn a_robot_that_waits_for_a_port_stands_still_and_is_ready_when_its_turn_comes()
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_station_at_the_end_of_a_lane_is_kept_busy_by_any_fleet() {
     for robots in ["fleet.robots=10", "fleet.robots=30"] {
         for (planner, summary) in under_each_planner("queue-lane", &[robots, "duration_s=900"]) {

@@ -1,8 +1,8 @@
 //! `flow` with robots that speed up, brake and turn slowly.
 
-use waresim::{Status, Summary};
+use waresim::{Scenario, Status, Summary};
 
-use crate::{case, column, number, run};
+use crate::{case, column, number, run, share_against_the_traffic};
 
 fn sound(name: &str, changes: &[&str]) -> Summary {
     let summary = case(name, changes);
@@ -11,7 +11,6 @@ fn sound(name: &str, changes: &[&str]) -> Summary {
 }
 
 #[test]
-#[ignore = "slow"]
 fn between_racks_it_moves_half_as_much_again_as_pibt() {
     let with = |changes: &[&str]| {
         sound(
@@ -24,7 +23,6 @@ fn between_racks_it_moves_half_as_much_again_as_pibt() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() {
     let [enough, too_many] =
         ["fleet.robots=35", "fleet.robots=70"].map(|robots| sound("door", &[robots, "duration_s=1200"]));
@@ -35,7 +33,6 @@ fn convoys_pass_a_door_and_robots_that_it_has_no_room_for_wait_aside_in_turns() 
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_crowd_that_starts_and_turns_at_once_passes_a_door_in_convoys_too() {
     let floor = include_str!("../floors/door.toml")
         .replace("accel_mps2 = 1.0\nturn_s = 1.0", "")
@@ -46,7 +43,6 @@ fn a_crowd_that_starts_and_turns_at_once_passes_a_door_in_convoys_too() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn robots_drive_straight_through_a_busy_port_so_that_the_next_can_follow_at_once() {
     let one_induct = ["ports.loading=[[0, 13]]", "fleet.robots=25", "duration_s=400"];
     // Loading takes 2.5 s, and one cell from rest to rest 1.1 s. A turn on the port would add 0.5 s.
@@ -55,7 +51,6 @@ fn robots_drive_straight_through_a_busy_port_so_that_the_next_can_follow_at_once
 }
 
 #[test]
-#[ignore = "slow"]
 fn three_robots_pass_each_other_in_a_lane_with_two_bays_as_well_as_under_pibt() {
     let [flow, pibt] =
         ["planner.name=flow", "planner.name=pibt"].map(|name| sound("two-bays", &[name, "fleet.robots=3"]));
@@ -72,7 +67,6 @@ fn a_lone_truck_loses_no_time_and_takes_little_search() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn stalls_breakdowns_and_a_mixed_fleet_leave_it_ahead_of_pibt() {
     let mishaps = [
         "fleet.robots=40",
@@ -88,12 +82,43 @@ fn stalls_breakdowns_and_a_mixed_fleet_leave_it_ahead_of_pibt() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn each_part_can_be_switched_off() {
-    let without = |parts: &str| sound("door", &["duration_s=400", &format!("planner.without=[{parts}]")]);
-    let whole = without("");
-    for part in ["lanes", "jams", "evictions", "urgency", "metering"] {
-        assert_ne!(without(&format!("'{part}'")).state_hash, whole.state_hash, "{part}");
-    }
-    assert_eq!(number(&without("'metering'"), "held_back_share"), 0.0);
+fn with_lanes_a_wide_aisle_is_driven_one_way_on_each_side() {
+    let [with, without] = ["", "'lanes'"].map(|parts| {
+        let toml = format!(
+            "duration_s = 300\nfloor.rows = {:?}\nfleet = {{ robots = 14, accel_mps2 = 1, turn_s = 1 }}\n\
+             planner.without = [{parts}]",
+            format!("L{}U\n", ".".repeat(20)).repeat(4)
+        );
+        share_against_the_traffic(&Scenario::from_toml(&toml).unwrap())
+    });
+    assert!(with < 0.5 * without, "{with} against {without}");
+}
+
+fn crowded_aisles(without: &str) -> Summary {
+    let fleet = "fleet={ robots = 20, accel_mps2 = 1, turn_s = 2 }";
+    sound(
+        "aisles",
+        &[fleet, "tasks.between=cells", "duration_s=600", &format!("planner.without=[{without}]")],
+    )
+}
+
+#[test]
+fn evictions_get_more_through_crowded_aisles() {
+    let [with, without] = ["", "'evictions'"].map(crowded_aisles);
+    assert!(with.ppm > 1.15 * without.ppm, "{} against {}", with.ppm, without.ppm);
+}
+
+#[test]
+fn metering_gets_more_through_a_door_by_holding_robots_back() {
+    let [with, without] = ["", "'metering'"]
+        .map(|parts| sound("door", &["duration_s=400", "warmup_s=0", &format!("planner.without=[{parts}]")]));
+    assert!(with.ppm > 1.25 * without.ppm, "{} against {}", with.ppm, without.ppm);
+    assert!(with.held_back_share > 0.0 && without.held_back_share == 0.0);
+}
+
+/// With real times, neither has shown a gain beyond the noise between seeds, so there is no more to assert.
+#[test]
+fn jams_and_urgency_can_be_switched_off() {
+    let [whole, others @ ..] = ["", "'jams'", "'urgency'"].map(|parts| crowded_aisles(parts).state_hash);
+    assert!(!others.contains(&whole));
 }

@@ -41,7 +41,6 @@ fn keeps_delivering(summary: &Summary) -> bool {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_robot_keeps_delivering_past_bays_and_on_a_tee_under_every_planner() {
     let floors = [
         include_str!("../floors/one-bay.toml"),
@@ -84,22 +83,21 @@ fn assert_no_robot_starves(seeds: Range<u64>) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn no_robot_starves_on_small_floors_where_each_can_reach_every_port() {
     assert_no_robot_starves(0..16);
 }
 
+/// A floor takes a quarter of a second, so only `.ci/run` asks for all 1,000.
 #[test]
-#[ignore = "slow"]
 fn no_robot_starves_on_many_more_small_floors() {
+    let floors: u64 = std::env::var("WARESIM_FLOORS").map_or(80, |count| count.parse().unwrap());
     std::thread::scope(|scope| {
-        scope.spawn(|| assert_no_robot_starves(16..160));
-        assert_no_robot_starves(160..300);
+        scope.spawn(|| assert_no_robot_starves(16..floors / 2));
+        assert_no_robot_starves(floors / 2..floors);
     });
 }
 
 #[test]
-#[ignore = "slow"]
 fn repairs_do_not_hide_a_gridlock_and_it_is_proved() {
     let summary = run(include_str!("../floors/hidden-gridlock.toml"));
     assert_eq!(summary.status, Status::Gridlocked);

@@ -22,7 +22,6 @@ fn acceleration_and_turning_cost_what_arithmetic_says() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn stalls_and_breakdowns_take_their_share_of_time() {
     let stalled =
         |keys| number(&shuttle(40_000.0, &format!("motion.model = 'grid'\n{keys}")), "stalled_share");
@@ -35,7 +34,6 @@ fn stalls_and_breakdowns_take_their_share_of_time() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_fleet_does_not_pile_up_behind_a_breakdown() {
     // One stop in 80 is under a robot that cannot move, so some waiting cannot be helped.
     for planner in ["pibt", "pbs"] {
@@ -82,7 +80,6 @@ fn robots_that_pass_through_each_other_within_one_tick_collide() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn virtual_force_avoids_most_of_the_collisions_that_dull_has() {
     let paper = include_str!("../../scenarios/paper.toml")
         .replace("\"cbs\"", "'rrt-star'")

@@ -27,7 +27,6 @@ fn assert_summary_is_sound(toml: &str, summary: &Summary, fewest_packages: f64) 
 }
 
 #[test]
-#[ignore = "slow"]
 fn an_hour_on_open_floors_in_one_cell_aisles_and_at_dead_ends() {
     let floors = [
         include_str!("../floors/open.toml"),
@@ -78,7 +77,6 @@ proptest! {
     #![proptest_config(Config { cases: 160, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
-    #[ignore = "slow"]
     fn random_floors_fleets_and_seeds(
         seed in 0..1_000_000_u64,
         robots in 2..8_usize,

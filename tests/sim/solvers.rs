@@ -3,7 +3,6 @@
 use crate::{case, run};
 
 #[test]
-#[ignore = "slow"]
 fn solvers_plan_for_themselves_in_narrow_aisles_and_beat_their_fallback() {
     let racks = |planner| case("racks", &[planner, "fleet.robots=25", "duration_s=700", "warmup_s=100"]);
     let pibt = racks("planner.name=pibt");

@@ -2,10 +2,9 @@
 
 use waresim::Bottleneck;
 
-use crate::case;
+use crate::{case, run};
 
 #[test]
-#[ignore = "slow"]
 fn a_day_is_judged_by_its_peak() {
     let day = case("peak-day", &["planner.name=pibt"]);
     assert_eq!((day.packages, day.bottleneck), (900, Bottleneck::FleetSize));
@@ -19,7 +18,6 @@ fn a_port_that_is_nearly_always_taken_is_the_limit_though_robots_hardly_queue() 
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_time_to_change_robots_makes_a_sorters_inducts_its_limit() {
     let summary = case("sorter", &[]);
     assert!(
@@ -43,4 +41,17 @@ fn somewhere_between_too_few_robots_and_a_full_port_both_are_named() {
         verdicts.contains(&(Bottleneck::FleetSize, Some(Bottleneck::Ports)))
             || verdicts.contains(&(Bottleneck::Ports, Some(Bottleneck::FleetSize)))
     );
+}
+
+#[test]
+fn a_lunch_break_that_makes_the_slowest_packages_is_named_whatever_the_fleet() {
+    // A twelfth of the packages come in the break. The slowest twentieth wait at least two fifths of it, and then for each other.
+    let site = "floor.rows = '''\nL........U\n..........\n..........'''\nduration_s = 43200\nplanner.name = 'pibt'\n\
+                tasks = { source = 'poisson', per_minute = 1.5 }";
+    let lunch = "ports.breaks = [{ at_s = 9000, for_s = 1800, every_s = 21600 }]";
+    for robots in [2, 6] {
+        let summary = run(&format!("{site}\n{lunch}\nfleet.robots = {robots}"));
+        assert!(summary.verdict.contains("a break stops all work for 8%"), "{summary:#?}");
+    }
+    assert_eq!(run(&format!("{site}\nfleet.robots = 6")).bottleneck, Bottleneck::Demand);
 }

@@ -52,8 +52,44 @@ fn scenario(rows: &str, zones: &[(Area, Rule)], keys: &str) -> String {
     )
 }
 
-/// Runs a scenario, and checks each zone at each tick from the robots' positions alone.
-fn watch_with(planners: &Planners, rows: &str, zones: &[(Area, Rule)], keys: &str) -> Summary {
+/// What can be told of a door across the way from west to east, by watching the robots.
+#[derive(Clone, Copy, Debug, Default)]
+enum DoorState {
+    #[default]
+    Shut,
+    /// A robot has stood before it since this time.
+    Opening(f64),
+    /// It may be open, since robots follow each other through it and queue for it from afar.
+    InUse,
+}
+
+impl DoorState {
+    /// The state after a tick, or `None` if a robot has set off into the door before it could be open.
+    fn next(self, area: Area, open_s: f64, simulation: &Simulation) -> Option<Self> {
+        const NEXT_CELL: f64 = 0.5;
+        let (now_s, grid) = (simulation.time_s(), simulation.grid());
+        let nearest = simulation.robots().map(|robot| area.distance(robot.position)).fold(f64::MAX, f64::min);
+        let is_entered = nearest < NEXT_CELL - 1e-6;
+        let side = |x: u32| (x >= area.0[0], x > area.1[0]);
+        let is_wanted = simulation.robots().any(|robot| {
+            robot.goal.is_some_and(|goal| side(grid.xy(goal).0) != side(robot.position.x as u32))
+        });
+        match self {
+            // A robot may start in the door.
+            Self::Shut if is_entered => (now_s < 1.5 * TICK_S).then_some(Self::InUse),
+            Self::Shut if nearest < NEXT_CELL + 1e-6 => Some(Self::Opening(now_s)),
+            Self::Opening(since_s) if is_entered => {
+                (now_s - since_s >= open_s - TICK_S).then_some(Self::InUse)
+            }
+            Self::InUse if !is_wanted && nearest > 2.0 => Some(Self::Shut),
+            _ => Some(self),
+        }
+    }
+}
+
+/// Runs a scenario, and checks each zone at each tick from the robots' positions and goals alone. Also counts the
+/// times that a door was seen to be waited for.
+fn watch_with(planners: &Planners, rows: &str, zones: &[(Area, Rule)], keys: &str) -> (Summary, usize) {
     let toml = scenario(rows, zones, keys);
     let mut simulation = Simulation::new(
         &Scenario::from_toml(&toml).unwrap_or_else(|error| panic!("{error}\n{toml}")),
@@ -61,9 +97,10 @@ fn watch_with(planners: &Planners, rows: &str, zones: &[(Area, Rule)], keys: &st
     )
     .unwrap();
     let mut before: Vec<Point> = simulation.robots().map(|robot| robot.position).collect();
+    let (mut doors, mut openings) = (vec![DoorState::default(); zones.len()], 0);
     while simulation.step() {
         let now: Vec<Point> = simulation.robots().map(|robot| robot.position).collect();
-        for &(area, rule) in zones {
+        for (&(area, rule), door) in zones.iter().zip(&mut doors) {
             let mut touching = (0..now.len()).filter(|&robot| area.distance(now[robot]) < RADIUS);
             let is_kept = match rule {
                 Rule::Speed(speed) => now.iter().zip(&before).all(|(&now, &before)| {
@@ -72,7 +109,12 @@ fn watch_with(planners: &Planners, rows: &str, zones: &[(Area, Rule)], keys: &st
                 }),
                 Rule::Most(most) => touching.count() <= most,
                 Rule::Closed => touching.all(|robot| robot % 2 == 0),
-                Rule::Door(_) => true,
+                Rule::Door(open_s) => {
+                    let next = door.next(area, open_s, &simulation);
+                    openings +=
+                        usize::from(matches!((*door, next), (DoorState::Opening(_), Some(DoorState::InUse))));
+                    next.map(|next| *door = next).is_some()
+                }
             };
             assert!(is_kept, "{rule:?} is broken at {} s\n{toml}", simulation.time_s());
         }
@@ -80,12 +122,12 @@ fn watch_with(planners: &Planners, rows: &str, zones: &[(Area, Rule)], keys: &st
     }
     let summary = simulation.summary();
     assert_eq!((summary.collisions, summary.wall_collisions), (0, 0), "{toml}");
-    summary
+    (summary, openings)
 }
 
 /// With a built-in planner, which needs no move refused and leaves no robot without a package.
 fn watch(rows: &str, zones: &[(Area, Rule)], keys: &str) -> Summary {
-    let summary = watch_with(&Planners::default(), rows, zones, keys);
+    let (summary, _) = watch_with(&Planners::default(), rows, zones, keys);
     let is_sound = summary.status == Status::Complete
         && summary.fewest_by_one_robot > 0
         && !summary.planner_counters.contains_key("refused_moves");
@@ -155,6 +197,21 @@ fn robots_follow_each_other_through_an_open_door() {
     assert!(shutting > 3.0 && staying > 1.2 * shutting, "{shutting} and {staying}");
 }
 
+#[test]
+fn a_door_is_waited_for_each_time_that_it_has_shut() {
+    let door = [(Area([8, 0], [8, 6]), Rule::Door(3.0))];
+    for planner in ["flow", "pibt", "pbs"] {
+        for fleet in ["", REAL] {
+            let keys = format!(
+                "fleet.robots = 3\nduration_s = 1200\ntasks = {{ source = 'poisson', per_minute = 1.5 }}\n\
+                 planner.name = '{planner}'\n{fleet}"
+            );
+            let (_, openings) = watch_with(&Planners::default(), HALLS, &door, &keys);
+            assert!(openings >= 10, "only {openings} openings were seen\n{keys}");
+        }
+    }
+}
+
 fn assert_every_rule_is_kept(planners: &[&str]) {
     let zones = [
         (NARROW, Rule::Most(1)),
@@ -180,7 +237,6 @@ fn every_rule_is_kept_by_a_fleet() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn every_rule_is_kept_under_every_planner() {
     assert_every_rule_is_kept(&Planners::default().safe_names());
 }
@@ -211,7 +267,7 @@ fn a_planner_that_knows_no_zones_is_held_to_them() {
     planners.register("heedless", "", |_| Box::new(Heedless));
     let keys =
         "fleet.robots = 3\nplanner.name = 'heedless'\nduration_s = 400\nports = { load_s = 0, unload_s = 0 }";
-    let summary = watch_with(
+    let (summary, _) = watch_with(
         &planners,
         "L>>>>>>>>>v\n^@@@@@@@@@v\n^<<<<<<<<<U",
         &[(Area([2, 0], [9, 0]), Rule::Most(1))],
@@ -248,7 +304,7 @@ fn assert_no_deadlock(seeds: std::ops::Range<u64>, planners: &[&str]) {
         );
         for planner in planners {
             let keys = format!("{keys}\nplanner = {{ name = '{planner}', budget = 5000, effort = 0.1 }}");
-            let summary = watch_with(&Planners::default(), rows, &zones, &keys);
+            let (summary, _) = watch_with(&Planners::default(), rows, &zones, &keys);
             let is_fair = summary.fewest_by_one_robot > 0 || mishaps.contains("poisson");
             assert!(
                 summary.status == Status::Complete && summary.packages > 20 && is_fair,
@@ -260,22 +316,48 @@ fn assert_no_deadlock(seeds: std::ops::Range<u64>, planners: &[&str]) {
 }
 
 #[test]
-#[ignore = "slow"]
 fn a_zone_for_one_robot_never_deadlocks() {
     assert_no_deadlock(0..6, &["flow", "pibt"]);
 }
 
 #[test]
-#[ignore = "slow"]
 fn nor_on_many_more_seeds() {
     assert_no_deadlock(6..24, &["flow", "pibt", "pbs"]);
+}
+
+#[test]
+fn an_aisle_that_is_cut_into_blocks_passes_more_than_one_that_is_one_zone() {
+    let rows = format!("L....{0}....U\n{1}\nL....{0}....U\n.....{0}.....", "@".repeat(12), ".".repeat(22));
+    let blocks = [5, 8, 11, 14].map(|x| (Area([x, 1], [x + 2, 1]), Rule::Most(1)));
+    for planner in ["flow", "pibt"] {
+        let keys = format!("fleet.robots = 6\nduration_s = 900\nplanner.name = '{planner}'");
+        let [cut, whole] = [&blocks[..], &[(Area([5, 1], [16, 1]), Rule::Most(1))]]
+            .map(|zones| watch(&rows, zones, &keys).packages);
+        assert!(4 * cut > 5 * whole, "{planner}: {cut} against {whole}");
+    }
+}
+
+#[test]
+fn robots_hand_over_on_a_floor_with_a_capped_zone() {
+    let changes = ["zones=[{ areas = [{ from = [6, 0], to = [7, 3] }], max_robots = 1 }]", "duration_s=600"];
+    let packages = |changes| {
+        let summary = Simulation::new(&Scenario::load("handover", changes).unwrap(), &Planners::default())
+            .unwrap()
+            .run();
+        assert!(summary.status == Status::Complete && summary.collisions == 0, "{summary:?}");
+        summary.packages
+    };
+    assert!(4 * packages(&changes) > 3 * packages(&changes[1..]));
 }
 
 #[test]
 fn an_order_goes_to_a_robot_that_may_make_the_trip_and_is_reported_if_there_is_none() {
     let zones = [(Area([13, 2], [17, 3]), Rule::Closed)];
     let toml = scenario(HALLS, &zones, "fleet.robots = 4\nduration_s = 600");
-    let mut simulation = Simulation::new(&Scenario::from_toml(&toml).unwrap(), &Planners::default()).unwrap();
+    // With endless work, the carts would be needed for the port that only they may reach.
+    let light =
+        Scenario::from_toml(&format!("tasks = {{ source = 'poisson', per_minute = 4 }}\n{toml}")).unwrap();
+    let mut simulation = Simulation::new(&light, &Planners::default()).unwrap();
     let mut served = HashSet::new();
     while simulation.step() {
         served.extend(simulation.events().iter().filter_map(|event| match event {
@@ -311,8 +393,8 @@ fn zones_that_cannot_be_kept_are_refused_with_their_cause() {
         (scenario(HALLS, &[(Area([7, 2], [8, 3]), Rule::Most(1))], ""), "no cell that robots drive on"),
         (scenario(HALLS, &[(NARROW, Rule::Most(0))], ""), "zones[0].max_robots cannot be 0"),
         (
-            scenario(HALLS, &[one[0], (Area([11, 1], [12, 1]), Rule::Most(2))], ""),
-            "two zones with max_robots meet at (11, 1)",
+            scenario(HALLS, &[one[0], (Area([10, 1], [12, 1]), Rule::Most(2))], ""),
+            "two zones with max_robots overlap at (10, 1)",
         ),
         (scenario(HALLS, &[(NARROW, Rule::Closed)], "").replace("Truck", "trock"), "no robot type `trock`"),
         (scenario(HALLS, &one, "motion.model = 'grid'"), "continuous motion"),

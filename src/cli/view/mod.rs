@@ -1,5 +1,6 @@
 //! `waresim view`.
 
+pub(super) mod edit;
 #[cfg_attr(not(feature = "viewer"), path = "headless.rs")]
 mod window;
 
@@ -8,7 +9,7 @@ use std::path::PathBuf;
 pub(super) use self::window::{edit, run};
 use super::changes::Changes;
 use super::flags;
-use crate::formats::shell;
+use crate::formats::files::shell;
 
 const EXAMPLES: &str = "Examples:
   waresim view demo --robots 30
@@ -82,6 +83,5 @@ fn png(text: &str) -> Result<PathBuf, &'static str> {
 
 /// The command as it was typed.
 fn command_line() -> String {
-    let typed = super::TYPED.get().into_iter().flatten();
-    typed.map(|word| shell::word(&word.to_string_lossy())).collect::<Vec<_>>().join(" ")
+    super::TYPED.get().map(|typed| shell::words(typed)).unwrap_or_default()
 }

@@ -4,7 +4,7 @@ use super::{Args, WindowArgs, command_line};
 use crate::cli::changes::Changes;
 use crate::cli::{Answer, Failure, console};
 use crate::experiment::origin::Label;
-use crate::formats::run_folder::INPUTS;
+use crate::formats::results::run_folder::INPUTS;
 use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::RobotId;
@@ -36,7 +36,7 @@ pub(in crate::cli) fn run(args: &Args, planners: &Planners) -> Result<Answer, Fa
     Ok(Answer::Positive)
 }
 
-pub(in crate::cli) fn edit(args: &crate::cli::edit::Args, planners: &Planners) -> Result<Answer, Failure> {
+pub(in crate::cli) fn edit(args: &super::edit::Args, planners: &Planners) -> Result<Answer, Failure> {
     let editor = Editor::open(&args.scenario, args.cells, planners)?;
     window(&args.window).show(editor).map_err(|error| explain(error, &args.window))?;
     Ok(Answer::Positive)

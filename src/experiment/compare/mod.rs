@@ -7,18 +7,21 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::caveats;
-use super::results::{IDENTITY, Results, number, succeeded};
+use super::results::{IDENTITY, Results, has_given_demand, number, succeeded};
 use super::statistics::Estimate;
-use crate::formats::table::{Row, cell};
+use crate::formats::files::table::{Row, cell};
 use crate::scenario::{InputError, suggest};
+use crate::words;
 
-/// By what share a mean may get worse.
+/// By what share a mean may get worse, and whether a run may change at all.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tolerances {
-    /// For packages per minute and for cost.
+    /// For packages per minute, package time and cost.
     pub(crate) quality: f64,
     /// Runtime is noisy, so it is judged only if this is set.
     pub(crate) runtime: Option<f64>,
+    /// Whether a run may have another state hash than its pair.
+    pub(crate) allows_changed_hashes: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -27,6 +30,8 @@ pub(crate) struct Comparison {
     pub(crate) pairs: usize,
     pub(crate) groups: Vec<Group>,
     pub(crate) regressions: Vec<String>,
+    /// Runs whose state hash is not their pair's. Two planners are not expected to agree, so they have none.
+    pub(crate) changed_hashes: Vec<String>,
     /// Runs in the base alone.
     pub(crate) missing: Vec<String>,
     /// Runs in the new folder alone, which are not judged.
@@ -41,6 +46,10 @@ pub(crate) struct Group {
     pub(crate) group: String,
     pub(crate) pairs: usize,
     pub(crate) ppm: Option<Change>,
+    /// These three only under given demand, where the rate is the demand's and cannot tell.
+    pub(crate) latency_mean_s: Option<Change>,
+    pub(crate) latency_p95_s: Option<Change>,
+    pub(crate) on_time_share: Option<Change>,
     pub(crate) collisions: Option<Change>,
     pub(crate) sum_of_costs: Option<Change>,
     pub(crate) runtime_s: Option<Change>,
@@ -77,6 +86,12 @@ impl Change {
 
 fn collisions(row: &Row) -> Option<f64> {
     Some(number(row, "collisions")? + number(row, "wall_collisions").unwrap_or(0.0))
+}
+
+/// `None` for a solved instance, and for a run that failed or that no seed repeats.
+fn state_hash(row: &Row) -> Option<&str> {
+    let is_reproducible = cell(row, "reproducible").is_none_or(|text| !text.eq_ignore_ascii_case("false"));
+    cell(row, "state_hash").filter(|hash| is_reproducible && !hash.is_empty())
 }
 
 /// A run's group and its seed.
@@ -135,7 +150,7 @@ pub(crate) fn compare(
     let mut unpaired: BTreeMap<Key, &Row> = by_key(new, &varied, side(1))?.into_iter().collect();
     let name = |(group, seed): &Key| format!("{group}, seed {seed}");
 
-    let (mut missing, mut regressions) = (Vec::new(), Vec::new());
+    let (mut missing, mut regressions, mut changed_hashes) = (Vec::new(), Vec::new(), Vec::new());
     let mut groups: Vec<(String, Vec<[&Row; 2]>)> = Vec::new();
     let mut places = BTreeMap::new();
     for (key, base) in by_key(base, &varied, side(0))? {
@@ -153,6 +168,11 @@ pub(crate) fn compare(
         if let Some((was, now)) = collisions(base).zip(collisions(new)).filter(|(was, now)| now > was) {
             regressions.push(format!("{}: {now} collisions, up from {was}", name(&key)));
         }
+        if let (Some(was), Some(now), None) = (state_hash(base), state_hash(new), planners)
+            && !was.eq_ignore_ascii_case(now)
+        {
+            changed_hashes.push(format!("{}: {was} → {now}", name(&key)));
+        }
         let place = *places.entry(key.0.clone()).or_insert(groups.len());
         groups.extend((place == groups.len()).then(|| (key.0, Vec::new())));
         groups[place].1.push([base, new]);
@@ -164,11 +184,18 @@ pub(crate) fn compare(
     let fallbacks = ["Base", "New"].into_iter().enumerate().flat_map(warnings).collect();
     let groups: Vec<Group> = groups.into_iter().map(|(group, pairs)| Group::new(group, &pairs)).collect();
     regressions.extend(groups.iter().flat_map(|group| group.regressions(tolerances)));
+    if !tolerances.allows_changed_hashes && !changed_hashes.is_empty() {
+        regressions.push(format!(
+            "the state hash of {} has changed; if that is intended, take the new results as the base",
+            words::count(changed_hashes.len(), "run")
+        ));
+    }
     Ok(Comparison {
         passed: regressions.is_empty() && missing.is_empty(),
         pairs: groups.iter().map(|group| group.pairs).sum(),
         groups,
         regressions,
+        changed_hashes,
         missing,
         added: unpaired.keys().map(name).collect(),
         fallbacks,
@@ -178,10 +205,15 @@ pub(crate) fn compare(
 impl Group {
     fn new(group: String, pairs: &[[&Row; 2]]) -> Self {
         let column = |column: &str| Change::of(pairs, |row| number(row, column));
+        let of_demand =
+            |column: &str| Change::of(pairs, |row| number(row, column).filter(|_| has_given_demand(row)));
         Self {
             group,
             pairs: pairs.len(),
             ppm: column("ppm"),
+            latency_mean_s: of_demand("latency_mean_s"),
+            latency_p95_s: of_demand("latency_p95_s"),
+            on_time_share: of_demand("on_time_share"),
             collisions: Change::of(pairs, collisions),
             sum_of_costs: column("sum_of_costs"),
             runtime_s: column("runtime_s"),
@@ -191,6 +223,14 @@ impl Group {
     fn regressions(&self, tolerances: Tolerances) -> impl Iterator<Item = String> {
         let judged = [
             ("packages per minute", self.ppm, -1.0, Some(tolerances.quality)),
+            ("mean package time", self.latency_mean_s, 1.0, Some(tolerances.quality)),
+            ("95th percentile of package time", self.latency_p95_s, 1.0, Some(tolerances.quality)),
+            (
+                "percentage on time",
+                self.on_time_share.map(render::in_percent),
+                -1.0,
+                Some(tolerances.quality),
+            ),
             ("cost", self.sum_of_costs, 1.0, Some(tolerances.quality)),
             ("runtime", self.runtime_s, 1.0, tolerances.runtime),
         ];

@@ -15,10 +15,18 @@ pub(super) fn change(&Change { base, new, change, interval }: &Change) -> String
     format!("{base:.decimals$} → {new:.decimals$} ({:+.1}{unit}{margin})", scale * change + 0.0)
 }
 
+pub(super) fn in_percent(Change { base, new, change, interval }: Change) -> Change {
+    let [base, new, change] = [base, new, change].map(|share| 100.0 * share);
+    Change { base, new, change, interval: interval.map(|ends| ends.map(|share| 100.0 * share)) }
+}
+
 pub(crate) fn markdown(comparison: &Comparison) -> String {
     type Figure = fn(&Group) -> Option<Change>;
-    let figures: [(&str, Figure); 4] = [
+    let figures: [(&str, Figure); 7] = [
         ("Packages per minute", |group| group.ppm),
+        ("Mean package time (s)", |group| group.latency_mean_s),
+        ("95% within (s)", |group| group.latency_p95_s),
+        ("On time (%)", |group| group.on_time_share.map(in_percent)),
         ("Collisions", |group| group.collisions),
         ("Cost", |group| group.sum_of_costs),
         ("Runtime (s)", |group| group.runtime_s),
@@ -41,7 +49,8 @@ pub(crate) fn markdown(comparison: &Comparison) -> String {
     let mut text =
         markdown::table(&rows) + "\nEach change is the mean over the pairs, ± its 95% confidence interval.\n";
     for (title, entries) in [
-        ("Fallbacks", &comparison.fallbacks),
+        ("Warnings", &comparison.fallbacks),
+        ("Changed state hashes", &comparison.changed_hashes),
         ("Regressions", &comparison.regressions),
         ("Missing runs", &comparison.missing),
         ("New runs, not judged", &comparison.added),

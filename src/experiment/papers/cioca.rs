@@ -1,7 +1,7 @@
 //! The CBS-CIOCA experiments: fleets in two warehouses, and lone robots and fleets among random obstacles.
 
 use super::comparison::{Comparison, Contender};
-use super::setting::{Setting, Trips};
+use super::setting::{Endpoints, Setting};
 use super::{Effort, OnProgress};
 use crate::floor::Layout;
 use crate::mapf::Heuristic;
@@ -13,19 +13,19 @@ const SEEDS: u64 = 50;
 
 const WAREHOUSES: [Layout; 2] = [Layout::Traditional, Layout::Fishbone];
 
-const WAREHOUSE_FLEETS: [(Trips, &[usize]); 3] =
-    [(Trips::Random, &[5, 10, 15]), (Trips::MixedSpeeds, &[5, 10]), (Trips::EqualSpeeds, &[5])];
+const WAREHOUSE_FLEETS: [(Endpoints, &[usize]); 3] =
+    [(Endpoints::Random, &[5, 10, 15]), (Endpoints::MixedSpeeds, &[5, 10]), (Endpoints::EqualSpeeds, &[5])];
 
 /// Each size of random floor, with a number of robots. The costs in the paper's Table 2 fit trips
 /// from corner to corner.
-const RANDOM_FLOORS: [((u32, u32), usize, Trips); 7] = [
-    ((20, 20), 1, Trips::Corners),
-    ((30, 30), 1, Trips::Corners),
-    ((20, 20), 1, Trips::Random),
-    ((30, 30), 1, Trips::Random),
-    ((30, 30), 5, Trips::Random),
-    ((60, 30), 5, Trips::Random),
-    ((60, 30), 15, Trips::Random),
+const RANDOM_FLOORS: [((u32, u32), usize, Endpoints); 7] = [
+    ((20, 20), 1, Endpoints::Corners),
+    ((30, 30), 1, Endpoints::Corners),
+    ((20, 20), 1, Endpoints::Random),
+    ((30, 30), 1, Endpoints::Random),
+    ((30, 30), 5, Endpoints::Random),
+    ((60, 30), 5, Endpoints::Random),
+    ((60, 30), 15, Endpoints::Random),
 ];
 
 const CONTENDERS: [Contender; 5] = [
@@ -48,13 +48,8 @@ pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, In
             settings.extend(fleets.iter().map(|&agents| Setting { trips, ..Setting::new(layout, agents) }));
         }
     }
-    let comparison = Comparison::run(
-        &settings,
-        &CONTENDERS,
-        effort.limits(WORK),
-        effort.seeds.unwrap_or(SEEDS),
-        progress,
-    )?;
+    let (limits, seeds) = (effort.limits(WORK), effort.seeds.unwrap_or(SEEDS));
+    let comparison = Comparison::run(&settings, &CONTENDERS, limits, seeds, progress)?;
     let claims = "# CBS-CIOCA\n\nThe paper claims up to 97% less time than CBS, and 95% fewer nodes. With mixed \
                   speeds every other robot is laden and takes 3 steps a cell where the rest take 2, so that \
                   pursuits occur. Those rows and the rows of equal speeds are planned in one window, half as long \
@@ -81,6 +76,6 @@ mod tests {
             let comparison = Comparison::run(&[setting], &CONTENDERS[CIOCA..], limits, 60, &|_, _| {});
             comparison.unwrap().conflicts(0).contains("pursuit")
         };
-        assert_eq!([Trips::MixedSpeeds, Trips::EqualSpeeds].map(has_pursuits), [true, false]);
+        assert_eq!([Endpoints::MixedSpeeds, Endpoints::EqualSpeeds].map(has_pursuits), [true, false]);
     }
 }

@@ -28,13 +28,8 @@ impl Contender {
     fn attempt(self, instance: &Instance, limits: Limits) -> Result<Attempt, InputError> {
         let options = SolverOptions { heuristic: self.heuristic, ..SolverOptions::default() };
         let mut solver = Timed { solver: (solver_named(self.solver)?.build)(&options), seconds: 0.0 };
-        let mut stats = SearchStats::default();
-        let cost = match solve(
-            &mut solver,
-            &instance.problem(),
-            &mut budget(limits).without_tidying(),
-            &mut stats,
-        ) {
+        let (mut budget, mut stats) = (budget(limits).without_tidying(), SearchStats::default());
+        let cost = match solve(&mut solver, &instance.problem(), &mut budget, &mut stats) {
             Outcome::Solved(solution) => instance.cost(&solution).map(|cost| cost as f64),
             Outcome::Unsolvable | Outcome::OutOfBudget => None,
         };

@@ -4,13 +4,15 @@ use std::path::Path;
 
 use super::figures::{ENOUGH, UNTESTED, figure, legend, mean, percent, saving, table};
 use super::{Effort, OnProgress, budget, describe, in_turn, stopwatch};
-use crate::experiment::one_shot::Limits;
+use crate::experiment::one_shot::{Limits, handover_named};
 use crate::experiment::statistics::Estimate;
 use crate::floor::Grid;
-use crate::formats::{Text, map, scen};
-use crate::mapf::handover::{METHODS, Problem, flowtime, flowtime_to_arrival, length};
+use crate::formats::Text;
+use crate::formats::benchmarks::scen;
+use crate::formats::floors::map;
+use crate::mapf::handover::{Problem, flowtime, flowtime_to_arrival, length};
 use crate::mapf::{Outcome, SearchStats, SolverOptions};
-use crate::scenario::{InputError, suggest};
+use crate::scenario::InputError;
 
 /// The paper allows 300 s.
 const WORK: u64 = 5_000_000;
@@ -132,10 +134,7 @@ pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, In
 
 /// `None` if the solver finds no plan. The time includes distance tables, since meetings are chosen from them.
 fn attempt(problem: &Problem, solver: &str, limits: Limits) -> Result<Option<Measures>, InputError> {
-    let method = METHODS.iter().find(|method| method.name == solver).ok_or_else(|| {
-        let known = METHODS.iter().map(|method| method.name);
-        InputError::new(format!("there is no handover solver `{solver}`"), suggest(solver, known))
-    })?;
+    let method = handover_named(solver)?;
     let (seed, mut stats, mut seconds) = (SolverOptions::default().seed, SearchStats::default(), 0.0);
     let outcome = method.solve_through(problem, seed, &mut budget(limits), &mut stats, |search| {
         let outcome;
@@ -143,12 +142,9 @@ fn attempt(problem: &Problem, solver: &str, limits: Limits) -> Result<Option<Mea
         outcome
     });
     let Outcome::Solved(plan) = outcome else { return Ok(None) };
-    Ok(Some([
-        length(&plan) as f64,
-        flowtime(&plan) as f64,
-        flowtime_to_arrival(problem, &plan) as f64,
-        1e3 * seconds,
-    ]))
+    let costs = [length(&plan), flowtime(&plan), flowtime_to_arrival(problem, &plan)];
+    let [length, flowtime, to_arrival] = costs.map(|cost| cost as f64);
+    Ok(Some([length, flowtime, to_arrival, 1e3 * seconds]))
 }
 
 fn no_data(cause: String) -> InputError {

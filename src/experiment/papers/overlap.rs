@@ -26,13 +26,8 @@ pub(super) fn repeat(effort: &Effort, progress: OnProgress) -> Result<String, In
         .iter()
         .flat_map(|&(layout, fleets)| fleets.iter().map(move |&agents| Setting::new(layout, agents)))
         .collect();
-    let comparison = Comparison::run(
-        &settings,
-        &CONTENDERS,
-        effort.limits(WORK),
-        effort.seeds.unwrap_or(SEEDS),
-        progress,
-    )?;
+    let (limits, seeds) = (effort.limits(WORK), effort.seeds.unwrap_or(SEEDS));
+    let comparison = Comparison::run(&settings, &CONTENDERS, limits, seeds, progress)?;
     let claims = "# OverlapCBS\n\nAgainst CBS, the paper claims more instances solved above 30 agents on the open \
                   floor, and 20% less time above 40; 15% more solved with 20 agents in single corridors; and up to \
                   30% more solved and 33% less time with 20 or more in double corridors. Both solvers here use \

@@ -16,7 +16,7 @@ const LADEN_PACE: Step = 3;
 
 /// Where the agents go, and how fast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Trips {
+pub(super) enum Endpoints {
     /// Between random cells, at a cell a step.
     Random,
     /// The first agent goes from the top left corner to the bottom right.
@@ -33,7 +33,7 @@ pub(super) struct Setting {
     pub(super) layout: Layout,
     pub(super) size: (u32, u32),
     pub(super) agents: usize,
-    pub(super) trips: Trips,
+    pub(super) trips: Endpoints,
 }
 
 pub(super) struct Instance {
@@ -48,7 +48,7 @@ impl Setting {
 
     /// Random trips on the layout at its usual size.
     pub(super) fn new(layout: Layout, agents: usize) -> Self {
-        Self { layout, size: layout.default_size(), agents, trips: Trips::Random }
+        Self { layout, size: layout.default_size(), agents, trips: Endpoints::Random }
     }
 
     /// A random floor is from 10% to 30% obstacles.
@@ -61,7 +61,7 @@ impl Setting {
             cells.shuffle(&mut rng);
             cells
         });
-        if self.trips == Trips::Corners {
+        if self.trips == Endpoints::Corners {
             let from_top_left = |&cell: &Cell| grid.manhattan(Cell(0), cell);
             starts.sort_by_key(from_top_left);
             goals.sort_by_key(|cell| std::cmp::Reverse(from_top_left(cell)));
@@ -80,10 +80,10 @@ impl Setting {
 
     pub(super) fn cells(self) -> Vec<String> {
         let trips = match self.trips {
-            Trips::Random => "",
-            Trips::Corners => ", corner to corner",
-            Trips::MixedSpeeds => ", mixed speeds",
-            Trips::EqualSpeeds => ", equal speeds",
+            Endpoints::Random => "",
+            Endpoints::Corners => ", corner to corner",
+            Endpoints::MixedSpeeds => ", mixed speeds",
+            Endpoints::EqualSpeeds => ", equal speeds",
         };
         vec![
             format!("{} {}×{}{trips}", self.layout.name(), self.size.0, self.size.1),
@@ -92,14 +92,14 @@ impl Setting {
     }
 
     fn has_speeds(self) -> bool {
-        matches!(self.trips, Trips::MixedSpeeds | Trips::EqualSpeeds)
+        matches!(self.trips, Endpoints::MixedSpeeds | Endpoints::EqualSpeeds)
     }
 
     fn agent(self, number: usize, start: Cell, table: Arc<DistanceTable>) -> Agent {
         if !self.has_speeds() {
             return Agent::classic(start, table);
         }
-        let laden = self.trips == Trips::MixedSpeeds && number % 2 == 1;
+        let laden = self.trips == Endpoints::MixedSpeeds && number % 2 == 1;
         let leg = Leg::new(table, if laden { LADEN_PACE } else { UNLADEN_PACE }, 0, laden);
         Agent { legs: vec![leg], idle_pace: UNLADEN_PACE, ..Agent::idle(start) }
     }
@@ -132,7 +132,7 @@ mod tests {
 
     #[test]
     fn a_trip_between_the_corners_of_an_open_floor_has_the_38_steps_of_the_papers_table_2() {
-        let setting = Setting { layout: Layout::Empty, size: (20, 20), agents: 1, trips: Trips::Corners };
+        let setting = Setting { layout: Layout::Empty, size: (20, 20), agents: 1, trips: Endpoints::Corners };
         let agent = &setting.instance(1).unwrap().agents[0];
         assert_eq!((agent.start, agent.legs[0].table().distance(agent.start)), (Cell(0), 38));
     }
@@ -140,7 +140,7 @@ mod tests {
     #[test]
     fn in_a_window_a_trip_costs_its_moves_and_waits_and_must_end() {
         let (grid, setting) =
-            (Grid::drawn("..."), Setting { trips: Trips::MixedSpeeds, ..Setting::new(Layout::Empty, 1) });
+            (Grid::drawn("..."), Setting { trips: Endpoints::MixedSpeeds, ..Setting::new(Layout::Empty, 1) });
         let laden = setting.agent(1, Cell(0), Arc::new(DistanceTable::new(&grid, Cell(2))));
         let instance = Instance { grid, agents: vec![laden], window: Some(7) };
         let cost = |path: [u32; 8]| instance.cost(&Solution { paths: vec![path.map(Cell).into()] });

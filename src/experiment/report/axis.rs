@@ -43,10 +43,8 @@ impl Axis {
             .unwrap_or_else(|| DAY_S * round_up(least_s / DAY_S).max(1.0));
         let (first, last) =
             ((from_s / step_s).floor() as u64, (to_s.min(HIGHEST) / step_s - 1e-3).ceil() as u64);
-        Self {
-            ticks: (first..=last.max(first + 1)).map(|index| index as f64 * step_s).collect(),
-            is_logarithmic: false,
-        }
+        let ticks = (first..=last.max(first + 1)).map(|index| index as f64 * step_s).collect();
+        Self { ticks, is_logarithmic: false }
     }
 
     /// How far along a value lies, from 0 to 1. Values beyond an end lie at that end.

@@ -4,11 +4,11 @@ use maud::Markup;
 
 use super::chart::{Across, Chart, Line, Scale, largest};
 use super::html::{grid, join, note, table};
-use super::rows::{Contender, estimate, group_by, robot_time, text};
-use crate::experiment::results::{number, succeeded};
-use crate::formats::table::Row;
-use crate::formats::words::{figure, percent, rough_duration};
+use super::rows::{Contender, estimate, robot_time};
+use crate::experiment::results::{self, group_by, number, succeeded, text};
+use crate::formats::files::table::Row;
 use crate::sim::Bottleneck;
+use crate::words::{figure, percent, rough_duration};
 
 /// Whether packages come at their own times, so that a fleet is judged by their waiting and not by its rate. Rows that
 /// do not name their source show it by idle robots or a growing backlog.
@@ -16,7 +16,7 @@ pub(super) fn has_given_demand(planners: &[Contender]) -> bool {
     let mut rows = planners.iter().flat_map(|planner| &planner.fleets).flat_map(|(_, rows)| rows);
     rows.any(|row| match text(row, "task_source") {
         "" => text(row, "demand_exceeds_capacity") == "true" || text(row, "bottleneck") == "demand",
-        source => ["poisson", "table", "file"].contains(&source),
+        _ => results::has_given_demand(row),
     })
 }
 
@@ -43,38 +43,33 @@ pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64
     let (unit, per_second) = if longest_s > 300.0 { ("minutes", 1.0 / 60.0) } else { ("seconds", 1.0) };
     let time_scale = if longest_s > 20.0 * shortest_s { Scale::Logarithmic } else { Scale::Linear };
 
-    let mut main = Vec::new();
-    if is_timed {
-        main.push(
-            against_fleet("Time within which 95% of packages are delivered", unit, time_scale)
-                .lines(&marked("latency_p95_s", per_second)),
-        );
-        main.push(match has("peak_backlog") {
-            true => against_fleet("Largest backlog", "orders waiting for a robot", Scale::Linear)
-                .lines(&lines("peak_backlog", 1.0)),
-            false => against_fleet("Backlog at the end", "orders not yet loaded", Scale::Linear)
-                .lines(&lines("backlog", 1.0)),
-        });
-        main.push(
-            against_fleet("Orders on time", "orders (%)", Scale::Percent)
-                .lines(&lines("on_time_share", 100.0)),
-        );
-    } else {
-        main.push(against_fleet("Throughput", "packages an hour", Scale::Linear).lines(&marked("ppm", 60.0)));
-        // With given demand, a port has the same work whatever the fleet.
-        main.push(match has("busiest_port_occupancy") {
-            true => against_fleet("The busiest port", "time serving or changing robots (%)", Scale::Percent)
-                .lines(&lines("busiest_port_occupancy", 100.0)),
-            false => against_fleet("The busiest port", "time serving (%)", Scale::Percent)
-                .lines(&lines("busiest_port_utilisation", 100.0)),
-        });
-    }
-    let collisions =
-        [("Collisions between robots", "collisions"), ("Collisions with walls", "wall_collisions")].map(
-            |(title, column)| {
-                against_fleet(title, "collisions per run", Scale::Linear).lines(&lines(column, 1.0))
+    let chart = |title, y_title, scale, lines: Vec<Line>| against_fleet(title, y_title, scale).lines(&lines);
+    let linear = |title, y_title, column| chart(title, y_title, Scale::Linear, lines(column, 1.0));
+    let shares = |title, y_title, column| chart(title, y_title, Scale::Percent, lines(column, 100.0));
+    let main = if is_timed {
+        let title = "Time within which 95% of packages are delivered";
+        vec![
+            chart(title, unit, time_scale, marked("latency_p95_s", per_second)),
+            match has("peak_backlog") {
+                true => linear("Largest backlog", "orders waiting for a robot", "peak_backlog"),
+                false => linear("Backlog at the end", "orders not yet loaded", "backlog"),
             },
-        );
+            shares("Orders on time", "orders (%)", "on_time_share"),
+        ]
+    } else {
+        // With given demand, a port has the same work whatever the fleet.
+        let port = match has("busiest_port_occupancy") {
+            true => {
+                shares("The busiest port", "time serving or changing robots (%)", "busiest_port_occupancy")
+            }
+            false => shares("The busiest port", "time serving (%)", "busiest_port_utilisation"),
+        };
+        vec![chart("Throughput", "packages an hour", Scale::Linear, marked("ppm", 60.0)), port]
+    };
+    let collisions = [
+        linear("Collisions between robots", "collisions per run", "collisions"),
+        linear("Collisions with walls", "collisions per run", "wall_collisions"),
+    ];
     let bands = note(
         "Bands are 95% confidence intervals of the mean over seeds, by Student's t; a point with one run has none.",
     );

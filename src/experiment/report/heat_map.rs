@@ -7,9 +7,9 @@ use super::axis::{label, round_up};
 use super::chart::{BLUE, GREEN, PURPLE, largest};
 use super::html::{figure, join, legend, note, swatch};
 use crate::experiment::results::number;
-use crate::floor::{Floor, PortKind, Zone};
-use crate::formats::picture::Backdrop;
-use crate::formats::table::Row;
+use crate::floor::{self, Floor, PortKind, Zone};
+use crate::formats::files::table::Row;
+use crate::formats::floors::picture::Backdrop;
 
 /// Larger floors are drawn in square blocks of cells. A floor of 500 x 140 just keeps every cell.
 const MOST_BLOCKS: u32 = 75_000;
@@ -17,14 +17,14 @@ const MOST_BLOCKS: u32 = 75_000;
 /// Ever darker, so that the order survives colour blindness and a grey printer.
 const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
 const WALL: &str = "#bcc3cc";
-const STORAGE: &str = "#c9dfe8";
+const STOCK: &str = "#c9dfe8";
 
 /// A square of cells.
 #[derive(Clone, Copy, Default)]
 struct Block {
     free: u32,
     walls: u32,
-    storage: u32,
+    stock: u32,
     waiting_s: f64,
 }
 
@@ -39,15 +39,11 @@ impl Block {
             let class = limits.partition_point(|&limit| limit < self.waiting_per_cell_s());
             return Some(HEAT[class.min(HEAT.len() - 1)]);
         }
-        (self.walls + self.storage > self.free).then_some(if self.storage > self.walls {
-            STORAGE
-        } else {
-            WALL
-        })
+        (self.walls + self.stock > self.free).then_some(if self.stock > self.walls { STOCK } else { WALL })
     }
 }
 
-/// The walls, the storage and the ports. A few ports have their names.
+/// The walls, the stock and the ports. A few ports have their names.
 pub(super) fn plan(floor: &Floor) -> Markup {
     figure("The floor", picture(floor, &[], "Plan of the floor").0)
 }
@@ -72,8 +68,8 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
     let colours: Vec<Vec<_>> =
         blocks.iter().map(|row| row.iter().map(|block| block.colour(&limits)).collect()).collect();
     let heat = HEAT.into_iter().filter(|_| !traffic.is_empty());
-    let storage = (!floor.lanes.is_empty() || floor.grid.has_pod_places()).then_some(STORAGE);
-    let paths = join(heat.clone().chain([WALL]).chain(storage).map(|colour| stripes(&colours, colour)));
+    let stock = (!floor.lanes.is_empty() || floor.grid.has_unladen_only_cells()).then_some(STOCK);
+    let paths = join(heat.clone().chain([WALL]).chain(stock).map(|colour| stripes(&colours, colour)));
     let names = limits.map(|limit| format!("up to {} s", label(limit)));
     let key = |kind| {
         html! { g transform="translate(10 6)" { (port_marks(kind, [(0.0, 0.0)].into_iter(), 10.0)) } }
@@ -87,7 +83,7 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
     let heat = heat.map(swatch).zip(names.iter().map(String::as_str));
     let keys = heat
         .chain([(swatch(WALL), "wall")])
-        .chain(storage.map(|colour| (swatch(colour), "storage")))
+        .chain(stock.map(|colour| (swatch(colour), floor::legend::STOCK)))
         .chain(floor.grid.zones().map(|_| (outline(), "zone")))
         .chain(kinds.map(|(kind, name)| (key(kind), name)));
     let picture = html! {
@@ -121,11 +117,8 @@ fn outline() -> Markup {
 }
 
 fn zones(Floor { grid, .. }: &Floor) -> Markup {
-    let path = |zone: &Zone| {
-        zone.outline
-            .iter()
-            .map(|[[x, y], [to_x, to_y]]| format!("M{x} {y}L{to_x} {to_y}"))
-            .collect::<String>()
+    let path = |zone: &Zone| -> String {
+        zone.outline.iter().map(|[[x, y], [to_x, to_y]]| format!("M{x} {y}L{to_x} {to_y}")).collect()
     };
     html! {
         @for zone in grid.zones().into_iter().flat_map(|zones| &zones.list) {
@@ -152,13 +145,13 @@ fn port_names(floor: &Floor, lines: f64) -> Markup {
 }
 
 /// Row by row.
-fn blocks(Floor { grid, storage, .. }: &Floor, traffic: &[Row], side: u32) -> Vec<Vec<Block>> {
+fn blocks(Floor { grid, shelving, .. }: &Floor, traffic: &[Row], side: u32) -> Vec<Vec<Block>> {
     let row = vec![Block::default(); grid.width().div_ceil(side) as usize];
     let mut blocks = vec![row; grid.height().div_ceil(side) as usize];
     for (x, y) in (0..grid.height()).flat_map(|y| (0..grid.width()).map(move |x| (x, y))) {
         let block = &mut blocks[(y / side) as usize][(x / side) as usize];
         match grid.cell(x, y) {
-            Some(cell) if storage.contains_key(&cell) || grid.is_pod_place(cell) => block.storage += 1,
+            Some(cell) if shelving.contains_key(&cell) || grid.is_unladen_only(cell) => block.stock += 1,
             Some(cell) if grid.is_free(cell) => block.free += 1,
             _ => block.walls += 1,
         }

@@ -2,12 +2,12 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::formats::table::{Row, cell};
+use crate::experiment::results::text;
+use crate::formats::files::table::Row;
 
 /// The whole file. `source` is a row that tells which build made the results.
 pub(super) fn document(title: &str, subtitle: &str, source: &Row, body: Markup) -> String {
-    let [version, commit] =
-        ["waresim_version", "waresim_commit"].map(|column| cell(source, column).unwrap_or_default());
+    let [version, commit] = ["waresim_version", "waresim_commit"].map(|column| text(source, column));
     let page = html! {
         (DOCTYPE)
         html lang="en" {

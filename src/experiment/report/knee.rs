@@ -2,7 +2,7 @@
 
 use super::axis::label;
 use super::rows::Contender;
-use crate::formats::words::{figure, rough_duration};
+use crate::words::{figure, rough_duration};
 
 /// How near the best fleet a smaller one must come: in its rate, and in its package time.
 const NEAR_BEST: [f64; 2] = [0.95, 0.9];

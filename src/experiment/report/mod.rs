@@ -7,6 +7,7 @@ mod fleets;
 mod heat_map;
 mod html;
 mod knee;
+mod ranked;
 mod rows;
 mod run;
 mod solvers;
@@ -20,16 +21,20 @@ use std::path::{Path, PathBuf};
 
 use super::results::Results;
 use super::study::read_finding;
-use crate::formats::run_folder::REPORT;
+use crate::formats::results::run_folder::REPORT;
 use crate::formats::{FileError, Output};
 
 /// Writes the page into the folder that it describes, and returns its path.
 pub(crate) fn write(folder: &Path) -> Result<PathBuf, FileError> {
-    let results = Results::read(folder)?;
-    let page = match (read_finding(folder)?, results.rows.as_slice()) {
-        (Some(finding), _) => study::page(folder, &results, &finding)?,
-        (None, [row]) if !rows::is_one_shot(row) => run::page(folder, row)?,
-        (None, _) => sweep::page(folder, &results),
+    let page = match read_finding(folder)? {
+        Some(finding) => study::page(folder, &finding)?,
+        None => {
+            let results = Results::read(folder)?;
+            match results.rows.as_slice() {
+                [row] if !rows::is_one_shot(row) => run::page(folder, row)?,
+                _ => sweep::page(folder, &results),
+            }
+        }
     };
     let path = folder.join(REPORT);
     Output::atomically(&path, |file| file.write_all(page.as_bytes()))?;

@@ -1,11 +1,18 @@
 //! From rows of results to what charts draw.
 
-use rustc_hash::FxHashMap;
+use std::path::Path;
 
 use super::chart::{BLACK, BLUE, GREEN, GREY, Layer, Line, ORANGE, PURPLE, SKY, VERMILION, YELLOW};
-use crate::experiment::results::{number, succeeded};
+use crate::experiment::results::{group_by, number, succeeded, text};
 use crate::experiment::statistics::Estimate;
-use crate::formats::table::{Row, cell};
+use crate::formats::files::table::{Row, cell};
+use crate::formats::results::run_folder::read_table;
+use crate::scenario::InputError;
+
+/// A table that older folders do not have.
+pub(super) fn optional(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
+    if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) }
+}
 
 /// The columns that tell where robot time went, useful time first.
 const ACTIVITIES: [(&str, &str, &str); 9] = [
@@ -20,29 +27,11 @@ const ACTIVITIES: [(&str, &str, &str); 9] = [
     ("idle_share", "idle", GREY),
 ];
 
-/// Empty for a missing column.
-pub(super) fn text<'a>(row: &'a Row, column: &str) -> &'a str {
-    cell(row, column).unwrap_or_default()
-}
-
 /// An instance that failed names no solver, but unlike a simulation it has no controller either.
 pub(super) fn is_one_shot(row: &Row) -> bool {
     cell(row, "solver").is_some_and(|solver| {
         !solver.is_empty() || ["controller", "ppm"].iter().all(|c| text(row, c).is_empty())
     })
-}
-
-/// In order of first appearance.
-pub(super) fn group_by<'a>(rows: &[&'a Row], key: impl Fn(&Row) -> String) -> Vec<(String, Vec<&'a Row>)> {
-    let (mut places, mut groups) = (FxHashMap::default(), Vec::new());
-    for &row in rows {
-        let place = *places.entry(key(row)).or_insert_with_key(|key: &String| {
-            groups.push((key.clone(), Vec::new()));
-            groups.len() - 1
-        });
-        groups[place].1.push(row);
-    }
-    groups
 }
 
 /// The distinct values of a column, in order of first appearance.
@@ -80,10 +69,8 @@ impl<'a> Contender<'a> {
 
     /// A column times `factor` at each fleet size, over the rows that succeeded.
     pub(super) fn curve(&self, column: &str, factor: f64) -> Vec<(f64, Estimate)> {
-        self.fleets
-            .iter()
-            .filter_map(|(robots, rows)| Some((*robots, estimate(rows, column, factor)?)))
-            .collect()
+        let point = |(robots, rows): &(f64, Vec<&Row>)| Some((*robots, estimate(rows, column, factor)?));
+        self.fleets.iter().filter_map(point).collect()
     }
 }
 

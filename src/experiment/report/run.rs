@@ -7,30 +7,34 @@ use maud::{Markup, html};
 use super::axis::label;
 use super::chart::{Across, Bar, Chart, Scale, bars};
 use super::html::{answer, document, grid, join, section, warning};
-use super::rows::{robot_time, text};
-use super::{assumptions, heat_map, table, timeline};
+use super::rows::{optional, robot_time};
+use super::{assumptions, heat_map, ranked, table, timeline};
 use crate::experiment::caveats;
-use crate::experiment::results::{number, succeeded};
+use crate::experiment::results::{has_given_demand, number, succeeded, text};
+use crate::features::{self, Card};
 use crate::floor::PortKind;
-use crate::formats::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, read_table, stored_inputs};
-use crate::formats::table::Row;
-use crate::formats::words::{count, figure, percent, rough_duration};
+use crate::formats::files::table::Row;
+use crate::formats::results::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, stored_inputs};
 use crate::scenario::{InputError, Scenario};
 use crate::sim::Bottleneck;
+use crate::words::{count, exact_percent, figure, rough_duration};
 
-const MOST_PORTS: usize = 1000;
+const MOST_ROWS: usize = 1000;
 
 pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
     let scenario = folder.join(INPUTS).is_file().then(|| stored_inputs(folder)?.scenario()).transpose();
-    let unreadable = scenario
-        .as_ref()
-        .err()
-        .map(|error| format!("The site cannot be shown from {INPUTS}: {}", error.cause()));
-    let scenario = scenario.ok().flatten();
+    let (scenario, unreadable) = match scenario {
+        Ok(scenario) => (scenario, None),
+        Err(error) => (None, Some(format!("The site cannot be shown from {INPUTS}: {}", error.cause()))),
+    };
     let across = Across::Time(scenario.as_ref().and_then(|scenario| scenario.clock_s));
     let time_spent =
         Chart { title: "Where robot time went", across, y_title: "robot time (%)", scale: Scale::Percent }
             .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
+    let port_rows = optional(folder, PORTS)?;
+    let [serving, occupied] =
+        [("utilisation", "time spent serving"), ("occupancy", "time spent serving or changing robots")]
+            .map(|(column, meaning)| ports(&port_rows, column, meaning));
     let body = [
         ending(summary),
         opening(summary).map(|words| answer(&words)).unwrap_or_default(),
@@ -38,16 +42,14 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
         headline(summary),
         scenario.as_ref().map(|scenario| assumptions::describe(scenario, true, None)).unwrap_or_default(),
         section("Timeline", timeline::charts(&folder.join(TIMELINE), across)?),
-        section("Robots and ports", grid([time_spent, ports(&optional(folder, PORTS)?)])),
+        section("Robots and ports", grid([time_spent, serving, occupied])),
+        section("What robots take turns at", ranked::resources(folder)?),
+        section("Flows", ranked::flows(folder)?),
         section("Congestion", congestion(folder, scenario.as_ref())?),
         table::of_run(summary),
     ];
     let title = format!("Run of {}", text(summary, "scenario"));
     Ok(document(&title, &setup(summary), summary, join(body)))
-}
-
-fn optional(folder: &Path, name: &str) -> Result<Vec<Row>, InputError> {
-    if folder.join(name).is_file() { read_table(folder, name) } else { Ok(Vec::new()) }
 }
 
 fn setup(summary: &Row) -> String {
@@ -56,59 +58,44 @@ fn setup(summary: &Row) -> String {
         .filter(|column| !text(summary, column).is_empty())
         .map(|column| format!("{column}: {}", text(summary, column)));
     let time = |column, meaning| {
-        number(summary, column)
-            .filter(|&time_s| time_s > 0.0)
-            .map(|time_s| format!("{} s {meaning}", label(time_s)))
+        let time_s = number(summary, column).filter(|&time_s| time_s > 0.0)?;
+        Some(format!("{} s {meaning}", label(time_s)))
     };
-    named
-        .chain(time("sim_time_s", "simulated"))
-        .chain(time("warmup_s", "of warm-up"))
-        .collect::<Vec<_>>()
-        .join(" · ")
+    let parts = named.chain(time("sim_time_s", "simulated")).chain(time("warmup_s", "of warm-up"));
+    parts.collect::<Vec<_>>().join(" · ")
 }
 
 fn ending(summary: &Row) -> Markup {
-    match succeeded(summary) {
-        true => Markup::default(),
-        false => warning(&format!(
-            "This run ended early ({}). {}",
-            text(summary, "status"),
-            text(summary, "message")
-        )),
-    }
+    let [status, message] = ["status", "message"].map(|column| text(summary, column));
+    html! { @if !succeeded(summary) { (warning(&format!("This run ended early ({status}). {message}"))) } }
 }
 
 fn headline(summary: &Row) -> Markup {
-    let card =
-        |name, column, show: fn(f64) -> String| number(summary, column).map(|value| (name, show(value)));
-    let walls = card("wall collisions", "wall_collisions", figure).filter(|(_, count)| count != "0");
-    let cards = [
-        card("units an hour", "items_per_hour", figure),
-        card("lines an hour", "lines_per_hour", figure),
-        card("units a pod visit", "items_per_visit", figure),
-        card("pickers idle", "picker_idle_share", percent),
-        card("metres a unit", "distance_per_item_m", figure),
-        card("packages an hour", "ppm", |ppm| figure(60.0 * ppm)),
-        card("packages per minute", "ppm", |ppm| format!("{ppm:.1}")),
-        card("median package time", "latency_median_s", rough_duration),
-        card("95% within", "latency_p95_s", rough_duration),
-        card("on time", "on_time_share", percent),
-        card("storage at its fullest", "peak_fill_share", percent),
-        card("charger use", "charger_utilisation", percent),
-        card("energy a package", "energy_per_package_wh", |energy_wh| format!("{} Wh", figure(energy_wh))),
-        card("collisions", "collisions", figure),
-        walls,
-        card("efficiency", "efficiency", |share| format!("{share:.2}")),
+    let core: [Card; 5] = [
+        ("packages an hour", "ppm", |ppm| figure(60.0 * ppm)),
+        ("packages per minute", "ppm", |ppm| format!("{ppm:.1}")),
+        ("median package time", "latency_median_s", rough_duration),
+        ("95% within", "latency_p95_s", rough_duration),
+        ("on time", "on_time_share", exact_percent),
     ];
-    html! { dl.headline { @for (name, value) in cards.iter().flatten() { div { dt { (name) } dd { (value) } } } } }
+    let last: [Card; 3] = [
+        ("collisions", "collisions", figure),
+        ("wall collisions", "wall_collisions", figure),
+        ("efficiency", "efficiency", |share| format!("{share:.2}")),
+    ];
+    let of_features = |lead| features::results(lead).flat_map(|feature| feature.cards);
+    let all = of_features(true).chain(&core).chain(of_features(false)).chain(&last);
+    let cards = all.filter_map(|&(name, column, show)| {
+        let value = number(summary, column).filter(|&value| value > 0.0 || column != "wall_collisions")?;
+        Some((name, show(value)))
+    });
+    html! { dl.headline { @for (name, value) in cards { div { dt { (name) } dd { (value) } } } } }
 }
 
 fn opening(summary: &Row) -> Option<String> {
     let (robots, packages) =
         (count(number(summary, "robots")? as usize, "robot"), number(summary, "packages")?);
-    let result = match number(summary, "latency_p95_s")
-        .filter(|_| ["poisson", "table", "file"].contains(&text(summary, "task_source")))
-    {
+    let result = match number(summary, "latency_p95_s").filter(|_| has_given_demand(summary)) {
         Some(p95_s) => format!(
             "With {robots}, 95% of {} packages are delivered within {}.",
             figure(packages),
@@ -126,24 +113,22 @@ fn opening(summary: &Row) -> Option<String> {
     Some(result + &verdict.map(|words| format!(" The bottleneck is {words}.")).unwrap_or_default())
 }
 
-fn ports(ports: &[Row]) -> Markup {
+/// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it.
+fn ports(ports: &[Row], column: &str, meaning: &str) -> Markup {
     let kinds = [PortKind::Loading, PortKind::Unloading, PortKind::Charging];
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
         Some(Bar {
             name: format!("{name} {kind} ({}, {})", text(port, "x"), text(port, "y")),
             colour: heat_map::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
-            percent: 100.0 * number(port, "occupancy").or(number(port, "utilisation"))?.min(1.0),
+            percent: 100.0 * number(port, column)?.min(1.0),
         })
     };
     let mut all: Vec<Bar> = ports.iter().filter_map(bar).collect();
     all.sort_by(|a, b| b.percent.total_cmp(&a.percent));
     match all.len() {
-        ..=MOST_PORTS if ports.iter().all(|port| number(port, "occupancy").is_some()) => {
-            bars("Port utilisation: time spent serving or changing robots", &all)
-        }
-        ..=MOST_PORTS => bars("Port utilisation: time spent serving", &all),
-        ports => bars(&format!("Port utilisation: the busiest {MOST_PORTS} of {ports}"), &all[..MOST_PORTS]),
+        ..=MOST_ROWS => bars(&format!("Port {column}: {meaning}"), &all),
+        ports => bars(&format!("Port {column}: the busiest {MOST_ROWS} of {ports}"), &all[..MOST_ROWS]),
     }
 }
 
@@ -152,8 +137,6 @@ pub(super) fn congestion(folder: &Path, scenario: Option<&Scenario>) -> Result<M
     let traffic = optional(folder, TRAFFIC)?;
     let has_waiting =
         traffic.iter().any(|row| number(row, "waiting_s").is_some_and(|waiting_s| waiting_s > 0.0));
-    Ok(scenario
-        .filter(|_| has_waiting)
-        .map(|scenario| heat_map::draw(&scenario.floor, &traffic))
-        .unwrap_or_default())
+    let scenario = scenario.filter(|_| has_waiting);
+    Ok(scenario.map(|scenario| heat_map::draw(&scenario.floor, &traffic)).unwrap_or_default())
 }

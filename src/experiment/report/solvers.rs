@@ -4,10 +4,10 @@ use maud::Markup;
 
 use super::chart::{Across, Chart, Scale};
 use super::html::{grid, join, note, section};
-use super::rows::{Contender, group_by, text, values};
-use crate::experiment::results::succeeded;
+use super::rows::{Contender, values};
+use crate::experiment::results::{group_by, succeeded, text};
 use crate::experiment::statistics::Estimate;
-use crate::formats::table::Row;
+use crate::formats::files::table::Row;
 
 /// A section for each family of scen files.
 pub(super) fn sections(instances: &[&Row]) -> Markup {

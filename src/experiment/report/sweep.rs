@@ -6,14 +6,14 @@ use maud::Markup;
 
 use super::html::{answer, document, finding, join, note, section, warning};
 use super::knee::{self, Knee};
-use super::rows::{Contender, estimate, group_by, is_one_shot, text, values};
+use super::rows::{Contender, estimate, is_one_shot, values};
 use super::{assumptions, fleets, solvers, table};
 use crate::experiment::caveats;
-use crate::experiment::results::{Results, succeeded};
+use crate::experiment::results::{Results, group_by, succeeded, text};
 use crate::experiment::sweep::SCENARIOS;
-use crate::formats::run_folder::stored_inputs;
-use crate::formats::table::Row;
-use crate::formats::words::{count, figure};
+use crate::formats::files::table::Row;
+use crate::formats::results::run_folder::stored_inputs;
+use crate::words::{count, figure};
 
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;

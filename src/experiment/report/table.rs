@@ -3,9 +3,8 @@
 use maud::{Markup, html};
 
 use super::html::{appendix, join, note};
-use super::rows::text;
-use crate::experiment::results::{IDENTITY, succeeded};
-use crate::formats::table::Row;
+use crate::experiment::results::{IDENTITY, succeeded, text};
+use crate::formats::files::table::Row;
 
 const MOST_ROWS: usize = 1000;
 

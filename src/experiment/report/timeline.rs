@@ -8,7 +8,8 @@ use super::chart::{Across, Chart, Line, Scale};
 use super::html::{grid, join, note};
 use super::rows::robot_time;
 use crate::experiment::statistics::Estimate;
-use crate::formats::table::{self, Row};
+use crate::features;
+use crate::formats::files::table::{self, Row};
 use crate::scenario::InputError;
 
 /// With more, a rate shows single packages and not the trend.
@@ -54,7 +55,7 @@ impl Stretch {
         let Figures { sum, least, last } = self.figures(column)?;
         Some(match column {
             "time_s" => last,
-            "charge_least" => least,
+            _ if column.ends_with("_least") => least,
             _ => sum / self.intervals as f64,
         })
     }
@@ -84,22 +85,19 @@ pub(super) fn charts(path: &Path, across: Across) -> Result<Markup, InputError> 
         stretches.iter().map(|stretch| stretch.value(column).unwrap_or(0.0)).collect::<Vec<_>>()
     };
     let chart = |title, y_title, scale| Chart { title, across, y_title, scale };
-    let charts = grid([
+    let core = [
         chart("Throughput", "packages an hour", Scale::Linear).lines(&[line(0, "delivered", "ppm", 60.0)]),
         chart("Packages under way", "packages", Scale::Linear)
             .lines(&[line(0, "waiting", "waiting", 1.0), line(1, "carried", "carried", 1.0)]),
         chart("Robot time", "robot time (%)", Scale::Percent).stack(&column("time_s"), &robot_time(column)),
-        chart("Storage", "places (%)", Scale::Percent).lines(&[line(0, "taken", "fill_share", 100.0)]),
-        chart("Charge", "of a full battery (%)", Scale::Percent).lines(&[
-            line(0, "the fleet's mean", "charge_mean", 100.0),
-            line(1, "the lowest robot", "charge_least", 100.0),
-        ]),
-    ]);
+    ];
+    let of_features = features::results(false).filter_map(|feature| feature.chart.as_ref()).map(|own| {
+        let lines =
+            own.lines.iter().zip(0..).map(|(&(name, column), style)| line(style, name, column, 100.0));
+        chart(own.title, own.y_title, Scale::Percent).lines(&lines.collect::<Vec<_>>())
+    });
+    let charts = grid(core.into_iter().chain(of_features));
     let merged = stretches.first().map(|first| first.intervals).filter(|&merged| merged > 1);
-    Ok(join([
-        charts,
-        merged
-            .map(|merged| note(&format!("Each point is the mean of {merged} intervals.")))
-            .unwrap_or_default(),
-    ]))
+    let merged = merged.map(|merged| note(&format!("Each point is the mean of {merged} intervals.")));
+    Ok(join([charts, merged.unwrap_or_default()]))
 }

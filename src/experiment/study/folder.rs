@@ -5,27 +5,19 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::size::Sizing;
-use super::why::Remedies;
+use super::Finding;
 use crate::experiment::program::fingerprint_of_build;
-use crate::formats::run_folder::{REPORT, SUMMARY, folder_name, remove_stale};
-use crate::formats::table::{CsvWriter, Row};
+use crate::formats::files::table::{CsvWriter, Row};
+use crate::formats::results::run_folder::{REPORT, SUMMARY, check_unused, folder_name, remove_stale};
 use crate::formats::{FileError, Output, OutputError, ScenarioFile, Text};
-use crate::scenario::{FORMAT, InputError, Place};
-use crate::sim::{COMMIT, StateHash, VERSION};
+use crate::scenario::{FORMAT, InputError};
+use crate::sim::{COMMIT, VERSION};
 
 const MANIFEST: &str = "study.json";
 const JOURNAL: &str = "journal.jsonl";
 
 /// The scenario as it was studied, in a run folder of its own.
 pub(crate) const BASE: &str = "base";
-
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Finding {
-    Size(Sizing),
-    Why(Remedies),
-}
 
 #[derive(Debug, Serialize, Deserialize)]
 struct Manifest {
@@ -41,19 +33,13 @@ fn read_manifest(folder: &Path) -> Result<Option<Manifest>, InputError> {
     let path = folder.join(MANIFEST);
     let Some(text) = path.is_file().then(|| Text::read(&path)).transpose()? else { return Ok(None) };
     let damaged = |error: serde_json::Error| {
-        text.error(
-            error.line().max(1),
-            format!("this is no study: {error}"),
-            "restore the file, or make the study again",
-        )
+        let fix = "restore the file, or make the study again";
+        text.error(error.line().max(1), format!("this is no study: {error}"), fix)
     };
     let json: serde_json::Value = serde_json::from_str(&text.content).map_err(damaged)?;
     if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT.into()) {
-        return Err(text.error(
-            1,
-            format!("this is format {format}, and this waresim reads formats up to {FORMAT}"),
-            "upgrade waresim",
-        ));
+        let cause = format!("this is format {format}, and this waresim reads formats up to {FORMAT}");
+        return Err(text.error(1, cause, "upgrade waresim"));
     }
     serde_json::from_value(json).map_err(damaged)
 }
@@ -78,26 +64,17 @@ impl StudyFolder {
         afresh: bool,
     ) -> Result<Self, FileError> {
         let (mut hash, settings) = (fingerprint_of_build(), file.settings()?);
-        let asked = [question.to_owned(), format!("{settings:?}")];
-        asked
-            .iter()
-            .map(String::as_str)
-            .chain(file.texts().iter().map(|text| &**text))
-            .for_each(|text| hash.add_bytes(text.as_bytes()));
+        hash.add_bytes(question.as_bytes());
+        hash.add_bytes(format!("{settings:?}").as_bytes());
+        file.texts().iter().for_each(|text| hash.add_bytes(text.as_bytes()));
         file.hash_planner(&mut hash)?;
-        let (fingerprint, command) =
-            (StateHash::to_string(&hash), question.split(' ').next().unwrap_or_default());
-        let named = || {
-            Path::new("results")
-                .join(folder_name(&format!("{:.80}-{command}-{fingerprint:.8}", settings.name)))
-        };
-        let folder = Self { path: out.map_or_else(named, Path::to_owned), fingerprint };
+        let (fingerprint, command) = (hash.to_string(), question.split(' ').next().unwrap_or_default());
+        let name = folder_name(&format!("{:.80}-{command}-{fingerprint:.8}", settings.name));
+        let folder = Self { path: out.map_or(Path::new("results").join(name), Path::to_owned), fingerprint };
 
-        let refuse = |cause: &str, fix: &str| {
-            Err(InputError::new(cause, fix).at(Place::whole(folder.path.display())).into())
-        };
+        let refuse = |cause: &str, fix: &str| Err(InputError::at_path(&folder.path, cause, fix).into());
         match read_manifest(&folder.path)? {
-            None if folder.path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
+            None if check_unused(&folder.path).is_err() => {
                 return refuse("this folder is not empty, and holds no study", "choose another --out");
             }
             Some(stored) if stored.fingerprint != folder.fingerprint && !afresh => {

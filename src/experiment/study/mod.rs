@@ -1,10 +1,14 @@
 //! Studies that answer a question by choosing their own runs: how many robots, and why not more packages.
 
-mod aisles;
+mod bounds;
+mod design;
+mod evidence;
 mod folder;
+mod lever;
 mod run_length;
 mod runner;
 pub(crate) mod size;
+mod tails;
 mod target;
 pub(crate) mod why;
 
@@ -12,11 +16,19 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
-pub(crate) use self::folder::{BASE, Finding, read_finding};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::folder::{BASE, read_finding};
 pub(crate) use self::target::Target;
-use crate::formats::{FileError, OutputError};
+use crate::formats::FileError;
 use crate::planning::Planners;
-use crate::scenario::InputError;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Finding {
+    Size(Box<size::Sizing>),
+    Why(Box<why::Remedies>),
+}
 
 /// How to go about a study. Only the first two change its answer.
 pub(crate) struct Options<'a> {
@@ -32,7 +44,7 @@ pub(crate) struct Options<'a> {
     pub(crate) stop: &'a AtomicBool,
     /// Is told how the scenario's files were read.
     pub(crate) notes: &'a (dyn Fn(&[String]) + Sync),
-    /// Is told how many runs are done, how many are known to be needed, and what is being tried.
+    /// Is told how many runs are done, how many are known to be needed, and what is being tried or found.
     pub(crate) progress: &'a (dyn Fn(usize, usize, &str) + Sync),
 }
 
@@ -48,11 +60,13 @@ impl Options<'_> {
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Unfinished {
     #[error(transparent)]
-    File(#[from] FileError),
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error(transparent)]
-    Output(#[from] OutputError),
+    File(FileError),
     #[error("the study is not finished; run it again to carry on")]
     Interrupted,
+}
+
+impl<E: Into<FileError>> From<E> for Unfinished {
+    fn from(error: E) -> Self {
+        Self::File(error.into())
+    }
 }

@@ -1,11 +1,14 @@
 //! How long a study's runs are, and how much of each is warm-up.
 //!
-//! Under steady demand a pilot run decides. The warm-up is by MSER-5 (White, Cobb and Spratt, Winter Simulation
-//! Conference 2000), and the length by the spread of the pilot's batch means.
+//! Three things decide, and the longest wins. Slow state must turn over. A pilot run shows how soon queues settle, by
+//! MSER-5 (White, Cobb and Spratt, Winter Simulation Conference 2000), and how much its batch means spread. And a target
+//! for the tail needs orders enough to have one.
 
-use super::runner::{Design, Trial, start, step};
+use super::design::{Design, Trial};
+use super::runner::{start, step};
 use super::{Options, Unfinished};
-use crate::scenario::{HOUR_S, LONGEST_S, Scenario, Source};
+use crate::experiment::statistics::mean;
+use crate::scenario::{Course, HOUR_S, LONGEST_S, Length, Pace, Scenario, Source, Turnover};
 use crate::sim::Event;
 
 const BATCH: usize = 5;
@@ -23,46 +26,112 @@ const RELATIVE_ERRORS: [f64; 2] = [0.03, 0.08];
 /// No run is longer than this many pilots. More seeds do the rest.
 const MOST_PILOTS: f64 = 3.0;
 
-/// Whether the demand is the same at all times.
-pub(super) fn is_steady(scenario: &Scenario, design: &Design) -> bool {
-    let tasks = &scenario.settings.tasks;
-    tasks.source != Source::File && (tasks.profile.is_none() || design.is_flat_out)
+/// A run has so many orders that this many may be late. Of a target of 100%, the share is taken to be the second.
+const LATE_ORDERS: f64 = 10.0;
+const LEAST_LATE_SHARE: f64 = 0.001;
+
+/// Neither a turnover nor a tail is followed for more than so many packages, or for longer than this.
+const MOST_PACKAGES: f64 = 200_000.0;
+const LONGEST_TURNOVER_S: f64 = 30.0 * 24.0 * HOUR_S;
+
+/// A robot that is alone, and never idle.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LoneRobot {
+    /// For a package.
+    pub(super) trip_s: f64,
+    pub(super) draw_w: f64,
 }
 
-/// The time in which a robot that is alone, and never idle, delivers a package.
-pub(super) fn trip_s(design: &Design, scenario: &Scenario, options: &Options) -> Result<f64, Unfinished> {
-    // An item that is handed over takes two.
-    let robots = if scenario.settings.tasks.has_handovers() { 2 } else { 1 };
-    let lone = Design { is_flat_out: true, warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
-    let mut simulation = start(&lone, Trial::of(robots), options)?;
-    let wanted = if scenario.settings.tasks.source == Source::File {
-        LONE_PACKAGES.min(scenario.orders.len())
-    } else {
-        LONE_PACKAGES
+impl LoneRobot {
+    pub(super) fn measure(
+        design: &Design,
+        scenario: &Scenario,
+        options: &Options,
+    ) -> Result<Self, Unfinished> {
+        let tasks = &scenario.settings.tasks;
+        // An item that is handed over takes two.
+        let robots = if tasks.has_handovers() { 2 } else { 1 };
+        let lone = Design { is_flat_out: true, warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
+        let mut simulation = start(&lone, Trial::of(robots), options)?;
+        let wanted =
+            LONE_PACKAGES.min(if tasks.source == Source::File { scenario.orders.len() } else { usize::MAX });
+        while simulation.tally().delivered < wanted as u64 && step(&mut simulation, options)? {}
+        Ok(Self {
+            trip_s: robots as f64 * simulation.time_s() / simulation.tally().delivered.max(1) as f64,
+            draw_w: simulation.summary().pace().draw_w,
+        })
+    }
+
+    /// Of a fleet whose robots work as this one does, and stand for the rest of their time.
+    fn pace(self, scenario: &Scenario, robots: usize, packages_per_s: f64) -> Pace {
+        let idle_w = scenario.settings.energy().map_or(0.0, |energy| energy.idle_w);
+        let at_work = (packages_per_s * self.trip_s / robots as f64).min(1.0);
+        Pace { packages_per_s, draw_w: idle_w + at_work * (self.draw_w - idle_w) }
+    }
+}
+
+/// What the runs are to show.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Aim {
+    /// About so many.
+    pub(super) robots: usize,
+    /// The rate that matters, if it is known beforehand.
+    pub(super) packages_per_s: Option<f64>,
+    pub(super) late_share: Option<f64>,
+}
+
+/// As far as a study follows them.
+pub(super) fn affordable(turnovers: Vec<Turnover>, pace: Pace) -> Vec<Turnover> {
+    let longest_s = LONGEST_TURNOVER_S.min(MOST_PACKAGES / pace.packages_per_s);
+    let cut_short = |turnover: Turnover| match turnover.course {
+        Course::Clockwork => turnover,
+        _ => Turnover { time_s: turnover.time_s.min(longest_s), ..turnover },
     };
-    while simulation.tally().delivered < wanted as u64 && step(&mut simulation, options)? {}
-    Ok(robots as f64 * simulation.time_s() / simulation.tally().delivered.max(1) as f64)
+    turnovers.into_iter().map(cut_short).collect()
 }
 
-/// Sets the design's warm-up and duration, unless a flag has. A list runs until it is done, and a profile at least once
-/// through.
+/// Sets the design's warm-up and duration, unless a flag has. A list runs until it is done.
 pub(super) fn settle(
     design: &mut Design,
-    scenario: &Scenario,
-    robots: usize,
-    trip_s: f64,
+    aim: Aim,
+    lone: LoneRobot,
     options: &Options,
 ) -> Result<(), Unfinished> {
     if design.file.is_overridden("duration_s") {
         return Ok(());
     }
-    if !is_steady(scenario, design) {
-        let profile_s = scenario.settings.tasks.profile.as_ref().map(|profile| profile.len() as f64 * HOUR_S);
-        design.duration_s = profile_s.map(|profile_s| profile_s.max(design.duration_s.unwrap_or(0.0)));
-        design.warmup_s = if design.is_flat_out { 0.0 } else { design.warmup_s };
+    let scenario = design.scenario(Trial::of(aim.robots))?;
+    if scenario.settings.tasks.source == Source::File {
+        (design.warmup_s, design.duration_s) = (if design.is_flat_out { 0.0 } else { design.warmup_s }, None);
         return Ok(());
     }
-    let is_timed = scenario.settings.tasks.source.is_timed() && !design.is_flat_out;
+    let tasks = &scenario.settings.tasks;
+    let (mut length, piloted_per_s) = match tasks.profile.is_some() && tasks.source.is_timed() {
+        true => (Length::default(), None),
+        false => pilot(design, &scenario, aim.robots, lone.trip_s, options)
+            .map(|(length, per_s)| (length, Some(per_s)))?,
+    };
+    let per_s = aim.packages_per_s.or(piloted_per_s).unwrap_or_default();
+    if let Some(share) = aim.late_share {
+        let orders = (LATE_ORDERS / if share > 0.0 { share } else { LEAST_LATE_SHARE }).min(MOST_PACKAGES);
+        length.measured_s = length.measured_s.max(orders / per_s);
+    }
+    let pace = lone.pace(&scenario, aim.robots, per_s);
+    let charging = scenario.settings.energy().map(|energy| pace.draw_w / (pace.draw_w + energy.charge_w));
+    design.start_charging = charging.map(|share| (1e3 * share).round() / 1e3);
+    design.set_length(length.covering(&affordable(scenario.turnovers(pace), pace)));
+    Ok(())
+}
+
+/// The length that the queues ask for, and the packages a second.
+fn pilot(
+    design: &Design,
+    scenario: &Scenario,
+    robots: usize,
+    trip_s: f64,
+    options: &Options,
+) -> Result<(Length, f64), Unfinished> {
+    let is_timed = scenario.settings.tasks.source.is_timed();
     let pilot = Design { warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
     let mut simulation = start(&pilot, Trial::of(robots), options)?;
     // For each package, when it came, and its time under way or the gap before it.
@@ -73,10 +142,9 @@ pub(super) fn settle(
         while series.len() < wanted && step(&mut simulation, options)? {
             for event in simulation.events() {
                 let Event::Delivered(package) = event else { continue };
-                series.push(
-                    package.delivered_s
-                        - if is_timed { package.released_s } else { times_s.last().copied().unwrap_or(0.0) },
-                );
+                let since_s =
+                    if is_timed { package.released_s } else { times_s.last().copied().unwrap_or(0.0) };
+                series.push(package.delivered_s - since_s);
                 times_s.push(package.delivered_s);
             }
         }
@@ -90,18 +158,10 @@ pub(super) fn settle(
     let cut = cut.min(series.len() / 2);
     let (cut_s, pilot_s) = (cut.checked_sub(1).map_or(0.0, |last| times_s[last]), simulation.time_s());
     // The first deliveries come a trip after the start, which a series of packages cannot show.
-    let warmup_s =
-        if design.file.is_overridden("warmup_s") { design.warmup_s } else { cut_s.max(2.0 * trip_s) };
+    let warmup_s = cut_s.max(2.0 * trip_s);
     let shortfall = (relative_error(&series[cut..]) / RELATIVE_ERRORS[usize::from(is_timed)]).powi(2);
     let measured_s = (shortfall.clamp(1.0, MOST_PILOTS) * (pilot_s - cut_s)).max(8.0 * trip_s);
-    let in_minutes = |time_s: f64| 60.0 * (time_s / 60.0).ceil();
-    (design.warmup_s, design.duration_s) =
-        (in_minutes(warmup_s), Some((in_minutes(warmup_s) + in_minutes(measured_s)).min(LONGEST_S)));
-    Ok(())
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+    Ok((Length { warmup_s, measured_s }, (series.len() - cut) as f64 / (pilot_s - cut_s)))
 }
 
 /// Of the mean, if the values were independent.

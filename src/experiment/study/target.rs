@@ -2,10 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::results::{number, succeeded};
-use crate::formats::table::{Row, cell};
-use crate::formats::words::{figure, percent, rough_duration};
 use crate::scenario::{InputError, Place, Scenario, Source};
+use crate::words::{exact_percent, figure, rough_duration};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -32,15 +30,15 @@ impl Target {
         }
     }
 
-    pub(super) fn check(self, scenario: &Scenario) -> Result<(), InputError> {
-        let (source, flag) = (
-            scenario.settings.tasks.source,
-            match self {
-                Self::Ppm(_) => "the target",
-                Self::P95S(_) => "--p95",
-                Self::OnTimeShare(_) => "--on-time",
-            },
-        );
+    /// `keeps_duration` tells that the runs will be as long as the scenario says.
+    pub(super) fn check(self, scenario: &Scenario, keeps_duration: bool) -> Result<(), InputError> {
+        let source = scenario.settings.tasks.source;
+        let flag = match self {
+            Self::Ppm(_) => "the target",
+            Self::P95S(_) => "--p95",
+            Self::OnTimeShare(_) => "--on-time",
+        };
+        let ends_too_soon = || keeps_duration && scenario.soonest_due_s() >= scenario.settings.duration_s;
         let (cause, fix) = match self {
             _ if source == Source::Submitted => {
                 ("this scenario has no orders of its own", "give it another tasks.source")
@@ -53,17 +51,28 @@ impl Target {
             Self::OnTimeShare(_) if !scenario.has_due_times() => {
                 ("no order has a due time", "add --within SECONDS, or set tasks.due_s or tasks.columns.due")
             }
+            Self::OnTimeShare(_) if ends_too_soon() => (
+                "the runs would end before any order is due, so none could be late",
+                "give a longer --duration, or none",
+            ),
             _ => return Ok(()),
         };
         Err(InputError::new(cause, fix).at(Place::whole(flag)))
     }
 
-    /// By what share a run beats the target. One that gridlocked, or whose backlog grows without end, has the worst: -1.
-    pub(super) fn margin(self, row: &Row, is_steady: bool) -> f64 {
-        let is_sound = succeeded(row) && !(is_steady && cell(row, "demand_exceeds_capacity") == Some("true"));
-        let Some(value) = number(row, self.column()).filter(|_| is_sound) else { return -1.0 };
+    /// By what share a value of its column beats the target. The worst is -1.
+    pub(super) fn margin(self, value: f64) -> f64 {
         let margin = value / self.value() - 1.0;
         (if matches!(self, Self::P95S(_)) { -margin } else { margin }).max(-1.0)
+    }
+
+    /// For a target about waiting, the share of orders that may be late.
+    pub(super) fn late_share(self) -> Option<f64> {
+        match self {
+            Self::Ppm(_) => None,
+            Self::P95S(_) => Some(0.05),
+            Self::OnTimeShare(share) => Some(1.0 - share),
+        }
     }
 
     pub(crate) fn heading(self) -> &'static str {
@@ -79,7 +88,7 @@ impl Target {
         match self {
             Self::Ppm(_) => figure(60.0 * value),
             Self::P95S(_) => rough_duration(value),
-            Self::OnTimeShare(_) => percent(value),
+            Self::OnTimeShare(_) => exact_percent(value),
         }
     }
 

@@ -9,8 +9,8 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::solves::Solves;
-use super::trial::{self, Instance, SOLVE_COLUMNS};
-use crate::formats::table::{cell, row_of};
+use super::trial::{self, Instance, SOLVE_COLUMNS, distinct};
+use crate::formats::files::table::{cell, row_of};
 use crate::formats::{Document, Override, ScenarioFile, Text, builtin};
 use crate::mapf::SolverOptions;
 use crate::planning::Planners;
@@ -105,23 +105,14 @@ impl Experiment {
         let has_runs = experiment.blocks.iter().any(|block| matches!(block, Block::Runs { .. }));
         let has_solves = experiment.blocks.iter().any(|block| matches!(block, Block::Solves { .. }));
         let of_runs = row_of(&Summary::default()).into_iter().map(|(column, _)| column).filter(|_| has_runs);
-        for column in of_runs
-            .chain(SOLVE_COLUMNS.iter().filter(|_| has_solves).map(|&column| column.to_owned()))
-            .chain(varied)
-        {
-            experiment.columns.extend(Some(column).filter(|column| !experiment.columns.contains(column)));
-        }
-        match experiment.len() {
-            1..=MOST_RUNS => Ok(experiment),
-            0 => Err(experiment.document.locate(InputError::new(
-                "the experiment has no runs",
-                "list `scenarios`, or add a [solve] section",
-            ))),
-            _ => Err(experiment.document.locate(InputError::new(
-                format!("the experiment has over {MOST_RUNS} runs"),
-                "shorten its lists",
-            ))),
-        }
+        let of_solves = SOLVE_COLUMNS.iter().filter(|_| has_solves).map(|&column| column.to_owned());
+        add_new(&mut experiment.columns, of_runs.chain(of_solves).chain(varied));
+        let error = match experiment.len() {
+            1..=MOST_RUNS => return Ok(experiment),
+            0 => InputError::new("the experiment has no runs", "list `scenarios`, or add a [solve] section"),
+            _ => InputError::new(format!("the experiment has over {MOST_RUNS} runs"), "shorten its lists"),
+        };
+        Err(experiment.document.locate(error))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -133,11 +124,7 @@ impl Experiment {
         const MOST_KEPT: usize = 20;
         let first = |block: &Block| {
             let Block::Runs { file, axes, .. } = block else { return None };
-            file.clone()
-                .with(&axes.iter().map(|axis| axis[0].clone()).collect::<Vec<_>>())
-                .ok()?
-                .scenario()
-                .ok()
+            first_run(file, axes).ok()?.scenario().ok()
         };
         self.blocks.iter().filter_map(first).take(MOST_KEPT)
     }
@@ -169,11 +156,8 @@ impl Experiment {
             names.push(file.settings()?.name);
             check(&file, &axes, planners, &mut self.fingerprint, &mut self.notes)?;
             file.texts().iter().for_each(|text| self.fingerprint.add_bytes(text.as_bytes()));
-            self.blocks.push(Block::Runs {
-                file: Box::new(file),
-                axes: axes.clone(),
-                timeout: timeout_s.map(Duration::from_secs_f64),
-            });
+            let timeout = timeout_s.map(Duration::from_secs_f64);
+            self.blocks.push(Block::Runs { file: Box::new(file), axes: axes.clone(), timeout });
         }
         distinct(&format!("{prefix}scenarios"), &names)?;
         let Some(solves @ Solves { solvers, agents, .. }) = &part.solve else { return Ok(()) };
@@ -181,12 +165,8 @@ impl Experiment {
         for instance in
             solves.instances(&format!("{prefix}solve"), timeout_s, folder, &mut self.fingerprint)?
         {
-            self.blocks.push(Block::Solves {
-                instance,
-                solvers: solvers.clone(),
-                agents: agents.clone(),
-                seeds: seeds.to_vec(),
-            });
+            let (solvers, agents, seeds) = (solvers.clone(), agents.clone(), seeds.to_vec());
+            self.blocks.push(Block::Solves { instance, solvers, agents, seeds });
         }
         Ok(())
     }
@@ -195,12 +175,9 @@ impl Experiment {
         fn list<T: Clone + Into<Value>>(values: &[T]) -> Vec<Value> {
             values.iter().cloned().map(Into::into).collect()
         }
-        let mut lists: Vec<(String, String, Vec<Value>)> = Vec::new();
-        lists.extend(
-            leaves(&part.set)
-                .into_iter()
-                .map(|(key, value)| (format!("set.{key}"), key, vec![value.clone()])),
-        );
+        let set = leaves(&part.set).into_iter();
+        let mut lists: Vec<_> =
+            set.map(|(key, value)| (format!("set.{key}"), key, vec![value.clone()])).collect();
         let named = [
             ("planners", "planner.name", list(&part.planners)),
             ("controllers", "controller.name", list(&part.controllers)),
@@ -225,10 +202,8 @@ impl Experiment {
             let name = format!("{prefix}{name}");
             distinct(&name, &values)?;
             let origin = self.document.place_of(&name);
-            Ok(values
-                .into_iter()
-                .map(|value| Override { key: key.clone(), value, origin: origin.clone() })
-                .collect())
+            let change = |value| Override { key: key.clone(), value, origin: origin.clone() };
+            Ok(values.into_iter().map(change).collect())
         };
         lists.into_iter().map(axis).collect()
     }
@@ -280,6 +255,15 @@ fn open_listed(source: &Value, folder: &Path) -> Result<ScenarioFile, InputError
     }
 }
 
+/// With the first value of each axis.
+fn first_run(file: &ScenarioFile, axes: &[Vec<Override>]) -> Result<ScenarioFile, InputError> {
+    file.clone().with(&axes.iter().map(|axis| axis[0].clone()).collect::<Vec<_>>())
+}
+
+fn add_new(list: &mut Vec<String>, items: impl IntoIterator<Item = String>) {
+    items.into_iter().for_each(|item| list.extend(Some(item).filter(|item| !list.contains(item))));
+}
+
 /// Tries each value of each axis once. That also reads every file, so later edits cannot reach the sweep.
 fn check(
     file: &ScenarioFile,
@@ -288,14 +272,8 @@ fn check(
     fingerprint: &mut StateHash,
     notes: &mut Vec<String>,
 ) -> Result<(), InputError> {
-    let mut take_notes = |scenario: Scenario| {
-        scenario
-            .notes
-            .into_iter()
-            .for_each(|note| notes.extend(Some(note).filter(|note| !notes.contains(note))));
-    };
-    let firsts: Vec<Override> = axes.iter().map(|axis| axis[0].clone()).collect();
-    let first = file.clone().with(&firsts)?;
+    let mut take_notes = |scenario: Scenario| add_new(notes, scenario.notes);
+    let first = first_run(file, axes)?;
     let mut verdict =
         first.scenario().map(&mut take_notes).or_else(|error| file.scenario().map(drop).map_err(|_| error));
     let mut check_planner = |variant: &ScenarioFile| {
@@ -320,16 +298,4 @@ fn leaves(table: &Table) -> Vec<(String, &Value)> {
         leaf => vec![(key.clone(), leaf)],
     });
     entries.collect()
-}
-
-/// Runs that differ in nothing could not be told apart.
-pub(super) fn distinct(key: &str, values: &[impl ToString]) -> Result<(), InputError> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    match values.iter().map(ToString::to_string).find(|value| !seen.insert(value.clone())) {
-        Some(value) => {
-            Err(InputError::new(format!("{value} comes twice in {key}"), "remove or rename one")
-                .about_key(key))
-        }
-        None => Ok(()),
-    }
 }

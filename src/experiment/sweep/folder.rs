@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 use super::journal::{self, Journal};
 use super::{Experiment, Shard};
 use crate::experiment::program::fingerprint_of_build;
-use crate::formats::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale, write_inputs};
-use crate::formats::table::CsvWriter;
+use crate::formats::files::table::CsvWriter;
+use crate::formats::results::run_folder::{INPUTS, REPORT, SUMMARY, remove_stale, write_inputs};
 use crate::formats::{Document, FileError, Output, OutputError, Text};
-use crate::scenario::{FORMAT, InputError, Place};
+use crate::scenario::{FORMAT, InputError};
 use crate::sim::{COMMIT, VERSION};
 
 const MANIFEST: &str = "sweep.toml";
@@ -67,7 +67,7 @@ pub(crate) struct SweepFolder<'a> {
 }
 
 /// How many runs a sweep has, and how many of its saved rows have each status.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct Tally {
     pub(crate) runs: usize,
     pub(crate) saved: usize,
@@ -82,15 +82,10 @@ impl<'a> SweepFolder<'a> {
     pub(crate) fn open(path: &'a Path, experiment: &'a Experiment, afresh: bool) -> Result<Self, FileError> {
         let (manifest, manifest_path, journals) =
             (Manifest::of(experiment), path.join(MANIFEST), path.join(JOURNALS));
-        let refuse =
-            |cause: &str, fix: &str| Err(InputError::new(cause, fix).at(Place::whole(path.display())).into());
+        let refuse = |cause: &str, fix: &str| Err(InputError::at_path(path, cause, fix).into());
         // In this order, because another shard may be starting the sweep at this moment.
-        let is_in_use = path
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .any(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let mut entries = path.read_dir().into_iter().flatten().flatten();
+        let is_in_use = entries.any(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
         let is_a_sweep = manifest_path.is_file();
         if is_in_use && !is_a_sweep {
             return refuse("this folder is not empty, and holds no sweep", "choose another --out");
@@ -106,27 +101,18 @@ impl<'a> SweepFolder<'a> {
                 );
             }
             if stored.build != manifest.build || stored.waresim_version != manifest.waresim_version {
-                return refuse(
-                    &format!(
-                        "this folder holds a sweep by another build: waresim {} at {}",
-                        stored.waresim_version, stored.waresim_commit
-                    ),
-                    fix,
-                );
+                let build = format!("waresim {} at {}", stored.waresim_version, stored.waresim_commit);
+                return refuse(&format!("this folder holds a sweep by another build: {build}"), fix);
             }
         } else {
-            for stale in
-                [&journals, &path.join(SCENARIOS)].into_iter().filter(|stale| is_a_sweep && stale.exists())
-            {
-                std::fs::remove_dir_all(stale).map_err(OutputError::at(stale))?;
-            }
             if is_a_sweep {
+                for stale in [&journals, &path.join(SCENARIOS)].into_iter().filter(|stale| stale.exists()) {
+                    std::fs::remove_dir_all(stale).map_err(OutputError::at(stale))?;
+                }
                 remove_stale(path, &[SUMMARY, REPORT])?;
             }
-            let text = toml::to_string(&manifest)
-                .map_err(io::Error::other)
-                .map_err(OutputError::at(&manifest_path))?;
-            Output::atomically(&manifest_path, |file| file.write_all(text.as_bytes()))?;
+            let text = toml::to_string(&manifest).map_err(io::Error::other);
+            Output::atomically(&manifest_path, |file| file.write_all(text?.as_bytes()))?;
             for (number, scenario) in experiment.first_scenarios().enumerate() {
                 write_inputs(&path.join(SCENARIOS).join(number.to_string()), &scenario)?;
             }
@@ -137,12 +123,8 @@ impl<'a> SweepFolder<'a> {
 
     pub(super) fn open_journal(&self, Shard { number, count }: Shard) -> Result<Journal, FileError> {
         // Named after the inputs, so that one copied in from another sweep is not taken for ours.
-        Journal::open(
-            &self
-                .path
-                .join(JOURNALS)
-                .join(format!("{}-{number}-of-{count}.jsonl", self.experiment.fingerprint)),
-        )
+        let name = format!("{}-{number}-of-{count}.jsonl", self.experiment.fingerprint);
+        Journal::open(&self.path.join(JOURNALS).join(name))
     }
 
     /// The journals, and where each run is saved.
@@ -179,12 +161,8 @@ impl<'a> SweepFolder<'a> {
         turn.as_ref().map(File::lock).ok();
         let ((paths, places), columns) = (self.index()?, &self.experiment.columns);
         let status = columns.iter().position(|column| column == "status").unwrap_or_default();
-        let mut tally = Tally {
-            runs: places.len(),
-            saved: places.iter().flatten().count(),
-            statuses: BTreeMap::new(),
-            with_unreleased: 0,
-        };
+        let mut tally =
+            Tally { runs: places.len(), saved: places.iter().flatten().count(), ..Tally::default() };
         let unreleased = columns.iter().position(|column| column == "unreleased");
         Output::atomically(&self.path.join(SUMMARY), |file| {
             let mut table = CsvWriter::new(file.get_ref());

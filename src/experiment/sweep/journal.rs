@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use crate::formats::{FileError, OutputError};
-use crate::scenario::{InputError, Place};
+use crate::scenario::InputError;
 
 pub(crate) type Entry = (usize, Vec<String>);
 
@@ -24,11 +24,9 @@ impl Journal {
         let file = File::options().append(true).create(true).open(path).map_err(OutputError::at(path))?;
         // Where the file system has no locks, a second process costs work but no rows.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            let error = InputError::new(
-                "another process is running this part of the work",
-                "wait for it; or in a sweep, give each a --shard of its own",
-            );
-            return Err(error.at(Place::whole(path.display())).into());
+            let cause = "another process is running this part of the work";
+            let fix = "wait for it; or in a sweep, give each a --shard of its own";
+            return Err(InputError::at_path(path, cause, fix).into());
         }
         let length = scan(path, |_, _| ()).map_err(OutputError::at(path))?;
         file.set_len(length).map_err(OutputError::at(path))?;

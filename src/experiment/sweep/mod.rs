@@ -15,6 +15,7 @@ use std::sync::{Arc, Mutex};
 pub(crate) use self::design::Experiment;
 pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format};
 pub(crate) use self::trial::is_result_column;
+use super::workers::{lock, share_out};
 use crate::formats::FileError;
 use crate::planning::Planners;
 
@@ -67,22 +68,13 @@ pub(crate) fn run(
     let saved = folder.saved()?;
     let share = || (shard.number - 1..experiment.len()).step_by(shard.count);
     let (total, done) = (share().len(), AtomicUsize::new(share().filter(|&run| saved[run]).count()));
-    let to_do = Mutex::new(share().filter(|&run| !saved[run]));
+    let to_do = share().filter(|&run| !saved[run]).take_while(|_| !stop.load(Ordering::Relaxed));
     (options.progress)(done.load(Ordering::Relaxed), total);
-
-    let work = || {
-        while let Some(run) = to_do.lock().ok().and_then(|mut to_do| to_do.next()) {
-            let Some(cells) = experiment.make(run, options.planners, stop) else { break };
-            let Ok(mut journal) = journal.lock() else { break };
-            journal.append(run, &cells).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
-            (options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
-        }
+    share_out(to_do, options.jobs.get().min(total), |run| {
+        let Some(cells) = experiment.make(run, options.planners, stop) else { return Ok(()) };
+        let mut journal = lock(&journal);
+        journal.append(run, &cells).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+        (options.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, total);
         Ok(())
-    };
-    std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..options.jobs.get().min(total)).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }

@@ -5,7 +5,8 @@ use std::process::Command;
 
 use super::SweepFolder;
 use crate::experiment::program::Program;
-use crate::formats::{FileError, Output, OutputError, shell};
+use crate::formats::files::shell;
+use crate::formats::{FileError, Output, OutputError};
 use crate::scenario::InputError;
 
 /// What to ask Slurm for.
@@ -14,12 +15,8 @@ pub(crate) struct Submission<'a> {
     pub(crate) shards: usize,
     pub(crate) cores_per_shard: usize,
     pub(crate) allow_external: bool,
-    /// Passed to `sbatch` as they are.
+    /// Passed to `sbatch`.
     pub(crate) options: &'a [String],
-}
-
-fn quoted(path: &Path) -> String {
-    shell::word(&path.to_string_lossy())
 }
 
 /// Writes the two scripts into the folder, submits them, and returns their job numbers.
@@ -28,46 +25,35 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
     let absolute = |path: &Path| std::path::absolute(path).map_err(OutputError::at(path));
     let (scripts, program) =
         (absolute(&folder.path.join("slurm"))?, Program::current().map_err(OutputError::at(folder.path))?);
-    let sweep = format!(
-        "cd {} && exec {} sweep {} --out {}{}",
-        quoted(&absolute(Path::new("."))?),
-        program.command.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "),
-        quoted(&absolute(experiment)?),
-        quoted(&absolute(folder.path)?),
-        if allow_external { " --allow-external" } else { "" }
-    );
+    let (here, mut words) = (absolute(Path::new("."))?, program.command);
+    words.extend(["sweep".into(), absolute(experiment)?, "--out".into(), absolute(folder.path)?]);
+    words.extend(allow_external.then(|| "--allow-external".into()));
+    let sweep = format!("cd {} && exec {}", shell::words(&[here]), shell::words(&words));
     let sbatch = |name: &str, directives: &str, log: &str, arguments: &str, after: Option<&Job>| {
         let script = scripts.join(format!("{name}.sh"));
-        Output::whole(
-            &script,
-            format!("#!/bin/sh\n#SBATCH --job-name=waresim-{name}\n{directives}\n{sweep} {arguments}\n")
-                .as_bytes(),
-        )?;
+        let text =
+            format!("#!/bin/sh\n#SBATCH --job-name=waresim-{name}\n{directives}\n{sweep} {arguments}\n");
+        Output::whole(&script, text.as_bytes())?;
         let mut command = Command::new("sbatch");
         // Slurm fills in any `%` of the whole path.
         let output = format!("--output={}/{log}", scripts.to_string_lossy().replace('%', "%%"));
         command
             .args(["--parsable", &output])
-            .args(options)
+            .args(if after.is_some() { without_array(options) } else { options.iter().collect() })
             .args(after.map(|job| format!("--dependency=afterany:{}", job.number)))
             // Job numbers belong to one cluster, and Slurm may choose among several.
             .args(after.and_then(|job| Some(format!("--clusters={}", job.cluster.as_ref()?))));
         Ok::<_, FileError>(Job::submit(command.arg(&script).current_dir(&scripts))?)
     };
     let array = format!("#SBATCH --array=1-{shards}\n#SBATCH --cpus-per-task={cores_per_shard}");
-    let shard_job = sbatch(
-        "shard",
-        &array,
-        "shard-%a.log",
-        &format!("--jobs {cores_per_shard} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""),
-        None,
-    )?;
+    let arguments = format!("--jobs {cores_per_shard} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"");
+    let shard_job = sbatch("shard", &array, "shard-%a.log", &arguments, None)?;
     let merge_job = sbatch("merge", "", "merge.log", "--merge", Some(&shard_job)).map_err(|error| {
         let cause = match &error {
             FileError::Input(error) => error.cause().to_owned(),
             FileError::Output(error) => error.to_string(),
         };
-        let (number, cluster) = (&shard_job.number, shard_job.cluster.as_ref().map(|name| format!("--clusters {} ", shell::word(name))));
+        let (number, cluster) = (&shard_job.number, shard_job.cluster.as_ref().map(|name| format!("--clusters {} ", shell::words(&[name]))));
         InputError::new(
             format!("the shards are running as job {number}, but there is no job to merge them: {cause}"),
             format!(
@@ -77,6 +63,18 @@ pub(crate) fn submit(folder: &SweepFolder, submission: &Submission) -> Result<[S
         )
     })?;
     Ok([shard_job.number, merge_job.number])
+}
+
+/// Users give `--array` to limit how many shards run at once. The merge is one job.
+fn without_array(options: &[String]) -> Vec<&String> {
+    let is_value = |at: usize| at > 0 && matches!(&*options[at - 1], "--array" | "-a");
+    let is_array = |option: &str| option.starts_with("--array") || option.starts_with("-a");
+    options
+        .iter()
+        .enumerate()
+        .filter(|&(at, option)| !is_value(at) && !is_array(option))
+        .map(|(_, option)| option)
+        .collect()
 }
 
 struct Job {

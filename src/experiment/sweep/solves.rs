@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::design::distinct;
-use super::trial::Instance;
+use super::trial::{Instance, distinct};
 use crate::experiment::one_shot::{Limits, solver_named};
-use crate::formats::{Text, map, scen};
+use crate::formats::Text;
+use crate::formats::benchmarks::scen;
+use crate::formats::floors::map;
 use crate::mapf::SolverOptions;
 use crate::scenario::{InputError, MAX_ROBOTS, MEMORY_GB, check_tables, within};
 use crate::sim::StateHash;

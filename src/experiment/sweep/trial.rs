@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::experiment::one_shot::{Limits, attempt};
 use crate::experiment::panics;
 use crate::floor::{Cell, Grid};
-use crate::formats::table::{Row, row_of};
+use crate::formats::files::table::{Row, row_of};
 use crate::formats::{Override, ScenarioFile};
 use crate::mapf::SolverOptions;
 use crate::planning::Planners;
@@ -79,22 +79,15 @@ pub(super) fn simulate(
     let started = Instant::now();
     let file = file.clone().with(changes);
     let settings = file.as_ref().ok().and_then(|file| file.settings().ok()).unwrap_or_default();
-    let identity = [
-        &settings.name,
-        &settings.planner.name,
-        &settings.fleet.robots.to_string(),
-        &settings.seed.to_string(),
-    ];
+    let (robots, seed) = (settings.fleet.robots.to_string(), settings.seed.to_string());
+    let identity = [&settings.name, &settings.planner.name, &robots, &seed];
     let mut row = or_failure(identity.map(String::as_str), || {
         let mut simulation = Simulation::new(&file?.scenario()?, planners)?;
         while !stop.load(Ordering::Relaxed) && simulation.step_to_event(f64::INFINITY) {
             if let Some(timeout) = timeout.filter(|&timeout| started.elapsed() > timeout) {
                 let message = format!("stopped after {} s of wall time", timeout.as_secs_f64());
-                return Ok([
-                    cells([("status", "timeout"), ("message", &message)]),
-                    row_of(&simulation.summary()),
-                ]
-                .concat());
+                let ending = cells([("status", "timeout"), ("message", &message)]);
+                return Ok([ending, row_of(&simulation.summary())].concat());
             }
         }
         Ok(row_of(&simulation.summary()))
@@ -119,4 +112,12 @@ pub(super) fn solve(
     let make = || Ok(row_of(&attempt(grid, &routes[..agents], solver, &options, *limits, Some(stop))?));
     let row = or_failure([name, solver, &agents.to_string(), &seed.to_string()], make);
     (!stop.load(Ordering::Relaxed)).then_some(row)
+}
+
+/// Runs that differ in nothing could not be told apart.
+pub(super) fn distinct(key: &str, values: &[impl ToString]) -> Result<(), InputError> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let twice = values.iter().map(ToString::to_string).find(|value| !seen.insert(value.clone()));
+    let Some(value) = twice else { return Ok(()) };
+    Err(InputError::new(format!("{value} comes twice in {key}"), "remove or rename one").about_key(key))
 }

@@ -56,7 +56,7 @@ impl Corridors {
                 })?;
         }
         let until = [0, 1].map(|side| {
-            let crossing = length as Step * least_pace(&agents[plans[side].agent as usize]);
+            let crossing = length as Step * agents[plans[side].agent as usize].least_pace();
             (earliest[1 - side] + crossing).min(round[side] - 1)
         });
         let keep_off = |side: usize| Constraint::Vertex { cell: exits[side].0, from: 0, until: until[side] };
@@ -102,7 +102,7 @@ impl Corridors {
         mut best: Step,
         budget: &mut Budget,
     ) -> Result<Step, Spent> {
-        let pace = least_pace(motion.agent);
+        let pace = motion.agent.least_pace();
         let bound = |state: State| {
             (table.distance(state.cell) - 1).saturating_mul(pace).saturating_add(state.time + 1)
         };
@@ -158,11 +158,7 @@ fn corridor(grid: &Grid, conflict: &Conflict, plans: [Plan; 2]) -> Option<Vec<Ce
     (cells.len() > 2 && is_opposed && !have_passed).then_some(cells)
 }
 
-fn least_pace(agent: &Agent) -> Step {
-    agent.legs.iter().map(|leg| leg.pace).fold(agent.idle_pace, Step::min)
-}
-
 /// The first step at which an agent can be this many moves from its start.
 fn arrival_after(agent: &Agent, moves: u32) -> Step {
-    moves.checked_sub(1).map_or(0, |earlier| agent.ready + earlier * least_pace(agent) + 1)
+    moves.checked_sub(1).map_or(0, |earlier| agent.ready + earlier * agent.least_pace() + 1)
 }

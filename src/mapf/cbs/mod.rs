@@ -33,8 +33,7 @@ use self::pairwise::Pairwise;
 pub(super) use self::reasoning::Reasoner;
 use super::budget::Spent;
 use super::solver::SolverEntry;
-use super::tree::{self, Context, KEPT_BYTES, Split, Strategy, Tree, Workspace};
-use super::{Budget, Outcome, Problem, SearchStats, Solver};
+use super::tree::{Context, Split, Strategy, Tree, TreeSolver};
 
 pub(super) const ENTRIES: &[SolverEntry] = &[SolverEntry {
     name: "cbs",
@@ -42,26 +41,7 @@ pub(super) const ENTRIES: &[SolverEntry] = &[SolverEntry {
     build: |_| Box::new(Cbs::default()),
 }];
 
-/// The solver, with the buffers that it keeps between calls.
-#[derive(Debug, Default)]
-struct Cbs {
-    tree: Tree,
-    workspace: Workspace,
-    strategy: Informed,
-}
-
-impl Solver for Cbs {
-    fn search(&mut self, problem: &Problem, budget: &mut Budget, stats: &mut SearchStats) -> Outcome {
-        self.strategy.reasoner.clear();
-        self.strategy.pairwise.clear();
-        let mut context = Context::new(*problem, budget, stats, &mut self.workspace);
-        let outcome = tree::solve(&mut self.tree, &mut self.strategy, &mut context);
-        if self.tree.bytes() > KEPT_BYTES {
-            *self = Self::default();
-        }
-        outcome
-    }
-}
+type Cbs = TreeSolver<Informed>;
 
 /// The reasoner's splits under the pairwise heuristic.
 #[derive(Debug, Default)]
@@ -86,6 +66,15 @@ impl Strategy for Informed {
 
     fn bypasses(&self) -> bool {
         true
+    }
+
+    fn restart(&mut self) {
+        self.reasoner.clear();
+        self.pairwise.clear();
+    }
+
+    fn free_buffers(&mut self) {
+        *self = Self::default();
     }
 
     fn bytes(&self) -> usize {

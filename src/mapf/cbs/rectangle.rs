@@ -26,7 +26,7 @@ struct Frame<'a> {
 
 impl Frame<'_> {
     fn offset(&self, cell: Cell) -> Offset {
-        let (dx, dy) = displacement(self.grid, self.origin, cell);
+        let (dx, dy) = self.grid.displacement(self.origin, cell);
         self.axes.map(|(x, y)| x * dx + y * dy)
     }
 
@@ -80,7 +80,7 @@ pub(super) fn split(
     context: &mut Context,
 ) -> Result<Option<Split>, Spent> {
     let (grid, origin, step) = (context.problem.grid, conflict.cells[0], conflict.step);
-    let axes = plans.map(|plan| displacement(grid, plan.path[step as usize - 1], origin));
+    let axes = plans.map(|plan| grid.displacement(plan.path[step as usize - 1], origin));
     let [(ux, uy), (vx, vy)] = axes;
     if conflict.is_swap() || ux * vy == uy * vx {
         return Ok(None);
@@ -121,9 +121,4 @@ fn far_corner([first, second]: &[Run; 2]) -> Option<Offset> {
 
 fn pairs(first: &[Offset], second: &[Offset]) -> impl Iterator<Item = (Offset, Offset)> {
     first.iter().flat_map(move |&a| second.iter().map(move |&b| (a, b)))
-}
-
-fn displacement(grid: &Grid, from: Cell, to: Cell) -> (i32, i32) {
-    let ((from_x, from_y), (to_x, to_y)) = (grid.xy(from), grid.xy(to));
-    (to_x as i32 - from_x as i32, to_y as i32 - from_y as i32)
 }

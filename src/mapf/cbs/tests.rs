@@ -27,7 +27,6 @@ fn solved(problem: &Problem) -> Solution {
 }
 
 #[test]
-#[ignore = "slow"]
 fn one_shot_costs_equal_brute_force() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let (mut solver, mut stats, mut compared) = (Cbs::default(), SearchStats::default(), 0);
@@ -50,7 +49,6 @@ fn one_shot_costs_equal_brute_force() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn crossing_streams_cost_what_brute_force_finds() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let (mut solver, mut stats) = (Cbs::default(), SearchStats::default());
@@ -72,7 +70,6 @@ fn crossing_streams_cost_what_brute_force_finds() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn windowed_costs_equal_brute_force() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     let (mut solver, mut stats, mut compared) = (Cbs::default(), SearchStats::default(), 0);

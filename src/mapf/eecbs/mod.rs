@@ -113,7 +113,7 @@ impl Bounded {
             let mut children = Vec::new();
             for branch in self.split(tree, context)?.branches {
                 self.least_costs.clone_from(&parent.least_costs);
-                let Some(node) = tree.branch(&branch, self, context)? else { continue };
+                let Some(node) = self.branch(tree, &branch, context)? else { continue };
                 let child = Candidate::new(tree, node, &self.least_costs);
                 if self.may_bypass(tree, &parent, &child, frontier) {
                     context.stats.count("bypasses");

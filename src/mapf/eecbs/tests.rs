@@ -54,7 +54,6 @@ fn one_shot_costs_are_within_the_factor_of_brute_force() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn windowed_costs_are_within_the_factor_of_brute_force() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let mut compared = 0;

@@ -51,8 +51,7 @@ struct Meeting {
 pub(crate) struct Method {
     pub(crate) name: &'static str,
     pub(crate) about: &'static str,
-    /// The largest group that it takes, carrier included.
-    pub(crate) largest_group: usize,
+    pub(crate) takes_only_pairs: bool,
     search: fn(&Problem, u64, &mut Budget, &mut SearchStats) -> Outcome,
 }
 
@@ -60,31 +59,31 @@ pub(crate) const METHODS: &[Method] = &[
     Method {
         name: "co-cbs",
         about: "handover in pairs, optimal in flowtime",
-        largest_group: 2,
+        takes_only_pairs: true,
         search: co_cbs::search,
     },
     Method {
         name: "co-dpsipp-s",
         about: "handover at one meeting point for each group",
-        largest_group: usize::MAX,
+        takes_only_pairs: false,
         search: dpsipp::single,
     },
     Method {
         name: "co-dpsipp-m",
         about: "handover at several meeting points, by Fermat points",
-        largest_group: usize::MAX,
+        takes_only_pairs: false,
         search: dpsipp::multiple,
     },
     Method {
         name: "co-dpsipp-ms",
         about: "handover at several meeting points, or at one if that fails",
-        largest_group: usize::MAX,
+        takes_only_pairs: false,
         search: dpsipp::switching,
     },
     Method {
         name: "relay",
         about: "handover with the shortest total length, from exact distances",
-        largest_group: usize::MAX,
+        takes_only_pairs: false,
         search: routing::relay,
     },
 ];

@@ -6,7 +6,7 @@
 use super::generator::NOBODY;
 use crate::floor::Cell;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::FOREVER;
+use crate::mapf::spacetime::{FOREVER, Stay, stays};
 use crate::mapf::{Budget, Path, Step};
 
 /// An agent's unbroken time on a cell, from `from` up to but not including `end`.
@@ -47,23 +47,18 @@ impl ReservationTable {
     }
 
     pub(super) fn insert(&mut self, agent: usize, path: &[Cell]) {
-        let mut from = 0;
-        for run in path.chunk_by(Cell::eq) {
-            let end = from + run.len() as Step;
-            let (end, next) = path.get(end as usize).map_or((FOREVER, run[0]), |&next| (end, next));
-            let visits = &mut self.visits[run[0].index()];
-            let place = visits.partition_point(|visit| visit.from < from);
-            visits.insert(place, Visit { from, end, agent: agent as u32, next });
-            from = end;
+        for Stay { cell, from, until, .. } in stays(path, true) {
+            let (end, visits) = ((until + 1).min(FOREVER), &mut self.visits[cell.index()]);
+            let visit =
+                Visit { from, end, agent: agent as u32, next: *path.get(end as usize).unwrap_or(&cell) };
+            visits.insert(visits.partition_point(|visit| visit.from < from), visit);
         }
     }
 
     pub(super) fn remove(&mut self, path: &[Cell]) {
-        let mut from = 0;
-        for run in path.chunk_by(Cell::eq) {
-            let visits = &mut self.visits[run[0].index()];
+        for Stay { cell, from, .. } in stays(path, true) {
+            let visits = &mut self.visits[cell.index()];
             visits.remove(visits.partition_point(|visit| visit.from < from));
-            from += run.len() as Step;
         }
     }
 }

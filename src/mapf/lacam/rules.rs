@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::guide::Guides;
 use crate::floor::{Cell, Direction};
 use crate::mapf::spacetime::State;
-use crate::mapf::{Agent, Leg, Problem, Step};
+use crate::mapf::{Leg, Problem, Step};
 
 /// In a window, a [`State`]'s time is the step at which the agent became free to act, or will. In a
 /// one-shot problem it stays 0, and the leg counts only under guides.
@@ -49,11 +49,6 @@ impl Rules<'_> {
             .saturating_sub(step)
     }
 
-    /// The state of a windowed agent at step 0.
-    pub(super) fn start(agent: &Agent) -> State {
-        Self::served(agent, State { cell: agent.start, time: agent.ready, leg: 0, heading: agent.heading })
-    }
-
     /// The state after going to `cell`, or staying on it, between `step` and the next.
     pub(super) fn advanced(&self, agent: usize, state: State, step: Step, cell: Cell) -> State {
         if self.guides.is_some() && self.goal(agent, state) == Some(cell) {
@@ -62,15 +57,7 @@ impl Rules<'_> {
         let direction = self.problem.window.and_then(|_| self.problem.grid.direction(state.cell, cell));
         let Some(heading) = direction else { return State { cell, ..state } };
         let agent = &self.problem.agents[agent];
-        Self::served(agent, State { cell, heading, time: step + agent.pace(state.leg.into()), ..state })
-    }
-
-    fn served(agent: &Agent, mut state: State) -> State {
-        while let Some(leg) = agent.legs.get(usize::from(state.leg)).filter(|leg| leg.goal() == state.cell) {
-            state.time += leg.dwell;
-            state.leg += 1;
-        }
-        state
+        State { cell, heading, time: step + agent.pace(state.leg.into()), ..state }.served(agent, 0)
     }
 
     /// Every cell on which the agent could be at the next step.

@@ -64,7 +64,7 @@ impl<'a> Search<'a> {
         let mut search =
             Self { rules, rng, nodes: Vec::new(), known: FxHashMap::default(), open: Vec::new() };
         let start = |agent: &Agent| match rules.problem.window {
-            Some(_) => Rules::start(agent),
+            Some(_) => State::first(agent, 0),
             None => State { cell: agent.start, time: 0, leg: 0, heading: agent.heading },
         };
         search

@@ -12,7 +12,6 @@
 
 use super::guide::Guide;
 use super::low_level::LowLevel;
-use super::search::{Variant, first_conflict};
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, ConstraintSet, Route};
 use crate::mapf::tree::{Context, Split, Strategy, Tree};
@@ -28,11 +27,9 @@ impl Basic {
     }
 }
 
-impl Variant for Basic {}
-
 impl Strategy for Basic {
     fn split(&mut self, tree: &mut Tree, _: &mut Context) -> Result<Split, Spent> {
-        Ok(Split::plain(&first_conflict(tree)))
+        Ok(Split::plain(&tree.earliest_conflict()))
     }
 
     fn route(
@@ -43,9 +40,5 @@ impl Strategy for Basic {
         constraints: ConstraintSet,
     ) -> Result<Option<Route>, Spent> {
         self.low_level.route(context, agent, constraints, self.guide)
-    }
-
-    fn bypasses(&self) -> bool {
-        false
     }
 }

@@ -61,8 +61,7 @@ impl Guide {
 }
 
 fn offset(grid: &Grid, from: Cell, to: Cell) -> [f64; 2] {
-    let (from, to) = (grid.xy(from), grid.xy(to));
-    [f64::from(to.0) - f64::from(from.0), f64::from(to.1) - f64::from(from.1)]
+    <[i32; 2]>::from(grid.displacement(from, to)).map(f64::from)
 }
 
 /// Equation 3.

@@ -1,6 +1,6 @@
 //! Textbook conflict-based search, and the variants from two papers that measure themselves against it.
 //!
-//! All five are one [`Search`] of the shared constraint tree. They differ in how they split a node's
+//! All five are one [`TreeSolver`] of the shared constraint tree. They differ in how they split a node's
 //! first conflict and in the [`Guide`] that steers their low level.
 
 mod basic;
@@ -8,7 +8,6 @@ mod cioca;
 mod guide;
 mod low_level;
 mod overlap;
-mod search;
 #[cfg(test)]
 mod tests;
 mod visit;
@@ -17,33 +16,33 @@ use self::basic::Basic;
 use self::cioca::Cioca;
 use self::guide::Guide;
 use self::overlap::Overlap;
-use self::search::Search;
 use super::solver::SolverEntry;
+use super::tree::TreeSolver;
 
 pub(super) const ENTRIES: &[SolverEntry] = &[
     SolverEntry {
         name: "cbs-basic",
         about: "textbook conflict-based search with space-time A*; optimal",
-        build: |options| Search::boxed(Basic::new(options.heuristic.into())),
+        build: |options| TreeSolver::boxed(Basic::new(options.heuristic.into())),
     },
     SolverEntry {
         name: "overlap-cbs",
         about: "conflict-based search that merges agents going the same way into convoys",
-        build: |options| Search::boxed(Overlap::new(options.heuristic.into())),
+        build: |options| TreeSolver::boxed(Overlap::new(options.heuristic.into())),
     },
     SolverEntry {
         name: "idcbs",
         about: "conflict-based search guided by the improved diagonal distance; optimal",
-        build: |_| Search::boxed(Cioca::new(Guide::Diagonal, Guide::Diagonal)),
+        build: |_| TreeSolver::boxed(Cioca::new(Guide::Diagonal, Guide::Diagonal)),
     },
     SolverEntry {
         name: "dwcbs",
         about: "conflict-based search with a greedy, dynamically weighted low level",
-        build: |_| Search::boxed(Cioca::new(Guide::Weighted, Guide::Weighted)),
+        build: |_| TreeSolver::boxed(Cioca::new(Guide::Weighted, Guide::Weighted)),
     },
     SolverEntry {
         name: "cioca",
         about: "the low level of idcbs where waiting resolves a conflict, and that of dwcbs elsewhere",
-        build: |_| Search::boxed(Cioca::new(Guide::Diagonal, Guide::Weighted)),
+        build: |_| TreeSolver::boxed(Cioca::new(Guide::Diagonal, Guide::Weighted)),
     },
 ];

@@ -15,14 +15,11 @@ pub(crate) use constraint::{Constraint, ConstraintSet, ConstraintSets, Constrain
 pub(crate) use dive::Dive;
 pub(crate) use focal::{Focal, Tolerance};
 pub(crate) use mdd::{Layer, Mdd, Mdds};
-pub(crate) use motion::{Motion, State, Stay};
-pub(crate) use occupancy::{Conflict, Occupancy, Superiors};
+pub(crate) use motion::{Motion, State};
+pub(crate) use occupancy::{Conflict, Occupancy, Stay, Superiors, stays};
 pub(crate) use query::{Query, Route};
 
-use super::Step;
-
-/// The end of a stay or a constraint that has none. It is small enough to add to.
-pub(crate) const FOREVER: Step = Step::MAX / 2;
+pub(crate) use super::problem::FOREVER;
 
 /// An agent's index in its problem.
 pub(crate) type AgentId = u32;

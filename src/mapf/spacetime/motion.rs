@@ -1,6 +1,6 @@
 //! What one agent can do next, and what is left for it to do.
 
-use super::{AgentId, ConstraintTable, Occupancy, Superiors};
+use super::{AgentId, ConstraintTable, Occupancy, Stay, Superiors};
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
 use crate::mapf::{Agent, Leg, Path, Problem, Step};
 
@@ -16,22 +16,29 @@ pub(crate) struct State {
 }
 
 impl State {
+    pub(crate) fn first(agent: &Agent, soonest: Step) -> Self {
+        Self { cell: agent.start, time: agent.ready, leg: 0, heading: agent.heading }.served(agent, soonest)
+    }
+
+    /// From the step `soonest` on, an agent that stands on its next goal is served at once.
+    #[inline]
+    pub(crate) fn served(mut self, agent: &Agent, soonest: Step) -> Self {
+        while let Some(leg) = agent
+            .legs
+            .get(usize::from(self.leg))
+            .filter(|leg| leg.goal() == self.cell && self.time >= soonest)
+        {
+            (self.time, self.leg) = (self.time + leg.dwell, self.leg + 1);
+        }
+        self
+    }
+
     /// The state as a key for hashing. Cells take 26 bits; no search gets 2^24 steps or 2^12 legs deep.
     #[inline]
     pub(crate) fn key(self) -> u64 {
         let place = self.cell.0 << 2 | self.heading as u32;
         u64::from(place) | u64::from(self.time.min(0xFF_FFFF)) << 28 | u64::from(self.leg) << 52
     }
-}
-
-/// The steps `from..=until` that one action spends on a cell.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Stay {
-    pub(crate) cell: Cell,
-    pub(crate) from: Step,
-    pub(crate) until: Step,
-    /// The agent's cell at the step before.
-    pub(crate) previous: Cell,
 }
 
 /// What lies ahead of a state on an empty floor.
@@ -105,8 +112,7 @@ impl<'a> Motion<'a> {
 
     /// The first state, whether or not the agent may hold its start until then.
     pub(crate) fn start(&self) -> State {
-        let Agent { start, ready, heading, .. } = *self.agent;
-        self.served(State { cell: start, time: ready, leg: 0, heading })
+        State::first(self.agent, self.earliest_finish)
     }
 
     pub(crate) fn may_start(&self) -> bool {
@@ -128,7 +134,7 @@ impl<'a> Motion<'a> {
     pub(crate) fn moved(&self, state: State, direction: Direction, cell: Cell) -> State {
         let heading = if self.agent.turn == 0 { state.heading } else { direction };
         let time = state.time + self.turning(state.heading, heading) + self.agent.pace(state.leg.into());
-        self.served(State { cell, time, heading, ..state })
+        State { cell, time, heading, ..state }.served(self.agent, self.earliest_finish)
     }
 
     /// The stays of the action between two states: the turn, if there is one, and the rest.
@@ -214,19 +220,6 @@ impl<'a> Motion<'a> {
     #[inline]
     fn turning(&self, from: Direction, to: Direction) -> Step {
         if self.agent.turn == 0 { 0 } else { from.turns_to(to) * self.agent.turn }
-    }
-
-    /// An agent that stands on its next goal is served at once.
-    #[inline]
-    fn served(&self, mut state: State) -> State {
-        while let Some(leg) = self.agent.legs.get(usize::from(state.leg))
-            && leg.goal() == state.cell
-            && state.time >= self.earliest_finish
-        {
-            state.time += leg.dwell;
-            state.leg += 1;
-        }
-        state
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Who is on each cell and when, and the conflicts that a path has with them.
 
-use super::{AgentId, FOREVER, Stay};
+use super::{AgentId, FOREVER};
 use crate::floor::Cell;
 use crate::mapf::{Problem, Step};
 
@@ -18,6 +18,16 @@ impl Conflict {
     pub(crate) fn is_swap(&self) -> bool {
         self.cells[0] != self.cells[1]
     }
+}
+
+/// The steps `from..=until` that one action spends on a cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stay {
+    pub(crate) cell: Cell,
+    pub(crate) from: Step,
+    pub(crate) until: Step,
+    /// The agent's cell at the step before.
+    pub(crate) previous: Cell,
 }
 
 /// An agent's unbroken time on a cell, both ends included.
@@ -176,7 +186,8 @@ fn step_bits(from: Step, until: Step) -> u64 {
     (u64::MAX << from.min(63)) & (u64::MAX >> (63 - until.min(63)))
 }
 
-fn stays(path: &[Cell], parks: bool) -> impl Iterator<Item = Stay> {
+/// With `parks`, the last has no end.
+pub(crate) fn stays(path: &[Cell], parks: bool) -> impl Iterator<Item = Stay> {
     let mut end = 0;
     path.chunk_by(Cell::eq).map(move |run| {
         let from: usize = end;

@@ -7,11 +7,13 @@
 mod context;
 mod nodes;
 mod search;
+mod solver;
 mod strategy;
 mod tidy;
 
 pub(crate) use context::{Context, Workspace};
 pub(crate) use nodes::{NodeId, Plan, Tree};
-pub(crate) use search::{Ending, KEPT_BYTES, MAX_BYTES, best_first, plant, solve};
+pub(crate) use search::{Ending, KEPT_BYTES, MAX_BYTES, best_first, plant};
+pub(crate) use solver::TreeSolver;
 pub(crate) use strategy::{Branch, Split, Strategy};
 pub(crate) use tidy::{tidy, tidy_routes};

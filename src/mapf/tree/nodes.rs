@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::{Context, Strategy};
+use super::Context;
 use crate::floor::Cell;
 use crate::mapf::budget::Spent;
-use crate::mapf::spacetime::{AgentId, Conflict, Constraint, ConstraintSet, Occupancy};
+use crate::mapf::spacetime::{AgentId, Conflict, Constraint, ConstraintSet, Occupancy, Route};
 use crate::mapf::{Problem, Step};
 
 const NO_PLAN: u32 = u32::MAX;
@@ -115,11 +115,11 @@ impl Tree {
     }
 
     /// Adds a child of the current node, unless an agent is left without a route.
-    pub(crate) fn branch(
+    pub(super) fn branch(
         &mut self,
         branch: &[(AgentId, Constraint)],
-        strategy: &mut impl Strategy,
         context: &mut Context,
+        mut route: impl FnMut(&Self, &mut Context, AgentId, ConstraintSet) -> Result<Option<Route>, Spent>,
     ) -> Result<Option<NodeId>, Spent> {
         let parent = self.node(self.current).clone();
         context.budget.charge(1 + parent.conflicts.len() / ITEMS_PER_WORK)?;
@@ -141,7 +141,7 @@ impl Tree {
             if !added.into_iter().any(|constraint| constraint.touches(old.path)) {
                 let unchanged = self.plans[self.laid[agent as usize] as usize].clone();
                 self.plans.push(StoredPlan { constraints, ..unchanged });
-            } else if let Some(route) = strategy.route(self, context, agent, constraints)? {
+            } else if let Some(route) = route(self, context, agent, constraints)? {
                 cost = cost.map(|cost| cost + u64::from(route.cost) - u64::from(old.cost));
                 self.store(Plan { agent, constraints, cost: route.cost, path: &route.path });
             } else {
@@ -192,6 +192,10 @@ impl Tree {
     pub(crate) fn conflicts(&self) -> impl Iterator<Item = &Conflict> {
         let list = slice(&self.conflict_lists, &self.node(self.current).conflicts);
         list.iter().map(|&index| &self.conflicts[index as usize].0)
+    }
+
+    pub(crate) fn earliest_conflict(&self) -> Conflict {
+        *self.conflicts().min_by_key(|conflict| conflict.step).expect("only a node with conflicts is split")
     }
 
     /// The current node's conflict of least `key`. Its `class` is worked out once and kept in the nodes

@@ -4,9 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::nodes::NodeId;
-use super::tidy::tidy;
 use super::{Branch, Context, Plan, Strategy, Tree};
-use crate::mapf::Outcome;
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::ConstraintSet;
 
@@ -58,21 +56,6 @@ impl Candidate {
     }
 }
 
-/// Solves a whole problem with a strategy.
-pub(crate) fn solve(tree: &mut Tree, strategy: &mut impl Strategy, context: &mut Context) -> Outcome {
-    let mut expanded = 0;
-    let ending = plant(tree, strategy, context).and_then(|root| match root {
-        Some(root) => best_first(tree, root, strategy, context, u64::MAX, &mut expanded),
-        None => Ok(Ending::Exhausted),
-    });
-    context.stats.high_level_nodes += expanded;
-    match ending {
-        Ok(Ending::Solved(_)) => Outcome::Solved(tidy(tree, context)),
-        Ok(Ending::Exhausted) => Outcome::Unsolvable,
-        Ok(Ending::Stopped(_)) | Err(Spent) => Outcome::OutOfBudget,
-    }
-}
-
 /// Routes every agent without constraints. There is no root if one has no route.
 pub(crate) fn plant(
     tree: &mut Tree,
@@ -121,7 +104,7 @@ pub(crate) fn best_first(
             return Err(Spent);
         }
         if let Stage::PutOff { first, end } = best.stage {
-            let child = tree.branch(&put_off[first as usize..end as usize], strategy, context)?;
+            let child = strategy.branch(tree, &put_off[first as usize..end as usize], context)?;
             open.extend(child.map(|child| Reverse(Candidate::new(tree, child, best.bound))));
             continue;
         }
@@ -159,7 +142,7 @@ fn expand(
             *slot = Some(Candidate { bound: parent.bound.max(cost + u64::from(rise)), stage, ..parent });
             continue;
         }
-        let Some(node) = tree.branch(branch, strategy, context)? else { continue };
+        let Some(node) = strategy.branch(tree, branch, context)? else { continue };
         let child = Candidate::new(tree, node, parent.bound);
         if strategy.bypasses() && tree.cost(node) == cost && child.conflicts < parent.conflicts {
             context.stats.count("bypasses");

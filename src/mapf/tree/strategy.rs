@@ -1,6 +1,6 @@
 //! What tells one conflict-based solver from another.
 
-use super::{Context, Tree};
+use super::{Context, NodeId, Tree};
 use crate::mapf::Step;
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, Conflict, Constraint, ConstraintSet, Route};
@@ -64,10 +64,33 @@ pub(crate) trait Strategy {
 
     /// Whether a child as cheap as its parent, with fewer conflicts, replaces the parent (Boyarski et
     /// al., "Don't split, try to work it out: bypassing conflicts in multi-agent pathfinding", ICAPS 2015).
-    fn bypasses(&self) -> bool;
+    fn bypasses(&self) -> bool {
+        false
+    }
+
+    /// Forgets the last problem.
+    fn restart(&mut self) {}
+
+    /// Whether some split since the restart may have ruled out a solution in both its branches.
+    fn has_pruned(&self) -> bool {
+        false
+    }
+
+    /// Gives its memory back, after a search that has grown large.
+    fn free_buffers(&mut self) {}
 
     /// The memory that the strategy holds and that grows with the tree.
     fn bytes(&self) -> usize {
         0
+    }
+
+    /// Adds a child, unless an agent is left without a route.
+    fn branch(
+        &mut self,
+        tree: &mut Tree,
+        branch: &[(AgentId, Constraint)],
+        context: &mut Context,
+    ) -> Result<Option<NodeId>, Spent> {
+        tree.branch(branch, context, |tree, context, agent, set| self.route(tree, context, agent, set))
     }
 }

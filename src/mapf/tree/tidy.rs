@@ -22,13 +22,12 @@ pub(crate) fn tidy_routes(routes: Vec<Route>, occupancy: &mut Occupancy, context
         agents.filter(|&agent| is_hindered(&routes[agent as usize], context, agent)).collect();
     let mut paths: Vec<Path> = routes.into_iter().map(|route| route.path).collect();
     // One agent's straighter path can free another's. Each further round needs a fall in moves.
-    let mut fewest_moves = usize::MAX;
+    let mut fewest_moves = None;
     loop {
-        let moves = hindered.iter().map(|&agent| count_moves(&paths[agent as usize])).sum();
-        if moves >= fewest_moves {
+        let moves: usize = hindered.iter().map(|&agent| count_moves(&paths[agent as usize])).sum();
+        if fewest_moves.replace(moves).is_some_and(|fewest| moves >= fewest) {
             return Solution { paths };
         }
-        fewest_moves = moves;
         for &agent in &hindered {
             let Ok(Some(route)) = context.route_around(agent, occupancy) else { return Solution { paths } };
             occupancy.remove(agent, &paths[agent as usize]);

@@ -1,26 +1,12 @@
-//! `external`: a planner in another program, which `docs/writing-a-planner.md` tells how to write.
+//! `external`: a planner in another program, which `docs/guides/writing-a-planner.md` tells how to write.
 
 mod process;
 mod protocol;
 
-use std::path::PathBuf;
-use std::time::Duration;
-
 use self::process::Process;
-use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Program, Request};
 
-pub(crate) const EXTERNAL: &str = "external";
-
-/// The program that a scenario names.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Program {
-    /// The program and its arguments. No shell reads them.
-    pub(crate) command: Vec<String>,
-    /// Where it starts: the folder of the scenario.
-    pub(crate) folder: PathBuf,
-    /// How long it may be silent.
-    pub(crate) patience: Duration,
-}
+pub(super) const CAPABILITIES: Capabilities = Capabilities { runs_program: true, ..Capabilities::PLAIN };
 
 pub(super) struct External {
     program: Program,
@@ -48,5 +34,9 @@ impl Planner for External {
             None => self.process.insert(self.start(actions.len())?),
         };
         protocol::read_answer(&process.ask(protocol::plan(request))?, actions)
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 }

@@ -9,9 +9,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::Program;
 use super::protocol::{END, excerpt};
-use crate::planning::PlannerError;
+use crate::planning::{PlannerError, Program};
 
 /// How long a program has to exit by itself once the conversation is over.
 const GRACE: Duration = Duration::from_secs(2);

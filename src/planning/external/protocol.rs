@@ -2,11 +2,12 @@
 //!
 //! Programs rely on these for good. Within a version, fields may be added, but none may go or change meaning.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use serde_json::{Map, Value, json};
 
-use crate::floor::{Cell, Direction, Grid};
+use crate::floor::{Cell, Direction, Grid, MobilityClass, Zone, Zones};
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, PlannerError, PlannerSetup, Request};
 
@@ -37,7 +38,7 @@ pub(super) fn longest_answer(robots: usize) -> usize {
 }
 
 pub(super) fn start(setup: &PlannerSetup) -> String {
-    json!({
+    let mut message = json!({
         "type": "start",
         "protocol": VERSION,
         "floor": floor(setup.grid),
@@ -46,8 +47,34 @@ pub(super) fn start(setup: &PlannerSetup) -> String {
         "seed": setup.seed as u32,
         "window": setup.window,
         "period": setup.period,
-    })
-    .to_string()
+    });
+    if let Some(zones) = setup.grid.zones() {
+        (message["zones"], message["closed"]) = (self::zones(setup, zones), closures(setup));
+    }
+    message.to_string()
+}
+
+/// Those at which robots take turns.
+fn zones(&PlannerSetup { grid, dynamics, .. }: &PlannerSetup, zones: &Zones) -> Value {
+    let step_s = dynamics.first().map_or(1.0, |robot| robot.step_s);
+    let zone = |zone: &Zone| {
+        let cells: Vec<_> = zone.cells.iter().map(|&cell| grid.xy(cell)).collect();
+        let opening = zone.door.map(|door| (door.open_s / step_s).ceil() as u64);
+        json!({ "name": zone.name, "cells": cells, "max_robots": zone.max_robots, "opening": opening })
+    };
+    zones.list.iter().filter(|zone| zone.places().is_some()).map(zone).collect()
+}
+
+fn closures(&PlannerSetup { grid, dynamics, .. }: &PlannerSetup) -> Value {
+    let classes: BTreeSet<u32> =
+        dynamics.iter().map(|robot| robot.class.0).filter(|&class| class != 0).collect();
+    let closure = |class: MobilityClass| {
+        let robots: Vec<usize> =
+            (0..dynamics.len()).filter(|&robot| dynamics[robot].class == class).collect();
+        let cells = grid.free_cells().filter(|&cell| !grid.is_open_to(class, cell)).map(|cell| grid.xy(cell));
+        json!({ "robots": robots, "cells": cells.collect::<Vec<_>>() })
+    };
+    classes.into_iter().map(MobilityClass).map(closure).collect()
 }
 
 fn floor(grid: &Grid) -> Value {

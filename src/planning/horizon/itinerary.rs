@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::floor::Vacancies;
+use crate::floor::capacity::Admissions;
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Leg, Path, Step};
 use crate::planning::{Action, find_ring};
@@ -66,7 +66,7 @@ impl Itinerary {
     /// Whether an agent could get anywhere on this itinerary in time to meet it.
     pub(super) fn is_in_reach_of(&self, grid: &Grid, agent: &Agent) -> bool {
         const STRIDE: u32 = 4;
-        let pace = agent.legs.iter().map(|leg| leg.pace).fold(agent.idle_pace, Step::min);
+        let pace = agent.least_pace();
         let mut samples = (0..).step_by(STRIDE as usize).zip(self.cells.iter().step_by(STRIDE as usize));
         samples.any(|(step, &cell): (Step, _)| {
             grid.manhattan(agent.start, cell) <= (step + STRIDE).div_ceil(pace) + STRIDE
@@ -119,15 +119,16 @@ pub(super) fn has_ring(itineraries: &[Itinerary]) -> bool {
         .is_some()
 }
 
-/// Whether the next step would lead a robot into a zone that is full, or closed to it.
+/// Whether the next step would lead a robot into a zone that is full, closed to it, or that it could not leave.
 pub(super) fn breaks_zone(grid: &Grid, itineraries: &[Itinerary], agents: &[Agent]) -> bool {
-    Vacancies::new(grid, agents.iter().map(|agent| agent.start)).is_some_and(|mut vacancies| {
-        let mut moves = itineraries
-            .iter()
-            .zip(agents)
-            .filter_map(|(itinerary, agent)| Some((itinerary.move_at(0)?, agent.class)));
-        moves.any(|((from, to), class)| !vacancies.take(class, Some(from), to))
-    })
+    Admissions::new(grid, agents.iter().map(|agent| (agent.start, agent.table()))).is_some_and(
+        |mut admissions| {
+            itineraries.iter().zip(agents).enumerate().any(|(robot, (itinerary, agent))| {
+                let applicant = (robot, agent.class, agent.table());
+                itinerary.move_at(0).is_some_and(|(from, to)| !admissions.admit(grid, applicant, from, to))
+            })
+        },
+    )
 }
 
 #[cfg(test)]

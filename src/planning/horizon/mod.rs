@@ -7,31 +7,15 @@ mod itinerary;
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use self::itinerary::{Itinerary, about_to_meet, breaks_zone, has_ring};
 use super::fallback::Fallback;
-use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Replan, Request};
 use crate::mapf::{Agent, Budget, Outcome, Path, Problem, SearchStats, Solver, Step, TravelTables, solve};
+
+pub(super) const CAPABILITIES: Capabilities = Capabilities { accepts_rescue: true, ..Capabilities::PLAIN };
 
 /// A robot that has got no nearer for the time of this many moves is taken to be deadlocked.
 const STUCK_MOVES: Step = 30;
-
-/// When robots are replanned, and which.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Replan {
-    /// Everyone, once a period.
-    Period,
-    /// Everyone, whenever one robot needs a path, and at least once a period.
-    #[default]
-    All,
-    /// Only the robots that need a path, round the others' fixed paths.
-    Needed,
-    /// Each robot goes its own way. Those that its motion, delays included, will bring together within a
-    /// period are replanned together.
-    JustInTime,
-}
 
 /// Enough to route one robot through a window.
 const LEAST_WORK: u64 = 5000;
@@ -242,8 +226,8 @@ impl Planner for RollingHorizon {
         Ok(effort)
     }
 
-    fn accepts_rescue(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 
     fn counters(&self) -> BTreeMap<String, u64> {

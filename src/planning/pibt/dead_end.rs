@@ -6,7 +6,7 @@
 
 use std::ops::ControlFlow;
 
-use super::inherit::{Inheritance, NOBODY};
+use super::state::{Inheritance, NOBODY};
 use crate::floor::{Cell, Direction};
 use crate::planning::Request;
 

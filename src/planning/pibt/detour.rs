@@ -3,9 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashMap;
-
-use super::inherit::Inheritance;
+use super::state::Inheritance;
 use crate::floor::Cell;
 use crate::mapf::{Agent, Step};
 use crate::planning::Request;
@@ -21,9 +19,6 @@ const LONGEST_DETOUR: u32 = 60;
 
 /// A robot that found no way round looks again after this many steps.
 const STEPS_BETWEEN_TRIES: Step = 8;
-
-/// The cells left of each robot's detour, last first.
-pub(super) type Detours = FxHashMap<u32, Vec<Cell>>;
 
 fn is_obstacle(agent: &Agent) -> bool {
     agent.ready > OBSTACLE_MOVES && agent.ready > OBSTACLE_MOVES * (agent.pace(0) + agent.turn)

@@ -3,102 +3,28 @@
 use std::hint::select_unpredictable;
 
 use rand::Rng;
-use rand_chacha::ChaCha8Rng;
 
 use super::dead_end::Retreat;
-use super::detour::Detours;
 use super::priority::Priorities;
-use crate::floor::{Bfs, Cell, Direction, Grid, Vacancies, warm};
+use super::state::{Attempt, CellState, Inheritance, Mover, NOBODY, VACANT};
+use crate::floor::capacity::Admissions;
+use crate::floor::{Cell, Direction, Grid, warm};
 use crate::mapf::Step;
 use crate::planning::progress::{Progress, STAYING};
 use crate::planning::{Action, Request};
-
-pub(super) const NOBODY: u32 = u32::MAX >> 1;
-
-/// The robot in a cell now, and in the top bit whether the cell is taken for the next step. Small, since the
-/// search reads cells all over the floor.
-#[derive(Clone, Copy)]
-pub(super) struct CellState(u32);
-
-const VACANT: CellState = CellState(NOBODY);
-
-impl CellState {
-    pub(super) fn occupant(self) -> u32 {
-        self.0 & NOBODY
-    }
-
-    fn is_claimed(self) -> bool {
-        self.0 > NOBODY
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Mover {
-    pub(super) cell: Cell,
-    pub(super) next: Option<Cell>,
-    /// As in [`Progress`].
-    pub(super) setback: [u16; 4],
-    /// Whether it has got no nearer its goal for several moves' time.
-    pub(super) is_stuck: bool,
-    is_ready: bool,
-    /// The way it faces, if turning takes time.
-    heading: Option<Direction>,
-    /// A robot that this one draws out of a dead end.
-    draws: u32,
-}
-
-impl Mover {
-    fn action(&self, grid: &Grid) -> Action {
-        let next = self.next.filter(|&next| next != self.cell);
-        next.and_then(|next| grid.direction(self.cell, next)).map_or(Action::Wait, Action::Move)
-    }
-}
-
-/// A robot that is trying its options. The search keeps its own stack, since a push can pass through
-/// the whole fleet.
-struct Attempt {
-    robot: u32,
-    /// Best first, each as its rank above its cell.
-    options: [u64; 5],
-    tried: usize,
-}
 
 const STUCK_MOVES: Step = 6;
 
 const NO_OPTION: u64 = u64::MAX;
 
-pub(super) struct Inheritance {
-    pub(super) cells: Vec<CellState>,
-    pub(super) movers: Vec<Mover>,
-    stack: Vec<Attempt>,
-    pub(super) bfs: Bfs,
-    pub(super) has_lanes: bool,
-    pub(super) detours: Detours,
-    vacancies: Option<Vacancies>,
-    rng: ChaCha8Rng,
-}
-
 impl Inheritance {
-    pub(super) fn new(grid: &Grid, rng: ChaCha8Rng) -> Self {
-        let cells = vec![VACANT; grid.cell_count()];
-        Self {
-            cells,
-            movers: Vec::new(),
-            stack: Vec::new(),
-            bfs: Bfs::new(grid),
-            has_lanes: grid.free_cells().any(|cell| !grid.is_two_way(cell)),
-            detours: Detours::default(),
-            vacancies: None,
-            rng,
-        }
-    }
-
     pub(super) fn step(&mut self, request: &Request, priorities: &Priorities, actions: &mut [Action]) {
         let grid = request.grid;
         self.clear();
         self.place(request, &priorities.progress);
         self.follow_detours(request, &priorities.progress);
         self.heed_zones(request);
+        self.kept_for = self.admissions.as_ref().and_then(|_| priorities.passed_over(request));
         grid.warm(self.movers.len());
         warm(&self.cells, self.movers.len());
         warm(&self.movers, self.movers.len());
@@ -153,25 +79,37 @@ impl Inheritance {
         }
     }
 
-    /// A robot with nothing to do makes for the way out of a capped zone.
+    /// A robot makes for the way out of a section if it has nothing to do, or must give way.
     fn heed_zones(&mut self, &Request { grid, agents, .. }: &Request) {
-        self.vacancies = Vacancies::new(grid, agents.iter().map(|agent| agent.start));
-        let idle =
-            self.movers.iter_mut().zip(agents).filter(|(_, agent)| agent.legs.is_empty() && !agent.has_work);
-        for (mover, agent) in self.vacancies.is_some().then_some(idle).into_iter().flatten() {
-            let is_way_out = |&(_, next): &(Direction, Cell)| {
-                grid.rules_at(next).way_out < grid.rules_at(agent.start).way_out
-            };
-            grid.exits(agent.start).filter(is_way_out).for_each(|(way, _)| mover.setback[way as usize] = 0);
+        self.admissions = Admissions::new(grid, agents.iter().map(|agent| (agent.start, agent.table())));
+        let Some(admissions) = &self.admissions else { return };
+        for (robot, (mover, agent)) in self.movers.iter_mut().zip(agents).enumerate() {
+            let is_idle = agent.legs.is_empty() && !agent.has_work;
+            if grid.rules_at(agent.start).way_out > 0 && (is_idle || admissions.gives_way(robot)) {
+                mover.setback = [STAYING + 1; 4];
+                let ways_out = grid.exits(agent.start).filter(|&(_, next)| grid.leads_out(agent.start, next));
+                ways_out.for_each(|(way, _)| mover.setback[way as usize] = 0);
+            }
         }
     }
 
     /// Whether the zones allow a move. If so, the place that it needs is taken for this step.
     #[inline]
     fn is_admitted(&mut self, request: &Request, robot: u32, cell: Cell) -> bool {
-        self.vacancies.as_mut().is_none_or(|vacancies| {
+        self.admissions.as_mut().is_none_or(|admissions| {
             let agent = &request.agents[robot as usize];
-            vacancies.take(agent.class, Some(agent.start), cell)
+            let is_anothers = |(zone, owner)| {
+                owner != robot as usize
+                    && request.grid.rules_at(cell).capped == Some(zone)
+                    && request.grid.rules_at(agent.start).section.is_none()
+            };
+            !self.kept_for.is_some_and(is_anothers)
+                && admissions.admit(
+                    request.grid,
+                    (robot as usize, agent.class, agent.table()),
+                    agent.start,
+                    cell,
+                )
         })
     }
 

@@ -10,22 +10,29 @@
 //! - Robots differ in speed, so only some are ready at a step. All are planned, and only the moves of
 //!   the ready ones are issued, with the moves that those depend on.
 //! - Equal moves are ranked by turning, then by how much they hinder others, then by chance.
-//! - A robot in a capped zone goes before all others, so that those who wait to enter let it out.
+//! - A robot in a capped zone goes before all others, so that those who wait to enter let it out. Nobody enters
+//!   one without a way out, or before a robot that has been passed over for long.
 
 mod dead_end;
 mod detour;
 mod inherit;
 mod priority;
+mod state;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use self::inherit::Inheritance;
 use self::priority::Priorities;
+use self::state::Inheritance;
 use super::progress::Progress;
-use super::{Action, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::{Action, Capabilities, Effort, Footprint, Planner, PlannerError, PlannerSetup, Request};
 
-pub(crate) const PIBT: &str = "pibt";
+pub(super) const CAPABILITIES: Capabilities = Capabilities {
+    accepts_rescue: true,
+    heeds_unladen_only_cells: true,
+    memory: Footprint { a_cell: 100.0, a_robot: 5e3, ..Capabilities::PLAIN.memory },
+    ..Capabilities::PLAIN
+};
 
 pub(super) struct Pibt {
     priorities: Priorities,
@@ -49,6 +56,10 @@ impl Pibt {
         &self.priorities.progress
     }
 
+    pub(super) fn progress_mut(&mut self) -> &mut [Progress] {
+        &mut self.priorities.progress
+    }
+
     pub(super) fn choose(&mut self, request: &Request, actions: &mut [Action]) {
         self.priorities.unseat_stuck_leader(request.agents);
         self.inheritance.step(request, &self.priorities, actions);
@@ -62,7 +73,7 @@ impl Planner for Pibt {
         Ok(Effort::Replanned)
     }
 
-    fn accepts_rescue(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 }

@@ -112,7 +112,8 @@ impl Market<'_> {
     fn approach(&self, robot: usize, task: usize) -> f32 {
         let pile = &self.piles[self.pile_of[task]];
         let table = pile.table.get_or_init(|| self.tables.borrow_mut().to(self.grid, pile.pickup));
-        self.offers[task].approach(table, self.robots[robot], robot == task && robot < self.held)
+        table.distance(self.robots[robot]) as f32
+            - self.offers[task].loyalty(robot == task && robot < self.held)
     }
 
     fn coming(&self, pile: usize) -> impl Iterator<Item = Holding> {

@@ -7,7 +7,7 @@ mod price_tree;
 
 use super::Planner;
 use super::assignment::{Match, cheapest_matches};
-use crate::floor::{Cell, DistanceTable, DistanceTables, Grid};
+use crate::floor::{Cell, DistanceTables, Grid};
 
 /// In moves of approach: what each move of a task's length costs, and what each second of its wait is worth.
 const LENGTH: f32 = 0.2;
@@ -36,11 +36,7 @@ impl Offer {
         LENGTH * self.length as f32 - WAITED * self.waited_s as f32
     }
 
-    /// The moves to the pickup, less the cost of a change for the robot that came with this task.
-    fn approach(&self, table: &DistanceTable, from: Cell, is_own: bool) -> f32 {
-        table.distance(from) as f32 - self.loyalty(is_own)
-    }
-
+    /// What a change would cost the robot that came with this task.
     fn loyalty(&self, is_own: bool) -> f32 {
         if is_own { CHANGE + WAITED * self.waited_s as f32 } else { 0.0 }
     }
@@ -56,7 +52,7 @@ pub(crate) fn rematch_by_planner(
     offers: &[Offer],
     held: usize,
 ) -> Option<Vec<Match>> {
-    if robots.len() * offers.len() > FEW_PAIRS || planner.admissions().is_none() {
+    if robots.len() * offers.len() > FEW_PAIRS || !planner.capabilities().prices_approaches {
         return None;
     }
     let mut costs = Vec::new();
@@ -64,10 +60,20 @@ pub(crate) fn rematch_by_planner(
         let [pickup, next] = [offer.pickup, offer.next].map(|stop| tables.to(grid, stop));
         costs.extend(planner.approach_costs([&pickup, &next], robots)?);
     }
-    Some(cheapest_matches(robots.len(), offers.len(), |Match { robot, pickup }| {
+    Some(exactly(robots.len(), offers, held, |robot, offer| costs[offer * robots.len() + robot]))
+}
+
+/// `approach` tells the moves that a robot takes to an offer's pickup.
+fn exactly(
+    robots: usize,
+    offers: &[Offer],
+    held: usize,
+    approach: impl Fn(usize, usize) -> f32,
+) -> Vec<Match> {
+    cheapest_matches(robots, offers.len(), |Match { robot, pickup }| {
         let (offer, is_own) = (&offers[pickup], robot == pickup && robot < held);
-        (100.0 * (costs[pickup * robots.len() + robot] - offer.loyalty(is_own) + offer.surcharge())) as i64
-    }))
+        (100.0 * (approach(robot, pickup) - offer.loyalty(is_own) + offer.surcharge())) as i64
+    })
 }
 
 /// The first `held` robots are on their way to the first `held` offers. `round` counts the calls.
@@ -81,11 +87,8 @@ pub(crate) fn rematch(
 ) -> Vec<Match> {
     if robots.len() * offers.len() <= FEW_PAIRS {
         let tables: Vec<_> = offers.iter().map(|offer| tables.to(grid, offer.pickup)).collect();
-        return cheapest_matches(robots.len(), offers.len(), |Match { robot, pickup }| {
-            let approach =
-                offers[pickup].approach(&tables[pickup], robots[robot], robot == pickup && robot < held);
-            (100.0 * (approach + offers[pickup].surcharge())) as i64
-        });
+        let approach = |robot: usize, offer: usize| tables[offer].distance(robots[robot]) as f32;
+        return exactly(robots.len(), offers, held, approach);
     }
     market::exchange(grid, tables, robots, offers, held, round)
 }

@@ -3,7 +3,7 @@
 //! Only that robot has a goal. The others merely make way, so it does not matter which of them stands where.
 //! Such robots can take up any arrangement within a strongly connected part of the floor, and a state of the
 //! search is therefore only how many are in each part. That is exact, and on a two-way floor polynomial.
-//! One-way lanes split the floor into many small parts, and the states can then be exponentially many.
+//! Each capped zone is a part of its own. One-way lanes split the floor into many small parts, and the states can then be exponentially many.
 //!
 //! The search begins on the cells nearest the robot, so that it disturbs few others, and widens to the whole floor.
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Predicament;
-use crate::floor::Cell;
+use crate::floor::{Cell, Grid, MobilityClass, Vacancies, ZoneId};
 
 /// A cell's place in [`Region::cells`].
 pub(super) type Vertex = usize;
@@ -17,11 +17,16 @@ pub(super) struct Region {
     pub(super) cells: Vec<Cell>,
     pub(super) exits: Arcs,
     pub(super) entrances: Arcs,
-    pub(super) has_lanes: bool,
+    /// By vertex, its capped zone.
+    zones: Vec<Option<ZoneId>>,
+    /// The robots in capped zones beyond the region, which keep their places.
+    outside: Vec<Cell>,
+    /// Whether components meet elsewhere than at the two vertices that are cut out.
+    pub(super) has_borders: bool,
     pub(super) is_whole_floor: bool,
 }
 
-/// The strongly connected components of a region, with two vertices cut out as components of their own.
+/// The strongly connected components of a region's zones and of the rest, with two vertices cut out as components of their own.
 pub(super) struct Components {
     pub(super) of: Vec<u32>,
     pub(super) count: usize,
@@ -29,7 +34,7 @@ pub(super) struct Components {
 
 impl Region {
     /// The cells within `radius` moves of the stuck robot, with or against the lanes.
-    pub(super) fn around(&Predicament { grid, start, .. }: &Predicament, radius: u32) -> Self {
+    pub(super) fn around(&Predicament { grid, start, is_taken, .. }: &Predicament, radius: u32) -> Self {
         let (mut cells, mut vertices) = (vec![start], FxHashMap::from_iter([(start, 0)]));
         let mut rim = 0..1;
         for _ in 0..radius {
@@ -44,16 +49,37 @@ impl Region {
             rim = rim.end..cells.len();
         }
         let inside = |cell: Cell| vertices.get(&cell).copied();
+        let outside = grid.capped_cells().filter(|&cell| inside(cell).is_none() && is_taken(cell)).collect();
+        let zones: Vec<_> = cells.iter().map(|&cell| grid.rules_at(cell).capped).collect();
         Self {
             exits: cells.iter().map(|&cell| grid.successors(cell).filter_map(inside).collect()).collect(),
             entrances: cells
                 .iter()
                 .map(|&cell| grid.predecessors(cell).filter_map(inside).collect())
                 .collect(),
-            has_lanes: cells.iter().any(|&cell| !grid.is_two_way(cell)),
+            has_borders: cells.iter().any(|&cell| !grid.is_two_way(cell))
+                || zones.iter().any(Option::is_some),
+            zones,
+            outside,
             is_whole_floor: rim.is_empty(),
             cells,
         }
+    }
+
+    /// Whether the zones have room for a robot to move along each arc of a path at once.
+    pub(super) fn has_room(&self, grid: &Grid, path: &[Vertex], is_taken: &[bool]) -> bool {
+        let inside =
+            self.cells.iter().zip(is_taken).filter_map(|(&cell, &is_taken)| is_taken.then_some(cell));
+        let moves =
+            path.windows(2).map(|arc| (MobilityClass::UNRESTRICTED, self.cells[arc[0]], self.cells[arc[1]]));
+        path.windows(2).all(|arc| self.is_in_one_zone(arc[0], arc[1]) || self.zones[arc[1]].is_none())
+            || Vacancies::new(grid, inside.chain(self.outside.iter().copied()))
+                .is_none_or(|mut left| left.make(moves))
+    }
+
+    /// Or both in none.
+    pub(super) fn is_in_one_zone(&self, one: Vertex, other: Vertex) -> bool {
+        self.zones[one] == self.zones[other]
     }
 
     /// By Kosaraju's two passes.
@@ -70,7 +96,8 @@ impl Region {
             stack.push(root);
             while let Some(vertex) = stack.pop() {
                 of[vertex] = count as u32;
-                stack.extend(self.entrances[vertex].iter().filter(|&&before| of[before] == UNSET));
+                let is_new = |&&before: &&Vertex| of[before] == UNSET && self.is_in_one_zone(before, vertex);
+                stack.extend(self.entrances[vertex].iter().filter(is_new));
             }
             count += 1;
         }
@@ -87,7 +114,10 @@ impl Region {
                 stack.push(root);
             }
             while let Some(&vertex) = stack.last() {
-                match self.exits[vertex].iter().find(|&&next| !is_seen[next]) {
+                match self.exits[vertex]
+                    .iter()
+                    .find(|&&next| !is_seen[next] && self.is_in_one_zone(vertex, next))
+                {
                     Some(&next) => {
                         is_seen[next] = true;
                         stack.push(next);

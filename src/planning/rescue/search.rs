@@ -130,7 +130,10 @@ impl Search<'_> {
     fn advance(&mut self, node: usize, is_taken: &[bool]) {
         let Node { at, ahead, cost, .. } = self.nodes[node];
         if !is_taken[ahead] {
-            return self.arrive(Some(node), ahead, cost + 1, || Change::Step);
+            if self.region.has_room(self.predicament.grid, &[at, ahead], is_taken) {
+                self.arrive(Some(node), ahead, cost + 1, || Change::Step);
+            }
+            return;
         }
         // Where a component on the way round has an empty cell, shifts and a step do what a ring would.
         let exits = &self.region.exits;
@@ -140,7 +143,9 @@ impl Search<'_> {
             let is_open = |vertex| is_taken[vertex] && vertex != ahead;
             if let Some(rest) = shortest_path(exits, next, is_open, |vertex| vertex == at, &mut self.spent) {
                 let cycle = [&[at, ahead][..], &rest].concat();
-                self.arrive(Some(node), ahead, cost + cycle.len() - 1, || Change::Rotate(cycle.clone()));
+                if self.region.has_room(self.predicament.grid, &cycle, is_taken) {
+                    self.arrive(Some(node), ahead, cost + cycle.len() - 1, || Change::Rotate(cycle.clone()));
+                }
             }
         }
     }
@@ -149,8 +154,10 @@ impl Search<'_> {
         let Node { at, ahead, .. } = self.nodes[node];
         let region = self.region;
         if is_taken[ahead] {
-            for &next in region.exits[ahead].iter().filter(|&&next| next != at) {
-                let is_open = |vertex| vertex != at && vertex != ahead;
+            for &next in region.exits[ahead].iter().filter(|&&next| {
+                next != at && region.has_room(self.predicament.grid, &[ahead, next], is_taken)
+            }) {
+                let is_open = |vertex| vertex != at && vertex != ahead && region.is_in_one_zone(vertex, next);
                 let is_empty = |vertex: Vertex| !is_taken[vertex];
                 if let Some(push) = shortest_path(&region.exits, next, is_open, is_empty, &mut self.spent) {
                     // A robot that is pushed towards the goal will be in the way again.
@@ -163,8 +170,7 @@ impl Search<'_> {
                 self.shift_across(node, [before, ahead], is_taken, components, 0);
             }
         }
-        // On a two-way floor, components meet only at the two cells.
-        for from in (0..region.cells.len()).filter(|&from| region.has_lanes && from != at) {
+        for from in (0..region.cells.len()).filter(|&from| region.has_borders && from != at) {
             for &to in region.exits[from].iter().filter(|&&to| to != at && to != ahead) {
                 if components.of[from] != components.of[to] {
                     self.shift_across(node, [from, to], is_taken, components, REMOTE_SHIFT_COST);
@@ -182,6 +188,9 @@ impl Search<'_> {
         components: &Components,
         surcharge: usize,
     ) {
+        if !self.region.has_room(self.predicament.grid, &[from, to], is_taken) {
+            return;
+        }
         let mut nearest = |arcs, start: Vertex, wanted: bool| {
             let is_open = |vertex: Vertex| components.of[vertex] == components.of[start];
             shortest_path(arcs, start, is_open, |vertex| is_taken[vertex] == wanted, &mut self.spent)
@@ -195,15 +204,8 @@ impl Search<'_> {
 
     fn shift(&mut self, node: usize, path: Vec<Vertex>, surcharge: usize) {
         let Node { at, ahead, cost, .. } = self.nodes[node];
-        let cost = cost + path.len() - 1 + surcharge;
-        self.add(Node {
-            parent: Some(node),
-            change: Change::Shift(path),
-            at,
-            ahead,
-            cost,
-            is_taken: Vec::new(),
-        });
+        let (cost, change) = (cost + path.len() - 1 + surcharge, Change::Shift(path));
+        self.add(Node { parent: Some(node), change, at, ahead, cost, is_taken: Vec::new() });
     }
 
     fn moves_to(&self, last: usize) -> Vec<JointMove> {

@@ -37,6 +37,16 @@ fn closes_ring(grid: &Grid, taken: &BTreeSet<Cell>, path: &[Cell]) -> bool {
     })
 }
 
+/// Whether each zone has a place for every robot that enters it with these moves, besides those that are inside.
+fn keeps_to_caps(grid: &Grid, taken: &BTreeSet<Cell>, joint: &[(Cell, Cell)]) -> bool {
+    grid.zones().into_iter().flat_map(|zones| &zones.list).all(|zone| {
+        let entering =
+            joint.iter().filter(|(from, to)| zone.cells.contains(to) && !zone.cells.contains(from));
+        let inside = zone.cells.iter().filter(|cell| taken.contains(cell));
+        Some((entering.count() + inside.count()) as u32) <= zone.max_robots
+    })
+}
+
 fn cells_within_reach(grid: &Grid, start: Arrangement, rings: bool) -> HashSet<Cell> {
     let (mut seen, mut open) = (HashSet::new(), vec![start]);
     while let Some((robot, taken)) = open.pop() {
@@ -44,6 +54,9 @@ fn cells_within_reach(grid: &Grid, start: Arrangement, rings: bool) -> HashSet<C
             continue;
         }
         for (from, to) in taken.iter().flat_map(|&from| grid.successors(from).map(move |to| (from, to))) {
+            if !keeps_to_caps(grid, &taken, &[(from, to)]) {
+                continue;
+            }
             if !taken.contains(&to) {
                 let moved = |cell| if cell == from { to } else { cell };
                 open.push((moved(robot), taken.iter().copied().map(moved).collect()));
@@ -59,6 +72,7 @@ fn cells_within_reach(grid: &Grid, start: Arrangement, rings: bool) -> HashSet<C
 fn replay(grid: &Grid, (mut robot, mut taken): Arrangement, moves: &[JointMove], rings: bool) -> Cell {
     for joint in moves {
         assert!(joint.len() == 1 || (rings && joint.len() > 2));
+        assert!(keeps_to_caps(grid, &taken, joint));
         assert!(joint.iter().all(|&(from, to)| grid.direction(from, to).is_some() && taken.remove(&from)));
         assert!(joint.iter().all(|&(_, to)| taken.insert(to)));
         robot = joint.iter().find(|&&(from, _)| from == robot).map_or(robot, |&(_, to)| to);
@@ -66,17 +80,39 @@ fn replay(grid: &Grid, (mut robot, mut taken): Arrangement, moves: &[JointMove],
     robot
 }
 
+/// Caps two columns, each at the robots that start in it or at one more.
+fn cap_columns(grid: &mut Grid, taken: &BTreeSet<Cell>, rng: &mut ChaCha8Rng) {
+    let first = rng.random_range(0..5);
+    let zones = [first, (first + rng.random_range(1..5)) % 5].map(|x| {
+        let cells: Vec<Cell> = grid.free_cells().filter(|&cell| grid.xy(cell).0 == x).collect();
+        let inside = cells.iter().filter(|cell| taken.contains(cell)).count() as u32;
+        (cells, (inside + rng.random_range(0..2)).max(1))
+    });
+    grid.cap(zones.into());
+}
+
 #[test]
-#[ignore = "slow"]
 fn a_way_is_found_exactly_where_trying_every_arrangement_finds_one() {
+    compare_with_every_arrangement(400, false);
+}
+
+#[test]
+fn and_so_it_is_with_capped_zones() {
+    compare_with_every_arrangement(200, true);
+}
+
+fn compare_with_every_arrangement(floors: usize, has_caps: bool) {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let (mut found, mut impossible) = (0, 0);
-    for _ in 0..400 {
-        let (grid, rings) = (random_floor(&mut rng), rng.random_bool(0.5));
+    for _ in 0..floors {
+        let (mut grid, rings) = (random_floor(&mut rng), !has_caps && rng.random_bool(0.5));
         let mut cells: Vec<Cell> = grid.free_cells().collect();
         cells.shuffle(&mut rng);
         let taken: BTreeSet<Cell> =
             cells[..cells.len() - rng.random_range(0..5).min(cells.len() - 1)].iter().copied().collect();
+        if has_caps {
+            cap_columns(&mut grid, &taken, &mut rng);
+        }
         let (start, is_taken) = (cells[0], &|cell| taken.contains(&cell));
         let within_reach = cells_within_reach(&grid, (start, taken.clone()), rings);
         for &goal in &cells {
@@ -92,7 +128,7 @@ fn a_way_is_found_exactly_where_trying_every_arrangement_finds_one() {
             }
         }
     }
-    assert!(found > 500 && impossible > 500, "{found} and {impossible}");
+    assert!(4 * found.min(impossible) > 5 * floors, "{found} and {impossible}");
 }
 
 #[test]

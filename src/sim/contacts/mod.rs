@@ -8,7 +8,7 @@ use self::spatial_hash::Disc;
 pub(crate) use self::spatial_hash::{Discs, SpatialHash};
 use crate::floor::{Cell, Floor, Grid};
 use crate::scenario::Model;
-use crate::sim::model::{Clearings, Event, Events, Site};
+use crate::sim::model::{Event, Events, PassableWalls, Site};
 use crate::sim::schedule::{Phase, Setup};
 
 /// Discs that overlap by less than this have not touched.
@@ -106,10 +106,10 @@ impl Contacts {
 fn detect_contacts(
     mut contacts: ResMut<Contacts>,
     mut events: ResMut<Events>,
-    (site, clearings): (Res<Site>, Option<Res<Clearings>>),
+    (site, passable): (Res<Site>, Option<Res<PassableWalls>>),
     robots: Discs,
 ) {
-    let clear = clearings.as_ref().map_or(&[][..], |clearings| &clearings.0);
+    let clear = passable.as_ref().map_or(&[][..], |passable| &passable.0);
     let is_solid = |cell: Cell| !site.grid.is_free(cell) && clear.get(cell.index()) != Some(&true);
     contacts.bins.place_all(&site.grid, &robots);
     contacts.detect_discs(&site, is_solid, &mut events);

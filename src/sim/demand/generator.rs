@@ -2,6 +2,7 @@
 
 use bevy_ecs::prelude::*;
 use rand::RngExt;
+use rand::distr::weighted::WeightedIndex;
 use rand_chacha::ChaCha8Rng;
 
 use crate::floor::{Cell, PortKind};
@@ -20,38 +21,35 @@ enum Routes {
     /// An origin and a destination, each on its own.
     Independent([Choices<Cell>; 2]),
     /// The same, with a put-away from the one and a retrieval to the other in turn.
-    ThroughStorage {
+    ThroughStock {
         ends: [Choices<Cell>; 2],
         is_inbound: bool,
     },
     Table(Choices<Flow>),
-    /// Orders are picked from pods, which are chosen later.
-    Picking,
+    /// Orders are picked by the unit, from loads that are chosen later.
+    Lines,
 }
 
 /// Things to draw from.
 #[derive(Debug)]
 struct Choices<T> {
     all: Vec<T>,
-    /// The running total of their weights; empty if all are alike.
-    totals: Vec<f64>,
+    /// `None` if all are alike.
+    weights: Option<WeightedIndex<f64>>,
 }
 
 impl<T: Copy> Choices<T> {
     fn new(all: Vec<T>, weights: impl Iterator<Item = f64> + Clone) -> Self {
         // Relative to the largest, so that the sum is never too small to draw from.
         let largest = weights.clone().fold(0.0, f64::max);
-        let totals = weights.scan(0.0, |total, weight| {
-            *total += weight / largest;
-            Some(*total)
-        });
-        Self { all, totals: totals.collect() }
+        Self { all, weights: WeightedIndex::new(weights.map(|weight| weight / largest)).ok() }
     }
 
     fn draw(&self, rng: &mut ChaCha8Rng) -> T {
-        let Some(&sum) = self.totals.last() else { return self.all[rng.random_range(0..self.all.len())] };
-        let mark = rng.random_range(0.0..sum);
-        self.all[self.totals.partition_point(|&total| total <= mark)]
+        match &self.weights {
+            Some(weights) => self.all[rng.sample(weights)],
+            None => self.all[rng.random_range(0..self.all.len())],
+        }
     }
 }
 
@@ -61,18 +59,16 @@ impl Generator {
             |&cell: &Cell| floor.port_at(cell).is_none_or(|port| !floor.ports[port.0].is_charger());
         let ends = |kind: PortKind| {
             if settings.tasks.between == Some(Between::Cells) {
-                return Choices::new(
-                    floor.grid.free_cells().filter(is_no_charger).collect(),
-                    std::iter::empty(),
-                );
+                let all = floor.grid.free_cells().filter(is_no_charger).collect();
+                return Choices { all, weights: None };
             }
             let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);
             Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
         };
         let routes = match flows.is_empty() {
-            true if settings.picking.is_some() => Routes::Picking,
-            true if settings.storage.is_some() => {
-                Routes::ThroughStorage { ends: PortKind::ALL.map(ends), is_inbound: true }
+            true if settings.picks_units() => Routes::Lines,
+            true if settings.stock().is_some() => {
+                Routes::ThroughStock { ends: PortKind::ALL.map(ends), is_inbound: true }
             }
             true => Routes::Independent(PortKind::ALL.map(ends)),
             false => Routes::Table(Choices::new(flows.clone(), flows.iter().map(|flow| flow.per_hour))),
@@ -84,14 +80,14 @@ impl Generator {
     pub(super) fn next(&mut self) -> (Vec<Cell>, Cell, Terms) {
         let [origins, destinations] = match &mut self.routes {
             Routes::Independent(ends) => ends,
-            Routes::ThroughStorage { ends: [inputs, outputs], is_inbound } => {
+            Routes::ThroughStock { ends: [inputs, outputs], is_inbound } => {
                 *is_inbound = !*is_inbound;
                 return match is_inbound {
-                    true => (vec![inputs.draw(&mut self.rng)], Cell::STORAGE, Terms::default()),
-                    false => (vec![Cell::STORAGE], outputs.draw(&mut self.rng), Terms::default()),
+                    true => (vec![inputs.draw(&mut self.rng)], Cell::UNCHOSEN, Terms::default()),
+                    false => (vec![Cell::UNCHOSEN], outputs.draw(&mut self.rng), Terms::default()),
                 };
             }
-            Routes::Picking => return (vec![Cell::STORAGE], Cell::STORAGE, Terms::default()),
+            Routes::Lines => return (vec![Cell::UNCHOSEN], Cell::UNCHOSEN, Terms::default()),
             Routes::Table(flows) => {
                 let Flow { stops: [from, to], terms, .. } = flows.draw(&mut self.rng);
                 return (vec![from], to, terms);

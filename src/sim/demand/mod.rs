@@ -2,7 +2,6 @@
 
 mod generator;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
@@ -20,21 +19,19 @@ use crate::sim::schedule::{Phase, Setup};
 const SPARE_ORDERS: usize = 5;
 const MOST_STRANDED: u64 = 10_000;
 
-/// How the items that a customer asks for at once reach their destination.
-pub(crate) trait Gather: Debug + Send + Sync {
-    /// The stops of an order for each pickup. Those orders will be numbered from `first`.
-    fn itineraries(
-        &self,
-        floor: (&Grid, &mut DistanceTables),
-        first: OrderId,
-        pickups: Vec<Cell>,
-        destination: Cell,
-    ) -> Vec<Arc<[Stop]>>;
-}
+/// Where some robots cannot do some orders, they look so far into a backlog for one that they can. Endless work must keep
+/// its mix of trips, and offers so many for each robot.
+const DEEPEST_BACKLOG: usize = 10_000;
+const CHOICE_OF_A_ROBOT: usize = 4;
 
-/// A plugin may insert its own. Without one, each item goes straight there.
-#[derive(Resource, Debug)]
-pub(crate) struct Itineraries(pub(crate) Box<dyn Gather>);
+/// How the items that a customer asks for at once reach their destination. Given the number of the first order, the
+/// pickups and the destination, it gives the stops of an order for each pickup.
+type Gather =
+    dyn Fn((&Grid, &mut DistanceTables), OrderId, Vec<Cell>, Cell) -> Vec<Arc<[Stop]>> + Send + Sync;
+
+/// A feature may insert its own. Without one, each item goes straight there.
+#[derive(Resource)]
+pub(crate) struct Itineraries(pub(crate) Box<Gather>);
 
 /// The same arrivals twice: one counts them as they come, and one times them as they are drawn.
 #[derive(Resource, Debug)]
@@ -88,7 +85,7 @@ impl Customers<'_, '_> {
         match &self.itineraries {
             Some(gather) => {
                 let floor = (&self.site.grid, &mut self.tables.0);
-                gather.0.itineraries(floor, first, pickups, destination).into_iter().for_each(release);
+                (gather.0)(floor, first, pickups, destination).into_iter().for_each(release);
             }
             None => pickups.into_iter().map(|pickup| Stop::through(&[pickup, destination])).for_each(release),
         }
@@ -102,9 +99,11 @@ fn keep_robots_busy(
     robots: Query<(&Job, &Route, &Body)>,
 ) {
     let wanting = robots.iter().filter(|(job, route, body)| dispatcher.wants_order(job, route, body)).count();
-    // A plugin that chooses among orders needs a few to choose from. It may also be able to do none of them.
+    // A feature that chooses among orders needs a few to choose from. It may also be able to do none of them.
     let book = &customers.desk.book;
     let wanted = if book.inbox.is_some() && wanting > 0 { wanting + SPARE_ORDERS } else { wanting };
+    let choice = dispatcher.access.as_ref().map_or(0, |_| CHOICE_OF_A_ROBOT * robots.iter().len());
+    let wanted = if wanting > 0 { wanted + choice } else { wanted };
     let wanted = if book.withheld.stranded < MOST_STRANDED { book.wanted.unwrap_or(wanted) } else { 0 };
     for _ in (book.at_hand()..wanted).step_by(customers.generator.items) {
         customers.release_next(clock.now_s());
@@ -114,15 +113,15 @@ fn keep_robots_busy(
 fn release_arrivals(
     mut customers: Customers,
     mut poisson: ResMut<Poisson>,
-    clock: Res<Clock>,
-    fleet: Res<Fleet>,
+    (clock, fleet, dispatcher): (Res<Clock>, Res<Fleet>, Res<Dispatcher>),
 ) {
     let (now_s, items) = (clock.now_s(), customers.generator.items as u64);
     while poisson.counted.next_by(now_s).is_some() {
         customers.desk.book.undrawn += items;
     }
     // An urgent order may be anywhere in the backlog.
-    let wanted = customers.desk.book.wanted.unwrap_or(fleet.0.len());
+    let depth = dispatcher.access.as_ref().map_or(0, |_| DEEPEST_BACKLOG);
+    let wanted = customers.desk.book.wanted.unwrap_or(fleet.0.len().max(depth));
     while (customers.desk.book.is_ranked || customers.desk.book.at_hand() < wanted)
         && let Some(released_s) = poisson.timed.next_by(now_s)
     {

@@ -3,8 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::Dispatcher;
-use crate::floor::Cell;
+use super::{Dispatcher, FreeRobot, last_cell};
 use crate::sim::model::{
     Availability, Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep,
     Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Timesheet, Work,
@@ -27,18 +26,12 @@ pub(super) struct Jobs<'w, 's> {
 }
 
 impl Jobs<'_, '_> {
-    /// In order, each with the cell where it will be free.
-    pub(super) fn free_robots(&self, dispatcher: &Dispatcher) -> Vec<(RobotId, Cell)> {
-        let free =
-            self.robots.iter().filter(|(_, job, route, body)| dispatcher.wants_order(job, route, body));
-        let mut free: Vec<(RobotId, Cell)> =
-            free.map(|(&robot, job, route, _)| (robot, last_cell(job, route))).collect();
-        free.sort_unstable();
-        free
+    pub(super) fn free_robots(&self, dispatcher: &Dispatcher) -> Vec<FreeRobot> {
+        dispatcher.free_robots(self.robots.iter())
     }
 
     /// The robots that hold one order and are still some way from its pickup, with their cells and orders.
-    pub(super) fn robots_on_their_way(&self, dispatcher: &Dispatcher) -> (Vec<(RobotId, Cell)>, Vec<Order>) {
+    pub(super) fn robots_on_their_way(&self, dispatcher: &Dispatcher) -> (Vec<FreeRobot>, Vec<Order>) {
         let robots = self.robots.iter_many(&self.fleet.0).zip(self.details.iter_many(&self.fleet.0));
         let on_their_way = robots.filter_map(|((&robot, job, route, body), (held, pose, queue_state))| {
             let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
@@ -90,23 +83,18 @@ impl Jobs<'_, '_> {
             let port = self.site.port_at(*cell).filter(|_| !is_features && likely_s.is_none());
             let place = port.and_then(|port| self.places.get(self.register.of(port)).ok());
             // The nearest berth, until the robot is on its way there and the others are known.
-            let berths = place
-                .filter(|place| place.cells.len() > 1)
-                .into_iter()
-                .flat_map(|place| place.cells.iter().zip(0..));
-            let nearest =
-                berths.min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(last_cell(&job, route)));
+            let berths =
+                place.map(|place| &place.cells).filter(|cells| cells.len() > 1).into_iter().flatten();
+            let nearest = berths
+                .zip(0..)
+                .min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(last_cell(&job, route)));
             let (&cell, berth) = nearest.unwrap_or((cell, 0));
-            let service = place.map_or(self.register.elsewhere, |place| place.service);
             let dwell_s = match (work, place.and_then(|place| place.own_time)) {
                 (Work::Feature(work), _) => work.duration_s(),
                 _ if let Some(likely_s) = *likely_s => likely_s,
-                (_, Some(time)) if self.clock.is_discrete => {
-                    self.register.draw_s(time, order.id, index).ceil()
-                }
-                (_, Some(time)) => self.register.draw_s(time, order.id, index),
-                _ if is_last => service.drop_s,
-                _ => service.pick_s,
+                (_, Some(time)) => self.clock.in_whole_steps(self.register.draw_s(time, order.id, index)),
+                _ if is_last => self.register.drop_s,
+                _ => self.register.pick_s,
             };
             let table = tables.for_robot(grid, cell, job.is_laden_after(job.steps().len()), body.class);
             job.add(JobStep {
@@ -126,18 +114,6 @@ impl Jobs<'_, '_> {
             });
         }
         self.events.push(Event::OrderAssigned { order: order.id.0, robot: robot.index(), at_s });
-        held.orders.push_back(HeldOrder {
-            order,
-            assigned_s: at_s,
-            loaded_s: None,
-            spent_s: 0.0,
-            ideal_s: 0.0,
-            riders: Vec::new(),
-        });
+        held.orders.push_back(HeldOrder { order, assigned_s: at_s, ..HeldOrder::default() });
     }
-}
-
-/// Where a robot will be once it has done all that it knows of.
-pub(crate) fn last_cell(job: &Job, route: &Route) -> Cell {
-    job.steps().back().map_or(route.end, |step| step.cell)
 }

@@ -5,17 +5,17 @@ mod assigner;
 mod jobs;
 mod quota;
 
+use std::time::Instant;
+
 use bevy_ecs::prelude::*;
 
-use self::access::Access;
-pub use self::assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
+pub(crate) use self::access::Access;
 use self::jobs::Jobs;
-pub(crate) use self::jobs::last_cell;
 use self::quota::Quota;
 use crate::floor::{Bfs, Cell, DistanceTables, Grid};
-use crate::planning::Planner;
 use crate::planning::assignment::{self, Assignment, Match};
 use crate::planning::rematch::{Offer, rematch, rematch_by_planner};
+use crate::planning::{Assigner, Planner, Planners};
 use crate::scenario::Scenario;
 use crate::sim::model::{
     Availability, Body, Clock, Halt, Job, JobStep, Order, OrderBook, RobotId, Route, Status,
@@ -26,6 +26,14 @@ use crate::sim::schedule::{Phase, Setup};
 /// However short its orders are, a robot holds no more steps than this.
 const MOST_STEPS_HELD: usize = 16;
 
+/// Under the League's clock a large fleet gets its first tasks in rounds, since each needs distance tables. The first round
+/// is of so many robots, and none begins after this share of the step's time.
+const FIRST_ROUND: usize = 32;
+const LAST_ROUND_SHARE: f64 = 0.5;
+
+/// A round that takes less than this share is followed by one of twice the size.
+const QUICK_ROUND_SHARE: f64 = 0.08;
+
 #[derive(Resource)]
 pub(crate) struct Dispatcher {
     preview_s: f64,
@@ -34,19 +42,21 @@ pub(crate) struct Dispatcher {
     is_pool: bool,
     /// The user's own, in place of `assignment`.
     pub(crate) assigner: Option<Box<dyn Assigner>>,
-    access: Option<Access>,
+    /// If some robots cannot do some orders.
+    pub(crate) access: Option<Access>,
     bfs: Bfs,
     /// Once the planner has asked for one.
     quota: Option<Quota>,
 }
 
-pub(crate) fn install(setup: &mut Setup, bodies: &[Body]) {
+pub(crate) fn install(setup: &mut Setup, planners: &Planners, bodies: &[Body]) {
     let Scenario { settings, floor, .. } = setup.scenario;
+    let assigner = settings.tasks.assigner.as_ref().and_then(|name| planners.assigner(name));
     setup.world.insert_resource(Dispatcher {
         preview_s: settings.tasks.preview_s.unwrap_or(0.0),
         assignment: settings.tasks.assignment.unwrap_or_default(),
         is_pool: setup.rules.is_pool,
-        assigner: None,
+        assigner: assigner.map(|build| build()),
         access: Access::new(setup.scenario, bodies),
         bfs: Bfs::new(&floor.grid),
         quota: None,
@@ -54,17 +64,19 @@ pub(crate) fn install(setup: &mut Setup, bodies: &[Body]) {
     setup.systems.add(Phase::Assign, assign_orders);
 }
 
+/// A robot that could take an order, and the cell from which it would set off.
+pub(crate) type FreeRobot = (RobotId, Cell);
+
 /// Who may take what. The first `held` robots are on their way to the first `held` orders.
 #[derive(Default)]
 struct Market {
-    /// Each with the cell from which it would set off.
-    robots: Vec<(RobotId, Cell)>,
+    robots: Vec<FreeRobot>,
     orders: Vec<Order>,
     held: usize,
 }
 
 impl Dispatcher {
-    /// Whether a plugin that chooses the stops of orders may choose their robots too.
+    /// Whether a feature that chooses the stops of orders may choose their robots too.
     pub(crate) fn leaves_choice(&self) -> bool {
         self.assigner.is_none() && self.assignment == Assignment::Interleaved
     }
@@ -87,6 +99,17 @@ impl Dispatcher {
                 && steps.len() < MOST_STEPS_HELD
                 && !steps.iter().any(|step| step.is_tentative)
                 && time_to_last_s() <= self.preview_s)
+    }
+
+    /// Those that want an order, by their numbers.
+    pub(crate) fn free_robots<'a>(
+        &self,
+        robots: impl Iterator<Item = (&'a RobotId, &'a Job, &'a Route, &'a Body)>,
+    ) -> Vec<FreeRobot> {
+        let wanting = robots.filter(|(_, job, route, body)| self.wants_order(job, route, body));
+        let mut free = Vec::from_iter(wanting.map(|(&robot, job, route, _)| (robot, last_cell(job, route))));
+        free.sort_unstable();
+        free
     }
 
     fn matches(
@@ -124,6 +147,11 @@ impl Dispatcher {
     }
 }
 
+/// Where a robot will be once it has done all that it knows of.
+fn last_cell(job: &Job, route: &Route) -> Cell {
+    job.steps().back().map_or(route.end, |step| step.cell)
+}
+
 /// In seconds, or on the grid in plan steps.
 fn waited(order: &Order, clock: &Clock) -> f64 {
     (clock.now_s() - order.released_s) / if clock.is_discrete { clock.plan_step_s } else { 1.0 }
@@ -145,16 +173,37 @@ fn assign_orders(
         book.open.retain(|order| access.has_robot_for(&jobs.site.grid, order));
         book.withheld.stranded += (before - book.open.len()) as u64;
     }
-    let free = if book.open.is_empty() { Vec::new() } else { jobs.free_robots(&dispatcher) };
-    if free.is_empty() {
-        return;
+    let is_paced = planning.planner.usable_robots().is_none() && dispatcher.assigner.is_none();
+    let period = planning.overtime.period.filter(|_| is_paced);
+    let mut round = period.map_or(usize::MAX, |_| FIRST_ROUND);
+    while !book.open.is_empty() {
+        let (began, mut free) = (Instant::now(), jobs.free_robots(&dispatcher));
+        let is_last = free.len() <= round;
+        free.truncate(round);
+        if !free.is_empty() {
+            hold_market(free, (&mut book, &mut dispatcher), (&mut planning, &mut halt), &mut jobs);
+        }
+        let Some(period) = period.filter(|_| !is_last) else { break };
+        if planning.step_began.elapsed() > period.mul_f64(LAST_ROUND_SHARE) {
+            break;
+        }
+        round *= if began.elapsed() < period.mul_f64(QUICK_ROUND_SHARE) { 2 } else { 1 };
     }
+}
+
+/// Offers the open orders to these free robots.
+fn hold_market(
+    free: Vec<FreeRobot>,
+    (book, dispatcher): (&mut OrderBook, &mut Dispatcher),
+    (planning, halt): (&mut Planning, &mut Halt),
+    jobs: &mut Jobs,
+) {
     let is_users = dispatcher.assigner.is_some();
     let mut market = Market::default();
     let is_choosy = dispatcher.access.is_some();
     if is_users || (!is_choosy && matches!(dispatcher.assignment, Assignment::Optimal | Assignment::Rematch))
     {
-        (market.robots, market.orders) = jobs.robots_on_their_way(&dispatcher);
+        (market.robots, market.orders) = jobs.robots_on_their_way(dispatcher);
         market.held = market.robots.len();
     }
     let offered = if is_users || is_choosy || dispatcher.is_pool {
@@ -171,14 +220,11 @@ fn assign_orders(
     let room =
         planning.planner.usable_robots().filter(|_| is_metered).map(|usable| usable.saturating_sub(busy));
     let floor = (&jobs.site.grid, &mut jobs.tables.0);
-    let dispatcher = &mut *dispatcher;
     let mut matches = match &mut dispatcher.assigner {
         Some(assigner) => {
             assigner::ask(&mut **assigner, &market, floor, jobs.clock.now_s()).unwrap_or_else(|cause| {
-                halt.0 = Some((
-                    Status::PlannerFailed,
-                    format!("the assigner failed at {:.1} s: {cause}", jobs.clock.now_s()),
-                ));
+                let message = format!("the assigner failed at {:.1} s: {cause}", jobs.clock.now_s());
+                halt.0 = Some((Status::PlannerFailed, message));
                 (0..market.held).map(|robot| Match { robot, pickup: robot }).collect()
             })
         }
@@ -192,7 +238,7 @@ fn assign_orders(
     matches.retain(|&pair| {
         dispatcher.access.as_ref().is_none_or(|access| access.allows(&jobs.site.grid, &market, pair))
     });
-    settle(market, matches, &mut jobs).into_iter().flatten().rev().for_each(|order| book.reopen(order));
+    settle(market, matches, jobs).into_iter().flatten().rev().for_each(|order| book.reopen(order));
     if room.is_some() && !book.open.is_empty() {
         jobs.hold_idle_robots_back();
     }

@@ -1,17 +1,36 @@
-//! Doors. One begins to open when a robot stands before it, and is kept open while any released route leads through it.
+//! Doors. One begins to open when a robot stands before it, and is kept open while any released route leads through it, or
+//! any robot queues for it.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::ROQueryItem;
 
-use crate::floor::{Cell, Zones};
-use crate::sim::model::{Clock, Dwell, INSTANT_S, Pose, Route, Site};
+use crate::floor::{Cell, Grid, Zones};
+use crate::planning::Admission;
+use crate::sim::model::{Clock, Dwell, Hold, INSTANT_S, Job, Pause, Pose, QueueState, RobotId, Route, Site};
 
-/// By zone, the time from which its door is open and that until which it stays so.
+/// A robot that stands so many moves before a door while another uses it is in its queue. So is one that the planner holds
+/// back for it, wherever it is.
+const QUEUE_MOVES: usize = 12;
+
 #[derive(Resource, Debug)]
-pub(super) struct Doors(Vec<Option<[f64; 2]>>);
+pub(super) struct Doors {
+    /// By zone, the time from which its door is open and that until which it stays so.
+    times: Vec<Option<[f64; 2]>>,
+    /// By robot.
+    turns: Vec<Option<Turn>>,
+}
+
+/// A robot's place in the queue for a door.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Turn {
+    door: usize,
+    /// Where the robot was when its way last led through the door, and its goal.
+    ends: [Cell; 2],
+}
 
 impl Doors {
-    pub(super) fn new(zones: &Zones) -> Self {
-        Self(vec![None; zones.list.len()])
+    pub(super) fn new(zones: &Zones, robots: usize) -> Self {
+        Self { times: vec![None; zones.list.len()], turns: vec![None; robots] }
     }
 
     /// Whether a door on the cell is shut, or still opening.
@@ -19,34 +38,70 @@ impl Doors {
         zones
             .at(cell)
             .door
-            .is_some_and(|door| self.0[door.index()].is_none_or(|[from_s, _]| now_s + INSTANT_S < from_s))
+            .is_some_and(|door| self.times[door.index()].is_none_or(|[from_s, _]| now_s + INSTANT_S < from_s))
     }
 }
 
-pub(super) fn work(
-    mut doors: ResMut<Doors>,
-    clock: Res<Clock>,
-    site: Res<Site>,
-    robots: Query<(&Pose, &Route, &Dwell)>,
-) {
+type User = (
+    &'static RobotId,
+    &'static Pose,
+    &'static Route,
+    &'static Dwell,
+    &'static Job,
+    &'static Pause,
+    &'static QueueState,
+);
+
+pub(super) fn work(mut doors: ResMut<Doors>, clock: Res<Clock>, site: Res<Site>, robots: Query<User>) {
     let (Some(zones), now_s) = (site.grid.zones(), clock.now_s()) else { return };
     let door_on =
         |cell: Cell| zones.at(cell).door.and_then(|id| Some((id.index(), zones.list[id.index()].door?)));
-    doors.0.iter_mut().for_each(|times| _ = times.take_if(|[_, until_s]| *until_s + INSTANT_S < now_s));
-    for (pose, route, dwell) in &robots {
+    let Doors { times, turns } = &mut *doors;
+    times.iter_mut().for_each(|times| _ = times.take_if(|[_, until_s]| *until_s + INSTANT_S < now_s));
+    let mut is_used = vec![false; times.len()];
+    for (_, pose, route, dwell, ..) in &robots {
         let is_ready = pose.along == 0.0 && matches!(dwell, Dwell::NotBegun);
         let next = route.commands.first().filter(|command| is_ready && command.heading == pose.heading);
         if let Some((number, door)) = next.and_then(|command| door_on(command.waypoint?.cell)) {
-            doors.0[number].get_or_insert([now_s + door.open_s; 2]);
+            times[number].get_or_insert([now_s + door.open_s; 2]);
         }
         // It has started there, or stood there through a lull.
         if let Some((number, _)) = door_on(pose.cell) {
-            doors.0[number] = Some([now_s; 2]);
+            times[number] = Some([now_s; 2]);
         }
+        route.cells(pose).filter_map(door_on).for_each(|(number, _)| is_used[number] = true);
     }
-    for (number, door) in robots.iter().flat_map(|(pose, route, _)| route.cells(pose)).filter_map(door_on) {
-        if let Some([from_s, until_s]) = &mut doors.0[number] {
+    if times.iter().all(Option::is_none) {
+        return turns.fill(None);
+    }
+    for user @ (robot, ..) in &robots {
+        turns[robot.index()] = turn(&site.grid, user, turns[robot.index()], &is_used);
+    }
+    turns.iter().flatten().for_each(|turn| is_used[turn.door] = true);
+    for ((times, zone), _) in times.iter_mut().zip(&zones.list).zip(is_used).filter(|&(_, is_used)| is_used) {
+        if let Some(([from_s, until_s], door)) = times.as_mut().zip(zone.door) {
             *until_s = from_s.max(now_s) + clock.tick_s + door.stays_open_s;
         }
     }
+}
+
+/// A robot gives up its turn if it goes another way, breaks down, or has to wait for something else.
+fn turn(
+    grid: &Grid,
+    (_, pose, route, dwell, job, pause, queue_state): ROQueryItem<User>,
+    held: Option<Turn>,
+    is_used: &[bool],
+) -> Option<Turn> {
+    let is_free_to_go = matches!((dwell, &queue_state.hold), (Dwell::NotBegun, Hold::None))
+        && pause.left_s == 0.0
+        && queue_state.admission != Admission::HeldForPort;
+    let step = job.steps().front().filter(|_| is_free_to_go)?;
+    let ends = [pose.cell, step.cell];
+    if held.is_some_and(|turn| turn.ends == ends) || (held.is_none() && !route.commands.is_empty()) {
+        return held;
+    }
+    let is_far_too = held.is_some() || queue_state.admission == Admission::HeldForDoor;
+    let mut way = step.table.descend(grid, pose.cell).take(if is_far_too { usize::MAX } else { QUEUE_MOVES });
+    let door = way.find_map(|cell| grid.rules_at(cell).door)?.index();
+    held.map_or(is_used[door], |turn| turn.door == door).then_some(Turn { door, ends })
 }

@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::slice::{Controller, TimeSlice, Vehicle};
-use crate::floor::{Cell, Grid, Point};
+use crate::floor::{Cell, Grid, Point, stopping_speed};
 use crate::scenario::{self, Settings};
 use crate::sim::contacts::{Discs, SpatialHash};
 use crate::sim::model::{Clock, Command, Dwell, Fleet, INSTANT_S, Site, Waypoint};
@@ -105,7 +105,7 @@ impl Free<'_> {
         let (time_s, top_speed, acceleration) =
             (slice.left_s, slice.top_speed(), slice.robot.body.acceleration);
         let to_target = target - slice.robot.position.0;
-        let stopping_speed = (2.0 * acceleration * self.clear_run(slice).max(to_target.length())).sqrt();
+        let stopping_speed = stopping_speed(self.clear_run(slice).max(to_target.length()), acceleration);
         let Some((push, velocity)) = &mut self.force else { return };
         let pull = (to_target * time_s.recip()).capped(top_speed.min(stopping_speed));
         let wanted =

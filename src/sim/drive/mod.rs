@@ -2,7 +2,6 @@
 
 mod doors;
 mod free;
-mod kinematics;
 mod lockstep;
 mod slice;
 mod strict;
@@ -15,7 +14,7 @@ pub(crate) use self::lockstep::RescueMoves;
 use self::strict::Odometers;
 use crate::floor::Cell;
 use crate::scenario::{Controller, Model, Scenario};
-use crate::sim::model::{Body, Turnstiles};
+use crate::sim::model::{Body, ZoneEntries};
 use crate::sim::schedule::{Phase, Setup};
 
 pub(crate) fn install(
@@ -33,8 +32,8 @@ pub(crate) fn install(
     match (settings.motion.model, settings.controller.name) {
         _ if rules.seen_every_s.is_some() => {}
         _ if let Some(zones) = floor.grid.zones() => {
-            world.insert_resource(doors::Doors::new(zones));
-            world.insert_resource(Turnstiles::new(zones, starts));
+            world.insert_resource(doors::Doors::new(zones, starts.len()));
+            world.insert_resource(ZoneEntries::new(zones, starts));
             systems
                 .add(Phase::Drive, (strict::read_odometers, doors::work, zoned::drive, zoned::count_exits));
         }

@@ -6,8 +6,7 @@
 
 use bevy_ecs::query::QueryData;
 
-use super::kinematics;
-use crate::floor::Cell;
+use crate::floor::{Cell, Stretch, braking_distance};
 use crate::planning::Admission;
 use crate::sim::model::{
     Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, JobStep, Pause, Pose, Position,
@@ -188,13 +187,9 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             distance - self.spend_driving(distance / top_speed) * top_speed
         } else {
             let speed = self.robot.pose.speed;
-            let clear = clear(self).min(if self.is_braking {
-                speed * speed / (2.0 * acceleration)
-            } else {
-                f64::INFINITY
-            });
-            let stretch =
-                kinematics::Stretch { speed, top_speed, acceleration, clear }.drive(distance, self.left_s);
+            let halt = if self.is_braking { braking_distance(speed, acceleration) } else { f64::INFINITY };
+            let clear = clear(self).min(halt);
+            let stretch = Stretch { speed, top_speed, acceleration, clear }.drive(distance, self.left_s);
             self.spend_driving(stretch.time_s);
             self.robot.pose.speed = stretch.speed;
             stretch.distance

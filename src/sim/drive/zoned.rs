@@ -6,8 +6,8 @@ use bevy_ecs::prelude::*;
 use super::doors::Doors;
 use super::slice::{Controller, TimeSlice, Vehicle};
 use super::strict::{Odometers, follow_pose};
-use crate::floor::Zones;
-use crate::sim::model::{Clock, Command, Pose, RobotId, Site, Turnstiles, Waypoint};
+use crate::floor::{Zones, braking_distance};
+use crate::sim::model::{Clock, Command, Pose, RobotId, Site, Waypoint, ZoneEntries};
 
 /// Where a move crosses from one cell into the next.
 const BORDER: f64 = 0.5;
@@ -17,7 +17,7 @@ struct Zoned<'a> {
     odometers: &'a Odometers,
     zones: &'a Zones,
     doors: &'a Doors,
-    turnstiles: &'a Turnstiles,
+    entries: &'a ZoneEntries,
     now_s: f64,
 }
 
@@ -25,7 +25,7 @@ impl Zoned<'_> {
     /// As [`Odometers::limit`], for the move after which the robot will have made `moves`.
     fn limit(&self, moves: u32, command: &Command, waypoint: &Waypoint) -> f64 {
         let is_barred =
-            self.doors.bars(self.zones, waypoint.cell, self.now_s) || self.turnstiles.bars(self.robot, moves);
+            self.doors.bars(self.zones, waypoint.cell, self.now_s) || self.entries.bars(self.robot, moves);
         if is_barred { 0.0 } else { self.odometers.limit(command.heading, waypoint) }
     }
 
@@ -37,7 +37,8 @@ impl Zoned<'_> {
         for ((command, waypoint), moves) in slice.straight_ahead().zip(moves + 1..) {
             let speed = self.zones.at(waypoint.cell).limit(slice.top_speed());
             if clear + BORDER > along {
-                slowing = slowing.min(clear + BORDER + speed * speed / (2.0 * slice.robot.body.acceleration));
+                slowing =
+                    slowing.min(clear + BORDER + braking_distance(speed, slice.robot.body.acceleration));
             }
             let limit = self.limit(moves, command, &waypoint);
             clear += limit;
@@ -72,12 +73,12 @@ impl Controller for Zoned<'_> {
     }
 }
 
-pub(super) fn count_exits(mut turnstiles: ResMut<Turnstiles>, robots: Query<(&RobotId, &Pose)>) {
-    robots.iter().for_each(|(&robot, pose)| turnstiles.advance(robot, pose.moves));
+pub(super) fn count_exits(mut entries: ResMut<ZoneEntries>, robots: Query<(&RobotId, &Pose)>) {
+    robots.iter().for_each(|(&robot, pose)| entries.advance(robot, pose.moves));
 }
 
 pub(super) fn drive(
-    (odometers, doors, turnstiles): (Res<Odometers>, Res<Doors>, Res<Turnstiles>),
+    (odometers, doors, entries): (Res<Odometers>, Res<Doors>, Res<ZoneEntries>),
     (clock, site): (Res<Clock>, Res<Site>),
     mut robots: Query<(&RobotId, Vehicle)>,
 ) {
@@ -85,7 +86,7 @@ pub(super) fn drive(
     for (&robot, mut vehicle) in &mut robots {
         if !vehicle.stands_idle(&clock) {
             let mut controller =
-                Zoned { robot, odometers: &odometers, zones, doors: &doors, turnstiles: &turnstiles, now_s };
+                Zoned { robot, odometers: &odometers, zones, doors: &doors, entries: &entries, now_s };
             follow_pose(TimeSlice::take(vehicle, &clock, &mut controller), &site.grid);
         }
     }

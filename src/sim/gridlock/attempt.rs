@@ -34,16 +34,17 @@ impl<'a> Attempt<'a> {
         cells.all(|cell| table.distance(cell) > within).then_some(Self { start: route.end, table, within })
     }
 
-    /// The search does not tell robots apart, so among pods it keeps all to the aisles. Then it can prove nothing.
-    /// Nor does it know zones, so a way that breaks one is no way.
+    /// The search does not tell robots apart, so it keeps all off the cells that are only for unladen robots, and
+    /// where there are any it can prove nothing. Nor does it know which robots a zone is closed to, so a way that breaks
+    /// a closure is no way.
     pub(crate) fn search(&self, floor: &Floor, graph: &DependencyGraph, work: &mut u64) -> WayOut {
         let Self { start, table, within } = *self;
         let is_taken = &|cell| graph.holder(cell).is_some();
-        let within = within.max(floor.grid.is_pod_place(table.goal()).into());
+        let within = within.max(floor.grid.is_unladen_only(table.goal()).into());
         match (Predicament { grid: floor.aisles(), is_taken, start, table, within, rings: graph.rings })
             .solve(work)
         {
-            WayOut::Impossible if floor.grid.has_pod_places() => WayOut::OutOfBudget,
+            WayOut::Impossible if floor.grid.has_unladen_only_cells() => WayOut::OutOfBudget,
             WayOut::Found(moves) if moves.is_empty() || !graph.keeps_to_zones(&floor.grid, &moves) => {
                 WayOut::OutOfBudget
             }

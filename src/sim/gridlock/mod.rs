@@ -17,8 +17,8 @@ use crate::sim::schedule::{Phase, Setup};
 
 pub(crate) fn install(Setup { scenario, world, rules, systems }: &mut Setup, bodies: &[Body]) {
     let Scenario { settings, floor, .. } = scenario;
-    let accepts_rescue = world.resource::<Planning>().planner.accepts_rescue();
-    world.insert_resource(Rescues::new(settings, accepts_rescue, bodies.len()));
+    let planner = world.resource::<Planning>().planner.capabilities();
+    world.insert_resource(Rescues::new(settings, planner, bodies.len()));
     world.insert_resource(Watchdog::new(rules, &floor.grid, bodies));
     systems.add(Phase::Foresee, rescue::free_stuck_robots.run_if(rescue::is_due));
     systems.add(Phase::Record, (watchdog::check, verdict::watch_for_gridlock));

@@ -11,13 +11,13 @@ use bevy_ecs::system::SystemParam;
 use super::attempt::{Attempt, SEARCH_WORK};
 use super::patience::{Patience, Plight};
 use super::watchdog::Watchdog;
-use crate::planning::RRT_STAR;
+use crate::planning::Capabilities;
 use crate::planning::rescue::{JointMove, WayOut};
 use crate::scenario::{Controller, Model, Settings};
 use crate::sim::drive::RescueMoves;
 use crate::sim::model::{
-    Clock, Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Rules, Site, Status, Turnstiles,
-    Visit,
+    Clock, Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Rules, Site, Status, Visit,
+    ZoneEntries,
 };
 use crate::sim::routing::{DependencyGraph, PlannerTally, Planning};
 
@@ -46,13 +46,13 @@ struct File {
 }
 
 impl Rescues {
-    pub(crate) fn new(settings: &Settings, planner_accepts: bool, robots: usize) -> Self {
+    pub(crate) fn new(settings: &Settings, planner: Capabilities, robots: usize) -> Self {
         let can_search = (settings.motion.model == Model::Grid
             || settings.controller.name == Controller::Strict)
-            && settings.planner.name != RRT_STAR;
+            && !planner.leaves_grid;
         Self {
             can_search,
-            is_allowed: can_search && planner_accepts,
+            is_allowed: can_search && planner.accepts_rescue,
             checked_s: 0.0,
             patience: Patience::default(),
             files: vec![File::default(); robots],
@@ -91,7 +91,7 @@ pub(crate) struct Rescuer<'w, 's> {
     rescues: ResMut<'w, Rescues>,
     watchdog: ResMut<'w, Watchdog>,
     graph: ResMut<'w, DependencyGraph>,
-    turnstiles: Option<ResMut<'w, Turnstiles>>,
+    entries: Option<ResMut<'w, ZoneEntries>>,
     planning: ResMut<'w, Planning>,
     site: Res<'w, Site>,
     fleet: Res<'w, Fleet>,
@@ -210,8 +210,8 @@ impl Rescuer<'_, '_> {
         for (Visit { robot, exit, .. }, from) in visits {
             let Ok(mut route) = self.routes.get_mut(self.fleet.0[robot.index()]) else { continue };
             self.graph.extend(grid, robot, &mut route, exit);
-            if let Some((zones, turnstiles)) = grid.zones().zip(self.turnstiles.as_mut()) {
-                turnstiles.book(zones, robot, route.end_moves, [from, route.end]);
+            if let Some((zones, entries)) = grid.zones().zip(self.entries.as_mut()) {
+                entries.book(zones, robot, route.end_moves, [from, route.end]);
             }
             self.rescues.files[robot.index()].busy_until_moves = route.end_moves;
             self.watchdog.note_activity(grid, from);

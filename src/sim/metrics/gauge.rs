@@ -1,10 +1,9 @@
-//! Figures that only a plugin knows. They are read when an output wants them.
+//! Figures that only a feature knows. They are read when an output wants them.
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::row::Summary;
-use crate::sim::model::Interval;
+use crate::sim::model::{Interval, Order};
 
 pub(crate) trait Gauge: Send + Sync {
     /// Fills in its columns.
@@ -12,17 +11,17 @@ pub(crate) trait Gauge: Send + Sync {
 
     fn summary(&self, world: &World, summary: &mut Summary);
 
-    /// How many of the orders that the plugin keeps were due before now.
-    fn overdue(&self, _: &World) -> u64 {
-        0
-    }
-
-    /// By robot.
-    fn batteries(&self, _: &World) -> Vec<BatteryUse> {
+    /// The orders that the feature keeps.
+    fn orders<'a>(&self, _: &'a World) -> Vec<&'a Order> {
         Vec::new()
     }
 
-    /// The pallets in each storage lane, or the pods on each place.
+    /// Each robot's share of a full charge.
+    fn charges(&self, _: &World) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The loads in each lane of shelving, or on each place for one.
     fn lanes(&self, _: &World) -> Vec<u32> {
         Vec::new()
     }
@@ -40,17 +39,4 @@ impl Gauges {
         Self::each(world).for_each(|gauge| gauge.interval(world, &mut interval));
         interval
     }
-}
-
-/// A row of `batteries.csv`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct BatteryUse {
-    pub(crate) robot: usize,
-    pub(crate) start_wh: f64,
-    pub(crate) charged_wh: f64,
-    pub(crate) used_wh: f64,
-    pub(crate) end_wh: f64,
-    pub(crate) charges: u64,
-    pub(crate) depleted: u64,
 }

@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use bevy_ecs::prelude::*;
 
 use super::record::Recorder;
+use super::resources::Waits;
 use crate::floor::PortId;
 use crate::scenario::Scenario;
-use crate::sim::model::{Body, Clock, Fleet, Lull, OrderBook, Places, StepLog, StepTimes};
+use crate::sim::model::{Berth, Body, Clock, Fleet, Lull, OrderBook, Places, StepLog, StepTimes};
 use crate::sim::routing::Queue;
 
 /// Time is sorted by the orders under way for each robot, in so many steps from none to one.
@@ -16,9 +17,9 @@ const BANDS: usize = 5;
 /// The busy period is the busiest time that holds this share of the packages.
 const BUSY_SHARE: f64 = 0.25;
 
-#[derive(Resource, Debug)]
+#[derive(Resource, Debug, Default)]
 pub(super) struct LoadLog {
-    warmup_s: f64,
+    pub(super) warmup_s: f64,
     /// From the quietest. Where work never runs out there is one.
     bands: Vec<Period>,
     pub(super) ports: Vec<PortLog>,
@@ -54,11 +55,9 @@ impl Period {
         self.queued_s += other.queued_s;
         self.lost_s += other.lost_s;
         self.ports.resize(other.ports.len(), [0.0; 2]);
-        self.ports
-            .iter_mut()
-            .flatten()
-            .zip(other.ports.iter().flatten())
-            .for_each(|(sum, part)| *sum += part);
+        for (sum, part) in self.ports.iter_mut().flatten().zip(other.ports.iter().flatten()) {
+            *sum += part;
+        }
     }
 }
 
@@ -66,8 +65,9 @@ impl Period {
 #[derive(Debug)]
 pub(super) struct PortLog {
     pub(super) servers: usize,
-    /// When each server last finished, oldest first.
-    ends_s: VecDeque<f64>,
+    pub(super) waits: Waits,
+    /// When each server last finished, oldest first. A server that has a cell of its own has a list of its own.
+    ends_s: Vec<VecDeque<f64>>,
     /// Their count and their sum. They start as one guess.
     changeovers: [f64; 2],
     /// A longer gap is the fault of traffic elsewhere.
@@ -84,43 +84,49 @@ impl PortLog {
         (served_s + robots * self.changeover_s()) / self.servers as f64
     }
 
-    fn note(&mut self, step: &StepTimes) {
-        let is_full = self.ends_s.len() == self.servers;
-        if let Some(end_s) = self.ends_s.pop_front_if(|_| is_full).filter(|_| step.queued_s > 0.0) {
+    fn note(&mut self, step: &StepTimes, berth: usize) {
+        let lists = self.ends_s.len();
+        let ends_s = &mut self.ends_s[berth % lists];
+        let is_full = ends_s.len() == self.servers / lists;
+        if let Some(end_s) = ends_s.pop_front_if(|_| is_full).filter(|_| step.queued_s > 0.0) {
             self.changeovers[0] += 1.0;
             self.changeovers[1] += (step.at_s - step.served_s - end_s).clamp(0.0, self.longest_s);
         }
-        self.ends_s.push_back(step.at_s);
+        ends_s.push_back(step.at_s);
     }
+}
+
+fn driving_s(bodies: &[Body], moves: u32, turns: f64) -> f64 {
+    let of_body = |body: &Body| body.gait(true).straight_s(moves.into()) + turns * body.quarter_turn_s;
+    // Types take turns in the fleet, so a few robots are a fair sample.
+    bodies.iter().take(64).map(of_body).sum::<f64>() / bodies.len().min(64) as f64
+}
+
+/// One robot turns about and drives out of a place so many cells deep, and the next comes round a corner and in.
+pub(super) fn longest_changeover_s(bodies: &[Body], depth: u32) -> f64 {
+    2.0 * driving_s(bodies, depth + 2, 1.5)
 }
 
 impl LoadLog {
     pub(super) fn new(Scenario { settings, floor, .. }: &Scenario, world: &World, bodies: &[Body]) -> Self {
-        let time_s = |moves: u32, turns: f64| {
-            let of_body =
-                |body: &Body| body.gait(true).straight_s(moves.into()) + turns * body.quarter_turn_s;
-            // Types take turns in the fleet, so a few robots are a fair sample.
-            bodies.iter().take(64).map(of_body).sum::<f64>() / bodies.len().min(64) as f64
-        };
         let port = |port: PortId| {
             let depth = world.get::<Queue>(world.resource::<Places>().of(port)).map_or(0, Queue::depth);
+            let servers = floor.servers(port);
+            let lists = if servers == floor.cells_of(port).len() { servers } else { 1 };
             PortLog {
-                servers: floor.servers(port),
-                ends_s: VecDeque::new(),
-                changeovers: [1.0, time_s(1 + 2 * depth, 1.0)],
-                // One turns about and drives out, and the next comes round a corner and in.
-                longest_s: 2.0 * time_s(depth + 2, 1.5),
+                servers,
+                waits: Waits::default(),
+                ends_s: vec![VecDeque::new(); lists],
+                changeovers: [1.0, driving_s(bodies, 1 + 2 * depth, 1.0)],
+                longest_s: longest_changeover_s(bodies, depth),
             }
         };
         let period = Period { ports: vec![[0.0; 2]; floor.ports.len()], ..Period::default() };
         Self {
             warmup_s: settings.warmup_s,
             bands: vec![period; if settings.tasks.source.is_timed() { BANDS } else { 1 }],
-            ports: (0..floor.ports.len()).map(PortId).map(port).collect(),
-            unassigned_s: 0.0,
-            peak_backlog: 0,
-            withheld_s: 0.0,
-            stranded_s: 0.0,
+            ports: floor.port_ids().map(port).collect(),
+            ..Self::default()
         }
     }
 
@@ -128,9 +134,9 @@ impl LoadLog {
     fn add_time(&mut self, time_s: f64, book: &OrderBook, unfinished: u64, robots: usize) -> usize {
         self.unassigned_s += book.unassigned() as f64 * time_s;
         self.withheld_s += book.withheld.for_ports as f64 * time_s;
-        self.stranded_s += book.withheld.stranded as f64 * time_s;
+        self.stranded_s += book.hopeless(robots) as f64 * time_s;
         self.peak_backlog = self.peak_backlog.max(book.unassigned());
-        let (under_way, last) = ((unfinished - book.withheld.stranded) as usize, self.bands.len() - 1);
+        let (under_way, last) = ((unfinished - book.hopeless(robots)) as usize, self.bands.len() - 1);
         let band = (last * under_way / robots).min(last);
         self.bands[band].time_s += time_s;
         band
@@ -161,12 +167,8 @@ pub(super) fn catch_up(
     (clock, fleet): (Res<Clock>, Res<Fleet>),
 ) {
     if clock.now_s() > log.warmup_s {
-        log.add_time(
-            lull.ticks as f64 * clock.tick_s,
-            &book,
-            book.released() - recorder.delivered(),
-            fleet.0.len(),
-        );
+        let unfinished = book.released() - recorder.delivered();
+        log.add_time(lull.ticks as f64 * clock.tick_s, &book, unfinished, fleet.0.len());
     }
 }
 
@@ -190,9 +192,9 @@ pub(super) fn log_load(
         band.served_s += step.served_s;
         band.queued_s += step.queued_s;
         band.lost_s += step.spent_s - step.free_s - step.served_s - step.queued_s;
-        if let Some(PortId(port)) = step.port {
+        if let Some(Berth { port: PortId(port), index }) = step.berth {
             band.ports[port] = [band.ports[port][0] + 1.0, band.ports[port][1] + step.served_s];
-            log.ports[port].note(step);
+            log.ports[port].note(step, index);
         }
     }
 }

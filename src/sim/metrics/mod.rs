@@ -1,25 +1,34 @@
 //! Record: figures from events. Nothing here steers a robot.
 
+mod flows;
 mod gauge;
 mod hash;
 mod histogram;
 mod load;
 mod network;
+mod ports;
 mod record;
+mod resources;
 mod row;
+mod stands;
+mod steadiness;
 mod summary;
 mod traffic;
 mod verdict;
+mod zones;
 
-pub(crate) use self::gauge::{BatteryUse, Gauge, Gauges};
+pub(crate) use self::flows::{Deliveries, FlowUse};
+pub(crate) use self::gauge::{Gauge, Gauges};
 pub(crate) use self::hash::StateHash;
+pub(crate) use self::histogram::Histogram;
 use self::load::LoadLog;
+pub(crate) use self::ports::{PortUse, port_use, resource_use};
 use self::record::Recorder;
-pub(crate) use self::record::Tally;
-pub(crate) use self::record::{distance_m, port_service, ratio, rounded, tally, unfinished_interval};
+pub(crate) use self::record::{Tally, distance_m, port_service, tally, unfinished_interval};
+pub(crate) use self::resources::ResourceUse;
 pub use self::row::Summary;
-pub(crate) use self::summary::{COMMIT, PortUse, VERSION};
-pub(crate) use self::summary::{port_use, summarise};
+pub(crate) use self::steadiness::Trend;
+pub(crate) use self::summary::{COMMIT, VERSION, deliveries, flow_use, summarise, trend, turns};
 pub(crate) use self::traffic::{CellUse, Traffic};
 pub(crate) use self::verdict::added_robots;
 use crate::sim::model::Body;
@@ -29,7 +38,14 @@ pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup, bodies
     world.insert_resource(LoadLog::new(scenario, world, bodies));
     world.insert_resource(Recorder::new(scenario));
     world.insert_resource(Traffic::new(scenario));
-    systems.add(Phase::Record, (record::record, load::log_load, traffic::sample_traffic));
+    systems.add(Phase::Record, (record::record, load::log_load, ports::log_waits, traffic::sample_traffic));
+    if let Some(log) = zones::ZoneLog::new(scenario, bodies) {
+        world.insert_resource(log);
+        systems.add(Phase::Record, zones::log_zones);
+        systems.add(Phase::CatchUp, zones::catch_up);
+    }
+    world.insert_resource(stands::Stands::new(scenario, bodies));
+    systems.add(Phase::Record, stands::watch_stands);
     systems.add(Phase::LookAhead, (record::expect_next_row, traffic::await_warm_up));
     systems.add(Phase::CatchUp, (record::catch_up, load::catch_up, traffic::catch_up));
 }

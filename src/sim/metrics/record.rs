@@ -2,20 +2,25 @@
 
 use bevy_ecs::prelude::*;
 
+use super::flows::{Deliveries, Flows};
 use super::hash::StateHash;
-use super::histogram::Histogram;
+use super::steadiness::Trend;
 use crate::scenario::Scenario;
 use crate::sim::model::{
     Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome,
     OrderBook, Position, RobotId, Site, Timesheet,
 };
 use crate::sim::routing::PlannerTally;
+use crate::words::{ratio, rounded};
 
 #[derive(Resource, Debug)]
 pub(crate) struct Recorder {
     totals: Totals,
     pub(super) hash: StateHash,
     pub(super) measured: Measured,
+    pub(super) flows: Flows,
+    /// Infinite for a run that lasts until its list is done.
+    duration_s: f64,
     /// The hash of where the robots were in the last tick.
     places: u64,
     /// `None` once the warm-up is over.
@@ -33,10 +38,8 @@ pub(super) struct Measured {
     /// For each port, the stays that it has served and their time.
     pub(super) ports: Vec<(u64, f64)>,
     pub(super) packages_by_robot: Vec<u64>,
-    pub(super) latency_s: Histogram,
-    pub(super) total_latency_s: f64,
-    /// Of the packages that had a due time: those delivered by then, and all.
-    pub(super) on_time: [u64; 2],
+    pub(super) deliveries: Deliveries,
+    pub(super) trend: Trend,
 }
 
 impl Measured {
@@ -45,9 +48,8 @@ impl Measured {
             since,
             ports: vec![(0, 0.0); ports],
             packages_by_robot: vec![0; robots],
-            latency_s: Histogram::default(),
-            total_latency_s: 0.0,
-            on_time: [0; 2],
+            deliveries: Deliveries::default(),
+            trend: Trend::default(),
         }
     }
 
@@ -125,21 +127,14 @@ impl Totals {
     }
 }
 
-/// A quotient as outputs show it; 0 where there is nothing to divide by.
-pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
-    if whole > 0.0 { rounded(part / whole) } else { 0.0 }
-}
-
-pub(crate) fn rounded(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6 + 0.0
-}
-
 impl Recorder {
     pub(crate) fn new(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Self {
         Self {
             totals: Totals::default(),
             hash: StateHash::default(),
             measured: Measured::new(Totals::default(), floor.ports.len(), settings.fleet.robots),
+            flows: Flows::new(scenario),
+            duration_s: settings.duration_s.unwrap_or(f64::INFINITY),
             warmup_s: Some(settings.warmup_s).filter(|&warmup_s| warmup_s > 0.0),
             interval_s: scenario.interval_s(),
             places: 0,
@@ -164,12 +159,11 @@ impl Recorder {
                 self.totals.spent_s += package.spent_s;
                 self.totals.ideal_s += package.ideal_s;
                 self.measured.packages_by_robot[package.robot] += 1;
-                self.measured.latency_s.add(package.delivered_s - package.released_s);
-                self.measured.total_latency_s += package.delivered_s - package.released_s;
-                if let Some(due_s) = package.due_s {
-                    self.measured.on_time[0] += u64::from(package.delivered_s <= due_s + INSTANT_S);
-                    self.measured.on_time[1] += 1;
-                }
+                self.measured.deliveries.add(package);
+                self.flows.add(package);
+                let since_s = self.measured.since.time_s;
+                let progress = (package.delivered_s - since_s) / (self.duration_s - since_s);
+                self.measured.trend.add(progress, package.delivered_s - package.released_s);
             }
             Event::RobotsCollided { .. } => self.totals.collisions += 1,
             Event::WallHit { .. } => self.totals.wall_collisions += 1,
@@ -228,6 +222,7 @@ pub(crate) fn record(
     let now = || totals.with(&book, accounts.iter_many(&fleet.0));
     if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
         recorder.measured = Measured::new(now(), recorder.measured.ports.len(), fleet.0.len());
+        recorder.flows.clear();
     }
     if recorder.intervals.beats(now_s, recorder.interval_s) > 0 {
         let now = now();

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::sim::model::{Bottleneck, Status};
 
-/// The row of `summary.csv`. `docs/outputs.md` defines each column.
+/// The row of `summary.csv`. `docs/reference/outputs.md` defines each column.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -160,4 +160,18 @@ pub struct Summary {
     /// The part of `runtime_s` in which orders were released and assigned, their distance tables built, and queues and
     /// rescues seen to.
     pub assignment_time_s: f64,
+    /// Whether the figures would hold in a run of any length.
+    pub is_steady: bool,
+    /// If not: why, and what to do about it.
+    pub unsteady_cause: String,
+    /// How long the slowest state of the site takes to turn over, if it has any.
+    pub turnover_s: Option<f64>,
+    /// With batteries: the mean power that the whole fleet drew from them.
+    pub fleet_draw_w: Option<f64>,
+    /// The longest that a robot with work stood, other than being served, charged or repaired.
+    pub longest_stand_s: f64,
+    /// If one stood for long: which, where, when and why.
+    pub standstill: String,
+    /// Which of the planner's engines ran, if it has several: for `flow`, `timed` or `lockstep`.
+    pub engine: String,
 }

@@ -3,68 +3,29 @@
 use std::time::Duration;
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
+use super::flows::{Deliveries, FlowUse};
 use super::gauge::Gauges;
 use super::load::LoadLog;
-use super::record::{Recorder, Totals, distance_m, ratio, rounded, totals};
+use super::ports::port_use;
+use super::record::{Recorder, Totals, distance_m, totals};
 use super::row::Summary;
+use super::stands::Stands;
+use super::steadiness::{self, Trend};
 use super::verdict::Verdict;
-use crate::floor::{PortId, PortKind};
-use crate::scenario::Scenario;
-use crate::sim::model::{
-    Activity, Bottleneck, Clock, Fleet, Halt, HeldOrders, OrderBook, Rules, Site, Status,
-};
+use super::zones::ZoneLog;
+use crate::floor::PortKind;
+use crate::scenario::{Scenario, Turns};
+use crate::sim::model::{Activity, Clock, Fleet, Halt, HeldOrders, Order, OrderBook, Status};
 use crate::sim::routing::{PlannerTally, Planning};
+use crate::words::{ratio, rounded};
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub(crate) const COMMIT: &str = env!("WARESIM_COMMIT");
 
-/// A row of `ports.csv`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct PortUse {
-    pub(crate) port: String,
-    pub(crate) kind: String,
-    pub(crate) x: u32,
-    pub(crate) y: u32,
-    pub(crate) served: u64,
-    pub(crate) utilisation: f64,
-    pub(crate) servers: usize,
-    pub(crate) changeover_s: f64,
-    pub(crate) occupancy: f64,
-}
-
-pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
-    let (floor, measured) = (world.resource::<Site>(), &world.resource::<Recorder>().measured);
-    let measured_s = world.resource::<Clock>().now_s() - measured.since.time_s;
-    let (log, whole) = (world.resource::<LoadLog>(), world.resource::<LoadLog>().whole());
-    let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports).zip(0..);
-    let rows = ports.map(|(((port, name), &(served, busy_s)), id)| {
-        let ((x, y), servers) = (floor.grid.xy(port.cell), floor.servers(PortId(id)));
-        let utilisation = ratio(busy_s, measured_s * servers as f64);
-        PortUse {
-            port: name.to_owned(),
-            kind: port.kind.name().to_owned(),
-            x,
-            y,
-            served,
-            utilisation,
-            servers,
-            changeover_s: rounded(log.ports[id].changeover_s()),
-            occupancy: if port.is_charger() {
-                utilisation
-            } else {
-                ratio(log.ports[id].taken_s(whole.ports[id]), measured_s)
-            },
-        }
-    });
-    rows.collect()
-}
-
 /// Below capacity the queue of tasks stays within chance of empty. Above it, it grows with the run.
-fn is_overloaded(totals: &Totals, book: &OrderBook) -> bool {
-    (totals.unassigned - book.withheld.stranded) as f64 > 2.0 * (totals.released as f64).sqrt()
+fn is_overloaded(totals: &Totals, book: &OrderBook, robots: usize) -> bool {
+    (totals.unassigned - book.hopeless(robots)) as f64 > 2.0 * (totals.released as f64).sqrt()
 }
 
 pub(crate) fn summarise(
@@ -81,7 +42,7 @@ pub(crate) fn summarise(
         ratio(ports.clone().map(|port| port.utilisation).sum(), ports.count() as f64)
     };
     let package_ports = || ports.iter().filter(|port| port.kind != PortKind::Charging.name());
-    let latency_s = |share| measured.latency_s.quantile(share).map(|time_s| (time_s * 100.0).round() / 100.0);
+    let deliveries = deliveries(world);
     let mut summary = Summary {
         scenario: settings.name.clone(),
         planner: settings.planner.name.clone(),
@@ -104,7 +65,6 @@ pub(crate) fn summarise(
         waresim_commit: COMMIT.to_owned(),
         status,
         message: world.resource::<Halt>().0.as_ref().map(|(_, message)| message.clone()).unwrap_or_default(),
-        bottleneck: Bottleneck::FleetSize,
         driving_laden_share: totals.share(Activity::DrivingLaden),
         driving_unladen_share: totals.share(Activity::DrivingUnladen),
         blocked_share: totals.share(Activity::Blocked),
@@ -120,46 +80,67 @@ pub(crate) fn summarise(
         warmup_s: rounded(measured.since.time_s),
         released: totals.released,
         backlog: whole.waiting,
-        demand_exceeds_capacity: settings.tasks.source.is_timed() && is_overloaded(&whole, world.resource()),
-        latency_median_s: latency_s(0.5),
-        latency_p95_s: latency_s(0.95),
+        demand_exceeds_capacity: settings.tasks.source.is_timed()
+            && is_overloaded(&whole, world.resource(), settings.fleet.robots),
+        latency_median_s: deliveries.quantile_s(0.5),
+        latency_p95_s: deliveries.quantile_s(0.95),
         setup_time_s: rounded(setup_time.as_secs_f64()),
         assignment_time_s: rounded(tally.assignment_time.as_secs_f64()),
         planner_counters: world.resource::<Planning>().counters(tally),
         unreleased: world.resource::<OrderBook>().unreleased,
-        task_source: serde_json::to_value(settings.tasks.source)
-            .ok()
-            .and_then(|name| Some(name.as_str()?.to_owned()))
-            .unwrap_or_default(),
-        latency_mean_s: (totals.packages > 0)
-            .then(|| ratio(measured.total_latency_s, totals.packages as f64)),
-        on_time_share: on_time_share(world, measured.on_time),
+        task_source: serde_json::json!(settings.tasks.source).as_str().unwrap_or_default().to_owned(),
+        latency_mean_s: deliveries.mean_s(),
+        on_time_share: deliveries.on_time_share(),
         peak_backlog: world.resource::<LoadLog>().peak_backlog,
         busiest_port_occupancy: package_ports().map(|port| port.occupancy).fold(0.0, f64::max),
-        close_second: None,
-        verdict: String::new(),
         held_back_share: ratio(totals.held_back_s, totals.robot_s.iter().sum()),
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
         charging_share: totals.share(Activity::Charging),
         awaiting_charger_share: totals.share(Activity::AwaitingCharger),
         unserved: Some(world.resource::<OrderBook>().withheld.stranded).filter(|&orders| orders > 0),
+        engine: world.resource::<Planning>().engine().to_owned(),
         ..Summary::default()
     };
     Gauges::each(world).for_each(|gauge| gauge.summary(world, &mut summary));
-    let verdict = Verdict::of(scenario, world.resource(), &summary, world.resource::<Rules>().waits_for);
+    let verdict = Verdict::of(world, scenario, &summary);
     (summary.bottleneck, summary.close_second, summary.verdict) =
         (verdict.bottleneck, verdict.close_second, verdict.words);
+    world.resource::<Stands>().judge(&scenario.floor, &mut summary);
+    steadiness::judge(scenario, &measured.trend, &mut summary);
     summary
 }
 
-/// An order that is overdue at the end is late. So is the backlog behind one, which has not been drawn.
-fn on_time_share(world: &World, [on_time, delivered]: [u64; 2]) -> Option<f64> {
-    let (book, now_s) = (world.resource::<OrderBook>(), world.resource::<Clock>().now_s());
+fn overdue(world: &World) -> impl Iterator<Item = &Order> {
     let held = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<HeldOrders>(robot));
-    let orders = held.flat_map(|held| &held.orders).map(|held| &held.order).chain(&book.open);
-    let overdue = orders.filter(|order| order.due_s.is_some_and(|due_s| due_s < now_s)).count() as u64;
-    let overdue = overdue + Gauges::each(world).map(|gauge| gauge.overdue(world)).sum::<u64>();
+    let held = held.flat_map(|held| &held.orders).map(|held| &held.order);
+    let (kept, now_s) =
+        (Gauges::each(world).flat_map(|gauge| gauge.orders(world)), world.resource::<Clock>().now_s());
+    let all = held.chain(&world.resource::<OrderBook>().open).chain(kept);
+    all.filter(move |order| order.due_s.is_some_and(|due_s| due_s < now_s))
+}
+
+/// An order that is overdue at the end is late. So is the backlog behind one, which has not been drawn.
+pub(crate) fn deliveries(world: &World) -> Deliveries {
+    let (book, now_s) = (world.resource::<OrderBook>(), world.resource::<Clock>().now_s());
     let is_front_overdue = book.open.back().and_then(|order| order.due_s).is_some_and(|due_s| due_s < now_s);
-    let judged = delivered + overdue + if is_front_overdue { book.undrawn } else { 0 };
-    (judged > 0).then(|| ratio(on_time as f64, judged as f64))
+    let mut deliveries = world.resource::<Recorder>().measured.deliveries.clone();
+    deliveries.add_overdue(overdue(world).count() as u64 + if is_front_overdue { book.undrawn } else { 0 });
+    deliveries
+}
+
+pub(crate) fn flow_use(world: &World) -> Vec<FlowUse> {
+    world.resource::<Recorder>().flows.clone().rows(overdue(world))
+}
+
+pub(crate) fn trend(world: &World) -> Trend {
+    world.resource::<Recorder>().measured.trend
+}
+
+/// As measured.
+pub(crate) fn turns(world: &World) -> Turns {
+    let tick_s = world.resource::<Clock>().tick_s;
+    Turns {
+        changeover_s: port_use(world).iter().map(|port| port.changeover_s).collect(),
+        passage_s: world.get_resource::<ZoneLog>().map(|log| log.passage_s(tick_s)).unwrap_or_default(),
+    }
 }

@@ -3,10 +3,10 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::record::rounded;
 use crate::floor::{Cell, Grid};
 use crate::scenario::Scenario;
 use crate::sim::model::{Activity, Clock, INSTANT_S, Lull, Metronome, Position, RobotId, Site, Timesheet};
+use crate::words::rounded;
 
 /// A large fleet is sampled less often, at about this many robots a simulated second.
 const SAMPLES_PER_SECOND: usize = 1000;

@@ -1,11 +1,16 @@
 //! What held one run back. `waresim why` measures what this estimates.
 
+use bevy_ecs::prelude::*;
+
 use super::load::{LoadLog, Period};
 use super::network::Network;
+use super::resources::ResourceUse;
 use super::row::Summary;
+use super::zones::ZoneLog;
 use crate::floor::{Floor, PortKind};
 use crate::scenario::Scenario;
-use crate::sim::model::{Bottleneck, Status};
+use crate::sim::dispatch::Dispatcher;
+use crate::sim::model::{Bottleneck, Rules, Status};
 
 /// A second limit is named if its remedy would gain this share of what the first's would.
 const CLOSE: f64 = 0.7;
@@ -14,6 +19,16 @@ const CLOSE: f64 = 0.7;
 /// take less than this multiple of it.
 const TOLERABLE_WAIT: f64 = 0.5;
 const TOLERABLE_P95: f64 = 3.0;
+
+/// With work always at hand, only an assigner can leave the fleet idle for this share of its time.
+const NEEDLESS_IDLING: f64 = 0.25;
+
+/// Or closed zones can, for this share, unless orders are kept back for a port that is so busy.
+const IDLE_TYPES: f64 = 0.15;
+const BUSY_PORT: f64 = 0.7;
+
+/// Where the site is closed for this share of a run, the waits tell of that and of nothing else.
+const LONG_CLOSED: f64 = 0.25;
 
 /// A busy period that is a smaller share of the run than this is a peak.
 const PEAK_SHARE: f64 = 0.8;
@@ -34,16 +49,19 @@ impl Verdict {
         Self { bottleneck, close_second: None, words: bottleneck.explain().to_owned() }
     }
 
-    /// `waits_for` is what robots wait for, besides ports, if anything.
-    pub(super) fn of(
-        scenario: &Scenario,
-        log: &LoadLog,
-        summary: &Summary,
-        waits_for: Option<Bottleneck>,
-    ) -> Self {
+    pub(super) fn of(world: &World, scenario: &Scenario, summary: &Summary) -> Self {
+        let (log, dispatcher) = (world.resource::<LoadLog>(), world.resource::<Dispatcher>());
         let (floor, whole, busy) = (&scenario.floor, log.whole(), log.busy_period());
         if summary.status == Status::Gridlocked {
             return Self::plain(Bottleneck::Congestion);
+        }
+        let has_work = !scenario.settings.tasks.source.is_timed() || summary.demand_exceeds_capacity;
+        if dispatcher.assigner.is_some()
+            && has_work
+            && summary.idle_share > NEEDLESS_IDLING
+            && !scenario.logs_loads()
+        {
+            return Self::plain(Bottleneck::Assignment);
         }
         if scenario.settings.tasks.source.is_timed()
             && !summary.demand_exceeds_capacity
@@ -51,9 +69,25 @@ impl Verdict {
         {
             return Self::plain(Bottleneck::Demand);
         }
+        let [closed_share, break_s] =
+            scenario.main_closure([summary.warmup_s, summary.sim_time_s]).unwrap_or_default();
+        if closed_share > LONG_CLOSED || (!has_work && is_tail_of_break(summary, closed_share, break_s)) {
+            let words = format!(
+                "ports: a break stops all work for {:.0}% of the run, and robots and orders wait for its end; judge the working hours by a run of their own",
+                100.0 * closed_share
+            );
+            return Self { words, ..Self::plain(Bottleneck::Ports) };
+        }
         let waited_s = log.unassigned_s + whole.queued_s + whole.lost_s;
         if scenario.logs_loads() && 2.0 * log.stranded_s > waited_s {
             return Self::plain(Bottleneck::Storage);
+        }
+        let has_idle_types = dispatcher.access.is_some()
+            && summary.idle_share > IDLE_TYPES
+            && summary.busiest_port_occupancy < BUSY_PORT;
+        if has_work && has_idle_types {
+            let words = "fleet size: some robots stand idle while orders wait that only another type may do; add robots of that type, or change the shares in fleet.types";
+            return Self { words: words.to_owned(), ..Self::plain(Bottleneck::FleetSize) };
         }
         let Some(network) = Network::fit(&busy, &floor.ports, &log.ports) else {
             let is_blocked = summary.blocked_share + summary.queueing_share > 0.5;
@@ -68,11 +102,16 @@ impl Verdict {
         let for_ports = log.withheld_s / (waited_s - log.stranded_s).max(f64::MIN_POSITIVE);
         let [more_robots, quicker_charging] =
             working_fleets(summary, factor).map(|factor| gain(network.with_more_robots(factor)));
+        let zones = Vec::from_iter(world.get_resource::<ZoneLog>().into_iter().flat_map(ZoneLog::rows));
+        let (worst_zone, waits_for) = (worst_zone(&zones, &whole), world.resource::<Rules>().waits_for);
+        let room = worst_zone
+            .filter(|zone| zone.kind == "zone")
+            .map_or(f64::MAX, |zone| zone.utilisation.recip() - 1.0);
         let mut gains = vec![
-            (Bottleneck::FleetSize, (1.0 - for_ports) * more_robots),
+            (Bottleneck::FleetSize, (1.0 - for_ports) * more_robots.min(room)),
             (Bottleneck::Ports, loading.max(unloading).max(for_ports * (factor - 1.0))),
             (
-                Bottleneck::Congestion,
+                if worst_zone.is_some() { Bottleneck::Zone } else { Bottleneck::Congestion },
                 gain(if waits_for.is_some() { clear } else { clear.without_unexplained_queueing() }),
             ),
         ];
@@ -93,10 +132,16 @@ impl Verdict {
                     false => [loading, unloading],
                 };
                 let kind = if loading >= unloading { PortKind::Loading } else { PortKind::Unloading };
+                let (load, _) = busiest(floor, log, &busy, kind);
+                format!("ports: {load}{when}; add {} ports or speed them up", kind.name())
+            }
+            Bottleneck::Zone
+                if let Some(ResourceUse { resource, kind, utilisation, wait_mean_s, .. }) = worst_zone =>
+            {
                 format!(
-                    "ports: {}{when}; add {} ports or speed them up",
-                    busiest(floor, log, &busy, kind).0,
-                    kind.name()
+                    "zone: {kind} `{resource}` is taken {:.0}% of the time, and a robot waits {wait_mean_s:.0} s for it; \
+                     make it quicker, or open another way",
+                    100.0 * utilisation
                 )
             }
             other => {
@@ -108,6 +153,13 @@ impl Verdict {
     }
 }
 
+/// The one that is waited for longest, if zones are the cause of most of the time that is lost to other robots.
+fn worst_zone<'a>(zones: &'a [ResourceUse], whole: &Period) -> Option<&'a ResourceUse> {
+    let waited_s = |zone: &ResourceUse| zone.wait_mean_s * zone.passages as f64;
+    let are_to_blame = 2.0 * zones.iter().map(waited_s).sum::<f64>() > whole.lost_s + whole.queued_s;
+    zones.iter().max_by(|a, b| waited_s(a).total_cmp(&waited_s(b))).filter(|_| are_to_blame)
+}
+
 /// By what factors the robots at work grow, if the fleet grows by a factor or if they charge that much faster. Chargers
 /// can keep only so many at work.
 fn working_fleets(summary: &Summary, factor: f64) -> [f64; 2] {
@@ -115,6 +167,14 @@ fn working_fleets(summary: &Summary, factor: f64) -> [f64; 2] {
     let working = 1.0 - summary.charging_share - summary.awaiting_charger_share;
     let unqueued = 1.0 - summary.charging_share / factor;
     [factor.min(utilisation.recip()), (unqueued / working.max(f64::MIN_POSITIVE)).min(factor / utilisation)]
+}
+
+/// Whether the slowest twentieth of the packages are those that have waited for a break's end, and most others are quicker.
+fn is_tail_of_break(summary: &Summary, closed_share: f64, break_s: f64) -> bool {
+    let Some((median_s, p95_s)) = summary.latency_median_s.zip(summary.latency_p95_s) else { return false };
+    // With even demand, the break alone keeps a twentieth waiting for so long.
+    let least_s = (1.0 - 0.05 / closed_share) * break_s;
+    median_s < least_s && (least_s..=break_s).contains(&p95_s)
 }
 
 fn has_slack(log: &LoadLog, whole: &Period, summary: &Summary) -> bool {

@@ -14,7 +14,7 @@ pub enum Activity {
     Blocked,
     /// Waiting for its turn at a port, or for a partner.
     Queueing,
-    /// Being served, or handling pallets in storage.
+    /// Being served, or handling stock.
     AtPort,
     /// Stalled, broken down, or out of charge.
     Stalled,

@@ -14,6 +14,7 @@ pub(crate) enum Stream {
     PortTimes = 6,
     Stock = 7,
     Skus = 8,
+    Charges = 9,
 }
 
 impl Stream {

@@ -47,6 +47,11 @@ impl Clock {
         self.tick.0 as f64 * self.tick_s
     }
 
+    /// On the grid, a time is rounded up.
+    pub(crate) fn in_whole_steps(&self, time_s: f64) -> f64 {
+        if self.is_discrete { time_s.ceil() } else { time_s }
+    }
+
     /// The time so many ticks ago.
     pub(crate) fn earlier_s(&self, ticks: u64) -> f64 {
         (self.tick.0 - ticks) as f64 * self.tick_s
@@ -74,6 +79,12 @@ impl Clock {
     /// A plan step is planned in the tick within which it begins, so that no robot waits for it.
     pub(crate) fn is_plan_due(&self) -> bool {
         self.until_plan_step_s() < self.tick_s - INSTANT_S
+    }
+
+    /// When the step before this one was planned, or would have been but for a lull.
+    pub(crate) fn last_plan_s(&self) -> f64 {
+        whole_steps(self.plan_step.saturating_sub(1) as f64 * self.plan_step_s, self.tick_s) as f64
+            * self.tick_s
     }
 
     pub(crate) fn until_plan_step_s(&self) -> f64 {
@@ -113,10 +124,6 @@ fn plan_step_s(bodies: &[Body]) -> f64 {
     };
     let steps = (1..MOST_STEPS_A_CELL).find(|&steps| fits(shortest_s / f64::from(steps)));
     shortest_s / f64::from(steps.unwrap_or(MOST_STEPS_A_CELL))
-}
-
-pub(crate) fn advance(mut clock: ResMut<Clock>) {
-    clock.advance();
 }
 
 /// Says when another period has passed.

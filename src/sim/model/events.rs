@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::robot::RobotId;
 use crate::floor::{Cell, Point};
 use crate::scenario::Sku;
 
@@ -117,6 +118,13 @@ pub struct LoadMove {
     pub(crate) sku: Option<Sku>,
 }
 
+impl LoadMove {
+    /// With no level and no SKU.
+    pub(crate) fn new(at_s: f64, load: u64, robot: Option<RobotId>, action: LoadAction, cell: Cell) -> Self {
+        Self { at_s, load, robot: robot.map(RobotId::index), action, cell, level: None, sku: None }
+    }
+}
+
 /// What has happened to a load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -156,6 +164,8 @@ pub struct Package {
     pub robot: usize,
     /// The order's first stop.
     pub from: Cell,
+    /// The cell on which it was loaded. It differs from `from` at a port of several cells.
+    pub loaded_on: Cell,
     /// The cell on which it was delivered.
     pub to: Cell,
     /// When it was released.
@@ -264,7 +274,3 @@ impl Events {
         &self.all[std::mem::replace(&mut self.recorded, self.all.len())..]
     }
 }
-
-/// The last tick, under the League's rules of 2026.
-#[derive(Resource, Debug, Default)]
-pub(crate) struct LeagueTick(pub(crate) crate::league::TickRecord);

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::activity::Activity;
-use super::order::{Departure, OrderId};
+use super::order_id::OrderId;
 use super::place::Berth;
-use super::robot::{Pose, RobotId};
-use crate::floor::{Cell, DistanceTable, PortId};
+use super::robot::{Body, Pose, RobotId};
+use crate::floor::{Cell, Direction, DistanceTable};
 
 /// What a robot does once it has arrived.
 #[derive(Clone, Debug)]
@@ -23,11 +23,11 @@ pub(crate) enum Work {
     /// It only stands there.
     Wait,
     Feature(Arc<dyn FeatureWork>),
-    /// It is for no order, and its time counts as this. The plugin that has added it begins its [`Dwell`].
+    /// It is for no order, and its time counts as this. The feature that has added it begins its [`Dwell`].
     Errand(Activity),
 }
 
-/// Work of a plugin's own. The plugin settles the step's cell with [`Job::redirect`], begins its [`Dwell`], and
+/// Work of a feature's own. The feature settles the step's cell with [`Job::redirect`], begins its [`Dwell`], and
 /// hears of its end as a `FinishedStep`.
 pub(crate) trait FeatureWork: Any + Debug + Send + Sync {
     fn duration_s(&self) -> f64;
@@ -36,7 +36,7 @@ pub(crate) trait FeatureWork: Any + Debug + Send + Sync {
 }
 
 impl Work {
-    /// The plugin's own work, if this is of that kind.
+    /// The feature's own work, if this is of that kind.
     pub(crate) fn of_kind<T: FeatureWork>(&self) -> Option<&T> {
         let Self::Feature(work) = self else { return None };
         (&**work as &dyn Any).downcast_ref()
@@ -78,7 +78,7 @@ impl JobStep {
         matches!(self.work, Work::Errand(_))
     }
 
-    pub(crate) fn is_begun_by_plugin(&self) -> bool {
+    pub(crate) fn is_begun_by_feature(&self) -> bool {
         self.is_gated && (self.berth.is_none() || matches!(self.work, Work::Errand(_) | Work::Feature(_)))
     }
 
@@ -100,7 +100,7 @@ pub(crate) struct Job {
     ends_laden: bool,
     /// The work of the first step is done, though its dwell is not over.
     pub(crate) has_worked: bool,
-    /// If a plugin keeps the robot from taking orders: what its time counts as once it has done those that it has.
+    /// If a feature keeps the robot from taking orders: what its time counts as once it has done those that it has.
     pub(crate) off_duty: Option<Activity>,
     pub(crate) availability: Availability,
 }
@@ -237,7 +237,7 @@ pub(crate) struct StepLog(pub(crate) Vec<StepTimes>);
 pub(crate) struct StepTimes {
     pub(crate) robot: RobotId,
     pub(crate) order: OrderId,
-    pub(crate) port: Option<PortId>,
+    pub(crate) berth: Option<Berth>,
     pub(crate) is_last: bool,
     /// When it ended, and how long it took in all.
     pub(crate) at_s: f64,
@@ -246,4 +246,20 @@ pub(crate) struct StepTimes {
     pub(crate) free_s: f64,
     pub(crate) served_s: f64,
     pub(crate) queued_s: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Departure {
+    pub(crate) at_s: f64,
+    pub(crate) cell: Cell,
+    pub(crate) heading: Direction,
+    /// What it had gained already on a robot that stood there, by being under way.
+    pub(crate) head_start_s: f64,
+}
+
+impl Departure {
+    /// Of a robot that had nothing to do.
+    pub(crate) fn from_idling(at_s: f64, pose: &Pose, body: &Body) -> Self {
+        Self { at_s, cell: pose.cell, heading: pose.heading, head_start_s: pose.head_start_s(body) }
+    }
 }

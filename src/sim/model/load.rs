@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use smallvec::SmallVec;
 
-use super::order::OrderId;
+use super::order_id::OrderId;
 use super::robot::RobotId;
 use crate::floor::Cell;
 
@@ -24,9 +24,9 @@ pub enum Whereabouts {
     On(usize),
 }
 
-/// By cell: the walls of the grid that a robot may be in, because they are storage with no load on it.
+/// By cell: the walls of the grid that a robot may be in, because they are shelving with no load on it.
 #[derive(Resource, Debug)]
-pub(crate) struct Clearings(pub(crate) Vec<bool>);
+pub(crate) struct PassableWalls(pub(crate) Vec<bool>);
 
 /// The loads on a robot.
 #[derive(Component, Clone, Debug, Default)]

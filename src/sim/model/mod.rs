@@ -1,4 +1,4 @@
-//! What the world is made of: robots, places, loads, orders and jobs. There are no systems here but the clock's.
+//! What the world is made of: robots, places, loads, orders and jobs. There are no systems here.
 
 mod activity;
 mod chance;
@@ -8,32 +8,34 @@ mod job;
 mod load;
 mod lull;
 mod order;
+mod order_id;
 mod outcome;
 mod place;
 mod queue_state;
 mod robot;
 mod route;
 mod rules;
-mod turnstiles;
+mod zone_entries;
 
 pub use self::activity::Activity;
 pub(crate) use self::activity::Timesheet;
 pub(crate) use self::chance::Stream;
-pub(crate) use self::clock::advance;
 pub(crate) use self::clock::{Clock, INSTANT_S, Metronome};
 pub(crate) use self::events::Events;
-pub(crate) use self::events::LeagueTick;
 pub use self::events::{Event, Interval, LoadAction, LoadMove, Package, UnitMove};
-pub(crate) use self::job::{Availability, Dwell, FeatureWork, Job, JobStep, StepLog, StepTimes, Work};
+pub(crate) use self::job::{
+    Availability, Departure, Dwell, FeatureWork, Job, JobStep, StepLog, StepTimes, Work,
+};
 pub use self::load::Whereabouts;
-pub(crate) use self::load::{Cargo, Clearings, Load};
+pub(crate) use self::load::{Cargo, Load, PassableWalls};
 pub(crate) use self::lull::{Lull, is_still};
-pub(crate) use self::order::{Departure, HeldOrder, HeldOrders, Order, OrderBook, OrderDesk, OrderId, Stop};
+pub(crate) use self::order::{HeldOrder, HeldOrders, Order, OrderBook, OrderDesk, Stop};
+pub(crate) use self::order_id::OrderId;
 pub(crate) use self::outcome::Halt;
 pub use self::outcome::{Bottleneck, Status};
-pub(crate) use self::place::{Berth, Place, Places, ServiceTimes, Site, Tables};
+pub(crate) use self::place::{Berth, Place, Places, Site, Tables};
 pub(crate) use self::queue_state::{Hold, QueueState};
 pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId};
 pub(crate) use self::route::{Command, Route, Visit, Waypoint};
 pub(crate) use self::rules::Rules;
-pub(crate) use self::turnstiles::Turnstiles;
+pub(crate) use self::zone_entries::ZoneEntries;

@@ -7,17 +7,14 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::events::{Event, Events};
-use super::job::Work;
+use super::job::{Departure, Work};
 use super::load::{Load, Whereabouts};
-use super::robot::{Body, Pose, RobotId};
-use crate::floor::{Cell, Direction};
+use super::order_id::OrderId;
+use super::robot::RobotId;
+use crate::floor::Cell;
 use crate::scenario::{Scenario, Sku, Terms};
 
-/// Orders are numbered from 0 as they are released.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct OrderId(pub(crate) u64);
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Order {
     pub(crate) id: OrderId,
     /// At least one.
@@ -38,6 +35,11 @@ impl Order {
         (self.priority.unwrap_or(u32::MAX), self.due_s.unwrap_or(f64::INFINITY).to_bits(), self.id)
     }
 
+    /// Takes its place in a queue that is in order of rank.
+    pub(crate) fn join(self, queue: &mut VecDeque<Self>) {
+        queue.insert(queue.partition_point(|other| other.rank() < self.rank()), self);
+    }
+
     pub(crate) fn origin(&self) -> Cell {
         self.stops[0].cell
     }
@@ -48,7 +50,7 @@ impl Order {
 pub(crate) struct Stop {
     pub(crate) cell: Cell,
     pub(crate) work: Work,
-    /// If a plugin will begin its dwell: how long that is likely to be.
+    /// If a feature will begin its dwell: how long that is likely to be.
     pub(crate) likely_s: Option<f64>,
 }
 
@@ -60,11 +62,8 @@ impl Stop {
             (false, true) => Work::Drop,
             _ => Work::Wait,
         };
-        cells
-            .iter()
-            .enumerate()
-            .map(|(index, &cell)| Self { cell, work: work(index), likely_s: None })
-            .collect()
+        let stop = |(index, &cell): (usize, &Cell)| Self { cell, work: work(index), likely_s: None };
+        cells.iter().enumerate().map(stop).collect()
     }
 }
 
@@ -75,10 +74,10 @@ pub(crate) struct OrderBook {
     pub(crate) open: VecDeque<Order>,
     /// Meant for one robot each.
     pub(crate) dealt: Vec<(RobotId, Order)>,
-    /// Where a plugin decides when orders are open and which cells they lead to, new ones come here.
+    /// Where a feature decides when orders are open and which cells they lead to, new ones come here.
     pub(crate) inbox: Option<Vec<Order>>,
     pub(crate) withheld: Withheld,
-    /// If that plugin wants so many orders at hand to choose from, whatever the robots do.
+    /// If that feature wants so many orders at hand to choose from, whatever the robots do.
     pub(crate) wanted: Option<usize>,
     /// Released, but too far back to be wanted yet. They are only counted, so a backlog takes no memory.
     pub(crate) undrawn: u64,
@@ -91,7 +90,7 @@ pub(crate) struct OrderBook {
     pub(crate) usual_due_s: Option<f64>,
 }
 
-/// Orders that a plugin keeps, by what they wait for.
+/// Orders that a feature keeps, by what they wait for.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Withheld {
     pub(crate) for_robots: u64,
@@ -115,12 +114,7 @@ impl OrderBook {
 
     /// Puts back an order that was offered, and that no robot has taken.
     pub(crate) fn reopen(&mut self, order: Order) {
-        let place = if self.is_ranked { self.place_of(&order) } else { 0 };
-        self.open.insert(place, order);
-    }
-
-    fn place_of(&self, order: &Order) -> usize {
-        self.open.partition_point(|other| other.rank() < order.rank())
+        if self.is_ranked { order.join(&mut self.open) } else { self.open.push_front(order) }
     }
 
     pub(crate) fn next_id(&self) -> OrderId {
@@ -133,6 +127,12 @@ impl OrderBook {
 
     pub(crate) fn unassigned(&self) -> u64 {
         self.at_hand() as u64 + self.dealt.len() as u64 + self.undrawn + self.withheld.stranded
+    }
+
+    /// The stranded orders that no fleet could do. Behind a backlog of over `queue` orders there are none at the stock, since
+    /// that backlog has only been promised all the stock and the room, and would free them.
+    pub(crate) fn hopeless(&self, queue: usize) -> u64 {
+        if self.inbox.is_some() && self.at_hand() > queue { 0 } else { self.withheld.stranded }
     }
 
     /// The orders that are in line for any robot.
@@ -164,7 +164,7 @@ impl OrderDesk<'_, '_> {
         released_s: f64,
     ) -> OrderId {
         let id = self.book.next_id();
-        let cells = stops.iter().map(|stop| stop.cell).filter(|&cell| cell != Cell::STORAGE).collect();
+        let cells = stops.iter().map(|stop| stop.cell).filter(|&cell| cell != Cell::UNCHOSEN).collect();
         self.events.push(Event::OrderReleased { order: id.0, stops: cells, at_s: released_s });
         let load = Load { order: id, whereabouts: Whereabouts::At(stops[0].cell) };
         let load = matches!(stops[0].work, Work::Pick).then(|| self.commands.spawn(load).id());
@@ -175,7 +175,7 @@ impl OrderDesk<'_, '_> {
         match (robot, &mut book.inbox) {
             (Some(robot), _) => book.dealt.push((robot, order)),
             (None, Some(inbox)) => inbox.push(order),
-            (None, None) if book.is_ranked => book.reopen(order),
+            (None, None) if book.is_ranked => order.join(&mut book.open),
             (None, None) => book.open.push_back(order),
         }
         id
@@ -186,7 +186,7 @@ impl OrderDesk<'_, '_> {
 #[derive(Component, Clone, Debug, Default)]
 pub(crate) struct HeldOrders {
     pub(crate) orders: VecDeque<HeldOrder>,
-    /// Whether the first has its `loaded_s`. A count over the fleet then need not fetch each order from memory.
+    /// Whether the first is `loaded`. A count over the fleet then need not fetch each order from memory.
     pub(crate) has_begun: bool,
     /// When and how it set off for the next step.
     pub(crate) departure: Departure,
@@ -195,31 +195,15 @@ pub(crate) struct HeldOrders {
 }
 
 /// An order with its times so far.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct HeldOrder {
     pub(crate) order: Order,
     pub(crate) assigned_s: f64,
-    /// When its first stop was served.
-    pub(crate) loaded_s: Option<f64>,
+    /// When its first stop was served, and where.
+    pub(crate) loaded: Option<(f64, Cell)>,
     /// The time spent on its finished stops and the ways there, and what an empty floor would have taken.
     pub(crate) spent_s: f64,
     pub(crate) ideal_s: f64,
     /// Orders whose loads the robot has taken on along the way, and drops with this one's.
     pub(crate) riders: Vec<Self>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Departure {
-    pub(crate) at_s: f64,
-    pub(crate) cell: Cell,
-    pub(crate) heading: Direction,
-    /// What it had gained already on a robot that stood there, by being under way.
-    pub(crate) head_start_s: f64,
-}
-
-impl Departure {
-    /// Of a robot that had nothing to do.
-    pub(crate) fn from_idling(at_s: f64, pose: &Pose, body: &Body) -> Self {
-        Self { at_s, cell: pose.cell, heading: pose.heading, head_start_s: pose.head_start_s(body) }
-    }
 }

@@ -43,9 +43,18 @@ pub enum Bottleneck {
     Charging,
     /// Orders wait for stock, or for room.
     Storage,
+    /// Robots wait for a capped zone or a door.
+    Zone,
+    /// The user's own assigner leaves robots idle while orders wait.
+    Assignment,
 }
 
 impl Bottleneck {
+    /// Whether orders wait for stock or for room.
+    pub(crate) fn is_of_stock(self) -> bool {
+        self == Self::Storage
+    }
+
     pub(crate) fn name(self) -> &'static str {
         self.explain().split(':').next().unwrap_or_default()
     }
@@ -64,6 +73,10 @@ impl Bottleneck {
             }
             Self::Charging => "charging: robots charge or wait for a charger; add chargers or charge faster",
             Self::Storage => "storage: orders wait for stock or for room, which more robots would not mend",
+            Self::Assignment => "assignment: your assigner leaves robots idle while orders wait",
+            Self::Zone => {
+                "zone: robots wait for a capped zone or a door; make it quicker, or open another way"
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use rand::RngExt;
 
 use super::chance::Stream;
-use super::order::OrderId;
+use super::order_id::OrderId;
 use crate::floor::{Cell, DistanceTables, Floor, PortId};
 use crate::scenario::PortTime;
 
@@ -32,8 +32,7 @@ pub(crate) struct Place {
     pub(crate) cells: Vec<Cell>,
     /// How many robots it serves at once.
     pub(crate) servers: usize,
-    pub(crate) service: ServiceTimes,
-    /// In place of `service`, whatever the work.
+    /// In place of the usual times, whatever the work.
     pub(crate) own_time: Option<PortTime>,
 }
 
@@ -42,12 +41,6 @@ impl Place {
     pub(crate) fn is_short_of_servers(&self) -> bool {
         self.servers < self.cells.len()
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ServiceTimes {
-    pub(crate) pick_s: f64,
-    pub(crate) drop_s: f64,
 }
 
 /// One of a place's cells.
@@ -62,8 +55,9 @@ pub(crate) struct Berth {
 pub(crate) struct Places {
     /// By [`PortId`].
     pub(crate) entities: Vec<Entity>,
-    /// For a stop on a cell that belongs to no place.
-    pub(crate) elsewhere: ServiceTimes,
+    /// The usual times, also for a stop on a cell that belongs to no place.
+    pub(crate) pick_s: f64,
+    pub(crate) drop_s: f64,
     pub(crate) seed: u64,
 }
 

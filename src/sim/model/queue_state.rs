@@ -15,9 +15,9 @@ pub(crate) struct QueueState {
     /// The queue that it is in, and the number of the step that it is there for.
     pub(crate) ticket: Option<(Berth, u64)>,
     pub(crate) hold: Hold,
-    /// A plugin has it wait for something other than a port, and sets its hold.
+    /// A feature has it wait for something other than a port, and sets its hold.
     pub(crate) awaits_other: bool,
-    /// The robot that a plugin has it wait for.
+    /// The robot that a feature has it wait for.
     pub(crate) partner: Option<RobotId>,
     pub(crate) admission: Admission,
 }

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use crate::floor::{Cell, Direction, Gait, MobilityClass, Point};
+use crate::scenario::{Build, Model, Settings};
 
 /// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,6 +28,31 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    pub(crate) fn new(
+        build: Build,
+        class: MobilityClass,
+        settings @ Settings { floor, motion, .. }: &Settings,
+    ) -> Self {
+        match motion.model {
+            Model::Grid => Self {
+                radius: 0.5,
+                unladen_speed: settings.action_s().recip(),
+                laden_speed: settings.action_s().recip(),
+                acceleration: f64::INFINITY,
+                quarter_turn_s: f64::from(motion.turning) * settings.action_s(),
+                class,
+            },
+            Model::Continuous => Self {
+                radius: build.radius_m / floor.cell_m,
+                unladen_speed: build.unladen_mps / floor.cell_m,
+                laden_speed: build.laden_mps / floor.cell_m,
+                acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
+                quarter_turn_s: build.turn_s,
+                class,
+            },
+        }
+    }
+
     pub(crate) fn widest_radius(bodies: &[Self]) -> f64 {
         bodies.iter().map(|body| body.radius).fold(0.0, f64::max)
     }
@@ -62,7 +88,7 @@ impl Body {
 pub(crate) struct Position(pub(crate) Point);
 
 /// How far along its route a robot is.
-#[derive(Component, Clone, Copy, Debug)]
+#[derive(Component, Clone, Copy, Debug, Default)]
 pub(crate) struct Pose {
     /// The last waypoint reached.
     pub(crate) cell: Cell,
@@ -85,7 +111,7 @@ impl Pose {
     }
 }
 
-/// Keeps a robot from moving for a while. Only plugins set it.
+/// Keeps a robot from moving for a while. Only features set it.
 #[derive(Component, Clone, Copy, Debug, Default)]
 pub(crate) struct Pause {
     pub(crate) left_s: f64,

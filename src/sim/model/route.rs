@@ -7,7 +7,7 @@ use super::robot::{Pose, RobotId};
 use crate::floor::{Cell, Direction, Grid, Point};
 
 /// What has been released to a robot and not yet done. A replan never takes it back.
-#[derive(Component, Clone, Debug)]
+#[derive(Component, Clone, Debug, Default)]
 pub(crate) struct Route {
     pub(crate) commands: SmallVec<[Command; 2]>,
     pub(crate) end: Cell,

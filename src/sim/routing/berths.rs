@@ -1,8 +1,8 @@
 //! Which cell of a place with several a robot heads for.
 //!
-//! Each berth has a queue of its own, so no planner needs to know of places. A robot takes the berth at which it will
-//! be served soonest, and changes only to one that nobody else will want before it is through. Changing more
-//! readily loses more in crossing paths than it gains.
+//! Each berth has a queue of its own, so no planner needs to know of places. A robot takes the berth that costs the fleet
+//! least time, and changes only to one that nobody else will want before it is through. Changing more readily loses
+//! more in crossing paths than it gains.
 
 use std::collections::BTreeMap;
 
@@ -17,6 +17,38 @@ use crate::sim::model::{
 
 /// The moves that a change of robots takes at a berth. A change of berth must gain more than that too.
 const CHANGEOVER_MOVES: f64 = 2.0;
+
+/// A second of driving counts for this many of waiting, since the robot also gets in the way of others.
+const DRIVING_WEIGHT: f64 = 4.0;
+
+/// The robots that are bound for one berth.
+#[derive(Debug, Default)]
+struct Line {
+    /// When those whose routes reach it are through.
+    free_s: f64,
+    /// Of the others, from the first to arrive: when, and for how long it will keep the berth.
+    visits: Vec<[f64; 2]>,
+}
+
+impl Line {
+    fn add(&mut self, visit: [f64; 2]) {
+        self.visits.insert(self.visits.partition_point(|other| other[0] <= visit[0]), visit);
+    }
+
+    /// How long one more robot would wait, and by how much it would put off those that arrive after it.
+    fn cost_s(&self, [arrival_s, stay_s]: [f64; 2]) -> [f64; 2] {
+        let (earlier, later) =
+            self.visits.split_at(self.visits.partition_point(|other| other[0] <= arrival_s));
+        let mut without_s = earlier.iter().fold(self.free_s, |free_s, visit| free_s.max(visit[0]) + visit[1]);
+        let start_s = without_s.max(arrival_s);
+        let (mut with_s, mut delay_s) = (start_s + stay_s, 0.0);
+        for &[arrival_s, stay_s] in later {
+            (without_s, with_s) = (without_s.max(arrival_s) + stay_s, with_s.max(arrival_s) + stay_s);
+            delay_s += with_s - without_s;
+        }
+        [start_s - arrival_s, delay_s]
+    }
+}
 
 type Member =
     (&'static RobotId, &'static mut Job, &'static Forecast, &'static Route, &'static Pose, &'static Body);
@@ -47,11 +79,12 @@ pub(super) fn choose_berths(
 ) {
     let Berths { site, tables, register, places } = &mut berths;
     let cells_of = |berth: Berth| places.get(register.of(berth.port)).map_or(&[][..], |place| &place.cells);
-    let mut free_s: BTreeMap<Cell, f64> = BTreeMap::new();
+    let mut lines: BTreeMap<Cell, Line> = BTreeMap::new();
     let mut callers = Vec::new();
     for (&robot, job, forecast, route, _, body) in robots.iter_many(&fleet.0) {
         for step in job.steps().range(..forecast.steps_covered) {
-            free_s.insert(step.cell, forecast.busy_s + CHANGEOVER_MOVES / body.speed(step.is_laden));
+            lines.entry(step.cell).or_default().free_s =
+                forecast.busy_s + CHANGEOVER_MOVES / body.speed(step.is_laden);
         }
         let Some((step, number)) = next_step(job, forecast) else { continue };
         let arrival_s =
@@ -78,22 +111,25 @@ pub(super) fn choose_berths(
         let JobStep { cell: own, dwell_s, is_laden, .. } = job.steps()[forecast.steps_covered];
         let move_s = 1.0 / body.speed(is_laden);
         let changeover_s = CHANGEOVER_MOVES * move_s + body.quarter_turn_s;
-        let free_at = |cell: Cell| free_s.get(&cell).copied().unwrap_or(0.0);
-        let own_s = arrival_s.max(free_at(own));
+        let stay_s = dwell_s + changeover_s;
+        let costs_s = |cell: Cell, arrival_s: f64| {
+            lines.get(&cell).map_or([0.0; 2], |line| line.cost_s([arrival_s, stay_s]))
+        };
+        let [own_wait_s, own_delay_s] = costs_s(own, arrival_s);
+        let own_s = DRIVING_WEIGHT * arrival_s + own_wait_s + own_delay_s;
         let others = cells_of(berth).iter().zip(0..).filter_map(|(&cell, index)| {
             let arrival_s =
                 forecast.busy_s + f64::from(tables.0.to(&site.grid, cell).distance(route.end)) * move_s;
-            let start_s = arrival_s.max(free_at(cell));
-            let is_unwanted = || {
-                start_s == arrival_s
-                    && wanted_s.get(&cell).is_none_or(|&wanted_s| start_s + dwell_s + changeover_s < wanted_s)
-            };
-            let pays = if is_new { start_s < own_s } else { start_s + changeover_s < own_s && is_unwanted() };
+            let [wait_s, delay_s] = costs_s(cell, arrival_s);
+            let cost_s = DRIVING_WEIGHT * arrival_s + wait_s + delay_s;
+            let is_unwanted =
+                || wait_s == 0.0 && wanted_s.get(&cell).is_none_or(|&wanted_s| arrival_s + stay_s < wanted_s);
+            let pays = if is_new { cost_s < own_s } else { cost_s + changeover_s < own_s && is_unwanted() };
             // It could not brake for a cell that its route leads through.
-            (pays && route.cells(pose).all(|ahead| ahead != cell)).then_some((start_s, cell, index))
+            (pays && route.cells(pose).all(|ahead| ahead != cell)).then_some((cost_s, arrival_s, cell, index))
         });
         let best = others.min_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((_, cell, index)) = best {
+        if let Some((.., cell, index)) = best {
             job.redirect(
                 forecast.steps_covered,
                 tables.0.to(&site.grid, cell),
@@ -101,7 +137,7 @@ pub(super) fn choose_berths(
             );
             wanted_s.insert(cell, 0.0);
         }
-        let (start_s, cell) = best.map_or((own_s, own), |(start_s, cell, _)| (start_s, cell));
-        free_s.insert(cell, start_s + dwell_s + changeover_s);
+        let (arrival_s, cell) = best.map_or((arrival_s, own), |(_, arrival_s, cell, _)| (arrival_s, cell));
+        lines.entry(cell).or_default().add([arrival_s, stay_s]);
     }
 }

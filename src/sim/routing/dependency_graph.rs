@@ -7,10 +7,13 @@
 use bevy_ecs::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::replan::Actions;
 use crate::floor::{Cell, Direction, Grid, MobilityClass, Spot, Vacancies, warm};
 use crate::planning::{Action, find_ring};
 use crate::sim::model::{Clock, Command, Halt, RobotId, Route, Site, Status, Visit, Waypoint};
+
+/// The planner's answer for the current plan step, by [`RobotId`].
+#[derive(Resource, Debug)]
+pub(crate) struct Actions(pub(crate) Vec<Action>);
 
 #[derive(Resource, Debug)]
 pub(crate) struct DependencyGraph {
@@ -41,21 +44,15 @@ const NOBODY: u32 = u32::MAX;
 const STILL: (Cell, Cell) = (Cell(u32::MAX), Cell(u32::MAX));
 
 impl DependencyGraph {
-    pub(crate) fn new(grid: &Grid, starts: &[Cell], rings: bool) -> Self {
+    pub(crate) fn new(grid: &Grid, starts: &[Cell], classes: Vec<MobilityClass>, rings: bool) -> Self {
         let mut cells = vec![Entry { last_visit: None, holder: NOBODY }; grid.cell_count()];
         (0..).zip(starts).for_each(|(robot, start)| cells[start.index()].holder = robot);
-        Self { cells, moves: vec![STILL; starts.len()], movers: Vec::new(), rings, classes: Vec::new() }
-    }
-
-    pub(crate) fn with_classes(self, classes: Vec<MobilityClass>) -> Self {
-        Self { classes, ..self }
+        Self { cells, moves: vec![STILL; starts.len()], movers: Vec::new(), rings, classes }
     }
 
     /// Whether these joint moves, one after another from where the routes end, would keep to the zones.
     pub(crate) fn keeps_to_zones(&self, grid: &Grid, joints: &[Vec<(Cell, Cell)>]) -> bool {
-        let capped =
-            grid.zones().into_iter().flat_map(|zones| &zones.list).filter(|zone| zone.max_robots.is_some());
-        let inside = capped.flat_map(|zone| &zone.cells).copied().filter(|&cell| self.holder(cell).is_some());
+        let inside = grid.capped_cells().filter(|&cell| self.holder(cell).is_some());
         let Some(mut vacancies) = Vacancies::new(grid, inside) else { return true };
         let mut moved: FxHashMap<Cell, MobilityClass> = FxHashMap::default();
         joints.iter().all(|joint| {
@@ -64,8 +61,7 @@ impl DependencyGraph {
             let classes: Vec<MobilityClass> =
                 joint.iter().map(|&(from, _)| class_on(from).unwrap_or_default()).collect();
             let is_allowed =
-                joint.iter().zip(&classes).all(|(&(from, to), &class)| vacancies.take(class, Some(from), to));
-            joint.iter().for_each(|&(from, to)| vacancies.give_back(from, to));
+                vacancies.make(joint.iter().zip(&classes).map(|(&(from, to), &class)| (class, from, to)));
             moved.extend(joint.iter().map(|&(_, to)| to).zip(classes));
             is_allowed
         })
@@ -199,7 +195,8 @@ mod tests {
         let visit = |&(robot, exit): &(u32, Direction)| {
             (Visit { robot: RobotId(robot), moves: 0, exit }, Cell(robot))
         };
-        DependencyGraph::new(&grid, &[Cell(0), Cell(1)], true).book(&grid, moves.iter().map(visit))
+        DependencyGraph::new(&grid, &[Cell(0), Cell(1)], Vec::new(), true)
+            .book(&grid, moves.iter().map(visit))
     }
 
     #[test]

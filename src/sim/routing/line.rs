@@ -1,17 +1,16 @@
 //! One berth's queue: whose turn it is, and when each robot should set off.
 
+use std::cmp::Reverse;
+
 use bevy_ecs::prelude::*;
 
 use super::dependency_graph::DependencyGraph;
 use super::forecast::{Forecast, next_step};
-use super::queues::{Queue, Queues};
+use super::queues::{Line, Queue, Queues, reach};
 use crate::floor::{Approach, Cell, DistanceTable, Grid, WaitingSpots};
 use crate::sim::model::{
     Berth, Body, Fleet, Hold, INSTANT_S, Job, Place, Places, QueueState, RobotId, Route, Site, Tables,
 };
-
-/// How far from a port with no queue a robot joins it, in moves past any dead end or lane that the port is in.
-const JOINING_DISTANCE: u32 = 6;
 
 /// The turns that a robot allows for on its way to a port.
 const TURNS_ALLOWED: f64 = 2.0;
@@ -25,24 +24,6 @@ const BOUND_FOR_PORT: usize = 2;
 
 /// A robot that stands off at this distance stays wherever it is.
 const ANYWHERE: u32 = u32::MAX;
-
-#[derive(Debug, Default)]
-pub(super) struct Line {
-    pub(super) robots: Vec<RobotId>,
-    /// How many at the front have been sent on.
-    pub(super) called: usize,
-    /// The robot last served at a port in a dead end, until it is nearly out.
-    pub(super) leaving: Option<RobotId>,
-    /// The first robot not yet sent on, once it has been given the best spot left.
-    on_deck: Option<RobotId>,
-    /// Those that have let a robot in the dead end go first.
-    passed_over: Vec<RobotId>,
-}
-
-/// How far from its port a queue of so many robots extends.
-pub(super) fn reach(approach: &Approach, waiting: usize) -> u32 {
-    approach.length() + JOINING_DISTANCE + 2 * (waiting as u32).isqrt()
-}
 
 type Member = (&'static mut QueueState, &'static Body, &'static Job, &'static Forecast, &'static Route);
 
@@ -102,12 +83,12 @@ impl Station<'_, '_, '_> {
     fn sort_lane(&self, line: &mut Line) {
         let place_in_lane = |&robot: &RobotId| {
             let Visitor { cell, distance, .. } = self.visitor(robot);
-            if self.approach.is_in_lane(cell) { distance } else { u32::MAX }
+            self.approach.is_in_lane(cell).then_some(Reverse(distance))
         };
         let called: Vec<RobotId> = line.robots[..line.called].to_vec();
-        line.robots.sort_by_key(place_in_lane);
+        line.robots.sort_by_key(|robot| Reverse(place_in_lane(robot)));
         // A robot in the lane can only go on, and one that has been sent on is not called back.
-        let goes_on = |robot| called.contains(robot) || place_in_lane(robot) < u32::MAX;
+        let goes_on = |robot| called.contains(robot) || place_in_lane(robot).is_some();
         line.called = line.robots.iter().take_while(|&robot| goes_on(robot)).count();
     }
 
@@ -167,7 +148,7 @@ impl Station<'_, '_, '_> {
         }
         // Whoever holds a place in a capped zone goes first, since it may be the place that the others wait for.
         if grid.zones().is_some() {
-            line.robots.sort_by_key(|&robot| grid.rules_at(self.visitor(robot).cell).capped.is_none());
+            line.robots.sort_by_key(|&robot| grid.rules_at(self.visitor(robot).cell).section.is_none());
         }
         line.leaving = line.leaving.filter(|&leaving| self.would_meet(leaving, line.robots.first().copied()));
         let waiting = line.robots.len();

@@ -5,6 +5,7 @@ mod dependency_graph;
 mod forecast;
 mod holdups;
 mod line;
+mod overtime;
 mod planner_setup;
 mod queues;
 mod replan;
@@ -13,12 +14,11 @@ mod zones;
 
 use bevy_ecs::prelude::*;
 
+use self::dependency_graph::Actions;
 pub(crate) use self::dependency_graph::DependencyGraph;
 pub(crate) use self::forecast::Forecast;
 pub(crate) use self::queues::{Queue, Queues};
-use self::replan::Actions;
-pub(crate) use self::replan::start_stopwatch;
-pub(crate) use self::replan::{Briefed, PlannerInput, PlannerTally, Planning, Replanner};
+pub(crate) use self::replan::{Briefed, PlannerInput, PlannerTally, Planning, Replanner, start_stopwatch};
 use crate::floor::Cell;
 use crate::mapf::Agent;
 use crate::planning::{Action, Planners};
@@ -46,8 +46,8 @@ pub(crate) fn install(
     };
     let input =
         PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
-    let graph = DependencyGraph::new(&floor.grid, starts, rings)
-        .with_classes(bodies.iter().map(|body| body.class).collect());
+    let graph =
+        DependencyGraph::new(&floor.grid, starts, bodies.iter().map(|body| body.class).collect(), rings);
     world.insert_resource(planning);
     world.insert_resource(input);
     world.insert_resource(graph);

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use rand::Rng;
 
+use super::overtime::Overtime;
 use super::replan::Planning;
 use super::telemetry;
 use crate::mapf::{SolverOptions, Step};
@@ -39,7 +40,7 @@ pub(super) fn start(
         time_limit,
         pace: paces.max().unwrap_or(1),
         turn: bodies.iter().map(|body| clock.turn(body)).max().unwrap_or(0),
-        acts_late: scenario.settings.league.is_some(),
+        acts_late: scenario.settings.tasks.source == crate::scenario::Source::Lorr2026,
         program: &Program {
             command: settings.command.clone(),
             folder: settings.folder.clone().unwrap_or_default().into(),
@@ -59,8 +60,17 @@ pub(super) fn start(
     };
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
-    if !planner.heeds_pods() {
-        scenario.settings.check_heeds_pods()?;
+    let capabilities = planner.capabilities();
+    if !capabilities.heeds_unladen_only_cells {
+        scenario.settings.sections().try_for_each(|section| section.check_planner(&scenario.settings))?;
     }
-    Ok(Planning { planner, time_limit, step_began: Instant::now(), rescued: Vec::new(), answered_step: None })
+    Ok(Planning {
+        planner,
+        time_limit,
+        step_began: Instant::now(),
+        overtime: Overtime::new(&scenario.settings, time_limit),
+        late_steps: (time_limit.is_some() || capabilities.counts_late_steps).then_some(0),
+        rescued: Vec::new(),
+        answered_step: None,
+    })
 }

@@ -10,7 +10,6 @@ use std::collections::BTreeSet;
 use bevy_ecs::prelude::*;
 
 use super::forecast::{Forecast, next_step};
-use super::line::{Line, reach};
 use super::replan::Planning;
 use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
 use crate::sim::model::{
@@ -19,6 +18,27 @@ use crate::sim::model::{
 
 /// How far an idle robot will go for a spot.
 const PARKING_REACH: u32 = 24;
+
+/// How far from a port with no queue a robot joins it, in moves past any dead end or lane that the port is in.
+const JOINING_DISTANCE: u32 = 6;
+
+#[derive(Debug, Default)]
+pub(super) struct Line {
+    pub(super) robots: Vec<RobotId>,
+    /// How many at the front have been sent on.
+    pub(super) called: usize,
+    /// The robot last served at a port in a dead end, until it is nearly out.
+    pub(super) leaving: Option<RobotId>,
+    /// The first robot not yet sent on, once it has been given the best spot left.
+    pub(super) on_deck: Option<RobotId>,
+    /// Those that have let a robot in the dead end go first.
+    pub(super) passed_over: Vec<RobotId>,
+}
+
+/// How far from its port a queue of so many robots extends.
+pub(super) fn reach(approach: &Approach, waiting: usize) -> u32 {
+    approach.length() + JOINING_DISTANCE + 2 * (waiting as u32).isqrt()
+}
 
 /// A place's queue: for each of its berths, the way there and the robots in line.
 #[derive(Component, Debug)]

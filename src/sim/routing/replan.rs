@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::dependency_graph::DependencyGraph;
+use super::dependency_graph::{Actions, DependencyGraph};
 use super::forecast::Forecast;
-use super::telemetry;
+use super::overtime::Overtime;
 use crate::floor::{Cell, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
@@ -23,6 +23,9 @@ pub(crate) struct Planning {
     pub(crate) planner: Box<dyn Planner>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) step_began: Instant,
+    pub(crate) overtime: Overtime,
+    /// Those that took longer than the limit, assignment included. `None` if they are not counted.
+    pub(super) late_steps: Option<u64>,
     /// As in [`Request`].
     pub(crate) rescued: Vec<usize>,
     pub(super) answered_step: Option<u64>,
@@ -31,14 +34,30 @@ pub(crate) struct Planning {
 impl Planning {
     /// Whether the planner leaves the queues at ports to the simulator.
     pub(crate) fn leaves_queues(&self) -> bool {
-        self.planner.admissions().is_none()
+        !self.planner.capabilities().keeps_queues
     }
 
-    /// The planner's own counts, and the rescues and refused moves if there were any.
+    /// Which of the planner's engines has run. Empty if it has but one, or was never asked.
+    pub(crate) fn engine(&self) -> &'static str {
+        self.answered_step.and(self.planner.capabilities().engine).unwrap_or_default()
+    }
+
+    /// The planner's own counts, and the simulator's about it.
     pub(crate) fn counters(&self, tally: &PlannerTally) -> BTreeMap<String, u64> {
-        let ours = [("rescues", tally.rescues), ("refused_moves", tally.refused_moves)].into_iter();
-        let ours = ours.filter(|&(_, count)| count > 0).map(|(name, count)| (name.to_owned(), count));
-        self.planner.counters().into_iter().chain(ours).collect()
+        let ours = [
+            ("rescues", tally.rescues),
+            ("refused_moves", tally.refused_moves),
+            ("timeouts", self.overtime.timeouts()),
+        ];
+        let ours = ours
+            .into_iter()
+            .filter(|&(_, count)| count > 0)
+            .chain(self.late_steps.map(|late| ("late_steps", late)));
+        self.planner
+            .counters()
+            .into_iter()
+            .chain(ours.map(|(name, count)| (name.to_owned(), count)))
+            .collect()
     }
 }
 
@@ -54,9 +73,10 @@ pub(crate) struct PlannerInput {
     pub(crate) telemetry: Vec<Telemetry>,
 }
 
-/// The planner's answer for the current plan step, by [`RobotId`].
-#[derive(Resource, Debug)]
-pub(crate) struct Actions(pub(crate) Vec<Action>);
+/// [`Telemetry::busy`] of a robot that is busy for so long from now.
+pub(super) fn busy(busy_s: f64, clock: &Clock) -> f64 {
+    (busy_s - clock.until_plan_step_s()) / clock.plan_step_s
+}
 
 #[derive(Resource, Debug, Default)]
 pub(crate) struct PlannerTally {
@@ -143,6 +163,9 @@ pub(crate) struct Replanner<'w> {
 }
 
 pub(crate) fn plan(mut replanner: Replanner, clock: Res<Clock>) {
+    if replanner.planning.overtime.is_waiting() {
+        return replanner.planning.overtime.pay(&mut replanner.actions.0);
+    }
     replanner.tally.assignment_time += replanner.planning.step_began.elapsed();
     replanner.ask(&clock);
 }
@@ -150,7 +173,7 @@ pub(crate) fn plan(mut replanner: Replanner, clock: Res<Clock>) {
 impl Replanner<'_> {
     /// Asks the planner about a fleet that has not changed since the last step.
     pub(crate) fn leaves_all_still(&mut self, clock: &Clock) -> bool {
-        let busy = telemetry::busy(0.0, clock);
+        let busy = busy(0.0, clock);
         self.input.telemetry.iter_mut().for_each(|telemetry| telemetry.busy = busy);
         self.ask(clock);
         self.halt.0.is_none() && self.actions.0.iter().all(|action| *action == Action::Wait)
@@ -173,7 +196,7 @@ impl Replanner<'_> {
             telemetry: &input.telemetry,
             grid: &site.grid,
             agents: &input.agents,
-            step: clock.plan_step,
+            step: clock.plan_step - planning.overtime.waited_steps,
             rings: graph.rings,
             // However long the rest has taken, the planner has half.
             deadline: planning.time_limit.map(|limit| (planning.step_began + limit).max(started + limit / 2)),
@@ -195,6 +218,10 @@ impl Replanner<'_> {
             }
         }
         tally.time += started.elapsed();
+        let step_time = planning.step_began.elapsed();
+        let is_late = planning.time_limit.is_some_and(|limit| step_time > limit);
+        planning.late_steps = planning.late_steps.map(|late| late + u64::from(is_late));
+        planning.overtime.charge(step_time, &mut actions.0);
     }
 }
 
@@ -203,7 +230,7 @@ pub(crate) fn note_admissions(
     clock: Res<Clock>,
     mut robots: Query<(&RobotId, &Route, &mut QueueState, &mut Timesheet)>,
 ) {
-    let Some(admissions) = planning.planner.admissions() else { return };
+    let admissions = planning.planner.admissions();
     for (robot, route, mut queue_state, mut timesheet) in &mut robots {
         queue_state.admission = admissions[robot.index()];
         if queue_state.admission.is_held_back() && route.commands.is_empty() {

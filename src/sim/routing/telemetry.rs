@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::forecast::Forecast;
-use super::replan::PlannerInput;
+use super::replan::{PlannerInput, busy};
 use crate::planning::{Dynamics, Telemetry};
 use crate::sim::model::{Body, Clock, Dwell, Job, Pause, Pose, RobotId, Route};
 
@@ -17,11 +17,6 @@ pub(crate) fn dynamics(body: &Body, clock: &Clock) -> Dynamics {
         step_s,
         class: body.class,
     }
-}
-
-/// [`Telemetry::busy`] of a robot that is busy for so long from now.
-pub(super) fn busy(busy_s: f64, clock: &Clock) -> f64 {
-    (busy_s - clock.until_plan_step_s()) / clock.plan_step_s
 }
 
 type Reporter = (

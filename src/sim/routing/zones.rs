@@ -3,14 +3,15 @@
 use bevy_ecs::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::replan::{Actions, PlannerInput, PlannerTally};
+use super::dependency_graph::Actions;
+use super::replan::{PlannerInput, PlannerTally};
 use crate::floor::{Cell, Vacancies};
 use crate::planning::Action;
-use crate::sim::model::{RobotId, Route, Site, Turnstiles};
+use crate::sim::model::{RobotId, Route, Site, ZoneEntries};
 
 /// A move that would break a zone's rule becomes a wait, and so does each move that counted on it.
 pub(super) fn enforce(
-    (mut actions, mut tally, mut turnstiles): (ResMut<Actions>, ResMut<PlannerTally>, ResMut<Turnstiles>),
+    (mut actions, mut tally, mut entries): (ResMut<Actions>, ResMut<PlannerTally>, ResMut<ZoneEntries>),
     (input, site): (Res<PlannerInput>, Res<Site>),
     routes: Query<(&RobotId, &Route)>,
 ) {
@@ -41,7 +42,7 @@ pub(super) fn enforce(
     routes.sort_unstable_by_key(|&(robot, _)| robot);
     for (&robot, route) in routes {
         if let Some(to) = end(robot.index(), actions.0[robot.index()]) {
-            turnstiles.book(zones, robot, route.end_moves + 1, [route.end, to]);
+            entries.book(zones, robot, route.end_moves + 1, [route.end, to]);
         }
     }
 }

@@ -23,7 +23,7 @@ pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
     systems.add(Phase::Serve, finish_steps);
 }
 
-/// The errands, and the steps of plugins' own work, that have ended in this tick.
+/// The errands, and the steps of features' own work, that have ended in this tick.
 #[derive(Resource, Debug, Default)]
 pub(crate) struct FinishedSteps(pub(crate) Vec<FinishedStep>);
 
@@ -31,7 +31,7 @@ pub(crate) struct FinishedSteps(pub(crate) Vec<FinishedStep>);
 pub(crate) struct FinishedStep {
     pub(crate) robot: RobotId,
     pub(crate) step: JobStep,
-    /// If the step was its order's last, the plugin must take the order, and see to its load.
+    /// If the step was its order's last, the feature must take the order, and see to its load.
     pub(crate) order: Option<HeldOrder>,
 }
 
@@ -73,15 +73,17 @@ impl Handling<'_, '_> {
     }
 
     fn deliver(&mut self, robot: RobotId, held: HeldOrder, to: Cell, delivered_s: f64) {
-        let HeldOrder { order, assigned_s, loaded_s, spent_s, ideal_s, riders } = held;
+        let HeldOrder { order, assigned_s, loaded, spent_s, ideal_s, riders } = held;
+        let (loaded_s, loaded_on) = loaded.unwrap_or((delivered_s, order.origin()));
         self.events.push(Event::Delivered(Package {
             order: order.id.0,
             robot: robot.index(),
             from: order.origin(),
+            loaded_on,
             to,
             released_s: order.released_s,
             assigned_s,
-            loaded_s: loaded_s.unwrap_or(delivered_s),
+            loaded_s,
             delivered_s,
             spent_s,
             ideal_s,
@@ -141,12 +143,11 @@ fn finish_steps(
         let [served_s, queued_s, stalled_s] = std::array::from_fn(|at| booked_s[at] - before_s[at]);
         // It may also have stalled before it had this order.
         let free_s = (ideal_s - step.dwell_s + step.driving_s + stalled_s).min(spent_s - served_s - queued_s);
-        let (port, is_last) = (step.berth.map(|berth| berth.port), step.is_last);
         log.0.push(StepTimes {
             robot,
             order: current.order.id,
-            port,
-            is_last,
+            berth: step.berth,
+            is_last: step.is_last,
             at_s,
             spent_s,
             free_s,
@@ -155,12 +156,12 @@ fn finish_steps(
         });
         current.spent_s += spent_s;
         current.ideal_s += ideal_s;
-        current.loaded_s.get_or_insert(at_s);
+        current.loaded.get_or_insert((at_s, step.cell));
         handling.events.push(Event::StopServed {
             order: current.order.id.0,
             robot: robot.index(),
             index: step.index,
-            port: port.map(|port| port.0),
+            port: step.berth.map(|berth| berth.port.0),
             dwell_s: step.dwell_s,
             at_s,
         });

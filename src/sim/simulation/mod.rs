@@ -8,18 +8,21 @@ use std::time::{Duration, Instant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemState;
 
-use super::dispatch::{Assigner, Dispatcher};
-use super::metrics::{BatteryUse, CellUse, Gauges, PortUse, Summary, Tally, Traffic};
+use super::dispatch::Dispatcher;
+use super::metrics::{
+    CellUse, Deliveries, FlowUse, Gauges, PortUse, ResourceUse, Summary, Tally, Traffic, Trend,
+};
 use super::model::{
     Clock, Event, Events, Fleet, Halt, Interval, Load, OrderBook, OrderDesk, Rules, Status, Stop, Whereabouts,
 };
-use super::schedule::Schedules;
+use super::routing::Planning;
+use super::schedule::{Schedules, Setup};
 use super::snapshot::{Snapshot, Snapshotter};
 use super::state::{LoadState, PortState, RobotState};
 use super::{lull, metrics, setup};
 use crate::floor::{Cell, Grid, PortId};
-use crate::planning::Planners;
-use crate::scenario::{InputError, Scenario, check_ends, free_cell, stop_named};
+use crate::planning::{Assigner, Planners};
+use crate::scenario::{InputError, Scenario, Turns, check_ends, free_cell, stop_named};
 
 /// One run of a scenario.
 ///
@@ -53,15 +56,18 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Places the robots and starts the planner that the scenario names.
-    pub fn new(scenario: &Scenario, planners: &Planners) -> Result<Self, InputError> {
+    pub(crate) fn with(
+        scenario: &Scenario,
+        planners: &Planners,
+        add_features: fn(&mut Setup),
+    ) -> Result<Self, InputError> {
         let started = Instant::now();
-        let (world, schedules) = setup::build(scenario, planners)?;
+        let (world, schedules) = setup::build(scenario, planners, add_features)?;
         Ok(Self {
             scenario: scenario.clone(),
             world,
             schedules,
-            is_steered: false,
+            is_steered: scenario.settings.tasks.assigner.is_some(),
             setup_time: started.elapsed(),
             step_time: Duration::ZERO,
         })
@@ -99,7 +105,9 @@ impl Simulation {
         world.resource_mut::<Events>().begin_tick();
         loop {
             if world.resource::<Clock>().is_plan_due() {
-                schedules.briefing.run(world);
+                if !world.resource::<Planning>().overtime.is_waiting() {
+                    schedules.briefing.run(world);
+                }
                 schedules.planning.run(world);
             }
             schedules.tick.run(world);
@@ -118,11 +126,9 @@ impl Simulation {
         let has_events = !events.of_last_tick().is_empty();
         if let Some(interval) = events.last_interval().cloned() {
             let interval = Gauges::complete_interval(world, interval);
-            world
-                .resource_mut::<Events>()
-                .last_interval()
-                .into_iter()
-                .for_each(|last| *last = interval.clone());
+            if let Some(last) = world.resource_mut::<Events>().last_interval() {
+                *last = interval;
+            }
         }
         has_events
     }
@@ -184,8 +190,9 @@ impl Simulation {
         self.world.resource::<Events>().of_last_tick()
     }
 
-    pub(crate) fn league_tick(&self) -> Option<&crate::league::TickRecord> {
-        self.world.get_resource::<super::model::LeagueTick>().map(|tick| &tick.0)
+    /// For a feature to read its own.
+    pub(crate) fn world(&self) -> &World {
+        &self.world
     }
 
     /// The robots, in order.
@@ -207,7 +214,7 @@ impl Simulation {
     pub fn loads(&self) -> Vec<LoadState> {
         let Some(mut query) = self.world.try_query::<&Load>() else { return Vec::new() };
         let state = |load: &Load| LoadState { order: load.order.0, whereabouts: load.whereabouts };
-        let is_known = |load: &&Load| load.whereabouts != Whereabouts::At(Cell::STORAGE);
+        let is_known = |load: &&Load| load.whereabouts != Whereabouts::At(Cell::UNCHOSEN);
         let mut loads: Vec<LoadState> = query.iter(&self.world).filter(is_known).map(state).collect();
         loads.sort_unstable_by_key(|load| load.order);
         loads
@@ -238,7 +245,7 @@ impl Simulation {
     }
 
     fn release(&mut self, stops: [Cell; 2]) -> Result<u64, InputError> {
-        if self.world.resource::<Rules>().has_own_demand || self.scenario.settings.picking.is_some() {
+        if self.world.resource::<Rules>().has_own_demand || self.scenario.settings.picks_units() {
             return Err(InputError::new(
                 "this task source takes no other orders",
                 "set tasks.source = \"submitted\"",
@@ -257,15 +264,10 @@ impl Simulation {
 
     /// Each robot's share of a full charge, in order. Empty if the scenario has no batteries.
     pub fn charges(&self) -> Vec<f64> {
-        let capacity_wh = self.scenario.settings.battery.map_or(1.0, |battery| battery.capacity_wh);
-        self.battery_use().iter().map(|battery| battery.end_wh / capacity_wh).collect()
+        Gauges::each(&self.world).flat_map(|gauge| gauge.charges(&self.world)).collect()
     }
 
-    pub(crate) fn battery_use(&self) -> Vec<BatteryUse> {
-        Gauges::each(&self.world).flat_map(|gauge| gauge.batteries(&self.world)).collect()
-    }
-
-    /// The pallets in each storage lane, or the pods on each place.
+    /// The loads in each lane of shelving, or on each place for one.
     pub(crate) fn lane_stock(&self) -> Vec<u32> {
         Gauges::each(&self.world).flat_map(|gauge| gauge.lanes(&self.world)).collect()
     }
@@ -274,6 +276,12 @@ impl Simulation {
     pub fn set_assigner(&mut self, assigner: impl Assigner + 'static) {
         self.is_steered = true;
         self.world.resource_mut::<Dispatcher>().assigner = Some(Box::new(assigner));
+    }
+
+    /// The wall time of the last plan step unless it was only a wait, and the steps that the League's clock has cost.
+    pub(crate) fn step_timing(&self) -> (Option<Duration>, u64) {
+        let overtime = &self.world.resource::<Planning>().overtime;
+        (overtime.step_time, overtime.timeouts())
     }
 
     pub(crate) fn scenario(&self) -> &Scenario {
@@ -288,6 +296,24 @@ impl Simulation {
     /// How busy each port has been.
     pub(crate) fn port_use(&self) -> Vec<PortUse> {
         metrics::port_use(&self.world)
+    }
+
+    /// The same for all that robots take turns at.
+    pub(crate) fn resource_use(&self) -> Vec<ResourceUse> {
+        metrics::resource_use(&self.world)
+    }
+
+    pub(crate) fn turns(&self) -> Turns {
+        metrics::turns(&self.world)
+    }
+
+    pub(crate) fn flow_use(&self) -> Vec<FlowUse> {
+        metrics::flow_use(&self.world)
+    }
+
+    /// What has become of the orders since the warm-up: in all, and as the run went on.
+    pub(crate) fn outcome(&self) -> (Deliveries, Trend) {
+        (metrics::deliveries(&self.world), metrics::trend(&self.world))
     }
 
     /// For each port, the stops that it has served since the warm-up, and their time.

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::Simulation;
-use crate::planning::{Action, Effort, Planner, PlannerError, Planners, Request};
+use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, Planners, Request};
 use crate::scenario::{InputError, Scenario};
 use crate::sim::model::{Event, Events};
 use crate::sim::routing::{self, DependencyGraph, PlannerInput, Planning};
@@ -19,8 +19,8 @@ impl Planner for Relay {
         Ok(Effort::Replanned)
     }
 
-    fn heeds_pods(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        Capabilities { heeds_unladen_only_cells: true, ..Capabilities::PLAIN }
     }
 }
 
@@ -32,12 +32,15 @@ pub(crate) struct PausedRun {
 }
 
 impl PausedRun {
-    /// The caller stands in for the planner that the scenario names, and must keep laden robots out of pods.
-    pub(crate) fn new(scenario: &Scenario) -> Result<Self, InputError> {
+    /// The caller stands in for the planner that the scenario names, and must keep laden robots out of unladen-only cells.
+    pub(crate) fn new(
+        scenario: &Scenario,
+        start: fn(&Scenario, &Planners) -> Result<Simulation, InputError>,
+    ) -> Result<Self, InputError> {
         let (relay, mut planners) = (Relay::default(), Planners::default());
         let stand_in = relay.clone();
         planners.register(&scenario.settings.planner.name, "", move |_| Box::new(stand_in.clone()));
-        let simulation = Simulation { is_steered: true, ..Simulation::new(scenario, &planners)? };
+        let simulation = Simulation { is_steered: true, ..start(scenario, &planners)? };
         let mut run = Self { simulation, relay, paused_at: None };
         run.advance(|_| {});
         Ok(run)

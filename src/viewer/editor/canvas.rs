@@ -10,8 +10,9 @@ use bevy_egui::egui::{
 use super::file::File;
 use super::sketch::{Sketch, port_lists};
 use super::tools::{ARROWS, Tool, colour};
+use crate::features::zones::Area;
 use crate::floor::{MapFrame, Plan};
-use crate::scenario::{Area, Xy};
+use crate::scenario::Xy;
 use crate::viewer::floor::{
     Backdrop, Camera, Lens, WHOLE_TEXTURE, paint_arrow, paint_grid_lines, paint_place, zones,
 };

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use super::sketch::{Sketch, port_lists};
+use crate::features::zones::{Area, ZoneSettings};
 use crate::formats::{FileError, Output, ScenarioFile, Text};
-use crate::scenario::{Area, InputError, Place, Settings, Xy, ZoneSettings};
+use crate::scenario::{InputError, Place, Settings, Xy};
 
 /// The ways to give a floor that rows take the place of.
 const REPLACED_BY_ROWS: [&str; 8] =

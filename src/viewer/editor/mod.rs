@@ -24,9 +24,10 @@ use super::run::Run;
 use super::screen::{Opening, Screen};
 use super::source::Source;
 use super::window::Content;
+use crate::features::zones::{Area, ZoneSettings};
 use crate::formats::FileError;
 use crate::planning::Planners;
-use crate::scenario::{Area, InputError, ZoneSettings};
+use crate::scenario::InputError;
 
 const TOOLS_WIDTH: f32 = 250.0;
 

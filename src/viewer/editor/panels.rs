@@ -7,11 +7,12 @@ use bevy_egui::egui::{
 use super::sketch::is_port;
 use super::tools::{TOOLS, Tool};
 use super::{Act, Editor, Question};
+use crate::features::zones::ZoneSettings;
 use crate::floor::Grid;
-use crate::formats::words::count;
-use crate::scenario::{MAX_ROBOTS, ZoneSettings};
+use crate::scenario::MAX_ROBOTS;
 use crate::viewer::palette;
 use crate::viewer::panels::legend;
+use crate::words::count;
 
 const HINTS: [(&str, &str); 8] = [
     ("Drag", "draw a rectangle"),

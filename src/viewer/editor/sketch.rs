@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::floor::{Layout, PortKind, pod_layout};
-use crate::formats::{ScenarioFile, map};
-use crate::scenario::{
-    Area, FloorSettings, InputError, PortSettings, Settings, Xy, ZoneSettings, furnish, working_area,
-};
+use crate::features::zones;
+use crate::features::zones::{Area, ZoneSettings};
+use crate::floor::PortKind;
+use crate::formats::ScenarioFile;
+use crate::formats::floors::map;
+use crate::scenario::{FloorSettings, InputError, PortSettings, Settings, Xy, furnish, working_area};
 
 /// The steps that can be undone are as many as fit in this, and at least one.
 const HISTORY_BYTES: usize = 256 << 20;
@@ -48,14 +49,12 @@ fn usual(symbol: u8) -> u8 {
 impl Sketch {
     /// With the listed ports and obstacles drawn in.
     pub(super) fn of(file: &ScenarioFile) -> Result<Self, InputError> {
-        let (Settings { floor, ports, fleet, zones, .. }, drawn, _) = file.drawn()?;
+        let (settings, drawn, _) = file.drawn()?;
+        let (zones, Settings { floor, ports, fleet, .. }) = (zones::of(&settings).to_vec(), settings);
         let (grid, lists) = (&drawn.drawing.grid, port_lists(&ports));
         let size @ (width, height) = (grid.width(), grid.height());
-        let whole = Area { from: [0, 0], to: [width - 1, height - 1] };
-        let symbols: Vec<u8> = match floor.layout {
-            Some(Layout::Pods) => {
-                whole.cells().map(|[x, y]| pod_layout::symbol((x, y), size) as u8).collect()
-            }
+        let symbols: Vec<u8> = match floor.layout.and_then(|layout| layout.symbols(size)) {
+            Some(rows) => rows.concat().into_bytes(),
             _ if !drawn.symbols.is_empty() => drawn.symbols,
             _ if floor.map.is_some() => {
                 let error = InputError::new(

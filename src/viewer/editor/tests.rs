@@ -4,7 +4,8 @@ use tempfile::TempDir;
 
 use super::file::File;
 use super::sketch::Sketch;
-use crate::scenario::{Area, Scenario, Xy, ZoneSettings};
+use crate::features::zones::{Area, ZoneSettings};
+use crate::scenario::{Scenario, Xy};
 
 fn one(xy: Xy) -> Area {
     Area { from: xy, to: xy }

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{Color32, Key};
 
-use crate::floor::{Direction, PortKind};
+use crate::floor::{Direction, PortKind, legend};
 use crate::viewer::palette;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,16 +14,20 @@ pub(super) enum Tool {
     Name,
 }
 
+const fn paint(key: Key, symbol: u8) -> (Key, &'static str, Tool) {
+    (key, legend::name(symbol), Tool::Paint(symbol))
+}
+
 pub(super) const TOOLS: [(Key, &str, Tool); 12] = [
-    (Key::Num1, "Wall", Tool::Paint(b'@')),
-    (Key::Num2, "Free", Tool::Paint(b'.')),
-    (Key::Num3, "Loading port", Tool::Paint(b'L')),
-    (Key::Num4, "Unloading port", Tool::Paint(b'U')),
-    (Key::Num5, "Charger", Tool::Paint(b'C')),
-    (Key::Num6, "Block storage", Tool::Paint(b'B')),
-    (Key::Num7, "Rack", Tool::Paint(b'R')),
-    (Key::Num8, "Pod's place", Tool::Paint(b'P')),
-    (Key::Num9, "Parking", Tool::Paint(b'H')),
+    paint(Key::Num1, b'@'),
+    paint(Key::Num2, b'.'),
+    paint(Key::Num3, b'L'),
+    paint(Key::Num4, b'U'),
+    paint(Key::Num5, b'C'),
+    paint(Key::Num6, b'B'),
+    paint(Key::Num7, b'R'),
+    paint(Key::Num8, b'P'),
+    paint(Key::Num9, b'H'),
     (Key::Num0, "One-way lane", Tool::Lane),
     (Key::Z, "Zone", Tool::Zone),
     (Key::N, "Name a port", Tool::Name),
@@ -40,7 +44,7 @@ pub(super) fn colour(symbol: u8) -> Color32 {
         b'U' => palette::port(PortKind::Unloading),
         b'C' => palette::port(PortKind::Charging),
         b'B' | b'R' => palette::PALLETS,
-        b'P' => palette::STORAGE.lerp_to_gamma(palette::PALLETS, 0.4),
+        b'P' => palette::SHELVING.lerp_to_gamma(palette::PALLETS, 0.4),
         b'H' => palette::PARKING,
         _ => palette::GROUND.lerp_to_gamma(palette::LANE, 0.15),
     }

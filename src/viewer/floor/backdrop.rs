@@ -7,7 +7,7 @@ use bevy_egui::egui::{
 use super::camera::Lens;
 use super::ground::WHOLE_TEXTURE;
 use crate::floor::Plan;
-use crate::formats::picture;
+use crate::formats::floors::picture;
 use crate::viewer::job::Job;
 use crate::viewer::palette;
 

@@ -115,12 +115,12 @@ fn block_colour(floor: &Floor, x: u32, y: u32, side: u32) -> Color32 {
 fn cell_colour(floor: &Floor, x: u32, y: u32) -> Color32 {
     let Some(cell) = floor.grid.cell(x, y) else { return palette::BACKDROP };
     if !floor.grid.is_free(cell) {
-        return if floor.storage.contains_key(&cell) { palette::STORAGE } else { palette::WALL };
+        return if floor.shelving.contains_key(&cell) { palette::SHELVING } else { palette::WALL };
     }
     match floor.port_at(cell).map(|port| palette::port(floor.ports[port.0].kind)) {
         Some(colour) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),
         Some(colour) => colour,
-        None if floor.grid.is_pod_place(cell) => palette::STORAGE,
+        None if floor.grid.is_unladen_only(cell) => palette::SHELVING,
         None if floor.grid.is_parking(cell) => palette::PARKING,
         None if floor.grid.is_two_way(cell) => palette::GROUND,
         None => palette::GROUND.lerp_to_gamma(palette::LANE, 0.1),

@@ -10,7 +10,7 @@ use bevy_egui::egui::{
 
 use super::camera::Lens;
 use super::ground::WHOLE_TEXTURE;
-use crate::formats::replay::{Cursor, KEY_PERIOD, Replay};
+use crate::formats::results::replay::{Cursor, KEY_PERIOD, Replay};
 use crate::sim::Activity;
 use crate::viewer::job::Job;
 use crate::viewer::palette;
@@ -181,7 +181,7 @@ impl Heat {
 mod tests {
     use super::*;
     use crate::floor::Point;
-    use crate::formats::replay::{Encoder, Frame};
+    use crate::formats::results::replay::{Encoder, Frame};
     use crate::sim::Snapshot;
     use crate::viewer::run::scratch;
 

@@ -1,4 +1,4 @@
-//! How full things are: the stacks in storage, the places for pods, and the robots' batteries.
+//! How full things are: the stacks in lanes, the places for loads, and each robot's charge.
 
 use bevy_egui::egui::{Mesh, Painter, Rect, Vec2, vec2};
 
@@ -24,14 +24,16 @@ pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
             let (stack, square) =
                 (pallets.saturating_sub(behind * lane.height).min(lane.height), square(&floor.grid, cell));
             if stack > 0 && visible.intersects(square) {
-                let colour = palette::STORAGE
+                let colour = palette::SHELVING
                     .lerp_to_gamma(palette::PALLETS, 0.2 + 0.8 * stack as f32 / lane.height as f32);
                 mesh.add_colored_rect(lens.rect(square.shrink2(gap)), colour);
             }
         }
     }
     let gap = if lens.scale < DETAILED_SCALE { 0.0 } else { 0.07 };
-    for (place, _) in floor.grid.pod_places().zip(player.frame().pallets()).filter(|(_, pods)| **pods > 0) {
+    for (place, _) in
+        floor.grid.unladen_only_cells().zip(player.frame().pallets()).filter(|(_, loads)| **loads > 0)
+    {
         mesh.add_colored_rect(
             lens.rect(square(&floor.grid, place).shrink(gap)),
             palette::PALLETS.gamma_multiply(0.75),

@@ -12,7 +12,7 @@ use super::camera::Lens;
 use super::ground::square;
 use crate::floor::PortId;
 use crate::floor::{MapFrame, Point};
-use crate::formats::replay::MarkKind;
+use crate::formats::results::replay::MarkKind;
 use crate::sim::RobotId;
 use crate::viewer::player::{Player, place};
 use crate::viewer::{jam, palette};

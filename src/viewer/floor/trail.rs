@@ -5,7 +5,7 @@ use bevy_egui::egui::{Painter, Pos2, Shape, Stroke, pos2};
 
 use super::Selection;
 use super::camera::Lens;
-use crate::formats::replay::Cursor;
+use crate::formats::results::replay::Cursor;
 use crate::sim::{OrderView, RobotId};
 use crate::viewer::palette;
 use crate::viewer::player::{Player, place};

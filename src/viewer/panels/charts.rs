@@ -3,11 +3,11 @@
 use bevy_egui::egui::{Grid, RichText, Ui};
 use egui_plot::{GridMark, Line, Plot, PlotPoints};
 
-use crate::formats::replay::Totals;
-use crate::formats::words::percent;
+use crate::formats::results::replay::Totals;
 use crate::viewer::floor::Pane;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
+use crate::words::percent;
 
 /// A curve has about this many points over a whole run.
 const POINTS: usize = 150;

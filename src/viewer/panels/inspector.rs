@@ -52,7 +52,7 @@ impl Inspector<'_> {
         if let Some(OrderView { id, from, to, next_stop }) = seen.order {
             let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
             ui.label(match self.player.run.is_plan {
-                false if grid.has_pod_places() => {
+                false if grid.has_unladen_only_cells() => {
                     format!("Its trip is with the pod from {from}. Next stop: {next_stop}.")
                 }
                 true => format!("From {from} to {to}."),

@@ -5,8 +5,8 @@ use bevy_egui::egui::{
     FontId, Label, Mesh, Painter, Pos2, Rect, RichText, Sense, TextFormat, Ui, Vec2, pos2, vec2,
 };
 
-use crate::floor::PortKind;
-use crate::formats::replay::MarkKind;
+use crate::floor::{PortKind, legend};
+use crate::formats::results::replay::MarkKind;
 use crate::viewer::floor::sprites::Look;
 use crate::viewer::floor::{Heat, HeatSpan, View, paint_mark};
 use crate::viewer::keys::BINDINGS;
@@ -32,7 +32,7 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         let others = [
             run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
             run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
-            run.floor.grid.has_pod_places().then_some(("pod", palette::PALLETS)),
+            run.floor.grid.has_unladen_only_cells().then_some((legend::STANDING_LOAD, palette::PALLETS)),
             run.floor.grid.parking.first().map(|_| ("parking", palette::PARKING)),
             run.floor.grid.zones().map(|_| ("zone", palette::ZONE)),
             Some(("wall", palette::WALL)),

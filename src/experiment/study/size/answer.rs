@@ -1,32 +1,44 @@
-//! What a search has found, in figures and in a sentence.
+//! What `size` has found, in figures.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
-use super::{FIRST_SEEDS, Search, Varied};
+use super::search::{FIRST_SEEDS, Search};
+use super::{Outcome, Question, Study, Varied, words};
 use crate::experiment::caveats;
-use crate::experiment::results::number;
-use crate::experiment::statistics::Estimate;
-use crate::experiment::study::Target;
-use crate::formats::table::cell;
-use crate::formats::words::{count, percent};
+use crate::experiment::study::design::Trial;
+use crate::experiment::study::evidence::{Evidence, Flaw, Verdict};
+use crate::experiment::study::{Options, Target};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, Serialize, Deserialize)]
 pub(crate) struct Sizing {
-    /// `None` if no fleet meets the target.
+    /// `None` if no fleet is sure to meet the target.
     pub(crate) robots: Option<usize>,
     /// If it is they that were sized.
-    #[serde(default)]
     pub(crate) chargers: Option<usize>,
+    /// With batteries, the fewest with which that fleet meets the target.
+    pub(crate) chargers_needed: Option<usize>,
+    /// The robots of each type.
+    pub(crate) fleet: Option<BTreeMap<String, usize>>,
     pub(crate) answer: String,
+    #[default(Target::Ppm(0.0))]
     pub(crate) target: Target,
     pub(crate) confidence: f64,
+    /// How the answer did on seeds that the search had not used.
+    pub(crate) confirmed: Option<Size>,
     /// Whether the fleet meets the target, and one robot fewer does not, both at that confidence.
     pub(crate) is_settled: bool,
-    /// Two sizes that the runs cannot choose between.
+    /// Whether the answer's runs are those of the long run. `None` with no answer.
+    pub(crate) is_steady: Option<bool>,
+    /// A size that may do too, and the answer.
     pub(crate) tie: Option<[usize; 2]>,
     pub(crate) sizes: Vec<Size>,
+    /// The numbers of chargers that were tried for the fleet that is named.
+    #[serde(default)]
+    pub(crate) charger_sizes: Vec<Size>,
     pub(crate) runs: usize,
     pub(crate) warmup_s: f64,
     pub(crate) duration_s: Option<f64>,
@@ -36,18 +48,33 @@ pub(crate) struct Sizing {
 }
 
 impl Sizing {
+    /// With no run made. `sum` shows why.
+    pub(super) fn refused(question: &Question, sum: &str, options: &Options) -> Self {
+        Self {
+            answer: format!("{} {sum}", words::denial(question)),
+            target: question.target,
+            confidence: options.confidence,
+            is_settled: true,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn varied(&self) -> Varied {
         if self.sizes.iter().any(|size| size.chargers.is_some()) { Varied::Chargers } else { Varied::Robots }
     }
 
-    /// The answer, in what was varied.
-    pub(crate) fn chosen(&self) -> Option<usize> {
-        self.chargers.or(self.robots)
+    /// What was varied, the sizes of it that were tried, and the one that was chosen.
+    pub(crate) fn tables(&self) -> impl Iterator<Item = (Varied, &[Size], Option<usize>)> {
+        let tables = [
+            (self.varied(), &self.sizes[..], self.chargers.or(self.robots)),
+            (Varied::Chargers, &self.charger_sizes[..], self.chargers_needed),
+        ];
+        tables.into_iter().filter(|(_, sizes, _)| !sizes.is_empty())
     }
 }
 
-/// One size that was tried: the mean of the target's column, with its 95% interval.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// One size: the target's figure over all its runs, with a 95% interval. With no runs, arithmetic has ruled it out.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Size {
     pub(crate) robots: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -56,159 +83,137 @@ pub(crate) struct Size {
     pub(crate) mean: Option<f64>,
     pub(crate) low: Option<f64>,
     pub(crate) high: Option<f64>,
-    /// By its mean.
+    /// By its figure.
     pub(crate) meets: bool,
     pub(crate) is_settled: bool,
     /// Such a run misses the target, whatever its figure.
     #[serde(default)]
     ran_flat: bool,
+    flaw: Option<Flaw>,
+    /// It met the target in the search, and then missed it on fresh seeds.
+    #[serde(default)]
+    is_rejected: bool,
 }
 
 impl Size {
+    fn of(trial: Trial, varied: Varied, evidence: Evidence) -> Self {
+        Self {
+            robots: trial.robots,
+            chargers: trial.chargers.filter(|_| varied == Varied::Chargers),
+            runs: evidence.seeds,
+            mean: evidence.figure,
+            low: evidence.interval.map(|[low, _]| low),
+            high: evidence.interval.map(|[_, high]| high),
+            meets: evidence.margin >= 0.0,
+            is_settled: matches!(evidence.verdict, Verdict::Met | Verdict::Missed),
+            ran_flat: evidence.flaw == Some(Flaw::RanFlat),
+            flaw: evidence.flaw,
+            is_rejected: false,
+        }
+    }
+
     /// Of what was varied.
     pub(crate) fn number(&self) -> usize {
         self.chargers.unwrap_or(self.robots)
     }
 
-    /// As a row of a table: its number, runs, mean, interval and verdict.
+    /// As a row of a table: its number, runs, figure, interval and verdict.
     pub(crate) fn cells(&self, target: Target) -> [String; 5] {
         // Two runs give an interval too wide to mean anything.
         let interval = self.low.zip(self.high).filter(|_| self.runs > FIRST_SEEDS);
-        let verdict = match (self.meets, self.is_settled || self.runs <= FIRST_SEEDS) {
-            (true, true) => "met",
-            (false, _) if self.ran_flat => "ran flat",
-            (false, true) => "missed",
-            (_, false) => "too close to call",
+        let verdict = match (self.meets, self.is_settled || self.runs <= FIRST_SEEDS, self.flaw) {
+            _ if self.runs == 0 => "ruled out by arithmetic",
+            _ if self.is_rejected => "missed on fresh seeds",
+            _ if self.ran_flat => "ran flat",
+            (.., Some(Flaw::Overloaded)) => "overloaded",
+            (.., Some(Flaw::EndedEarly)) => "ended early",
+            (.., Some(Flaw::BeyondBound)) => "a fault: beyond arithmetic",
+            (true, true, _) => "met",
+            (false, true, _) => "missed",
+            (_, false, _) => "too close to call",
         };
+        let figure = match (self.mean, self.high) {
+            (Some(mean), _) => target.show(mean),
+            (None, Some(most)) => format!("{} at most", target.show(most)),
+            _ if self.runs == 0 || self.flaw == Some(Flaw::Overloaded) => "no steady state".to_owned(),
+            _ => "no package".to_owned(),
+        };
+        let interval = interval.map(|(low, high)| format!("{} to {}", target.show(low), target.show(high)));
         [
             self.number().to_string(),
             self.runs.to_string(),
-            self.mean.map_or("no package".to_owned(), |mean| target.show(mean)),
-            interval
-                .map(|(low, high)| format!("{} to {}", target.show(low), target.show(high)))
-                .unwrap_or_default(),
+            figure,
+            interval.unwrap_or_default(),
             verdict.to_owned(),
         ]
     }
 }
 
-impl Search<'_> {
-    fn size(&self, size: usize) -> Size {
-        let values: Vec<f64> = self.rows(size).filter_map(|row| number(row, self.target.column())).collect();
-        let (estimate, trial) = (Estimate::of(&values), self.trial(size, 0));
-        let [low, high] = [-1.0, 1.0].map(|sign| Some((estimate?.mean + sign * estimate?.margin?).max(0.0)));
-        Size {
-            robots: trial.robots,
-            chargers: trial.chargers,
-            runs: self.seeds[&size],
-            mean: estimate.map(|estimate| estimate.mean),
-            low,
-            high,
-            meets: self.margin(size) >= 0.0,
-            is_settled: self.is_settled(size),
-            ran_flat: self.rows(size).any(|row| self.is_spoilt(row)),
-        }
+impl Study<'_> {
+    /// The size below the search's range, if it is one that arithmetic has ruled out.
+    pub(super) fn ruled_out(&self, search: &Search) -> Option<Size> {
+        let size =
+            Some(search.range[0] - 1).filter(|&size| size > 0 && search.sizes().next() == Some(size + 1))?;
+        let Trial { robots, chargers, .. } = search.trial(size);
+        let most_per_s = self.question.bounds.most_per_s(robots, chargers);
+        (most_per_s < self.question.packages_per_s).then(|| Size {
+            robots,
+            chargers: chargers.filter(|_| search.varied == Varied::Chargers),
+            high: matches!(self.question.target, Target::Ppm(_)).then_some(60.0 * most_per_s),
+            is_settled: true,
+            ..Size::default()
+        })
     }
 
-    pub(super) fn sizing(&self, folder: PathBuf) -> Sizing {
-        let (options, design) = (self.runner.options, &self.runner.design);
-        let of = |size: usize| self.seeds.contains_key(&size).then(|| self.size(size));
-        let enough = self.smallest_that_meets();
-        let tie = enough.and_then(|enough| match of(enough)?.is_settled {
-            true => of(enough - 1).filter(|below| !below.is_settled).map(|_| [enough - 1, enough]),
-            false => of(enough + 1).filter(|above| above.meets).map(|_| [enough, enough + 1]),
-        });
-        let chosen = tie.map(|[_, larger]| larger).or(enough);
-        let is_settled = tie.is_none() && self.is_settled(enough.unwrap_or_else(|| self.best()));
-        let answer = match (chosen, tie) {
-            (_, Some(tie)) => self.tie(tie),
-            (Some(size), None) => self.success(size, is_settled),
-            (None, None) => self.failure(),
+    fn sizes(&self, search: &Search) -> Vec<Size> {
+        let size = |size: usize| {
+            let is_rejected = search.rejection(size).is_some();
+            let row = Size::of(search.trial(size), search.varied, search.evidence(size));
+            if is_rejected { Size { is_rejected, meets: false, is_settled: false, ..row } } else { row }
         };
-        let trial = chosen.map(|size| self.trial(size, 0));
+        self.ruled_out(search).into_iter().chain(search.sizes().map(size)).collect()
+    }
+
+    pub(super) fn sizing(&self, outcome: &Outcome) -> Sizing {
+        let (Outcome { search, chargers, confirmed }, question) = (outcome, self.question);
+        let (design, rows, sizes) = (&self.runner.design, self.rows(outcome), self.sizes(search));
+        let (answer, named) = (confirmed.map(|(trial, _)| trial), confirmed.and(search.named()));
+        let below = sizes.iter().rev().skip_while(|size| Some(size.number()) >= named);
+        let in_doubt = below
+            .take_while(|size| !size.is_settled && size.runs > 0)
+            .filter(|size| size.runs >= self.runner.options.looks()[0]);
+        let tie = in_doubt.last().map(Size::number).zip(named).map(<[usize; 2]>::from);
+        let own = answer.map(|_| self.sample(&self.trials_of_answer(outcome)));
+        let unsteady = own.as_ref().and_then(|own| own.unsteady(design));
+        let is_sure = match named {
+            Some(named) => {
+                search.evidence(named).verdict == Verdict::Met && tie.is_none() && unsteady.is_none()
+            }
+            None => search.in_doubt().is_none(),
+        };
+        let fault = sizes.iter().find(|size| size.flaw == Some(Flaw::BeyondBound)).map(|size| {
+            format!("The runs with {} robots moved more than arithmetic allows, and are not believed. This is a fault in waresim; please report it.", size.robots)
+        });
+        let own = own.map(|own| own.runs.iter().map(|run| run.row()).collect::<Vec<_>>());
+        let mishaps = caveats::mishaps(own.as_ref().unwrap_or(&rows));
+        let advice = unsteady.as_ref().map(|unsteady| unsteady.advice(design));
         Sizing {
-            robots: trial.map(|trial| trial.robots),
-            chargers: trial.and_then(|trial| trial.chargers),
-            answer,
-            target: self.target,
-            confidence: options.confidence,
-            is_settled,
+            robots: answer.map(|trial| trial.robots),
+            chargers: answer.and_then(|trial| trial.chargers).filter(|_| question.varied == Varied::Chargers),
+            chargers_needed: answer.and_then(|trial| trial.chargers),
+            fleet: answer.map(|trial| question.scenario.settings.fleet.counts(trial.robots)),
+            answer: self.verdict(outcome, tie, unsteady.is_none()),
+            confirmed: confirmed.map(|(trial, evidence)| Size::of(trial, question.varied, evidence)),
+            is_settled: is_sure,
+            is_steady: answer.map(|_| unsteady.is_none()),
             tie,
-            sizes: self.seeds.keys().map(|&size| self.size(size)).collect(),
-            runs: self.seeds.values().sum(),
+            sizes,
+            charger_sizes: chargers.as_ref().map(|chargers| self.sizes(chargers)).unwrap_or_default(),
+            runs: rows.len(),
             warmup_s: design.warmup_s,
             duration_s: design.duration_s,
-            warnings: caveats::warnings(self.seeds.keys().flat_map(|&size| self.rows(size))),
-            folder,
-        }
-    }
-
-    /// What a size that has been tried does.
-    fn deed(&self, size: usize) -> String {
-        match self.size(size) {
-            Size { ran_flat: true, .. } => "let batteries run flat".to_owned(),
-            Size { mean, .. } => mean.map_or("deliver nothing".to_owned(), |mean| self.target.deed(mean)),
-        }
-    }
-
-    fn wanted(&self) -> String {
-        self.target.deed(self.target.value())
-    }
-
-    fn tie(&self, [fewer, more]: [usize; 2]) -> String {
-        format!(
-            "{fewer} and {more} {}s tie: {} runs cannot tell whether {fewer} {}. Plan for {more}, which {}.",
-            self.varied.noun(),
-            self.seeds[&fewer],
-            self.wanted(),
-            self.deed(more)
-        )
-    }
-
-    fn success(&self, size: usize, is_settled: bool) -> String {
-        let noun = self.varied.noun();
-        let fleet =
-            (self.varied == Varied::Chargers).then(|| format!(" for {}", count(self.robots, "robot")));
-        let fewer = self
-            .seeds
-            .contains_key(&(size - 1))
-            .then(|| format!(" {} would {}.", count(size - 1, noun), self.deed(size - 1)));
-        let sureness = match is_settled {
-            true => format!("at {} confidence", percent(self.runner.options.confidence)),
-            false => "though only just".to_owned(),
-        };
-        format!(
-            "It takes {}{} to {}, {sureness}.{}",
-            count(size, noun),
-            fleet.unwrap_or_default(),
-            self.wanted(),
-            fewer.unwrap_or_default()
-        )
-    }
-
-    fn failure(&self) -> String {
-        let (best, wanted) = (self.best(), self.wanted());
-        let largest = *self.seeds.keys().next_back().unwrap_or(&best);
-        let why = match self.rows(largest).find_map(|row| cell(row, "verdict")).unwrap_or_default() {
-            why if why.starts_with("demand") => {
-                "the trips themselves: they take too long even for a robot that is free at once"
-            }
-            why => why,
-        };
-        let opening = match self.varied {
-            Varied::Robots => format!("No fleet can {wanted}."),
-            Varied::Chargers => format!(
-                "With the floor's {} or fewer, {} cannot {wanted}.",
-                count(self.range[1], "charger"),
-                count(self.robots, "robot")
-            ),
-        };
-        let (noun, deed) = (self.varied.noun(), self.deed(best));
-        match best == self.range[1] {
-            true => format!("{opening} The most that it has room for would {deed}. The limit is {why}."),
-            false => format!(
-                "{opening} More {noun}s stop helping at about {best}, which {deed}. The limit is {why}."
-            ),
+            warnings: advice.into_iter().chain(fault).chain(mishaps).collect(),
+            ..Sizing::refused(question, "", self.runner.options)
         }
     }
 }

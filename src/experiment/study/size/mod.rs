@@ -1,36 +1,36 @@
-//! The smallest fleet that meets a target, or the fewest chargers with which a fleet does.
+//! The smallest fleet that meets a target in the long run, and the fewest chargers with which it does.
 //!
-//! Two seeds at a few sizes find where the target is crossed. The sizes on both sides then get more seeds, until a
-//! t-test settles each or the seeds run out. All sizes have the same seeds, and so meet the same orders.
+//! Arithmetic comes first, and refuses what cannot be done. A [`search`] then finds the smallest size that is sure, and
+//! seeds which it has not seen confirm it. If those runs show that they were too short, all is done again with longer ones.
 
 mod answer;
-
-use std::collections::BTreeMap;
+mod search;
+mod words;
 
 pub(crate) use self::answer::{Size, Sizing};
-use super::folder::{BASE, Finding, StudyFolder};
-use super::run_length::{self, is_steady};
-use super::runner::{Design, Runner, Trial};
-use super::{Options, Target, Unfinished};
-use crate::experiment::results::number;
-use crate::experiment::statistics::Estimate;
+use self::search::Search;
+use super::bounds::Bounds;
+use super::design::{Design, Trial};
+use super::evidence::{Evidence, Sample, no_long_run};
+use super::folder::{BASE, StudyFolder};
+use super::run_length::{self, Aim, LoneRobot};
+use super::runner::Runner;
+use super::{Finding, Options, Target, Unfinished};
 use crate::floor::PortKind;
-use crate::formats::run_folder::write_inputs;
-use crate::formats::table::{Row, cell};
-use crate::formats::words::count;
+use crate::formats::files::table::Row;
+use crate::formats::results::run_folder::write_inputs;
 use crate::formats::{Override, ScenarioFile};
-use crate::scenario::{InputError, ListedOrder, MAX_ROBOTS, Place, Scenario, Source};
-
-const FIRST_SEEDS: usize = 2;
+use crate::scenario::{InputError, Length, ListedOrder, MAX_ROBOTS, Place, Scenario, Source};
 
 /// No fleet is tried that fills more of the floor. Well before that, more robots move less.
 const FULLEST: f64 = 0.5;
 
-/// More robots have stopped helping when a fleet this many times the best so far gains less than this share.
-const PLATEAU: [f64; 2] = [1.5, 0.02];
+/// A first guess at the fleet is the robots that would never be idle, times this: for a rate, and for a time.
+const HEADROOM: [f64; 2] = [1.0, 1.2];
+const PILOT_HEADROOM: f64 = 1.3;
 
-/// If the best fleet misses by less than this share, the sizes about it are tried too.
-const NEAR_MISS: f64 = 0.1;
+/// Where the runs leave every fleet in doubt, they are made this many times as long.
+const SHARPENING: f64 = 4.0;
 
 /// What the search varies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,21 +44,41 @@ impl Varied {
     pub(crate) fn noun(self) -> &'static str {
         if self == Self::Robots { "robot" } else { "charger" }
     }
+
+    /// The trial with so many of them.
+    fn resize(self, trial: Trial, size: usize) -> Trial {
+        match self {
+            Self::Robots => Trial { robots: size, ..trial },
+            Self::Chargers => Trial { chargers: Some(size), ..trial },
+        }
+    }
 }
 
-struct Search<'a> {
-    runner: Runner<'a>,
+/// What is asked, and of what site.
+struct Question {
     target: Target,
-    is_steady: bool,
-    /// Unless flat batteries are changed, a run in which one is flat has failed.
-    may_run_flat: bool,
     varied: Varied,
-    /// The fleet, if it is not varied.
-    robots: usize,
-    /// The least and the greatest size.
-    range: [usize; 2],
-    /// The seeds that count, by size.
-    seeds: BTreeMap<usize, usize>,
+    /// As it is run, with the least fleet.
+    scenario: Scenario,
+    bounds: Bounds,
+    /// What must be kept up for ever. It is 0 for the times of a list, whose backlog is cleared in the end.
+    packages_per_s: f64,
+    /// With batteries, the most.
+    chargers: Option<usize>,
+}
+
+struct Study<'a> {
+    question: &'a Question,
+    runner: Runner<'a>,
+}
+
+/// All that a study has found with runs of one length.
+struct Outcome {
+    search: Search,
+    /// For the fleet that `search` names, if it has batteries.
+    chargers: Option<Search>,
+    /// The answer, and how it did on the seeds that were kept for this.
+    confirmed: Option<(Trial, Evidence)>,
 }
 
 pub(crate) fn size(
@@ -67,228 +87,238 @@ pub(crate) fn size(
     varied: Varied,
     options: &Options,
 ) -> Result<Sizing, Unfinished> {
-    let settings = file.settings()?;
-    let least = match varied {
-        Varied::Robots if settings.tasks.has_handovers() => 2,
-        Varied::Robots => 1,
-        Varied::Chargers => settings.fleet.robots,
-    };
-    let scenario = file
-        .clone()
-        .without_starts()
-        .with(&[Override::new("fleet.robots", least as i64, "the study's fleet")])?
-        .scenario()?;
-    (options.notes)(&scenario.notes);
-    target.check(&scenario)?;
-    if varied == Varied::Chargers && settings.battery.is_none() {
-        let error = InputError::new(
-            "these robots have no batteries",
-            "add a [battery] section, and draw chargers as `C`",
-        );
-        return Err(error.at(Place::whole("--chargers")).into());
-    }
-    let mut design = Design { is_flat_out: matches!(target, Target::Ppm(_)), ..Design::new(file, &scenario) };
-    let question = format!("size {varied:?} {target:?}");
-    let folder = StudyFolder::open(&design.file, &question, options.out, options.overwrite)?;
-
-    let trip_s = run_length::trip_s(&design, &scenario, options)?;
-    let busy_robots = needed_rate(&scenario, target) * trip_s;
-    let (range, first, pilot) = match settings.battery.filter(|_| varied == Varied::Chargers) {
-        Some(battery) => {
-            let drawn = scenario.floor.port_cells(PortKind::Charging).len();
-            let charging = busy_robots.min(least as f64) * battery.laden_w / battery.charge_w;
-            ([1, drawn], (charging.ceil() as usize).clamp(1, drawn), least)
+    let (question, mut design) = Question::new(file, target, varied, options)?;
+    let asked = format!("size {varied:?} {target:?}");
+    let folder = StudyFolder::open(&design.file, &asked, options.out, options.overwrite)?;
+    let (sizing, shown, rows) = match question.refusal(&design) {
+        Some(sum) => {
+            (Sizing::refused(&question, &sum, options), question.trial(question.range()[0]), Vec::new())
         }
         None => {
-            let most = ((FULLEST * scenario.floor.grid.free_cells().count() as f64) as usize)
-                .clamp(least, MAX_ROBOTS);
-            let fleet_for = |headroom: f64| ((headroom * busy_robots).ceil() as usize).clamp(least, most);
-            (
-                [least, most],
-                fleet_for(if matches!(target, Target::Ppm(_)) { 1.0 } else { 1.2 }),
-                fleet_for(1.3),
-            )
+            let first = question.plan(&mut design, options)?;
+            let mut study = Study { question: &question, runner: Runner::new(design, &folder, options)? };
+            let outcome = study.answer(first)?;
+            design = study.runner.design.clone();
+            let shown = outcome.confirmed.map_or(question.trial(outcome.search.best()), |(trial, _)| trial);
+            (study.sizing(&outcome), shown, study.rows(&outcome))
         }
     };
-    run_length::settle(&mut design, &scenario, pilot, trip_s, options)?;
-    let mut search = Search {
-        is_steady: is_steady(&scenario, &design),
-        runner: Runner::new(design, &folder, options)?,
-        target,
-        may_run_flat: settings.battery.is_some_and(|battery| battery.swap_s.is_some()),
-        varied,
-        robots: least,
-        range,
-        seeds: BTreeMap::new(),
-    };
-    let mut next = Some(first);
-    while let Some(size) = next {
-        search.add_seeds(size)?;
-        next = search.next();
-    }
-
-    let sizing = search.sizing(folder.path.clone());
-    let shown = Design { is_flat_out: false, ..search.runner.design.clone() };
-    write_inputs(
-        &folder.path.join(BASE),
-        &shown.scenario(search.trial(sizing.chosen().unwrap_or(search.best()), 0))?,
-    )?;
-    let rows: Vec<Row> = search.seeds.keys().flat_map(|&size| search.rows(size)).cloned().collect();
-    folder.finish(&rows, Finding::Size(sizing.clone()))?;
+    let sizing = Sizing { folder: folder.path.clone(), ..sizing };
+    write_inputs(&folder.path.join(BASE), &Design { is_flat_out: false, ..design }.scenario(shown)?)?;
+    folder.finish(&rows, Finding::Size(Box::new(sizing.clone())))?;
     Ok(sizing)
 }
 
-/// The packages a second that a fleet has to keep up with.
-fn needed_rate(scenario: &Scenario, target: Target) -> f64 {
-    const PEAK_S: f64 = 1800.0;
-    let tasks = &scenario.settings.tasks;
-    match target {
-        Target::Ppm(ppm) => ppm / 60.0,
-        _ if tasks.source == Source::File => {
-            let within_peak = |(first, order): (usize, &ListedOrder)| {
-                scenario.orders.partition_point(|later| later.released_s < order.released_s + PEAK_S) - first
-            };
-            scenario.orders.iter().enumerate().map(within_peak).max().unwrap_or(0) as f64 / PEAK_S
+impl Question {
+    fn new(
+        file: ScenarioFile,
+        target: Target,
+        varied: Varied,
+        options: &Options,
+    ) -> Result<(Self, Design), Unfinished> {
+        let settings = file.settings()?;
+        let least = match varied {
+            Varied::Robots if settings.tasks.has_handovers() => 2,
+            Varied::Robots => 1,
+            Varied::Chargers => settings.fleet.robots,
+        };
+        let fleet = Override::new("fleet.robots", least as i64, "the study's fleet");
+        let given = file.clone().without_starts().with(&[fleet])?.scenario()?;
+        (options.notes)(&given.notes);
+        target.check(&given, file.is_overridden("duration_s"))?;
+        if varied == Varied::Chargers && settings.energy().is_none() {
+            let error = InputError::new(
+                "these robots have no batteries",
+                "add a [battery] section, and draw chargers as `C`",
+            );
+            return Err(error.at(Place::whole("--chargers")).into());
         }
-        _ => {
-            scenario.loads_per_minute().unwrap_or(0.0) / 60.0
-                * tasks.profile.iter().flatten().copied().reduce(f64::max).unwrap_or(1.0)
+        let design = Design { is_flat_out: matches!(target, Target::Ppm(_)), ..Design::new(file, &given) };
+        let scenario = design.scenario(Trial::of(least))?;
+        let packages_per_s =
+            if let Target::Ppm(ppm) = target { ppm / 60.0 } else { given.mean_demand_per_s().unwrap_or(0.0) };
+        let chargers = settings.energy().map(|_| scenario.floor.port_cells(PortKind::Charging).len());
+        let bounds = Bounds::of(&scenario);
+        Ok((Self { target, varied, bounds, scenario, packages_per_s, chargers }, design))
+    }
+
+    fn trial(&self, size: usize) -> Trial {
+        let given = Trial { chargers: self.chargers, ..Trial::of(self.scenario.settings.fleet.robots) };
+        self.varied.resize(given, size)
+    }
+
+    /// The least and the greatest size that are worth a run.
+    fn range(&self) -> [usize; 2] {
+        if self.varied == Varied::Chargers {
+            return self.range_of_chargers();
+        }
+        let least = self.scenario.settings.fleet.robots;
+        let most = ((FULLEST * self.scenario.floor.grid.free_cells().count() as f64) as usize)
+            .clamp(least, MAX_ROBOTS);
+        [self.bounds.least_robots(self.packages_per_s).clamp(least, most), most]
+    }
+
+    fn range_of_chargers(&self) -> [usize; 2] {
+        let most = self.chargers.unwrap_or(1);
+        [self.bounds.least_chargers(self.packages_per_s).clamp(1, most), most]
+    }
+
+    /// Why no run is needed, if none is.
+    fn refusal(&self, design: &Design) -> Option<String> {
+        no_long_run(design, &self.scenario, "size for").or_else(|| {
+            self.bounds.refusal(self.packages_per_s, self.trial(self.range()[1]).robots, self.chargers)
+        })
+    }
+
+    /// Settles the length of the runs, and returns the size to try first.
+    fn plan(&self, design: &mut Design, options: &Options) -> Result<usize, Unfinished> {
+        let lone = LoneRobot::measure(design, &self.scenario, options)?;
+        let (busy, [least, most]) = (self.peak_per_s() * lone.trip_s, self.range());
+        let charging = self.scenario.settings.energy().map_or(0.0, |energy| lone.draw_w / energy.charge_w);
+        let size_for = |need: f64| (need.ceil() as usize).clamp(least, most);
+        let headroom = HEADROOM[usize::from(self.target.late_share().is_some())];
+        let (first, robots) = match self.varied {
+            Varied::Robots => (
+                size_for(headroom * busy * (1.0 + charging)),
+                size_for(PILOT_HEADROOM * busy * (1.0 + charging)),
+            ),
+            Varied::Chargers => (size_for(busy * charging), self.scenario.settings.fleet.robots),
+        };
+        let packages_per_s = Some(self.packages_per_s).filter(|&per_s| per_s > 0.0);
+        let aim = Aim { robots, packages_per_s, late_share: self.target.late_share() };
+        run_length::settle(design, aim, lone, options)?;
+        Ok(first)
+    }
+
+    /// The packages a second that a fleet has to keep up with at the worst of times.
+    fn peak_per_s(&self) -> f64 {
+        const PEAK_S: f64 = 1800.0;
+        let (orders, tasks) = (&self.scenario.orders, &self.scenario.settings.tasks);
+        match self.target {
+            Target::Ppm(_) => self.packages_per_s,
+            _ if tasks.source == Source::File => {
+                let within_peak = |(first, order): (usize, &ListedOrder)| {
+                    orders.partition_point(|later| later.released_s < order.released_s + PEAK_S) - first
+                };
+                orders.iter().enumerate().map(within_peak).max().unwrap_or(0) as f64 / PEAK_S
+            }
+            _ => {
+                let peak = tasks.profile.iter().flatten().copied().reduce(f64::max).unwrap_or(1.0);
+                self.packages_per_s * peak / tasks.mean_of_profile()
+            }
         }
     }
 }
 
-impl Search<'_> {
-    fn trial(&self, size: usize, seed: usize) -> Trial {
-        match self.varied {
-            Varied::Robots => Trial { seed, ..Trial::of(size) },
-            Varied::Chargers => Trial { seed, chargers: Some(size), ..Trial::of(self.robots) },
+impl Study<'_> {
+    fn sample(&self, trials: &[Trial]) -> Sample<'_> {
+        Sample {
+            runs: trials.iter().map(|&trial| self.runner.run(trial)).collect(),
+            scenario: &self.question.scenario,
         }
     }
 
-    fn is_spoilt(&self, row: &Row) -> bool {
-        !self.may_run_flat && number(row, "depleted").is_some_and(|depleted| depleted > 0.0)
+    /// Makes the first `seeds` of these trials.
+    fn weigh(&mut self, trials: &[Trial], seeds: usize, what: &str) -> Result<Evidence, Unfinished> {
+        self.runner.make(&trials[..seeds], &trials[seeds..], what)?;
+        let Question { target, bounds, .. } = self.question;
+        Ok(self.sample(&trials[..seeds]).weigh(*target, bounds, self.runner.options))
     }
 
-    fn margin_of(&self, row: &Row) -> f64 {
-        if self.is_spoilt(row) { -1.0 } else { self.target.margin(row, self.is_steady) }
+    /// On the seeds after those that a search may use.
+    fn fresh(&self, trial: Trial) -> Vec<Trial> {
+        trial.on(self.runner.options.most_seeds..2 * self.runner.options.most_seeds)
     }
 
-    fn rows(&self, size: usize) -> impl Iterator<Item = &Row> {
-        (0..self.seeds[&size]).map(move |seed| self.runner.row(self.trial(size, seed)))
-    }
-
-    fn mean(&self, size: usize, of: impl Fn(&Row) -> f64) -> f64 {
-        self.rows(size).map(of).sum::<f64>() / self.seeds[&size] as f64
-    }
-
-    fn margin(&self, size: usize) -> f64 {
-        self.mean(size, |row| self.margin_of(row))
-    }
-
-    /// Two sizes are tested at each look, and any one error spoils the answer.
-    fn is_settled(&self, size: usize) -> bool {
-        let (options, looks) = (self.runner.options, self.runner.options.looks());
-        let margins: Vec<f64> = self.rows(size).map(|row| self.margin_of(row)).collect();
-        let level = 1.0 - (1.0 - options.confidence) / (2 * looks.len()) as f64;
-        margins.len() >= looks[0]
-            && Estimate::at_level(&margins, level)
-                .is_some_and(|Estimate { mean, margin }| margin.is_some_and(|margin| margin <= mean.abs()))
-    }
-
-    fn needs_seeds(&self, size: usize) -> bool {
-        self.seeds
-            .get(&size)
-            .is_none_or(|&seeds| seeds < self.runner.options.most_seeds && !self.is_settled(size))
-    }
-
-    fn add_seeds(&mut self, size: usize) -> Result<(), Unfinished> {
-        let (had, options) = (self.seeds.get(&size).copied().unwrap_or(0), self.runner.options);
-        let seeds =
-            [FIRST_SEEDS].into_iter().chain(options.looks()).find(|&seeds| seeds > had).unwrap_or(had);
-        let trials: Vec<Trial> = (0..options.most_seeds).map(|seed| self.trial(size, seed)).collect();
-        self.runner.make(&trials[..seeds], &trials[seeds..], &count(size, self.varied.noun()))?;
-        self.seeds.insert(size, seeds);
-        Ok(())
-    }
-
-    fn smallest_that_meets(&self) -> Option<usize> {
-        self.seeds.keys().copied().find(|&size| self.margin(size) >= 0.0)
-    }
-
-    /// How good a fleet is, also where all are far from the target.
-    fn merit(&self, size: usize) -> f64 {
-        self.mean(size, |row| match self.target {
-            _ if self.is_spoilt(row) => 0.0,
-            Target::Ppm(_) => number(row, "ppm").unwrap_or(0.0),
-            _ if cell(row, "status") != Some("complete") => 0.0,
-            _ => number(row, "latency_mean_s").map_or(0.0, f64::recip),
-        })
-    }
-
-    /// The smallest fleet that is about as good as any.
-    fn best(&self) -> usize {
-        let top = self.seeds.keys().map(|&size| self.merit(size)).fold(0.0, f64::max);
-        self.seeds
-            .keys()
-            .copied()
-            .find(|&size| self.merit(size) * (1.0 + PLATEAU[1]) >= top)
-            .unwrap_or(self.range[0])
-    }
-
-    /// The fleet that should get more seeds, until the answer is as sure as it will be.
-    fn next(&self) -> Option<usize> {
-        let Some(enough) = self.smallest_that_meets() else { return self.next_hope() };
-        let too_few = self.seeds.range(..enough).next_back().map_or(self.range[0] - 1, |(&size, _)| size);
-        if enough > too_few + 1 {
-            return Some(self.between(too_few, enough));
-        }
-        let above = Some(enough + 1).filter(|&above| above <= self.range[1]);
-        let sides = [enough, too_few].into_iter().filter(|&size| size >= self.range[0]);
-        // The size above is the answer if this one stays in doubt, and is shown in any case.
-        let above = above.filter(|above| !self.seeds.contains_key(above) || !self.is_settled(enough));
-        sides.chain(above).find(|&size| self.needs_seeds(size))
-    }
-
-    fn between(&self, too_few: usize, enough: usize) -> usize {
-        let is_tried = self.seeds.contains_key(&too_few);
-        let (short, spare) = (if is_tried { -self.margin(too_few) } else { 1.0 }, self.margin(enough));
-        // A rate is nearly straight in the fleet, and a time is not. Each try leaves at most three quarters.
-        let share = match self.target {
-            Target::Ppm(_) if is_tried => (short / (short + spare)).clamp(0.25, 0.75),
-            Target::Ppm(_) => short / (short + spare),
-            _ if is_tried => 0.5,
-            _ => 0.7,
-        };
-        (too_few + (share * (enough - too_few) as f64).round() as usize).clamp(too_few + 1, enough - 1)
-    }
-
-    /// While no fleet has met the target: a larger one for as long as that helps, and then those about the best.
-    fn next_hope(&self) -> Option<usize> {
-        let (&largest, best) = (self.seeds.keys().next_back()?, self.best());
-        let is_hopeless = self.merit(best) == 0.0 && self.varied == Varied::Chargers;
-        if largest < self.range[1]
-            && (is_hopeless || (largest as f64) < (PLATEAU[0] * best as f64).max(best as f64 + 2.0))
-        {
-            let growth = match self.target {
-                Target::Ppm(_) => {
-                    (1.0 / (1.0 + self.margin(largest))).powi(self.seeds.len() as i32 + 1).min(2.0)
-                }
-                _ => 1.3,
+    fn answer(&mut self, mut first: usize) -> Result<Outcome, Unfinished> {
+        loop {
+            let outcome = self.find(first)?;
+            let design = &self.runner.design;
+            let longer = match outcome.confirmed {
+                Some(_) => self
+                    .sample(&self.trials_of_answer(&outcome))
+                    .unsteady(design)
+                    .and_then(|unsteady| unsteady.remedy),
+                None => outcome
+                    .search
+                    .smallest_that_meets()
+                    .filter(|&size| self.sample(&outcome.search.trials(size)).stock_limit().is_none())
+                    .and(design.length())
+                    .filter(|_| self.question.scenario.is_endless())
+                    .map(|length| Length { measured_s: SHARPENING * length.measured_s, ..length }),
             };
-            let growth = growth.max(1.0 + 0.05 * self.seeds.len() as f64);
-            return Some(((largest as f64 * growth).ceil() as usize).min(self.range[1]));
+            if !longer.is_some_and(|length| self.runner.design.lengthen(length)) {
+                return Ok(outcome);
+            }
+            first = outcome.search.named().or(outcome.search.smallest_that_meets()).unwrap_or(first);
         }
-        // The first guess may have been a crowd already.
-        let &smallest = self.seeds.keys().next()?;
-        if best == smallest && smallest > self.range[0] {
-            return Some((smallest * 2 / 3).max(self.range[0]));
+    }
+
+    fn find(&mut self, first: usize) -> Result<Outcome, Unfinished> {
+        let question = self.question;
+        let mut search = Search::new(question.varied, question.trial(first), question.range());
+        while let Some(size) = search.complete(self)? {
+            let trial = search.trial(size);
+            let mut chargers = self.search_for_chargers(&search, size);
+            loop {
+                let fewest = chargers.as_mut().map(|chargers| chargers.complete(self)).transpose()?.flatten();
+                let answer = Trial { chargers: fewest.or(trial.chargers), ..trial };
+                let (last, chosen) = chargers.as_ref().zip(fewest).unwrap_or((&search, size));
+                let evidence = self.confirm(answer, last.evidence(chosen).seeds)?;
+                match chargers.as_mut().zip(fewest) {
+                    _ if evidence.margin >= 0.0 => {
+                        return Ok(Outcome { search, chargers, confirmed: Some((answer, evidence)) });
+                    }
+                    Some((chargers, fewest)) if answer.chargers != trial.chargers => {
+                        chargers.reject(fewest, evidence)
+                    }
+                    _ => break search.reject(size, evidence),
+                }
+            }
         }
-        let top = self.seeds.keys().copied().max_by(|&a, &b| self.margin(a).total_cmp(&self.margin(b)))?;
-        let beside =
-            [self.seeds.range(..top).next_back(), self.seeds.range(top + 1..).next()].into_iter().flatten();
-        let mut halfway = beside
-            .filter(|&(&other, _)| other.abs_diff(top) > 1 + top / 8)
-            .map(|(&other, _)| other.midpoint(top));
-        halfway.next().filter(|_| self.margin(top) > -NEAR_MISS).or(self.needs_seeds(top).then_some(top))
+        Ok(Outcome { search, chargers: None, confirmed: None })
+    }
+
+    /// For a fleet that meets the target with all the chargers there are.
+    fn search_for_chargers(&self, fleets: &Search, robots: usize) -> Option<Search> {
+        let energy =
+            self.question.scenario.settings.energy().filter(|_| self.question.varied == Varied::Robots)?;
+        let (range @ [least, most], sample) =
+            (self.question.range_of_chargers(), self.sample(&fleets.trials(robots)));
+        let needed = (self.question.packages_per_s / sample.mean(|run| run.ppm / 60.0)).min(1.0);
+        let in_use = needed * sample.mean(|run| run.fleet_draw_w.unwrap_or(0.0)) / energy.charge_w;
+        let first =
+            Trial { chargers: Some((in_use.ceil() as usize).clamp(least, most)), ..Trial::of(robots) };
+        Some(Search::new(Varied::Chargers, first, range).knowing(most, fleets, robots))
+    }
+
+    /// A few seeds do where they meet the target. A fleet is rejected only on as many as it was chosen on.
+    fn confirm(&mut self, answer: Trial, most_seeds: usize) -> Result<Evidence, Unfinished> {
+        let (trials, what) = (self.fresh(answer), format!("confirming {}", words::fleet(answer, "")));
+        let evidence = self.weigh(&trials, self.runner.options.looks()[0], &what)?;
+        match evidence.margin < 0.0 && evidence.flaw.is_none() && most_seeds > evidence.seeds {
+            true => self.weigh(&trials, most_seeds, &what),
+            false => Ok(evidence),
+        }
+    }
+
+    /// Those of the search, and those that confirm it.
+    fn trials_of_answer(&self, Outcome { search, chargers, confirmed }: &Outcome) -> Vec<Trial> {
+        let last = chargers.as_ref().unwrap_or(search);
+        let fresh = confirmed
+            .iter()
+            .flat_map(|&(trial, evidence)| self.fresh(trial).into_iter().take(evidence.seeds));
+        last.named().into_iter().flat_map(|size| last.trials(size)).chain(fresh).collect()
+    }
+
+    /// Of every run that the answer rests on.
+    fn rows(&self, outcome: &Outcome) -> Vec<Row> {
+        let searches = [&outcome.search].into_iter().chain(&outcome.chargers);
+        let tried = searches.flat_map(|search| search.sizes().flat_map(|size| search.trials(size)));
+        let mut seen = std::collections::BTreeSet::new();
+        let trials = tried
+            .chain(self.trials_of_answer(outcome))
+            .filter(|&trial| seen.insert(self.runner.design.key(trial)));
+        trials.map(|trial| self.runner.run(trial).row()).collect()
     }
 }

@@ -25,14 +25,11 @@ pub(super) struct Parts {
 
 impl Parts {
     pub(super) fn of(grid: &Grid, group: &Group) -> Self {
-        let from_start = |cell: Cell| {
-            let ((x, y), (start_x, start_y)) = (grid.xy(cell), grid.xy(group.carrier_start));
-            (i64::from(x) - i64::from(start_x), i64::from(y) - i64::from(start_y))
-        };
+        let from_start = |cell| grid.displacement(group.carrier_start, cell);
         // How far along the segment a cell's foot lies, times the segment's length.
         let along = |cell: Cell| {
             let ((x, y), (goal_x, goal_y)) = (from_start(cell), from_start(group.goal));
-            x * goal_x + y * goal_y
+            i64::from(x) * i64::from(goal_x) + i64::from(y) * i64::from(goal_y)
         };
         let foot = |&helper: &usize| along(group.helpers[helper].pickup);
         let mut before: Vec<usize> = (0..group.helpers.len()).collect();

@@ -76,7 +76,6 @@ fn by_local_search(grid: &Grid, group: &Group) -> Vec<Meeting> {
 }
 
 #[test]
-#[ignore = "slow"]
 fn local_search_is_repeatable_and_within_one_percent_of_exact() {
     let (mut found, mut least) = (0, 0);
     for (grid, group) in random_instances(12, 8).take(30) {

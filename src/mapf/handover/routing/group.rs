@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::reservations::FOREVER;
-use super::sipp::Trip;
+use super::sipp::SegmentQuery;
 use super::{Group, Meeting, Router};
 use crate::floor::{Cell, Grid};
 use crate::mapf::budget::Spent;
@@ -86,7 +86,7 @@ impl Router<'_> {
                 let pickup = group.helpers.get(robot).map_or(meeting.cell, |helper| helper.pickup);
                 let stops = [&*self.tables.to(pickup, budget)?, &*to_meeting];
                 let step = last_step(&paths[robot]);
-                let trip = Trip {
+                let query = SegmentQuery {
                     party,
                     from: paths[robot][step as usize],
                     step,
@@ -94,7 +94,7 @@ impl Router<'_> {
                     stops: &stops[usize::from(robot == carrier)..],
                     until,
                 };
-                let Some(segment) = self.sipp.find(&trip, budget, stats)? else { return Ok(false) };
+                let Some(segment) = self.sipp.find(&query, budget, stats)? else { return Ok(false) };
                 self.sipp.reservations.book(party, &segment.path, step);
                 let arrival = step + last_step(&segment.path);
                 (until, safe_until) = (until.max(arrival), safe_until.min(segment.safe_until));

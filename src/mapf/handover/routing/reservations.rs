@@ -1,7 +1,7 @@
 //! Who is on each cell when, and so when each cell is safe.
 
 use crate::floor::{Cell, Grid};
-use crate::mapf::Step;
+use crate::mapf::{Step, spacetime};
 
 /// The last step of a safe interval that has no end.
 pub(super) const FOREVER: Step = Step::MAX;
@@ -51,14 +51,11 @@ impl ReservationTable {
 
     /// Books a path whose first cell is held at step `first`.
     pub(super) fn book(&mut self, party: Party, path: &[Cell], first: Step) {
-        let mut passed = 0;
-        for run in path.chunk_by(|a, b| a == b) {
-            let (cell, from) = (run[0], first + passed as Step);
-            passed += run.len();
-            let steps = Interval { first: from, last: first + passed as Step - 1 };
-            let next = path.get(passed).copied().unwrap_or(cell);
+        for spacetime::Stay { cell, from, until, .. } in spacetime::stays(path, false) {
+            let steps = Interval { first: first + from, last: first + until };
+            let next = path.get(until as usize + 1).copied().unwrap_or(cell);
             let stays = &mut self.stays[cell.index()];
-            let place = stays.partition_point(|stay| stay.steps.first < from);
+            let place = stays.partition_point(|stay| stay.steps.first < steps.first);
             stays.insert(place, Stay { steps, next, party: party.number });
             self.bookings.push((party.number, cell));
         }

@@ -26,7 +26,7 @@ pub(super) enum Objective {
 }
 
 /// A way to be found from a cell, by way of each stop, to the party's cell.
-pub(super) struct Trip<'a> {
+pub(super) struct SegmentQuery<'a> {
     pub(super) party: Party,
     pub(super) from: Cell,
     pub(super) step: Step,
@@ -38,7 +38,7 @@ pub(super) struct Trip<'a> {
     pub(super) until: Step,
 }
 
-/// A path from the trip's first step, and the last step to which its robot may stay at its end.
+/// A path from the query's first step, and the last step to which its robot may stay at its end.
 pub(super) struct Segment {
     pub(super) path: Path,
     pub(super) safe_until: Step,
@@ -69,21 +69,21 @@ pub(super) struct Sipp<'a> {
 }
 
 impl Sipp<'_> {
-    /// The best path for the trip, if the bookings leave one.
+    /// The best path for the query, if the bookings leave one.
     pub(super) fn find(
         &self,
-        trip: &Trip,
+        query: &SegmentQuery,
         budget: &mut Budget,
         stats: &mut SearchStats,
     ) -> Result<Option<Segment>, Spent> {
-        let (reservations, party) = (&self.reservations, trip.party);
-        let lasting = reservations.safe_intervals(party, party.cell).find(|safe| safe.last >= trip.until);
-        let mut frontier = Frontier::new(trip, self.objective, lasting.map_or(0, |safe| safe.first));
-        let safe_until = reservations.safe_until(party, trip.from, trip.step);
-        let state = State { cell: trip.from, safe_until, stop: 0 };
+        let (reservations, party) = (&self.reservations, query.party);
+        let lasting = reservations.safe_intervals(party, party.cell).find(|safe| safe.last >= query.until);
+        let mut frontier = Frontier::new(query, self.objective, lasting.map_or(0, |safe| safe.first));
+        let safe_until = reservations.safe_until(party, query.from, query.step);
+        let state = State { cell: query.from, safe_until, stop: 0 };
         frontier.offer(Node {
             state,
-            arrival: safe_until.min(trip.step + trip.delay),
+            arrival: safe_until.min(query.step + query.delay),
             wear: 0,
             parent: None,
         });
@@ -91,7 +91,7 @@ impl Sipp<'_> {
             budget.charge(1)?;
             stats.low_level_nodes += 1;
             let State { cell, safe_until, stop } = node.state;
-            if stop + 1 == trip.stops.len() && cell == party.cell && safe_until >= trip.until {
+            if stop + 1 == query.stops.len() && cell == party.cell && safe_until >= query.until {
                 return Ok(Some(Segment { path: frontier.path_to(node), safe_until }));
             }
             let latest = safe_until.saturating_add(1);
@@ -114,7 +114,7 @@ impl Sipp<'_> {
 type Rank = (u64, u64, u32, usize);
 
 struct Frontier<'a> {
-    trip: &'a Trip<'a>,
+    query: &'a SegmentQuery<'a>,
     objective: Objective,
     /// No path ends before this step.
     earliest_end: Step,
@@ -125,13 +125,13 @@ struct Frontier<'a> {
 }
 
 impl<'a> Frontier<'a> {
-    fn new(trip: &'a Trip, objective: Objective, earliest_end: Step) -> Self {
+    fn new(query: &'a SegmentQuery, objective: Objective, earliest_end: Step) -> Self {
         let (nodes, open, arrivals) = Default::default();
-        Self { trip, objective, earliest_end, nodes, open, arrivals }
+        Self { query, objective, earliest_end, nodes, open, arrivals }
     }
 
     fn offer(&mut self, mut node: Node) {
-        let (stops, state) = (self.trip.stops, &mut node.state);
+        let (stops, state) = (self.query.stops, &mut node.state);
         while state.stop + 1 < stops.len() && stops[state.stop].goal() == state.cell {
             state.stop += 1;
         }
@@ -158,10 +158,10 @@ impl<'a> Frontier<'a> {
     }
 
     fn path_to(&self, end: Node) -> Path {
-        let mut path = vec![self.trip.from; (end.arrival - self.trip.step) as usize + 1];
+        let mut path = vec![self.query.from; (end.arrival - self.query.step) as usize + 1];
         let mut left_at = path.len();
         for node in std::iter::successors(Some(end), |node| node.parent.map(|parent| self.nodes[parent])) {
-            let reached_at = (node.arrival - self.trip.step) as usize;
+            let reached_at = (node.arrival - self.query.step) as usize;
             path[reached_at..left_at].fill(node.state.cell);
             left_at = reached_at;
         }

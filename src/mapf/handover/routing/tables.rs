@@ -13,20 +13,16 @@ const CELLS_PER_WORK: usize = 16;
 
 /// Builds each table when it is first asked for.
 pub(in crate::mapf::handover) struct Tables<'a> {
-    pub(in crate::mapf::handover) grid: &'a Grid,
+    pub(crate) grid: &'a Grid,
     built: FxHashMap<Cell, Rc<DistanceTable>>,
 }
 
 impl<'a> Tables<'a> {
-    pub(in crate::mapf::handover) fn new(grid: &'a Grid) -> Self {
+    pub(crate) fn new(grid: &'a Grid) -> Self {
         Self { grid, built: FxHashMap::default() }
     }
 
-    pub(in crate::mapf::handover) fn to(
-        &mut self,
-        goal: Cell,
-        budget: &mut Budget,
-    ) -> Result<Rc<DistanceTable>, Spent> {
+    pub(crate) fn to(&mut self, goal: Cell, budget: &mut Budget) -> Result<Rc<DistanceTable>, Spent> {
         if !self.built.contains_key(&goal) {
             budget.charge(self.grid.cell_count() / CELLS_PER_WORK)?;
             self.built.insert(goal, Rc::new(DistanceTable::new(self.grid, goal)));

@@ -66,7 +66,7 @@ fn plans_on_tiny_crowded_floors_are_valid_and_repeatable() {
         let mut groups: Vec<Group> = cells.chunks_exact(size).take(count).map(group).collect();
         groups.retain(|group| group.out_of_reach(&grid).is_none());
         let problem = Problem { grid: &grid, groups: &groups };
-        for method in METHODS.iter().filter(|method| method.largest_group > 2) {
+        for method in METHODS.iter().filter(|method| !method.takes_only_pairs) {
             // `Method::solve` panics at a faulty plan.
             let solve =
                 || method.solve(&problem, seed, &mut Budget::new(20_000, None), &mut SearchStats::default());

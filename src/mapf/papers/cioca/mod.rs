@@ -18,7 +18,6 @@ mod kind;
 use self::kind::Kind;
 use super::guide::Guide;
 use super::low_level::LowLevel;
-use super::search::{Variant, first_conflict};
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, ConstraintSet, Route};
 use crate::mapf::tree::{Context, Split, Strategy, Tree};
@@ -37,15 +36,13 @@ impl Cioca {
     }
 }
 
-impl Variant for Cioca {
+impl Strategy for Cioca {
     fn restart(&mut self) {
         self.chosen = self.otherwise;
     }
-}
 
-impl Strategy for Cioca {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        let conflict = first_conflict(tree);
+        let conflict = tree.earliest_conflict();
         let kind = Kind::of(&context.problem, &conflict, conflict.agents.map(|agent| tree.plan(agent).path));
         context.stats.count(kind.counter());
         self.chosen = if kind.is_avoidable() { self.if_avoidable } else { self.otherwise };
@@ -65,9 +62,5 @@ impl Strategy for Cioca {
         constraints: ConstraintSet,
     ) -> Result<Option<Route>, Spent> {
         self.low_level.route(context, agent, constraints, self.chosen)
-    }
-
-    fn bypasses(&self) -> bool {
-        false
     }
 }

@@ -22,7 +22,6 @@ use self::convoy::{Case, Encounter};
 use self::follow::{Link, Links, Trail};
 use super::guide::Guide;
 use super::low_level::LowLevel;
-use super::search::{Variant, first_conflict};
 use super::visit::Visit;
 use crate::mapf::budget::Spent;
 use crate::mapf::spacetime::{AgentId, ConstraintSet, Route};
@@ -50,7 +49,7 @@ impl Overlap {
     }
 }
 
-impl Variant for Overlap {
+impl Strategy for Overlap {
     fn restart(&mut self) {
         (self.links, self.has_merged) = (Links::default(), false);
     }
@@ -58,11 +57,9 @@ impl Variant for Overlap {
     fn has_pruned(&self) -> bool {
         self.has_merged
     }
-}
 
-impl Strategy for Overlap {
     fn split(&mut self, tree: &mut Tree, context: &mut Context) -> Result<Split, Spent> {
-        let conflict = first_conflict(tree);
+        let conflict = tree.earliest_conflict();
         let encounter = Encounter::new(tree, &self.links, context.problem.agents.len(), conflict);
         let case = encounter.case();
         context.stats.count(case.counter());
@@ -100,10 +97,6 @@ impl Strategy for Overlap {
             }
         }
         self.low_level.route(context, agent, constraints, self.guide)
-    }
-
-    fn bypasses(&self) -> bool {
-        false
     }
 
     fn bytes(&self) -> usize {

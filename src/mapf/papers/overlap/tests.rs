@@ -1,6 +1,6 @@
 use super::convoy::{Case, Encounter};
 use super::follow::{Link, Links};
-use super::{Guide, Overlap, first_conflict};
+use super::{Guide, Overlap};
 use crate::floor::{Cell, Grid};
 use crate::mapf::papers::tests::{attempt, solved};
 use crate::mapf::spacetime::{AgentId, Constraint, ConstraintSet};
@@ -93,9 +93,9 @@ fn a_tail_waits_when_its_head_waits_and_leaves_it_where_their_ways_part() {
     let mut workspace = Workspace::default();
     let mut context = Context::new(problem, &mut budget, &mut stats, &mut workspace);
     let mut overlap = Overlap::new(Guide::Manhattan);
-    let side = usize::from(first_conflict(&tree).agents[1] == 1);
+    let side = usize::from(tree.earliest_conflict().agents[1] == 1);
     let split = overlap.split(&mut tree, &mut context).unwrap();
-    let child = tree.branch(&split.branches[side], &mut overlap, &mut context).unwrap().unwrap();
+    let child = overlap.branch(&mut tree, &split.branches[side], &mut context).unwrap().unwrap();
     tree.visit(child, &mut context).unwrap();
     assert_eq!(tree.plan(1).path, path(&[10, 10, 5, 6, 6, 6, 7, 8, 9, 14]));
 }

@@ -1,8 +1,7 @@
 //! One robot's actions, how long each takes, and what each costs it.
 
 use super::heuristic::{BARRED, HeuristicTable, MOVE, facing};
-use super::search::Scene;
-use crate::floor::{Cell, Direction};
+use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::{Agent, Leg, Step};
 
 /// How many goals ahead a robot is planned for.
@@ -17,6 +16,17 @@ pub(super) const WAITING: usize = CHOICES - 1;
 
 /// What each of those adds for a robot that has no goal.
 pub(super) type IdleCosts = [u8; CHOICES];
+
+/// What every search of one plan step shares.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub(super) grid: &'a Grid,
+    pub(super) models: &'a [ActionModel],
+    /// Whether a closed ring of robots may all move at once.
+    pub(super) rings: bool,
+    /// By cell, or empty if idle robots may stand anywhere.
+    pub(super) idling: &'a [IdleCosts],
+}
 
 /// A cell and a heading. A robot that turns in no time always faces east.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,6 +92,9 @@ pub(super) struct ActionModel {
     last_pace: Step,
     turn: Step,
     pub(super) ready: Step,
+    /// It waits for its turn in a corridor, and so is planned as if it had no goal.
+    pub(super) is_held: bool,
+    was_held: bool,
     /// How much its regrets count.
     pub(super) weight: f32,
 }
@@ -100,6 +113,7 @@ impl ActionModel {
         let same = stages.iter().zip(&agent.legs).take_while(|(stage, leg)| stage.goal == leg.goal()).count();
         stages.truncate(same);
         self.is_redirected = same != count || self.last_pace != agent.pace(same);
+        self.is_redirected |= std::mem::replace(&mut self.was_held, self.is_held) != self.is_held;
         for (stage, leg) in stages.iter_mut().zip(&agent.legs) {
             self.is_redirected |= (stage.pace, stage.dwell) != (leg.pace, leg.dwell);
             (stage.pace, stage.dwell) = (leg.pace, leg.dwell);
@@ -123,6 +137,7 @@ impl ActionModel {
         let guided = self
             .stages
             .get(usize::from(stage))
+            .filter(|_| !self.is_held)
             .and_then(|stage| Some((stage.heuristic.at(grid, cell)?, stage)));
         let Some((regrets, &Stage { pace, heuristic: HeuristicTable { turn, .. }, .. })) = guided else {
             return self.unguided(scene, state, stage);
@@ -168,8 +183,10 @@ impl ActionModel {
         stage: u8,
     ) -> [Choice; CHOICES] {
         let (cell, heading) = (state.cell(), state.heading());
-        let (pace, wait) =
-            self.stages.get(usize::from(stage)).map_or((self.last_pace, 0), |stage| (stage.pace, 2 * MOVE));
+        let (pace, wait) = self
+            .stages
+            .get(usize::from(stage))
+            .map_or((self.last_pace, 0), |stage| (stage.pace, 2 * MOVE * u32::from(!self.is_held)));
         let act = |state, steps| Choice { state, steps, regret: (wait + 1) * steps };
         let mut choices = [Choice { state, steps: 1, regret: NEVER }; CHOICES];
         for (way, next) in grid.exits(cell).filter(|&(way, _)| self.turn == 0 || way == heading) {

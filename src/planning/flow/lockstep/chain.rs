@@ -1,18 +1,11 @@
 //! One change to the reservation table: a robot takes a better plan, the one in its way finds another, and so
 //! on.
 
+use super::action_model::Scene;
 use super::reservation_table::ReservationTable;
 use super::saved::SavedPlans;
-use super::search::{Query, Scene, Search};
-
-/// The most searches for one change. On a full floor, a chain must reach an empty cell or close a ring.
-const MOST_SEARCHES: u32 = 500;
-
-/// How many robots one may try to evict in turn.
-const TRIES: u32 = 8;
-
-/// Each link adds this share of the first penalty, which leads a chain towards an end.
-const PENALTY_PER_LINK: f32 = 0.5;
+use super::search::{Query, Search};
+use super::tuning::*;
 
 /// No plan may cost more.
 const HIGHEST_BOUND: u32 = 1 << 22;
@@ -107,7 +100,7 @@ impl Chain {
         let (links, (robot, first)) = (self.removed.len(), self.removed.last()?);
         let weight = scene.models[robot as usize].weight;
         let penalty = self.attempt.penalty * (1.0 + PENALTY_PER_LINK * (links - 1) as f32);
-        for _ in 0..TRIES {
+        for _ in 0..EVICTION_TRIES {
             self.searches_left = self.searches_left.checked_sub(1)?;
             let query = Query {
                 robot,

@@ -8,33 +8,13 @@ use rand_chacha::ChaCha8Rng;
 use super::action_model::{ActionModel, STAGES, Stage};
 use super::heuristic::warm_tables_ahead;
 use super::pacing::Pacing;
-use super::router::{Routers, Trip};
+use super::router::{RouteQuery, Routers};
 use super::traffic::Traffic;
-use super::tuning::{LONGEST_REACH, Tuning};
+use super::tuning::*;
 use crate::floor::{Cell, Grid};
 use crate::mapf::{Agent, Step};
-use crate::planning::Part;
 use crate::planning::progress::Progress;
-use crate::planning::{PlannerSetup, Request};
-
-/// Made-up trips for each robot, or for each cell along the floor's side if those are fewer.
-const REHEARSALS: usize = 20;
-
-/// On a huge floor there are fewer: no more than could search this many cells.
-const MOST_CELLS_REHEARSED: usize = 1 << 30;
-
-/// A robot that has got no nearer for this many moves' time is routed again, once its heuristic table is stale.
-const STUCK_MOVES: Step = 6;
-const STALE_MOVES: Step = 20;
-
-/// In one plan step, about one robot in this many may be routed again for being stuck.
-const ROBOTS_PER_REROUTE: usize = 200;
-
-/// However late a step is, this many robots get the table that they lack.
-const FEWEST_TABLES: usize = 8;
-
-/// For how many waiting robots one counts that will not move within the window, at most.
-const WORST_HOLDUP: f32 = 12.0;
+use crate::planning::{Part, PlannerSetup, Request};
 
 pub(super) struct Guidance {
     pub(super) traffic: Traffic,
@@ -44,9 +24,7 @@ pub(super) struct Guidance {
     batch: usize,
     routes_since_costing: usize,
     steps_since_costing: Step,
-    window: Step,
-    margin: u32,
-    reach: u32,
+    pub(super) tuning: Tuning,
     /// Whether there were enough made-up trips to tell which cell is the busiest.
     pub(super) is_rehearsed: bool,
     heeds_jams: bool,
@@ -84,9 +62,7 @@ impl Guidance {
             batch: (side / 4).max(1) * (LONGEST_REACH / tuning.reach) as usize,
             routes_since_costing: 0,
             steps_since_costing: 0,
-            window: tuning.window,
-            margin: tuning.margin,
-            reach: tuning.reach,
+            tuning: *tuning,
             is_rehearsed: false,
             heeds_jams: setup.uses(Part::Jams),
 
@@ -113,12 +89,13 @@ impl Guidance {
         let cells: Vec<Cell> = grid.free_cells().collect();
         for _ in 0..trips / batch {
             let mut cell = || *cells.choose(rng).expect("a floor has a free cell");
-            let trips: Vec<Trip> = (0..batch).map(|_| Trip::new(cell(), cell(), turn, pace)).collect();
+            let queries: Vec<RouteQuery> =
+                (0..batch).map(|_| RouteQuery::new(cell(), cell(), turn, pace)).collect();
             let routes = self.routers.map(
                 grid,
-                &trips,
-                |trip| trip.from,
-                |router, &trip| router.route(grid, &self.traffic.edge_costs, trip),
+                &queries,
+                |query| query.from,
+                |router, &query| router.route(grid, &self.traffic.edge_costs, query),
             );
             routes.iter().for_each(|route| self.traffic.count(grid, route));
             self.set_edge_costs(grid);
@@ -127,8 +104,8 @@ impl Guidance {
 
     /// Takes note of a robot's plan step.
     pub(super) fn watch(&mut self, agent: &Agent, is_held_up: bool) {
-        if self.heeds_jams && (is_held_up || agent.ready > self.window) {
-            let severity = (agent.ready as f32 / self.window as f32).clamp(1.0, WORST_HOLDUP);
+        if self.heeds_jams && (is_held_up || agent.ready > self.tuning.window) {
+            let severity = (agent.ready as f32 / self.tuning.window as f32).clamp(1.0, WORST_HOLDUP);
             self.traffic.note_holdup(agent.start, severity);
         }
     }
@@ -155,7 +132,7 @@ impl Guidance {
         jobs.truncate(pressing + models.len().div_ceil(ROBOTS_PER_REROUTE) + 1);
         self.steps_since_costing = self.steps_since_costing.saturating_add(1);
         // In a jam few trips begin, and the edge costs must still show it.
-        if jobs.len() > pressing && self.steps_since_costing > self.window {
+        if jobs.len() > pressing && self.steps_since_costing > self.tuning.window {
             self.set_edge_costs(grid);
         }
         let mut done = 0;
@@ -178,8 +155,14 @@ impl Guidance {
                     // A stretch of a trip counts as traffic once, however often it is routed again.
                     let wants_route = job.need <= Need::Onward;
                     let agent = &request.agents[job.robot];
-                    let trip = Trip::towards(grid, job.from, &agent.legs[job.stage], agent.turn, self.reach);
-                    router.heuristic(grid, &self.traffic.edge_costs, trip, self.margin, wants_route)
+                    let query = RouteQuery::towards(
+                        grid,
+                        job.from,
+                        &agent.legs[job.stage],
+                        agent.turn,
+                        self.tuning.reach,
+                    );
+                    router.heuristic(grid, &self.traffic.edge_costs, query, self.tuning.margin, wants_route)
                 },
             );
             for (job, (heuristic, route)) in jobs.iter().zip(heuristics) {
@@ -194,7 +177,7 @@ impl Guidance {
             self.pacing.note(count, began);
             done += count;
         }
-        self.traffic.haste = self.pacing.end_step(done < pressing);
+        self.traffic.inflation = self.pacing.end_step(done < pressing);
     }
 
     /// The heuristic table that a robot needs most, if any.
@@ -212,7 +195,10 @@ impl Guidance {
         let Some(&Stage { goal, ref heuristic, built_at, pace, .. }) = model.stages.first() else {
             return job(Need::NewGoal, 0, agent.start);
         };
-        let is_ending = grid.manhattan(agent.start, heuristic.target) <= self.window / pace + 1;
+        if model.is_held {
+            return None;
+        }
+        let is_ending = grid.manhattan(agent.start, heuristic.target) <= self.tuning.window / pace + 1;
         let is_stuck = self.heeds_jams && progress.stuck >= STUCK_MOVES * pace;
         if is_ending && heuristic.target != goal {
             job(Need::Onward, 0, agent.start)

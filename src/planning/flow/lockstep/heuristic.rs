@@ -1,5 +1,6 @@
 //! A heuristic table: what each move near a robot's route costs it, beyond the best move from the same cell.
 
+use super::tuning::*;
 use crate::floor::{Cell, Grid};
 
 /// The regret of waiting for as long as a move takes.
@@ -7,8 +8,6 @@ pub(super) const MOVE: u32 = 16;
 
 /// The regret of a move that is not allowed, or that leaves the table.
 pub(super) const BARRED: u8 = u8::MAX;
-
-const WARMED_AT_ONCE: usize = 64;
 
 /// By direction. They are differences, so a table stays true to itself when the edge costs change.
 pub(super) type Regrets = [u8; 4];

@@ -1,6 +1,6 @@
 //! The cheapest move of a whole fleet, as an assignment of robots to cells.
 //!
-//! Robots join one at a time, each by the shortest augmenting path under the cells' prices (Jonker and Volgenant, 1987).
+//! Robots join one at a time, each by the shortest augmenting path of a [`Matching`].
 //! That finds every line and ring of robots that pays, however long. An assignment knows nothing of two robots that swap
 //! cells, so the one that gains less is then refused that move and joins again. After that the answer may not be the cheapest.
 
@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::floor::{Cell, Grid};
+use crate::planning::matching::{Claim, Column, Matching};
 
 /// The cost of a move that a robot cannot make.
 pub(super) const REFUSED: u32 = u32::MAX;
@@ -16,46 +17,28 @@ pub(super) const REFUSED: u32 = u32::MAX;
 pub(super) type Options = [(Cell, u32); 5];
 pub(super) const STAYING: usize = 4;
 
-#[derive(Clone, Copy, Default)]
-struct Claim {
-    robot: u32,
-    option: u8,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Lot {
-    holder: Option<Claim>,
-    price: i64,
-    /// In the search that `reached_in` names: the cheapest path here, its last link, and whether it is final.
-    distance: i64,
-    bid: Claim,
-    is_settled: bool,
-    reached_in: u64,
-}
-
 pub(super) struct JointMove {
-    /// By cell.
-    lots: Vec<Lot>,
-    /// By robot, its place in its options.
-    pub(super) taken: Vec<u8>,
-    /// Empty cells come first among equals, since they end the search.
+    /// Its rows are the robots, and its columns the cells.
+    matching: Matching,
     open: BinaryHeap<Reverse<(i64, bool, u32)>>,
-    settled: Vec<Cell>,
-    searches: u64,
     /// Robots looked at, in all searches.
     pub(super) work: u64,
 }
 
 impl JointMove {
     pub(super) fn new(grid: &Grid) -> Self {
-        let (lots, open) = (vec![Lot::default(); grid.cell_count()], BinaryHeap::new());
-        Self { lots, taken: Vec::new(), open, settled: Vec::new(), searches: 0, work: 0 }
+        Self { matching: Matching::new(0, grid.cell_count()), open: BinaryHeap::new(), work: 0 }
+    }
+
+    /// A robot's place in its options.
+    pub(super) fn taken(&self, robot: usize) -> usize {
+        self.matching.taken[robot] as usize
     }
 
     pub(super) fn solve(&mut self, options: &mut [Options]) {
-        self.taken.resize(options.len(), STAYING as u8);
+        self.matching.taken.resize(options.len(), STAYING as u32);
         for &(cell, _) in options.as_flattened() {
-            self.lots[cell.index()] = Lot::default();
+            self.matching.columns[cell.index()] = Column::default();
         }
         let mut joining: Vec<usize> = (0..options.len()).collect();
         while !joining.is_empty() {
@@ -66,69 +49,43 @@ impl JointMove {
                     i64::from(options[robot][STAYING].1) - i64::from(self.choice(options, robot).1)
                 };
                 let loser = if gain(robot) < gain(other) { robot } else { other };
-                let (cell, cost) = &mut options[loser][usize::from(self.taken[loser])];
-                (*cost, self.lots[cell.index()].holder, self.taken[loser]) = (REFUSED, None, STAYING as u8);
+                let (cell, cost) = &mut options[loser][self.taken(loser)];
+                (*cost, self.matching.columns[cell.index()].holder) = (REFUSED, None);
+                self.matching.taken[loser] = STAYING as u32;
                 joining.push(loser);
             }
         }
     }
 
     fn choice(&self, options: &[Options], robot: usize) -> (Cell, u32) {
-        options[robot][usize::from(self.taken[robot])]
+        options[robot][self.taken(robot)]
     }
 
     fn swaps_with(&self, options: &[Options], robot: usize) -> Option<usize> {
-        let other = self.lots[options[robot][STAYING].0.index()].holder?.robot as usize;
+        let other = self.matching.columns[options[robot][STAYING].0.index()].holder?.row as usize;
         (other != robot && options[other][STAYING].0 == self.choice(options, robot).0).then_some(other)
     }
 
     fn join(&mut self, options: &[Options], root: u32) {
-        let mut cell = self.nearest_empty_cell(options, root);
-        let reach = self.lots[cell.index()].distance;
-        for cell in self.settled.drain(..) {
-            let lot = &mut self.lots[cell.index()];
-            lot.price += reach - lot.distance;
-        }
-        loop {
-            let lot = &mut self.lots[cell.index()];
-            let Claim { robot, option } = *lot.holder.insert(lot.bid);
-            cell = self.choice(options, robot as usize).0;
-            self.taken[robot as usize] = option;
-            if robot == root {
-                return;
-            }
-        }
-    }
-
-    /// Dijkstra's search, in which a cell leads on to the other options of the robot that holds it.
-    fn nearest_empty_cell(&mut self, options: &[Options], root: u32) -> Cell {
-        self.searches += 1;
+        let option = |Claim { row, option }| {
+            let (cell, cost) = options[row as usize][option as usize];
+            (cell.index(), i64::from(cost))
+        };
         self.open.clear();
-        self.bid(options, root, 0);
-        loop {
-            let Reverse((.., cell)) = self.open.pop().expect("all robots can stay where they are");
-            let lot = &mut self.lots[cell as usize];
-            if std::mem::replace(&mut lot.is_settled, true) {
-                continue;
+        self.matching.join(root, option, |matching, row, base| {
+            self.work += 1;
+            for (option, &(cell, cost)) in (0..).zip(&options[row as usize]).filter(|(_, to)| to.1 != REFUSED)
+            {
+                if matching.bid(Claim { row, option }, cell.index(), base + i64::from(cost)) {
+                    let Column { distance, holder, .. } = matching.columns[cell.index()];
+                    self.open.push(Reverse((distance, holder.is_some(), cell.0)));
+                }
             }
-            let Some(Claim { robot, option }) = lot.holder else { return Cell(cell) };
-            let base = lot.distance - lot.price - i64::from(options[robot as usize][usize::from(option)].1);
-            self.settled.push(Cell(cell));
-            self.bid(options, robot, base);
-        }
-    }
-
-    fn bid(&mut self, options: &[Options], robot: u32, base: i64) {
-        self.work += 1;
-        for (option, &(cell, cost)) in (0..).zip(&options[robot as usize]).filter(|(_, to)| to.1 != REFUSED) {
-            let lot = &mut self.lots[cell.index()];
-            let distance = base + i64::from(cost) + lot.price;
-            if lot.reached_in != self.searches || (!lot.is_settled && distance < lot.distance) {
-                let bid = Claim { robot, option };
-                *lot = Lot { distance, bid, is_settled: false, reached_in: self.searches, ..*lot };
-                self.open.push(Reverse((distance, lot.holder.is_some(), cell.0)));
-            }
-        }
+            let mut cells = std::iter::from_fn(|| self.open.pop()).map(|Reverse((.., cell))| cell as usize);
+            cells
+                .find(|&cell| !matching.columns[cell].is_settled)
+                .expect("all robots can stay where they are")
+        });
     }
 }
 

@@ -3,25 +3,12 @@
 use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
 
+use super::action_model::Scene;
 use super::chain::{Attempt, Chain};
 use super::heuristic::MOVE;
 use super::reservation_table::ReservationTable;
-use super::search::Scene;
-use super::tuning::Tuning;
-use crate::planning::Part;
-use crate::planning::PlannerSetup;
-
-/// Robots are drawn from this many neighbours at a time, whose cells then stay in cache.
-const NEIGHBOURS: usize = 128;
-
-/// What picking a robot counts for, in search nodes. It keeps a fleet with nothing to gain from taking long.
-const WORK_OF_A_PICK: u64 = 12;
-
-/// The share of changes that keep a random part of the window. They are cheaper, and mend its new end.
-const PARTIAL_SHARE: f32 = 0.8;
-
-/// An eviction has a random penalty of up to this many steps, so that both bold and timid plans are tried.
-const HIGHEST_FINE: f32 = 0.5;
+use super::tuning::*;
+use crate::planning::{Part, PlannerSetup};
 
 /// Each thread has one, and writes to it at every node. So two share no cache line.
 #[repr(align(128))]

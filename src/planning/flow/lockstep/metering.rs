@@ -5,64 +5,60 @@
 //! pass. The others count for very little: they go on where they are in nobody's way.
 
 use super::action_model::ActionModel;
-use super::idling::Idling;
 use super::traffic::Traffic;
-use super::tuning::Tuning;
+use super::tuning::*;
 use crate::mapf::{Agent, Step};
 use crate::planning::progress::Progress;
-use crate::planning::{Part, PlannerSetup, Request};
+use crate::planning::{Part, PlannerSetup};
 
-/// The load on the busiest cell, in robots, above which a fleet is metered, and that to which it is then cut. They are over
-/// one since robots leave their routes to go round a queue.
-const OVERLOAD: f32 = 2.0;
-const LOAD: f32 = 1.25;
+/// Watches a fleet that is not metered, in case it has to be.
+#[derive(Clone, Copy)]
+pub(super) struct Gauge {
+    /// The load to which the busiest cell would be cut, and its recent load from the real routes.
+    aim: f32,
+    load: f32,
+    longest_hold: Step,
+}
 
-/// Nimble robots lose no time in going round.
-const NIMBLE_LOAD: f32 = OVERLOAD;
+impl Gauge {
+    pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning) -> Option<Self> {
+        setup.uses(Part::Metering).then(|| Self {
+            aim: if tuning.is_holonomic { HOLONOMIC_LOAD } else { LOAD },
+            load: 0.0,
+            longest_hold: tuning.patience_moves.saturating_mul(setup.pace) / 2,
+        })
+    }
 
-/// The first load is that of made-up trips. If the real ones leave the busiest cell below this, more robots are led.
-const LIGHT_LOAD: f32 = 1.0;
+    /// `None` if the floor can use the whole fleet for the made-up trips.
+    pub(super) fn after_rehearsal(&self, robots: usize, traffic: &mut Traffic) -> Option<Metering> {
+        (robots as f32 * traffic.peak > OVERLOAD).then(|| Metering::new(self, robots, traffic))
+    }
 
-/// In each plan step, the number moves this share of the way to the one that the latest routes ask for.
-const ADAPTING: f32 = 0.01;
-
-/// A route counts for about a third after this many more for each robot.
-const MEMORY: usize = 5;
-
-/// What a robot counts for while it is held back.
-const HELD_BACK: f32 = 0.03;
-
-/// The robots with the fewest moves left go first. The time of a move without reaching a goal takes off this many.
-const AGEING: f32 = 0.02;
+    /// `None` while it can use those with work for the real ones.
+    pub(super) fn watch(&mut self, agents: &[Agent], traffic: &mut Traffic) -> Option<Metering> {
+        let working = agents.iter().filter(|agent| agent.has_work).count();
+        self.load += ADAPTING * (working as f32 * traffic.peak - self.load);
+        (self.load > HEAVY * self.aim).then(|| Metering::new(self, agents.len(), traffic))
+    }
+}
 
 pub(super) struct Metering {
-    least: f32,
+    aim: f32,
+    /// The number that the floor could use when metering began, and the number now.
+    first: f32,
     usable: f32,
     /// A robot that has got no nearer for so many plan steps is led whatever its rank.
     longest_hold: Step,
     /// By robot, the plan steps since it got its goal.
     ages: Vec<Step>,
     ranks: Vec<(f32, usize)>,
-    pub(super) idling: Idling,
 }
 
 impl Metering {
-    /// `None` if the floor can use the whole fleet.
-    pub(super) fn new(setup: &PlannerSetup, tuning: &Tuning, traffic: &mut Traffic) -> Option<Self> {
-        let PlannerSetup { grid, robots, pace, .. } = *setup;
-        if !setup.uses(Part::Metering) || robots as f32 * traffic.peak <= OVERLOAD {
-            return None;
-        }
-        let least = if tuning.is_nimble { NIMBLE_LOAD } else { LOAD } / traffic.peak;
-        traffic.hold_lanes(MEMORY * robots);
-        Some(Self {
-            least,
-            usable: least,
-            longest_hold: tuning.patience_moves.saturating_mul(pace) / 2,
-            ages: vec![0; robots],
-            ranks: Vec::new(),
-            idling: Idling::new(grid),
-        })
+    fn new(&Gauge { aim, longest_hold, .. }: &Gauge, robots: usize, traffic: &mut Traffic) -> Self {
+        let first = aim / traffic.peak;
+        traffic.hold_lanes(METERED_MEMORY * robots);
+        Self { aim, first, usable: first, longest_hold, ages: vec![0; robots], ranks: Vec::new() }
     }
 
     pub(super) fn usable(&self) -> usize {
@@ -70,11 +66,11 @@ impl Metering {
     }
 
     /// Keeps the number of robots that are led, and the traffic that they make, up with each other.
-    pub(super) fn adapt(&mut self, request: &Request, traffic: &mut Traffic, models: &mut [ActionModel]) {
-        let wanted = (LIGHT_LOAD / traffic.peak).max(self.least).min(self.ages.len() as f32);
+    pub(super) fn adapt(&mut self, traffic: &mut Traffic) {
+        let [fewest, most] = [LIGHT_LOAD, HEAVY * self.aim].map(|load| load / traffic.peak);
+        let wanted = self.first.min(most).max(fewest).min(self.ages.len() as f32);
         self.usable += ADAPTING * (wanted - self.usable);
         traffic.fleet = self.usable;
-        self.idling.update(request, traffic, self.usable(), models);
     }
 
     /// Lowers the weights of those whose turn it is not.
@@ -83,7 +79,7 @@ impl Metering {
         for (robot, (agent, progress)) in agents.iter().zip(progress).enumerate() {
             let age = &mut self.ages[robot];
             *age = if progress.is_renewed { 0 } else { age.saturating_add(1) };
-            if !agent.legs.is_empty() && progress.stuck < self.longest_hold {
+            if !agent.legs.is_empty() && !models[robot].is_held && progress.stuck < self.longest_hold {
                 let later = agent.legs.windows(2).map(|legs| legs[1].table.distance(legs[0].goal()) as f32);
                 let moves = progress.distance as f32 + later.sum::<f32>();
                 self.ranks.push((moves - AGEING * *age as f32 / agent.pace(0) as f32, robot));

@@ -15,6 +15,7 @@
 mod action_model;
 mod bucket_queue;
 mod chain;
+mod convoys;
 mod guidance;
 mod heuristic;
 mod idling;
@@ -24,7 +25,6 @@ mod metering;
 mod pacing;
 mod packed;
 mod parallel_search;
-mod pockets;
 mod reservation_table;
 mod router;
 mod saved;
@@ -42,32 +42,36 @@ use std::time::Instant;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use self::action_model::ActionModel;
+use self::action_model::{ActionModel, Scene};
+use self::convoys::Convoys;
 use self::guidance::Guidance;
-use self::metering::Metering;
+use self::idling::Idling;
+use self::metering::{Gauge, Metering};
 use self::packed::Packed;
 use self::parallel_search::ParallelSearch;
 use self::reservation_table::ReservationTable;
-use self::search::Scene;
-use self::tuning::Tuning;
-use self::urgency::{Urgency, Weights};
+use self::tuning::*;
+use self::urgency::Urgency;
+use crate::floor::Grid;
 use crate::planning::fallback::Fallback;
-use crate::planning::{Action, Effort, Part, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::{Action, Capabilities, Effort, Part, Planner, PlannerError, PlannerSetup, Request};
 
-/// Of a time limit, the shares after which no more heuristic tables are made, and after which the search ends.
-const HEURISTICS_SHARE: f32 = 0.6;
-const SEARCHING_SHARE: f32 = 0.98;
+pub(super) const CAPABILITIES: Capabilities =
+    Capabilities { engine: Some("lockstep"), ..super::CAPABILITIES };
 
 pub(super) struct Lockstep {
     guidance: Guidance,
     urgency: Option<Urgency>,
+    gauge: Option<Gauge>,
     metering: Option<Metering>,
+    convoys: Option<Convoys>,
+    /// If either of those two keeps robots waiting.
+    idling: Option<Idling>,
     fallback: Fallback,
     models: Vec<ActionModel>,
     mover: Mover,
     /// Whether the last step's actions came from the reservation table.
     is_following: bool,
-    late_steps: u64,
 }
 
 /// What turns the heuristic tables into actions.
@@ -81,17 +85,17 @@ impl Lockstep {
         let (tuning, mut rng) = (Tuning::new(setup), ChaCha8Rng::seed_from_u64(setup.seed));
         let for_fallback = PlannerSetup { window: tuning.window, period: setup.pace, ..*setup };
         let mut guidance = Guidance::new(setup, &tuning, &mut rng);
-        let metering =
-            guidance.is_rehearsed.then(|| Metering::new(setup, &tuning, &mut guidance.traffic)).flatten();
-        let weights = match metering {
-            None => Weights::USUAL,
-            Some(_) if tuning.is_nimble => Weights::METERED_NIMBLE,
-            Some(_) => Weights::METERED,
-        };
-        Self {
+        let gauge = Gauge::new(setup, &tuning).filter(|_| guidance.is_rehearsed);
+        let metering = gauge.and_then(|gauge| gauge.after_rehearsal(setup.robots, &mut guidance.traffic));
+        let convoys = (!tuning.is_packed).then(|| Convoys::new(setup)).flatten();
+        let corridors = convoys.as_ref().map(|convoys| &convoys.gates);
+        let mut planner = Self {
+            idling: corridors.map(|corridors| Idling::new(setup.grid, Some(corridors))),
+            convoys,
             guidance,
-            urgency: setup.uses(Part::Urgency).then(|| Urgency::new(setup.grid, setup.robots, weights)),
-            metering,
+            urgency: setup.uses(Part::Urgency).then(|| Urgency::new(setup.grid, setup.robots)),
+            gauge,
+            metering: None,
             fallback: Fallback::new(&for_fallback, tuning.patience_moves),
             models: vec![ActionModel::new(); setup.robots],
             mover: match tuning.is_packed {
@@ -99,13 +103,30 @@ impl Lockstep {
                 false => Mover::Window(ParallelSearch::new(setup, &tuning, &mut rng)),
             },
             is_following: false,
-            late_steps: 0,
+        };
+        if let Some(metering) = metering {
+            planner.begin_metering(setup.grid, metering);
+        }
+        planner
+    }
+
+    fn begin_metering(&mut self, grid: &Grid, metering: Metering) {
+        (self.gauge, self.metering) = (None, Some(metering));
+        self.idling.get_or_insert_with(|| Idling::new(grid, None));
+        if let Some(urgency) = &mut self.urgency {
+            urgency.weights =
+                if self.guidance.tuning.is_holonomic { Weights::METERED_HOLONOMIC } else { Weights::METERED };
         }
     }
 
-    fn weigh(&mut self, &Request { grid, agents, .. }: &Request) {
-        let progress = self.fallback.progress();
+    fn weigh(&mut self, request @ &Request { grid, agents, .. }: &Request) {
         self.models.iter_mut().for_each(|model| model.weight = 1.0);
+        if let Some(convoys) = &mut self.convoys {
+            convoys.direct(request, self.fallback.progress(), &mut self.models);
+            let held = self.models.iter().enumerate().filter(|(_, model)| model.is_held);
+            held.for_each(|(robot, _)| self.fallback.excuse(robot));
+        }
+        let progress = self.fallback.progress();
         if let Some(metering) = &mut self.metering {
             metering.weigh(agents, progress, &mut self.models);
         }
@@ -119,7 +140,7 @@ fn follow_plans(
     request: &Request,
     table: &ReservationTable,
     guidance: &mut Guidance,
-    is_metered: bool,
+    scene: Scene,
     actions: &mut [Action],
 ) {
     for ((robot, action), agent) in (0..).zip(actions).zip(request.agents) {
@@ -130,7 +151,8 @@ fn follow_plans(
             None if now != next => Action::Face(next.heading()),
             None => Action::Wait,
         };
-        let is_idling = agent.legs.is_empty() && is_metered;
+        let is_idling =
+            (agent.legs.is_empty() || scene.models[robot as usize].is_held) && !scene.idling.is_empty();
         guidance.watch(agent, now.cell() == next.cell() && plan[0].cost > 0 && !is_idling);
     }
 }
@@ -151,16 +173,25 @@ impl Planner for Lockstep {
             return Ok(Effort::FellBack);
         }
         self.guidance.update(request, self.fallback.progress(), &mut self.models, after(HEURISTICS_SHARE));
-        if let Some(metering) = &mut self.metering {
-            metering.adapt(request, &mut self.guidance.traffic, &mut self.models);
+        if let Some(metering) =
+            self.gauge.as_mut().and_then(|gauge| gauge.watch(agents, &mut self.guidance.traffic))
+        {
+            self.begin_metering(grid, metering);
         }
-        let idling = self.metering.as_ref().map_or(&[][..], |metering| &metering.idling.costs);
+        if let Some(metering) = &mut self.metering {
+            metering.adapt(&mut self.guidance.traffic);
+        }
+        if let Some(idling) = &mut self.idling {
+            let usable = self.metering.as_ref().map_or(1, Metering::usable);
+            idling.update(request, &self.guidance.traffic, usable, &mut self.models);
+        }
+        let idling = self.idling.as_ref().map_or(&[][..], |idling| &idling.costs);
         let scene = Scene { grid, models: &self.models, rings, idling };
         match &mut self.mover {
             Mover::Window(search) => {
                 window_shift::shift_window(search.table_mut(), scene, agents, was_following);
                 search.improve(scene, after(SEARCHING_SHARE));
-                follow_plans(request, search.table(), &mut self.guidance, !idling.is_empty(), actions);
+                follow_plans(request, search.table(), &mut self.guidance, scene, actions);
             }
             Mover::Packed(packed) => {
                 packed.choose(request, scene, after(SEARCHING_SHARE), actions);
@@ -169,12 +200,11 @@ impl Planner for Lockstep {
                 }
             }
         }
-        self.late_steps += u64::from(deadline.is_some_and(|deadline| Instant::now() > deadline));
         Ok(Effort::Replanned)
     }
 
-    fn accepts_rescue(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 
     fn usable_robots(&self) -> Option<usize> {
@@ -183,8 +213,7 @@ impl Planner for Lockstep {
 
     fn counters(&self) -> BTreeMap<String, u64> {
         let Guidance { heuristics, reroutes, .. } = self.guidance;
-        let mut counts =
-            vec![("charts", heuristics), ("reroutes", reroutes), ("late_steps", self.late_steps)];
+        let mut counts = vec![("charts", heuristics), ("reroutes", reroutes)];
         match &self.mover {
             Mover::Window(search) => counts.extend(search.counters()),
             Mover::Packed(packed) => {
@@ -192,6 +221,7 @@ impl Planner for Lockstep {
             }
         }
         counts.extend(self.metering.as_ref().map(|metering| ("usable_robots", metering.usable() as u64)));
+        counts.extend(self.convoys.as_ref().map(|convoys| ("held_steps", convoys.held_steps)));
         counts.into_iter().map(|(name, count)| (name.to_owned(), count)).collect()
     }
 }

@@ -4,18 +4,13 @@
 
 use std::time::{Duration, Instant};
 
-/// Of the time for tables, the share after which no stuck robot is routed again.
-const REROUTING_SHARE: f32 = 0.6;
-
-/// What a step adds to the haste if it leaves a robot without a table, and the share that any other step keeps.
-const HASTE_PER_SHORTFALL: f32 = 0.1;
-const HASTE_KEPT: f32 = 0.97;
+use super::tuning::*;
 
 /// Before the first batch, nothing is known of what a table takes.
 #[derive(Default)]
 pub(super) struct Pacing {
     per_table: Option<Duration>,
-    haste: f32,
+    inflation: f32,
 }
 
 impl Pacing {
@@ -39,19 +34,22 @@ impl Pacing {
         self.per_table = Some(self.per_table.map_or(latest, |known| (3 * known + latest) / 4));
     }
 
-    /// How hastily routes should be searched from now on, from 0 to 1. A robot that stands without a table is in
+    /// How far to inflate the estimate of the searches for routes, from 0 to 1. A robot that stands without a table is in
     /// the way of others, which costs more than a route that is a little worse.
     pub(super) fn end_step(&mut self, is_short: bool) -> f32 {
-        self.haste =
-            if is_short { (self.haste + HASTE_PER_SHORTFALL).min(1.0) } else { self.haste * HASTE_KEPT };
-        self.haste
+        self.inflation = if is_short {
+            (self.inflation + INFLATION_PER_SHORTFALL).min(1.0)
+        } else {
+            self.inflation * INFLATION_KEPT
+        };
+        self.inflation
     }
 }
 
 #[test]
 fn tables_end_with_their_time_and_those_for_stuck_robots_sooner() {
     let ms = Duration::from_millis;
-    let pacing = Pacing { per_table: Some(ms(2)), haste: 0.0 };
+    let pacing = Pacing { per_table: Some(ms(2)), inflation: 0.0 };
     assert_eq!(pacing.fitting(100, 100, ms(0), ms(100)), 50);
     assert_eq!(pacing.fitting(40, 100, ms(0), ms(100)), 40);
     assert_eq!(pacing.fitting(10, 100, ms(0), ms(100)), 30);
@@ -62,7 +60,7 @@ fn tables_end_with_their_time_and_those_for_stuck_robots_sooner() {
 }
 
 #[test]
-fn haste_comes_only_with_a_shortfall_and_passes_after_it() {
+fn inflation_comes_only_with_a_shortfall_and_passes_after_it() {
     let mut pacing = Pacing::default();
     let mut after =
         |steps: usize, is_short| (0..steps).map(|_| pacing.end_step(is_short)).fold(0.0, |_, last| last);

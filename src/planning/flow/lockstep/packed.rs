@@ -13,27 +13,13 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::action_model::ActionModel;
+use super::action_model::{ActionModel, Scene};
 use super::heuristic::MOVE;
 use super::joint_move::{JointMove, Options, REFUSED, STAYING};
-use super::search::Scene;
-use super::tuning::Tuning;
+use super::tuning::*;
 use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::Agent;
 use crate::planning::{Action, Request};
-
-/// A few rounds show little of those that a robot holds up by standing, so a wait counts this many times.
-const WAIT: f32 = 3.2;
-
-/// Each robot's weight is raised at random by up to this share, or by the least if there is only one future.
-const NOISE: f32 = 1.5;
-const LEAST_NOISE: f32 = 0.3;
-
-/// The rounds of one future.
-const ROUNDS: usize = 3;
-
-/// It bounds the time of a step in which there is little to choose.
-const MOST_FUTURES: u64 = 256;
 
 /// Costs are whole numbers, and this many for a unit of regret, so that the lightest robots still count.
 const SCALE: f32 = 256.0;
@@ -178,7 +164,7 @@ impl Player {
             );
             self.joint.solve(&mut self.options);
             for (robot, piece) in pieces.iter_mut().enumerate() {
-                let (taken, model) = (usize::from(self.joint.taken[robot]), &models[robot]);
+                let (taken, model) = (self.joint.taken(robot), &models[robot]);
                 let ((cell, cost), way) = (self.options[robot][taken], Direction::ALL.get(taken).copied());
                 let (stage, dwell) = model.arrive(cell, piece.stage);
                 let behind = way.filter(|_| agents[robot].turn > 0).map(Direction::opposite);
@@ -208,7 +194,7 @@ impl Player {
             options
         }));
         self.joint.solve(&mut self.options);
-        self.joint.taken.iter().map(|&taken| Direction::ALL.get(usize::from(taken)).copied()).collect()
+        (0..agents.len()).map(|robot| Direction::ALL.get(self.joint.taken(robot)).copied()).collect()
     }
 }
 
@@ -221,7 +207,7 @@ impl Piece {
             idling.get(self.cell.index()).map_or(0, |costs| (f32::from(costs[choice]) * weight) as u32)
         };
         let mut options = [(self.cell, REFUSED); 5];
-        options[STAYING].1 = regrets.map_or(idle(STAYING), |_| (WAIT * MOVE as f32 * weight) as u32);
+        options[STAYING].1 = regrets.map_or(idle(STAYING), |_| (PACKED_WAIT * MOVE as f32 * weight) as u32);
         for (way, next) in grid.exits(self.cell).filter(|&(way, _)| self.is_ready && Some(way) != self.behind)
         {
             options[way as usize] = (

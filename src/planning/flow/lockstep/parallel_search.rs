@@ -10,21 +10,12 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
+use super::action_model::Scene;
 use super::local_search::LocalSearch;
 use super::reservation_table::ReservationTable;
 use super::saved::SavedPlans;
-use super::search::Scene;
-use super::tuning::Tuning;
+use super::tuning::*;
 use crate::planning::PlannerSetup;
-
-/// In search nodes, since one pick on a full floor can take as long as thousands elsewhere.
-const WORK_BETWEEN_CLOCK_READINGS: u64 = 500;
-
-/// A fleet of up to this many stays in cache in any order.
-const FEW_ROBOTS: usize = 1000;
-
-/// Larger ones are put in order this often.
-const STEPS_BETWEEN_SORTS: u64 = 4;
 
 pub(super) struct ParallelSearch {
     /// The first holds the reservation table that counts.

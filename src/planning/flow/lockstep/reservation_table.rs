@@ -3,9 +3,6 @@
 use super::action_model::AgentState;
 use crate::floor::{Cell, Grid};
 
-/// Each cell then keeps at most 32 steps, and a step fits the six bits that the search gives it.
-pub(super) const LONGEST_WINDOW: usize = 31;
-
 /// A robot at one step of its plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Timestep {

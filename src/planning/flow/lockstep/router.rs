@@ -8,27 +8,25 @@ use rayon::prelude::*;
 use super::bucket_queue::BucketQueue;
 use super::heuristic::{BARRED, HeuristicTable, MOVE, Regrets, Strip, facing};
 use super::traffic::{EdgeCosts, HIGHEST, PLAIN};
+use super::tuning::*;
 use crate::floor::{Cell, Direction, Grid};
 use crate::mapf::{Leg, Step};
-
-/// Fewer cells than this are searched sooner than a second thread is woken.
-const CELLS_WORTH_A_THREAD: usize = 20_000;
 
 /// A turn counts for no more than this, so that the regrets of turning round fit their bytes.
 const DEAREST_TURN: u32 = 6 * MOVE;
 
 const FAR: u32 = u32::MAX / 2;
 
-/// A robot's way from one cell to another.
+/// A route that is asked for, from one cell to another.
 #[derive(Clone, Copy)]
-pub(super) struct Trip {
+pub(super) struct RouteQuery {
     pub(super) from: Cell,
     to: Cell,
     /// As in [`HeuristicTable`].
     turn: u32,
 }
 
-impl Trip {
+impl RouteQuery {
     /// For a robot that takes these steps for a quarter turn and for a move. Turning to and fro costs a
     /// little more than waiting, or a robot that is held up would do that.
     pub(super) fn new(from: Cell, to: Cell, turn: Step, pace: Step) -> Self {
@@ -110,13 +108,13 @@ impl Router {
     }
 
     /// A* over cells. It keeps one heading a cell, so it may miss the best route by a turn here and there.
-    pub(super) fn route(&mut self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) -> Vec<Cell> {
+    pub(super) fn route(&mut self, grid: &Grid, edge_costs: &EdgeCosts, query: RouteQuery) -> Vec<Cell> {
         const BUCKET: u32 = PLAIN / 4;
         const _: () = assert!(2 * HIGHEST / BUCKET < BucketQueue::COUNT);
         // It runs backwards, as the edge costs are listed. A cost is kept above the way on from the cell.
-        let (turn, (start_x, start_y)) = (trip.turn_cost(edge_costs), grid.xy(trip.from));
-        self.start(trip.to, grid.manhattan(trip.from, trip.to) * edge_costs.usual / BUCKET);
-        while let Some(cell) = self.next().filter(|&cell| cell != trip.from) {
+        let (turn, (start_x, start_y)) = (query.turn_cost(edge_costs), grid.xy(query.from));
+        self.start(query.to, grid.manhattan(query.from, query.to) * edge_costs.usual / BUCKET);
+        while let Some(cell) = self.next().filter(|&cell| cell != query.from) {
             let (here, (x, y)) = (self.costs[cell.index()], grid.xy(cell));
             // Nothing improves on what is left, so a cell comes up only once.
             self.costs[cell.index()] = here % 4;
@@ -126,7 +124,7 @@ impl Router {
                 #[inline(always)]
                 |way, before, edge_cost| {
                     let cost =
-                        here / 4 + edge_cost + turn * u32::from(way as u32 != here % 4 && cell != trip.to);
+                        here / 4 + edge_cost + turn * u32::from(way as u32 != here % 4 && cell != query.to);
                     let known = &mut self.costs[before.index()];
                     let is_better = edge_cost > 0 && cost < *known / 4;
                     *known = select_unpredictable(is_better, 4 * cost + way as u32, *known);
@@ -139,9 +137,9 @@ impl Router {
         }
         let onward = |&cell: &Cell| {
             let cost = self.costs[cell.index()];
-            (cell != trip.to && cost != FAR).then(|| grid.shifted(cell, Direction::ALL[cost as usize % 4]))
+            (cell != query.to && cost != FAR).then(|| grid.shifted(cell, Direction::ALL[cost as usize % 4]))
         };
-        let route = std::iter::successors(Some(trip.from), onward).collect();
+        let route = std::iter::successors(Some(query.from), onward).collect();
         self.forget();
         route
     }
@@ -169,23 +167,23 @@ impl Router {
         }
     }
 
-    /// The trip's heuristic table, which reaches `margin` cells from its route, and that route if it is wanted.
+    /// The query's heuristic table, which reaches `margin` cells from its route, and that route if it is wanted.
     pub(super) fn heuristic(
         &mut self,
         grid: &Grid,
         edge_costs: &EdgeCosts,
-        trip: Trip,
+        query: RouteQuery,
         margin: u32,
         wants_route: bool,
     ) -> (HeuristicTable, Option<Vec<Cell>>) {
-        let strip = Strip::round(grid, &self.route(grid, edge_costs, trip), margin);
+        let strip = Strip::round(grid, &self.route(grid, edge_costs, query), margin);
         strip.rows(grid).for_each(|row| self.leaving[row].fill([FAR; 4]));
-        if trip.turn > 0 {
-            self.spread::<true>(grid, edge_costs, trip)
+        if query.turn > 0 {
+            self.spread::<true>(grid, edge_costs, query)
         } else {
-            self.spread::<false>(grid, edge_costs, trip)
+            self.spread::<false>(grid, edge_costs, query)
         }
-        let route = wants_route.then(|| self.descend(grid, edge_costs, trip));
+        let route = wants_route.then(|| self.descend(grid, edge_costs, query));
         let scale = MOVE as f32 / edge_costs.wait as f32;
         let mut regrets = Vec::with_capacity(strip.rows(grid).map(|row| row.len()).sum());
         for row in strip.rows(grid) {
@@ -193,15 +191,15 @@ impl Router {
                 self.leaving[row].iter_mut().map(|leaving| regrets_of(std::mem::take(leaving), scale)),
             );
         }
-        (HeuristicTable { target: trip.to, turn: trip.turn, strip, regrets }, route)
+        (HeuristicTable { target: query.to, turn: query.turn, strip, regrets }, route)
     }
 
     /// Dijkstra's search backwards from the goal. A cell comes up again for each heading that improves.
-    fn spread<const TURNS: bool>(&mut self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) {
-        let turn = if TURNS { trip.turn_cost(edge_costs) } else { 0 };
-        self.start(trip.to, 0);
+    fn spread<const TURNS: bool>(&mut self, grid: &Grid, edge_costs: &EdgeCosts, query: RouteQuery) {
+        let turn = if TURNS { query.turn_cost(edge_costs) } else { 0 };
+        self.start(query.to, 0);
         while let Some(cell) = self.next() {
-            let leaving = if cell == trip.to { [0; 4] } else { self.leaving[cell.index()] };
+            let leaving = if cell == query.to { [0; 4] } else { self.leaving[cell.index()] };
             edge_costs.each_entrance(
                 grid,
                 cell,
@@ -219,23 +217,23 @@ impl Router {
                 },
             );
         }
-        self.costs[trip.to.index()] = FAR;
+        self.costs[query.to.index()] = FAR;
     }
 
     /// The cheapest route, once the costs have spread.
-    fn descend(&self, grid: &Grid, edge_costs: &EdgeCosts, trip: Trip) -> Vec<Cell> {
+    fn descend(&self, grid: &Grid, edge_costs: &EdgeCosts, query: RouteQuery) -> Vec<Cell> {
         let mut heading: Option<Direction> = None;
         let next = |&cell: &Cell| {
             let leaving = self.leaving[cell.index()];
             let cost = |way: Direction| {
                 leaving[way as usize]
-                    + heading.map_or(0, |heading| heading.turns_to(way)) * trip.turn_cost(edge_costs)
+                    + heading.map_or(0, |heading| heading.turns_to(way)) * query.turn_cost(edge_costs)
             };
             let (way, next) = grid.exits(cell).min_by_key(|&(way, _)| cost(way))?;
             heading = Some(way);
-            (cell != trip.to && (1..FAR).contains(&leaving[way as usize])).then_some(next)
+            (cell != query.to && (1..FAR).contains(&leaving[way as usize])).then_some(next)
         };
-        std::iter::successors(Some(trip.from), next).collect()
+        std::iter::successors(Some(query.from), next).collect()
     }
 }
 

@@ -3,25 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
-use super::action_model::{ActionModel, AgentState, CHOICES, Choice, IdleCosts};
+use super::action_model::{ActionModel, AgentState, CHOICES, Choice, Scene};
 use super::reservation_table::{ReservationTable, Timestep};
-use crate::floor::Grid;
-
-/// A search that needs more is not worth its time: another robot or another cut will do better.
-const MOST_NODES: usize = 128;
+use super::tuning::*;
 
 const SEEN_BITS: u32 = 11;
-
-/// What every search of one plan step shares.
-#[derive(Clone, Copy)]
-pub(super) struct Scene<'a> {
-    pub(super) grid: &'a Grid,
-    pub(super) models: &'a [ActionModel],
-    /// Whether a closed ring of robots may all move at once.
-    pub(super) rings: bool,
-    /// By cell, or empty if idle robots may stand anywhere.
-    pub(super) idling: &'a [IdleCosts],
-}
 
 /// A robot in the way, and the first step of the move or stay that meets it.
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use super::action_model::AgentState;
 use super::heuristic::{BARRED, MOVE};
 use super::reservation_table::{ReservationTable, Timestep};
-use super::router::{Routers, Trip};
+use super::router::{RouteQuery, Routers};
 use super::saved::SavedPlans;
 use super::traffic::{EdgeCosts, PLAIN};
 use crate::floor::{Cell, Direction, Grid};
@@ -49,13 +49,13 @@ fn a_heuristic_table_holds_the_regrets_that_brute_force_finds() {
             edge_costs.entering[next.index()][way as usize] = PLAIN as u16 + 4 * rng.random_range(0..20);
         }
         let goal = grid.free_cells().choose(&mut rng).unwrap();
-        let trips = [Trip::new(goal, goal, turn, 1)];
+        let queries = [RouteQuery::new(goal, goal, turn, 1)];
         let (heuristic, _) = Routers::default()
             .map(
                 &grid,
-                &trips,
-                |trip| trip.from,
-                |router, &trip| router.heuristic(&grid, &edge_costs, trip, 6, false),
+                &queries,
+                |query| query.from,
+                |router, &query| router.heuristic(&grid, &edge_costs, query, 6, false),
             )
             .remove(0);
         let costs = brute_force(&grid, &edge_costs, goal, 4 * heuristic.turn);

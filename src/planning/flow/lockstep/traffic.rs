@@ -1,54 +1,18 @@
 //! Edge costs, from where robots have lately been routed and where they have had to wait.
 //!
-//! Driving against the traffic costs most. So routes that go the same way gather, and lanes form on any
-//! floor without anyone drawing them. Traffic is measured in robots: the fleet, spread over its recent routes.
+//! Traffic is measured in robots: the fleet, spread over its recent routes.
 
 use std::hint::select_unpredictable;
 
-use super::tuning::Tuning;
+use super::tuning::*;
 use crate::floor::{Cell, Direction, Grid};
-use crate::planning::Part;
-use crate::planning::PlannerSetup;
+use crate::planning::flow::traffic::{faded, toll};
+use crate::planning::{Part, PlannerSetup};
 
 /// The cost of a move on an empty floor.
 pub(super) const PLAIN: u32 = 64;
 
 pub(super) const HIGHEST: u32 = 24 * PLAIN;
-
-/// In plain moves: for the traffic through a cell, for its square, and for the part that leaves sideways.
-const THROUGH: f32 = 0.3;
-const THROUGH_SQUARED: f32 = 1.5;
-const ACROSS: f32 = 1.0;
-
-/// For oncoming traffic, and more for each robot of traffic in the cell.
-const AGAINST: f32 = 1.5;
-const AGAINST_IN_CROWDS: f32 = 18.0;
-const NIMBLY_AGAINST_IN_CROWDS: f32 = 6.0;
-
-/// For a cell in which somebody is always waiting.
-const JAM: f32 = 4.0;
-
-/// The moves' time after which a holdup counts for about a third.
-const JAM_MEMORY_MOVES: f32 = 30.0;
-
-/// A wait holds up those behind too, so it costs more than a move, and more again for each plain move that
-/// crowding adds to the fleet's mean edge cost.
-const WAIT: f32 = 1.5;
-const WAIT_IN_CROWDS: f32 = 2.0;
-
-/// Jams add to it too, by this many times what they cost the robots in them. Otherwise a jam would make
-/// waiting seem cheap, and last for ever.
-const WAIT_IN_JAMS: f32 = 2.0;
-
-/// The share of crowding's mean edge cost that a route's search expects ahead. More is faster and blinder.
-const FORESEEN: f32 = 0.6;
-const FORESEEN_IN_HASTE: f32 = 1.25;
-
-/// On a packed floor there is a step for turning before every move, so a turn costs little.
-const PACKED_TURNING: f32 = 0.4;
-
-/// Counts below this are dropped, before they become so small that arithmetic on them is slow.
-const NEGLIGIBLE: f32 = 1e-6;
 
 pub(super) struct EdgeCosts {
     /// For each cell and direction, the cost of the move that enters it heading that way; 0 if there is none.
@@ -97,12 +61,12 @@ pub(super) struct Traffic {
     pub(super) fleet: f32,
     /// The share of all routes' length that is in the busiest cell.
     pub(super) peak: f32,
-    /// From 0 to 1: how much of their care the searches for routes give up for speed.
-    pub(super) haste: f32,
+    /// From 0 to 1: how far the searches for routes inflate their estimate, which is quicker and finds worse routes.
+    pub(super) inflation: f32,
     /// Whether routes add to the edge costs.
     forms_lanes: bool,
     against_in_crowds: f32,
-    wariness: f32,
+    congestion_weight: f32,
     jams: Vec<Jam>,
     jam_memory_steps: f32,
 }
@@ -124,10 +88,14 @@ impl Traffic {
             fading: 1.0 + (memory as f32).recip(),
             fleet: setup.robots as f32,
             peak: 0.0,
-            haste: 0.0,
+            inflation: 0.0,
             forms_lanes: setup.uses(Part::Lanes),
-            against_in_crowds: if tuning.is_nimble { NIMBLY_AGAINST_IN_CROWDS } else { AGAINST_IN_CROWDS },
-            wariness: tuning.wariness,
+            against_in_crowds: if tuning.is_holonomic {
+                HOLONOMIC_AGAINST_IN_CROWDS
+            } else {
+                AGAINST_IN_CROWDS
+            },
+            congestion_weight: tuning.congestion_weight,
             jams: vec![Jam::default(); cells],
             jam_memory_steps: JAM_MEMORY_MOVES * setup.pace as f32,
         };
@@ -146,13 +114,15 @@ impl Traffic {
         if self.fresh > 1e3 {
             let shrink = std::mem::replace(&mut self.fresh, 1.0).recip();
             self.total *= shrink;
-            self.routes.iter_mut().for_each(|counts| *counts = counts.map(|count| faded(count, shrink)));
+            self.routes
+                .iter_mut()
+                .for_each(|counts| *counts = counts.map(|count| faded(count, shrink, NEGLIGIBLE)));
         }
     }
 
     /// For a floor that is overloaded, where a lane that changes its direction costs dearly. `memory` is as in [`Self::new`].
     pub(super) fn hold_lanes(&mut self, memory: usize) {
-        (self.against_in_crowds, self.wariness) = (AGAINST_IN_CROWDS, 1.0);
+        (self.against_in_crowds, self.congestion_weight) = (AGAINST_IN_CROWDS, 1.0);
         self.fading = 1.0 + (memory as f32).recip();
     }
 
@@ -173,7 +143,10 @@ impl Traffic {
         let (mut crowding, mut jamming, mut busiest) = (0.0, 0.0, 0.0_f32);
         for cell in grid.free_cells() {
             let jam = &mut self.jams[cell.index()];
-            *jam = Jam { share: faded(jam.share, self.jam_memory_steps / span) + jam.new / span, new: 0.0 };
+            *jam = Jam {
+                share: faded(jam.share, self.jam_memory_steps / span, NEGLIGIBLE) + jam.new / span,
+                new: 0.0,
+            };
             let leaving = self.routes[cell.index()].map(|count| count * scale);
             let through: f32 = leaving.iter().sum();
             let crowd = through * (THROUGH + THROUGH_SQUARED * through);
@@ -181,25 +154,23 @@ impl Traffic {
             busiest = busiest.max(through);
             jamming += JAM * jam.share * jam.share;
             for (back, _) in grid.entrances(cell) {
-                let across = leaving[back.turned(1) as usize] + leaving[back.turned(3) as usize];
-                let against = leaving[back as usize] * (AGAINST + self.against_in_crowds * through);
-                // There is no way round a bridge, and an edge cost would only keep robots from backing off it.
-                let extra = if grid.is_bridge(cell, back) {
-                    0.0
-                } else {
-                    self.wariness * (crowd + against + ACROSS * across) + JAM * jam.share
-                };
+                let extra = toll(grid, cell, back.opposite(), leaving, |against, across| {
+                    let against = against * (AGAINST + self.against_in_crowds * through);
+                    self.congestion_weight * (crowd + against + ACROSS * across) + JAM * jam.share
+                });
                 self.edge_costs.entering[cell.index()][back.opposite() as usize] =
                     edge_cost(1.0 + extra) as u16;
             }
         }
         self.peak = busiest / self.fleet;
-        let (crowding, jamming) = (self.wariness * crowding / self.fleet, jamming / self.fleet);
-        let foreseen = FORESEEN + self.haste * (FORESEEN_IN_HASTE - FORESEEN);
+        let (crowding, jamming) = (self.congestion_weight * crowding / self.fleet, jamming / self.fleet);
+        let foreseen = FORESEEN + self.inflation * (FORESEEN_INFLATED - FORESEEN);
         (self.edge_costs.usual, self.edge_costs.wait) = (
             edge_cost(1.0 + foreseen * crowding),
             edge_cost(
-                1.0 + self.wariness * (WAIT - 1.0) + WAIT_IN_CROWDS * crowding + WAIT_IN_JAMS * jamming,
+                1.0 + self.congestion_weight * (WAIT - 1.0)
+                    + WAIT_IN_CROWDS * crowding
+                    + WAIT_IN_JAMS * jamming,
             ),
         );
     }
@@ -207,8 +178,4 @@ impl Traffic {
 
 fn edge_cost(plain_moves: f32) -> u32 {
     ((plain_moves * PLAIN as f32) as u32).min(HIGHEST)
-}
-
-fn faded(count: f32, share: f32) -> f32 {
-    if count > NEGLIGIBLE { count * share } else { 0.0 }
 }

@@ -3,52 +3,22 @@
 use rustc_hash::FxHashMap;
 
 use super::action_model::ActionModel;
-use super::pockets::Pockets;
+use super::tuning::*;
+use crate::floor::capacity::Pockets;
 use crate::floor::{Cell, Grid};
 use crate::mapf::Agent;
 use crate::planning::progress::Progress;
-
-/// A robot is overdue while it has got no nearer for this many moves' time.
-const GRACE_MOVES: f32 = 8.0;
-
-/// After this many overdue moves it counts three times, and it goes on rising with the square.
-const OVERDUE_MOVES: f32 = 24.0;
-
-/// Progress pays off only this share of a move. If it cleared the debt, two robots could push each other to
-/// and fro for ever.
-const RELIEF: f32 = 0.25;
-
-/// How many times a robot may count.
-#[derive(Clone, Copy)]
-pub(super) struct Weights {
-    /// For being overdue. Much heavier robots could not be pushed at all, and a few of them would freeze a full floor.
-    highest: f32,
-    /// For making room in a pocket: at its way out, and on the way there.
-    leaving: f32,
-    about_to_leave: f32,
-}
-
-impl Weights {
-    pub(super) const USUAL: Self = Self { highest: 30.0, leaving: 8.0, about_to_leave: 8.0 };
-    /// In a metered crowd, a whole room of heavy robots would outweigh all those that are led.
-    pub(super) const METERED: Self = Self { about_to_leave: 2.0, ..Self::USUAL };
-    /// Nimble robots that are led need little help to push through.
-    pub(super) const METERED_NIMBLE: Self = Self { highest: 1.5, leaving: 2.0, about_to_leave: 1.0 };
-}
-
-/// How many moves from its goal in a pocket a robot lends its weight to those in its way.
-const LONGEST_CLAIM: u32 = 16;
 
 pub(super) struct Urgency {
     /// For each robot, the moves' time that it has been kept waiting on the way to this goal.
     overdue: Vec<f32>,
     pockets: Pockets,
-    weights: Weights,
+    pub(super) weights: Weights,
 }
 
 impl Urgency {
-    pub(super) fn new(grid: &Grid, robots: usize, weights: Weights) -> Self {
-        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid), weights }
+    pub(super) fn new(grid: &Grid, robots: usize) -> Self {
+        Self { overdue: vec![0.0; robots], pockets: Pockets::new(grid), weights: Weights::USUAL }
     }
 
     /// Takes note of one plan step, and raises the weights.

@@ -1,10 +1,9 @@
 //! Carries the reservation table over to a new plan step: what has happened since, new costs, and one step
 //! more.
 
-use super::action_model::{AgentState, Choice, NEVER, WAITING};
+use super::action_model::{AgentState, Choice, NEVER, Scene, WAITING};
 use super::heuristic::warm_tables_ahead;
 use super::reservation_table::{ReservationTable, Timestep};
-use super::search::Scene;
 use crate::mapf::Agent;
 
 /// `was_followed` says whether the last actions came from the reservation table.

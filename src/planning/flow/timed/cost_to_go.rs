@@ -11,23 +11,8 @@ use rustc_hash::FxHashMap;
 use super::profile::Profile;
 use super::reservations::Reservations;
 use super::traffic::{Cost, Traffic};
+use super::tuning::*;
 use crate::floor::{Cell, Direction, DistanceTable, Grid};
-
-/// A floor with no more cells than this is covered whole.
-const WHOLE_FLOOR: usize = 5000;
-
-/// On a larger one, robots in the same square of this side share a table, which reaches this far beyond it.
-const TILE: u32 = 24;
-const MARGIN: u32 = 14;
-
-/// A table serves for this many epochs of the edge costs.
-const EPOCHS: u32 = 2;
-
-/// Whenever this much has been built, the tables that have not been used in the meantime are dropped.
-const BYTES_BETWEEN_PURGES: usize = 256 << 20;
-
-/// What a heading at the goal loses on the way on is rounded to this many sidesteps, so that trips share tables.
-const ROUNDING_SIDESTEPS: f32 = 0.5;
 
 /// Gains below this come from rounding the times.
 const ROUNDING: Cost = 2.0;
@@ -47,8 +32,8 @@ impl Area {
     /// That of the table for a robot in a cell. On a large floor there is none for a later leg.
     fn round(grid: &Grid, cell: Option<Cell>) -> Self {
         let span = |at: u32, side: u32| {
-            let first = (at / TILE * TILE).saturating_sub(MARGIN);
-            (first, ((at / TILE + 1) * TILE + MARGIN).min(side) - first)
+            let first = (at / TILE * TILE).saturating_sub(TILE_MARGIN);
+            (first, ((at / TILE + 1) * TILE + TILE_MARGIN).min(side) - first)
         };
         match cell.map(|cell| grid.xy(cell)) {
             _ if covers_whole(grid) => Self { corner: (0, 0), size: (grid.width(), grid.height()) },
@@ -254,7 +239,8 @@ impl CostTables {
             Direction::ALL.map(|way| ((onward.resting(grid, goal, way) - least) / unit).round() as u8)
         });
         let key = Key { goal, profile, area, losses };
-        if let Some(cached) = self.tables.get_mut(&key).filter(|cached| traffic.epoch < cached.epoch + EPOCHS)
+        if let Some(cached) =
+            self.tables.get_mut(&key).filter(|cached| traffic.epoch < cached.epoch + TABLE_EPOCHS)
         {
             cached.is_used = true;
             return Arc::clone(&cached.table);

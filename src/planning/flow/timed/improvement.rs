@@ -10,49 +10,12 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Timed;
 use super::profile::{Profile, STEP, Time, scaled};
+use super::query::PlanQuery;
+use super::reservations::SafeInterval;
 use super::traffic::Cost;
-use super::trip::Trip;
+use super::tuning::*;
 use crate::floor::{Cell, Direction};
 use crate::planning::{Part, PlannerSetup};
-
-/// At an effort of 1, the search nodes for each robot in the time of a cell. A small fleet gets those of a larger one.
-const WORK_PER_CELL: f32 = 8.0;
-const FEWEST_ROBOTS: usize = 150;
-
-/// Where robots queue, every moment counts many times. So one that is held back, or queues for a gate, adds the work of
-/// this many.
-const WORK_OF_THE_HELD: f32 = 2.0;
-const WORK_AT_A_GATE: f32 = 30.0;
-
-/// Work that is not needed is saved up for this many plan steps.
-const SAVED_STEPS: f32 = 20.0;
-
-/// What choosing a group counts for, and the nodes after which one of its searches makes do with what it has.
-const WORK_OF_A_GROUP: u64 = 20;
-const MOST_WORK: u64 = 400;
-
-/// A robot's promise is this share of its regret, and all of it again for each so many sidesteps since it was tried.
-const FRESH_SHARE: f32 = 0.3;
-const STALE_SIDESTEPS: f32 = 3.0;
-
-/// In the cost of a cell: the least promise that is worth a try, and the least gain that is worth a change.
-const LEAST_PROMISE: f32 = 0.1;
-const LEAST_GAIN: f32 = 0.4;
-
-/// How often a robot is planned alone, since reservations round it may have been given up. Else it moves up to so many.
-const ALONE: f64 = 0.15;
-const MOST_EVICTED: usize = 2;
-
-/// How often a blocked robot also pushes the line of robots that stands on its route, and how many of them.
-const PUSHING: f64 = 0.7;
-const LONGEST_LINE: usize = 6;
-
-/// Those that pass within this share of a robot's regret after it would are in its way too.
-const SPREAD: f32 = 0.2;
-
-/// What the time of a robot that waits anyway counts for. That of the others grows with the square of their trip's time.
-const IDLE_WEIGHT: Cost = 0.5;
-const URGENCY: Cost = 0.04;
 
 pub(super) struct Improver {
     rng: ChaCha8Rng,
@@ -120,24 +83,24 @@ impl Timed {
 
     /// Returns whether the robot has a new plan.
     pub(super) fn improve(&mut self, robot: usize) -> bool {
-        let trip = self.trip(robot);
-        let regret = self.cost(&trip) - trip.least_cost(self.scene());
+        let query = self.query(robot);
+        let regret = self.cost(&query) - query.least_cost(self.scene());
         let state = &mut self.robots[robot];
         (state.regret, state.tries, state.tried) = (regret, state.tries + 1, self.now);
         self.search.work += WORK_OF_A_GROUP;
-        let Some((group, line)) = self.choose_group(&trip) else {
+        let Some((group, line)) = self.choose_group(&query) else {
             self.robots[robot].regret /= 2.0;
             return false;
         };
-        let trips: Vec<Trip> =
-            [trip].into_iter().chain(group.into_iter().map(|other| self.trip(other))).collect();
-        self.replan(&trips, line)
+        let queries: Vec<PlanQuery> =
+            [query].into_iter().chain(group.into_iter().map(|other| self.query(other))).collect();
+        self.replan(&queries, line)
     }
 
     /// The robots that are to give way, and how many at the front of them stand in a line. `None` if nothing can be gained.
-    fn choose_group(&mut self, trip: &Trip) -> Option<(Vec<usize>, usize)> {
-        let (mut blockers, route) = self.blockers(trip);
-        let (state, Improver { rng, evicts, .. }) = (&self.robots[trip.robot], &mut self.improver);
+    fn choose_group(&mut self, query: &PlanQuery) -> Option<(Vec<usize>, usize)> {
+        let (mut blockers, route) = self.blockers(query);
+        let (state, Improver { rng, evicts, .. }) = (&self.robots[query.robot], &mut self.improver);
         let is_due = state.is_due(self.now);
         if !is_due && state.planned < self.now && rng.random_bool(ALONE) {
             return Some((Vec::new(), 0));
@@ -163,26 +126,30 @@ impl Timed {
     }
 
     /// The robots that are in the way of this one's best route on an empty floor, the first met first, and that route.
-    fn blockers(&self, trip: &Trip) -> (Vec<usize>, Vec<Cell>) {
-        let (table, grid, state) = (&self.table, &self.table.grid, &self.robots[trip.robot]);
+    fn blockers(&self, query: &PlanQuery) -> (Vec<usize>, Vec<Cell>) {
+        let (table, grid, state) = (&self.table, &self.table.grid, &self.robots[query.robot]);
         let (mut blockers, mut route) = (Vec::new(), Vec::new());
         let mut meet = |cell: Cell, from: Time, until: Time| {
-            for other in table.at(cell).iter().filter(|other| other.from < until && other.until > from) {
-                let robot = other.robot as usize;
-                if robot != trip.robot && other.visit >= table.committed(robot) && !blockers.contains(&robot)
-                {
+            let visits = table.at(cell).iter().filter(|other| {
+                other.from < until
+                    && other.until > from
+                    && other.visit >= table.committed(other.robot as usize)
+            });
+            let in_zone = table.zone_blockers(query.robot, cell, SafeInterval { from, until });
+            for robot in visits.map(|other| other.robot as usize).chain(in_zone) {
+                if robot != query.robot && !blockers.contains(&robot) {
                     blockers.push(robot);
                 }
             }
         };
         if state.is_due(self.now) {
-            let plan = table.plan(trip.robot);
-            meet(trip.start, trip.ready, trip.ready + trip.horizon);
-            meet(plan.end, plan.until, plan.until + trip.horizon);
+            let plan = table.plan(query.robot);
+            meet(query.start, query.ready, query.ready + query.horizon);
+            meet(plan.end, plan.until, plan.until + query.horizon);
         }
-        let (mut cell, mut heading, mut time) = (trip.start, trip.heading, trip.ready);
-        let (mut end, spread) = (self.now + trip.horizon, (state.regret * SPREAD) as Time);
-        for stage in trip.stages.iter().filter(|stage| stage.goal.is_some()) {
+        let (mut cell, mut heading, mut time) = (query.start, query.heading, query.ready);
+        let (mut end, spread) = (self.now + query.horizon, (state.regret * SPREAD) as Time);
+        for stage in query.stages.iter().filter(|stage| stage.goal.is_some()) {
             let profile = &table.profiles[stage.profile];
             while Some(cell) != stage.goal() && time < end {
                 let corner = |way| profile.turn(heading, way) + Time::from(way != heading) * profile.stop;
@@ -202,50 +169,66 @@ impl Timed {
                 meet(cell, time - profile.cell - profile.stop, time + profile.cell + dwell + spread);
             }
             time += stage.dwell;
-            end = end.min(time + trip.exit);
+            end = end.min(time + query.exit + Time::from(grid.rules_at(cell).way_out) * profile.arrival(1));
         }
         (blockers, route)
     }
 
-    fn weight(&self, trip: &Trip) -> Cost {
-        let horizons = (self.now - self.robots[trip.robot].set_off) as Cost / trip.horizon as Cost;
-        match (trip.stages[0].may_park(), self.improver.has_urgency) {
+    /// What giving way may cost a robot. One on its way through a capped zone must not be sent back: the wait for its next
+    /// turn lies beyond its horizon, and would not be counted.
+    fn most_lost(&self, robot: usize) -> Cost {
+        let state = &self.robots[robot];
+        match state.is_passing(&self.table.grid) && self.table.has_passage(robot, state.start) {
+            true => MOST_LOST_IN_PASSING * self.profile(robot).sidestep() as Cost,
+            false => Cost::INFINITY,
+        }
+    }
+
+    fn weight(&self, query: &PlanQuery) -> Cost {
+        let horizons = (self.now - self.robots[query.robot].set_off) as Cost / query.horizon as Cost;
+        match (query.stages[0].may_park(), self.improver.has_urgency) {
             (true, _) => IDLE_WEIGHT,
             (false, true) => 1.0 + URGENCY * horizons * horizons,
             (false, false) => 1.0,
         }
     }
 
-    /// Plans the trips in order, and keeps the plans if they are better. After the first, so many stand in a `line`.
-    fn replan(&mut self, trips: &[Trip], line: usize) -> bool {
-        let least: Vec<Cost> = trips.iter().map(|trip| trip.least_cost(self.scene())).collect();
-        let costs: Vec<Cost> = trips.iter().map(|trip| self.cost(trip)).collect();
-        let regret: Cost = (0..trips.len()).map(|at| self.weight(&trips[at]) * (costs[at] - least[at])).sum();
-        let mut spare = regret - scaled(self.profile(trips[0].robot).cell, LEAST_GAIN) as Cost;
-        for (at, trip) in trips.iter().enumerate() {
+    /// Plans the robots in order, and keeps the plans if they are better. After the first, so many stand in a `line`.
+    fn replan(&mut self, queries: &[PlanQuery], line: usize) -> bool {
+        let least: Vec<Cost> = queries.iter().map(|query| query.least_cost(self.scene())).collect();
+        let costs: Vec<Cost> = queries.iter().map(|query| self.cost(query)).collect();
+        let regret: Cost =
+            (0..queries.len()).map(|at| self.weight(&queries[at]) * (costs[at] - least[at])).sum();
+        let mut spare = regret - scaled(self.profile(queries[0].robot).cell, LEAST_GAIN) as Cost;
+        for (at, query) in queries.iter().enumerate() {
             // Each robot of a line can leave only after the one behind it.
             let behind = line.saturating_sub(at) as Time;
-            self.table
-                .unbook(trip.robot, trip.ready + trip.grace + behind * self.profile(trip.robot).arrival(1));
+            self.table.unbook(
+                query.robot,
+                query.ready + query.grace + behind * self.profile(query.robot).arrival(1),
+            );
         }
         let mut old_plans = Vec::new();
-        for (at, trip) in trips.iter().enumerate() {
-            let (weight, own) = (self.weight(trip), if at == 0 { costs[0] } else { Cost::INFINITY });
-            let Some(plan) = self.find(trip, own.min(least[at] + spare / weight), MOST_WORK) else { break };
-            spare -= weight * (trip.cost(self.scene(), &plan) - least[at]);
-            old_plans.push(self.table.book(trip.robot, plan));
+        for (at, query) in queries.iter().enumerate() {
+            let (weight, own) =
+                (self.weight(query), costs[at] + if at == 0 { 0.0 } else { self.most_lost(query.robot) });
+            let Some(plan) = self.find(query, own.min(least[at] + spare / weight), MOST_GROUP_WORK) else {
+                break;
+            };
+            spare -= weight * (query.cost(self.scene(), &plan) - least[at]);
+            old_plans.push(self.table.book(query.robot, plan));
         }
-        if old_plans.len() == trips.len() && spare > 0.0 {
-            trips.iter().for_each(|trip| self.take_note(trip));
+        if old_plans.len() == queries.len() && spare > 0.0 {
+            queries.iter().for_each(|query| self.take_note(query));
             self.improver.changes += 1;
-            self.improver.evictions += trips.len() as u64 - 1;
+            self.improver.evictions += queries.len() as u64 - 1;
             return true;
         }
-        trips[..old_plans.len()].iter().for_each(|trip| self.unbook(trip));
+        queries[..old_plans.len()].iter().for_each(|query| self.unbook(query));
         let mut old_plans = old_plans.into_iter();
-        for trip in trips {
-            let plan = old_plans.next().unwrap_or_else(|| self.table.plan(trip.robot).clone());
-            self.table.book(trip.robot, plan);
+        for query in queries {
+            let plan = old_plans.next().unwrap_or_else(|| self.table.plan(query.robot).clone());
+            self.table.book(query.robot, plan);
         }
         false
     }

@@ -6,38 +6,19 @@
 use std::collections::BTreeMap;
 
 use super::Timed;
-use super::gates::GateId;
 use super::profile::{FOREVER, Profile, STEP, Time, scaled};
-use super::queue::{Arrival, Service, serve};
-use super::robot::Ticket;
+use super::robot::{Goal, Ticket};
+use super::tuning::*;
 use crate::floor::Cell;
+use crate::floor::capacity::{Arrival, Crossing, GateId, Service};
 use crate::planning::{Admission, Part, PlannerSetup, Telemetry};
-
-/// The corners that a robot is expected to take on its way.
-const CORNERS: f32 = 2.0;
-
-/// A convoy's headway, over that of robots at full speed that keep only their braking distance.
-const GATE_HEADWAYS: f32 = 0.9;
-
-/// A robot is admitted to a gate with a wait of this many sidesteps left, which gives it time to line up.
-const GATE_LEAD: f32 = 3.0;
-
-/// To a port it is admitted this many services and sidesteps early, so that the next is always at hand.
-const PORT_LEAD: [f32; 2] = [1.2, 0.5];
-
-/// Where more than this share of the admitted robots stands waiting, that lead shrinks by so much of the excess.
-const TOLERABLE_CONGESTION: f32 = 0.15;
-const SHRINKING: f32 = 2.0;
-const LEAST_LEAD: f32 = 0.1;
-const CONGESTION_MEMORY_SIDESTEPS: Time = 10;
-
-/// An admitted robot is held again only if its wait grows to this many leads.
-const HYSTERESIS: f32 = 2.0;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Place {
     Port(Cell),
     Gate(GateId),
+    /// A gate with a cap.
+    Zone(GateId),
 }
 
 pub(super) struct Meter {
@@ -60,6 +41,7 @@ impl Meter {
         let share = (1.0 - SHRINKING * (self.congestion - TOLERABLE_CONGESTION)).clamp(LEAST_LEAD, 1.0);
         match place {
             Place::Gate(_) => scaled(profile.sidestep(), GATE_LEAD),
+            Place::Zone(_) => scaled(profile.sidestep(), ZONE_LEAD) + arrival.headway,
             Place::Port(_) => {
                 scaled(arrival.headway, share * PORT_LEAD[0])
                     + scaled(profile.sidestep(), share * PORT_LEAD[1])
@@ -70,27 +52,30 @@ impl Meter {
 
 impl Timed {
     pub(super) fn admit(&mut self, telemetry: &[Telemetry]) {
-        if !self.meter.is_on && self.table.permits.is_empty() {
+        if !self.meter.is_on {
             return;
         }
         self.measure_congestion(telemetry);
         self.meter.admissions.fill(Admission::Free);
         let mut queues: BTreeMap<Place, Vec<Arrival>> = BTreeMap::new();
-        for robot in
-            (0..self.robots.len()).filter(|&robot| self.meter.is_on && !self.robots[robot].lacks_permit)
-        {
+        for robot in 0..self.robots.len() {
             for (place, arrival) in [self.at_gate(robot), self.at_port(robot)].into_iter().flatten() {
                 queues.entry(place).or_default().push(arrival);
             }
         }
         for (place, queue) in queues {
-            self.issue_tickets(place, &serve(queue));
+            let rule = match place {
+                Place::Zone(_) => ZONE_RULE,
+                _ => QUEUE_RULE,
+            };
+            self.issue_tickets(place, &rule.serve(queue, None));
         }
         for (robot, admission) in self.robots.iter_mut().zip(&mut self.meter.admissions) {
             let waits = |ticket: Option<Ticket>| ticket.is_some_and(|ticket| !ticket.is_admitted);
-            if robot.lacks_permit || waits(robot.gate_ticket) {
+            if waits(robot.gate_ticket) {
                 *admission = Admission::HeldForDoor;
-            } else if waits(robot.port_ticket) {
+            } else if waits(robot.port_ticket) && !robot.is_passing(&self.table.grid) {
+                // One that passes through a zone would have to back out, to wait aside.
                 *admission = Admission::HeldForPort;
             }
             let is_held = admission.is_held_back();
@@ -112,25 +97,28 @@ impl Timed {
 
     /// A robot that is so many moves from a cell, as one of that cell's queue.
     fn arrival(&self, robot: usize, cell: Cell, moves: u32, ticket: Option<Ticket>) -> Arrival {
+        let is_gate = self.robots[robot].gate.crossing.is_some_and(|crossing| crossing.entrance == cell);
         let profile = self.profile(robot);
         let driving = Time::from(moves) * profile.cell + scaled(profile.stop + profile.quarter_turn, CORNERS);
-        let (soonest, booked) =
-            (self.now.max(self.robots[robot].free) + driving, self.table.booking(robot, cell));
+        let (soonest, booked) = (
+            self.now.max(self.robots[robot].free) + driving,
+            self.table
+                .booking(robot, cell)
+                .or_else(|| self.table.zone_booking(robot, cell).filter(|_| is_gate)),
+        );
         Arrival {
             robot,
             side: cell,
-            setback: 0,
             at: booked.unwrap_or(soonest),
             due: ticket.map_or(soonest, |ticket| ticket.due),
             is_booked: booked.is_some(),
-            headway: 0,
-            changeover: 0,
+            ..Arrival::default()
         }
     }
 
     fn at_gate(&self, robot: usize) -> Option<(Place, Arrival)> {
         let (state, profile) = (&self.robots[robot], self.profile(robot));
-        let (crossing, goal) = (state.crossing?, state.goals.first()?);
+        let (crossing, goal) = (state.gate.crossing?, state.goals.first()?);
         let moves = goal.distances.distance(state.start).saturating_sub(crossing.beyond);
         let arrival = Arrival {
             side: crossing.side,
@@ -139,18 +127,51 @@ impl Timed {
             changeover: Time::from(crossing.length + 2) * profile.cell + profile.stop + profile.quarter_turn,
             ..self.arrival(robot, crossing.entrance, moves, state.gate_ticket)
         };
-        Some((Place::Gate(crossing.gate), arrival))
+        if !self.gates.get(crossing.gate).is_capped {
+            return Some((Place::Gate(crossing.gate), arrival));
+        }
+        // One that waits for its port would keep its turn here unused.
+        let waits_for_port = state.gate_ticket.is_some_and(|ticket| ticket.is_admitted)
+            && state.port_ticket.is_some_and(|ticket| !ticket.is_admitted);
+        let headway = self.time_in_zone(robot, crossing, goal);
+        let arrival = match self.table.grid.has_bridge(crossing.entrance) && !crossing.ends_inside() {
+            true => {
+                let changeover = (arrival.changeover - headway).max(2 * profile.sidestep());
+                Arrival { headway: scaled(headway, ZONE_HEADWAYS), changeover, setback: 0, ..arrival }
+            }
+            false => Arrival { headway, changeover: 0, setback: 0, side: crossing.gate.0, ..arrival },
+        };
+        (!waits_for_port).then_some((Place::Zone(crossing.gate), arrival))
+    }
+
+    /// The time for which a robot takes a place in the tightest zone of a gate, over the number of places.
+    fn time_in_zone(&self, robot: usize, crossing: Crossing, goal: &Goal) -> Time {
+        let (grid, profile) = (&self.table.grid, self.profile(robot));
+        let route = [crossing.entrance].into_iter().chain(goal.distances.descend(grid, crossing.entrance));
+        let cells: Vec<Cell> = route.take(crossing.length as usize).collect();
+        let zones = cells.chunk_by(|&one, &next| grid.rules_at(one).capped == grid.rules_at(next).capped);
+        let times = zones.filter_map(|cells| {
+            let places = grid.zones()?.max_robots(grid.rules_at(cells[0]).capped?);
+            let through: Time = cells.iter().map(|&cell| profile.cell + 2 * profile.lost_in_half(cell)).sum();
+            let stay = if crossing.ends_inside() { through + goal.dwell + profile.sidestep() } else { 0 };
+            Some((through + stay + profile.cell + profile.stop / 2) / Time::from(places))
+        });
+        times.max().unwrap_or(profile.cell)
     }
 
     /// A robot joins a port's queue only once no gate holds it back.
     fn at_port(&self, robot: usize) -> Option<(Place, Arrival)> {
         let state = &self.robots[robot];
         let is_through =
-            state.crossing.is_none() || state.gate_ticket.is_some_and(|ticket| ticket.is_admitted);
+            state.gate.crossing.is_none() || state.gate_ticket.is_some_and(|ticket| ticket.is_admitted);
         let goal = state.goals.first().filter(|_| is_through)?;
         let mut arrival =
             self.arrival(robot, goal.cell(), goal.distances.distance(state.start), state.port_ticket);
         arrival.headway = goal.dwell + self.profile(robot).sidestep();
+        if !arrival.is_booked {
+            arrival.at = arrival.at.max(self.through_zones(robot, goal));
+            arrival.due = state.port_ticket.map_or(arrival.at, |ticket| ticket.due);
+        }
         // The robot that is being served has left the queue. One that only stands there will make way.
         let served =
             self.table.at(goal.cell()).iter().take_while(|visit| self.table.is_committed(visit)).last();
@@ -161,13 +182,31 @@ impl Timed {
         Some((Place::Port(goal.cell()), arrival))
     }
 
+    /// The soonest that a robot can be at its goal, for the speed limits on its way and its turn at a capped zone.
+    fn through_zones(&self, robot: usize, goal: &Goal) -> Time {
+        let (state, profile, grid) = (&self.robots[robot], self.profile(robot), &self.table.grid);
+        if grid.zones().is_none() {
+            return self.now;
+        }
+        let capped = state.gate.crossing.filter(|crossing| self.gates.get(crossing.gate).is_capped);
+        let (from, at) = match capped.zip(state.gate_ticket) {
+            Some((crossing, ticket)) => (crossing.side, ticket.slot),
+            None => (state.start, self.now),
+        };
+        at + goal
+            .distances
+            .descend(grid, from)
+            .map(|cell| profile.cell + 2 * profile.lost_in_half(cell))
+            .sum::<Time>()
+    }
+
     fn issue_tickets(&mut self, place: Place, services: &[Service]) {
         let mut behind = 0;
         for &Service { arrival, at, .. } in services.iter().rev() {
             let robot = &mut self.robots[arrival.robot];
             let lead = self.meter.lead(place, &arrival, &self.table.profiles[robot.profile(true)]);
             let (ticket, cell) = match place {
-                Place::Gate(GateId(cell)) => (&mut robot.gate_ticket, cell),
+                Place::Gate(GateId(cell)) | Place::Zone(GateId(cell)) => (&mut robot.gate_ticket, cell),
                 Place::Port(cell) => (&mut robot.port_ticket, cell),
             };
             let lead =

@@ -3,8 +3,7 @@
 //! A plan is a list of straight runs from rest to rest, and all plans share one reservation table. At each plan step:
 //!
 //! 1. [`tracking`] brings the plans into line with where the robots really are.
-//! 2. [`metering`] decides who may go on to a port or through a door, and who parks until its turn. [`permits`] does
-//!    so for capped zones.
+//! 2. [`metering`] decides who may go on to a port or through a gate, and who parks until its turn.
 //! 3. [`renewal`] plans each robot whose goals have changed or whose plan is running out, round the others.
 //! 4. [`improvement`] lets delayed robots go before those in their way, where that saves time in all.
 //! 5. [`release`] hands out the moves that are due, in the table's order of visits.
@@ -14,44 +13,49 @@
 //! No bound on cost is guaranteed, and the plans alone may not free every robot. The simulator's rescue does.
 
 mod cost_to_go;
-mod gates;
 mod improvement;
 mod metering;
 mod parking;
-mod permits;
 mod plan;
 mod profile;
-mod queue;
+mod queries;
+mod query;
 mod release;
 mod renewal;
 mod reservations;
 mod robot;
 mod search;
-mod slowdown;
 #[cfg(test)]
 mod tests;
 mod tracking;
 mod traffic;
-mod trip;
-mod trips;
+mod tuning;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
 
 use self::cost_to_go::CostTables;
-use self::gates::Gates;
-pub(super) use self::gates::has_gate_between;
 use self::improvement::Improver;
 use self::metering::Meter;
 use self::profile::{Profile, STEP, Time};
+use self::query::Scene;
 use self::reservations::Reservations;
 use self::robot::Robot;
 use self::search::Search;
 use self::traffic::Traffic;
-use self::trip::Scene;
+use crate::floor::capacity::Gates;
 use crate::floor::{Cell, DistanceTable};
-use crate::planning::{Action, Admission, Dynamics, Effort, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::{
+    Action, Admission, Capabilities, Dynamics, Effort, Planner, PlannerError, PlannerSetup, Request,
+};
+
+pub(super) const CAPABILITIES: Capabilities = Capabilities {
+    engine: Some("timed"),
+    heeds_unladen_only_cells: true,
+    keeps_queues: true,
+    prices_approaches: true,
+    ..super::CAPABILITIES
+};
 
 pub(super) struct Timed {
     now: Time,
@@ -64,7 +68,6 @@ pub(super) struct Timed {
     meter: Meter,
     improver: Improver,
     halts: u64,
-    late_steps: u64,
 }
 
 impl Timed {
@@ -76,28 +79,19 @@ impl Timed {
             robots.push(Robot::new(known.unwrap_or(types.len()), dynamics.class));
             types.extend(known.is_none().then_some(dynamics));
         }
-        let longest_run = setup.grid.width().max(setup.grid.height());
-        let both_profiles = |dynamics| {
-            [false, true]
-                .map(|laden| Profile::new(dynamics, laden, longest_run).on(setup.grid, dynamics.step_s))
-        };
+        let both_profiles = |dynamics| [false, true].map(|laden| Profile::new(dynamics, laden, setup.grid));
         let profiles: Vec<Profile> = types.iter().flat_map(both_profiles).collect();
         Self {
             now: 0,
             robots,
-            traffic: Traffic::new(setup.grid, &profiles, setup.without).with_doors(
-                setup.grid,
-                &profiles,
-                types[0].step_s,
-            ),
-            gates: Gates::new(setup.grid),
+            traffic: Traffic::new(setup.grid, &profiles, setup.without, types[0].step_s),
+            gates: Gates::passages(setup.grid),
             costs_to_go: CostTables::default(),
             search: Search::new(setup.grid, setup.ports),
             meter: Meter::new(setup),
             improver: Improver::new(setup, &profiles),
             table: Reservations::new(setup.grid, profiles, setup.robots),
             halts: 0,
-            late_steps: 0,
         }
     }
 
@@ -117,12 +111,10 @@ impl Planner for Timed {
         self.now = request.step as Time * STEP;
         self.track(request);
         self.traffic.update(request.grid, &self.gates, self.now);
-        self.issue_permits();
         self.admit(request.telemetry);
         self.renew_plans();
         self.improve_plans(request.deadline);
         self.release(request.telemetry, actions);
-        self.late_steps += u64::from(request.deadline.is_some_and(|deadline| Instant::now() > deadline));
         Ok(Effort::Replanned)
     }
 
@@ -134,17 +126,16 @@ impl Planner for Timed {
             ("changes", self.improver.changes),
             ("evictions", self.improver.evictions),
             ("halts", self.halts),
-            ("late_steps", self.late_steps),
         ];
         counters.map(|(name, count)| (name.to_owned(), count)).into()
     }
 
-    fn accepts_rescue(&self) -> bool {
-        true
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
     }
 
-    fn admissions(&self) -> Option<&[Admission]> {
-        Some(&self.meter.admissions)
+    fn admissions(&self) -> &[Admission] {
+        &self.meter.admissions
     }
 
     fn approach_costs(

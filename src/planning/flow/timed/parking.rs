@@ -3,11 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::reservations::Reservations;
+use super::tuning::*;
 use crate::floor::{Bfs, Cell, Grid, Port};
-
-/// The most moves of the way round a parked robot, and the most cells that are searched for one.
-const LONGEST_DETOUR: u32 = 20;
-const MOST_CELLS: u32 = 160;
 
 pub(super) struct Parking {
     /// Ports, one-way lanes, doors, restricted zones, and the cells beside any of them. And the idle robots' own places.
@@ -24,7 +21,7 @@ impl Parking {
                 || grid.rules_at(cell).door.is_some()
         });
         for cell in ports.iter().map(|port| port.cell).chain(lanes) {
-            let near = grid.successors(cell).chain(grid.predecessors(cell)).chain([cell]);
+            let near = grid.neighbours(cell).chain([cell]);
             near.for_each(|near| is_barred[near.index()] = true);
         }
         grid.parking.iter().for_each(|place| is_barred[place.index()] = true);
@@ -35,13 +32,13 @@ impl Parking {
     /// of the floor stays connected.
     pub(super) fn allows(&mut self, table: &Reservations, cell: Cell) -> bool {
         let grid = &table.grid;
-        // Under a pod it is in no aisle.
-        if grid.is_pod_place(cell) {
-            return true;
+        // A cell that only unladen robots may cross is in no aisle.
+        if grid.is_unladen_only(cell) {
+            return grid.rules_at(cell).section.is_none();
         }
         let is_open = |other: Cell| {
             other != cell
-                && !grid.is_pod_place(other)
+                && !grid.is_unladen_only(other)
                 && !table.has_parked_robot(other)
                 && !grid.rules_at(other).is_restricted()
         };
@@ -62,7 +59,7 @@ impl Parking {
         let found = self.bfs.search(first, both_ways, |reached, moves| {
             sides_left -= usize::from(grid.manhattan(reached, cell) == 1);
             cells += 1;
-            match sides_left == 0 || moves > LONGEST_DETOUR || cells > MOST_CELLS {
+            match sides_left == 0 || moves > LONGEST_DETOUR || cells > MOST_DETOUR_CELLS {
                 true => ControlFlow::Break(sides_left == 0),
                 false => ControlFlow::Continue(()),
             }

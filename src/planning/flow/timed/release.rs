@@ -3,12 +3,10 @@
 
 use super::Timed;
 use super::plan::Run;
-use super::profile::{STEP, Time};
+use super::profile::STEP;
+use super::tuning::*;
 use crate::floor::Vacancies;
 use crate::planning::{Action, Telemetry};
-
-/// A robot gets one move a step, and one that speeds up needs them faster than that. So this many are looked at.
-const MOVES_AHEAD: Time = 4;
 
 impl Timed {
     pub(super) fn release(&mut self, telemetry: &[Telemetry], actions: &mut [Action]) {
@@ -25,17 +23,12 @@ impl Timed {
             }
             due.extend(self.is_move_due(robot, &run, telemetry).then_some((robot, run)));
         }
-        // A rescue may have taken a place in a zone that a plan counted on.
+        // A place in a zone that is left in this step is free only in the next.
         let mut vacancies = Vacancies::new(&self.table.grid, self.robots.iter().map(|robot| robot.start));
-        due.retain(|&(robot, run)| {
-            let state = &self.robots[robot];
-            let next = self.table.grid.shifted(state.start, run.way);
-            vacancies.as_mut().is_none_or(|vacancies| vacancies.take(state.class, Some(state.start), next))
-        });
         // A move must wait for the one that takes the robot before it out of the cell, which may be due too.
         loop {
             let waiting = due.len();
-            due.retain(|(robot, run)| !self.commit(*robot, run, &mut actions[*robot]));
+            due.retain(|(robot, run)| !self.commit(*robot, run, vacancies.as_mut(), &mut actions[*robot]));
             if due.len() == waiting {
                 return;
             }
@@ -53,16 +46,25 @@ impl Timed {
         }) || (is_under_way && route < profile.sight(telemetry.speed))
     }
 
-    fn commit(&mut self, robot: usize, run: &Run, action: &mut Action) -> bool {
+    fn commit(
+        &mut self,
+        robot: usize,
+        run: &Run,
+        vacancies: Option<&mut Vacancies>,
+        action: &mut Action,
+    ) -> bool {
         let state = &mut self.robots[robot];
         let next = self.table.grid.shifted(state.start, run.way);
         if !state.may_enter(&self.table.grid, next) {
             state.redirect(self.now);
             return false;
         }
-        if !self.table.commit(robot, next) {
+        if !self.table.is_next(robot, next)
+            || !vacancies.is_none_or(|vacancies| vacancies.take(state.class, Some(state.start), next))
+        {
             return false;
         }
+        self.table.commit(robot, next);
         self.traffic.count_move(state.start, run.way);
         (*action, state.start, state.heading) = (Action::Move(run.way), next, run.way);
         true

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::gates::{Crossing, Gates};
 use super::profile::{Time, time};
 use super::traffic::Cost;
+use crate::floor::capacity::Gates;
 use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::Telemetry;
+use crate::planning::flow::next_gate::NextGate;
 
 #[derive(Clone)]
 pub(super) struct Goal {
@@ -59,14 +60,10 @@ pub(super) struct Robot {
     nearest: u32,
     pub(super) stuck_since: Time,
 
-    /// The next gate on the way to its first goal.
-    pub(super) crossing: Option<Crossing>,
+    pub(super) gate: NextGate,
     pub(super) gate_ticket: Option<Ticket>,
     pub(super) port_ticket: Option<Ticket>,
     pub(super) is_held: bool,
-    /// If its way leads into a capped zone for which it has no plan: when it could first have been there, and whether it must wait.
-    pub(super) permit_due: Option<Time>,
-    pub(super) lacks_permit: bool,
 
     /// When its plan must be made again, and no sooner than when that is tried.
     pub(super) renewal: Time,
@@ -106,9 +103,16 @@ impl Robot {
         !self.is_laden || grid.admits_laden(cell, self.goals.first().map(Goal::cell))
     }
 
+    /// Whether it is in a section, and its goal is not.
+    pub(super) fn is_passing(&self, grid: &Grid) -> bool {
+        let section = grid.rules_at(self.start).section;
+        section.is_some()
+            && self.goals.first().is_some_and(|goal| grid.rules_at(goal.cell()).section != section)
+    }
+
     /// The ticket for what it comes to next.
     pub(super) fn ticket(&self) -> Option<Ticket> {
-        if self.crossing.is_some() { self.gate_ticket } else { self.port_ticket }
+        if self.gate.crossing.is_some() { self.gate_ticket } else { self.port_ticket }
     }
 
     /// Takes the robot's state and goals at a new plan step.
@@ -145,11 +149,8 @@ impl Robot {
         if !keeps_goal || self.is_held || distances.is_none() || distance < self.nearest {
             (self.nearest, self.stuck_since) = (distance, now);
         }
-        if !keeps_goal || self.crossing.is_some_and(|crossing| gates.at(agent.start) == Some(crossing.gate)) {
-            let next = distances.and_then(|distances| gates.next(grid, agent.start, distances));
-            let side = |crossing: Option<Crossing>| crossing.map(|crossing| crossing.side);
-            self.gate_ticket = self.gate_ticket.filter(|_| side(next) == side(self.crossing));
-            self.crossing = next;
+        if !self.gate.update(grid, gates, agent, !keeps_goal) {
+            self.gate_ticket = None;
         }
     }
 }

@@ -5,7 +5,6 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::cost_to_go::CostTables;
-use super::gates::Gates;
 use super::parking::Parking;
 use super::plan::{Plan, Run};
 use super::profile::{FOREVER, Profile, STEP, Time};
@@ -24,7 +23,7 @@ fn profile() -> Profile {
         step_s: 1.0,
         class: Default::default(),
     };
-    Profile::new(&dynamics, false, 20)
+    Profile::new(&dynamics, false, &Grid::new(20, 1, |_, _| true))
 }
 
 /// Robots that stand in these cells.
@@ -55,7 +54,7 @@ fn a_delay_reaches_the_robot_that_crosses_behind_less_the_time_that_it_had_to_sp
     let mut delays = Vec::new();
     table.postpone(0, 300, |robot, delay| delays.push((robot, delay)));
     assert_eq!(delays, [(0, 300), (1, 200)]);
-    assert!(!table.commit(1, Cell(4)), "the order of visits stands");
+    assert!(!table.is_next(1, Cell(4)), "the order of visits stands");
 
     assert_eq!(table.bring_forward(1, Some(0)), 0);
     assert_eq!([0, 1].map(|robot| table.bring_forward(robot, Some(0))), [300, 300]);
@@ -87,7 +86,7 @@ fn on_an_empty_floor_the_cost_to_go_is_the_least_time_that_brute_force_finds() {
         let grid = Grid::new(8, 7, |_, _| rng.random_bool(0.75));
         let goal = grid.free_cells().choose(&mut rng).unwrap();
         let (table, distances) = (table(&grid, &[]), Arc::new(DistanceTable::new(&grid, goal)));
-        let traffic = Traffic::new(&grid, &table.profiles, &[]);
+        let traffic = Traffic::new(&grid, &table.profiles, &[], 1.0);
         let to_go = CostTables::default().to((&table, &traffic), 0, &distances, Some(goal), None);
         let expected = brute_force(&grid, goal);
         for cell in grid.free_cells().filter(|&cell| distances.reaches_from(cell)) {
@@ -129,16 +128,4 @@ fn however_many_park_the_rest_of_the_floor_stays_connected_and_each_can_leave() 
                 && parked.iter().all(|&cell| grid.successors(cell).any(|next| open.is_free(next)))
         );
     }
-}
-
-#[test]
-fn the_only_passage_between_two_rooms_is_a_gate_and_a_dead_end_is_not() {
-    let grid = Grid::drawn("..@@..@@ ........ ..@@..@@");
-    let (gates, to_dock) = (Gates::new(&grid), DistanceTable::new(&grid, Cell(15)));
-    let crossing = gates.next(&grid, Cell(0), &to_dock).unwrap();
-    assert_eq!(
-        (crossing.side, crossing.entrance, crossing.length, crossing.beyond),
-        (Cell(9), Cell(10), 2, 5)
-    );
-    assert_eq!(gates.next(&grid, Cell(12), &to_dock), None);
 }

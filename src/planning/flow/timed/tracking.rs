@@ -5,14 +5,9 @@ use super::Timed;
 use super::plan::Run;
 use super::profile::{STEP, Time, scaled, time};
 use super::traffic::Cost;
+use super::tuning::*;
 use crate::mapf::Agent;
 use crate::planning::{Request, Telemetry};
-
-/// A robot may be late by the time of this many cells before its plan is put off.
-const TOLERATED_CELLS: f32 = 0.7;
-
-/// Each plan is brought forward once in the time of this many cells.
-const CELLS_BETWEEN_PULLS: Time = 2;
 
 impl Timed {
     pub(super) fn track(&mut self, request: &Request) {

@@ -1,53 +1,17 @@
 //! What a robot costs the others: by driving through a cell, and by standing in it.
 //!
-//! Both follow the rate at which robots have lately passed each way. Driving against that traffic costs most, so
-//! routes that go the same way gather, and lanes form on any floor without anyone drawing them.
-//!
+//! Both follow the rate at which robots have lately passed each way.
 //! Traffic is measured in robots that pass in the time that one corner takes, since that is what meeting one costs.
 
-use super::gates::{GateId, Gates, Mouth};
 use super::profile::{Profile, STEP, Time, time};
+use super::tuning::*;
+use crate::floor::capacity::{GateId, Gates, Mouth};
 use crate::floor::{Cell, Direction, Grid};
 use crate::planning::Part;
+use crate::planning::flow::traffic::{faded, toll};
 
 /// In [`Time`] lost, by the robot itself or by others.
 pub(super) type Cost = f32;
-
-/// Edge costs, in the geometric mean of the times of a cell and of a corner: for oncoming traffic, for all traffic,
-/// and for a cell in which a robot always stands.
-const AGAINST: f32 = 5.0;
-const THROUGH: f32 = 0.3;
-const OCCUPIED: f32 = 2.0;
-
-/// A robot that waits counts for this much of one that is parked.
-const WAITING_SHARE: f32 = 0.7;
-
-/// The cost of standing, for each robot of traffic. On a port, also for each robot in its queue, up to so many.
-const STANDING: f32 = 0.45;
-const STANDING_ON_PORT: f32 = 2.0;
-const LONGEST_QUEUE: f32 = 10.0;
-
-/// The costs are set once in the time of this many corners, and more often at first.
-const EPOCH_CORNERS: f32 = 12.0;
-
-/// The epochs after which traffic counts for about a third. The first, with no lanes yet, fade at this rate.
-const MEMORY_EPOCHS: f32 = 6.0;
-const FIRST_KEPT: f32 = 0.8;
-
-/// Counts below this are dropped, before they become so small that arithmetic on them is slow.
-const NEGLIGIBLE: f32 = 1e-3;
-
-/// A gate is busy with this many robots in its queue. So many cells of the line through it are then kept clear.
-const BUSY_GATE: f32 = 2.0;
-const LINE_CELLS: usize = 16;
-
-/// On that line: the cost of standing, and that of parking beside it.
-const STANDING_IN_LINE: f32 = 3.0;
-const PARKING_BESIDE_LINE: f32 = 0.5;
-
-/// In the time of a cell: for each cell by which a robot joins the line early, or leaves it early.
-const JOINING_EARLY: f32 = 0.3;
-const LEAVING_EARLY: f32 = 0.8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct CellCosts {
@@ -68,6 +32,7 @@ struct Counts {
     queued: f32,
 }
 
+#[derive(Default)]
 pub(super) struct Traffic {
     costs: Vec<CellCosts>,
     counts: Vec<Counts>,
@@ -88,39 +53,30 @@ pub(super) struct Traffic {
 }
 
 impl Traffic {
-    pub(super) fn new(grid: &Grid, profiles: &[Profile], without: &[Part]) -> Self {
-        Self {
+    pub(super) fn new(grid: &Grid, profiles: &[Profile], without: &[Part], step_s: f64) -> Self {
+        let stop = Profile::mean(profiles, |profile| profile.stop);
+        let mut traffic = Self {
             costs: vec![CellCosts::default(); grid.cell_count()],
             counts: vec![Counts::default(); grid.cell_count()],
-            span: 0.0,
-            updated: 0,
-            epoch: 0,
-            usual: 0.0,
             cell: Profile::mean(profiles, |profile| profile.cell),
             corner: Profile::mean(profiles, |profile| profile.cell + profile.stop + profile.quarter_turn),
             forms_lanes: !without.contains(&Part::Lanes),
             heeds_jams: !without.contains(&Part::Jams),
-            doors: Vec::new(),
+            ..Self::default()
+        };
+        let Some(zones) = grid.zones() else { return traffic };
+        for &cell in zones.list.iter().filter(|zone| zone.door.is_some()).flat_map(|zone| &zone.cells) {
+            for (back, before) in grid.entrances(cell) {
+                let cost =
+                    zones.door_entered(before, cell).map(|door| time(door.open_s / step_s) as Cost + stop);
+                traffic.doors.extend(cost.map(|cost| (cell, back.opposite(), cost)));
+            }
         }
+        traffic.price_doors();
+        traffic
     }
 
     /// A door is priced as if it were shut, and timed as if it were open. So robots follow each other through it.
-    pub(super) fn with_doors(mut self, grid: &Grid, profiles: &[Profile], step_s: f64) -> Self {
-        let Some(zones) = grid.zones() else { return self };
-        let stop = Profile::mean(profiles, |profile| profile.stop);
-        for &cell in zones.list.iter().filter(|zone| zone.door.is_some()).flat_map(|zone| &zone.cells) {
-            let entries = grid
-                .entrances(cell)
-                .filter_map(|(back, before)| Some((back, zones.door_entered(before, cell)?)));
-            self.doors.extend(
-                entries
-                    .map(|(back, door)| (cell, back.opposite(), time(door.open_s / step_s) as Cost + stop)),
-            );
-        }
-        self.price_doors();
-        self
-    }
-
     fn price_doors(&mut self) {
         self.doors
             .iter()
@@ -163,12 +119,16 @@ impl Traffic {
             }
         }
         self.usual = paid / moves.max(1.0);
-        gates.mouths.iter().for_each(|mouth| self.keep_clear(grid, mouth));
+        gates
+            .iter()
+            .filter(|gate| !gate.is_capped || gate.mouths.len() == 2)
+            .flat_map(|gate| &gate.mouths)
+            .for_each(|mouth| self.keep_clear(grid, mouth));
         self.price_doors();
 
         let memory = MEMORY_EPOCHS * epoch;
         let kept = (memory / (memory + elapsed)).min(FIRST_KEPT + (1.0 - FIRST_KEPT) * self.span / memory);
-        let faded = |count: f32| if count > NEGLIGIBLE { count * kept } else { 0.0 };
+        let faded = |count: f32| faded(count, kept, NEGLIGIBLE);
         self.span *= kept;
         for Counts { leaving, occupied, queued } in &mut self.counts {
             (*leaving, *occupied, *queued) = (leaving.map(faded), faded(*occupied), faded(*queued));
@@ -179,20 +139,12 @@ impl Traffic {
         let Counts { leaving, occupied, queued } = self.counts[cell.index()];
         let leaving = leaving.map(|moves| moves * self.corner / self.span);
         let through: f32 = leaving.iter().sum();
-        let entering = Direction::ALL.map(|way| {
-            let lanes = if self.forms_lanes {
-                AGAINST * leaving[way.opposite() as usize] + THROUGH * through
-            } else {
-                0.0
-            };
-            let jams = if self.heeds_jams { OCCUPIED * occupied / self.span } else { 0.0 };
-            // There is no way round a bridge.
-            if grid.is_bridge(cell, way.opposite()) {
-                0.0
-            } else {
-                (lanes + jams) * (self.cell * self.corner).sqrt()
-            }
-        });
+        let jams = if self.heeds_jams { OCCUPIED * occupied / self.span } else { 0.0 };
+        let price = |against: f32, _| {
+            let lanes = if self.forms_lanes { AGAINST * against + THROUGH * through } else { 0.0 };
+            (lanes + jams) * (self.cell * self.corner).sqrt()
+        };
+        let entering = Direction::ALL.map(|way| toll(grid, cell, way, leaving, price));
         let standing = STANDING * through + STANDING_ON_PORT * (queued / self.span).min(LONGEST_QUEUE);
         CellCosts { entering, standing, parking: standing }
     }

@@ -6,7 +6,8 @@
 mod retiming;
 mod zones;
 
-use self::zones::Permits;
+use self::zones::Bookings;
+pub(super) use self::zones::Openings;
 use super::plan::{Plan, Run, Visit, VisitNumber};
 use super::profile::{FOREVER, Profile, Time};
 use crate::floor::{Cell, Grid};
@@ -26,6 +27,10 @@ pub(super) struct SafeInterval {
     pub(super) until: Time,
 }
 
+impl SafeInterval {
+    pub(super) const ALWAYS: Self = Self { from: -FOREVER, until: FOREVER };
+}
+
 pub(super) struct Reservations {
     pub(super) grid: Grid,
     pub(super) profiles: Vec<Profile>,
@@ -35,22 +40,19 @@ pub(super) struct Reservations {
     reached: Vec<VisitNumber>,
     committed: Vec<VisitNumber>,
     /// By zone. Empty if none is capped.
-    pub(super) permits: Vec<Permits>,
+    zones: Vec<Bookings>,
 }
 
 impl Reservations {
     pub(super) fn new(grid: &Grid, profiles: Vec<Profile>, robots: usize) -> Self {
         Self {
             grid: grid.clone(),
+            zones: Bookings::of_all(grid, &profiles),
             profiles,
             cells: vec![Vec::new(); grid.cell_count()],
             plans: vec![Plan::standing(Cell(0), 0, 0); robots],
             reached: vec![0; robots],
             committed: vec![0; robots],
-            permits: vec![
-                Permits::default();
-                grid.zones().filter(|zones| zones.has_capped()).map_or(0, |zones| zones.list.len())
-            ],
         }
     }
 
@@ -126,6 +128,7 @@ impl Reservations {
     /// end stays reserved no later than `until`.
     pub(super) fn unbook(&mut self, robot: usize, until: Time) {
         let committed = self.committed[robot];
+        self.cut_stays(robot, until);
         self.plans[robot].visits(&self.grid, &self.profiles, |visit| {
             let list = &mut self.cells[visit.cell.index()];
             match (visit.number >= committed).then(|| find(list, robot, visit.number)).flatten() {
@@ -155,16 +158,20 @@ impl Reservations {
             }
         });
         let old = std::mem::replace(&mut self.plans[robot], plan);
-        self.note_zones(robot);
+        self.note_stays(robot);
         old
     }
 
-    /// Commits a robot's next move, into a cell, if the move that takes the robot before it out of there is committed.
-    pub(super) fn commit(&mut self, robot: usize, cell: Cell) -> bool {
+    /// Whether a robot's next move, into a cell, may be committed: the moves that make room for it are.
+    pub(super) fn is_next(&self, robot: usize, cell: Cell) -> bool {
         let before = self.before(robot, cell, self.committed[robot] + 1);
-        let is_next = before.is_none_or(|before| before.visit < self.committed[before.robot as usize]);
-        self.committed[robot] += u32::from(is_next);
-        is_next
+        before.is_none_or(|before| before.visit < self.committed[before.robot as usize])
+            && !self.awaits_place(robot, cell)
+    }
+
+    pub(super) fn commit(&mut self, robot: usize, cell: Cell) {
+        self.committed[robot] += 1;
+        self.sort_stays(cell);
     }
 
     /// Forgets the visits that a robot has left behind.
@@ -173,6 +180,7 @@ impl Reservations {
             let (left, run) = (self.reached[robot], self.plans[robot].runs[0]);
             self.remove(robot, run.cell(&self.grid, left), left);
             self.reached[robot] += 1;
+            self.drop_stays(robot, run.cell(&self.grid, left), left + 1);
             let list = &mut self.cells[run.cell(&self.grid, left + 1).index()];
             // Whoever came before is gone, even if the robot is early.
             if let Some(at) = find(list, robot, left + 1) {
@@ -193,7 +201,10 @@ impl Reservations {
     pub(super) fn withdraw(&mut self, robot: usize) {
         let mut visits = Vec::new();
         self.plans[robot].visits(&self.grid, &self.profiles, |visit| visits.push(visit));
-        visits.into_iter().for_each(|visit| self.remove(robot, visit.cell, visit.number));
+        for Visit { cell, number, .. } in visits {
+            self.remove(robot, cell, number);
+            self.drop_stays(robot, cell, VisitNumber::MAX);
+        }
     }
 
     /// Stands a robot in the cell where its route ends, behind the committed visits and before all others. It
@@ -205,7 +216,7 @@ impl Reservations {
         list.insert(at, Reservation { from, until: from, robot: robot as u32, visit });
         (self.reached[robot], self.committed[robot]) = (visit, visit);
         self.plans[robot] = Plan::standing(cell, visit, from);
-        self.note_zones(robot);
+        self.note_stays(robot);
     }
 }
 

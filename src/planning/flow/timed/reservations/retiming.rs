@@ -5,22 +5,14 @@ use std::collections::BinaryHeap;
 use super::{Reservations, find};
 use crate::planning::flow::timed::plan::{Visit, VisitNumber};
 use crate::planning::flow::timed::profile::Time;
-
-/// How often one delay may come back to each robot, on average. It settles long before, unless a robot that was
-/// early has left overlaps behind. Those cost only time, since the order of visits stands.
-const MOST_DELAYS_EACH: usize = 256;
+use crate::planning::flow::timed::tuning::*;
 
 impl Reservations {
     /// Makes a robot's next run depart later, or else holds its last cell until then, and puts off all that must
     /// come after. Tells `delayed` of each robot and its delay.
     ///
     /// Every order of visits stays, and no robot is put off by more than the first.
-    pub(in crate::planning::flow::timed) fn postpone(
-        &mut self,
-        robot: usize,
-        time: Time,
-        mut delayed: impl FnMut(usize, Time),
-    ) {
+    pub(crate) fn postpone(&mut self, robot: usize, time: Time, mut delayed: impl FnMut(usize, Time)) {
         let plan = &mut self.plans[robot];
         match plan.runs.first() {
             Some(run) => {
@@ -49,11 +41,7 @@ impl Reservations {
 
     /// Makes each run that a robot has not begun depart as soon as the visits before it allow. `ready` is the soonest
     /// for its first run, unless it has begun that. Returns the time by which the last run gains.
-    pub(in crate::planning::flow::timed) fn bring_forward(
-        &mut self,
-        robot: usize,
-        ready: Option<Time>,
-    ) -> Time {
+    pub(crate) fn bring_forward(&mut self, robot: usize, ready: Option<Time>) -> Time {
         let (mut gain, mut has_changed) = (0, false);
         for at in 0..self.plans[robot].runs.len() {
             let runs = &self.plans[robot].runs;
@@ -64,12 +52,13 @@ impl Reservations {
                 if departure >= run.departure {
                     break;
                 }
-                let before = self.before(robot, run.cell(&self.grid, visit), visit);
-                departure =
-                    departure
-                        .max(before.map_or(departure, |before| {
-                            before.until - run.claim(profile, visit - run.first)
-                        }));
+                let cell = run.cell(&self.grid, visit);
+                let free = self
+                    .before(robot, cell, visit)
+                    .map(|before| before.until)
+                    .max(self.turn_in_zone(robot, cell, visit));
+                departure = departure
+                    .max(free.map_or(departure, |free| free - run.claim(profile, visit - run.first)));
             }
             gain = (run.departure - departure).max(0);
             has_changed |= gain > 0;
@@ -98,5 +87,6 @@ impl Reservations {
                 overlaps.push((until - next.from, next.robot as usize, next.visit, until));
             }
         });
+        self.note_stays(robot).into_iter().for_each(|zone| overlaps.extend(self.late_entries(zone)));
     }
 }

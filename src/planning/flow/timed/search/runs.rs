@@ -2,13 +2,15 @@
 
 use std::cmp::Reverse;
 
-use super::Query;
+use super::Sipp;
 use super::nodes::{Node, Passage, Stop};
+use crate::floor::Cell;
 use crate::planning::flow::timed::profile::FOREVER;
+use crate::planning::flow::timed::query::setting_off;
+use crate::planning::flow::timed::reservations::SafeInterval;
 use crate::planning::flow::timed::traffic::Cost;
-use crate::planning::flow::timed::trip::setting_off;
 
-impl Query<'_> {
+impl Sipp<'_> {
     pub(super) fn set_off(&mut self, origin: u32, stop: &Stop) {
         let stage = self.stage(stop.stage);
         let (profile, standing) = (self.profile(stage.profile), self.scene.traffic.at(stop.cell).standing);
@@ -28,7 +30,7 @@ impl Query<'_> {
                     latest,
                     free_until: stop.free_until,
                     cost: stop.cost + setting_off(profile, turn, standing),
-                    waiting: stage.haste() + standing,
+                    waiting: stage.waiting_cost() + standing,
                     origin,
                 });
             }
@@ -43,11 +45,16 @@ impl Query<'_> {
         if !stage.admits(self.grid, cell) || (stage.is_held && (stage.goal() == Some(cell) || is_closed())) {
             return;
         }
-        let zone = self.grid.zones().and_then(|zones| zones.capped_entered(from.cell, cell));
-        let Some(permit) = zone.map_or(Some(-FOREVER), |zone| scene.table.permit(self.trip.robot, zone))
-        else {
-            return;
-        };
+        match self.grid.rules_at(cell).capped {
+            None => self.enter(from, cell, SafeInterval::ALWAYS),
+            Some(zone) => self.openings(zone).into_iter().for_each(|opening| self.enter(from, cell, opening)),
+        }
+    }
+
+    /// In those that lie within an opening of the cell's zone.
+    #[inline]
+    fn enter(&mut self, from: &Passage, cell: Cell, opening: SafeInterval) {
+        let scene = self.scene;
         let (profile, cells) = (self.profile(from.profile as usize), from.cells + 1);
         let (half, entered) = (profile.lost_in_half(cell), from.lost + profile.lost_in_half(from.cell));
         let lost = entered + half;
@@ -55,8 +62,10 @@ impl Query<'_> {
         let cost =
             from.cost + scene.traffic.at(cell).entering[from.way as usize] + (lost - from.lost) as Cost;
         for free in scene.table.safe_intervals(cell, from.earliest + clear, from.latest + claim) {
+            let free =
+                SafeInterval { from: free.from.max(opening.from), until: free.until.min(opening.until) };
             let (earliest, latest) =
-                (from.earliest.max(free.from.max(permit) - claim), from.latest.min(free.until - clear));
+                (from.earliest.max(free.from - claim), from.latest.min(free.until - clear));
             if earliest <= latest {
                 let cost = cost + (earliest - from.earliest) as Cost * from.waiting;
                 self.add_passage(Passage {
@@ -79,10 +88,10 @@ impl Query<'_> {
         let earliest = passage.earliest + passage.lost;
         let (stage, profile) = (self.stage(passage.stage), self.profile(passage.profile as usize));
         if let Some(bottleneck) =
-            self.trip.bottleneck.as_ref().filter(|at| at.cell == cell && passage.stage == 0)
+            self.query.bottleneck.as_ref().filter(|at| at.cell == cell && passage.stage == 0)
         {
             passage.cost +=
-                bottleneck.rate * (earliest + bottleneck.reached(profile, cells) - self.trip.ready) as Cost;
+                bottleneck.rate * (earliest + bottleneck.reached(profile, cells) - self.query.ready) as Cost;
         }
         let cost =
             self.cost_so_far(&passage) + self.queueing(passage.stage, cell, earliest + profile.clear(cells));
@@ -101,9 +110,9 @@ impl Query<'_> {
             return;
         }
         let horizon = match self.nodes.stops.get(passage.origin) {
-            _ if is_goal && passage.stage == 0 => ready + self.trip.exit,
+            _ if is_goal && passage.stage == 0 => ready + self.query.exit,
             Some(origin) => origin.horizon,
-            None => self.scene.now + self.trip.horizon,
+            None => self.scene.now + self.query.horizon,
         };
         let (stage, cost) = (passage.stage + u8::from(is_goal), passage.cost + busy as Cost);
         self.add_stop(Stop { cell, heading: way, stage, ready, free_until, horizon, cost, passage: number });
@@ -122,7 +131,7 @@ impl Query<'_> {
             let clear = self.profile(run.profile as usize).clear(run.cells) + run.lost;
             (run.earliest + clear, (run.latest + clear).min(FOREVER / 2))
         };
-        let ((soonest, latest), haste) = (window(passage), self.stage(passage.stage).haste());
+        let ((soonest, latest), waiting_cost) = (window(passage), self.stage(passage.stage).waiting_cost());
         let most = self.cost_so_far(passage) + self.tolerance as Cost;
         let state = |run: &Passage| (run.way, run.stage, run.free_until);
         self.nodes.passages.listed(passage.cell).filter(|other| state(other) == state(passage)).any(|other| {
@@ -130,7 +139,7 @@ impl Query<'_> {
             let wait = soonest - others_soonest;
             wait >= -self.tolerance
                 && others_latest >= latest
-                && self.cost_so_far(other) + wait.max(0) as Cost * haste <= most
+                && self.cost_so_far(other) + wait.max(0) as Cost * waiting_cost <= most
         })
     }
 
@@ -146,7 +155,7 @@ impl Query<'_> {
             let wait = stop.ready - other.ready - turn;
             let cost = other.cost
                 + turn as Cost * (1.0 + standing)
-                + wait.max(0) as Cost * (stage.haste() + standing);
+                + wait.max(0) as Cost * (stage.waiting_cost() + standing);
             wait >= -self.tolerance && cost <= stop.cost + self.tolerance as Cost
         };
         let is_rival = |other: &&Stop| (other.stage, other.free_until) == (stop.stage, stop.free_until);

@@ -1,0 +1,66 @@
+//! A run's resources and flows, each as a table from the worst.
+
+use std::path::Path;
+
+use maud::{Markup, html};
+
+use super::html::{note, table};
+use super::rows::optional;
+use crate::experiment::results::{number, text};
+use crate::formats::files::table::Row;
+use crate::formats::results::run_folder::{FLOWS, RESOURCES};
+use crate::scenario::InputError;
+use crate::words::{exact_percent, figure, percent, rough_duration};
+
+/// A column that is empty throughout is left out.
+fn worst_rows(mut rows: Vec<Row>, worst: impl Fn(&Row) -> f64, columns: &[Column]) -> Markup {
+    const SHOWN: usize = 30;
+    rows.sort_by(|a, b| worst(b).total_cmp(&worst(a)));
+    let line = |row: &Row| {
+        let show = |&(column, _, show): &Column| match show {
+            Some(show) => number(row, column).map(show).unwrap_or_default(),
+            None => text(row, column).to_owned(),
+        };
+        (false, columns.iter().map(show).collect())
+    };
+    let headings: Vec<&str> = columns.iter().map(|&(_, heading, _)| heading).collect();
+    html! {
+        @if !rows.is_empty() { (table(&headings, rows.iter().take(SHOWN).map(line))) }
+        @if rows.len() > SHOWN { (note(&format!("These are the worst {SHOWN} of {}.", rows.len()))) }
+    }
+}
+
+/// Its name in the file and on the page, and how to show it if it is a number.
+type Column = (&'static str, &'static str, Option<fn(f64) -> String>);
+
+/// From the one that robots wait for longest in all.
+pub(super) fn resources(folder: &Path) -> Result<Markup, InputError> {
+    let waited_s =
+        |row: &Row| number(row, "wait_mean_s").unwrap_or(0.0) * number(row, "passages").unwrap_or(0.0);
+    let columns: [Column; 6] = [
+        ("resource", "resource", None),
+        ("kind", "kind", None),
+        ("utilisation", "utilisation", Some(percent)),
+        ("passages", "passages", Some(figure)),
+        ("wait_mean_s", "mean wait", Some(rough_duration)),
+        ("wait_max_s", "longest wait", Some(rough_duration)),
+    ];
+    Ok(worst_rows(optional(folder, RESOURCES)?, waited_s, &columns))
+}
+
+/// From the one that is late most often, or with no due times the slowest.
+pub(super) fn flows(folder: &Path) -> Result<Markup, InputError> {
+    let badness = |row: &Row| {
+        1e12 * (1.0 - number(row, "on_time_share").unwrap_or(1.0))
+            + number(row, "latency_p95_s").unwrap_or(0.0)
+    };
+    let columns: [Column; 6] = [
+        ("from", "from", None),
+        ("to", "to", None),
+        ("packages", "packages", Some(figure)),
+        ("latency_mean_s", "mean package time", Some(rough_duration)),
+        ("latency_p95_s", "95% within", Some(rough_duration)),
+        ("on_time_share", "on time", Some(exact_percent)),
+    ];
+    Ok(worst_rows(optional(folder, FLOWS)?, badness, &columns))
+}

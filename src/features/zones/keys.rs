@@ -1,0 +1,198 @@
+//! The `[[zones]]` sections.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::floor::{Cell, Grid, name_key};
+use crate::scenario::{InputError, LONGEST_WAIT_S, MAX_ROBOTS, Settings, Xy, all_within, refuse, suggest};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ZoneSettings {
+    pub(crate) name: Option<String>,
+    pub(crate) areas: Vec<Area>,
+    pub(crate) speed_mps: Option<f64>,
+    pub(crate) speed_share: Option<f64>,
+    pub(crate) max_robots: Option<u32>,
+    pub(crate) open_s: Option<f64>,
+    pub(crate) stays_open_s: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) closed_to: Vec<String>,
+}
+
+/// A rectangle of cells, by two opposite corners.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Area {
+    pub(crate) from: Xy,
+    pub(crate) to: Xy,
+}
+
+impl Area {
+    /// Row by row.
+    pub(crate) fn cells(self) -> impl Iterator<Item = Xy> {
+        let span = move |axis: usize| self.from[axis].min(self.to[axis])..=self.from[axis].max(self.to[axis]);
+        span(1).flat_map(move |y| span(0).map(move |x| [x, y]))
+    }
+
+    #[cfg(feature = "viewer")]
+    pub(crate) fn holds(self, xy: Xy) -> bool {
+        (0..2).all(|axis| {
+            (self.from[axis].min(self.to[axis])..=self.from[axis].max(self.to[axis])).contains(&xy[axis])
+        })
+    }
+
+    /// Few rectangles that cover just these cells.
+    pub(crate) fn covering(cells: impl IntoIterator<Item = Xy>) -> Vec<Self> {
+        let mut left: BTreeSet<(u32, u32)> = cells.into_iter().map(|[x, y]| (y, x)).collect();
+        let mut areas = Vec::new();
+        while let Some(&(top, first)) = left.first() {
+            let last = (first..).take_while(|&x| left.contains(&(top, x))).last().unwrap_or(first);
+            let is_whole = |&y: &u32| (first..=last).all(|x| left.contains(&(y, x)));
+            let area =
+                Self { from: [first, top], to: [last, (top..).take_while(is_whole).last().unwrap_or(top)] };
+            area.cells().for_each(|[x, y]| _ = left.remove(&(y, x)));
+            areas.push(area);
+        }
+        areas
+    }
+}
+
+impl ZoneSettings {
+    pub(crate) fn cells(&self) -> BTreeSet<Xy> {
+        self.areas.iter().flat_map(|area| area.cells()).collect()
+    }
+
+    /// As in [`crate::floor::Zone`]. A side between two of its cells is counted twice, and so drops out.
+    pub(crate) fn outline(&self) -> Vec<[Xy; 2]> {
+        let mut sides = BTreeSet::new();
+        for [x, y] in self.cells() {
+            for side in [
+                [[x, y], [x + 1, y]],
+                [[x, y], [x, y + 1]],
+                [[x + 1, y], [x + 1, y + 1]],
+                [[x, y + 1], [x + 1, y + 1]],
+            ] {
+                _ = sides.remove(&side) || sides.insert(side);
+            }
+        }
+        sides.into_iter().collect()
+    }
+
+    pub(crate) fn label(&self) -> String {
+        self.name.as_ref().map_or_else(|| self.rules(), |name| format!("{name}: {}", self.rules()))
+    }
+
+    /// Its rules, in words.
+    fn rules(&self) -> String {
+        let rules = [
+            self.speed_mps.map(|speed| format!("at most {speed} m/s")),
+            self.speed_share.map(|share| format!("at most {:.0}% of full speed", 100.0 * share)),
+            self.max_robots.map(|most| format!("at most {most} inside")),
+            self.open_s.map(|open_s| format!("a door that takes {open_s} s to open")),
+            (!self.closed_to.is_empty()).then(|| format!("closed to {}", self.closed_to.join(" and "))),
+        ];
+        rules.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn takes_time(&self) -> bool {
+        self.speed_mps.or(self.speed_share).or(self.open_s).is_some()
+    }
+
+    pub(super) fn check(&self, key: &str) -> Result<(), InputError> {
+        let numbers = [
+            ("speed_mps", self.speed_mps, 0.001..=100.0),
+            ("speed_share", self.speed_share, 0.01..=1.0),
+            ("max_robots", self.max_robots.map(f64::from), 1.0..=MAX_ROBOTS as f64),
+            ("open_s", self.open_s, 0.0..=LONGEST_WAIT_S),
+            ("stays_open_s", self.stays_open_s, 0.0..=LONGEST_WAIT_S),
+        ];
+        all_within(key, numbers)?;
+        refuse(
+            self.stays_open_s.is_some() && self.open_s.is_none(),
+            key,
+            "only a door stays open",
+            "give open_s too",
+        )?;
+        refuse(
+            self.rules().is_empty(),
+            key,
+            "this zone has no rule",
+            "give it speed_mps, speed_share, max_robots, open_s or closed_to",
+        )?;
+        refuse(
+            self.areas.is_empty(),
+            key,
+            "this zone has no cell",
+            "give it areas = [{ from = [x, y], to = [x, y] }]",
+        )
+    }
+
+    pub(super) fn free_cells(&self, key: &str, grid: &Grid) -> Result<Vec<Cell>, InputError> {
+        if let Some([x, y]) =
+            self.areas.iter().flat_map(|area| [area.from, area.to]).find(|&[x, y]| grid.cell(x, y).is_none())
+        {
+            let cause = format!(
+                "the corner ({x}, {y}) is off the map, which is {} wide and {} high",
+                grid.width(),
+                grid.height()
+            );
+            return Err(InputError::new(cause, "x is the column and y the row, from 0 at the top left")
+                .about_key(&format!("{key}.areas")));
+        }
+        let mut cells: Vec<Cell> = self.cells().into_iter().filter_map(|[x, y]| grid.cell(x, y)).collect();
+        cells.retain(|&cell| grid.is_free(cell));
+        refuse(cells.is_empty(), key, "this zone has no cell that robots drive on", "move it, or remove it")?;
+        refuse(
+            !self.closed_to.is_empty() && cells.iter().any(|&cell| grid.is_unladen_only(cell)),
+            key,
+            "any robot may have to fetch what stands on a `P`, so that cell cannot be closed",
+            "leave the places out of the zone",
+        )?;
+        refuse(
+            self.max_robots.is_some() && cells.iter().any(|&cell| grid.is_parking(cell)),
+            key,
+            "a robot that parked in this zone could keep the others out for good",
+            "move the parking place out of it",
+        )?;
+        Ok(cells)
+    }
+
+    pub(super) fn types(&self, key: &str, settings: &Settings) -> Result<u32, InputError> {
+        let names = || settings.fleet.types.iter().map(|kind| kind.name.as_deref().unwrap_or_default());
+        let bit = |name: &String| {
+            let unknown = format!("there is no robot type `{name}`");
+            let (cause, fix) = match names().position(|known| name_key(known) == name_key(name)) {
+                Some(kind) if kind < u32::BITS as usize => return Ok(1 << kind),
+                Some(_) => (
+                    format!("`{name}` is not among the first {} types", u32::BITS),
+                    "list it sooner".to_owned(),
+                ),
+                None if names().all(str::is_empty) => {
+                    (unknown, "give a name to one of [[fleet.types]]".to_owned())
+                }
+                None => (unknown, suggest(name, names())),
+            };
+            Err(InputError::new(cause, fix).about_key(&format!("{key}.closed_to")))
+        };
+        self.closed_to.iter().try_fold(0, |types, name| Ok(types | bit(name)?))
+    }
+}
+
+pub(super) fn key_of(zone: usize) -> String {
+    format!("zones[{zone}]")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_l_is_covered_by_two_rectangles() {
+        let cells = [[1, 1], [2, 1], [1, 2], [2, 2], [1, 3]];
+        let areas = Area::covering(cells);
+        assert_eq!(areas, [Area { from: [1, 1], to: [2, 2] }, Area { from: [1, 3], to: [1, 3] }]);
+        assert!(areas.into_iter().flat_map(Area::cells).eq(cells));
+    }
+}

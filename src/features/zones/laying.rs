@@ -1,0 +1,109 @@
+//! Zones on a floor, and whether they leave each robot a way to its work.
+
+use super::keys::{ZoneSettings, key_of};
+use crate::floor::{Cell, CellRules, Door, Drawing, Floor, MobilityClass, PortId, Zone, ZoneId, Zones};
+use crate::scenario::{InputError, Settings, Source, refuse, working_area};
+
+pub(super) fn lay(
+    zones: &[ZoneSettings],
+    settings: &Settings,
+    drawing: &mut Drawing,
+) -> Result<(), InputError> {
+    let (grid, mut list) = (&drawing.grid, Vec::new());
+    let mut by_cell = vec![CellRules::NONE; grid.cell_count()];
+    for (number, zone) in zones.iter().enumerate() {
+        let (key, id) = (key_of(number), ZoneId(number as u32));
+        let (cells, types) = (zone.free_cells(&key, grid)?, zone.types(&key, settings)?);
+        for &cell in &cells {
+            let rules = &mut by_cell[cell.index()];
+            let clash = |what: &str, fix: &str| {
+                InputError::new(format!("{what} at {}", grid.label(cell)), fix).about_key(&key)
+            };
+            if zone.max_robots.is_some() && rules.capped.is_some() {
+                return Err(clash("two zones with max_robots overlap", "give each its own cells"));
+            }
+            if zone.open_s.is_some() && rules.door.is_some() {
+                return Err(clash("two doors overlap", "give each its own cells"));
+            }
+            rules.speed = rules.speed.min(zone.speed_mps.unwrap_or(f64::INFINITY) / settings.floor.cell_m);
+            rules.speed_share = rules.speed_share.min(zone.speed_share.unwrap_or(1.0));
+            rules.door = zone.open_s.map(|_| id).or(rules.door);
+            rules.capped = zone.max_robots.map(|_| id).or(rules.capped);
+            rules.closed_to.0 |= types;
+        }
+        let door = zone.open_s.map(|open_s| Door { open_s, stays_open_s: zone.stays_open_s.unwrap_or(0.0) });
+        list.push(Zone {
+            name: zone.name.clone().unwrap_or(key),
+            label: zone.label(),
+            outline: zone.outline(),
+            cells,
+            door,
+            max_robots: zone.max_robots,
+        });
+    }
+    close_what_is_cut_off(drawing, &mut by_cell)?;
+    let zones = Zones::new(&drawing.grid, list, by_cell);
+    drawing.grid.set_zones(zones);
+    Ok(())
+}
+
+/// Each type keeps to one part of the floor, in which it can get from every cell to every other.
+fn close_what_is_cut_off(drawing: &Drawing, by_cell: &mut [CellRules]) -> Result<(), InputError> {
+    let types = by_cell.iter().fold(0, |types, rules| types | rules.closed_to.0);
+    for bit in (0..u32::BITS).map(|kind| 1 << kind).filter(|bit| types & bit != 0) {
+        let mut own = drawing.clone();
+        let closed = drawing.grid.free_cells().filter(|cell| by_cell[cell.index()].closed_to.0 & bit != 0);
+        closed.for_each(|cell| own.grid.wall_off(cell));
+        let nowhere = |_| {
+            InputError::new("the whole floor is closed to a type of robot", "remove the type")
+                .about_key("zones")
+        };
+        let in_use = working_area(&own).map_err(nowhere)?;
+        for cell in drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]) {
+            by_cell[cell.index()].closed_to.0 |= bit;
+        }
+    }
+    Ok(())
+}
+
+/// Orders go to the robots that can do them. Chargers and loads on the floor are for the whole fleet, and a type has all lanes or none.
+pub(super) fn check_reach(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
+    let grid = &floor.grid;
+    refuse(
+        settings.tasks.has_handovers()
+            && !grid.free_cells().any(|cell| grid.rules_at(cell).is_clear_of_sections()),
+        "zones",
+        "robots meet for a handover only away from zones with max_robots, and there is no such cell",
+        "make the zones smaller, or set tasks.gather = \"direct\"",
+    )?;
+    if grid.zones().is_none_or(|zones| zones.closed_to == MobilityClass::UNRESTRICTED) {
+        return Ok(());
+    }
+    let source = settings.tasks.source;
+    let closed_to = |&cell: &Cell| grid.rules_at(cell).closed_to;
+    let needs_all = settings.picks_units() || !(source.is_timed() || source == Source::Saturated);
+    let berths = floor.berths().filter(|port| needs_all || port.is_charger()).map(|port| port.cell);
+    let benchmarks = grid.free_cells().filter(|_| source.is_lorr());
+    let mut shared = berths.chain(grid.unladen_only_cells()).chain(benchmarks);
+    if let Some(cell) = shared.find(|cell| closed_to(cell) != MobilityClass::UNRESTRICTED) {
+        let cause =
+            format!("a type of robot is kept from {}, where any robot may have to go", grid.label(cell));
+        return Err(InputError::new(cause, "leave it a way there").about_key("zones"));
+    }
+    if let Some([one, other]) =
+        floor.lanes.array_windows().find(|[one, other]| closed_to(&one.mouth) != closed_to(&other.mouth))
+    {
+        let [one, other] = [one, other].map(|lane| grid.label(lane.mouth));
+        let cause = format!("a type of robot is kept from the lane at only one of {one} and {other}");
+        return Err(InputError::new(cause, "leave it a way to every lane, or close all of them to it")
+            .about_key("zones"));
+    }
+    let is_split = |&port: &PortId| {
+        floor.cells_of(port).windows(2).any(|pair| closed_to(&pair[0]) != closed_to(&pair[1]))
+    };
+    floor.port_ids().find(is_split).map_or(Ok(()), |port| {
+        let cause =
+            format!("only a part of the port `{}` is closed to a type of robot", floor.port_name(port));
+        Err(InputError::new(cause, "make it two ports").about_key("zones"))
+    })
+}

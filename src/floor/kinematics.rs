@@ -1,0 +1,126 @@
+//! Driving in a straight line with limited acceleration: speed up, cruise, brake.
+
+const TINY: f64 = 1e-9;
+
+#[inline]
+pub(crate) fn braking_distance(speed: f64, acceleration: f64) -> f64 {
+    speed * speed / (2.0 * acceleration)
+}
+
+/// The highest speed from which a robot can stop within a distance.
+#[inline]
+pub(crate) fn stopping_speed(distance: f64, acceleration: f64) -> f64 {
+    (2.0 * acceleration * distance).sqrt()
+}
+
+/// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gait {
+    pub(crate) speed: f64,
+    /// Infinite if it is not limited.
+    pub(crate) acceleration: f64,
+    pub(crate) quarter_turn_s: f64,
+}
+
+impl Gait {
+    /// From rest to rest.
+    pub(crate) fn straight_s(self, length: f64) -> f64 {
+        match length < self.speed * self.speed / self.acceleration {
+            true => 2.0 * (length / self.acceleration).sqrt(),
+            false => length / self.speed + self.speed / self.acceleration,
+        }
+    }
+
+    /// How long after it has set off the robot is `at` so many cells along such a straight.
+    pub(crate) fn time_at(self, at: f64, length: f64) -> f64 {
+        let ramp = braking_distance(self.speed, self.acceleration).min(length / 2.0);
+        let from_rest =
+            |at: f64| (2.0 * at.min(ramp) / self.acceleration).sqrt() + (at - ramp).max(0.0) / self.speed;
+        if at <= length / 2.0 {
+            from_rest(at)
+        } else {
+            2.0 * from_rest(length / 2.0) - from_rest(length - at)
+        }
+    }
+
+    /// How far along such a straight the robot is, so long after it has set off.
+    pub(crate) fn covered(self, length: f64, time_s: f64) -> f64 {
+        let whole_s = self.straight_s(length);
+        let from_rest = |time_s: f64| match time_s * self.acceleration < self.speed {
+            true => self.acceleration * time_s * time_s / 2.0,
+            false => self.speed * (time_s - self.speed / (2.0 * self.acceleration)),
+        };
+        let time_s = time_s.clamp(0.0, whole_s);
+        if 2.0 * time_s <= whole_s { from_rest(time_s) } else { length - from_rest(whole_s - time_s) }
+    }
+}
+
+/// A robot on a straight stretch, which it drives as fast as it can while able to stop at its end.
+pub(crate) struct Stretch {
+    pub(crate) speed: f64,
+    pub(crate) top_speed: f64,
+    pub(crate) acceleration: f64,
+    /// The stretch's length.
+    pub(crate) clear: f64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Driven {
+    pub(crate) distance: f64,
+    pub(crate) time_s: f64,
+    pub(crate) speed: f64,
+}
+
+impl Stretch {
+    /// Goes on until `distance` is covered, `time_s` has passed or the stretch ends.
+    #[inline]
+    pub(crate) fn drive(&self, distance: f64, time_s: f64) -> Driven {
+        let Self { top_speed, acceleration, clear, .. } = *self;
+        let speed = self.speed.min(top_speed).min(stopping_speed(clear, acceleration));
+        let peak = (acceleration * clear + speed * speed / 2.0).sqrt().min(top_speed).max(TINY);
+        let cruise = clear - (2.0 * peak * peak - speed * speed) / (2.0 * acceleration);
+        let phases = [
+            (acceleration, (peak - speed) / acceleration),
+            (0.0, cruise / peak),
+            (-acceleration, peak / acceleration),
+        ];
+        let mut driven = Driven { distance: 0.0, time_s: 0.0, speed };
+        for (change, lasts_s) in phases {
+            let (phase_s, left) = (lasts_s.min(time_s - driven.time_s).max(0.0), distance - driven.distance);
+            let covered = (driven.speed + change * phase_s / 2.0) * phase_s;
+            if covered >= left - TINY {
+                let arrival = (driven.speed * driven.speed + 2.0 * change * left).max(0.0).sqrt();
+                let time_s = driven.time_s + (2.0 * left / (driven.speed + arrival).max(TINY)).min(phase_s);
+                return Driven {
+                    distance,
+                    time_s,
+                    speed: if clear - distance < TINY { 0.0 } else { arrival },
+                };
+            }
+            driven = Driven {
+                distance: driven.distance + covered,
+                time_s: driven.time_s + phase_s,
+                speed: driven.speed + change * phase_s,
+            };
+        }
+        Driven { speed: if driven.speed < TINY { 0.0 } else { driven.speed }, ..driven }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stretch_is_a_trapezium_or_a_triangle_of_speed() {
+        let drive = |clear, distance, time_s| {
+            let driven =
+                Stretch { speed: 0.0, top_speed: 2.0, acceleration: 1.0, clear }.drive(distance, time_s);
+            [driven.distance, driven.time_s, driven.speed].map(|figure| (figure * 1e3).round() / 1e3)
+        };
+        assert_eq!(drive(10.0, 10.0, 99.0), [10.0, 7.0, 0.0]);
+        assert_eq!(drive(10.0, 10.0, 3.0), [4.0, 3.0, 2.0]);
+        assert_eq!(drive(10.0, 0.5, 99.0), [0.5, 1.0, 1.0]);
+        assert_eq!(drive(1.0, 1.0, 99.0), [1.0, 2.0, 0.0]);
+    }
+}

@@ -1,0 +1,5 @@
+//! Files of keys and values: scenarios and experiments.
+
+pub(crate) mod document;
+pub(crate) mod letter_case;
+pub(crate) mod metres;

@@ -1,0 +1,64 @@
+//! The order in which robots enter each capped zone.
+//!
+//! Entries are numbered as they are released, and each may begin once enough robots have driven wholly out. Those exits
+//! were released in earlier steps, so the action dependency graph gains no cycle.
+
+use std::collections::VecDeque;
+
+use bevy_ecs::prelude::*;
+
+use super::robot::RobotId;
+use crate::floor::{Cell, ZoneId, Zones};
+
+#[derive(Clone, Copy, Debug)]
+struct Crossing {
+    /// The robot's `Pose::moves` once it is made.
+    moves: u32,
+    zone: ZoneId,
+    /// For an entry, how many came before it.
+    entry: Option<u64>,
+}
+
+#[derive(Resource, Debug)]
+pub(crate) struct ZoneEntries {
+    /// By zone: the entries that have been released, and how many of them may be made by now.
+    released: Vec<u64>,
+    allowed: Vec<u64>,
+    /// By robot, those that it has yet to make.
+    crossings: Vec<VecDeque<Crossing>>,
+}
+
+impl ZoneEntries {
+    pub(crate) fn new(zones: &Zones, starts: &[Cell]) -> Self {
+        let mut released = vec![0; zones.list.len()];
+        starts.iter().filter_map(|&cell| zones.at(cell).capped).for_each(|zone| released[zone.index()] += 1);
+        let allowed = zones.list.iter().map(|zone| zone.max_robots.unwrap_or(0).into()).collect();
+        Self { released, allowed, crossings: vec![VecDeque::new(); starts.len()] }
+    }
+
+    /// Takes note of a move that has been released, after which the robot will have made `moves`.
+    pub(crate) fn book(&mut self, zones: &Zones, robot: RobotId, moves: u32, [from, to]: [Cell; 2]) {
+        let crossings = &mut self.crossings[robot.index()];
+        crossings.extend(zones.capped_entered(to, from).map(|zone| Crossing { moves, zone, entry: None }));
+        if let Some(zone) = zones.capped_entered(from, to) {
+            crossings.push_back(Crossing { moves, zone, entry: Some(self.released[zone.index()]) });
+            self.released[zone.index()] += 1;
+        }
+    }
+
+    /// A robot has made so many moves.
+    pub(crate) fn advance(&mut self, robot: RobotId, moves: u32) {
+        while let Some(made) = self.crossings[robot.index()].pop_front_if(|crossing| crossing.moves <= moves)
+        {
+            self.allowed[made.zone.index()] += u64::from(made.entry.is_none());
+        }
+    }
+
+    /// Whether a robot must wait before the move after which it will have made `moves`.
+    pub(crate) fn bars(&self, robot: RobotId, moves: u32) -> bool {
+        let is_early = |crossing: &Crossing| {
+            crossing.entry.is_some_and(|entry| entry >= self.allowed[crossing.zone.index()])
+        };
+        self.crossings[robot.index()].iter().any(|crossing| crossing.moves == moves && is_early(crossing))
+    }
+}
