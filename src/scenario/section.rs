@@ -17,6 +17,11 @@ use crate::floor::{Drawing, Floor};
 pub(crate) trait Section: Keys {
     fn name(&self) -> &'static str;
 
+    /// Whether it is a list with no entry, which is the same as no section.
+    fn is_empty(&self) -> bool {
+        false
+    }
+
     /// All that needs no floor.
     fn check(&self, settings: &Settings) -> Result<(), InputError>;
 

@@ -130,3 +130,13 @@ fn a_robot_that_runs_flat_stops_where_it_is_and_is_counted() {
         changed.depleted > 0 && changed.packages > summary.packages && changed.status == Status::Complete
     );
 }
+
+#[test]
+fn an_empty_list_for_the_section_gives_the_usual_battery() {
+    let energy_wh = |keys: &str| {
+        run(&format!("duration_s = 60\n{keys}\nfloor.rows = 'L..C..U'\nfleet.robots = 1"))
+            .energy_per_package_wh
+    };
+    assert!(energy_wh("battery = []").is_some());
+    assert_eq!(energy_wh("battery = []"), energy_wh("battery = {}"));
+}

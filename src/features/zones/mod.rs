@@ -35,6 +35,10 @@ impl Section for ZoneList {
         "zones"
     }
 
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     fn check(&self, _: &Settings) -> Result<(), InputError> {
         self.0.iter().enumerate().try_for_each(|(number, zone)| zone.check(&key_of(number)))
     }

@@ -112,8 +112,9 @@ impl Document {
         let of_features: Vec<_> =
             section_keys().filter_map(|keys| Some((keys, table.remove(keys.name)?))).collect();
         let mut settings: Settings = self.read(Some(""), table.into(), serde_path_to_error::deserialize)?;
-        for (keys, table) in of_features.into_iter().filter(|(_, list)| *list != Value::Array(Vec::new())) {
-            settings.sections.0.push(self.read(Some(keys.name), table, keys.read)?);
+        for (keys, table) in of_features {
+            let section = self.read(Some(keys.name), table, keys.read)?;
+            settings.sections.0.extend((!section.is_empty()).then_some(section));
         }
         Ok(settings)
     }
