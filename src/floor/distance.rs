@@ -79,7 +79,7 @@ impl DistanceTable {
     }
 
     /// Whether it is for laden robots, and their class.
-    pub(super) fn users(&self) -> (bool, MobilityClass) {
+    pub(crate) fn users(&self) -> (bool, MobilityClass) {
         (self.is_laden, self.class)
     }
 

@@ -2,6 +2,17 @@
 
 const TINY: f64 = 1e-9;
 
+/// As `min` and `max` of floats. Those also look for what is not a number, which takes four instructions more.
+#[inline(always)]
+pub(crate) fn least<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn most<T: PartialOrd>(a: T, b: T) -> T {
+    if a > b { a } else { b }
+}
+
 #[inline]
 pub(crate) fn braking_distance(speed: f64, acceleration: f64) -> f64 {
     speed * speed / (2.0 * acceleration)
@@ -14,7 +25,7 @@ pub(crate) fn stopping_speed(distance: f64, acceleration: f64) -> f64 {
 }
 
 /// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gait {
     pub(crate) speed: f64,
     /// Infinite if it is not limited.
@@ -72,12 +83,25 @@ pub(crate) struct Driven {
 }
 
 impl Stretch {
+    /// The distance and the speed of [`Self::drive`], if the robot only speeds up or only cruises, and stays well short of
+    /// `distance`. They then do not depend on how much longer the stretch is.
+    #[inline]
+    pub(crate) fn drive_on(&self, distance: f64, time_s: f64) -> Option<(f64, f64)> {
+        const MARGIN: f64 = 1e-6;
+        let Self { speed, top_speed, acceleration, clear } = *self;
+        let gain = if speed == top_speed { 0.0 } else { acceleration * time_s };
+        let (covered, reached) = ((speed + gain / 2.0) * time_s, speed + gain);
+        let can_stop = 2.0 * acceleration * (clear - covered - MARGIN) > reached * reached;
+        (can_stop && covered + MARGIN < distance && (gain == 0.0 || reached + MARGIN < top_speed))
+            .then_some((covered, reached))
+    }
+
     /// Goes on until `distance` is covered, `time_s` has passed or the stretch ends.
     #[inline]
     pub(crate) fn drive(&self, distance: f64, time_s: f64) -> Driven {
         let Self { top_speed, acceleration, clear, .. } = *self;
-        let speed = self.speed.min(top_speed).min(stopping_speed(clear, acceleration));
-        let peak = (acceleration * clear + speed * speed / 2.0).sqrt().min(top_speed).max(TINY);
+        let speed = least(stopping_speed(clear, acceleration), least(self.speed, top_speed));
+        let peak = most(least((acceleration * clear + speed * speed / 2.0).sqrt(), top_speed), TINY);
         let cruise = clear - (2.0 * peak * peak - speed * speed) / (2.0 * acceleration);
         let phases = [
             (acceleration, (peak - speed) / acceleration),
@@ -86,7 +110,8 @@ impl Stretch {
         ];
         let mut driven = Driven { distance: 0.0, time_s: 0.0, speed };
         for (change, lasts_s) in phases {
-            let (phase_s, left) = (lasts_s.min(time_s - driven.time_s).max(0.0), distance - driven.distance);
+            let (phase_s, left) =
+                (most(least(lasts_s, time_s - driven.time_s), 0.0), distance - driven.distance);
             let covered = (driven.speed + change * phase_s / 2.0) * phase_s;
             if covered >= left - TINY {
                 let arrival = (driven.speed * driven.speed + 2.0 * change * left).max(0.0).sqrt();
@@ -109,7 +134,26 @@ impl Stretch {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
     use super::*;
+
+    #[test]
+    fn driving_on_is_driving_to_the_last_bit_however_much_more_is_clear() {
+        let (mut rng, mut compared) = (ChaCha8Rng::seed_from_u64(1), 0);
+        for _ in 0..5000 {
+            let [top_speed, acceleration, clear, more] = [(); 4].map(|()| rng.random_range(0.1..4.0_f64));
+            let (speed, distance) = (top_speed.min(rng.random_range(0.0..3.0)), clear.min(rng.random()));
+            if let Some(on) = (Stretch { speed, top_speed, acceleration, clear }).drive_on(distance, 0.1) {
+                let driven =
+                    Stretch { speed, top_speed, acceleration, clear: clear + more }.drive(distance, 0.1);
+                assert_eq!((on, 0.1), ((driven.distance, driven.speed), driven.time_s));
+                compared += 1;
+            }
+        }
+        assert!(compared > 2000, "{compared}");
+    }
 
     #[test]
     fn a_stretch_is_a_trapezium_or_a_triangle_of_speed() {

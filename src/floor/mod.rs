@@ -34,7 +34,7 @@ pub(crate) use descent::Descent;
 pub use direction::Direction;
 pub use distance::DistanceTable;
 pub use grid::Grid;
-pub(crate) use kinematics::{Gait, Stretch, braking_distance, stopping_speed};
+pub(crate) use kinematics::{Gait, Stretch, braking_distance, least, most, stopping_speed};
 pub(crate) use landmarks::Landmarks;
 pub(crate) use layout::Layout;
 pub(crate) use plan::{MapFrame, Plan};

@@ -62,7 +62,7 @@ impl Port {
 }
 
 /// A port's place in [`Floor::ports`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PortId(pub(crate) usize);
 
 /// A floor as a map or a generator gives it, not yet checked.
@@ -96,7 +96,7 @@ pub(crate) struct Floor {
     aisles: Option<Grid>,
     names: Vec<String>,
     /// The cells of each port that has several, and how many robots it serves at once.
-    joined: BTreeMap<PortId, (Vec<Cell>, usize)>,
+    joined: FxHashMap<PortId, (Vec<Cell>, usize)>,
     by_cell: FxHashMap<Cell, PortId>,
     /// By [`name_key`].
     by_name: FxHashMap<String, PortId>,
@@ -123,7 +123,7 @@ impl Floor {
             plan: None,
             frame: None,
             names,
-            joined: BTreeMap::new(),
+            joined: FxHashMap::default(),
             by_cell,
             by_name,
         }

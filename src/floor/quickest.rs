@@ -54,6 +54,14 @@ impl QuickestRoutes {
         self.stops.drain(..).for_each(|(cell, ..)| self.leads_s[cell.index()] = [0.0; 4]);
         self.stops.push((from.0, from.1, 0.0));
         let (mut best_s, mut next, restart_s) = (bound_s, 0, gait.speed / gait.acceleration);
+        // A robot that has stopped turns aside, and unless that faces it to the goal, stops and turns again.
+        let after_stop_s = |cell: Cell, heading: Direction, left: f64| {
+            let ((across, down), (dx, dy)) = (grid.displacement(cell, table.goal()), heading.delta());
+            match across * dx + down * dy {
+                0 => gait.quarter_turn_s + gait.straight_s(left),
+                _ => 2.0 * gait.quarter_turn_s + gait.straight_s(left - 1.0) + gait.straight_s(1.0),
+            }
+        };
         while let Some(&(start, facing, stopped_s)) = self.stops.get(next) {
             let quarters: &[usize] = if next == 0 { &[0, 1, 2, 3] } else { &[1, 3] };
             next += 1;
@@ -76,7 +84,8 @@ impl QuickestRoutes {
                     }
                     if left == 0.0 {
                         best_s = time_s;
-                    } else if gain_s > 0.0 {
+                    } else if gain_s > 0.0 && time_s + after_stop_s(cell, heading, left) < best_s + ROUNDING_S
+                    {
                         *known_s = (bound_s - time_s) as f32;
                         self.stops.push((cell, heading, time_s));
                     }

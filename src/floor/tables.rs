@@ -51,6 +51,15 @@ impl DistanceTables {
         self.for_robot(grid, goal, false, MobilityClass::UNRESTRICTED)
     }
 
+    /// The moves of an unladen robot that may go anywhere.
+    #[inline]
+    pub(crate) fn distance(&mut self, grid: &Grid, from: Cell, goal: Cell) -> u32 {
+        match self.by_goal.get(&(goal, false, MobilityClass::UNRESTRICTED)) {
+            Some(table) => table.distance(from),
+            None => self.to(grid, goal).distance(from),
+        }
+    }
+
     /// Where every cell admits laden robots, a load makes no difference.
     pub(crate) fn for_robot(
         &mut self,

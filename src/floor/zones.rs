@@ -1,6 +1,6 @@
 //! Zones: where robots must drive slowly, wait for a door, be few, or keep out.
 
-use super::Cell;
+use super::{Cell, least};
 
 /// A zone's place in the scenario's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -83,7 +83,12 @@ impl CellRules {
 
     /// How fast a robot with this top speed may drive while its centre is in the cell.
     pub(crate) fn limit(&self, top_speed: f64) -> f64 {
-        self.speed.min(self.speed_share * top_speed)
+        least(self.speed, self.speed_share * top_speed)
+    }
+
+    /// Whether robots may have to wait for a door or a place here.
+    pub(crate) fn takes_turns(&self) -> bool {
+        self.door.is_some() || self.capped.is_some()
     }
 
     pub(crate) fn is_clear_of_sections(&self) -> bool {
@@ -91,6 +96,7 @@ impl CellRules {
     }
 
     /// Whether there is any robot that may not always enter.
+    #[inline]
     pub(crate) fn is_restricted(&self) -> bool {
         self.section.is_some() || self.closed_to != MobilityClass::UNRESTRICTED
     }
@@ -156,6 +162,7 @@ impl Zones {
         self.list[zone.index()].max_robots.unwrap_or(u32::MAX)
     }
 
+    #[inline]
     pub(crate) fn has_capped(&self) -> bool {
         self.list.iter().any(|zone| zone.max_robots.is_some())
     }

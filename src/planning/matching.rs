@@ -1,5 +1,7 @@
 //! The cheapest way to give each row a column of its own, by shortest augmenting paths (Jonker and Volgenant, 1987).
 
+use std::hint::select_unpredictable;
+
 /// A row, and which of its options it takes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Claim {
@@ -83,13 +85,14 @@ pub(super) fn cheapest(costs: &[i64], columns: usize) -> Vec<usize> {
     for root in 0..matching.taken.len() as u32 {
         let mut open: Vec<u32> = (0..columns as u32).collect();
         matching.join(root, option, |matching, row, base| {
-            let rank = |&(_, &column): &(usize, &u32)| {
+            let (mut place, mut least) = (0, i64::MAX);
+            for (at, &column) in open.iter().enumerate() {
                 let claim = Claim { row, option: column };
-                let (at, cost) = option(claim);
-                matching.bid(claim, at, base + cost);
-                (matching.columns[at].distance, matching.columns[at].holder.is_some())
-            };
-            let (place, _) = open.iter().enumerate().min_by_key(rank).expect("a column is empty");
+                matching.bid(claim, column as usize, base + option(claim).1);
+                let Column { distance, holder, .. } = matching.columns[column as usize];
+                let rank = 2 * distance + i64::from(holder.is_some());
+                (place, least) = select_unpredictable(rank < least, (at, rank), (place, least));
+            }
             open.swap_remove(place) as usize
         });
     }

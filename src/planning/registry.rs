@@ -7,6 +7,7 @@ use super::horizon::{self, RollingHorizon};
 use super::pibt::{self, Pibt};
 use super::rrt_star::{self, RrtStar};
 use super::{Assigner, Capabilities, Planner, PlannerSetup, flow};
+use crate::floor::{Grid, Port};
 use crate::mapf::{SolverOptions, solvers};
 
 pub(crate) const FLOW: &str = "flow";
@@ -32,6 +33,8 @@ struct Entry {
     name: String,
     about: String,
     build: Arc<Build>,
+    /// As [`flow::is_timed`]: whether it needs no whole number of plan steps for a move.
+    is_timed: fn(&Grid, &[Port], usize, bool) -> bool,
 }
 
 type BuildAssigner = dyn Fn() -> Box<dyn Assigner> + Send + Sync;
@@ -48,6 +51,7 @@ impl Default for Planners {
     fn default() -> Self {
         let mut planners = Self { entries: Vec::new(), assigners: Vec::new(), allows_external: false };
         planners.register(FLOW, "lanes, convoys and plans with real times; the most throughput", flow::build);
+        planners.entries[0].is_timed = flow::is_timed;
         planners.register(PIBT, "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
@@ -82,7 +86,12 @@ impl Planners {
     ) {
         let name = name.to_lowercase();
         self.entries.retain(|entry| entry.name != name);
-        self.entries.push(Entry { name, about: about.to_owned(), build: Arc::new(build) });
+        self.entries.push(Entry {
+            name,
+            about: about.to_owned(),
+            build: Arc::new(build),
+            is_timed: |_, _, _, _| false,
+        });
     }
 
     /// Adds an assigner for `tasks.assigner` to name, in place of any other of that name. Each run builds its own.
@@ -118,6 +127,20 @@ impl Planners {
         let is_safe = |can: Capabilities| !can.leaves_grid && !can.runs_program;
         let names = self.list().map(|(name, _)| name);
         names.filter(|name| built_in_capabilities(name, false).is_none_or(is_safe)).collect()
+    }
+
+    /// Whether a planner would plan so many robots in continuous motion with their real times.
+    pub(crate) fn is_timed(
+        &self,
+        name: &str,
+        grid: &Grid,
+        ports: &[Port],
+        robots: usize,
+        is_instant: bool,
+    ) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| entry.name == name && (entry.is_timed)(grid, ports, robots, is_instant))
     }
 
     pub(crate) fn build(&self, name: &str, setup: &PlannerSetup) -> Option<Box<dyn Planner>> {

@@ -73,6 +73,11 @@ pub(crate) trait Section: Keys {
         None
     }
 
+    /// If what it decides at plan steps is needed so soon that they must not be longer than this.
+    fn longest_plan_step_s(&self) -> Option<f64> {
+        None
+    }
+
     /// If robots run on a charge.
     fn energy(&self) -> Option<Energy> {
         None

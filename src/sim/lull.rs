@@ -34,14 +34,9 @@ pub(super) fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     }
 }
 
-/// Whether there is a lull to pass over. If so, it lasts until `until_s` at most.
-pub(super) fn begin(world: &mut World, until_s: f64) -> bool {
-    let has_settled = |since: u64| since + SETTLING_STEPS <= world.resource::<Clock>().plan_step;
-    let has_begun = world.resource::<Lull>().since_step.is_some_and(has_settled);
-    if has_begun {
-        world.resource_mut::<Lull>().until_s = until_s;
-    }
-    has_begun
+/// Whether there is a lull to pass over.
+pub(super) fn has_begun(lull: &Lull, clock: &Clock) -> bool {
+    lull.since_step.is_some_and(|since| since + SETTLING_STEPS <= clock.plan_step)
 }
 
 fn notice_stillness(mut lull: ResMut<Lull>, clock: Res<Clock>, robots: Query<(&Job, &Route, &Pause)>) {

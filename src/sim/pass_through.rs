@@ -9,7 +9,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 
 use super::model::{
-    Activity, Body, Clock, Departure, Dwell, Fleet, HeldOrders, INSTANT_S, Job, JobStep, Pause, Pose,
+    Activity, Body, Clock, Departure, Dwell, Fixed, Fleet, HeldOrders, INSTANT_S, Job, JobStep, Pause, Pose,
     Position, QueueState, RobotId, Route, Site, Timesheet, is_still,
 };
 use super::schedule::{Phase, Setup};
@@ -50,7 +50,8 @@ pub(super) fn install(Setup { scenario, world, systems, .. }: &mut Setup, turns:
         free_s: zones.map(|zone| vec![0.0; robots.min(zone.max_robots.unwrap_or(0) as usize)]).collect(),
         ready_s: (0..floor.ports.len()).map(|port| vec![0.0; floor.servers(PortId(port))]).collect(),
     });
-    systems.add(Phase::Drive, (travel, work));
+    systems.add(Phase::Drive, travel);
+    systems.add(Phase::Drive, work);
 }
 
 #[derive(QueryData)]
@@ -89,7 +90,7 @@ impl TravellerItem<'_, '_> {
 
 fn travel(
     mut state: ResMut<PassThrough>,
-    (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
+    (clock, site, fleet): (Res<Clock>, Fixed<Site>, Fixed<Fleet>),
     mut robots: Query<Traveller>,
 ) {
     let (PassThrough { routes, transits, turns, ready_s, free_s }, grid) = (&mut *state, &site.grid);

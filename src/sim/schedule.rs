@@ -1,9 +1,10 @@
 //! The phases of a tick, in order, and how systems join them. Headless runs and the window both run this and
 //! nothing else.
 
+use std::any::{Any, TypeId};
+
 use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, SingleThreadedExecutor};
-use bevy_ecs::system::ScheduleSystem;
+use bevy_ecs::system::BoxedSystem;
 
 use super::model::Rules;
 use crate::scenario::Scenario;
@@ -43,10 +44,10 @@ pub(crate) enum Phase {
 /// What a run does at each tick, and to pass over a lull.
 pub(crate) struct Schedules {
     /// These two come first, if a plan step is due. A learning environment pauses between them.
-    pub(crate) briefing: Schedule,
-    pub(crate) planning: Schedule,
-    pub(crate) tick: Schedule,
-    pub(crate) lull: Schedule,
+    pub(crate) briefing: Chain,
+    pub(crate) planning: Chain,
+    pub(crate) tick: Chain,
+    pub(crate) lull: Chain,
 }
 
 /// A run that is being put together.
@@ -57,43 +58,121 @@ pub(crate) struct Setup<'a> {
     pub(crate) systems: Systems,
 }
 
-#[derive(Default)]
-pub(crate) struct Systems(Vec<(Phase, ScheduleConfigs<ScheduleSystem>)>);
+/// A system that says whether others have anything to do.
+type Condition = BoxedSystem<(), bool>;
 
-/// The systems of one call of [`Systems::add`].
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Slot(usize);
+#[derive(Default)]
+pub(crate) struct Systems(Vec<Entry>);
+
+struct Entry {
+    phase: Phase,
+    condition: Option<(TypeId, Condition)>,
+    system: BoxedSystem,
+}
 
 impl Systems {
-    /// The systems run in the order given.
-    pub(crate) fn add<M>(&mut self, phase: Phase, systems: impl IntoScheduleConfigs<ScheduleSystem, M>) {
-        self.0.push((phase, systems.chain()));
+    pub(crate) fn add<M>(&mut self, phase: Phase, system: impl IntoSystem<(), (), M>) {
+        self.0.push(Entry { phase, condition: None, system: Box::new(IntoSystem::into_system(system)) });
+    }
+
+    /// The system runs only in the ticks in which the condition holds. That is asked once, just before the first system
+    /// that needs it, and the answer stands for the rest of the [`Chain`].
+    pub(crate) fn add_if<M, N>(
+        &mut self,
+        phase: Phase,
+        condition: impl IntoSystem<(), bool, M> + Any,
+        system: impl IntoSystem<(), (), N>,
+    ) {
+        let condition: (TypeId, Condition) =
+            (condition.type_id(), Box::new(IntoSystem::into_system(condition)));
+        self.0.push(Entry {
+            phase,
+            condition: Some(condition),
+            system: Box::new(IntoSystem::into_system(system)),
+        });
     }
 
     /// Within each phase, the `later` systems follow these.
-    pub(crate) fn into_schedules(mut self, mut later: Self) -> Schedules {
+    pub(crate) fn into_schedules(mut self, mut later: Self, world: &mut World) -> Schedules {
         self.0.append(&mut later.0);
-        self.0.sort_by_key(|&(phase, _)| phase);
+        self.0.sort_by_key(|entry| entry.phase);
         let [briefing, planning, tick, lull] = [Phase::Brief, Phase::Plan, Phase::Record, Phase::CatchUp]
             .map(|last| {
-                let count = self.0.partition_point(|&(phase, _)| phase <= last);
-                in_one_chain(self.0.drain(..count).map(|(_, systems)| systems))
+                let count = self.0.partition_point(|entry| entry.phase <= last);
+                Chain::new(self.0.drain(..count), world)
             });
         Schedules { briefing, planning, tick, lull }
     }
 }
 
-fn in_one_chain(slots: impl Iterator<Item = ScheduleConfigs<ScheduleSystem>>) -> Schedule {
-    let mut schedule = Schedule::default();
-    // Threads would only add the cost of waking them.
-    schedule.set_executor(SingleThreadedExecutor::new());
-    schedule.set_build_settings(ScheduleBuildSettings {
-        ambiguity_detection: LogLevel::Error,
-        ..Default::default()
-    });
-    for (slot, systems) in slots.enumerate() {
-        schedule.configure_sets(Slot(slot).before(Slot(slot + 1)));
-        schedule.add_systems(systems.in_set(Slot(slot)));
+/// Systems that run one after another. For a small fleet, Bevy's own schedule costs more than most of them.
+pub(crate) struct Chain(Vec<Link>);
+
+/// A set of a chain's conditions, with a bit for each.
+type Conditions = u32;
+
+enum Link {
+    Ask(Conditions, Condition),
+    Run(Conditions, BoxedSystem),
+}
+
+impl Chain {
+    fn new(entries: impl Iterator<Item = Entry>, world: &mut World) -> Self {
+        let (mut links, mut asked) = (Vec::new(), Vec::new());
+        for Entry { condition, mut system, .. } in entries {
+            let needs = condition.map_or(0, |(id, mut condition)| {
+                if let Some(place) = asked.iter().position(|&other| other == id) {
+                    return 1 << place;
+                }
+                let bit = 1 << asked.len();
+                asked.push(id);
+                condition.initialize(world);
+                links.push(Link::Ask(bit, condition));
+                bit
+            });
+            system.initialize(world);
+            links.push(Link::Run(needs, system));
+        }
+        Self(links)
     }
-    schedule
+
+    pub(crate) fn run(&mut self, world: &mut World) {
+        const INSTALLED: &str = "a system is added only with what it reads";
+        let mut unmet: Conditions = 0;
+        for link in &mut self.0 {
+            match link {
+                Link::Ask(bit, condition) => {
+                    unmet |= if condition.run((), world).expect(INSTALLED) { 0 } else { *bit }
+                }
+                Link::Run(needs, system) if *needs & unmet == 0 => system.run((), world).expect(INSTALLED),
+                Link::Run(..) => {}
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Resource, Default)]
+    struct Log(String);
+
+    fn write(letter: char) -> impl Fn(ResMut<Log>) {
+        move |mut log| log.0.push(letter)
+    }
+
+    #[test]
+    fn systems_run_by_phase_and_a_condition_is_asked_once_before_its_first_system() {
+        let is_short = |log: Res<Log>| log.0.len() < 2;
+        let (mut world, mut core, mut features) = (World::new(), Systems::default(), Systems::default());
+        features.add_if(Phase::Record, is_short, write('d'));
+        features.add(Phase::Drive, write('c'));
+        core.add_if(Phase::Drive, is_short, write('b'));
+        core.add(Phase::Prepare, write('a'));
+        world.init_resource::<Log>();
+        let mut tick = core.into_schedules(features, &mut world).tick;
+        (0..2).for_each(|_| tick.run(&mut world));
+        assert_eq!(world.resource::<Log>().0, "abcdac");
+    }
 }

@@ -9,7 +9,7 @@ use rand::seq::SliceRandom;
 use super::metrics::Gauges;
 use super::model::{
     Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose,
-    Position, QueueState, RobotId, Route, Rules, Site, Stream, Tables, Timesheet,
+    Position, QueueState, RobotId, Route, Rules, Site, Stream, Stride, Tables, Timesheet,
 };
 use super::routing::{Briefed, Forecast};
 use super::schedule::{Phase, Schedules, Setup, Systems};
@@ -27,7 +27,12 @@ pub(super) fn build(
     let builds = scenario.settings.fleet.roster().zip(scenario.classes());
     let bodies: Vec<Body> =
         builds.map(|(build, class)| Body::new(build, class, &scenario.settings)).collect();
-    let world = world(scenario, &starts, &bodies);
+    let mut world = world(scenario, &starts, &bodies);
+    world.insert_resource(Clock::new(
+        &scenario.settings,
+        &bodies,
+        routing::is_timed(scenario, planners, &bodies),
+    ));
     let mut whole = Setup { scenario, world, rules: Rules::default(), systems: Systems::default() };
     let setup = &mut whole;
 
@@ -56,7 +61,14 @@ pub(super) fn build(
         gridlock::install(setup, &bodies);
         routing::foresee_holdups(setup);
     }
-    Ok((whole.world, whole.systems.into_schedules(of_features)))
+    let mut robots = whole.world.query::<&RobotId>();
+    let table = robots.contiguous_iter(&whole.world).ok().and_then(|mut tables| tables.next());
+    assert!(
+        table.is_some_and(|ids| ids.len() == starts.len() && ids.is_sorted()),
+        "the robots are one table, in order"
+    );
+    let schedules = whole.systems.into_schedules(of_features, &mut whole.world);
+    Ok((whole.world, schedules))
 }
 
 fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
@@ -77,7 +89,6 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
     world.insert_resource(fleet);
     world.insert_resource(Places { entities, pick_s, drop_s, seed: settings.seed });
     world.insert_resource(Site(Arc::clone(floor)));
-    world.insert_resource(Clock::new(settings, bodies));
     world.init_resource::<Tables>();
     world.init_resource::<Events>();
     world.init_resource::<Halt>();
@@ -97,7 +108,7 @@ fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec
 
 /// It faces east, and has nothing to do.
 fn robot(grid: &Grid, id: RobotId, cell: Cell, body: Body) -> impl Bundle<Effect: NoBundleEffect> {
-    type Blank = (Job, HeldOrders, Cargo, Briefed, Dwell, Forecast, QueueState, Pause, Timesheet);
+    type Blank = (Job, HeldOrders, Cargo, Briefed, Dwell, Forecast, QueueState, Pause, Timesheet, Stride);
     let (pose, route) = (Pose { cell, ..Pose::default() }, Route { end: cell, ..Route::default() });
     (id, body, Position(grid.centre(cell)), pose, route, Blank::default())
 }

@@ -115,8 +115,9 @@ fn assert_reported(sandbox: &Sandbox, folder: &str, phrases: &[&str]) {
 
 #[test]
 fn a_run_of_each_feature_of_0_2_0_is_reported_and_verifies_unless_it_is_known_to_have_changed() {
-    // The robots of `pods` do the same, but its bottleneck is now judged otherwise. The rest are planned otherwise.
-    const CHANGED: [&str; 4] = ["breaks", "everything", "pods", "zones"];
+    // These are planned otherwise: all but `breaks` by the timed engine of `flow`.
+    const CHANGED: [&str; 7] =
+        ["battery", "breaks", "everything", "from-to-table", "handover", "pods", "zones"];
     let sandbox = release_0_2_0();
     let folders = sandbox.path("runs").read_dir().unwrap();
     let names: Vec<String> = folders.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();

@@ -2,7 +2,7 @@
 
 use waresim::{Planners, Scenario, Simulation, Status, Summary};
 
-use crate::{column, number, path_of, run, share_against_the_traffic};
+use crate::{case, column, number, path_of, run, share_against_the_traffic};
 
 const MOTIONS: [&str; 4] = [
     "motion.model = 'grid'",
@@ -52,6 +52,25 @@ fn in_a_crowd_it_delivers_a_fifth_more_than_pibt_and_every_robot_takes_part() {
             assert!(run.collisions == 0 && number(&run, "fewest_by_one_robot") >= 1.0, "{run:#?}");
         }
     }
+}
+
+#[test]
+fn where_evictions_hardly_pay_it_spares_most_of_their_work_and_loses_little() {
+    let [usual, lavish] = ["1.0", "50.0"].map(|effort| {
+        let summary =
+            case("pallets", &["duration_s=2400", "warmup_s=0", &format!("planner.effort={effort}")]);
+        [column(&summary, "planner_counters")["work"].as_f64().unwrap(), number(&summary, "efficiency")]
+    });
+    assert!(usual[0] < lavish[0] / 3.0 && usual[1] > 0.96 * lavish[1], "{usual:?} against {lavish:?}");
+}
+
+#[test]
+fn with_real_times_it_is_asked_once_a_move_and_at_least_every_two_seconds() {
+    let replans = |keys: &str| {
+        let fleet = "fleet = { robots = 3, unladen_mps = 1.0, laden_mps = 0.8 }";
+        number(&run(&format!("duration_s = 120\n{fleet}\nfloor.layout = 'empty'\n{keys}")), "replans")
+    };
+    assert_eq!(["", "floor.cell_m = 3.0", "planner.name = 'pibt'"].map(replans), [120.0, 80.0, 480.0]);
 }
 
 #[test]

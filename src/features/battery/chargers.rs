@@ -12,7 +12,7 @@ use super::energy::Battery;
 use crate::floor::{Cell, PortId, PortKind};
 use crate::scenario::{Scenario, Source};
 use crate::sim::model::{
-    Activity, Berth, Body, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrders, Job, JobStep,
+    Activity, Berth, Body, Clock, Departure, Dwell, Event, Events, Fixed, Fleet, HeldOrders, Job, JobStep,
     OrderBook, Pose, RobotId, Site, Tables, Timesheet, Work,
 };
 use crate::sim::service::{FinishedStep, FinishedSteps};
@@ -65,9 +65,9 @@ pub(super) struct User {
 
 #[derive(SystemParam)]
 pub(super) struct Users<'w, 's> {
-    policy: Res<'w, Policy>,
+    policy: Fixed<'s, Policy>,
     clock: Res<'w, Clock>,
-    fleet: Res<'w, Fleet>,
+    fleet: Fixed<'s, Fleet>,
     robots: Query<'w, 's, User>,
 }
 
@@ -132,7 +132,7 @@ pub(super) fn send_and_recall(
     mut chargers: ResMut<Chargers>,
     mut users: Users,
     mut tables: ResMut<Tables>,
-    (book, site): (Res<OrderBook>, Res<Site>),
+    (book, site): (Res<OrderBook>, Fixed<Site>),
 ) {
     let Chargers { all, is_saturated } = &mut *chargers;
     let has_work = *is_saturated || !book.open.is_empty() || book.undrawn + book.withheld.for_robots > 0;

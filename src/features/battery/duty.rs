@@ -8,7 +8,7 @@ use super::longest_job::LongestJob;
 use crate::floor::Grid;
 use crate::scenario::{BreakSettings, HOUR_S, Scenario};
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Event, Events, Fleet, Halt, HeldOrders, Job, Lull, Order, OrderBook, Pause,
+    Activity, Body, Clock, Dwell, Event, Events, Fixed, Halt, HeldOrders, Job, Lull, Order, OrderBook, Pause,
     Pose, RobotId, Site, Status, Timesheet,
 };
 
@@ -22,7 +22,7 @@ const WORTH_TOPPING_UP: f64 = 0.2;
 const FLAT_S: f64 = 2.0 * HOUR_S;
 
 /// The scenario's levels, in joules.
-#[derive(Resource, Debug)]
+#[derive(Resource, Clone, Debug)]
 pub(super) struct Policy {
     pub(super) settings: BatterySettings,
     /// With less, a robot could not be sure to finish another job and reach a charger.
@@ -131,17 +131,13 @@ type Member = (
 
 pub(super) fn review(
     (mut book, mut events): (ResMut<OrderBook>, ResMut<Events>),
-    (policy, clock, fleet, site): (Res<Policy>, Res<Clock>, Res<Fleet>, Res<Site>),
+    (policy, clock, site): (Fixed<Policy>, Res<Clock>, Fixed<Site>),
     mut robots: Query<Member>,
 ) {
     let (settings, now_s, safe_j) = (&policy.settings, clock.now_s(), policy.safe_j(clock.now_s()));
     let is_closed = policy.is_closed(now_s) && book.at_hand() as u64 + book.undrawn > 0;
-    let mut members = robots.iter_many_mut(&fleet.0);
-    while let Some((
-        (mut duty, mut battery, timesheet),
-        (mut job, mut held, mut pause),
-        (robot, pose, body, dwell),
-    )) = members.fetch_next()
+    for ((mut duty, mut battery, timesheet), (mut job, mut held, mut pause), (robot, pose, body, dwell)) in
+        &mut robots
     {
         let left_j = battery.account(settings, timesheet).left_j;
         let is_plugged_in = matches!((*duty, dwell), (Duty::Charging { .. }, Dwell::Lasting { .. }));
@@ -212,7 +208,7 @@ fn give_up_orders<'a>(
 /// In a lull every robot is at work, and only its standing draws on its battery.
 pub(super) fn expect_low_charge(
     mut lull: ResMut<Lull>,
-    (policy, clock): (Res<Policy>, Res<Clock>),
+    (policy, clock): (Fixed<Policy>, Res<Clock>),
     robots: Query<(&Battery, &Timesheet)>,
 ) {
     let now_s = clock.now_s();
@@ -227,13 +223,17 @@ pub(super) fn expect_low_charge(
     }
 }
 
+pub(super) fn is_any_flat(duties: Query<&Duty>) -> bool {
+    duties.iter().any(|duty| matches!(duty, Duty::Flat { .. }))
+}
+
 /// A run that lasts until its list is done would never end, if flat robots keep the rest from it. Gridlock takes them for
 /// robots under repair.
 pub(super) fn end_hopeless_run(
     mut halt: ResMut<Halt>,
     // How many orders had been finished when that last changed, and when that was.
     mut progress: Local<(u64, f64)>,
-    (policy, book, clock, site): (Res<Policy>, Res<OrderBook>, Res<Clock>, Res<Site>),
+    (policy, book, clock, site): (Fixed<Policy>, Res<OrderBook>, Res<Clock>, Fixed<Site>),
     robots: Query<(&RobotId, &Duty, &Pose, &HeldOrders)>,
 ) {
     let is_flat = |duty: &Duty| matches!(duty, Duty::Flat { .. });

@@ -12,7 +12,7 @@ use crate::features::feature::{Feature, Mishap, ShareChart, Table};
 use crate::floor::PortKind;
 use crate::scenario::{HOUR_S, Scenario};
 use crate::sim::metrics::{Gauge, Gauges, Summary};
-use crate::sim::model::{Clock, Fleet, INSTANT_S, Interval, Timesheet};
+use crate::sim::model::{Clock, Fixed, Fleet, INSTANT_S, Interval, Lull, Timesheet};
 use crate::sim::schedule::{Phase, Systems};
 use crate::words::{count, duration, figure, percent, ratio, rounded, whole_percent};
 
@@ -61,11 +61,18 @@ pub(super) fn install(scenario: &Scenario, world: &mut World, systems: &mut Syst
     world.resource_mut::<Gauges>().0.push(Box::new(Meter));
     world.insert_resource(WarmUp { ends_s: scenario.settings.warmup_s, used_j: None });
     systems.add(Phase::Release, note_warm_up);
+    systems.add(Phase::LookAhead, await_warm_up);
+}
+
+fn await_warm_up(mut lull: ResMut<Lull>, warm_up: Res<WarmUp>) {
+    if warm_up.used_j.is_none() {
+        lull.end_by(warm_up.ends_s);
+    }
 }
 
 fn note_warm_up(
     mut warm_up: ResMut<WarmUp>,
-    (policy, clock): (Res<Policy>, Res<Clock>),
+    (policy, clock): (Fixed<Policy>, Res<Clock>),
     robots: Query<(&Battery, &Timesheet)>,
 ) {
     if warm_up.used_j.is_none() && clock.now_s() >= warm_up.ends_s - INSTANT_S {

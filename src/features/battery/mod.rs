@@ -20,6 +20,7 @@ use super::feature::{Feature, SectionKeys};
 use crate::scenario::HOUR_S;
 use crate::sim::model::{Activity, Fleet, Job, Stream};
 use crate::sim::schedule::{Phase, Setup};
+use crate::sim::service::{has_step_ended, is_any_at_gate};
 
 pub(super) const FEATURE: Feature =
     Feature { keys: SectionKeys::of::<BatterySettings>("battery", &[]), install, ..figures::OUTPUTS };
@@ -52,11 +53,11 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     (rules.may_delay_robots, rules.may_pause_robots) = (true, true);
     systems.add(Phase::Release, duty::review);
     systems.add(Phase::Assign, chargers::send_and_recall);
-    systems.add(Phase::Prepare, chargers::plug_in);
-    systems.add(Phase::Serve, chargers::unplug);
+    systems.add_if(Phase::Prepare, is_any_at_gate, chargers::plug_in);
+    systems.add_if(Phase::Serve, has_step_ended, chargers::unplug);
     systems.add(Phase::LookAhead, duty::expect_low_charge);
     if scenario.settings.duration_s.is_none() && settings.swap_s.is_none() {
-        systems.add(Phase::Assign, duty::end_hopeless_run);
+        systems.add_if(Phase::Assign, duty::is_any_flat, duty::end_hopeless_run);
     }
     figures::install(scenario, world, systems);
 }

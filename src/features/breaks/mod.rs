@@ -30,7 +30,7 @@ fn install(setup: &mut Setup) {
         let put_off_s = vec![0.0; settings.fleet.robots];
         setup.world.insert_resource(Breaks { by_port: setup.scenario.breaks_by_port(), put_off_s });
         let is_on = move |clock: Res<Clock>| all.iter().any(|rest| rest.end_s(clock.now_s()).is_some());
-        setup.systems.add(Phase::Prepare, put_off_work.run_if(is_on));
+        setup.systems.add_if(Phase::Prepare, is_on, put_off_work);
     }
 }
 

@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 use bevy_ecs::prelude::*;
 
 use crate::sim::model::{
-    Dwell, Event, Events, FeatureWork, Hold, Job, JobStep, OrderId, Pause, Pose, QueueState, RobotId, Route,
-    Site, Tables,
+    Dwell, Event, Events, FeatureWork, Fixed, Hold, Job, JobStep, OrderId, Pause, Pose, QueueState, RobotId,
+    Route, Site, Tables,
 };
 use crate::sim::routing::{Forecast, Queues};
 
@@ -69,7 +69,7 @@ type Partner =
 pub(super) fn arrange(
     mut queues: ResMut<Queues>,
     mut tables: ResMut<Tables>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     mut robots: Query<Partner>,
 ) {
     let near = robots.iter().filter_map(|(robot, job, forecast, queue_state, route, _)| {
@@ -122,7 +122,7 @@ pub(super) fn arrange(
 /// A handover begins when both robots stand at their stops, and a stall of either holds up both.
 pub(super) fn begin(
     mut events: ResMut<Events>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     mut robots: Query<(Entity, &Job, &Pose, &mut Dwell, &mut Pause)>,
 ) {
     let present = robots

@@ -11,9 +11,9 @@ use self::meeting::Meeting;
 use super::feature::Feature;
 use crate::floor::Cell;
 use crate::sim::demand::Itineraries;
-use crate::sim::model::{Bottleneck, Cargo, Fleet, HeldOrders, Load, OrderId, RobotId, Stop, Work};
+use crate::sim::model::{Bottleneck, Cargo, Fixed, Fleet, HeldOrders, Load, OrderId, RobotId, Stop, Work};
 use crate::sim::schedule::{Phase, Setup};
-use crate::sim::service::{FinishedStep, FinishedSteps};
+use crate::sim::service::{FinishedStep, FinishedSteps, has_step_ended};
 
 pub(super) const FEATURE: Feature = Feature { install, ..Feature::NONE };
 
@@ -34,7 +34,8 @@ fn install(setup: &mut Setup) {
     (setup.rules.may_delay_robots, setup.rules.waits_for) = (true, Some(Bottleneck::Handovers));
     setup.systems.add(Phase::Queue, meeting::arrange);
     setup.systems.add(Phase::Prepare, meeting::begin);
-    setup.systems.add(Phase::Serve, (pass_loads, meeting::name_partners));
+    setup.systems.add_if(Phase::Serve, has_step_ended, pass_loads);
+    setup.systems.add(Phase::Serve, meeting::name_partners);
 }
 
 /// The stops of one robot. The carrier's order comes first, as `helper` 0, and the helpers' follow as it meets them.
@@ -55,7 +56,7 @@ fn with_meetings(cells: &[Cell], carrier: OrderId, helper: u64, duration_s: f64)
 /// A helper that is through with its meeting leaves its load and its order with the carrier.
 fn pass_loads(
     mut finished: ResMut<FinishedSteps>,
-    fleet: Res<Fleet>,
+    fleet: Fixed<Fleet>,
     mut robots: Query<(&RobotId, &mut HeldOrders, &mut Cargo)>,
     mut loads: Query<&mut Load>,
 ) {

@@ -178,6 +178,11 @@ impl Section for PickingSettings {
         site::check_planner(settings)
     }
 
+    /// A picker gets the next order at a plan step, and a pod that could have served it does not wait for that.
+    fn longest_plan_step_s(&self) -> Option<f64> {
+        Some(self.pick_s / 4.0)
+    }
+
     /// A picker may empty half a pod.
     fn stays_s(&self, _: &Floor) -> Option<[f64; 2]> {
         Some([self.lift_s, f64::from(self.pod_units) * self.pick_s / 2.0])

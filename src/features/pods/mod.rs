@@ -37,6 +37,7 @@ use crate::sim::demand::Itineraries;
 use crate::sim::metrics::Gauges;
 use crate::sim::model::{Events, OrderBook, Stop};
 use crate::sim::schedule::{Phase, Setup};
+use crate::sim::service::{has_step_ended, is_any_at_gate};
 
 #[derive(Resource, Debug)]
 struct Warehouse {
@@ -114,10 +115,11 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     rules.may_delay_robots = true;
     systems.add(Phase::Release, trips::dispatch);
     systems.add(Phase::Assign, trips::settle_steps);
-    systems.add(Phase::Prepare, (trips::begin_steps, picker::work));
+    systems.add_if(Phase::Prepare, is_any_at_gate, trips::begin_steps);
+    systems.add(Phase::Prepare, picker::work);
     if scenario.pass_through.is_none() {
         systems.add(Phase::DetectCollisions, places::detect_contacts);
     }
-    systems.add(Phase::Serve, trips::finish_steps);
+    systems.add_if(Phase::Serve, has_step_ended, trips::finish_steps);
     systems.add(Phase::LookAhead, picker::expect_end_of_work);
 }

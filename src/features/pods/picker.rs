@@ -7,12 +7,12 @@ use super::Warehouse;
 use super::backlog::Request;
 use super::places::Task;
 use super::station::Visit;
-use crate::sim::model::{Clock, Dwell, Event, Events, Fleet, INSTANT_S, Job, Lull, Package, UnitMove};
+use crate::sim::model::{Clock, Dwell, Event, Events, Fixed, Fleet, INSTANT_S, Job, Lull, Package, UnitMove};
 
 pub(super) fn work(
     mut warehouse: ResMut<Warehouse>,
     mut events: ResMut<Events>,
-    (clock, fleet): (Res<Clock>, Res<Fleet>),
+    (clock, fleet): (Res<Clock>, Fixed<Fleet>),
     mut robots: Query<(&mut Job, &mut Dwell)>,
 ) {
     let tick_s @ [now_s, _] = [clock.now_s(), clock.now_s() + clock.tick_s];

@@ -13,7 +13,7 @@ use super::keys::PickingSettings;
 use crate::floor::Cell;
 use crate::scenario::{Scenario, Sku};
 use crate::sim::model::{
-    Body, Dwell, Event, Events, Job, LoadAction, LoadMove, OrderId, Position, RobotId, Site, UnitMove,
+    Body, Dwell, Event, Events, Fixed, Job, LoadAction, LoadMove, OrderId, Position, RobotId, Site, UnitMove,
 };
 
 #[derive(Debug)]
@@ -175,7 +175,7 @@ impl Pods {
 
 /// From positions alone: to a laden robot, a pod that stands is a wall. It is as wide as the narrowest robot that may carry it.
 pub(super) fn detect_contacts(
-    (warehouse, site): (Res<Warehouse>, Res<Site>),
+    (warehouse, site): (Res<Warehouse>, Fixed<Site>),
     mut events: ResMut<Events>,
     mut is_touching: Local<Vec<bool>>,
     robots: Query<(&RobotId, &Position, &Body, &Job, &Dwell)>,

@@ -13,8 +13,8 @@ use super::station::Visit;
 use crate::floor::{Cell, MobilityClass};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{
-    Berth, Body, Cargo, Clock, Dwell, Event, Events, FeatureWork, Fleet, INSTANT_S, Job, JobStep, LoadAction,
-    LoadMove, Order, OrderBook, OrderId, Pose, RobotId, Route, Site, Stop, Tables, Work,
+    Berth, Body, Cargo, Clock, Dwell, Event, Events, FeatureWork, Fixed, Fleet, INSTANT_S, Job, JobStep,
+    LoadAction, LoadMove, Order, OrderBook, OrderId, Pose, RobotId, Route, Site, Stop, Tables, Work,
 };
 use crate::sim::service::{FinishedStep, FinishedSteps};
 
@@ -54,7 +54,7 @@ fn work_of(step: &JobStep) -> Option<PodWork> {
 
 pub(super) fn dispatch(
     (warehouse, mut book): (ResMut<Warehouse>, ResMut<OrderBook>),
-    (dispatcher, site, clock): (Res<Dispatcher>, Res<Site>, Res<Clock>),
+    (dispatcher, site, clock): (Res<Dispatcher>, Fixed<Site>, Res<Clock>),
     robots: Query<(&RobotId, &Job, &Route, &Body)>,
     // How many robots were left without a trip the last time.
     mut left: Local<usize>,
@@ -168,10 +168,10 @@ impl Warehouse {
 /// place to set it down is chosen as late as it can be: before the route leads on from the station.
 pub(super) fn settle_steps(
     (mut warehouse, mut tables): (ResMut<Warehouse>, ResMut<Tables>),
-    (site, fleet): (Res<Site>, Res<Fleet>),
+    (site, fleet): (Fixed<Site>, Fixed<Fleet>),
     mut robots: Query<(&mut Job, &Route, &Pose)>,
 ) {
-    let mut robots = robots.iter_many_mut(&fleet.0);
+    let mut robots = robots.iter_many_mut(&*fleet.0);
     while let Some((mut job, route, pose)) = robots.fetch_next() {
         let leads_on_from =
             |cell| route.cells(pose).zip(route.cells(pose).skip(1)).any(|(from, _)| from == cell);
@@ -202,11 +202,11 @@ pub(super) fn settle_steps(
 
 pub(super) fn begin_steps(
     mut warehouse: ResMut<Warehouse>,
-    (clock, fleet): (Res<Clock>, Res<Fleet>),
+    clock: Res<Clock>,
     mut robots: Query<(&RobotId, &mut Job, &Pose, &mut Dwell)>,
 ) {
-    let (now_s, mut robots) = (clock.now_s(), robots.iter_many_mut(&fleet.0));
-    while let Some((&robot, mut job, pose, mut dwell)) = robots.fetch_next() {
+    let now_s = clock.now_s();
+    for (&robot, mut job, pose, mut dwell) in &mut robots {
         let step = job.step_under(0, pose).filter(|_| matches!(*dwell, Dwell::NotBegun));
         let Some(PodWork { act, pod, likely_s }) = step.and_then(work_of) else { continue };
         let station = warehouse.pods.trip(pod).station;
@@ -224,7 +224,7 @@ pub(super) fn begin_steps(
 
 pub(super) fn finish_steps(
     (warehouse, mut events): (ResMut<Warehouse>, ResMut<Events>),
-    (finished, clock, fleet): (Res<FinishedSteps>, Res<Clock>, Res<Fleet>),
+    (finished, clock, fleet): (Res<FinishedSteps>, Res<Clock>, Fixed<Fleet>),
     mut cargoes: Query<&mut Cargo>,
 ) {
     let (warehouse, end_s) = (warehouse.into_inner(), clock.now_s() + clock.tick_s);

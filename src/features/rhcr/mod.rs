@@ -11,7 +11,7 @@ use super::feature::Feature;
 use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
 use crate::scenario::{Scenario, Source};
 use crate::sim::dispatch::Dispatcher;
-use crate::sim::model::{Body, Clock, Job, OrderDesk, RobotId, Route, Site, Stop, Stream, Tables};
+use crate::sim::model::{Body, Clock, Fixed, Job, OrderDesk, RobotId, Route, Site, Stop, Stream, Tables};
 use crate::sim::schedule::{Phase, Setup};
 
 /// An induct port counts as this many moves farther for each robot that is heading there.
@@ -31,7 +31,7 @@ fn deal_goals(
     mut desk: OrderDesk,
     mut rule: ResMut<GoalRule>,
     mut tables: ResMut<Tables>,
-    (dispatcher, site, clock): (Res<Dispatcher>, Res<Site>, Res<Clock>),
+    (dispatcher, site, clock): (Res<Dispatcher>, Fixed<Site>, Res<Clock>),
     robots: Query<(&RobotId, &Job, &Route, &Body)>,
 ) {
     let wanting = robots.iter().filter(|(_, job, route, body)| dispatcher.wants_order(job, route, body));

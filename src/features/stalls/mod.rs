@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::feature::Feature;
 use crate::scenario::Settings;
-use crate::sim::model::{Clock, Fleet, Lull, Metronome, Pause, Stream};
+use crate::sim::model::{Clock, Lull, Metronome, Pause, Stream};
 use crate::sim::schedule::{Phase, Setup};
 use crate::words::{duration, figure};
 
@@ -63,11 +63,10 @@ impl Mishaps {
 }
 
 /// Draws for every robot every second, whatever it is doing, so that all planners meet the same stalls.
-fn stall(mut mishaps: ResMut<Mishaps>, clock: Res<Clock>, fleet: Res<Fleet>, mut robots: Query<&mut Pause>) {
+fn stall(mut mishaps: ResMut<Mishaps>, clock: Res<Clock>, mut robots: Query<&mut Pause>) {
     for _ in 0..mishaps.seconds.beats(clock.now_s(), 1.0) {
         for hazard in &mut mishaps.hazards {
-            let mut stalls = robots.iter_many_mut(&fleet.0);
-            while let Some(mut stall) = stalls.fetch_next() {
+            for mut stall in &mut robots {
                 if hazard.rng.random_bool(hazard.chance_each_second) {
                     stall.left_s = stall.left_s.max(hazard.lasts_s);
                 }

@@ -15,8 +15,8 @@ use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
 use crate::scenario::Scenario;
 use crate::sim::dispatch::{Access, Dispatcher, FreeRobot};
 use crate::sim::model::{
-    Body, Clock, Event, Events, Job, Load, LoadAction, LoadMove, Order, OrderBook, OrderId, RobotId, Route,
-    Site, StepLog, Stop, Tables, Whereabouts,
+    Body, Clock, Event, Events, Fixed, Job, Load, LoadAction, LoadMove, Order, OrderBook, OrderId, RobotId,
+    Route, Site, StepLog, Stop, Tables, Whereabouts,
 };
 
 /// What a second of an order's wait is worth in empty driving, so that none is passed over for long.
@@ -102,7 +102,7 @@ pub(super) struct Office<'w, 's> {
     pub(super) stock: ResMut<'w, Stock>,
     pub(super) book: ResMut<'w, OrderBook>,
     pub(super) events: ResMut<'w, Events>,
-    pub(super) site: Res<'w, Site>,
+    pub(super) site: Fixed<'s, Site>,
     pub(super) clock: Res<'w, Clock>,
     tables: ResMut<'w, Tables>,
     chooser: Res<'w, Chooser>,
@@ -146,12 +146,17 @@ fn approach(
     to: Cell,
 ) -> (f64, f64, usize) {
     let (table, geography) = (tables.to(&floor.grid, to), &chooser.geography);
-    let ways = able.map(|(place, (_, from))| {
+    let downstream = geography.downstream(to);
+    let mut best: Option<(f64, f64, usize)> = None;
+    for (place, (_, from)) in able {
         let moves = f64::from(table.distance(from));
-        let cost = moves + THRIFT * (geography.downstream(to) - geography.downstream(from));
-        (cost.max(0.0) * chooser.move_s, moves * chooser.move_s, place)
-    });
-    ways.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+        let cost = moves + THRIFT * (downstream - geography.downstream(from));
+        let cost = if cost > 0.0 { cost * chooser.move_s } else { 0.0 };
+        if best.is_none_or(|(least, ..)| cost < least) {
+            best = Some((cost, moves * chooser.move_s, place));
+        }
+    }
+    best.unwrap_or_default()
 }
 
 impl Office<'_, '_> {
@@ -273,7 +278,7 @@ impl Office<'_, '_> {
 /// Logs the loads that have moved at ports, and forgets the orders that are done.
 pub(super) fn note_stops(
     (mut trips, mut backlog, mut events): (ResMut<PalletMoves>, ResMut<Backlog>, ResMut<Events>),
-    (log, site, clock): (Res<StepLog>, Res<Site>, Res<Clock>),
+    (log, site, clock): (Res<StepLog>, Fixed<Site>, Res<Clock>),
 ) {
     for step in &log.0 {
         let Some(&PalletMove { kind, ends, load, .. }) = trips.by_order.get(&step.order) else { continue };

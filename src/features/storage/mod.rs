@@ -25,6 +25,7 @@ use super::feature::{Feature, SectionKeys};
 use crate::sim::metrics::Gauges;
 use crate::sim::model::{Events, OrderBook, PassableWalls};
 use crate::sim::schedule::{Phase, Setup};
+use crate::sim::service::{has_step_ended, is_any_at_gate};
 
 pub(super) const FEATURE: Feature = Feature {
     keys: SectionKeys::of::<StorageSettings>("storage", &["put", "take", "lanes"]),
@@ -55,7 +56,7 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     world.resource_mut::<Gauges>().0.push(Box::new(figures::Fill));
     rules.may_delay_robots = true;
     systems.add(Phase::Release, dispatch::dispatch);
-    systems.add(Phase::Prepare, visit::begin);
-    systems.add(Phase::Drive, visit::carry_on);
-    systems.add(Phase::Serve, dispatch::note_stops);
+    systems.add_if(Phase::Prepare, is_any_at_gate, visit::begin);
+    systems.add_if(Phase::Drive, visit::carry_on, visit::handle_pallets);
+    systems.add_if(Phase::Serve, has_step_ended, dispatch::note_stops);
 }

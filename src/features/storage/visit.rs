@@ -12,22 +12,27 @@ use super::stock::{Pallet, Stock};
 use crate::floor::{Gait, Point};
 use crate::scenario::Sku;
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Event, HeldOrders, Job, LoadAction, LoadMove, OrderId, PassableWalls, Pose,
-    Position, RobotId, Route, Site, Timesheet,
+    Activity, Body, Clock, Dwell, Event, Fixed, HeldOrders, Job, LoadAction, LoadMove, OrderId,
+    PassableWalls, Pose, Position, RobotId, Route, Site, Timesheet,
 };
 
 #[derive(Resource, Debug, Default)]
 pub(super) struct Visits {
     /// By when they began.
     under_way: Vec<Visit>,
+    /// Those whose pallet changes hands in this tick.
+    handling: Vec<Visit>,
     put_away: u64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Visit {
     robot: (RobotId, Entity),
     order: OrderId,
     lane: usize,
+    /// The centre of its mouth, and a cell's way into it.
+    mouth: Point,
+    inwards: Point,
     /// That of the pallet, or of the room for it.
     place: usize,
     /// How far it drives in, and how it drives in and out.
@@ -74,7 +79,7 @@ type Visitor = (
 pub(super) fn begin(
     mut visits: ResMut<Visits>,
     (trips, stock, chooser): (Res<PalletMoves>, Res<Stock>, Res<Chooser>),
-    (clock, site): (Res<Clock>, Res<Site>),
+    (clock, site): (Res<Clock>, Fixed<Site>),
     mut robots: Query<(Entity, &RobotId, Visitor)>,
 ) {
     let has_arrived = |job: &Job, pose: &Pose, dwell: &Dwell| {
@@ -82,9 +87,7 @@ pub(super) fn begin(
             && matches!(dwell, Dwell::NotBegun)
     };
     let arrived = robots.iter().filter(|(.., (_, _, job, pose, _, dwell))| has_arrived(job, pose, dwell));
-    let mut arrived: Vec<(RobotId, Entity)> = arrived.map(|(entity, &robot, _)| (robot, entity)).collect();
-    arrived.sort_unstable();
-    for robot in arrived {
+    for robot in Vec::from_iter(arrived.map(|(entity, &robot, _)| (robot, entity))) {
         let Ok((.., (body, held, mut job, mut pose, mut route, mut dwell))) = robots.get_mut(robot.1) else {
             continue;
         };
@@ -123,38 +126,53 @@ pub(super) fn begin(
             route.end_heading = lane.shape.way;
         }
         *dwell = job.begin(total_s, total_s - handling_s);
-        let visit = Visit { robot, order, lane: number, place, cells, gaits, ends_s, elapsed_s: 0.0 };
+        let (mouth, (dx, dy)) = (site.grid.centre(lane.shape.mouth), lane.shape.way.delta());
+        let inwards = Point { x: f64::from(dx), y: f64::from(dy) };
+        let visit =
+            Visit { robot, order, lane: number, mouth, inwards, place, cells, gaits, ends_s, elapsed_s: 0.0 };
         visits.under_way.push(visit);
     }
 }
 
+/// Returns whether any pallet changes hands.
 pub(super) fn carry_on(
     mut visits: ResMut<Visits>,
-    mut office: Office,
-    mut passable: ResMut<PassableWalls>,
     mut robots: Query<(&Dwell, &mut Job, &mut Position, &mut Timesheet)>,
-) {
-    let Visits { under_way, put_away } = &mut *visits;
+) -> bool {
+    let Visits { under_way, handling, .. } = &mut *visits;
     under_way.retain_mut(|visit| {
         let Ok((dwell, mut job, mut position, mut timesheet)) = robots.get_mut(visit.robot.1) else {
             return false;
         };
-        let ([.., handled_s, out_s], shape) = (visit.ends_s, office.stock.lanes[visit.lane].shape);
+        let [_, inside_s, handled_s, out_s] = visit.ends_s;
         let left_s = if let Dwell::Lasting { left_s } = *dwell { Some(left_s) } else { None };
         let elapsed_s = out_s - left_s.unwrap_or(0.0);
-        visit.rebook(elapsed_s, job.is_laden_after(0), &mut timesheet);
+        let is_at_rest = inside_s < visit.elapsed_s && elapsed_s < handled_s;
+        if !is_at_rest {
+            visit.rebook(elapsed_s, job.is_laden_after(0), &mut timesheet);
+        }
         visit.elapsed_s = elapsed_s;
         if elapsed_s >= handled_s && !std::mem::replace(&mut job.has_worked, true) {
-            office.handle(visit, put_away);
-            office.stock.lanes[visit.lane].note_passable(&office.site.grid, &mut passable);
+            handling.push(visit.clone());
         }
         if left_s.is_some() {
-            let (dx, dy) = shape.way.delta();
-            let inwards = Point { x: f64::from(dx), y: f64::from(dy) } * visit.depth(elapsed_s);
-            position.0 = office.site.grid.centre(shape.mouth) + inwards;
+            position.0 = visit.mouth + visit.inwards * visit.depth(elapsed_s);
         }
         left_s.is_some()
     });
+    !handling.is_empty()
+}
+
+pub(super) fn handle_pallets(
+    mut visits: ResMut<Visits>,
+    mut office: Office,
+    mut passable: ResMut<PassableWalls>,
+) {
+    let Visits { handling, put_away, .. } = &mut *visits;
+    for visit in handling.drain(..) {
+        office.handle(&visit, put_away);
+        office.stock.lanes[visit.lane].note_passable(&office.site.grid, &mut passable);
+    }
 }
 
 fn strike_off(promises: &mut Vec<Sku>, sku: Sku) {

@@ -216,11 +216,13 @@ impl Grid {
         {
             return true;
         }
-        let corners = [(low.x, low.y), (high.x, low.y), (low.x, high.y), (high.x, high.y)];
-        corners
-            .into_iter()
-            .map(|(x, y)| Cell(y as u32 * self.width() + x as u32))
-            .any(|cell| is_solid(cell) && centre.offset_from_square(self.centre(cell)).length() < radius)
+        let ([left, right], [top, bottom]) = ([low.x as u32, high.x as u32], [low.y as u32, high.y as u32]);
+        let is_hit = |x: u32, y: u32| {
+            let cell = Cell(y * self.width() + x);
+            is_solid(cell) && centre.offset_from_square(self.centre(cell)).length() < radius
+        };
+        let hits_row = |y: u32| is_hit(left, y) || (right != left && is_hit(right, y));
+        hits_row(top) || (bottom != top && hits_row(bottom))
     }
 
     pub(crate) fn spot_at(&self, point: Point) -> Spot {

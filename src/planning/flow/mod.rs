@@ -11,6 +11,7 @@ mod traffic;
 
 use super::{Capabilities, Footprint, Planner, PlannerSetup};
 use crate::floor::capacity::has_gate_between;
+use crate::floor::{Grid, Port};
 
 /// Of both engines. A thread has a reservation table of its own, and a goal has tables of the cost to it.
 const CAPABILITIES: Capabilities = Capabilities {
@@ -33,20 +34,22 @@ pub(super) fn capabilities(is_on_grid: bool) -> Capabilities {
 }
 
 pub(super) fn build(setup: &PlannerSetup) -> Box<dyn Planner> {
-    // Only the timed engine plans for zones, and for cells that some robots may not cross.
-    let has_rules = setup.grid.has_unladen_only_cells() || setup.grid.zones().is_some();
-    if setup.dynamics.is_empty() || (!has_rules && is_crowd(setup)) {
-        Box::new(lockstep::Lockstep::new(setup))
-    } else {
+    let is_instant =
+        setup.dynamics.iter().all(|robot| robot.acceleration.is_infinite() && robot.quarter_turn == 0.0);
+    if !setup.dynamics.is_empty() && is_timed(setup.grid, setup.ports, setup.robots, is_instant) {
         Box::new(timed::Timed::new(setup))
+    } else {
+        Box::new(lockstep::Lockstep::new(setup))
     }
 }
 
+/// Whether the timed engine plans so many robots in continuous motion, which may start and turn at once.
+///
 /// A crowd passes through itself best by pushing, which the lock-step plans do. But only convoys get it through a door.
-fn is_crowd(&PlannerSetup { grid, ports, robots, dynamics, .. }: &PlannerSetup) -> bool {
-    let is_instant =
-        dynamics.iter().all(|robot| robot.acceleration.is_infinite() && robot.quarter_turn == 0.0);
+pub(super) fn is_timed(grid: &Grid, ports: &[Port], robots: usize, is_instant: bool) -> bool {
+    // Only the timed engine plans for zones, and for cells that some robots may not cross.
+    let has_rules = grid.has_unladen_only_cells() || grid.zones().is_some();
     let density = robots as f64 / grid.free_cells().count() as f64;
     let is_instant_crowd = is_instant && (robots > MOST_INSTANT_ROBOTS || density > MOST_INSTANT_DENSITY);
-    density > MOST_DENSITY || (is_instant_crowd && !has_gate_between(grid, ports))
+    has_rules || (density <= MOST_DENSITY && (!is_instant_crowd || has_gate_between(grid, ports)))
 }

@@ -32,7 +32,8 @@ impl Inheritance {
         }
         request.rescued.iter().for_each(|&robot| drop(self.detours.remove(&(robot as u32))));
         for (robot, progress) in (0..).zip(progress) {
-            let mut detour = self.detours.remove(&robot).filter(|_| !progress.is_renewed);
+            let kept = if self.detours.is_empty() { None } else { self.detours.remove(&robot) };
+            let mut detour = kept.filter(|_| !progress.is_renewed);
             if detour.is_none() && progress.stuck % STEPS_BETWEEN_TRIES == 1 {
                 detour = self.find_detour(request, robot);
             }

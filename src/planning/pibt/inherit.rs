@@ -29,15 +29,21 @@ impl Inheritance {
         warm(&self.cells, self.movers.len());
         warm(&self.movers, self.movers.len());
         for &robot in &priorities.order {
-            if self.movers[robot as usize].next.is_none() {
-                self.decide(request, robot);
+            match self.movers[robot as usize] {
+                Mover { next: Some(_), .. } => {}
+                Mover { cell, setback, .. } if setback == [STAYING + 1; 4] => {
+                    // Ranking would draw as well, and then let a robot with no goal stand.
+                    self.rng.next_u32();
+                    self.claim(robot, cell);
+                }
+                _ => self.decide(request, robot),
             }
         }
         let all_are_ready = self.movers.iter().all(|mover| mover.is_ready);
         for (robot, mover) in (0..).zip(&self.movers).filter(|(_, mover)| mover.is_ready) {
             if all_are_ready {
                 actions[robot as usize] = mover.action(grid);
-            } else {
+            } else if mover.next != Some(mover.cell) || mover.draws != NOBODY {
                 self.issue(grid, robot, actions);
                 self.issue(grid, mover.draws, actions);
             }
@@ -113,6 +119,7 @@ impl Inheritance {
         })
     }
 
+    #[inline]
     fn claim(&mut self, robot: u32, cell: Cell) {
         self.movers[robot as usize].next = Some(cell);
         self.cells[cell.index()].0 |= !NOBODY;
@@ -123,12 +130,6 @@ impl Inheritance {
         if let Some(cell) = self.obvious_move(request, root)
             && self.is_admitted(request, root, cell)
         {
-            return self.claim(root, cell);
-        }
-        let Mover { cell, setback, .. } = self.movers[root as usize];
-        if setback == [STAYING + 1; 4] {
-            // Ranking would draw as well, and then let a robot with no goal stand.
-            self.rng.next_u32();
             return self.claim(root, cell);
         }
         let retreat = self.retreat(request, root);

@@ -3,11 +3,21 @@
 use bevy_ecs::prelude::*;
 
 use crate::floor::{Cell, Grid, Point, warm};
-use crate::sim::model::{Body, Position, RobotId};
+use crate::sim::model::{Body, Position, RobotId, columns};
 
 const NOBODY: u32 = u32::MAX;
 
-pub(crate) type Discs<'w, 's> = Query<'w, 's, (&'static RobotId, &'static Position, &'static Body)>;
+pub(crate) type Discs<'w, 's> = Query<'w, 's, (&'static Position, &'static Body)>;
+
+/// Each robot with its centre and its radius.
+pub(crate) fn each_disc(robots: &Discs) -> impl Iterator<Item = (RobotId, Point, f64)> {
+    let (positions, bodies) = columns(robots);
+    positions
+        .iter()
+        .zip(bodies)
+        .enumerate()
+        .map(|(robot, (position, body))| (RobotId(robot as u32), position.0, body.radius))
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Disc {
@@ -16,8 +26,6 @@ pub(crate) struct Disc {
     pub(crate) cell: Cell,
     /// The cell that it was in when last placed.
     pub(crate) came_from: Cell,
-    /// Whether it is anywhere else than then.
-    pub(crate) has_moved: bool,
     /// The next robot in the same cell.
     below: u32,
 }
@@ -34,18 +42,13 @@ impl SpatialHash {
         Self { discs, piles: vec![NOBODY; grid.cell_count()] }
     }
 
-    pub(crate) fn place_all(&mut self, grid: &Grid, robots: &Discs) {
-        self.place(grid, robots.iter().map(|(&robot, position, body)| (robot, position.0, body.radius)));
-    }
-
     pub(crate) fn place(&mut self, grid: &Grid, robots: impl Iterator<Item = (RobotId, Point, f64)>) {
         warm(&self.piles, self.discs.len());
         self.discs.iter().for_each(|disc| self.piles[disc.cell.index()] = NOBODY);
         for (robot, centre, radius) in robots {
             let (disc, cell) = (&mut self.discs[robot.index()], grid.cell_at(centre));
             let below = std::mem::replace(&mut self.piles[cell.index()], robot.0);
-            *disc =
-                Disc { centre, radius, cell, came_from: disc.cell, has_moved: centre != disc.centre, below };
+            *disc = Disc { centre, radius, cell, came_from: disc.cell, below };
         }
     }
 

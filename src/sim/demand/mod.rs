@@ -12,7 +12,7 @@ use crate::floor::{Cell, DistanceTables, Grid};
 use crate::scenario::{ListedOrder, Source};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{
-    Body, Clock, Fleet, INSTANT_S, Job, Lull, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
+    Body, Clock, Fixed, Fleet, INSTANT_S, Job, Lull, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
 };
 use crate::sim::schedule::{Phase, Setup};
 
@@ -57,7 +57,7 @@ pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
                 counted: Arrivals::new(scenario),
                 timed: Arrivals::new(scenario),
             });
-            systems.add(Phase::Release, release_arrivals);
+            systems.add_if(Phase::Release, has_arrival, release_arrivals);
         }
         Source::File => {
             world.resource_mut::<OrderBook>().unreleased = scenario.orders.len() as u64;
@@ -73,7 +73,7 @@ struct Customers<'w, 's> {
     desk: OrderDesk<'w, 's>,
     generator: ResMut<'w, Generator>,
     itineraries: Option<Res<'w, Itineraries>>,
-    site: Res<'w, Site>,
+    site: Fixed<'s, Site>,
     tables: ResMut<'w, Tables>,
 }
 
@@ -110,10 +110,15 @@ fn keep_robots_busy(
     }
 }
 
+/// Whether an order has arrived that has yet to be drawn.
+fn has_arrival(poisson: Res<Poisson>, clock: Res<Clock>) -> bool {
+    poisson.timed.next_s <= clock.now_s() + INSTANT_S
+}
+
 fn release_arrivals(
     mut customers: Customers,
     mut poisson: ResMut<Poisson>,
-    (clock, fleet, dispatcher): (Res<Clock>, Res<Fleet>, Res<Dispatcher>),
+    (clock, fleet, dispatcher): (Res<Clock>, Fixed<Fleet>, Res<Dispatcher>),
 ) {
     let (now_s, items) = (clock.now_s(), customers.generator.items as u64);
     while poisson.counted.next_by(now_s).is_some() {

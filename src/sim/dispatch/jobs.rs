@@ -5,8 +5,8 @@ use bevy_ecs::system::SystemParam;
 
 use super::{Dispatcher, FreeRobot, last_cell};
 use crate::sim::model::{
-    Availability, Berth, Body, Clock, Departure, Event, Events, Fleet, HeldOrder, HeldOrders, Job, JobStep,
-    Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Timesheet, Work,
+    Availability, Berth, Body, Clock, Departure, Event, Events, Fixed, Fleet, HeldOrder, HeldOrders, Job,
+    JobStep, Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Timesheet, Work,
 };
 
 type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
@@ -14,11 +14,11 @@ type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Bo
 #[derive(SystemParam)]
 pub(super) struct Jobs<'w, 's> {
     pub(super) tables: ResMut<'w, Tables>,
-    pub(super) site: Res<'w, Site>,
+    pub(super) site: Fixed<'s, Site>,
     pub(super) clock: Res<'w, Clock>,
     events: ResMut<'w, Events>,
-    pub(super) fleet: Res<'w, Fleet>,
-    register: Res<'w, Places>,
+    pub(super) fleet: Fixed<'s, Fleet>,
+    register: Fixed<'s, Places>,
     places: Query<'w, 's, &'static Place>,
     robots: Query<'w, 's, Assignee>,
     details: Query<'w, 's, (&'static mut HeldOrders, &'static Pose, &'static QueueState)>,
@@ -32,7 +32,7 @@ impl Jobs<'_, '_> {
 
     /// The robots that hold one order and are still some way from its pickup, with their cells and orders.
     pub(super) fn robots_on_their_way(&self, dispatcher: &Dispatcher) -> (Vec<FreeRobot>, Vec<Order>) {
-        let robots = self.robots.iter_many(&self.fleet.0).zip(self.details.iter_many(&self.fleet.0));
+        let robots = self.robots.iter().zip(&self.details);
         let on_their_way = robots.filter_map(|((&robot, job, route, body), (held, pose, queue_state))| {
             let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
             let is_bound = queue_state.is_queueing()

@@ -61,7 +61,8 @@ pub(crate) fn install(setup: &mut Setup, planners: &Planners, bodies: &[Body]) {
         bfs: Bfs::new(&floor.grid),
         quota: None,
     });
-    setup.systems.add(Phase::Assign, assign_orders);
+    let has_orders = |book: Res<OrderBook>| !book.open.is_empty() || !book.dealt.is_empty();
+    setup.systems.add_if(Phase::Assign, has_orders, assign_orders);
 }
 
 /// A robot that could take an order, and the cell from which it would set off.
@@ -82,6 +83,7 @@ impl Dispatcher {
     }
 
     /// Whether a robot has no step left beyond the end of its route, or will reach the last within the preview.
+    #[inline]
     pub(crate) fn wants_order(&self, job: &Job, route: &Route, body: &Body) -> bool {
         let steps = job.steps();
         if steps.is_empty() || self.is_pool || job.off_duty.is_some() {
@@ -107,9 +109,7 @@ impl Dispatcher {
         robots: impl Iterator<Item = (&'a RobotId, &'a Job, &'a Route, &'a Body)>,
     ) -> Vec<FreeRobot> {
         let wanting = robots.filter(|(_, job, route, body)| self.wants_order(job, route, body));
-        let mut free = Vec::from_iter(wanting.map(|(&robot, job, route, _)| (robot, last_cell(job, route))));
-        free.sort_unstable();
-        free
+        wanting.map(|(&robot, job, route, _)| (robot, last_cell(job, route))).collect()
     }
 
     fn matches(
@@ -177,13 +177,13 @@ fn assign_orders(
     let period = planning.overtime.period.filter(|_| is_paced);
     let mut round = period.map_or(usize::MAX, |_| FIRST_ROUND);
     while !book.open.is_empty() {
-        let (began, mut free) = (Instant::now(), jobs.free_robots(&dispatcher));
+        let (began, mut free) = (period.map(|_| Instant::now()), jobs.free_robots(&dispatcher));
         let is_last = free.len() <= round;
         free.truncate(round);
         if !free.is_empty() {
             hold_market(free, (&mut book, &mut dispatcher), (&mut planning, &mut halt), &mut jobs);
         }
-        let Some(period) = period.filter(|_| !is_last) else { break };
+        let Some((period, began)) = period.zip(began).filter(|_| !is_last) else { break };
         if planning.step_began.elapsed() > period.mul_f64(LAST_ROUND_SHARE) {
             break;
         }

@@ -6,7 +6,9 @@ use bevy_ecs::query::ROQueryItem;
 
 use crate::floor::{Cell, Grid, Zones};
 use crate::planning::Admission;
-use crate::sim::model::{Clock, Dwell, Hold, INSTANT_S, Job, Pause, Pose, QueueState, RobotId, Route, Site};
+use crate::sim::model::{
+    Clock, Dwell, Fixed, Hold, INSTANT_S, Job, Pause, Pose, QueueState, Route, Site, columns,
+};
 
 /// A robot that stands so many moves before a door while another uses it is in its queue. So is one that the planner holds
 /// back for it, wherever it is.
@@ -16,6 +18,8 @@ const QUEUE_MOVES: usize = 12;
 pub(super) struct Doors {
     /// By zone, the time from which its door is open and that until which it stays so.
     times: Vec<Option<[f64; 2]>>,
+    /// By zone, whether any route leads through its door, or any robot queues for it.
+    is_used: Vec<bool>,
     /// By robot.
     turns: Vec<Option<Turn>>,
 }
@@ -30,7 +34,11 @@ struct Turn {
 
 impl Doors {
     pub(super) fn new(zones: &Zones, robots: usize) -> Self {
-        Self { times: vec![None; zones.list.len()], turns: vec![None; robots] }
+        Self {
+            times: vec![None; zones.list.len()],
+            is_used: vec![false; zones.list.len()],
+            turns: vec![None; robots],
+        }
     }
 
     /// Whether a door on the cell is shut, or still opening.
@@ -42,24 +50,20 @@ impl Doors {
     }
 }
 
-type User = (
-    &'static RobotId,
-    &'static Pose,
-    &'static Route,
-    &'static Dwell,
-    &'static Job,
-    &'static Pause,
-    &'static QueueState,
-);
+type User =
+    (&'static Pose, &'static Route, &'static Dwell, &'static Job, &'static Pause, &'static QueueState);
 
-pub(super) fn work(mut doors: ResMut<Doors>, clock: Res<Clock>, site: Res<Site>, robots: Query<User>) {
+pub(super) fn work(mut doors: ResMut<Doors>, clock: Res<Clock>, site: Fixed<Site>, robots: Query<User>) {
     let (Some(zones), now_s) = (site.grid.zones(), clock.now_s()) else { return };
     let door_on =
         |cell: Cell| zones.at(cell).door.and_then(|id| Some((id.index(), zones.list[id.index()].door?)));
-    let Doors { times, turns } = &mut *doors;
+    let Doors { times, turns, is_used } = &mut *doors;
     times.iter_mut().for_each(|times| _ = times.take_if(|[_, until_s]| *until_s + INSTANT_S < now_s));
-    let mut is_used = vec![false; times.len()];
-    for (_, pose, route, dwell, ..) in &robots {
+    is_used.fill(false);
+    let (poses, routes, dwells, jobs, pauses, queue_states) = columns(&robots);
+    for ((pose, route), dwell) in
+        poses.iter().zip(routes).zip(dwells).filter(|((pose, route), _)| route.may_meet_zone(pose))
+    {
         let is_ready = pose.along == 0.0 && matches!(dwell, Dwell::NotBegun);
         let next = route.commands.first().filter(|command| is_ready && command.heading == pose.heading);
         if let Some((number, door)) = next.and_then(|command| door_on(command.waypoint?.cell)) {
@@ -74,11 +78,15 @@ pub(super) fn work(mut doors: ResMut<Doors>, clock: Res<Clock>, site: Res<Site>,
     if times.iter().all(Option::is_none) {
         return turns.fill(None);
     }
-    for user @ (robot, ..) in &robots {
-        turns[robot.index()] = turn(&site.grid, user, turns[robot.index()], &is_used);
+    for (at, (route, held)) in routes.iter().zip(&mut *turns).enumerate() {
+        if held.is_some() || route.commands.is_empty() {
+            let user = (&poses[at], route, &dwells[at], &jobs[at], &pauses[at], &queue_states[at]);
+            *held = turn(&site.grid, user, *held, is_used);
+        }
     }
     turns.iter().flatten().for_each(|turn| is_used[turn.door] = true);
-    for ((times, zone), _) in times.iter_mut().zip(&zones.list).zip(is_used).filter(|&(_, is_used)| is_used) {
+    for ((times, zone), _) in times.iter_mut().zip(&zones.list).zip(is_used).filter(|(_, is_used)| **is_used)
+    {
         if let Some(([from_s, until_s], door)) = times.as_mut().zip(zone.door) {
             *until_s = from_s.max(now_s) + clock.tick_s + door.stays_open_s;
         }
@@ -88,7 +96,7 @@ pub(super) fn work(mut doors: ResMut<Doors>, clock: Res<Clock>, site: Res<Site>,
 /// A robot gives up its turn if it goes another way, breaks down, or has to wait for something else.
 fn turn(
     grid: &Grid,
-    (_, pose, route, dwell, job, pause, queue_state): ROQueryItem<User>,
+    (pose, _, dwell, job, pause, queue_state): ROQueryItem<User>,
     held: Option<Turn>,
     is_used: &[bool],
 ) -> Option<Turn> {
@@ -97,7 +105,7 @@ fn turn(
         && queue_state.admission != Admission::HeldForPort;
     let step = job.steps().front().filter(|_| is_free_to_go)?;
     let ends = [pose.cell, step.cell];
-    if held.is_some_and(|turn| turn.ends == ends) || (held.is_none() && !route.commands.is_empty()) {
+    if held.is_some_and(|turn| turn.ends == ends) || (held.is_none() && !is_used.contains(&true)) {
         return held;
     }
     let is_far_too = held.is_some() || queue_state.admission == Admission::HeldForDoor;

@@ -6,11 +6,12 @@
 use bevy_ecs::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::slice::{Controller, TimeSlice, Vehicle};
+use super::slice::{Controller, TimeSlice};
+use super::vehicle::{Columns, Vehicles};
 use crate::floor::{Cell, Grid, Point, stopping_speed};
 use crate::scenario::{self, Settings};
-use crate::sim::contacts::{Discs, SpatialHash};
-use crate::sim::model::{Clock, Command, Dwell, Fleet, INSTANT_S, Site, Waypoint};
+use crate::sim::contacts::{Discs, SpatialHash, each_disc};
+use crate::sim::model::{Clock, Command, Dwell, Fixed, INSTANT_S, Site, Waypoint};
 
 /// The push at the moment of contact, as a multiple of the pull. It falls to nothing at a cell from
 /// another robot's centre, and at half a cell from a wall.
@@ -103,7 +104,7 @@ impl Free<'_> {
     /// Follows the forces for the rest of the tick.
     fn steer(&mut self, slice: &mut TimeSlice, target: Point) {
         let (time_s, top_speed, acceleration) =
-            (slice.left_s, slice.top_speed(), slice.robot.body.acceleration);
+            (slice.left_s, slice.robot.top_speed(), slice.robot.body.acceleration);
         let to_target = target - slice.robot.position.0;
         let stopping_speed = stopping_speed(self.clear_run(slice).max(to_target.length()), acceleration);
         let Some((push, velocity)) = &mut self.force else { return };
@@ -118,7 +119,7 @@ impl Free<'_> {
         slice.robot.timesheet.distance += speed * time_s;
         // The part of its top speed that the pushes take from a robot is time that it is blocked.
         let hindrance = if push.length() > 0.0 { (1.0 - speed / top_speed).max(0.0) } else { 0.0 };
-        slice.spend(slice.waiting(), hindrance * time_s);
+        slice.spend(slice.robot.waiting(), hindrance * time_s);
         slice.spend_driving(time_s);
     }
 }
@@ -147,28 +148,28 @@ fn push_on(robot: u32, bins: &SpatialHash, grid: &Grid) -> Point {
     sum
 }
 
-pub(crate) fn feel_forces(mut driving: ResMut<FreeDriving>, site: Res<Site>, robots: Discs) {
+pub(crate) fn feel_forces(mut driving: ResMut<FreeDriving>, site: Fixed<Site>, robots: Discs) {
     if let Some((bins, _)) = &mut driving.forces {
-        bins.place_all(&site.grid, &robots);
+        bins.place(&site.grid, each_disc(&robots));
     }
 }
 
 pub(crate) fn drive(
     mut driving: ResMut<FreeDriving>,
     clock: Res<Clock>,
-    site: Res<Site>,
-    fleet: Res<Fleet>,
-    mut robots: Query<Vehicle>,
+    site: Fixed<Site>,
+    mut robots: Vehicles,
 ) {
-    let served = robots.iter().filter(|robot| matches!(robot.dwell, Dwell::Lasting { .. }));
-    let served_cells = &mut served.map(|robot| robot.pose.cell).collect();
+    let mut robots = Columns::of(&mut robots);
+    let served =
+        robots.poses.iter().zip(&*robots.dwells).filter(|(_, dwell)| matches!(dwell, Dwell::Lasting { .. }));
+    let served_cells = &mut served.map(|(pose, _)| pose.cell).collect();
     let (grid, arrival_radius) = (&site.grid, driving.arrival_radius);
-    for (robot, &entity) in (0..).zip(&fleet.0) {
-        let Ok(driver) = robots.get_mut(entity) else { continue };
+    for robot in 0..robots.bodies.len() {
         let force = driving
             .forces
             .as_mut()
-            .map(|(bins, velocities)| (push_on(robot, bins, grid), &mut velocities[robot as usize]));
-        TimeSlice::take(driver, &clock, &mut Free { grid, arrival_radius, served_cells, force });
+            .map(|(bins, velocities)| (push_on(robot as u32, bins, grid), &mut velocities[robot]));
+        TimeSlice::take(robots.get(robot), &clock, &mut Free { grid, arrival_radius, served_cells, force });
     }
 }

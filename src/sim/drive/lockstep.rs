@@ -3,10 +3,12 @@
 
 use bevy_ecs::prelude::*;
 
-use super::slice::{Controller, TimeSlice, Vehicle};
+use super::slice::{Controller, TimeSlice};
 use super::strict::Odometers;
+use super::vehicle::{Columns, Vehicles};
+use crate::floor::warm;
 use crate::scenario::{Model, Settings};
-use crate::sim::model::{Body, Clock, Command, Job, Pause, Pose, RobotId, Route, Rules, Site, Waypoint};
+use crate::sim::model::{Clock, Command, Fixed, RobotId, Route, Rules, Site, Waypoint};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Prospect {
@@ -16,28 +18,38 @@ pub(crate) enum Prospect {
     Follows(RobotId),
 }
 
-pub(crate) fn foresee_moves(
+/// `strict` on the grid.
+pub(super) fn drive(
     mut odometers: ResMut<Odometers>,
     mut prospects: Local<Vec<Prospect>>,
-    robots: Query<(&RobotId, &Body, &Pose, &Route, &Job, &Pause)>,
+    (clock, site): (Res<Clock>, Fixed<Site>),
+    mut robots: Vehicles,
 ) {
+    let robots = Columns::of(&mut robots);
+    odometers.read(robots.poses);
+    foresee_moves(&mut odometers, &mut prospects, &robots);
+    warm(&odometers.readings, odometers.readings.len());
+    robots.drive(&clock, &site.grid, &mut &*odometers);
+}
+
+fn foresee_moves(odometers: &mut Odometers, prospects: &mut Vec<Prospect>, robots: &Columns) {
     prospects.resize(odometers.readings.len(), Prospect::Stays);
-    for (robot, body, pose, route, job, pause) in &robots {
+    for (robot, (body, job)) in robots.bodies.iter().zip(robots.jobs).enumerate() {
+        let (pose, route, pause) = (&robots.poses[robot], &robots.routes[robot], &robots.pauses[robot]);
         let is_busy = pause.left_s > 0.0 || job.step_under(0, pose).is_some_and(|step| step.dwell_s > 0.0);
         let command = route
             .commands
             .first()
             .filter(|command| !is_busy && body.turn_s(pose.heading, command.heading) == 0.0);
-        prospects[robot.index()] =
-            match command.and_then(|command| command.waypoint).map(|waypoint| waypoint.after) {
-                None => Prospect::Stays,
-                Some(None) => Prospect::Moves,
-                Some(Some(visit)) => match odometers.readings[visit.robot.index()] - f64::from(visit.moves) {
-                    1.0.. => Prospect::Moves,
-                    0.0.. => Prospect::Follows(visit.robot),
-                    _ => Prospect::Stays,
-                },
-            };
+        prospects[robot] = match command.and_then(|command| command.waypoint).map(|waypoint| waypoint.after) {
+            None => Prospect::Stays,
+            Some(None) => Prospect::Moves,
+            Some(Some(visit)) => match odometers.readings[visit.robot.index()] - f64::from(visit.moves) {
+                1.0.. => Prospect::Moves,
+                0.0.. => Prospect::Follows(visit.robot),
+                _ => Prospect::Stays,
+            },
+        };
     }
     let mut chain = Vec::new();
     for first in 0..prospects.len() {
@@ -68,7 +80,11 @@ pub(crate) fn is_unbreakable(Settings { motion, ports, .. }: &Settings, rules: &
 #[derive(Resource, Debug, Default)]
 pub(crate) struct RescueMoves(pub(crate) bool);
 
-pub(crate) fn has_rescue_moves(rescue_moves: Res<RescueMoves>) -> bool {
+pub(super) fn is_kept(rescue_moves: Res<RescueMoves>) -> bool {
+    !rescue_moves.0
+}
+
+pub(super) fn is_broken(rescue_moves: Res<RescueMoves>) -> bool {
     rescue_moves.0
 }
 
@@ -87,12 +103,6 @@ impl Controller for InStep {
 }
 
 /// `strict`, where the lockstep [`is_unbreakable`] and there is no [`RescueMoves`].
-pub(crate) fn march(clock: Res<Clock>, site: Res<Site>, mut robots: Query<Vehicle>) {
-    for mut robot in &mut robots {
-        if robot.stands_idle(&clock) {
-            continue;
-        }
-        let mut robot = TimeSlice::take(robot, &clock, &mut InStep);
-        robot.position.0 = site.grid.centre(robot.pose.cell);
-    }
+pub(super) fn march(clock: Res<Clock>, site: Fixed<Site>, mut robots: Vehicles) {
+    Columns::of(&mut robots).drive(&clock, &site.grid, &mut InStep);
 }

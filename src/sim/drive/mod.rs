@@ -5,9 +5,9 @@ mod free;
 mod lockstep;
 mod slice;
 mod strict;
+mod stride;
+mod vehicle;
 mod zoned;
-
-use bevy_ecs::prelude::*;
 
 pub(crate) use self::free::FreeDriving;
 pub(crate) use self::lockstep::RescueMoves;
@@ -28,26 +28,26 @@ pub(crate) fn install(
     if let Some(driving) = FreeDriving::new(settings, &floor.grid, starts) {
         world.insert_resource(driving);
     }
-    let in_order = || (strict::read_odometers, lockstep::foresee_moves, strict::drive).chain();
     match (settings.motion.model, settings.controller.name) {
         _ if rules.seen_every_s.is_some() => {}
         _ if let Some(zones) = floor.grid.zones() => {
             world.insert_resource(doors::Doors::new(zones, starts.len()));
             world.insert_resource(ZoneEntries::new(zones, starts));
-            systems
-                .add(Phase::Drive, (strict::read_odometers, doors::work, zoned::drive, zoned::count_exits));
+            if zones.list.iter().any(|zone| zone.door.is_some()) {
+                systems.add(Phase::Drive, doors::work);
+            }
+            systems.add(Phase::Drive, zoned::drive);
         }
-        _ if lockstep::is_unbreakable(settings, rules) => systems.add(
-            Phase::Drive,
-            (
-                lockstep::march.run_if(not(lockstep::has_rescue_moves)),
-                (in_order(), lockstep::note_rescue_moves).chain().run_if(lockstep::has_rescue_moves),
-            ),
-        ),
-        (Model::Grid, _) => systems.add(Phase::Drive, in_order()),
-        (Model::Continuous, Controller::Strict) => {
-            systems.add(Phase::Drive, (strict::read_odometers, strict::drive))
+        _ if lockstep::is_unbreakable(settings, rules) => {
+            systems.add_if(Phase::Drive, lockstep::is_kept, lockstep::march);
+            systems.add_if(Phase::Drive, lockstep::is_broken, lockstep::drive);
+            systems.add_if(Phase::Drive, lockstep::is_broken, lockstep::note_rescue_moves);
         }
-        (Model::Continuous, _) => systems.add(Phase::Drive, (free::feel_forces, free::drive)),
+        (Model::Grid, _) => systems.add(Phase::Drive, lockstep::drive),
+        (Model::Continuous, Controller::Strict) => systems.add(Phase::Drive, strict::drive),
+        (Model::Continuous, _) => {
+            systems.add(Phase::Drive, free::feel_forces);
+            systems.add(Phase::Drive, free::drive);
+        }
     }
 }

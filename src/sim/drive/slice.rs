@@ -4,40 +4,11 @@
 //! rounding at waypoints and ports. Pauses, dwells and turns are the same under every controller, and
 //! are here. A [`Controller`] only covers the ground between two waypoints.
 
-use bevy_ecs::query::QueryData;
-
-use crate::floor::{Cell, Stretch, braking_distance};
-use crate::planning::Admission;
+use super::vehicle::Vehicle;
+use crate::floor::{Cell, Stretch, braking_distance, least};
 use crate::sim::model::{
-    Activity, Body, Clock, Command, Departure, Dwell, INSTANT_S, Job, JobStep, Pause, Pose, Position,
-    QueueState, Route, Timesheet, Waypoint, is_still,
+    Activity, Clock, Command, Departure, Dwell, INSTANT_S, Leeway, Pace, Pose, Waypoint,
 };
-
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub(super) struct Vehicle {
-    pub(super) body: &'static Body,
-    pub(super) job: &'static Job,
-    pub(super) queue_state: &'static QueueState,
-    pub(super) pose: &'static mut Pose,
-    pub(super) position: &'static mut Position,
-    pub(super) route: &'static mut Route,
-    pub(super) dwell: &'static mut Dwell,
-    pub(super) pause: &'static mut Pause,
-    pub(super) timesheet: &'static mut Timesheet,
-}
-
-impl VehicleItem<'_, '_> {
-    /// Spends the tick, if there is nothing to it but standing idle.
-    #[inline]
-    pub(super) fn stands_idle(&mut self, clock: &Clock) -> bool {
-        let is_still = is_still(self.job, &self.route, &self.pause);
-        if is_still {
-            self.timesheet.book_still(1, clock.tick_s);
-        }
-        is_still
-    }
-}
 
 pub(super) trait Controller {
     /// Drives towards the waypoint of the first command for as long as time and traffic allow. Returns
@@ -54,21 +25,21 @@ pub(super) trait Controller {
 }
 
 /// One robot's share of one tick.
-pub(super) struct TimeSlice<'a, 'w, 's> {
-    pub(super) robot: VehicleItem<'w, 's>,
+pub(super) struct TimeSlice<'a> {
+    pub(super) robot: Vehicle<'a>,
     pub(super) left_s: f64,
     clock: &'a Clock,
     /// It has stalled, and is coming to a halt.
     pub(super) is_braking: bool,
 }
 
-impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
+impl<'a> TimeSlice<'a> {
     #[inline]
     pub(super) fn take(
-        robot: VehicleItem<'w, 's>,
+        robot: Vehicle<'a>,
         clock: &'a Clock,
         controller: &mut impl Controller,
-    ) -> VehicleItem<'w, 's> {
+    ) -> Vehicle<'a> {
         let mut slice = Self { robot, left_s: clock.tick_s, clock, is_braking: false };
         if slice.robot.pause.left_s > 0.0 {
             slice.pause(controller);
@@ -78,7 +49,10 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
                 controller.rest(&mut slice);
             }
             if !slice.obey(controller) {
-                slice.spend(slice.waiting(), slice.left_s);
+                if slice.left_s > 0.0 && slice.robot.route.commands.is_empty() {
+                    slice.robot.stride.pace = Pace::Waiting;
+                }
+                slice.spend(slice.robot.waiting(), slice.left_s);
             }
         }
         slice.robot
@@ -87,21 +61,25 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
     /// Spends up to `wanted_s`, and returns how much of it is still to come.
     #[inline]
     pub(super) fn spend(&mut self, activity: Activity, wanted_s: f64) -> f64 {
-        let spent_s = wanted_s.min(self.left_s);
+        let spent_s = least(wanted_s, self.left_s);
         self.robot.timesheet.book(activity, spent_s);
-        self.left_s -= spent_s;
-        if wanted_s - spent_s < INSTANT_S { 0.0 } else { wanted_s - spent_s }
+        self.pass(wanted_s, spent_s)
     }
 
     #[inline]
     pub(super) fn spend_driving(&mut self, wanted_s: f64) -> f64 {
-        let activity = self.driving();
-        if activity == Activity::Idle {
-            self.robot.timesheet.parking_s += wanted_s.min(self.left_s);
-        }
-        self.spend(activity, wanted_s)
+        let (activity, spent_s) = (self.robot.driving(), least(wanted_s, self.left_s));
+        self.robot.timesheet.book_driving(activity, spent_s);
+        self.pass(wanted_s, spent_s)
     }
 
+    #[inline]
+    fn pass(&mut self, wanted_s: f64, spent_s: f64) -> f64 {
+        self.left_s -= spent_s;
+        if wanted_s - spent_s < INSTANT_S { 0.0 } else { wanted_s - spent_s }
+    }
+
+    #[inline(never)]
     fn pause(&mut self, controller: &mut impl Controller) {
         self.is_braking = true;
         while self.robot.pose.speed > 0.0 && self.left_s > 0.0 && self.obey(controller) {}
@@ -111,14 +89,12 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             self.spend(Activity::Stalled, (self.robot.pause.left_s - braked_s).max(0.0));
     }
 
-    fn steps_ended(&self) -> usize {
-        usize::from(matches!(*self.robot.dwell, Dwell::Ended(_)))
-    }
-
     /// Stays at the next stop, if the robot is on it. Returns whether it may drive on.
     #[inline]
     fn stay(&mut self, controller: &mut impl Controller) -> bool {
-        let Some(step) = self.robot.job.step_under(self.steps_ended(), &self.robot.pose) else { return true };
+        let Some(step) = self.robot.job.step_under(self.robot.steps_ended(), self.robot.pose) else {
+            return true;
+        };
         let left_s = match *self.robot.dwell {
             // On the grid, a stop that takes no time counts when a step ends on it.
             _ if self.clock.is_discrete && step.dwell_s == 0.0 && self.left_s > 0.0 => return true,
@@ -126,15 +102,17 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             Dwell::Lasting { left_s } => left_s,
             // It waits to be served. And it ends one stay a tick at most, so that a trace shows each.
             Dwell::NotBegun | Dwell::Ended(_) => {
-                self.spend(self.off_duty().unwrap_or(Activity::Queueing), self.left_s);
+                self.spend(self.robot.off_duty().unwrap_or(Activity::Queueing), self.left_s);
                 return false;
             }
         };
+        let activity = step.activity();
         self.robot.pose.speed = 0.0;
-        let left_s = self.spend(step.activity(), left_s);
+        let left_s = self.spend(activity, left_s);
         let Pose { cell, heading, .. } = *self.robot.pose;
         let at_s = self.clock.now_s() + self.clock.tick_s - self.left_s;
         *self.robot.dwell = if left_s > 0.0 {
+            self.robot.stride.pace = Pace::Staying(activity);
             Dwell::Lasting { left_s }
         } else {
             Dwell::Ended(Departure { at_s, cell, heading, head_start_s: 0.0 })
@@ -143,7 +121,7 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
     }
 
     /// Works on the first command. Returns whether there was one and it is done.
-    #[inline]
+    #[inline(always)]
     fn obey(&mut self, controller: &mut impl Controller) -> bool {
         let Some(&command) = self.robot.route.commands.first() else { return false };
         let quarter_turn_s = self.robot.body.quarter_turn_s;
@@ -152,6 +130,7 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
             let pose = &mut *self.robot.pose;
             if to_come_s > 0.0 {
                 pose.turned_s = quarter_turn_s - to_come_s;
+                self.robot.stride.pace = Pace::Turning;
                 return false;
             }
             (pose.heading, pose.turned_s) = (pose.heading.towards(command.heading), 0.0);
@@ -173,22 +152,49 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
         true
     }
 
+    /// Drives up to a point between the last waypoint and the next, which may be the farthest that it ever can at this
+    /// speed. `clear()` is as in [`Leeway`]. Returns whether it has got there.
+    #[inline]
+    pub(super) fn run_to(
+        &mut self,
+        end: f64,
+        is_farthest: bool,
+        top_speed: f64,
+        clear: impl FnOnce(&Self) -> f64,
+    ) -> bool {
+        let from = self.robot.pose.along;
+        if end == from {
+            self.robot.pose.speed = 0.0;
+            return true;
+        }
+        let is_instant = self.robot.body.acceleration.is_infinite();
+        let clear = if is_instant { end } else { clear(self) };
+        let driven = self.run_at(top_speed, end - from, |_| clear - from);
+        let along = if driven == end - from { end } else { least(end, from + driven) };
+        self.robot.pose.along = along;
+        self.robot.stride.pace = match 0.0 < along && along < end && (is_farthest || !is_instant) {
+            true => Pace::Driving(Leeway { end, top_speed, clear }),
+            false => Pace::Unknown,
+        };
+        along == end
+    }
+
     /// Drives up to `distance` in a straight line, and returns how far it got. The robot must be able to
     /// stop within `clear()`, which is no less.
     pub(super) fn run(&mut self, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
-        self.run_at(self.top_speed(), distance, clear)
+        self.run_at(self.robot.top_speed(), distance, clear)
     }
 
     /// The same, with another top speed than the robot's own.
     #[inline]
-    pub(super) fn run_at(&mut self, top_speed: f64, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
+    fn run_at(&mut self, top_speed: f64, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
         let acceleration = self.robot.body.acceleration;
         let driven = if acceleration.is_infinite() {
             distance - self.spend_driving(distance / top_speed) * top_speed
         } else {
             let speed = self.robot.pose.speed;
             let halt = if self.is_braking { braking_distance(speed, acceleration) } else { f64::INFINITY };
-            let clear = clear(self).min(halt);
+            let clear = least(clear(self), halt);
             let stretch = Stretch { speed, top_speed, acceleration, clear }.drive(distance, self.left_s);
             self.spend_driving(stretch.time_s);
             self.robot.pose.speed = stretch.speed;
@@ -205,47 +211,8 @@ impl<'a, 'w, 's> TimeSlice<'a, 'w, 's> {
         let (heading, mut has_stopped) = (self.robot.pose.heading, false);
         self.robot.route.commands.iter().map_while(move |command| {
             let waypoint = command.waypoint.filter(|_| command.heading == heading && !has_stopped)?;
-            has_stopped = self.robot.job.step_at(self.steps_ended(), waypoint.cell).is_some();
+            has_stopped = self.robot.job.step_at(self.robot.steps_ended(), waypoint.cell).is_some();
             Some((command, waypoint))
         })
-    }
-
-    fn is_laden(&self) -> bool {
-        self.robot.job.is_laden_after(self.steps_ended())
-    }
-
-    pub(super) fn top_speed(&self) -> f64 {
-        self.robot.body.speed(self.is_laden())
-    }
-
-    fn has_work(&self) -> bool {
-        self.robot.job.steps().len() > self.steps_ended()
-    }
-
-    fn driving(&self) -> Activity {
-        match (self.is_laden(), self.has_work()) {
-            (true, _) => Activity::DrivingLaden,
-            (false, true) => Activity::DrivingUnladen,
-            (false, false) if self.robot.job.off_duty.is_some() => Activity::DrivingUnladen,
-            (false, false) => Activity::Idle,
-        }
-    }
-
-    /// What waiting counts as for a robot that is through with its orders and may take no more.
-    fn off_duty(&self) -> Option<Activity> {
-        let next = || self.robot.job.steps().get(self.steps_ended());
-        self.robot.job.off_duty.filter(|_| next().is_none_or(JobStep::is_errand))
-    }
-
-    pub(super) fn waiting(&self) -> Activity {
-        match (
-            self.has_work(),
-            self.robot.queue_state.is_queueing()
-                || self.robot.queue_state.admission == Admission::HeldForPort,
-        ) {
-            (false, _) => self.off_duty().unwrap_or(Activity::Idle),
-            (true, true) => self.off_duty().unwrap_or(Activity::Queueing),
-            (true, false) => Activity::Blocked,
-        }
     }
 }

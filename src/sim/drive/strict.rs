@@ -5,9 +5,10 @@
 
 use bevy_ecs::prelude::*;
 
-use super::slice::{Controller, TimeSlice, Vehicle, VehicleItem};
-use crate::floor::{Direction, Grid, Point, warm};
-use crate::sim::model::{Clock, Command, Pose, RobotId, Site, Waypoint};
+use super::slice::{Controller, TimeSlice};
+use super::vehicle::{Columns, Vehicles};
+use crate::floor::{Direction, most};
+use crate::sim::model::{Clock, Command, Fixed, Pose, Site, Waypoint};
 
 /// How far each robot has certainly got. All robots read the same figures, so their order cannot matter.
 #[derive(Resource, Debug)]
@@ -23,18 +24,30 @@ impl Odometers {
         Self { readings: vec![0.0; robots], clearance: 2.0 * widest_radius }
     }
 
+    #[inline]
+    pub(super) fn read(&mut self, poses: &[Pose]) {
+        self.readings
+            .iter_mut()
+            .zip(poses)
+            .for_each(|(reading, pose)| *reading = f64::from(pose.moves) + pose.along);
+    }
+
     /// How far towards a waypoint, from 0 to 1, a robot may go. It never shrinks, so a robot that can
     /// stop within it now always can.
     ///
     /// Until the robot before it has passed the waypoint, it stays a clearance farther off than that robot,
     /// which also keeps it clear of all earlier ones. After that the two are on one line or at right angles.
+    #[inline]
     pub(super) fn limit(&self, heading: Direction, waypoint: &Waypoint) -> f64 {
         let Some(visit) = waypoint.after else { return 1.0 };
         let past = self.readings[visit.robot.index()] - f64::from(visit.moves);
+        if past >= self.clearance {
+            return 1.0;
+        }
         let gap = if past <= 0.0 || visit.exit == heading {
             self.clearance - past
         } else {
-            (self.clearance * self.clearance - past * past).max(0.0).sqrt()
+            most(self.clearance * self.clearance - past * past, 0.0).sqrt()
         };
         (1.0 - gap).clamp(0.0, 1.0)
     }
@@ -54,39 +67,21 @@ impl Odometers {
 }
 
 impl Controller for &Odometers {
+    #[inline(always)]
     fn advance(&mut self, slice: &mut TimeSlice, command: &Command, waypoint: &Waypoint) -> bool {
-        let (from, limit) = (slice.robot.pose.along, self.limit(command.heading, waypoint));
-        let driven = slice.run(limit - from, |slice| self.clear_run(slice) - from);
-        slice.robot.pose.along = if driven == limit - from { limit } else { limit.min(from + driven) };
-        slice.robot.pose.along == 1.0
+        let limit = self.limit(command.heading, waypoint);
+        slice.run_to(limit, limit == 1.0, slice.robot.top_speed(), |slice| self.clear_run(slice))
+            && limit == 1.0
     }
 }
 
-pub(crate) fn read_odometers(mut odometers: ResMut<Odometers>, robots: Query<(&RobotId, &Pose)>) {
-    for (robot, pose) in &robots {
-        odometers.readings[robot.index()] = f64::from(pose.moves) + pose.along;
-    }
-}
-
-pub(crate) fn drive(
-    odometers: Res<Odometers>,
+pub(super) fn drive(
+    mut odometers: ResMut<Odometers>,
     clock: Res<Clock>,
-    site: Res<Site>,
-    mut robots: Query<Vehicle>,
+    site: Fixed<Site>,
+    mut robots: Vehicles,
 ) {
-    warm(&odometers.readings, odometers.readings.len());
-    for mut robot in &mut robots {
-        if robot.stands_idle(&clock) {
-            continue;
-        }
-        follow_pose(TimeSlice::take(robot, &clock, &mut &*odometers), &site.grid);
-    }
-}
-
-/// Puts a robot where its pose says that it is.
-#[inline]
-pub(super) fn follow_pose(mut robot: VehicleItem, grid: &Grid) {
-    let Pose { cell, heading, along, .. } = *robot.pose;
-    let (dx, dy) = heading.delta();
-    robot.position.0 = grid.centre(cell) + Point { x: f64::from(dx), y: f64::from(dy) } * along;
+    let robots = Columns::of(&mut robots);
+    odometers.read(robots.poses);
+    robots.drive(&clock, &site.grid, &mut &*odometers);
 }

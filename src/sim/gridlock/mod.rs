@@ -20,8 +20,9 @@ pub(crate) fn install(Setup { scenario, world, rules, systems }: &mut Setup, bod
     let planner = world.resource::<Planning>().planner.capabilities();
     world.insert_resource(Rescues::new(settings, planner, bodies.len()));
     world.insert_resource(Watchdog::new(rules, &floor.grid, bodies));
-    systems.add(Phase::Foresee, rescue::free_stuck_robots.run_if(rescue::is_due));
-    systems.add(Phase::Record, (watchdog::check, verdict::watch_for_gridlock));
+    systems.add_if(Phase::Foresee, rescue::is_due, rescue::free_stuck_robots);
+    systems.add_if(Phase::Record, watchdog::is_due, watchdog::check);
+    systems.add_if(Phase::Record, watchdog::is_due, verdict::watch_for_gridlock);
     systems.add(Phase::LookAhead, await_calm);
     systems.add(Phase::CatchUp, watchdog::catch_up);
 }

@@ -16,8 +16,8 @@ use crate::planning::rescue::{JointMove, WayOut};
 use crate::scenario::{Controller, Model, Settings};
 use crate::sim::drive::RescueMoves;
 use crate::sim::model::{
-    Clock, Dwell, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Rules, Site, Status, Visit,
-    ZoneEntries,
+    Clock, Dwell, Fixed, Fleet, Halt, Job, Pause, Pose, QueueState, RobotId, Route, Rules, Site, Status,
+    Visit, ZoneEntries,
 };
 use crate::sim::routing::{DependencyGraph, PlannerTally, Planning};
 
@@ -76,7 +76,7 @@ impl Rescues {
 pub(crate) fn is_due(
     rescues: Res<Rescues>,
     watchdog: Res<Watchdog>,
-    rules: Res<Rules>,
+    rules: Fixed<Rules>,
     clock: Res<Clock>,
 ) -> bool {
     let sees_fleet = rules.seen_every_s.is_none_or(|period_s| clock.now_s() % period_s == 0.0);
@@ -93,8 +93,8 @@ pub(crate) struct Rescuer<'w, 's> {
     graph: ResMut<'w, DependencyGraph>,
     entries: Option<ResMut<'w, ZoneEntries>>,
     planning: ResMut<'w, Planning>,
-    site: Res<'w, Site>,
-    fleet: Res<'w, Fleet>,
+    site: Fixed<'s, Site>,
+    fleet: Fixed<'s, Fleet>,
     robots: Query<'w, 's, Member>,
     routes: Query<'w, 's, &'static mut Route>,
 }

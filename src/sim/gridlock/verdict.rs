@@ -7,7 +7,7 @@ use super::rescue::Rescues;
 use super::watchdog::Watchdog;
 use crate::floor::{Cell, Grid};
 use crate::planning::rescue::WayOut;
-use crate::sim::model::{Fleet, Halt, Job, Pose, QueueState, RobotId, Route, Site, Status};
+use crate::sim::model::{Fixed, Fleet, Halt, Job, Pose, QueueState, RobotId, Route, Site, Status};
 use crate::sim::routing::DependencyGraph;
 
 /// How long the whole fleet may go without progress, in the slowest robot's moves. Clearing a crowded dead
@@ -52,19 +52,17 @@ type Member = (&'static RobotId, &'static Pose, &'static Job, &'static QueueStat
 
 pub(crate) fn watch_for_gridlock(
     mut halt: ResMut<Halt>,
-    mut checked_s: Local<f64>,
     (watchdog, rescues, graph): (Res<Watchdog>, Res<Rescues>, Res<DependencyGraph>),
-    site: Res<Site>,
-    fleet: Res<Fleet>,
+    site: Fixed<Site>,
+    fleet: Fixed<Fleet>,
     robots: Query<Member>,
 ) {
-    if std::mem::replace(&mut *checked_s, watchdog.checked_s) == watchdog.checked_s
-        || watchdog.standstill_s() < watchdog.time_for(PATIENCE_MOVES)
+    if watchdog.standstill_s() < watchdog.time_for(PATIENCE_MOVES)
         || robots.iter().any(|(&robot, pose, ..)| rescues.is_moving(robot, pose))
     {
         return;
     }
-    let with_work = || robots.iter_many(&fleet.0).filter(|(_, _, job, ..)| !job.steps().is_empty());
+    let with_work = || robots.iter_many(&*fleet.0).filter(|(_, _, job, ..)| !job.steps().is_empty());
     let mut verdict = if rescues.can_search { Verdict::Proved } else { Verdict::Unexplained };
     let mut work_left = SEARCHES * SEARCH_WORK;
     for (&robot, _, job, queue_state, route) in with_work() {

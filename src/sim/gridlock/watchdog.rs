@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use crate::floor::{Cell, Grid, with_warm_tables};
 use crate::planning::Admission;
 use crate::sim::model::{
-    Berth, Body, Clock, Dwell, Hold, Job, Lull, Pause, Pose, QueueState, RobotId, Rules, Site,
+    Berth, Body, Clock, Dwell, Fixed, Hold, Job, Lull, Pause, Pose, QueueState, RobotId, Rules, Site,
 };
 
 /// The usual time between two checks, in moves.
@@ -139,17 +139,17 @@ pub(super) fn catch_up(mut watchdog: ResMut<Watchdog>, lull: Res<Lull>, clock: R
     }
 }
 
-/// Looks at the fleet, if a check is due.
+pub(super) fn is_due(watchdog: Res<Watchdog>, clock: Res<Clock>) -> bool {
+    clock.now_s() - watchdog.checked_s >= watchdog.period_s
+}
+
 pub(crate) fn check(
     mut watchdog: ResMut<Watchdog>,
     clock: Res<Clock>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     robots: Query<(&RobotId, &Pose, &Job, &Dwell, &Pause, &QueueState)>,
 ) {
     let (now_s, elapsed_s) = (clock.now_s(), clock.now_s() - watchdog.checked_s);
-    if elapsed_s < watchdog.period_s {
-        return;
-    }
     let watchdog = &mut *watchdog;
     watchdog.checked_s = now_s;
     watchdog.tiles.iter_mut().for_each(|tile| tile.robots = 0);

@@ -4,11 +4,10 @@ use std::collections::VecDeque;
 
 use bevy_ecs::prelude::*;
 
-use super::record::Recorder;
 use super::resources::Waits;
 use crate::floor::PortId;
 use crate::scenario::Scenario;
-use crate::sim::model::{Berth, Body, Clock, Fleet, Lull, OrderBook, Places, StepLog, StepTimes};
+use crate::sim::model::{Berth, Body, Clock, Lull, OrderBook, Places, StepLog, StepTimes};
 use crate::sim::routing::Queue;
 
 /// Time is sorted by the orders under way for each robot, in so many steps from none to one.
@@ -20,6 +19,7 @@ const BUSY_SHARE: f64 = 0.25;
 #[derive(Resource, Debug, Default)]
 pub(super) struct LoadLog {
     pub(super) warmup_s: f64,
+    robots: usize,
     /// From the quietest. Where work never runs out there is one.
     bands: Vec<Period>,
     pub(super) ports: Vec<PortLog>,
@@ -124,6 +124,7 @@ impl LoadLog {
         let period = Period { ports: vec![[0.0; 2]; floor.ports.len()], ..Period::default() };
         Self {
             warmup_s: settings.warmup_s,
+            robots: bodies.len(),
             bands: vec![period; if settings.tasks.source.is_timed() { BANDS } else { 1 }],
             ports: floor.port_ids().map(port).collect(),
             ..Self::default()
@@ -131,7 +132,8 @@ impl LoadLog {
     }
 
     /// Returns the band that it belongs to.
-    fn add_time(&mut self, time_s: f64, book: &OrderBook, unfinished: u64, robots: usize) -> usize {
+    fn add_time(&mut self, time_s: f64, book: &OrderBook, unfinished: u64) -> usize {
+        let robots = self.robots;
         self.unassigned_s += book.unassigned() as f64 * time_s;
         self.withheld_s += book.withheld.for_ports as f64 * time_s;
         self.stranded_s += book.hopeless(robots) as f64 * time_s;
@@ -161,30 +163,21 @@ impl LoadLog {
     }
 }
 
-pub(super) fn catch_up(
-    mut log: ResMut<LoadLog>,
-    (lull, recorder, book): (Res<Lull>, Res<Recorder>, Res<OrderBook>),
-    (clock, fleet): (Res<Clock>, Res<Fleet>),
-) {
+/// Takes in the ticks of a lull, by which so many packages have been `delivered`.
+pub(super) fn log_lull(log: &mut LoadLog, lull: &Lull, delivered: u64, book: &OrderBook, clock: &Clock) {
     if clock.now_s() > log.warmup_s {
-        let unfinished = book.released() - recorder.delivered();
-        log.add_time(lull.ticks as f64 * clock.tick_s, &book, unfinished, fleet.0.len());
+        log.add_time(lull.ticks as f64 * clock.tick_s, book, book.released() - delivered);
     }
 }
 
-pub(super) fn log_load(
-    mut log: ResMut<LoadLog>,
-    (steps, recorder, book): (Res<StepLog>, Res<Recorder>, Res<OrderBook>),
-    (clock, fleet): (Res<Clock>, Res<Fleet>),
-) {
-    let log = &mut *log;
+/// The same for one tick.
+pub(super) fn log_load(log: &mut LoadLog, steps: &StepLog, delivered: u64, book: &OrderBook, clock: &Clock) {
     if clock.now_s() <= log.warmup_s {
         return;
     }
     // Those that were delivered in this tick were under way in it.
     let ended = steps.0.iter().filter(|step| step.is_last).count() as u64;
-    let band =
-        log.add_time(clock.tick_s, &book, book.released() - recorder.delivered() + ended, fleet.0.len());
+    let band = log.add_time(clock.tick_s, book, book.released() - delivered + ended);
     let band = &mut log.bands[band];
     for step in &steps.0 {
         band.packages += f64::from(step.is_last);

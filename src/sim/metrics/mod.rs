@@ -33,19 +33,24 @@ pub(crate) use self::traffic::{CellUse, Traffic};
 pub(crate) use self::verdict::added_robots;
 use crate::sim::model::Body;
 use crate::sim::schedule::{Phase, Setup};
+use crate::sim::service::has_step_ended;
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup, bodies: &[Body]) {
     world.insert_resource(LoadLog::new(scenario, world, bodies));
     world.insert_resource(Recorder::new(scenario));
     world.insert_resource(Traffic::new(scenario));
-    systems.add(Phase::Record, (record::record, load::log_load, ports::log_waits, traffic::sample_traffic));
+    systems.add(Phase::Record, record::record);
+    systems.add_if(Phase::Record, has_step_ended, ports::log_waits);
+    systems.add(Phase::Record, traffic::sample_traffic);
     if let Some(log) = zones::ZoneLog::new(scenario, bodies) {
         world.insert_resource(log);
         systems.add(Phase::Record, zones::log_zones);
         systems.add(Phase::CatchUp, zones::catch_up);
     }
     world.insert_resource(stands::Stands::new(scenario, bodies));
-    systems.add(Phase::Record, stands::watch_stands);
-    systems.add(Phase::LookAhead, (record::expect_next_row, traffic::await_warm_up));
-    systems.add(Phase::CatchUp, (record::catch_up, load::catch_up, traffic::catch_up));
+    systems.add_if(Phase::Record, stands::time_stands, stands::explain_stands);
+    systems.add(Phase::LookAhead, record::expect_next_row);
+    systems.add(Phase::LookAhead, traffic::await_warm_up);
+    systems.add(Phase::CatchUp, record::catch_up);
+    systems.add(Phase::CatchUp, traffic::catch_up);
 }

@@ -8,7 +8,7 @@ use super::record::Recorder;
 use super::resources::ResourceUse;
 use super::zones::ZoneLog;
 use crate::floor::PortId;
-use crate::sim::model::{Activity, Clock, Dwell, Fleet, Job, Site, StepLog, Timesheet};
+use crate::sim::model::{Activity, Clock, Dwell, Fixed, Fleet, Job, Site, StepLog, Timesheet};
 use crate::sim::service::FinishedSteps;
 use crate::words::{ratio, rounded};
 
@@ -56,7 +56,7 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
 /// By port. A charge is so long that leaving out the last would make a charger look idle.
 fn charges_under_way(world: &World, measured_s: f64) -> Vec<f64> {
     let mut busy_s = vec![0.0; world.resource::<Site>().ports.len()];
-    for &robot in &world.resource::<Fleet>().0 {
+    for &robot in &*world.resource::<Fleet>().0 {
         let (job, dwell) = world.entity(robot).components::<(&Job, &Dwell)>();
         if let (Some(step), Dwell::Lasting { left_s }) =
             (job.steps().front().filter(|step| step.is_errand()), dwell)
@@ -73,7 +73,7 @@ pub(super) fn log_waits(
     // By robot, how long it had awaited chargers when it last left one.
     mut awaited_s: Local<Vec<f64>>,
     (steps, finished): (Res<StepLog>, Res<FinishedSteps>),
-    (clock, fleet): (Res<Clock>, Res<Fleet>),
+    (clock, fleet): (Res<Clock>, Fixed<Fleet>),
     timesheets: Query<&Timesheet>,
 ) {
     awaited_s.resize(fleet.0.len(), 0.0);

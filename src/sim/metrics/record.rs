@@ -4,11 +4,12 @@ use bevy_ecs::prelude::*;
 
 use super::flows::{Deliveries, Flows};
 use super::hash::StateHash;
+use super::load::{LoadLog, log_load, log_lull};
 use super::steadiness::Trend;
 use crate::scenario::Scenario;
 use crate::sim::model::{
     Activity, Cargo, Clock, Event, Events, Fleet, HeldOrders, INSTANT_S, Interval, Lull, Metronome,
-    OrderBook, Position, RobotId, Site, Timesheet,
+    OrderBook, Position, Site, StepLog, Timesheet, columns,
 };
 use crate::sim::routing::PlannerTally;
 use crate::words::{ratio, rounded};
@@ -143,10 +144,6 @@ impl Recorder {
         }
     }
 
-    pub(super) fn delivered(&self) -> u64 {
-        self.totals.packages
-    }
-
     fn count(&mut self, event: &Event) {
         match event {
             Event::StopServed { order, robot, port, dwell_s, at_s, .. } => {
@@ -197,21 +194,18 @@ impl Recorder {
     }
 }
 
-pub(crate) fn record(
+pub(super) fn record(
     mut recorder: ResMut<Recorder>,
-    mut events: ResMut<Events>,
-    clock: Res<Clock>,
-    fleet: Res<Fleet>,
-    book: Res<OrderBook>,
-    positions: Query<(&RobotId, &Position)>,
+    (mut events, mut load): (ResMut<Events>, ResMut<LoadLog>),
+    (clock, book, steps): (Res<Clock>, Res<OrderBook>, Res<StepLog>),
+    positions: Query<&Position>,
     accounts: Query<Accounts>,
 ) {
     let (recorder, now_s) = (&mut *recorder, clock.now_s());
     recorder.totals.time_s = now_s;
     events.unrecorded().iter().for_each(|event| recorder.count(event));
-    // A sum of the robots' own hashes, which no query order can change.
-    let places = positions.iter().fold(0_u64, |sum, (robot, Position(point))| {
-        let mut hash = StateHash(u64::from(robot.0));
+    let places = columns(&positions).iter().enumerate().fold(0_u64, |sum, (robot, Position(point))| {
+        let mut hash = StateHash(robot as u64);
         hash.add(point.x.to_bits());
         hash.add(point.y.to_bits());
         sum.wrapping_add(hash.0)
@@ -219,9 +213,9 @@ pub(crate) fn record(
     recorder.hash.add(places);
     recorder.places = places;
     let totals = recorder.totals;
-    let now = || totals.with(&book, accounts.iter_many(&fleet.0));
+    let now = || totals.with(&book, accounts.iter());
     if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
-        recorder.measured = Measured::new(now(), recorder.measured.ports.len(), fleet.0.len());
+        recorder.measured = Measured::new(now(), recorder.measured.ports.len(), positions.iter().len());
         recorder.flows.clear();
     }
     if recorder.intervals.beats(now_s, recorder.interval_s) > 0 {
@@ -229,13 +223,18 @@ pub(crate) fn record(
         events.push(Event::IntervalEnded(recorder.interval_until(now)));
         recorder.at_interval = now;
     }
+    log_load(&mut load, &steps, recorder.totals.packages, &book, &clock);
 }
 
 pub(super) fn expect_next_row(mut lull: ResMut<Lull>, recorder: Res<Recorder>) {
     lull.end_by(recorder.intervals.next_s(recorder.interval_s));
 }
 
-pub(super) fn catch_up(mut recorder: ResMut<Recorder>, lull: Res<Lull>) {
+pub(super) fn catch_up(
+    (mut recorder, mut load): (ResMut<Recorder>, ResMut<LoadLog>),
+    (lull, book, clock): (Res<Lull>, Res<OrderBook>, Res<Clock>),
+) {
+    log_lull(&mut load, &lull, recorder.totals.packages, &book, &clock);
     let Recorder { hash, places, .. } = &mut *recorder;
     (0..lull.ticks).for_each(|_| hash.add(*places));
 }

@@ -1,7 +1,5 @@
 //! How long robots with work stand still, and why. A long stand is named, since the means of a run would hide it.
 
-use std::collections::BTreeMap;
-
 use bevy_ecs::prelude::*;
 
 use super::row::Summary;
@@ -10,8 +8,8 @@ use crate::floor::{Cell, Floor, Point, PortId, ZoneId};
 use crate::planning::Admission;
 use crate::scenario::{BreakSettings, Scenario};
 use crate::sim::model::{
-    Activity, Body, Bottleneck, Clock, Dwell, Job, Pause, Pose, Position, QueueState, RobotId, Site,
-    Timesheet,
+    Activity, Body, Bottleneck, Clock, Dwell, Fixed, Job, Pause, Pose, Position, QueueState, RobotId, Site,
+    Timesheet, columns,
 };
 use crate::words::{duration, rounded};
 
@@ -47,10 +45,11 @@ enum Cause {
 #[derive(Clone, Debug, Default)]
 struct Watch {
     at: Point,
-    /// Its time with an excuse, as of the last tick. `None` if it moved then.
-    excused_s: Option<f64>,
+    /// Its time with an excuse, as of the last tick. Not a number, and so equal to none, if it moved then or had no work.
+    excused_s: f64,
     stand_s: f64,
-    causes_s: BTreeMap<Cause, f64>,
+    /// Sorted.
+    causes_s: Vec<(Cause, f64)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,11 +89,20 @@ impl Stands {
 
     fn note(&mut self, robot: RobotId, cell: Cell, cause: Cause, clock: &Clock) {
         let Watch { stand_s, causes_s, .. } = &mut self.by_robot[robot.index()];
-        *causes_s.entry(cause).or_default() += clock.tick_s;
+        let place = causes_s.partition_point(|&(other, _)| other < cause);
+        if causes_s.get(place).is_none_or(|&(other, _)| other != cause) {
+            causes_s.insert(place, (cause, 0.0));
+        }
+        causes_s[place].1 += clock.tick_s;
+        if *stand_s < self.long_s {
+            return;
+        }
         // A break is in the scenario, and so no news.
-        let length_s = *stand_s - causes_s.get(&Cause::Break).unwrap_or(&0.0);
-        let causes = causes_s.iter().filter(|&(&cause, _)| cause != Cause::Break);
-        let Some((&cause, _)) = causes.max_by(|a, b| a.1.total_cmp(b.1)) else { return };
+        let breaks_s: f64 =
+            causes_s.iter().filter(|(cause, _)| *cause == Cause::Break).map(|(_, time_s)| time_s).sum();
+        let (length_s, causes) =
+            (*stand_s - breaks_s, causes_s.iter().filter(|(cause, _)| *cause != Cause::Break));
+        let Some(&(cause, _)) = causes.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
         let long_s = self.long_s * if matches!(cause, Cause::Port(_)) { LONG_AT_A_PORT } else { 1.0 };
         let excess = length_s / long_s;
         if excess < 1.0 {
@@ -151,12 +159,40 @@ impl Cause {
 
 type Worker = (&'static Pose, &'static Job, &'static Dwell, &'static Pause, &'static QueueState);
 
-pub(super) fn watch_stands(
-    mut stands: ResMut<Stands>,
-    (clock, site, zones): (Res<Clock>, Res<Site>, Option<Res<ZoneLog>>),
-    robots: Query<(Entity, &RobotId, &Position, &Timesheet)>,
+/// Returns whether any robot has stood for so long that the cause is wanted.
+pub(super) fn time_stands(
+    stands: ResMut<Stands>,
+    clock: Res<Clock>,
+    robots: Query<(&Position, &Job, &Timesheet)>,
+) -> bool {
+    let (Stands { by_robot, longest_s, long_s, .. }, mut most_s) = (stands.into_inner(), 0.0);
+    let (positions, jobs, timesheets) = columns(&robots);
+    for (((&Position(at), job), timesheet), watch) in positions.iter().zip(jobs).zip(timesheets).zip(by_robot)
+    {
+        let is_still = std::mem::replace(&mut watch.at, at) == at && !job.steps().is_empty();
+        let excused_s = match is_still {
+            true => EXCUSES.into_iter().fold(0.0, |sum_s, activity| sum_s + timesheet.time_s(activity)),
+            false => f64::NAN,
+        };
+        if std::mem::replace(&mut watch.excused_s, excused_s) != excused_s {
+            watch.stand_s = 0.0;
+            watch.causes_s.clear();
+        } else {
+            // The tick that began the watch was a part of the stand.
+            watch.stand_s += if watch.stand_s > 0.0 { clock.tick_s } else { 2.0 * clock.tick_s };
+            most_s = if watch.stand_s > most_s { watch.stand_s } else { most_s };
+        }
+    }
+    *longest_s = longest_s.max(most_s);
+    most_s >= WATCHED_SHARE * *long_s
+}
+
+pub(super) fn explain_stands(
+    stands: ResMut<Stands>,
+    (clock, site, zones): (Res<Clock>, Fixed<Site>, Option<Res<ZoneLog>>),
     workers: Query<Worker>,
 ) {
+    let stands = stands.into_inner();
     let port_of = |job: &Job| Some(job.steps().front()?.berth?.port);
     // By port, whether a robot is on it. Few ticks need that.
     let mut at_work: Option<Vec<bool>> = None;
@@ -166,26 +202,13 @@ pub(super) fn watch_stands(
         served.filter_map(|(_, job, ..)| port_of(job)).for_each(|port| at_work[port.0] = true);
         at_work
     };
-    for (entity, &robot, &Position(at), timesheet) in &robots {
-        let watch = &mut stands.by_robot[robot.index()];
-        let is_still = std::mem::replace(&mut watch.at, at) == at;
-        let excused_s =
-            is_still.then(|| EXCUSES.into_iter().map(|activity| timesheet.time_s(activity)).sum());
-        if std::mem::replace(&mut watch.excused_s, excused_s) != excused_s || !is_still {
-            if std::mem::take(&mut watch.stand_s) > 0.0 {
-                watch.causes_s.clear();
-            }
+    let (poses, jobs, _, pauses, queue_states) = columns(&workers);
+    for at in 0..poses.len() {
+        if stands.by_robot[at].stand_s < WATCHED_SHARE * stands.long_s {
             continue;
         }
-        // The tick that began the watch was a part of the stand.
-        watch.stand_s = watch.stand_s.max(clock.tick_s) + clock.tick_s;
-        let stand_s = watch.stand_s;
-        stands.longest_s = stands.longest_s.max(stand_s);
-        let Some((pose, job, _, pause, queue_state)) =
-            (stand_s >= WATCHED_SHARE * stands.long_s).then(|| workers.get(entity).ok()).flatten()
-        else {
-            continue;
-        };
+        let (robot, pose, job, pause, queue_state) =
+            (RobotId(at as u32), &poses[at], &jobs[at], &pauses[at], &queue_states[at]);
         let is_on = |rest: &BreakSettings| rest.end_s(clock.now_s()).is_some();
         let is_at_door = queue_state.admission == Admission::HeldForDoor;
         let cause = match (port_of(job), zones.as_ref().and_then(|zones| zones.awaited(robot, is_at_door))) {

@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::floor::{Cell, Grid};
 use crate::scenario::Scenario;
-use crate::sim::model::{Activity, Clock, INSTANT_S, Lull, Metronome, Position, RobotId, Site, Timesheet};
+use crate::sim::model::{
+    Activity, Clock, Fixed, INSTANT_S, Lull, Metronome, Position, RobotId, Site, Timesheet,
+};
 use crate::words::rounded;
 
 /// A large fleet is sampled less often, at about this many robots a simulated second.
@@ -82,7 +84,7 @@ type Robots<'w, 's> = Query<'w, 's, (&'static RobotId, &'static Position, &'stat
 pub(super) fn sample_traffic(
     mut traffic: ResMut<Traffic>,
     clock: Res<Clock>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     robots: Robots,
 ) {
     traffic.sample(clock.now_s(), &site.grid, &robots);
@@ -98,7 +100,7 @@ pub(super) fn await_warm_up(mut lull: ResMut<Lull>, traffic: Res<Traffic>) {
 /// One sample stands for all those of a lull, and is taken when the last would have been.
 pub(super) fn catch_up(
     mut traffic: ResMut<Traffic>,
-    (lull, clock, site): (Res<Lull>, Res<Clock>, Res<Site>),
+    (lull, clock, site): (Res<Lull>, Res<Clock>, Fixed<Site>),
     robots: Robots,
 ) {
     let mut ticks = (0..lull.ticks).map(|ago| [ago + 1, ago].map(|ticks| clock.earlier_s(ticks)));

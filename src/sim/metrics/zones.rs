@@ -13,7 +13,7 @@ use super::resources::{ResourceUse, Waits};
 use crate::floor::{Cell, Grid, ZoneId, Zones};
 use crate::scenario::Scenario;
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Job, JobStep, Lull, Pose, RobotId, Route, Site, Timesheet,
+    Activity, Body, Clock, Dwell, Fixed, Job, JobStep, Lull, Pose, RobotId, Route, Site, Timesheet, columns,
 };
 use crate::words::ratio;
 
@@ -49,6 +49,9 @@ struct Approach {
     ahead: Option<ZoneId>,
     /// The nearest that it has been to that goal, in moves.
     nearest: u32,
+    /// Whether it is farther than that, and its moves and its job's revision when that was found.
+    is_set_back: bool,
+    seen: Option<(u32, u32)>,
     /// All its waiting so far, and the part that it will lay on the zone which it enters next.
     stood_s: f64,
     wait_s: f64,
@@ -65,8 +68,7 @@ impl Approach {
         zones_on(zones, cell).into_iter().flatten().find(|&zone| !self.inside.contains(&Some(zone)))
     }
 
-    /// Returns whether the robot has been driven back from where it had got to.
-    fn follow(&mut self, (grid, zones): (&Grid, &Zones), job: &Job, step: &JobStep, cell: Cell) -> bool {
+    fn follow(&mut self, (grid, zones): (&Grid, &Zones), job: &Job, step: &JobStep, cell: Cell) {
         let (leg, distance) =
             (Some((job.steps_done(), job.redirections(), step.cell)), step.table.distance(cell));
         if std::mem::replace(&mut self.leg, leg) != leg {
@@ -74,7 +76,7 @@ impl Approach {
             (self.nearest, self.wait_s) = (distance, 0.0);
         }
         self.nearest = self.nearest.min(distance);
-        distance > self.nearest
+        self.is_set_back = distance > self.nearest;
     }
 }
 
@@ -124,18 +126,18 @@ impl ZoneLog {
     }
 }
 
-type Traveller =
-    (&'static RobotId, &'static Pose, &'static Route, &'static Job, &'static Dwell, &'static Timesheet);
+type Traveller = (&'static Pose, &'static Route, &'static Job, &'static Dwell, &'static Timesheet);
 
 pub(super) fn log_zones(
     mut log: ResMut<ZoneLog>,
     clock: Res<Clock>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     robots: Query<Traveller>,
 ) {
     let ZoneLog { zones, warmup_s, longest_changeover_s, by_zone, by_robot, .. } = &mut *log;
     by_zone.iter_mut().for_each(|tally| tally.holders = 0);
-    for (_, pose, route, ..) in &robots {
+    let (poses, routes, jobs, dwells, timesheets) = columns(&robots);
+    for (pose, route) in poses.iter().zip(routes).filter(|(pose, route)| route.may_meet_zone(pose)) {
         let mut last = [None; 2];
         for here in route.cells(pose).map(|cell| zones_on(zones, cell)) {
             let entered = here.into_iter().filter(|zone| !last.contains(zone)).flatten();
@@ -153,9 +155,10 @@ pub(super) fn log_zones(
         tally.holders +=
             u32::from(tally.full_at_s.is_some_and(|at_s| clock.now_s() - at_s <= *longest_changeover_s));
     }
-    for (robot, pose, route, job, dwell, timesheet) in &robots {
-        let approach = &mut by_robot[robot.index()];
-        if let Some(zone) = approach.enters(zones, pose.cell) {
+    let robots = poses.iter().zip(routes).zip(jobs.iter().zip(dwells)).zip(timesheets.iter().zip(by_robot));
+    for (((pose, route), (job, dwell)), (timesheet, approach)) in robots {
+        let is_near = route.may_meet_zone(pose);
+        if is_near && let Some(zone) = approach.enters(zones, pose.cell) {
             if clock.now_s() > *warmup_s {
                 let entered =
                     zones_on(zones, pose.cell).into_iter().filter(|zone| !approach.inside.contains(zone));
@@ -163,21 +166,30 @@ pub(super) fn log_zones(
                     by_zone[one.index()].waits.add(if one == zone { approach.wait_s } else { 0.0 })
                 });
             }
-            (approach.leg, approach.wait_s) = (None, 0.0);
+            (approach.leg, approach.seen, approach.wait_s) = (None, None, 0.0);
         }
-        approach.inside = zones_on(zones, pose.cell);
+        approach.inside = if is_near { zones_on(zones, pose.cell) } else { [None; 2] };
         let stood_s = timesheet.time_s(Activity::Blocked) + timesheet.time_s(Activity::Queueing);
         let stood_s = stood_s - std::mem::replace(&mut approach.stood_s, stood_s);
-        let Some(step) = job.steps().front().filter(|_| matches!(dwell, Dwell::NotBegun)) else { continue };
-        let is_set_back = approach.follow((&site.grid, zones), job, step, pose.cell);
+        if job.steps().is_empty() || !matches!(dwell, Dwell::NotBegun) {
+            continue;
+        }
+        let seen = Some((pose.moves, job.revision()));
+        if std::mem::replace(&mut approach.seen, seen) != seen {
+            approach.follow((&site.grid, zones), job, &job.steps()[0], pose.cell);
+        }
+        if !is_near && stood_s == 0.0 && !approach.is_set_back {
+            continue;
+        }
         let is_taken = |zone: ZoneId| {
             zones.list[zone.index()].places().is_some_and(|places| by_zone[zone.index()].holders >= places)
         };
-        let faces_zone = route.cells(pose).nth(1).is_some_and(|next| approach.enters(zones, next).is_some())
+        let faces_zone = is_near
+            && route.cells(pose).nth(1).is_some_and(|next| approach.enters(zones, next).is_some())
             && route.commands.first().is_some_and(|command| command.heading == pose.heading);
         approach.wait_s += match approach.ahead.is_some_and(is_taken) {
             _ if faces_zone && pose.along == 0.0 && pose.speed == 0.0 => clock.tick_s,
-            true if is_set_back => clock.tick_s,
+            true if approach.is_set_back => clock.tick_s,
             true => stood_s,
             false => 0.0,
         };

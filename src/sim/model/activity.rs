@@ -68,9 +68,18 @@ impl Timesheet {
         self.booked_s[activity as usize] += duration_s;
     }
 
+    /// Driving with no order is idle time.
+    #[inline]
+    pub(crate) fn book_driving(&mut self, activity: Activity, duration_s: f64) {
+        self.book(activity, duration_s);
+        if activity == Activity::Idle {
+            self.parking_s += duration_s;
+        }
+    }
+
     pub(crate) fn book_still(&mut self, ticks: u64, tick_s: f64) {
         self.still_ticks += ticks;
-        self.still_s = self.still_ticks as f64 * tick_s;
+        self.still_s = self.still_ticks as i64 as f64 * tick_s;
     }
 
     #[inline]

@@ -9,6 +9,9 @@ use crate::scenario::{LONGEST_S, Model, Settings};
 /// Times that differ by less than this are equal: sums of decimal fractions are not exact.
 pub(crate) const INSTANT_S: f64 = 1e-9;
 
+/// The share of a step by which a time may fall short of it, for the same reason.
+const ROUNDING: f64 = 1e-6;
+
 /// A count of runs of the tick schedule.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Tick(u64);
@@ -16,6 +19,8 @@ pub(crate) struct Tick(u64);
 #[derive(Resource, Debug)]
 pub(crate) struct Clock {
     tick: Tick,
+    /// The start of that tick.
+    now_s: f64,
     end: Tick,
     /// A long tick of the user's is run as this many equal ones.
     pub(crate) parts: u64,
@@ -28,9 +33,12 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(settings: &Settings, bodies: &[Body]) -> Self {
+    /// The planner `is_timed` if it plans with the robots' real times, and not in whole steps.
+    pub(crate) fn new(settings: &Settings, bodies: &[Body], is_timed: bool) -> Self {
         let is_discrete = settings.motion.model == Model::Grid;
-        let plan_step_s = plan_step_s(bodies);
+        let limits_s = settings.sections().filter_map(|section| section.longest_plan_step_s());
+        let plan_step_s =
+            plan_step_s(bodies, if is_timed { limits_s.fold(LONGEST_TIMED_S, f64::min) } else { 0.0 });
         // Moving at most √3 radii a tick, no robot's centre can cross another robot unseen.
         let safe_s = bodies.iter().map(|body| (3_f64.sqrt() * body.radius).min(0.5) / body.top_speed());
         let longest_s = if is_discrete { 1.0 } else { safe_s.fold(plan_step_s, f64::min) };
@@ -39,12 +47,12 @@ impl Clock {
         let parts = count(users_tick_s, longest_s);
         let end = Tick(count(settings.duration_s.unwrap_or(LONGEST_S), users_tick_s).saturating_mul(parts));
         let tick_s = users_tick_s / parts as f64;
-        Self { tick: Tick(0), end, parts, tick_s, plan_step: 0, plan_step_s, is_discrete }
+        Self { tick: Tick(0), now_s: 0.0, end, parts, tick_s, plan_step: 0, plan_step_s, is_discrete }
     }
 
     /// The start of the current tick.
     pub(crate) fn now_s(&self) -> f64 {
-        self.tick.0 as f64 * self.tick_s
+        self.now_s
     }
 
     /// On the grid, a time is rounded up.
@@ -70,6 +78,7 @@ impl Clock {
     pub(crate) fn advance(&mut self) {
         self.plan_step += u64::from(self.is_plan_due());
         self.tick.0 += 1;
+        self.now_s = self.tick.0 as i64 as f64 * self.tick_s;
     }
 
     pub(crate) fn is_over(&self) -> bool {
@@ -88,12 +97,12 @@ impl Clock {
     }
 
     pub(crate) fn until_plan_step_s(&self) -> f64 {
-        self.plan_step as f64 * self.plan_step_s - self.now_s()
+        self.plan_step as i64 as f64 * self.plan_step_s - self.now_s()
     }
 
     /// Whole plan steps, rounded down: a plan may run ahead of a robot, but must never hold it back.
     pub(crate) fn steps(&self, duration_s: f64) -> Step {
-        whole_steps(duration_s, self.plan_step_s).min(u64::from(Step::MAX >> 8)) as Step
+        ((duration_s / self.plan_step_s + ROUNDING) as Step).min(Step::MAX >> 8)
     }
 
     /// The plan steps that a robot takes for a move.
@@ -109,18 +118,22 @@ impl Clock {
 }
 
 fn whole_steps(duration_s: f64, step_s: f64) -> u64 {
-    (duration_s / step_s + 1e-6) as u64
+    (duration_s / step_s + ROUNDING) as u64
 }
 
-/// The longest step in which each robot's time for a cell is nearly a whole number of steps.
-fn plan_step_s(bodies: &[Body]) -> f64 {
+/// A timed planner needs only one step for each move, as long as a new order does not wait longer than this for it.
+const LONGEST_TIMED_S: f64 = 2.0;
+
+/// The longest step in which each robot's time for a cell is nearly a whole number of steps. Up to `any_s`, any will do.
+fn plan_step_s(bodies: &[Body], any_s: f64) -> f64 {
     const MOST_STEPS_A_CELL: u32 = 4;
     const LARGEST_ERROR: f64 = 0.1;
     let cell_times = || bodies.iter().flat_map(|body| [1.0 / body.speed(false), 1.0 / body.speed(true)]);
     let shortest_s = cell_times().fold(f64::INFINITY, f64::min);
     let fits = |step_s: f64| {
-        cell_times()
-            .all(|time_s| whole_steps(time_s, step_s) as f64 * step_s >= (1.0 - LARGEST_ERROR) * time_s)
+        step_s <= any_s
+            || cell_times()
+                .all(|time_s| whole_steps(time_s, step_s) as f64 * step_s >= (1.0 - LARGEST_ERROR) * time_s)
     };
     let steps = (1..MOST_STEPS_A_CELL).find(|&steps| fits(shortest_s / f64::from(steps)));
     shortest_s / f64::from(steps.unwrap_or(MOST_STEPS_A_CELL))

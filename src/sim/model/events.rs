@@ -248,6 +248,10 @@ impl Events {
         self.all.push(event);
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     pub(crate) fn begin_tick(&mut self) {
         self.all.drain(..std::mem::take(&mut self.of_last_tick));
         self.recorded = 0;

@@ -94,6 +94,7 @@ pub(crate) struct Job {
     steps: VecDeque<JobStep>,
     steps_done: u64,
     redirections: u32,
+    revision: u32,
     /// Of the first step. Every phase asks for these, and in a large fleet `steps` is out of cache.
     next_cell: Option<Cell>,
     is_laden: bool,
@@ -130,6 +131,11 @@ impl Job {
     /// Changes whenever a step moves to another cell.
     pub(crate) fn redirections(&self) -> u32 {
         self.redirections
+    }
+
+    /// Changes whenever a step comes, goes or moves.
+    pub(crate) fn revision(&self) -> u32 {
+        self.revision
     }
 
     pub(crate) fn add(&mut self, step: JobStep) {
@@ -185,6 +191,7 @@ impl Job {
     }
 
     fn note_next(&mut self) {
+        self.revision = self.revision.wrapping_add(1);
         self.next_cell = self.steps.front().map(|step| step.cell);
         self.is_laden = self.steps.front().map_or(self.ends_laden, |step| step.is_laden);
     }

@@ -4,6 +4,7 @@ mod activity;
 mod chance;
 mod clock;
 mod events;
+mod fixed;
 mod job;
 mod load;
 mod lull;
@@ -15,6 +16,7 @@ mod queue_state;
 mod robot;
 mod route;
 mod rules;
+mod stride;
 mod zone_entries;
 
 pub use self::activity::Activity;
@@ -23,6 +25,7 @@ pub(crate) use self::chance::Stream;
 pub(crate) use self::clock::{Clock, INSTANT_S, Metronome};
 pub(crate) use self::events::Events;
 pub use self::events::{Event, Interval, LoadAction, LoadMove, Package, UnitMove};
+pub(crate) use self::fixed::Fixed;
 pub(crate) use self::job::{
     Availability, Departure, Dwell, FeatureWork, Job, JobStep, StepLog, StepTimes, Work,
 };
@@ -35,7 +38,8 @@ pub(crate) use self::outcome::Halt;
 pub use self::outcome::{Bottleneck, Status};
 pub(crate) use self::place::{Berth, Place, Places, Site, Tables};
 pub(crate) use self::queue_state::{Hold, QueueState};
-pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId};
+pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId, columns};
 pub(crate) use self::route::{Command, Route, Visit, Waypoint};
 pub(crate) use self::rules::Rules;
+pub(crate) use self::stride::{Leeway, Pace, Stride};
 pub(crate) use self::zone_entries::ZoneEntries;

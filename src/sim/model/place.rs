@@ -11,7 +11,7 @@ use super::order_id::OrderId;
 use crate::floor::{Cell, DistanceTables, Floor, PortId};
 use crate::scenario::PortTime;
 
-#[derive(Resource, Debug)]
+#[derive(Resource, Clone, Debug)]
 pub(crate) struct Site(pub(crate) Arc<Floor>);
 
 impl Deref for Site {
@@ -51,10 +51,10 @@ pub(crate) struct Berth {
     pub(crate) index: usize,
 }
 
-#[derive(Resource, Debug)]
+#[derive(Resource, Clone, Debug)]
 pub(crate) struct Places {
     /// By [`PortId`].
-    pub(crate) entities: Vec<Entity>,
+    pub(crate) entities: Arc<[Entity]>,
     /// The usual times, also for a stop on a cell that belongs to no place.
     pub(crate) pick_s: f64,
     pub(crate) drop_s: f64,

@@ -40,8 +40,11 @@ impl QueueState {
         self.ticket.is_some() || self.awaits_other
     }
 
+    #[inline]
     pub(crate) fn lift_hold(&mut self, spots: &mut WaitingSpots) {
-        if let Hold::OnSpot(table) = std::mem::take(&mut self.hold) {
+        if !matches!(self.hold, Hold::None)
+            && let Hold::OnSpot(table) = std::mem::take(&mut self.hold)
+        {
             spots.release(table.goal());
         }
     }

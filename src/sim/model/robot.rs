@@ -1,11 +1,15 @@
 //! What a robot is made of.
 
+use std::sync::Arc;
+
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::{ContiguousQueryData, ReadOnlyQueryData};
 
 use crate::floor::{Cell, Direction, Gait, MobilityClass, Point};
 use crate::scenario::{Build, Model, Settings};
 
-/// A robot's number, from 0. Whatever depends on the order of robots goes by this, never by query order.
+/// A robot's number, from 0. All robots have the same components and never gain or lose one, so they are one table, and
+/// every query meets them in this order.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct RobotId(pub(crate) u32);
 
@@ -13,6 +17,15 @@ impl RobotId {
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+/// Each of the components that a query reads, as a slice by [`RobotId`]. A tight loop is quicker over these.
+#[inline(always)]
+pub(crate) fn columns<'a, 's, D>(robots: &'a Query<'_, 's, D>) -> D::Contiguous<'a, 's>
+where
+    D: ReadOnlyQueryData + ContiguousQueryData,
+{
+    robots.contiguous_iter().ok().and_then(|mut tables| tables.next()).expect("the robots are one table")
 }
 
 /// A robot's size and abilities, in cells and seconds.
@@ -120,5 +133,5 @@ pub(crate) struct Pause {
 }
 
 /// The robots' entities, by [`RobotId`].
-#[derive(Resource, Debug)]
-pub(crate) struct Fleet(pub(crate) Vec<Entity>);
+#[derive(Resource, Clone, Debug)]
+pub(crate) struct Fleet(pub(crate) Arc<[Entity]>);

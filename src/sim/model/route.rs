@@ -16,9 +16,28 @@ pub(crate) struct Route {
     pub(crate) end_heading: Direction,
     /// [`Pose::moves`] once the robot is at `end`.
     pub(crate) end_moves: u32,
+    /// The same for the last of its cells that has a door or a cap.
+    pub(crate) zone_moves: u32,
 }
 
 impl Route {
+    /// Adds a move, and makes its waypoint the route's end.
+    #[inline]
+    pub(crate) fn push(&mut self, grid: &Grid, heading: Direction, waypoint: Waypoint, offset: [i8; 2]) {
+        (self.end, self.end_offset, self.end_heading) = (waypoint.cell, offset, heading);
+        self.end_moves += 1;
+        if grid.rules_at(waypoint.cell).takes_turns() {
+            self.zone_moves = self.end_moves;
+        }
+        self.commands.push(Command { heading, waypoint: Some(waypoint), offset });
+    }
+
+    /// Whether any of its [`Self::cells`] may have a door or a cap.
+    #[inline]
+    pub(crate) fn may_meet_zone(&self, pose: &Pose) -> bool {
+        pose.moves <= self.zone_moves
+    }
+
     /// The cell of a robot with this pose, and then each that it has yet to drive to.
     pub(crate) fn cells(&self, pose: &Pose) -> impl Iterator<Item = Cell> {
         let ahead = self.commands.iter().filter_map(|command| Some(command.waypoint?.cell));

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use bevy_ecs::prelude::*;
 
-use super::robot::RobotId;
+use super::robot::{Pose, RobotId};
 use crate::floor::{Cell, ZoneId, Zones};
 
 #[derive(Clone, Copy, Debug)]
@@ -46,11 +46,15 @@ impl ZoneEntries {
         }
     }
 
-    /// A robot has made so many moves.
-    pub(crate) fn advance(&mut self, robot: RobotId, moves: u32) {
-        while let Some(made) = self.crossings[robot.index()].pop_front_if(|crossing| crossing.moves <= moves)
+    /// The robots have got so far.
+    #[inline]
+    pub(crate) fn advance(&mut self, poses: &[Pose]) {
+        for (crossings, pose) in
+            self.crossings.iter_mut().zip(poses).filter(|(crossings, _)| !crossings.is_empty())
         {
-            self.allowed[made.zone.index()] += u64::from(made.entry.is_none());
+            while let Some(made) = crossings.pop_front_if(|crossing| crossing.moves <= pose.moves) {
+                self.allowed[made.zone.index()] += u64::from(made.entry.is_none());
+            }
         }
     }
 

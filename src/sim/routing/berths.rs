@@ -4,16 +4,13 @@
 //! least time, and changes only to one that nobody else will want before it is through. Changing more readily loses
 //! more in crossing paths than it gains.
 
-use std::collections::BTreeMap;
-
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::SystemParam;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::forecast::{Forecast, next_step};
 use crate::floor::Cell;
-use crate::sim::model::{
-    Berth, Body, Fleet, Job, JobStep, Place, Places, Pose, RobotId, Route, Site, Tables,
-};
+use crate::sim::model::{Berth, Body, Fixed, Fleet, Job, JobStep, Pose, RobotId, Route, Site, Tables};
 
 /// The moves that a change of robots takes at a berth. A change of berth must gain more than that too.
 const CHANGEOVER_MOVES: f64 = 2.0;
@@ -27,7 +24,7 @@ struct Line {
     /// When those whose routes reach it are through.
     free_s: f64,
     /// Of the others, from the first to arrive: when, and for how long it will keep the berth.
-    visits: Vec<[f64; 2]>,
+    visits: SmallVec<[[f64; 2]; 3]>,
 }
 
 impl Line {
@@ -53,12 +50,15 @@ impl Line {
 type Member =
     (&'static RobotId, &'static mut Job, &'static Forecast, &'static Route, &'static Pose, &'static Body);
 
-#[derive(SystemParam)]
-pub(super) struct Berths<'w, 's> {
-    site: Res<'w, Site>,
-    tables: ResMut<'w, Tables>,
-    register: Res<'w, Places>,
-    places: Query<'w, 's, &'static Place>,
+/// What is kept from one plan step to the next. All but the first only spare allocations.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// By robot, the number of the last step for which it has chosen.
+    chosen: Vec<Option<u64>>,
+    callers: Vec<Caller>,
+    lines: FxHashMap<Cell, Line>,
+    /// When the first robot that is bound for each berth can be there.
+    wanted_s: FxHashMap<Cell, f64>,
 }
 
 /// A robot whose next step beyond its route is at a place with several berths.
@@ -71,40 +71,35 @@ struct Caller {
 }
 
 pub(super) fn choose_berths(
-    mut berths: Berths,
-    // By robot, the number of the last step for which it has chosen.
-    mut chosen: Local<BTreeMap<RobotId, u64>>,
-    fleet: Res<Fleet>,
+    mut notes: Local<Notes>,
+    (site, fleet, mut tables): (Fixed<Site>, Fixed<Fleet>, ResMut<Tables>),
     mut robots: Query<Member>,
 ) {
-    let Berths { site, tables, register, places } = &mut berths;
-    let cells_of = |berth: Berth| places.get(register.of(berth.port)).map_or(&[][..], |place| &place.cells);
-    let mut lines: BTreeMap<Cell, Line> = BTreeMap::new();
-    let mut callers = Vec::new();
-    for (&robot, job, forecast, route, _, body) in robots.iter_many(&fleet.0) {
-        for step in job.steps().range(..forecast.steps_covered) {
+    let (Notes { chosen, callers, lines, wanted_s }, tables) = (&mut *notes, &mut tables.0);
+    let cells_of = |berth: Berth| site.cells_of(berth.port);
+    chosen.resize(fleet.0.len(), None);
+    lines.clear();
+    wanted_s.clear();
+    for (&robot, job, forecast, route, _, body) in &robots {
+        for step in (0..forecast.steps_covered).map(|step| &job.steps()[step]) {
             lines.entry(step.cell).or_default().free_s =
                 forecast.busy_s + CHANGEOVER_MOVES / body.speed(step.is_laden);
         }
         let Some((step, number)) = next_step(job, forecast) else { continue };
-        let arrival_s =
-            forecast.busy_s + f64::from(step.table.distance(route.end)) / body.speed(step.is_laden);
-        let berth = step.berth.filter(|&berth| cells_of(berth).len() > 1);
-        callers.extend(berth.map(|berth| Caller {
-            is_new: chosen.insert(robot, number) != Some(number),
-            arrival_s,
+        callers.extend(step.berth.filter(|&berth| cells_of(berth).len() > 1).map(|berth| Caller {
+            is_new: chosen[robot.index()].replace(number) != Some(number),
+            arrival_s: forecast.busy_s
+                + f64::from(step.table.distance(route.end)) / body.speed(step.is_laden),
             robot,
             berth,
         }));
     }
     callers.sort_by(|a, b| a.is_new.cmp(&b.is_new).then(a.arrival_s.total_cmp(&b.arrival_s)));
-    // When the first robot that is bound for each berth can be there.
-    let mut wanted_s: BTreeMap<Cell, f64> = BTreeMap::new();
     for Caller { arrival_s, berth, .. } in callers.iter().filter(|caller| !caller.is_new) {
         wanted_s.entry(cells_of(*berth)[berth.index]).or_insert(*arrival_s);
     }
 
-    for Caller { is_new, arrival_s, robot, berth } in callers {
+    for Caller { is_new, arrival_s, robot, berth } in callers.drain(..) {
         let Ok((_, mut job, forecast, route, pose, body)) = robots.get_mut(fleet.0[robot.index()]) else {
             continue;
         };
@@ -117,24 +112,28 @@ pub(super) fn choose_berths(
         };
         let [own_wait_s, own_delay_s] = costs_s(own, arrival_s);
         let own_s = DRIVING_WEIGHT * arrival_s + own_wait_s + own_delay_s;
-        let others = cells_of(berth).iter().zip(0..).filter_map(|(&cell, index)| {
-            let arrival_s =
-                forecast.busy_s + f64::from(tables.0.to(&site.grid, cell).distance(route.end)) * move_s;
-            let [wait_s, delay_s] = costs_s(cell, arrival_s);
-            let cost_s = DRIVING_WEIGHT * arrival_s + wait_s + delay_s;
-            let is_unwanted =
-                || wait_s == 0.0 && wanted_s.get(&cell).is_none_or(|&wanted_s| arrival_s + stay_s < wanted_s);
-            let pays = if is_new { cost_s < own_s } else { cost_s + changeover_s < own_s && is_unwanted() };
-            // It could not brake for a cell that its route leads through.
-            (pays && route.cells(pose).all(|ahead| ahead != cell)).then_some((cost_s, arrival_s, cell, index))
-        });
+        let others = cells_of(berth).iter().zip(0..).filter(|&(&cell, _)| is_new || cell != own).filter_map(
+            |(&cell, index)| {
+                let arrival_s =
+                    forecast.busy_s + f64::from(tables.distance(&site.grid, route.end, cell)) * move_s;
+                if DRIVING_WEIGHT * arrival_s >= own_s {
+                    return None;
+                }
+                let [wait_s, delay_s] = costs_s(cell, arrival_s);
+                let cost_s = DRIVING_WEIGHT * arrival_s + wait_s + delay_s;
+                let is_unwanted = || {
+                    wait_s == 0.0 && wanted_s.get(&cell).is_none_or(|&wanted_s| arrival_s + stay_s < wanted_s)
+                };
+                let pays =
+                    if is_new { cost_s < own_s } else { cost_s + changeover_s < own_s && is_unwanted() };
+                // It could not brake for a cell that its route leads through.
+                (pays && route.cells(pose).all(|ahead| ahead != cell))
+                    .then_some((cost_s, arrival_s, cell, index))
+            },
+        );
         let best = others.min_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((.., cell, index)) = best {
-            job.redirect(
-                forecast.steps_covered,
-                tables.0.to(&site.grid, cell),
-                Some(Berth { index, ..berth }),
-            );
+            job.redirect(forecast.steps_covered, tables.to(&site.grid, cell), Some(Berth { index, ..berth }));
             wanted_s.insert(cell, 0.0);
         }
         let (arrival_s, cell) = best.map_or((arrival_s, own), |(_, arrival_s, cell, _)| (arrival_s, cell));

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::floor::{Cell, Direction, Grid, MobilityClass, Spot, Vacancies, warm};
 use crate::planning::{Action, find_ring};
-use crate::sim::model::{Clock, Command, Halt, RobotId, Route, Site, Status, Visit, Waypoint};
+use crate::sim::model::{Clock, Command, Fixed, Halt, RobotId, Route, Site, Status, Visit, Waypoint};
 
 /// The planner's answer for the current plan step, by [`RobotId`].
 #[derive(Resource, Debug)]
@@ -82,8 +82,7 @@ impl DependencyGraph {
     pub(crate) fn extend(&self, grid: &Grid, robot: RobotId, route: &mut Route, heading: Direction) {
         let cell = grid.shifted(route.end, heading);
         let after = self.last_visit(cell).filter(|visit| visit.robot != robot);
-        (route.end, route.end_heading, route.end_moves) = (cell, heading, route.end_moves + 1);
-        route.commands.push(Command { heading, waypoint: Some(Waypoint { cell, after }), offset: [0; 2] });
+        route.push(grid, heading, Waypoint { cell, after }, [0; 2]);
     }
 
     /// Books one joint move, or says why it is illegal.
@@ -147,7 +146,7 @@ pub(crate) fn release_waypoints(
     mut halt: ResMut<Halt>,
     actions: Res<Actions>,
     clock: Res<Clock>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     mut robots: Query<(&RobotId, &mut Route)>,
 ) {
     let moves = robots.iter().filter_map(|(&robot, route)| match actions.0[robot.index()] {
@@ -162,25 +161,18 @@ pub(crate) fn release_waypoints(
         return;
     }
     for (&robot, mut route) in &mut robots {
-        let command = match actions.0[robot.index()] {
+        match actions.0[robot.index()] {
             Action::Face(heading) if heading != route.end_heading => {
-                Command { heading, waypoint: None, offset: [0; 2] }
+                route.end_heading = heading;
+                route.commands.push(Command { heading, waypoint: None, offset: [0; 2] });
             }
-            Action::Move(heading) => {
-                graph.extend(&site.grid, robot, &mut route, heading);
-                continue;
-            }
+            Action::Move(heading) => graph.extend(&site.grid, robot, &mut route, heading),
             Action::Drive(Spot { cell, offset }) => {
-                let heading = (site.grid.point_of(cell, offset)
-                    - site.grid.point_of(route.end, route.end_offset))
-                .heading();
-                (route.end, route.end_offset, route.end_moves) = (cell, offset, route.end_moves + 1);
-                Command { heading, waypoint: Some(Waypoint { cell, after: None }), offset }
+                let way = site.grid.point_of(cell, offset) - site.grid.point_of(route.end, route.end_offset);
+                route.push(&site.grid, way.heading(), Waypoint { cell, after: None }, offset);
             }
-            _ => continue,
-        };
-        route.end_heading = command.heading;
-        route.commands.push(command);
+            _ => {}
+        }
     }
 }
 

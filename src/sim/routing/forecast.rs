@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use crate::floor::Cell;
 use crate::sim::drive::FreeDriving;
-use crate::sim::model::{Body, Clock, Dwell, Job, JobStep, Pause, Pose, Position, Route, Site};
+use crate::sim::model::{Body, Clock, Dwell, Fixed, Job, JobStep, Pause, Pose, Position, Route, Site};
 
 #[derive(Component, Clone, Copy, Debug, Default)]
 pub(crate) struct Forecast {
@@ -17,6 +17,7 @@ pub(crate) struct Forecast {
 
 impl Forecast {
     /// Adds the stops that are next and lie at `cell`. Only the first can share the tick of a move.
+    #[inline(always)]
     fn step_at(&mut self, cell: Cell, job: &Job, mut shortest_s: f64, clock: &Clock) {
         while let Some(step) = job.step_at(self.steps_covered, cell) {
             self.busy_s += step.dwell_s.max(shortest_s);
@@ -43,19 +44,22 @@ type Worker = (
 
 pub(crate) fn look_ahead(
     clock: Res<Clock>,
-    site: Res<Site>,
+    site: Fixed<Site>,
     free: Option<Res<FreeDriving>>,
     mut robots: Query<(&mut Forecast, Worker)>,
 ) {
-    for (mut stored, (body, position, pose, route, job, dwell, pause)) in &mut robots {
-        let mut forecast =
-            Forecast { steps_covered: 0, busy_s: pause.left_s.max(pause.holdup_s) - pose.turned_s };
+    let (clock, free) = (clock.into_inner(), free.map(Res::into_inner));
+    robots.iter_mut().for_each(|(mut stored, (body, position, pose, route, job, dwell, pause))| {
+        let mut forecast = Forecast {
+            steps_covered: 0,
+            busy_s: if pause.left_s > pause.holdup_s { pause.left_s } else { pause.holdup_s } - pose.turned_s,
+        };
         if let Dwell::Lasting { left_s } = dwell {
             forecast.steps_covered = 1;
             forecast.busy_s += left_s;
         }
         if pose.along == 0.0 {
-            forecast.step_at(pose.cell, job, clock.tick_s, &clock);
+            forecast.step_at(pose.cell, job, clock.tick_s, clock);
         }
         let (mut heading, mut along, mut from) = (pose.heading, pose.along, position.0);
         for command in &route.commands {
@@ -68,7 +72,7 @@ pub(crate) fn look_ahead(
                 }
             };
             forecast.busy_s += distance / body.speed(job.is_laden_after(forecast.steps_covered));
-            forecast.step_at(waypoint.cell, job, 0.0, &clock);
+            forecast.step_at(waypoint.cell, job, 0.0, clock);
         }
         if body.acceleration.is_finite() || free.is_some() {
             let speed = body.speed(job.is_laden_after(forecast.steps_covered));
@@ -76,5 +80,5 @@ pub(crate) fn look_ahead(
                 body.braking_loss_s(speed) + free.as_ref().map_or(0.0, |free| free.arrival_radius / speed);
         }
         *stored = forecast;
-    }
+    });
 }

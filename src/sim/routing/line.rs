@@ -9,7 +9,7 @@ use super::forecast::{Forecast, next_step};
 use super::queues::{Line, Queue, Queues, reach};
 use crate::floor::{Approach, Cell, DistanceTable, Grid, WaitingSpots};
 use crate::sim::model::{
-    Berth, Body, Fleet, Hold, INSTANT_S, Job, Place, Places, QueueState, RobotId, Route, Site, Tables,
+    Berth, Body, Fixed, Fleet, Hold, INSTANT_S, Job, Place, Places, QueueState, RobotId, Route, Site, Tables,
 };
 
 /// The turns that a robot allows for on its way to a port.
@@ -64,6 +64,7 @@ impl Visitor<'_> {
 }
 
 impl Station<'_, '_, '_> {
+    #[inline(always)]
     fn visitor(&self, robot: RobotId) -> Visitor<'_> {
         let (queue_state, body, job, forecast, route) =
             self.robots.get(self.fleet.0[robot.index()]).expect("every robot has these components");
@@ -147,7 +148,7 @@ impl Station<'_, '_, '_> {
             self.sort_lane(line);
         }
         // Whoever holds a place in a capped zone goes first, since it may be the place that the others wait for.
-        if grid.zones().is_some() {
+        if grid.zones().is_some_and(|zones| zones.has_capped()) {
             line.robots.sort_by_key(|&robot| grid.rules_at(self.visitor(robot).cell).section.is_none());
         }
         line.leaving = line.leaving.filter(|&leaving| self.would_meet(leaving, line.robots.first().copied()));
@@ -168,12 +169,12 @@ impl Station<'_, '_, '_> {
 pub(crate) fn call_forward(
     mut queues: ResMut<Queues>,
     mut tables: ResMut<Tables>,
-    (site, fleet, graph): (Res<Site>, Res<Fleet>, Res<DependencyGraph>),
-    register: Res<Places>,
+    (site, fleet, graph): (Fixed<Site>, Fixed<Fleet>, Res<DependencyGraph>),
+    register: Fixed<Places>,
     mut places: Query<(&Place, &mut Queue)>,
     mut robots: Query<Member>,
 ) {
-    let Queues { in_use, spots } = &mut *queues;
+    let Queues { in_use, spots, .. } = &mut *queues;
     in_use.retain(|&berth| {
         let Ok((place, mut queue)) = places.get_mut(register.of(berth.port)) else { return false };
         let (cell, (approach, line)) = (place.cells[berth.index], &mut queue.0[berth.index]);

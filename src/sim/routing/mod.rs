@@ -17,6 +17,7 @@ use bevy_ecs::prelude::*;
 use self::dependency_graph::Actions;
 pub(crate) use self::dependency_graph::DependencyGraph;
 pub(crate) use self::forecast::Forecast;
+pub(crate) use self::planner_setup::is_timed;
 pub(crate) use self::queues::{Queue, Queues};
 pub(crate) use self::replan::{Briefed, PlannerInput, PlannerTally, Planning, Replanner, start_stopwatch};
 use crate::floor::Cell;
@@ -87,9 +88,12 @@ pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup)
         }
     }
     systems.add(Phase::Brief, replan::brief_planner);
-    match leaves_queues {
-        true => systems.add(Phase::Plan, replan::plan),
-        false => systems.add(Phase::Plan, (telemetry::report, replan::plan, replan::note_admissions)),
+    if leaves_queues {
+        systems.add(Phase::Plan, replan::plan);
+    } else {
+        systems.add(Phase::Plan, telemetry::report);
+        systems.add(Phase::Plan, replan::plan);
+        systems.add(Phase::Plan, replan::note_admissions);
     }
     if floor.grid.zones().is_some() {
         systems.add(Phase::Plan, zones::enforce);

@@ -9,11 +9,34 @@ use super::replan::Planning;
 use super::telemetry;
 use crate::mapf::{SolverOptions, Step};
 use crate::planning::{PlannerSetup, Planners, Program};
-use crate::scenario::{Controller, InputError, Scenario, Settings};
+use crate::scenario::{Controller, InputError, Model, Scenario, Settings};
 use crate::sim::model::{Body, Clock, Stream};
 
 /// A search's memory grows with its window.
 const LONGEST_WINDOW: Step = 2000;
+
+/// Whether robots drive at their own pace along their waypoints, so that a planner may plan with their real times.
+fn keeps_time(settings: &Settings) -> bool {
+    settings.motion.model == Model::Continuous && settings.controller.name == Controller::Strict
+}
+
+/// Whether the planner does.
+pub(crate) fn is_timed(
+    scenario @ Scenario { settings, floor, .. }: &Scenario,
+    planners: &Planners,
+    bodies: &[Body],
+) -> bool {
+    let is_instant = bodies.iter().all(|body| body.acceleration.is_infinite() && body.quarter_turn_s == 0.0);
+    keeps_time(settings)
+        && scenario.pass_through.is_none()
+        && planners.is_timed(
+            &settings.planner.name,
+            &floor.grid,
+            &Vec::from_iter(floor.berths()),
+            bodies.len(),
+            is_instant,
+        )
+}
 
 pub(super) fn start(
     scenario: &Scenario,
@@ -26,9 +49,11 @@ pub(super) fn start(
     let steps = |duration_s: Option<f64>| clock.steps(duration_s.unwrap_or(0.0)).clamp(1, LONGEST_WINDOW);
     let time_limit = settings.step_time_limit_s.map(Duration::from_secs_f64);
     let paces = bodies.iter().flat_map(|body| [false, true].map(|laden| clock.pace(body, laden)));
-    let keeps_time = !clock.is_discrete && scenario.settings.controller.name == Controller::Strict;
-    let dynamics: Vec<_> =
-        bodies.iter().filter(|_| keeps_time).map(|body| telemetry::dynamics(body, clock)).collect();
+    let dynamics: Vec<_> = bodies
+        .iter()
+        .filter(|_| keeps_time(&scenario.settings))
+        .map(|body| telemetry::dynamics(body, clock))
+        .collect();
     let setup = PlannerSetup {
         grid: &scenario.floor.grid,
         robots: fleet.robots,

@@ -13,7 +13,7 @@ use super::forecast::{Forecast, next_step};
 use super::replan::Planning;
 use crate::floor::{Approach, Bfs, Floor, WaitingSpots};
 use crate::sim::model::{
-    Berth, Body, Fleet, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables,
+    Berth, Body, Fixed, Hold, Job, Lull, Place, Places, QueueState, RobotId, Route, Site, Tables,
 };
 
 /// How far an idle robot will go for a spot.
@@ -61,6 +61,8 @@ pub(crate) struct Queues {
     /// The berths that robots are near.
     pub(crate) in_use: BTreeSet<Berth>,
     pub(crate) spots: WaitingSpots,
+    /// No queue has ever reached farther.
+    farthest: u32,
 }
 
 pub(super) fn install(world: &mut World, floor: &Floor) {
@@ -71,8 +73,10 @@ pub(super) fn install(world: &mut World, floor: &Floor) {
     };
     let queues: Vec<(Entity, Queue)> =
         world.query::<(Entity, &Place)>().iter(world).map(&mut queue).collect();
+    let approaches = queues.iter().flat_map(|(_, queue)| &queue.0);
+    let farthest = approaches.map(|(approach, _)| reach(approach, 0)).max().unwrap_or(0);
     world.insert_batch(queues);
-    world.insert_resource(Queues { in_use: BTreeSet::new(), spots: WaitingSpots::new(floor) });
+    world.insert_resource(Queues { in_use: BTreeSet::new(), spots: WaitingSpots::new(floor), farthest });
 }
 
 pub(super) fn await_empty_queues(mut lull: ResMut<Lull>, queues: Res<Queues>) {
@@ -95,25 +99,15 @@ pub(crate) fn join_queues(
     mut queues: ResMut<Queues>,
     planning: Res<Planning>,
     mut tables: ResMut<Tables>,
-    (site, fleet, register): (Res<Site>, Res<Fleet>, Res<Places>),
+    (site, register): (Fixed<Site>, Fixed<Places>),
     mut places: Query<&mut Queue>,
     mut robots: Query<Member>,
 ) {
     let (queues, finds_spots) = (&mut *queues, planning.leaves_queues());
     let parks_robots = finds_spots || !site.grid.parking.is_empty();
     let vacated = queues.spots.take_vacated();
-    // Most of a fleet may be idle, with no spot to look for.
-    let has_business = |queue_state: &QueueState, job: &Job| {
-        let has_spot = matches!(queue_state.hold, Hold::OnSpot(_) | Hold::Visiting(_));
-        !job.steps().is_empty() || queue_state.ticket.is_some() || (parks_robots && !has_spot)
-    };
-    let mut is_busy = vec![false; fleet.0.len()];
-    robots
-        .iter()
-        .for_each(|(robot, _, queue_state, job, ..)| is_busy[robot.index()] = has_business(queue_state, job));
-    let busy = fleet.0.iter().zip(is_busy).filter_map(|(entity, is_busy)| is_busy.then_some(entity));
-    let mut members = robots.iter_many_mut(busy);
-    while let Some((&robot, body, mut queue_state, job, forecast, route)) = members.fetch_next() {
+    for (&robot, body, queue_state, job, forecast, route) in &mut robots {
+        let queue_state = queue_state.into_inner();
         let next = next_step(job, forecast);
         let is_through = |&mut (berth, number): &mut (Berth, u64)| {
             next.is_none_or(|(step, next)| next != number || step.berth != Some(berth))
@@ -153,11 +147,16 @@ pub(crate) fn join_queues(
                 let berth =
                     (!site.ports.is_empty()).then(|| step.berth.filter(|_| step.dwell_s > 0.0)).flatten();
                 let Some(berth) = berth else { continue };
+                let distance = step.table.distance(route.end);
+                if distance > queues.farthest {
+                    continue;
+                }
                 let Ok(mut queue) = places.get_mut(register.of(berth.port)) else { continue };
                 let (approach, line) = &mut queue.0[berth.index];
-                if step.table.distance(route.end) <= reach(approach, line.robots.len()) {
+                if distance <= reach(approach, line.robots.len()) {
                     queue_state.ticket = Some((berth, number));
                     line.robots.push(robot);
+                    queues.farthest = queues.farthest.max(reach(approach, line.robots.len()));
                     queues.in_use.insert(berth);
                 }
             }

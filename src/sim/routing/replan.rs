@@ -15,7 +15,7 @@ use crate::floor::{Cell, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
 use crate::sim::model::{
-    Body, Clock, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Tables, Timesheet,
+    Body, Clock, Fixed, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Tables, Timesheet,
 };
 
 #[derive(Resource)]
@@ -105,7 +105,7 @@ pub(crate) struct Briefed {
 
 pub(crate) fn brief_planner(
     mut input: ResMut<PlannerInput>,
-    (clock, site, mut tables): (Res<Clock>, Res<Site>, ResMut<Tables>),
+    (clock, site, mut tables): (Res<Clock>, Fixed<Site>, ResMut<Tables>),
     mut robots: Query<(&RobotId, &Body, &Route, &Job, &Forecast, &QueueState, &mut Briefed)>,
 ) {
     for (robot, body, route, job, forecast, queue_state, mut briefed) in &mut robots {
@@ -152,35 +152,36 @@ pub(crate) fn brief_planner(
 }
 
 #[derive(SystemParam)]
-pub(crate) struct Replanner<'w> {
+pub(crate) struct Replanner<'w, 's> {
     planning: ResMut<'w, Planning>,
     input: ResMut<'w, PlannerInput>,
     actions: ResMut<'w, Actions>,
     tally: ResMut<'w, PlannerTally>,
     halt: ResMut<'w, Halt>,
     graph: Res<'w, DependencyGraph>,
-    site: Res<'w, Site>,
+    site: Fixed<'s, Site>,
 }
 
 pub(crate) fn plan(mut replanner: Replanner, clock: Res<Clock>) {
     if replanner.planning.overtime.is_waiting() {
         return replanner.planning.overtime.pay(&mut replanner.actions.0);
     }
-    replanner.tally.assignment_time += replanner.planning.step_began.elapsed();
-    replanner.ask(&clock);
+    let now = Instant::now();
+    replanner.tally.assignment_time += now - replanner.planning.step_began;
+    replanner.ask(&clock, now);
 }
 
-impl Replanner<'_> {
+impl Replanner<'_, '_> {
     /// Asks the planner about a fleet that has not changed since the last step.
     pub(crate) fn leaves_all_still(&mut self, clock: &Clock) -> bool {
         let busy = busy(0.0, clock);
         self.input.telemetry.iter_mut().for_each(|telemetry| telemetry.busy = busy);
-        self.ask(clock);
+        self.ask(clock, Instant::now());
         self.halt.0.is_none() && self.actions.0.iter().all(|action| *action == Action::Wait)
     }
 
     /// Once for each plan step, however often it is called.
-    fn ask(&mut self, clock: &Clock) {
+    fn ask(&mut self, clock: &Clock, started: Instant) {
         let Self { planning, input, actions, tally, halt, graph, site } = self;
         if planning.answered_step.replace(clock.plan_step) == Some(clock.plan_step) {
             return;
@@ -189,7 +190,6 @@ impl Replanner<'_> {
         if halt.0.is_some() {
             return;
         }
-        let started = Instant::now();
         let rescued = std::mem::take(&mut planning.rescued);
         let request = Request {
             rescued: &rescued,
@@ -217,8 +217,9 @@ impl Replanner<'_> {
                 ));
             }
         }
-        tally.time += started.elapsed();
-        let step_time = planning.step_began.elapsed();
+        let ended = Instant::now();
+        tally.time += ended - started;
+        let step_time = ended - planning.step_began;
         let is_late = planning.time_limit.is_some_and(|limit| step_time > limit);
         planning.late_steps = planning.late_steps.map(|late| late + u64::from(is_late));
         planning.overtime.charge(step_time, &mut actions.0);

@@ -6,16 +6,22 @@ use rustc_hash::FxHashMap;
 use super::dependency_graph::Actions;
 use super::replan::{PlannerInput, PlannerTally};
 use crate::floor::{Cell, Vacancies};
+use crate::mapf::Agent;
 use crate::planning::Action;
-use crate::sim::model::{RobotId, Route, Site, ZoneEntries};
+use crate::sim::model::{Fixed, RobotId, Route, Site, ZoneEntries};
 
 /// A move that would break a zone's rule becomes a wait, and so does each move that counted on it.
 pub(super) fn enforce(
     (mut actions, mut tally, mut entries): (ResMut<Actions>, ResMut<PlannerTally>, ResMut<ZoneEntries>),
-    (input, site): (Res<PlannerInput>, Res<Site>),
+    (input, site): (Res<PlannerInput>, Fixed<Site>),
     routes: Query<(&RobotId, &Route)>,
 ) {
     let (grid, agents) = (&site.grid, &input.agents);
+    let is_ruled = |cell| grid.rules_at(cell).is_restricted();
+    let meets_rule = |(agent, action): (&Agent, &Action)| matches!(*action, Action::Move(way) if is_ruled(agent.start) || grid.step(agent.start, way).is_some_and(is_ruled));
+    if !agents.iter().zip(&actions.0).any(meets_rule) {
+        return;
+    }
     let (Some(zones), Some(mut vacancies)) =
         (grid.zones(), Vacancies::new(grid, agents.iter().map(|agent| agent.start)))
     else {
@@ -38,9 +44,7 @@ pub(super) fn enforce(
         actions.0[robot] = Action::Wait;
         refused.extend(by_end.remove(&agents[robot].start));
     }
-    let mut routes: Vec<(&RobotId, &Route)> = routes.iter().collect();
-    routes.sort_unstable_by_key(|&(robot, _)| robot);
-    for (&robot, route) in routes {
+    for (&robot, route) in &routes {
         if let Some(to) = end(robot.index(), actions.0[robot.index()]) {
             entries.book(zones, robot, route.end_moves + 1, [route.end, to]);
         }

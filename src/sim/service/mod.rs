@@ -1,26 +1,44 @@
 //! Serve: work that has ended moves loads, and may finish an order.
 
+mod free_flow;
 mod servers;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use crate::floor::{Cell, Grid, QuickestRoutes};
+use self::free_flow::FreeFlow;
+use crate::floor::Cell;
 use crate::sim::model::{
-    Activity, Body, Cargo, Clock, Departure, Dwell, Event, Events, Fleet, HeldOrder, HeldOrders, Job,
-    JobStep, Load, Package, Place, RobotId, Site, StepLog, StepTimes, Timesheet, Work,
+    Activity, Body, Cargo, Clock, Dwell, Event, Events, Fixed, Fleet, HeldOrder, HeldOrders, Job, JobStep,
+    Load, Package, Place, Pose, RobotId, Site, StepLog, StepTimes, Timesheet, Work, columns,
 };
 use crate::sim::schedule::{Phase, Setup};
 
 pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
-    world.insert_resource(FreeFlow(QuickestRoutes::new(&scenario.floor.grid)));
+    world.insert_resource(FreeFlow::new(&scenario.floor.grid));
     world.init_resource::<FinishedSteps>();
     world.init_resource::<StepLog>();
     if scenario.pass_through.is_none() && world.query::<&Place>().iter(world).any(Place::is_short_of_servers)
     {
-        systems.add(Phase::Prepare, servers::begin_service);
+        systems.add_if(Phase::Prepare, is_any_at_gate, servers::begin_service);
     }
-    systems.add(Phase::Serve, finish_steps);
+    systems.add_if(Phase::Serve, has_step_ended, finish_steps);
+}
+
+/// The condition of systems that begin a dwell: a robot stands on a gated step and waits for that. Like the next, it also
+/// holds for one tick more, in which they forget what is over.
+pub(crate) fn is_any_at_gate(mut was: Local<bool>, robots: Query<(&Job, &Pose, &Dwell)>) -> bool {
+    let (jobs, poses, dwells) = columns(&robots);
+    let is = jobs.iter().zip(poses).zip(dwells).any(|((job, pose), dwell)| {
+        job.step_under(0, pose).is_some_and(|step| matches!(dwell, Dwell::NotBegun) && step.is_gated)
+    });
+    std::mem::replace(&mut *was, is) || is
+}
+
+/// The condition of systems that read the [`FinishedSteps`] or the [`StepLog`].
+pub(crate) fn has_step_ended(mut had: Local<bool>, dwells: Query<&Dwell>) -> bool {
+    let has = columns(&dwells).iter().any(|dwell| matches!(dwell, Dwell::Ended(_)));
+    std::mem::replace(&mut *had, has) || has
 }
 
 /// The errands, and the steps of features' own work, that have ended in this tick.
@@ -33,18 +51,6 @@ pub(crate) struct FinishedStep {
     pub(crate) step: JobStep,
     /// If the step was its order's last, the feature must take the order, and see to its load.
     pub(crate) order: Option<HeldOrder>,
-}
-
-/// Works out what a step would take on an empty floor.
-#[derive(Resource, Debug)]
-struct FreeFlow(QuickestRoutes);
-
-impl FreeFlow {
-    /// The time to drive the quickest route, and to do the work.
-    fn time_s(&mut self, grid: &Grid, body: &Body, from: Departure, step: &JobStep) -> f64 {
-        let driving_s = self.0.time_s(grid, &step.table, (from.cell, from.heading), body.gait(step.is_laden));
-        (driving_s - from.head_start_s).max(0.0) + step.dwell_s
-    }
 }
 
 #[derive(SystemParam)]
@@ -107,7 +113,7 @@ type Worker = (
 fn finish_steps(
     mut handling: Handling,
     (mut free_flow, mut log): (ResMut<FreeFlow>, ResMut<StepLog>),
-    (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
+    (clock, site, fleet): (Res<Clock>, Fixed<Site>, Fixed<Fleet>),
     mut robots: Query<Worker>,
 ) {
     handling.finished.0.clear();
@@ -116,9 +122,7 @@ fn finish_steps(
         Dwell::Ended(departure) => Some((robot, departure)),
         _ => None,
     });
-    let mut ended: Vec<(RobotId, Departure)> = ended.collect();
-    ended.sort_unstable_by_key(|&(robot, _)| robot);
-    for (robot, departure) in ended {
+    for (robot, departure) in Vec::from_iter(ended) {
         let Ok((_, body, mut dwell, mut job, held, mut cargo, timesheet)) =
             robots.get_mut(fleet.0[robot.index()])
         else {

@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use bevy_ecs::prelude::*;
 
 use crate::floor::PortId;
-use crate::sim::model::{Dwell, Fleet, Job, Place, Places, Pose, RobotId};
+use crate::sim::model::{Dwell, Fixed, Fleet, Job, Place, Places, Pose, RobotId};
 
 pub(super) fn begin_service(
     mut waiting: Local<Vec<RobotId>>,
-    (fleet, register): (Res<Fleet>, Res<Places>),
+    (fleet, register): (Fixed<Fleet>, Fixed<Places>),
     places: Query<&Place>,
     mut robots: Query<(&RobotId, &Job, &Pose, &mut Dwell)>,
 ) {
@@ -18,7 +18,7 @@ pub(super) fn begin_service(
         Some(job.step_under(0, pose).filter(|step| step.is_gated && !step.is_errand())?.berth?.port)
     };
     let mut serving: BTreeMap<PortId, usize> = BTreeMap::new();
-    for (robot, job, pose, dwell) in robots.iter_many(&fleet.0) {
+    for (robot, job, pose, dwell) in &robots {
         match (gate(job, pose), dwell) {
             (Some(port), Dwell::Lasting { .. }) => *serving.entry(port).or_default() += 1,
             (Some(_), Dwell::NotBegun) if !waiting.contains(robot) => waiting.push(*robot),

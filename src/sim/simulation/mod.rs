@@ -1,5 +1,6 @@
 //! One run, as the rest of the program and the library's users hold it.
 
+mod outlook;
 #[cfg(feature = "python")]
 pub(super) mod paused;
 
@@ -8,18 +9,19 @@ use std::time::{Duration, Instant};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemState;
 
+use self::outlook::{Lookout, Outlook};
 use super::dispatch::Dispatcher;
 use super::metrics::{
     CellUse, Deliveries, FlowUse, Gauges, PortUse, ResourceUse, Summary, Tally, Traffic, Trend,
 };
 use super::model::{
-    Clock, Event, Events, Fleet, Halt, Interval, Load, OrderBook, OrderDesk, Rules, Status, Stop, Whereabouts,
+    Clock, Event, Events, Fleet, Interval, Load, Lull, OrderDesk, Rules, Status, Stop, Whereabouts,
 };
 use super::routing::Planning;
 use super::schedule::{Schedules, Setup};
 use super::snapshot::{Snapshot, Snapshotter};
 use super::state::{LoadState, PortState, RobotState};
-use super::{lull, metrics, setup};
+use super::{metrics, setup};
 use crate::floor::{Cell, Grid, PortId};
 use crate::planning::{Assigner, Planners};
 use crate::scenario::{InputError, Scenario, Turns, check_ends, free_cell, stop_named};
@@ -49,6 +51,7 @@ pub struct Simulation {
     scenario: Scenario,
     world: World,
     schedules: Schedules,
+    lookout: Lookout,
     /// Whether a program has had a hand in the run, which the scenario alone then cannot repeat.
     is_steered: bool,
     setup_time: Duration,
@@ -62,9 +65,10 @@ impl Simulation {
         add_features: fn(&mut Setup),
     ) -> Result<Self, InputError> {
         let started = Instant::now();
-        let (world, schedules) = setup::build(scenario, planners, add_features)?;
+        let (mut world, schedules) = setup::build(scenario, planners, add_features)?;
         Ok(Self {
             scenario: scenario.clone(),
+            lookout: Lookout::new(&mut world),
             world,
             schedules,
             is_steered: scenario.settings.tasks.assigner.is_some(),
@@ -87,50 +91,56 @@ impl Simulation {
             return false;
         }
         let started = Instant::now();
+        self.world.resource_mut::<Events>().begin_tick();
+        let mut outlook = self.outlook();
         for _ in 0..MOST_ROBOT_TICKS.div_ceil(self.scenario.settings.fleet.robots) {
-            if until_s > 0.0 && lull::begin(&mut self.world, until_s) {
+            if until_s > 0.0 && outlook.is_lull {
+                self.world.resource_mut::<Lull>().until_s = until_s;
                 self.schedules.lull.run(&mut self.world);
+                outlook = self.outlook();
             }
-            if self.tick() || self.time_s() >= until_s || self.status().is_some() {
+            outlook = self.tick(outlook);
+            if outlook.has_events || outlook.now_s >= until_s || outlook.status.is_some() {
                 break;
             }
         }
+        self.end_tick();
         self.step_time += started.elapsed();
         true
     }
 
-    /// Runs to the end of the user's tick. Returns whether it had events.
-    fn tick(&mut self) -> bool {
-        let Self { world, schedules, .. } = self;
-        world.resource_mut::<Events>().begin_tick();
+    fn outlook(&mut self) -> Outlook {
+        self.lookout.look(&self.world, &self.scenario.settings)
+    }
+
+    /// Runs to the end of the user's tick.
+    fn tick(&mut self, mut outlook: Outlook) -> Outlook {
         loop {
-            if world.resource::<Clock>().is_plan_due() {
+            let Self { world, schedules, .. } = self;
+            if outlook.is_plan_due {
                 if !world.resource::<Planning>().overtime.is_waiting() {
                     schedules.briefing.run(world);
                 }
                 schedules.planning.run(world);
             }
             schedules.tick.run(world);
-            if world.resource::<Clock>().is_between_ticks() {
-                break;
+            outlook = self.outlook();
+            if outlook.is_between_ticks {
+                return outlook;
             }
         }
-        self.end_tick()
     }
 
-    /// Returns whether the tick had events.
-    fn end_tick(&mut self) -> bool {
+    fn end_tick(&mut self) {
         let world = &mut self.world;
         let mut events = world.resource_mut::<Events>();
         events.end_tick();
-        let has_events = !events.of_last_tick().is_empty();
         if let Some(interval) = events.last_interval().cloned() {
             let interval = Gauges::complete_interval(world, interval);
             if let Some(last) = world.resource_mut::<Events>().last_interval() {
                 *last = interval;
             }
         }
-        has_events
     }
 
     /// Simulates to the end.
@@ -150,20 +160,12 @@ impl Simulation {
 
     /// How the run ended, once it has.
     pub fn status(&self) -> Option<Status> {
-        let halted = self.world.resource::<Halt>().0.as_ref().map(|(status, _)| *status);
-        halted.or((self.clock().is_over() || self.has_done_its_list()).then_some(Status::Complete))
-    }
-
-    /// Whether a run with no duration has delivered every order that can be. It still outlasts its warm-up.
-    fn has_done_its_list(&self) -> bool {
-        let settings = &self.scenario.settings;
-        let is_done = |book: &OrderBook| {
-            let stranded = book.withheld.stranded + book.withheld.stranded_on_robots;
-            book.unreleased == 0
-                && !book.withheld.is_stock_coming
-                && self.tally().delivered + stranded == book.released()
-        };
-        settings.duration_s.is_none() && is_done(self.world.resource()) && self.time_s() > settings.warmup_s
+        let world = &self.world;
+        outlook::status(
+            world,
+            &self.scenario.settings,
+            (world.resource(), world.resource(), world.resource()),
+        )
     }
 
     fn clock(&self) -> &Clock {

@@ -9,7 +9,7 @@ use bevy_ecs::query::QueryData;
 use crate::features::league::rules::{Act, Delays, Motion, State, TickRecord};
 use crate::floor::Point;
 use crate::sim::model::{
-    Activity, Clock, Command, Fleet, Job, Pose, Position, RobotId, Route, Site, Timesheet,
+    Activity, Clock, Command, Fixed, Fleet, Job, Pose, Position, RobotId, Route, Site, Timesheet,
 };
 
 #[derive(Resource)]
@@ -66,13 +66,13 @@ pub(super) struct Runner {
 
 pub(super) fn drive(
     (mut executor, mut record): (ResMut<Executor>, ResMut<TickRecord>),
-    (clock, site, fleet): (Res<Clock>, Res<Site>, Res<Fleet>),
+    (clock, site, fleet): (Res<Clock>, Fixed<Site>, Fixed<Fleet>),
     mut robots: Query<Runner>,
 ) {
     let (executor, record, tick) = (&mut *executor, &mut *record, clock.now_s() as u64);
     record.delays = executor.delays.begin(tick);
     record.robots.clear();
-    for (robot, runner) in robots.iter_many(&fleet.0).enumerate() {
+    for (robot, runner) in robots.iter_many(&*fleet.0).enumerate() {
         let state = executor.motion.robots[robot];
         let may_act = executor.staged[robot] > 0 && !executor.delays.latest[robot].contains(&tick);
         let command = runner.route.commands.first().filter(|_| may_act);

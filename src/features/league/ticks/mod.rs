@@ -40,10 +40,13 @@ pub(super) fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     world.insert_resource(Foresight::new(robots, league, period_s));
     world.insert_resource(Schedule::new(robots));
     world.init_resource::<TickRecord>();
-    systems.add(Phase::Release, (schedule::reveal, schedule::brief_dispatcher));
+    systems.add(Phase::Release, schedule::reveal);
+    systems.add(Phase::Release, schedule::brief_dispatcher);
     systems.add(Phase::Queue, foresight::brief_planner);
-    systems.add(Phase::Drive, (executor::drive, schedule::serve));
+    systems.add(Phase::Drive, executor::drive);
+    systems.add(Phase::Drive, schedule::serve);
     let is_update = move |clock: Res<Clock>| clock.now_s() % period_s == 0.0;
-    systems
-        .add(Phase::Record, (schedule::update, executor::stage, foresight::update).chain().run_if(is_update));
+    systems.add_if(Phase::Record, is_update, schedule::update);
+    systems.add_if(Phase::Record, is_update, executor::stage);
+    systems.add_if(Phase::Record, is_update, foresight::update);
 }

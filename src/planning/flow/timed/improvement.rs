@@ -9,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Timed;
+use super::payoff::Payoff;
 use super::profile::{Profile, STEP, Time, scaled};
 use super::query::PlanQuery;
 use super::reservations::SafeInterval;
@@ -22,6 +23,9 @@ pub(super) struct Improver {
     /// Work for each robot in each plan step, and what is left of the fleet's.
     allowance: f32,
     credit: f32,
+    payoff: Payoff,
+    /// The share of the usual that a try must promise.
+    thrift: f32,
     evicts: bool,
     has_urgency: bool,
     pub(super) changes: u64,
@@ -31,10 +35,15 @@ pub(super) struct Improver {
 impl Improver {
     pub(super) fn new(setup: &PlannerSetup, profiles: &[Profile]) -> Self {
         let cells_each_step = STEP as f32 / Profile::mean(profiles, |profile| profile.cell);
+        let (grid, cells) = (setup.grid, setup.grid.free_cells().count() as f32);
+        let single_file = grid.free_cells().filter(|&cell| grid.has_bridge(cell)).count() as f32;
+        let is_lavish = setup.time_limit.is_some() || single_file > SINGLE_FILE_SHARE * cells;
         Self {
             rng: ChaCha8Rng::seed_from_u64(setup.seed),
             allowance: setup.effort as f32 * WORK_PER_CELL * cells_each_step,
             credit: 0.0,
+            payoff: Payoff::default(),
+            thrift: if is_lavish { LAVISH } else { 1.0 } / setup.effort as f32,
             evicts: setup.uses(Part::Evictions),
             has_urgency: setup.uses(Part::Urgency),
             changes: 0,
@@ -54,7 +63,9 @@ impl Timed {
             .map_or(((self.search.work - before) as f32) < credit, |deadline| Instant::now() < deadline)
             && let Some((_, robot)) = robots.pop()
         {
-            self.improve(robot);
+            let (failures, before) = (self.robots[robot].tries, self.search.work);
+            let gain = self.improve(robot).map_or(0.0, |gain| gain / self.profile(robot).cell as Cost);
+            self.improver.payoff.note(failures, gain, self.search.work - before);
             robots.extend(self.promise(robot));
         }
         self.improver.credit = credit - (self.search.work - before) as f32;
@@ -63,8 +74,7 @@ impl Timed {
     /// How many robots' work the fleet gets.
     fn demand(&self) -> f32 {
         let held = self.robots.iter().filter(|robot| robot.is_held).count();
-        let at_gates =
-            self.robots.iter().filter(|robot| robot.gate_ticket.is_some_and(|ticket| ticket.behind > 0));
+        let at_gates = self.robots.iter().filter(|robot| robot.leads_at_gate());
         self.robots.len().max(FEWEST_ROBOTS) as f32
             + WORK_OF_THE_HELD * held as f32
             + WORK_AT_A_GATE * at_gates.count() as f32
@@ -73,16 +83,22 @@ impl Timed {
     /// The bits of a positive number, which sort as it does, and the robot.
     fn promise(&self, robot: usize) -> Option<(u32, usize)> {
         let (state, profile) = (&self.robots[robot], self.profile(robot));
+        if state.regret <= LEAST_GAIN * profile.cell as Cost {
+            return None;
+        }
         let tries = (1 + state.tries) as f32;
         let staleness = (self.now - state.tried) as f32 / (STALE_SIDESTEPS * profile.sidestep() as f32);
         let promise = state.regret * (FRESH_SHARE / tries + staleness) / tries;
-        let is_worth_it = promise >= LEAST_PROMISE * profile.cell as Cost
-            && state.regret > LEAST_GAIN * profile.cell as Cost;
-        is_worth_it.then_some((promise.to_bits(), robot))
+        let least = match (self.improver.payoff.pays(state.tries), state.leads_at_gate()) {
+            (true, _) => LEAST_PROMISE,
+            (false, true) => UNPAID_PROMISE_AT_A_GATE * tries,
+            (false, false) => UNPAID_PROMISE * tries,
+        };
+        (promise >= self.improver.thrift * least * profile.cell as Cost).then_some((promise.to_bits(), robot))
     }
 
-    /// Returns whether the robot has a new plan.
-    pub(super) fn improve(&mut self, robot: usize) -> bool {
+    /// Returns what has been gained, if the robot has a new plan.
+    pub(super) fn improve(&mut self, robot: usize) -> Option<Cost> {
         let query = self.query(robot);
         let regret = self.cost(&query) - query.least_cost(self.scene());
         let state = &mut self.robots[robot];
@@ -90,7 +106,7 @@ impl Timed {
         self.search.work += WORK_OF_A_GROUP;
         let Some((group, line)) = self.choose_group(&query) else {
             self.robots[robot].regret /= 2.0;
-            return false;
+            return None;
         };
         let queries: Vec<PlanQuery> =
             [query].into_iter().chain(group.into_iter().map(|other| self.query(other))).collect();
@@ -194,7 +210,7 @@ impl Timed {
     }
 
     /// Plans the robots in order, and keeps the plans if they are better. After the first, so many stand in a `line`.
-    fn replan(&mut self, queries: &[PlanQuery], line: usize) -> bool {
+    fn replan(&mut self, queries: &[PlanQuery], line: usize) -> Option<Cost> {
         let least: Vec<Cost> = queries.iter().map(|query| query.least_cost(self.scene())).collect();
         let costs: Vec<Cost> = queries.iter().map(|query| self.cost(query)).collect();
         let regret: Cost =
@@ -222,7 +238,7 @@ impl Timed {
             queries.iter().for_each(|query| self.take_note(query));
             self.improver.changes += 1;
             self.improver.evictions += queries.len() as u64 - 1;
-            return true;
+            return Some(spare);
         }
         queries[..old_plans.len()].iter().for_each(|query| self.unbook(query));
         let mut old_plans = old_plans.into_iter();
@@ -230,6 +246,6 @@ impl Timed {
             let plan = old_plans.next().unwrap_or_else(|| self.table.plan(query.robot).clone());
             self.table.book(query.robot, plan);
         }
-        false
+        None
     }
 }

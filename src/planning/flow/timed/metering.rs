@@ -3,8 +3,6 @@
 //! Each port and gate has a queue, which is played through with every robot's expected arrival. A robot is admitted
 //! once the wait that is left for it is short. The others park, so that no crowd forms where it is in the way.
 
-use std::collections::BTreeMap;
-
 use super::Timed;
 use super::profile::{FOREVER, Profile, STEP, Time, scaled};
 use super::robot::{Goal, Ticket};
@@ -26,6 +24,11 @@ pub(super) struct Meter {
     pub(super) admissions: Vec<Admission>,
     /// The recent share of admitted robots that stood waiting.
     congestion: f32,
+    /// When the queues were last played through, and how long before that they were.
+    done: Time,
+    span: Time,
+    /// By robot: its goal and its distance when it last looked at the speed limits on its way, and what they cost it.
+    slowdowns: Vec<(Option<(Cell, u32)>, Time)>,
 }
 
 impl Meter {
@@ -34,6 +37,9 @@ impl Meter {
             is_on: setup.uses(Part::Metering),
             admissions: vec![Admission::Free; setup.robots],
             congestion: 0.0,
+            done: -STEP,
+            span: 0,
+            slowdowns: vec![(None, 0); setup.robots],
         }
     }
 
@@ -56,19 +62,25 @@ impl Timed {
             return;
         }
         self.measure_congestion(telemetry);
+        // Within the time of a move, only a new goal changes a queue much.
+        let has_news = || self.robots.iter().any(|robot| robot.renewal == self.now);
+        if self.now - self.meter.done < self.profile(0).cell && !has_news() {
+            return;
+        }
+        self.meter.span = self.now - std::mem::replace(&mut self.meter.done, self.now);
         self.meter.admissions.fill(Admission::Free);
-        let mut queues: BTreeMap<Place, Vec<Arrival>> = BTreeMap::new();
+        let mut arrivals = Vec::with_capacity(self.robots.len());
         for robot in 0..self.robots.len() {
-            for (place, arrival) in [self.at_gate(robot), self.at_port(robot)].into_iter().flatten() {
-                queues.entry(place).or_default().push(arrival);
+            if !self.robots[robot].goals.is_empty() {
+                arrivals.extend(self.at_gate(robot));
+                arrivals.extend(self.at_port(robot));
             }
         }
-        for (place, queue) in queues {
-            let rule = match place {
-                Place::Zone(_) => ZONE_RULE,
-                _ => QUEUE_RULE,
-            };
-            self.issue_tickets(place, &rule.serve(queue, None));
+        arrivals.sort_unstable_by_key(|&(place, _)| place);
+        for queue in arrivals.chunk_by(|one, next| one.0 == next.0) {
+            let place = queue[0].0;
+            let rule = if matches!(place, Place::Zone(_)) { ZONE_RULE } else { QUEUE_RULE };
+            self.issue_tickets(place, &rule.serve(queue.iter().map(|&(_, arrival)| arrival).collect(), None));
         }
         for (robot, admission) in self.robots.iter_mut().zip(&mut self.meter.admissions) {
             let waits = |ticket: Option<Ticket>| ticket.is_some_and(|ticket| !ticket.is_admitted);
@@ -160,7 +172,7 @@ impl Timed {
     }
 
     /// A robot joins a port's queue only once no gate holds it back.
-    fn at_port(&self, robot: usize) -> Option<(Place, Arrival)> {
+    fn at_port(&mut self, robot: usize) -> Option<(Place, Arrival)> {
         let state = &self.robots[robot];
         let is_through =
             state.gate.crossing.is_none() || state.gate_ticket.is_some_and(|ticket| ticket.is_admitted);
@@ -168,36 +180,40 @@ impl Timed {
         let mut arrival =
             self.arrival(robot, goal.cell(), goal.distances.distance(state.start), state.port_ticket);
         arrival.headway = goal.dwell + self.profile(robot).sidestep();
+        let (port, ticket) = (goal.cell(), state.port_ticket);
         if !arrival.is_booked {
-            arrival.at = arrival.at.max(self.through_zones(robot, goal));
-            arrival.due = state.port_ticket.map_or(arrival.at, |ticket| ticket.due);
+            arrival.at = arrival.at.max(self.through_zones(robot));
+            arrival.due = ticket.map_or(arrival.at, |ticket| ticket.due);
         }
         // The robot that is being served has left the queue. One that only stands there will make way.
-        let served =
-            self.table.at(goal.cell()).iter().take_while(|visit| self.table.is_committed(visit)).last();
+        let served = self.table.at(port).iter().take_while(|visit| self.table.is_committed(visit)).last();
         if let Some(served) = served.filter(|served| served.until < FOREVER && !arrival.is_booked) {
             let latest = self.robots[served.robot as usize].free.max(self.now) + 2 * arrival.headway;
             arrival.at = arrival.at.max(served.until.min(latest));
         }
-        Some((Place::Port(goal.cell()), arrival))
+        Some((Place::Port(port), arrival))
     }
 
     /// The soonest that a robot can be at its goal, for the speed limits on its way and its turn at a capped zone.
-    fn through_zones(&self, robot: usize, goal: &Goal) -> Time {
-        let (state, profile, grid) = (&self.robots[robot], self.profile(robot), &self.table.grid);
-        if grid.zones().is_none() {
-            return self.now;
-        }
+    fn through_zones(&mut self, robot: usize) -> Time {
+        let (state, grid) = (&self.robots[robot], &self.table.grid);
+        let (goal, profile) = (&state.goals[0], &self.table.profiles[state.profile(state.is_laden)]);
+        let Some(zones) = grid.zones() else { return self.now };
         let capped = state.gate.crossing.filter(|crossing| self.gates.get(crossing.gate).is_capped);
         let (from, at) = match capped.zip(state.gate_ticket) {
             Some((crossing, ticket)) => (crossing.side, ticket.slot),
             None => (state.start, self.now),
         };
-        at + goal
-            .distances
-            .descend(grid, from)
-            .map(|cell| profile.cell + 2 * profile.lost_in_half(cell))
-            .sum::<Time>()
+        let distance = goal.distances.distance(from);
+        let (noted_at, lost) = &mut self.meter.slowdowns[robot];
+        let is_near = |(noted_goal, noted): (Cell, u32)| {
+            noted_goal == goal.cell() && noted.abs_diff(distance) < MOVES_BETWEEN_LOOKS
+        };
+        if zones.has_speed_limits && !noted_at.is_some_and(is_near) {
+            *noted_at = Some((goal.cell(), distance));
+            *lost = goal.distances.descend(grid, from).map(|cell| 2 * profile.lost_in_half(cell)).sum();
+        }
+        at + Time::from(distance) * profile.cell + *lost
     }
 
     fn issue_tickets(&mut self, place: Place, services: &[Service]) {
@@ -218,7 +234,7 @@ impl Timed {
                 self.meter.admissions[arrival.robot] = Admission::Booked;
             }
             if arrival.due < self.now {
-                self.traffic.count_queued(cell);
+                self.traffic.count_queued(cell, self.meter.span);
             }
         }
     }

@@ -6,6 +6,7 @@
 //! 2. [`metering`] decides who may go on to a port or through a gate, and who parks until its turn.
 //! 3. [`renewal`] plans each robot whose goals have changed or whose plan is running out, round the others.
 //! 4. [`improvement`] lets delayed robots go before those in their way, where that saves time in all.
+//!    [`payoff`] tells where that is worth trying.
 //! 5. [`release`] hands out the moves that are due, in the table's order of visits.
 //!
 //! [`traffic`] prices driving and standing by what they cost others, and lanes form from those prices.
@@ -16,6 +17,7 @@ mod cost_to_go;
 mod improvement;
 mod metering;
 mod parking;
+mod payoff;
 mod plan;
 mod profile;
 mod queries;
@@ -143,6 +145,6 @@ impl Planner for Timed {
         stops: [&Arc<DistanceTable>; 2],
         robots: &[(usize, Cell)],
     ) -> Option<Vec<f32>> {
-        robots.iter().map(|&(robot, cell)| self.approach_cost(stops, robot, cell)).collect()
+        self.price_approaches(stops, robots)
     }
 }

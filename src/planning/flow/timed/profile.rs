@@ -22,8 +22,12 @@ const LONGEST: Time = FOREVER >> 16;
 /// Holding each cell until after the next is claimed rules out swaps and rings.
 pub(super) const OVERLAP: Time = 1;
 
+/// The times of runs of up to so many cells are known on any floor.
+const SHORT_RUN: u32 = 6;
+
 pub(super) fn time(steps: f64) -> Time {
-    ((steps * STEP as f64).round() as Time).min(LONGEST)
+    // To round by a call would take longer than all that most callers do.
+    ((steps * STEP as f64 + 0.5_f64.copysign(steps)) as Time).min(LONGEST)
 }
 
 pub(super) fn scaled(duration: Time, factor: f32) -> Time {
@@ -39,13 +43,22 @@ pub(super) struct Profile {
     pub(super) cell: Time,
     pub(super) stop: Time,
     pub(super) quarter_turn: Time,
+    /// By the quarters to the right that it ends up at.
+    turns: [Time; 4],
     /// By the number of cells from the start of a run: when it claims that one, and when it arrives if it ends there.
     claims: Vec<Time>,
     arrivals: Vec<Time>,
+    /// And when it must brake, to stop there.
+    brakes: Vec<Time>,
     slowdown: Option<Slowdown>,
 }
 
 impl Profile {
+    /// Whether the two take the same time for everything.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self.gait == other.gait
+    }
+
     pub(super) fn new(dynamics: &Dynamics, laden: bool, grid: &Grid) -> Self {
         let speed = if laden { dynamics.laden_speed } else { dynamics.unladen_speed };
         let profile = Self {
@@ -53,14 +66,20 @@ impl Profile {
             cell: time(1.0 / speed),
             stop: time(speed / dynamics.acceleration),
             quarter_turn: time(dynamics.quarter_turn),
+            turns: [0, 1, 2, 1].map(|quarters| quarters * time(dynamics.quarter_turn)),
             claims: Vec::new(),
             arrivals: Vec::new(),
+            brakes: Vec::new(),
             slowdown: Slowdown::new(grid, speed, dynamics.step_s),
         };
-        let cells = (0..=grid.width().max(grid.height())).map(f64::from);
+        let cells = (0..=grid.width().max(grid.height()).max(SHORT_RUN)).map(f64::from);
         let claim = |cells: f64| profile.time_at((cells - REACH_CELLS).max(0.0), f64::INFINITY);
         Self {
             claims: cells.clone().map(claim).collect(),
+            brakes: cells
+                .clone()
+                .map(|cells| time((cells / dynamics.acceleration).sqrt().max(cells / speed)))
+                .collect(),
             arrivals: cells.map(|cells| profile.time_at(cells, cells)).collect(),
             ..profile
         }
@@ -79,6 +98,7 @@ impl Profile {
     }
 
     /// How far ahead the route of a robot at this speed must reach, for it not to brake within the next plan step.
+    #[inline]
     pub(super) fn sight(&self, speed: f64) -> f64 {
         let speed = (speed + self.gait.acceleration).min(self.gait.speed);
         speed + braking_distance(speed, self.gait.acceleration)
@@ -102,33 +122,39 @@ impl Profile {
         }
     }
 
-    /// When the robot must brake, to stop so many cells into its run.
+    #[inline]
     pub(super) fn brake(&self, cells: u32) -> Time {
-        time((f64::from(cells) / self.gait.acceleration).sqrt().max(f64::from(cells) / self.gait.speed))
+        self.brakes[cells as usize]
     }
 
+    #[inline]
     pub(super) fn claim(&self, cells: u32) -> Time {
         self.claims[cells as usize]
     }
 
+    #[inline]
     pub(super) fn clear(&self, cells: u32) -> Time {
         self.claim(cells + 1) + OVERLAP
     }
 
+    #[inline]
     pub(super) fn arrival(&self, length: u32) -> Time {
         self.arrivals[length as usize]
     }
 
+    #[inline]
     pub(super) fn turn(&self, from: Direction, to: Direction) -> Time {
-        Time::from(from.turns_to(to)) * self.quarter_turn
+        self.turns[(to as usize).wrapping_sub(from as usize) % 4]
     }
 
     /// The time that it takes to move one cell aside.
+    #[inline]
     pub(super) fn sidestep(&self) -> Time {
         self.quarter_turn + self.arrival(1)
     }
 
     /// The time in which a robot at rest can leave its cell by any side.
+    #[inline]
     pub(super) fn grace(&self) -> Time {
         self.quarter_turn + self.sidestep() + STEP
     }
@@ -169,6 +195,7 @@ impl Slowdown {
     }
 
     /// Until the centre of the cell so many moves on, and in the half of that cell.
+    #[inline]
     fn along(&self, from: Cell, way: Direction, cells: u32) -> [Time; 2] {
         let (dx, dy) = way.delta();
         let to = from

@@ -87,30 +87,38 @@ impl Timed {
     }
 
     /// As in [`crate::planning::Planner::approach_costs`]. It counts turns, lanes, and the way that the robot is going.
-    pub(super) fn approach_cost(
+    pub(super) fn price_approaches(
         &mut self,
         [pickup, next]: [&Arc<DistanceTable>; 2],
-        robot: usize,
-        cell: Cell,
-    ) -> Option<f32> {
-        let (state, table, grid) = (&self.robots[robot], &self.table, &self.table.grid);
+        robots: &[(usize, Cell)],
+    ) -> Option<Vec<f32>> {
+        let (table, grid) = (&self.table, &self.table.grid);
         // The tables that it is given are for robots that may go anywhere.
-        if !covers_whole(grid) || self.now == 0 || state.class != MobilityClass::UNRESTRICTED {
+        let is_restricted =
+            |&(robot, _): &(usize, Cell)| self.robots[robot].class != MobilityClass::UNRESTRICTED;
+        if !covers_whole(grid) || self.now == 0 || robots.iter().any(is_restricted) {
             return None;
         }
-        let mut to_go = |laden, distances, onward: Option<&CostToGo>| {
-            self.costs_to_go.to((table, &self.traffic), state.profile(laden), distances, Some(cell), onward)
+        let mut by_profile: Vec<Option<Arc<CostToGo>>> = vec![None; table.profiles.len()];
+        let price = |&(robot, cell): &(usize, Cell)| {
+            let state = &self.robots[robot];
+            let to_pickup = by_profile[state.profile(false)].get_or_insert_with(|| {
+                let mut to_go = |laden, distances, onward: Option<&CostToGo>| {
+                    self.costs_to_go.to((table, &self.traffic), state.profile(laden), distances, None, onward)
+                };
+                let onward = to_go(true, next, None);
+                to_go(false, pickup, Some(&onward))
+            });
+            let profile = &table.profiles[state.profile(false)];
+            let cost = match table.committed_run(robot) {
+                _ if cell != state.start => to_pickup.least(grid, cell),
+                Some(run) if run.last() > table.committed(robot) => {
+                    to_pickup.cruising(grid, cell, run.way) - profile.stop as Cost
+                }
+                _ => to_pickup.resting(grid, cell, state.heading),
+            };
+            APPROACH_SHARE * cost / profile.cell as Cost
         };
-        let onward = to_go(true, next, None);
-        let (to_pickup, profile) =
-            (to_go(false, pickup, Some(&onward)), &table.profiles[state.profile(false)]);
-        let cost = match table.committed_run(robot) {
-            _ if cell != state.start => to_pickup.least(grid, cell),
-            Some(run) if run.last() > table.committed(robot) => {
-                to_pickup.cruising(grid, cell, run.way) - profile.stop as Cost
-            }
-            _ => to_pickup.resting(grid, cell, state.heading),
-        };
-        Some(APPROACH_SHARE * cost / profile.cell as Cost)
+        Some(robots.iter().map(price).collect())
     }
 }

@@ -45,34 +45,34 @@ impl Stage {
         Self { goal: None, dwell: 0, profile, is_laden, class, is_held: false, closed: None, beyond: 0.0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn goal(&self) -> Option<Cell> {
         self.goal.as_ref().map(|to_go| to_go.goal)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn admits(&self, grid: &Grid, cell: Cell) -> bool {
         (!grid.is_unladen_only(cell) || !self.is_laden || self.goal() == Some(cell))
             && grid.is_open_to(self.class, cell)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn may_park(&self) -> bool {
         self.is_held || self.goal.is_none()
     }
 
     /// What a unit of waiting costs the robot itself.
-    #[inline]
+    #[inline(always)]
     pub(super) fn waiting_cost(&self) -> Cost {
         if self.may_park() { IDLE_WAITING_COST } else { 1.0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn resting(&self, grid: &Grid, cell: Cell, heading: Direction) -> Cost {
         self.goal.as_ref().map_or(0.0, |to_go| to_go.resting(grid, cell, heading))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cruising(&self, grid: &Grid, cell: Cell, way: Direction) -> Cost {
         self.goal.as_ref().map_or(0.0, |to_go| to_go.cruising(grid, cell, way))
     }
@@ -92,14 +92,14 @@ pub(super) struct Bottleneck {
 
 impl Bottleneck {
     /// The time to drive to it at full speed, unless the cell is past it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn time_from(&self, cell: Cell, profile: &Profile) -> Option<Time> {
         let moves = self.distances.distance(cell).checked_sub(self.beyond).filter(|&moves| moves > 0)?;
         Some(Time::from(moves) * profile.cell)
     }
 
     /// When a robot that meets it so many cells into a run has arrived at a port, or has passed a gate's first cell.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reached(&self, profile: &Profile, cells: u32) -> Time {
         if self.beyond == 0 { profile.arrival(cells) } else { profile.clear(cells) }
     }
@@ -125,6 +125,7 @@ pub(super) struct PlanQuery {
 
 impl PlanQuery {
     /// What it costs to end a plan by standing in a cell for a time, without parking.
+    #[inline]
     pub(super) fn lingering(&self, scene: Scene, stage: &Stage, cell: Cell, time: Time) -> Cost {
         let rules = scene.table.grid.rules_at(cell);
         let obstructs = rules.is_mouth || (1..=DEEPEST_SECTION).contains(&rules.way_out);
@@ -144,7 +145,7 @@ impl PlanQuery {
     }
 
     /// Whether a cell is a drawn parking place that the robot is on, or bound for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_own_place(&self, grid: &Grid, cell: Cell) -> bool {
         (self.start == cell || self.stages[0].goal() == Some(cell)) && grid.is_parking(cell)
     }
@@ -224,7 +225,7 @@ impl PlanQuery {
 }
 
 /// The cost of turning in a cell and starting from it, besides the time of the run.
-#[inline]
+#[inline(always)]
 pub(super) fn setting_off(profile: &Profile, turn: Time, standing: Cost) -> Cost {
     turn as Cost + standing * (turn + profile.stop) as Cost
 }

@@ -23,6 +23,9 @@ impl Timed {
             }
             due.extend(self.is_move_due(robot, &run, telemetry).then_some((robot, run)));
         }
+        if due.is_empty() {
+            return;
+        }
         // A place in a zone that is left in this step is free only in the next.
         let mut vacancies = Vacancies::new(&self.table.grid, self.robots.iter().map(|robot| robot.start));
         // A move must wait for the one that takes the robot before it out of the cell, which may be due too.

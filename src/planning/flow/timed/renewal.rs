@@ -22,9 +22,11 @@ impl Timed {
         }
     }
 
+    #[inline]
     fn needs_plan(&self, robot: usize) -> bool {
         let state = &self.robots[robot];
-        let is_late = || state.delay > scaled(self.profile(robot).sidestep(), LATE_SIDESTEPS);
+        let is_late =
+            || state.delay > 0 && state.delay > scaled(self.profile(robot).sidestep(), LATE_SIDESTEPS);
         state.retry <= self.now && (state.is_due(self.now) || is_late())
     }
 
@@ -38,7 +40,7 @@ impl Timed {
         if !has_failed {
             return self.take_note(&query);
         }
-        if (0..RENEWAL_TRIES).any(|_| self.improve(robot)) {
+        if (0..RENEWAL_TRIES).any(|_| self.improve(robot).is_some()) {
             return;
         }
         if !self.has_way_on(robot) {

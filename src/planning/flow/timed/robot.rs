@@ -110,6 +110,11 @@ impl Robot {
             && self.goals.first().is_some_and(|goal| grid.rules_at(goal.cell()).section != section)
     }
 
+    /// Whether others at a gate would lose the time that it loses.
+    pub(super) fn leads_at_gate(&self) -> bool {
+        self.gate_ticket.is_some_and(|ticket| ticket.behind > 0)
+    }
+
     /// The ticket for what it comes to next.
     pub(super) fn ticket(&self) -> Option<Ticket> {
         if self.gate.crossing.is_some() { self.gate_ticket } else { self.port_ticket }

@@ -44,6 +44,9 @@ impl Timed {
             self.traffic.count_standing(agent.start, plan.is_parked());
         }
         let Some(&run) = plan.runs.first() else {
+            if plan.is_parked() {
+                return;
+            }
             let grace = self.profile(robot).grace();
             if plan.until < free + grace {
                 self.postpone(robot, free + 2 * grace);
@@ -72,8 +75,10 @@ impl Timed {
         if at == 0.0 {
             (free + profile.turn(telemetry.heading, run.way), false)
         } else {
-            let [before, next] = [at.floor(), at.ceil()].map(|cells| run.lost(profile, cells as u32));
-            let lost = before + scaled(next - before, at.fract() as f32);
+            let (cells, along) = (at as u32, at - f64::from(at as u32));
+            let (before, next) =
+                (run.lost(profile, cells), run.lost(profile, cells + u32::from(along > 0.0)));
+            let lost = before + scaled(next - before, along as f32);
             let lag = if next > before { 0 } else { profile.lag(at, length, telemetry.speed) };
             (free - profile.time_at(at, length) - lost + lag, true)
         }

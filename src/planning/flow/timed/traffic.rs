@@ -39,6 +39,9 @@ pub(super) struct Traffic {
     /// The time that the counts span.
     span: f32,
     updated: Time,
+    /// Those since then, and how many are news enough to set the costs again.
+    moves: u32,
+    moves_of_news: u32,
     /// How often the costs have been set.
     pub(super) epoch: u32,
     /// The mean edge cost of recent moves.
@@ -60,6 +63,7 @@ impl Traffic {
             counts: vec![Counts::default(); grid.cell_count()],
             cell: Profile::mean(profiles, |profile| profile.cell),
             corner: Profile::mean(profiles, |profile| profile.cell + profile.stop + profile.quarter_turn),
+            moves_of_news: (MOVES_OF_NEWS * grid.free_cells().count() as f32) as u32,
             forms_lanes: !without.contains(&Part::Lanes),
             heeds_jams: !without.contains(&Part::Jams),
             ..Self::default()
@@ -90,6 +94,7 @@ impl Traffic {
 
     pub(super) fn count_move(&mut self, from: Cell, way: Direction) {
         self.counts[from.index()].leaving[way as usize] += 1.0;
+        self.moves += 1;
     }
 
     /// A robot stands in the cell for this plan step.
@@ -97,25 +102,31 @@ impl Traffic {
         self.counts[cell.index()].occupied += STEP as f32 * if is_parked { 1.0 } else { WAITING_SHARE };
     }
 
-    /// A robot waits for this plan step for a port, or for the gate that the cell names.
-    pub(super) fn count_queued(&mut self, cell: Cell) {
-        self.counts[cell.index()].queued += STEP as f32;
+    /// A robot has waited so long for a port, or for the gate that the cell names.
+    pub(super) fn count_queued(&mut self, cell: Cell, time: Time) {
+        self.counts[cell.index()].queued += time as f32;
     }
 
     /// Sets the costs, if that is due.
     pub(super) fn update(&mut self, grid: &Grid, gates: &Gates, now: Time) {
         let (elapsed, epoch) = ((now - self.updated) as f32, EPOCH_CORNERS * (self.corner + self.cell));
-        if elapsed < epoch.min(self.span / 2.0 + epoch / 4.0) {
+        let may_wait = self.moves < self.moves_of_news
+            && elapsed < (LONGEST_EPOCH * epoch).min(EPOCH_SHARE * now as f32);
+        if may_wait || elapsed < epoch.min(self.span / 2.0 + epoch / 4.0) {
             return;
         }
+        self.moves = 0;
         (self.updated, self.span, self.epoch) = (now, self.span + elapsed, self.epoch + 1);
         let (mut paid, mut moves) = (0.0, 0.0);
         for cell in grid.free_cells() {
             self.costs[cell.index()] = self.price(grid, cell);
-            for (back, before) in grid.entrances(cell) {
-                let count = self.counts[before.index()].leaving[back.opposite() as usize];
-                paid += count * self.at(cell).entering[back.opposite() as usize];
-                moves += count;
+        }
+        for (cell, counts) in
+            (0..).map(Cell).zip(&self.counts).filter(|(_, counts)| counts.leaving != [0.0; 4])
+        {
+            for (way, next) in grid.exits(cell) {
+                paid += counts.leaving[way as usize] * self.at(next).entering[way as usize];
+                moves += counts.leaving[way as usize];
             }
         }
         self.usual = paid / moves.max(1.0);
@@ -126,7 +137,7 @@ impl Traffic {
             .for_each(|mouth| self.keep_clear(grid, mouth));
         self.price_doors();
 
-        let memory = MEMORY_EPOCHS * epoch;
+        let memory = (MEMORY_EPOCHS * epoch).max(LEAST_MEMORY_EPOCHS * elapsed);
         let kept = (memory / (memory + elapsed)).min(FIRST_KEPT + (1.0 - FIRST_KEPT) * self.span / memory);
         let faded = |count: f32| faded(count, kept, NEGLIGIBLE);
         self.span *= kept;
@@ -137,6 +148,9 @@ impl Traffic {
 
     fn price(&self, grid: &Grid, cell: Cell) -> CellCosts {
         let Counts { leaving, occupied, queued } = self.counts[cell.index()];
+        if leaving == [0.0; 4] && occupied + queued == 0.0 {
+            return CellCosts::default();
+        }
         let leaving = leaving.map(|moves| moves * self.corner / self.span);
         let through: f32 = leaving.iter().sum();
         let jams = if self.heeds_jams { OCCUPIED * occupied / self.span } else { 0.0 };

@@ -11,7 +11,7 @@ pub(super) const REACH_CELLS: f64 = 0.35;
 /// In the times of a cell and of a sidestep: how far ahead a robot is planned, and how far beyond its goal. What is
 /// reserved further on is mostly given up again, and in the meantime it keeps others waiting.
 pub(super) const HORIZON: [f32; 2] = [15.0, 5.0];
-pub(super) const EXIT: [f32; 2] = [2.0, 0.6];
+pub(super) const EXIT: [f32; 2] = [1.2, 0.4];
 /// A robot that is held back may drive this many horizons, since a place to park may be far.
 pub(super) const PARKING_HORIZONS: f32 = 1.5;
 /// A stuck robot looks further ahead, by this many times as long as it has been stuck, until a way round is worth it.
@@ -56,11 +56,17 @@ pub(super) const WAITING_SHARE: f32 = 0.7;
 pub(super) const STANDING: f32 = 0.45;
 pub(super) const STANDING_ON_PORT: f32 = 2.0;
 pub(super) const LONGEST_QUEUE: f32 = 10.0;
-/// The costs are set once in the time of this many corners, and more often at first. Each time ages the tables of costs.
+/// The costs are set once in the time of this many corners, and more often at first. Each time, all tables are made anew.
 pub(super) const EPOCH_CORNERS: f32 = 12.0;
-/// The epochs after which traffic counts for about a third. A long memory holds lanes steady, and follows a change of demand
-/// late. The first epochs, with no lanes yet, fade at this rate.
+/// A few moves say little, so an epoch goes on until the fleet has made so many for each free cell. But it lasts no longer
+/// than so many short ones, or than this share of the run so far.
+pub(super) const MOVES_OF_NEWS: f32 = 8.0;
+pub(super) const LONGEST_EPOCH: f32 = 16.0;
+pub(super) const EPOCH_SHARE: f32 = 0.3;
+/// The short epochs, and the fewest long ones, after which traffic counts for about a third. A long memory holds lanes steady,
+/// and follows a change of demand late. The first epochs, with no lanes yet, fade at this rate.
 pub(super) const MEMORY_EPOCHS: f32 = 6.0;
+pub(super) const LEAST_MEMORY_EPOCHS: f32 = 2.0;
 pub(super) const FIRST_KEPT: f32 = 0.8;
 /// Counts of traffic below this are dropped. They would change no cost, and slow the arithmetic.
 pub(super) const NEGLIGIBLE: f32 = 1e-3;
@@ -82,27 +88,27 @@ pub(super) const LEAVING_EARLY: f32 = 0.8;
 pub(super) const WHOLE_FLOOR: usize = 5000;
 pub(super) const TILE: u32 = 24;
 pub(super) const TILE_MARGIN: u32 = 14;
-/// A table serves for this many epochs of the edge costs.
-pub(super) const TABLE_EPOCHS: u32 = 2;
 /// Whenever this much has been built, the tables that have not been used in the meantime are dropped.
 pub(super) const BYTES_BETWEEN_PURGES: usize = 256 << 20;
 /// What a heading at the goal loses on the way on is rounded to this many sidesteps, so that trips share tables.
-pub(super) const ROUNDING_SIDESTEPS: f32 = 0.5;
+pub(super) const ROUNDING_SIDESTEPS: f32 = 1.0;
 
 // The search, and when it is run. More of it finds better plans, and takes longer.
 
 /// The weight of the estimate on the way to the first goal, and the time in cells by which a node must beat those found
 /// before it. Both spare nodes, and may miss the cheapest plan.
-pub(super) const ESTIMATE_WEIGHT: f32 = 1.5;
-pub(super) const DOMINANCE_CELLS: f32 = 0.7;
+pub(super) const ESTIMATE_WEIGHT: f32 = 2.0;
+pub(super) const DOMINANCE_CELLS: f32 = 1.5;
+/// The share of the estimate to a bottleneck by which those that queue behind are expected to lose more than they must.
+pub(super) const QUEUE_WEIGHT: f32 = 0.3;
 /// The nodes after which a search makes do with what it has.
-pub(super) const MOST_RENEWAL_WORK: u64 = 3000;
+pub(super) const MOST_RENEWAL_WORK: u64 = 4000;
 /// A plan that does not reach its goal is made again once this share of it has passed, and any plan once it has been put
 /// off by so many sidesteps.
 pub(super) const RENEWAL_SHARE: f32 = 0.25;
 pub(super) const LATE_SIDESTEPS: f32 = 1.5;
 /// A robot that finds no plan tries so many times to move others, and waits this many sidesteps before it tries again.
-pub(super) const RENEWAL_TRIES: usize = 2;
+pub(super) const RENEWAL_TRIES: usize = 4;
 pub(super) const RETRY_SIDESTEPS: f32 = 0.3;
 /// The share of its horizon for which a robot that has no way on holds its cell. The longer, the more plans it upsets.
 pub(super) const HALT_SHARE: f32 = 0.4;
@@ -116,20 +122,33 @@ pub(super) const WORK_PER_CELL: f32 = 8.0;
 pub(super) const FEWEST_ROBOTS: usize = 150;
 /// Where robots queue, every moment counts many times. So one that is held back, or queues for a gate, adds the work of
 /// this many.
-pub(super) const WORK_OF_THE_HELD: f32 = 2.0;
+pub(super) const WORK_OF_THE_HELD: f32 = 1.0;
 pub(super) const WORK_AT_A_GATE: f32 = 30.0;
 /// Work that is not needed is saved up for this many plan steps. More meets a sudden jam, with a slower step.
 pub(super) const SAVED_STEPS: f32 = 20.0;
 /// What choosing a group counts for, and the nodes after which one of its searches makes do with what it has.
 pub(super) const WORK_OF_A_GROUP: u64 = 20;
-pub(super) const MOST_GROUP_WORK: u64 = 400;
+pub(super) const MOST_GROUP_WORK: u64 = 300;
 /// A robot's promise is this share of its regret, and all of it again for each so many sidesteps since it was tried. A try
 /// that has just failed would mostly fail again.
-pub(super) const FRESH_SHARE: f32 = 0.3;
+pub(super) const FRESH_SHARE: f32 = 0.6;
 pub(super) const STALE_SIDESTEPS: f32 = 3.0;
 /// In the cost of a cell: the least promise that is worth a try, and the least gain that is worth a change.
-pub(super) const LEAST_PROMISE: f32 = 0.1;
+pub(super) const LEAST_PROMISE: f32 = 1.0;
 pub(super) const LEAST_GAIN: f32 = 0.4;
+/// Where tries have not been paying, a robot must promise this much for each that it has had. Less will do at a gate, since
+/// what the gate loses the whole fleet does. Halving these gains about 1% at a busy door, for a third more time.
+pub(super) const UNPAID_PROMISE: f32 = 3.0;
+pub(super) const UNPAID_PROMISE_AT_A_GATE: f32 = 1.0;
+/// This share of those promises will do under a time limit, which is there to be used. So it will where more than this share
+/// of the floor has no way round it: the few tries that succeed there are the only way past another robot.
+pub(super) const LAVISH: f32 = 0.01;
+pub(super) const SINGLE_FILE_SHARE: f32 = 0.4;
+/// In the cost of a cell: what a search node must gain for tries to pay, and the most that one try counts for. The last so
+/// many tries of a round count.
+pub(super) const PRICE_OF_WORK: f32 = 0.008;
+pub(super) const MOST_GAIN: f32 = 100.0;
+pub(super) const PAYOFF_MEMORY: f32 = 200.0;
 /// How often a robot is planned alone, since reservations round it may have been given up. Else it moves up to so many.
 pub(super) const ALONE: f64 = 0.15;
 pub(super) const MOST_EVICTED: usize = 2;
@@ -159,7 +178,7 @@ pub(super) const GATE_HEADWAYS: f32 = 0.9;
 pub(super) const ZONE_HEADWAYS: f32 = 0.8;
 /// A robot is admitted to a gate with a wait of this many sidesteps left, which gives it time to line up. At a cap it
 /// also has the time of the robot before it.
-pub(super) const GATE_LEAD: f32 = 3.0;
+pub(super) const GATE_LEAD: f32 = 3.5;
 pub(super) const ZONE_LEAD: f32 = 1.5;
 /// To a port it is admitted this many services and sidesteps early, so that the next is always at hand.
 pub(super) const PORT_LEAD: [f32; 2] = [1.2, 0.5];
@@ -168,6 +187,8 @@ pub(super) const TOLERABLE_CONGESTION: f32 = 0.15;
 pub(super) const SHRINKING: f32 = 2.0;
 pub(super) const LEAST_LEAD: f32 = 0.1;
 pub(super) const CONGESTION_MEMORY_SIDESTEPS: i64 = 10;
+/// A robot looks again at the speed limits on its way after so many moves.
+pub(super) const MOVES_BETWEEN_LOOKS: u32 = 4;
 /// An admitted robot is held again only if its wait grows to this many leads, since each change costs it a new plan.
 pub(super) const HYSTERESIS: f32 = 2.0;
 

@@ -98,7 +98,7 @@ impl Reservations {
     }
 
     /// The safe intervals of a cell that last until `earliest` and begin by `latest`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn safe_intervals(
         &self,
         cell: Cell,

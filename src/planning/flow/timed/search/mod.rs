@@ -4,23 +4,25 @@
 //! A run grows a cell at a time, and carries the window of departures that keep it clear of all others.
 //! Waiting costs more in some cells than in others, so a state may be reached several times, sooner or more
 //! cheaply. The estimate is weighted and near ties are dropped, so a plan is not always the cheapest.
+//!
+//! A successor gets its priority first, and is worked out only if its turn comes.
 
+mod leg;
 mod nodes;
 mod runs;
 
-use std::cmp::Reverse;
-
 use rustc_hash::FxHashMap;
 
+use self::leg::Leg;
 use self::nodes::{NONE, Node, Nodes, Passage, Stop};
 use super::parking::Parking;
 use super::plan::{Plan, Run};
 use super::profile::{FOREVER, Profile, Time, scaled};
-use super::query::{PlanQuery, Scene, Stage};
+use super::query::{PlanQuery, Scene};
 use super::reservations::Openings;
 use super::traffic::Cost;
 use super::tuning::*;
-use crate::floor::{Cell, Grid, Port, ZoneId};
+use crate::floor::{Grid, Port, ZoneId};
 
 /// The buffers of one search after another.
 pub(super) struct Search {
@@ -36,7 +38,6 @@ pub(super) struct Search {
 struct Ending {
     stop: Stop,
     until: Time,
-    priority: Cost,
 }
 
 /// One search under way.
@@ -46,14 +47,15 @@ struct Sipp<'a> {
     scene: Scene<'a>,
     grid: &'a Grid,
     query: &'a PlanQuery,
+    /// By stage. There are no more than three.
+    legs: &'a [Leg<'a>; 4],
     /// No plan that costs this much is wanted.
     bound: Cost,
     tolerance: Time,
-    /// The soonest that the robot can have reached its bottleneck, for those before it there.
-    slot: Time,
     /// Those of the zones that it has come to.
     openings: FxHashMap<ZoneId, Openings>,
     best: Option<Ending>,
+    best_priority: Cost,
 }
 
 impl Search {
@@ -62,7 +64,7 @@ impl Search {
     }
 
     /// A plan that costs less than `bound`, for a robot that has been unbooked. After `most_work` it makes do
-    /// with the best that it has, and after as much again it gives up.
+    /// with the best that it has, and after a fifth more it gives up.
     pub(super) fn plan(
         &mut self,
         scene: Scene,
@@ -78,45 +80,36 @@ impl Search {
             scene,
             grid: &scene.table.grid,
             query,
+            legs: &std::array::from_fn(|stage| Leg::new(scene, query, stage)),
             bound,
             tolerance: scaled(scene.table.profiles[query.stages[0].profile].cell, DOMINANCE_CELLS),
-            slot: first_slot(scene, query).unwrap_or(0),
             openings: FxHashMap::default(),
             best: None,
+            best_priority: Cost::INFINITY,
         };
         sipp.start();
-        for work in 0..2 * most_work {
-            let Some((priority, node)) = sipp.nodes.pop() else { break };
-            if sipp.best.is_some_and(|best| best.priority <= priority || work >= most_work) {
-                break;
-            }
-            self.work += 1;
-            sipp.expand(node);
+        let mut work = 0;
+        while work < if sipp.best.is_some() { most_work } else { most_work + most_work / 5 }
+            && let Some((priority, node)) =
+                sipp.nodes.pop().filter(|&(priority, _)| priority < sipp.best_priority)
+        {
+            work += 1;
+            sipp.expand(priority, node);
         }
+        self.work += work;
         sipp.best.map(|ending| sipp.trace(ending))
     }
 }
 
-fn first_slot(scene: Scene, query: &PlanQuery) -> Option<Time> {
-    let (bottleneck, profile) = (query.bottleneck.as_ref()?, &scene.table.profiles[query.stages[0].profile]);
-    let soonest = query.ready - profile.stop + bottleneck.time_from(query.start, profile)?;
-    let mut intervals = scene.table.safe_intervals(bottleneck.cell, soonest + bottleneck.passage, FOREVER);
-    let free = intervals.find(|free| free.from + bottleneck.passage <= free.until)?;
-    Some(
-        free.from
-            + if bottleneck.beyond == 0 { profile.arrival(1) - profile.claim(1) } else { bottleneck.passage },
-    )
-}
-
 impl<'a> Sipp<'a> {
-    #[inline]
-    fn stage(&self, stage: u8) -> &'a Stage {
-        &self.query.stages[usize::from(stage)]
+    #[inline(always)]
+    fn leg(&self, stage: u8) -> &'a Leg<'a> {
+        &self.legs[usize::from(stage) % 4]
     }
 
-    #[inline]
-    fn profile(&self, profile: usize) -> &'a Profile {
-        &self.scene.table.profiles[profile]
+    #[inline(always)]
+    fn profile(&self, profile: u32) -> &'a Profile {
+        &self.scene.table.profiles[profile as usize]
     }
 
     fn openings(&mut self, zone: ZoneId) -> Openings {
@@ -135,24 +128,17 @@ impl<'a> Sipp<'a> {
             && rules.capped.is_none_or(|zone| is_free_for_good(self.openings(zone)))
     }
 
-    /// The priority of a node, unless it can only lead to plans that are not wanted.
-    #[inline]
-    fn priority(&self, stage: u8, cost: Cost, to_go: Cost) -> Option<Cost> {
-        let cost = cost + self.stage(stage).beyond;
-        let priority = (cost + if stage == 0 { ESTIMATE_WEIGHT * to_go } else { to_go }).max(0.0);
-        (cost + to_go < self.bound && self.best.is_none_or(|best| priority < best.priority))
-            .then_some(priority)
+    /// Whether a node of this [`Leg::rank`] may lead to a plan that is wanted.
+    #[inline(always)]
+    fn is_wanted(&self, [least, priority]: [Cost; 2]) -> bool {
+        (least < self.bound) & (priority < self.best_priority)
     }
 
-    /// What the queue behind must lose at least, if the robot is in a cell at a time and has yet to pass the
-    /// bottleneck.
-    #[inline]
-    fn queueing(&self, stage: u8, cell: Cell, time: Time) -> Cost {
-        let Some(bottleneck) = self.query.bottleneck.as_ref().filter(|_| stage == 0) else { return 0.0 };
-        let Some(driving) = bottleneck.time_from(cell, self.profile(self.stage(0).profile)) else {
-            return 0.0;
-        };
-        bottleneck.rate * ((time + driving).max(self.slot) - self.query.ready) as Cost
+    #[inline(always)]
+    fn offer(&mut self, rank: [Cost; 2], node: Node) {
+        if self.is_wanted(rank) {
+            self.nodes.push(rank[1], node);
+        }
     }
 
     /// The robot may stop where its committed moves end, and if it has not begun to brake it may drive on.
@@ -176,8 +162,8 @@ impl<'a> Sipp<'a> {
             cost: (query.ready - now) as Cost,
             passage: NONE,
         };
-        let Some(run) = table.committed_run(query.robot) else { return self.add_stop(stop) };
-        let (profile, cells) = (self.profile(run.profile), committed - run.first);
+        let Some(run) = table.committed_run(query.robot) else { return self.stop(stop) };
+        let (profile, cells) = (self.profile(run.profile as u32), committed - run.first);
         let lost = run.lost(profile, cells);
         let passage = Passage {
             cell: query.start,
@@ -186,15 +172,17 @@ impl<'a> Sipp<'a> {
             profile: run.profile as u32,
             cells,
             lost,
+            clear: 0,
             earliest: run.departure,
             latest: run.departure,
             free_until,
             cost: (run.departure + lost - now) as Cost,
+            cost_so_far: 0.0,
             waiting: 0.0,
             origin: NONE,
         };
         let stop = Stop { passage: self.nodes.passages.add(passage), ..stop };
-        self.add_stop(stop);
+        self.stop(stop);
         let has_time = run.departure + lost + profile.brake(cells) >= now
             && run.departure + lost + profile.lost_in_half(query.start) + profile.clear(cells) <= free_until;
         if run.last() > committed || (run.dwell == 0 && query.heading == run.way && has_time) {
@@ -202,44 +190,52 @@ impl<'a> Sipp<'a> {
         }
     }
 
-    fn expand(&mut self, node: Node) {
+    #[inline(always)]
+    fn expand(&mut self, priority: Cost, node: Node) -> Option<()> {
         match node {
-            Node::Stop(Reverse(number)) => {
-                let Some(stop) = self.nodes.stops.get(number) else { return };
-                self.try_ending(&stop);
-                self.set_off(number, &stop);
-            }
-            Node::Passage(Reverse(number)) => {
-                let Some(passage) = self.nodes.passages.get(number) else { return };
+            Node::Stopping(number) => self.stop(self.end_of(number, self.nodes.passages.get(number)?)),
+            Node::Passing(number) => {
+                let passage = *self.nodes.passages.get(number)?;
+                self.offer_stop(number, &passage);
                 self.drive_on(&passage);
             }
+            Node::SettingOff(number, way) => {
+                self.drive_on(&self.run_from(number, self.nodes.stops.get(number)?, way))
+            }
+            Node::Parking(number) => {
+                let stop = *self.nodes.stops.get(number)?;
+                if self.query.is_own_place(self.grid, stop.cell)
+                    || self.parking.allows(self.scene.table, stop.cell)
+                {
+                    (self.best, self.best_priority) = (Some(Ending { stop, until: FOREVER }), priority);
+                }
+            }
         }
+        Some(())
     }
 
     /// A plan ends by parking, or by standing from the horizon on for long enough to be extended.
-    fn try_ending(&mut self, stop: &Stop) {
+    fn try_ending(&mut self, number: u32, stop: &Stop) {
         if !self.may_end_at(stop) {
             return;
         }
-        let (query, stage) = (self.query, self.stage(stop.stage));
-        let to_go = stage.resting(self.grid, stop.cell, stop.heading);
-        if stage.may_park()
-            && stop.free_until >= FOREVER
-            && let Some(priority) =
-                self.priority(stop.stage, stop.cost + query.parking(self.scene, stop.cell), to_go)
-            && (query.is_own_place(self.grid, stop.cell) || self.parking.allows(self.scene.table, stop.cell))
-        {
-            self.best = Some(Ending { stop: *stop, until: FOREVER, priority });
+        let (query, leg) = (self.query, self.leg(stop.stage));
+        let to_go = leg.resting(self.grid, stop.cell, stop.heading);
+        if leg.may_park && stop.free_until >= FOREVER {
+            self.offer(
+                leg.rank(stop.cost + query.parking(self.scene, stop.cell), stop.ready, to_go, None),
+                Node::Parking(number),
+            );
         }
         // A robot that is left where nobody can pass may shut others in, so it must see its way on for longer.
         let end =
             stop.ready.max(stop.horizon + if self.grid.has_bridge(stop.cell) { query.horizon } else { 0 });
-        let lingering = query.lingering(self.scene, stage, stop.cell, end - stop.ready);
-        let cost = stop.cost + lingering + self.queueing(stop.stage, stop.cell, end);
-        if end + query.grace <= stop.free_until
-            && let Some(priority) = self.priority(stop.stage, cost, to_go)
-        {
-            self.best = Some(Ending { stop: *stop, until: end + query.grace, priority });
+        let lingering = query.lingering(self.scene, leg.stage, stop.cell, end - stop.ready);
+        let rank =
+            leg.rank(stop.cost + lingering, end, to_go, leg.time_to_queue(stop.cell).map(|time| end + time));
+        if end + query.grace <= stop.free_until && self.is_wanted(rank) {
+            (self.best, self.best_priority) =
+                (Some(Ending { stop: *stop, until: end + query.grace }), rank[1]);
         }
     }
 
@@ -248,9 +244,9 @@ impl<'a> Sipp<'a> {
         let (table, robot) = (self.scene.table, self.query.robot);
         let mut plan = table.plan(robot).cut(self.grid, table.committed(robot), ending.until);
         let (mut runs, mut end) = (Vec::new(), ending.stop);
-        while let Some(passage) = self.nodes.passages.get(end.passage) {
-            let dwell = if end.stage == passage.stage { 0 } else { self.stage(passage.stage).dwell };
-            let Some(origin) = self.nodes.stops.get(passage.origin) else {
+        while let Some(&passage) = self.nodes.passages.get(end.passage) {
+            let dwell = if end.stage == passage.stage { 0 } else { self.leg(passage.stage).stage.dwell };
+            let Some(&origin) = self.nodes.stops.get(passage.origin) else {
                 if let Some(run) = plan.runs.last_mut().filter(|run| run.length < passage.cells) {
                     (run.length, run.dwell) = (passage.cells, dwell);
                     plan.last = run.last();

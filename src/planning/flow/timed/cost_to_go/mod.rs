@@ -2,21 +2,20 @@
 //!
 //! On a large floor a table covers only the part round the robot, and the goal's distance table stands in for the rest.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod sweep;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::sweep::{Entry, Sweep, Tolls};
 use super::profile::Profile;
 use super::reservations::Reservations;
-use super::traffic::{Cost, Traffic};
+use super::traffic::{CellCosts, Cost, Traffic};
 use super::tuning::*;
-use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::floor::{Cell, Direction, DistanceTable, Grid, MobilityClass};
 
-/// Gains below this come from rounding the times.
-const ROUNDING: Cost = 2.0;
-
+#[inline(always)]
 pub(super) fn covers_whole(grid: &Grid) -> bool {
     grid.cell_count() <= WHOLE_FLOOR
 }
@@ -53,13 +52,6 @@ impl Area {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Entry {
-    /// For a robot at rest, and one at full speed, that faces each way. The second has yet to pay for its start.
-    resting: [Cost; 4],
-    cruising: [Cost; 4],
-}
-
 pub(super) struct CostToGo {
     pub(super) goal: Cell,
     distances: Arc<DistanceTable>,
@@ -79,21 +71,20 @@ impl CostToGo {
         area: Area,
         arriving: [Cost; 4],
     ) -> Self {
-        let far = Entry { resting: [Cost::INFINITY; 4], cruising: [Cost::INFINITY; 4] };
         let mut table = Self {
             goal: distances.goal(),
             distances: Arc::clone(distances),
             usual: profile.cell as Cost + traffic.usual,
             area,
-            entries: vec![far; (area.size.0 * area.size.1) as usize],
+            entries: Vec::new(),
         };
         table.spread(grid, traffic, profile, arriving);
         table
     }
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, grid: &Grid, cell: Cell) -> Option<usize> {
-        if self.entries.len() == grid.cell_count() {
+        if covers_whole(grid) {
             return Some(cell.index());
         }
         let ((x, y), Area { corner, size }) = (grid.xy(cell), self.area);
@@ -105,13 +96,13 @@ impl CostToGo {
         self.distances.distance(cell) as Cost * self.usual
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn resting(&self, grid: &Grid, cell: Cell, heading: Direction) -> Cost {
         self.index(grid, cell)
             .map_or_else(|| self.estimate(cell), |at| self.entries[at].resting[heading as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cruising(&self, grid: &Grid, cell: Cell, way: Direction) -> Cost {
         self.index(grid, cell)
             .map_or_else(|| self.estimate(cell), |at| self.entries[at].cruising[way as usize])
@@ -119,84 +110,36 @@ impl CostToGo {
 
     /// From a cell in which the robot may face any way.
     pub(super) fn least(&self, grid: &Grid, cell: Cell) -> Cost {
-        Direction::ALL.map(|way| self.resting(grid, cell, way)).into_iter().fold(Cost::INFINITY, Cost::min)
+        Direction::ALL.iter().fold(Cost::INFINITY, |least, &way| least.min(self.resting(grid, cell, way)))
     }
 
-    /// Dijkstra's search backwards, a straight run at a time, from the goal and from where shortest routes leave the area.
+    /// From the goal, and from where shortest routes leave the area.
     fn spread(&mut self, grid: &Grid, traffic: &Traffic, profile: &Profile, arriving: [Cost; 4]) {
-        let leads_out = |&cell: &Cell| {
-            self.distances.downhill(grid, cell).any(|(_, next)| self.index(grid, next).is_none())
-        };
-        let exits = self.area.edge(grid).filter(leads_out).map(|cell| (cell, [self.estimate(cell); 4]));
-        let mut frontier = Frontier { open: BinaryHeap::new(), fallen: vec![0; self.entries.len()] };
-        for (cell, costs) in exits.chain([(self.goal, arriving)]).collect::<Vec<_>>() {
-            if let Some(at) = self.index(grid, cell) {
-                self.entries[at].resting = costs;
-                frontier.push(self.estimate(cell), cell, at, 0xF);
-            }
+        let (Area { corner: (left, top), size: (width, height) }, distances) = (self.area, &*self.distances);
+        let mut tolls = Vec::with_capacity((width * height) as usize);
+        for first in (top..top + height).map(|y| y * grid.width() + left) {
+            tolls.extend((first..first + width).map(Cell).map(|cell| {
+                let (CellCosts { entering, standing, .. }, lost) =
+                    (*traffic.at(cell), profile.lost_in_half(cell) as Cost);
+                let barred = if distances.admits(grid, cell) { lost } else { Cost::INFINITY };
+                let exits = if cell == self.goal { 0 } else { grid.exit_bits(cell) };
+                let leaving = |way: usize| [Cost::INFINITY, lost][usize::from(exits >> way & 1)];
+                Tolls {
+                    entering: std::array::from_fn(|way| entering[way] + barred),
+                    leaving: [leaving(0), leaving(1), leaving(2), leaving(3)],
+                    standing,
+                }
+            }));
         }
-        while let Some(Reverse((_, end, at))) = frontier.open.pop() {
-            for way in Direction::each_in(std::mem::take(&mut frontier.fallen[at as usize])) {
-                self.trace_back((grid, traffic, profile), (end, at as usize), way, &mut frontier);
-            }
+        let mut sweep = Sweep::new(tolls, [width as usize, height as usize], profile);
+        let leads_out =
+            |&cell: &Cell| distances.downhill(grid, cell).any(|(_, next)| self.index(grid, next).is_none());
+        let edge = self.area.edge(grid).filter(|_| !covers_whole(grid));
+        let exits = edge.filter(leads_out).map(|cell| (cell, [self.estimate(cell); 4]));
+        for (cell, costs) in exits.chain([(self.goal, arriving)]) {
+            self.index(grid, cell).into_iter().for_each(|at| sweep.end_at(at, costs));
         }
-    }
-
-    /// Lowers the costs of the cells from which a run heading one way ends in this one.
-    #[inline]
-    fn trace_back(
-        &mut self,
-        (grid, traffic, profile): (&Grid, &Traffic, &Profile),
-        (end, at): (Cell, usize),
-        way: Direction,
-        frontier: &mut Frontier,
-    ) {
-        let (per_cell, stop, turn) =
-            (profile.cell as Cost, profile.stop as Cost, profile.quarter_turn as Cost);
-        let Entry { resting, cruising } = &mut self.entries[at];
-        let (mut cell, mut length, mut onward) = (end, 0, resting[way as usize]);
-        cruising[way as usize] = cruising[way as usize].min(onward + stop);
-        while let Some(before) = grid.entrance(cell, way).filter(|&before| before != self.goal)
-            && self.distances.admits(grid, cell)
-            && let Some(at) = self.index(grid, before)
-        {
-            onward += traffic.at(cell).entering[way as usize]
-                + (profile.lost_in_half(before) + profile.lost_in_half(cell)) as Cost;
-            (cell, length) = (before, length + 1);
-            let (entry, standing) = (&mut self.entries[at], traffic.at(cell).standing);
-            let (cruising, run) =
-                (onward + length as Cost * per_cell + stop, onward + profile.arrival(length) as Cost);
-            // A run too short for full speed may gain where a long one would not.
-            if cruising >= entry.cruising[way as usize] && run + ROUNDING >= cruising {
-                return;
-            }
-            entry.cruising[way as usize] = entry.cruising[way as usize].min(cruising);
-            let (leaving, turning) = (run + standing * stop, turn * (1.0 + standing));
-            let mut fallen = 0;
-            for (heading, resting) in Direction::ALL.into_iter().zip(&mut entry.resting) {
-                let cost = leaving + heading.turns_to(way) as Cost * turning;
-                fallen |= u8::from(cost + ROUNDING < *resting) << heading as u8;
-                *resting = resting.min(cost);
-            }
-            if fallen != 0 {
-                frontier.push(leaving + turning, cell, at, fallen);
-            }
-        }
-    }
-}
-
-struct Frontier {
-    /// By the bits of a cost, which sort as it does.
-    open: BinaryHeap<Reverse<(u32, Cell, u32)>>,
-    /// For each entry, the [`Direction::bit`] of the headings whose cost has fallen since it came up.
-    fallen: Vec<u8>,
-}
-
-impl Frontier {
-    #[inline]
-    fn push(&mut self, cost: Cost, cell: Cell, at: usize, headings: u8) {
-        self.fallen[at] |= headings;
-        self.open.push(Reverse((cost.to_bits(), cell, at as u32)));
+        self.entries = sweep.finish();
     }
 }
 
@@ -205,12 +148,12 @@ struct Key {
     goal: Cell,
     profile: usize,
     area: Area,
+    users: (bool, MobilityClass),
     losses: [u8; 4],
 }
 
 struct Cached {
     table: Arc<CostToGo>,
-    epoch: u32,
     is_used: bool,
 }
 
@@ -218,6 +161,8 @@ struct Cached {
 #[derive(Default)]
 pub(super) struct CostTables {
     tables: FxHashMap<Key, Cached>,
+    /// That of the edge costs which they have.
+    epoch: u32,
     bytes_since_purge: usize,
     pub(super) built: u64,
 }
@@ -236,12 +181,21 @@ impl CostTables {
         let unit = ROUNDING_SIDESTEPS * profiles[profile].sidestep() as Cost;
         let losses = onward.map_or([0; 4], |onward| {
             let least = onward.least(grid, goal);
-            Direction::ALL.map(|way| ((onward.resting(grid, goal, way) - least) / unit).round() as u8)
+            Direction::ALL.map(|way| ((onward.resting(grid, goal, way) - least) / unit + 0.5) as u8)
         });
-        let key = Key { goal, profile, area, losses };
-        if let Some(cached) =
-            self.tables.get_mut(&key).filter(|cached| traffic.epoch < cached.epoch + TABLE_EPOCHS)
-        {
+        // Where a load makes a robot no slower, it needs no table of its own.
+        let profile = if profile > 0 && profiles[profile].is_like(&profiles[profile - 1]) {
+            profile - 1
+        } else {
+            profile
+        };
+        let key = Key { goal, profile, area, users: distances.users(), losses };
+        // A table that agrees with the edge costs guides a search much better than one that nearly does.
+        if std::mem::replace(&mut self.epoch, traffic.epoch) != traffic.epoch {
+            self.tables.clear();
+            self.bytes_since_purge = 0;
+        }
+        if let Some(cached) = self.tables.get_mut(&key) {
             cached.is_used = true;
             return Arc::clone(&cached.table);
         }
@@ -252,7 +206,7 @@ impl CostTables {
         let arriving = losses.map(|loss| Cost::from(loss) * unit);
         let table = Arc::new(CostToGo::new(grid, traffic, &profiles[profile], distances, area, arriving));
         self.bytes_since_purge += size_of_val(&*table.entries) + distances.bytes();
-        self.tables.insert(key, Cached { table: Arc::clone(&table), epoch: traffic.epoch, is_used: false });
+        self.tables.insert(key, Cached { table: Arc::clone(&table), is_used: false });
         self.built += 1;
         table
     }
