@@ -74,6 +74,19 @@ fn with_real_times_it_is_asked_once_a_move_and_at_least_every_two_seconds() {
 }
 
 #[test]
+fn quick_pickers_get_their_next_orders_as_soon_as_under_any_planner() {
+    let site = format!("{}/tests/pinned/sites/pods.toml", env!("CARGO_MANIFEST_DIR"));
+    let replans = |changes: [&str; 2]| {
+        let speeds = ["duration_s=60", "warmup_s=0", "fleet.unladen_mps=1.5", "fleet.laden_mps=1.0"];
+        let scenario = Scenario::load(&site, &[&speeds[..], &changes].concat()).unwrap();
+        number(&Simulation::new(&scenario, &Planners::default()).unwrap().run(), "replans")
+    };
+    let quick = replans(["picking.pick_s=0.5", "planner.name=flow"]);
+    assert_eq!(quick, replans(["picking.pick_s=0.5", "planner.name=pibt"]));
+    assert_eq!(quick, 2.0 * replans(["picking.pick_s=10", "planner.name=flow"]));
+}
+
+#[test]
 fn more_effort_delivers_more() {
     let [little, usual] =
         [0.02, 1.0].map(|effort| crowd(&format!("{}\nplanner.effort = {effort:?}", MOTIONS[1])).packages);
