@@ -1,4 +1,4 @@
-"""How the CPU time of a run grows with ten times the robots on ten times the floor. Run it on an idle machine.
+"""How CPU time grows with ten times the robots on ten times the floor. Run it on an idle machine.
 
 python benches/scaling.py WARESIM [--planner NAME] [--seeds N] [ARGUMENT...]
 
