@@ -137,6 +137,7 @@ def size(
     per_hour: float | None = None,
     p95: float | None = None,
     on_time: float | None = None,
+    line_stop: float | None = None,
     chargers: bool = False,
     confidence: float = 95,
     max_seeds: int = 16,
@@ -149,9 +150,9 @@ def size(
 ) -> Record:
     """Finds the smallest fleet that meets one target. Its `robots` is None if no fleet can.
 
-    `p95` is in seconds. `on_time` and `confidence` are percentages.
+    `p95` and `line_stop` are in seconds. `on_time` and `confidence` are percentages.
     """
-    targets = {"ppm": ppm, "per_hour": per_hour, "p95": p95, "on_time": on_time}
+    targets = {"ppm": ppm, "per_hour": per_hour, "p95": p95, "on_time": on_time, "line_stop": line_stop}
     given = [(name, value) for name, value in targets.items() if value is not None]
     known = roster([planner], [assigner], allow_external, is_shared=True)
     with _work(out, overwrite, jobs, known) as work:

@@ -19,7 +19,8 @@ const SIZE_EXAMPLES: &str = "Examples:
   waresim size floor.toml --per-hour 480
   waresim size day.toml --p95 300 --out results/day
   waresim size day.toml --on-time 99 --within 600 --set tasks.growth=1.2
-  waresim size day.toml --p95 300 --robots 12 --chargers";
+  waresim size day.toml --p95 300 --robots 12 --chargers
+  waresim size line-feed --line-stop 0";
 
 const WHY_EXAMPLES: &str = "Examples:
   waresim why floor.toml --robots 14
@@ -64,6 +65,9 @@ pub(super) struct SizeArgs {
     /// The share of orders that must be delivered by their due time
     #[arg(long, value_name = "PERCENT", group = "target", value_parser = share)]
     on_time: Option<f64>,
+    /// The most that a line's stations may stop for in all, in a run of the scenario's length
+    #[arg(long, value_name = "SECONDS", group = "target", value_parser = not_negative)]
+    line_stop: Option<f64>,
     /// For --on-time, how long after its release an order is due, as tasks.due_s
     #[arg(long, value_name = "SECONDS", requires = "on_time", value_parser = positive)]
     within: Option<f64>,
@@ -87,6 +91,10 @@ pub(super) struct WhyArgs {
 
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&number: &f64| number > 0.0 && number < 1e9).ok_or("give a number above 0")
+}
+
+fn not_negative(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number| (0.0..1e9).contains(number)).ok_or("give a number, 0 or more")
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
@@ -140,6 +148,7 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
     let target = rate
         .or(args.p95.map(Target::P95S))
         .or(args.on_time.map(Target::OnTimeShare))
+        .or(args.line_stop.map(Target::LineStopS))
         .expect("clap asks for one");
     let changes = Vec::from_iter(args.within.map(|due_s| Override::new("tasks.due_s", due_s, "--within")));
     let varied = if args.chargers { Varied::Chargers } else { Varied::Robots };
@@ -167,7 +176,10 @@ fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
 fn describe_sizes(sizing: &Sizing) -> String {
     let table = |(varied, sizes, _): (Varied, &[Size], _)| {
         let noun = format!("{}s", varied.noun());
-        let width = noun.len();
+        let width = sizes
+            .iter()
+            .map(|size| size.cells(sizing.target)[0].chars().count())
+            .fold(noun.len(), usize::max);
         let line = |[number, runs, mean, interval, verdict]: [String; 5]| {
             format!("\n  {number:>width$}  {runs:>4}  {mean:<24}  {interval:<26}  {verdict}")
         };

@@ -109,6 +109,7 @@ fn robot_time(summary: &Summary) -> String {
             ("awaiting charger", summary.awaiting_charger_share),
         ]);
     }
+    shares.extend(summary.lift_rides.map(|_| ("in a lift", summary.riding_share)));
     shares.extend((summary.stalled_share > 0.0).then_some(("stalled", summary.stalled_share)));
     let width = shares.iter().map(|(name, _)| name.len() + 1).max().unwrap_or(0);
     let line = |&(name, share): &(&str, f64)| {

@@ -45,6 +45,7 @@ pub(crate) fn verify(
     let mut loads = scenario.logs_loads().then(|| TableCheck::new(folder, LOADS)).transpose()?;
     let tables = features::tables().filter(|table| (table.blank_row)(&scenario.settings).is_some());
     let mut of_features = tables
+        .filter(|table| !table.may_be_missing || folder.join(table.file).exists())
         .map(|table| Ok((table, TableCheck::new(folder, table.file)?)))
         .collect::<Result<Vec<_>, InputError>>()?;
 
@@ -53,11 +54,11 @@ pub(crate) fn verify(
         for event in simulation.events() {
             match (event, &mut loads) {
                 (Event::Delivered(package), _) => {
-                    packages.expect(&row_of(&PackageRow::new(package, &scenario.floor.grid)))
+                    packages.expect(&row_of(&PackageRow::new(package, &simulation)))
                 }
                 (Event::IntervalEnded(interval), _) => timeline.expect(&row_of(interval)),
                 (Event::LoadMoved(moved), Some(loads)) => {
-                    loads.expect(&row_of(&LoadRow::new(moved, &scenario)))
+                    loads.expect(&row_of(&LoadRow::new(moved, &simulation)))
                 }
                 _ => of_features.iter_mut().for_each(|(table, check)| {
                     (table.row_of_event)(event, &scenario).iter().for_each(|row| check.expect(&row_of(row)))

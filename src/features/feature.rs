@@ -31,7 +31,7 @@ pub(crate) struct Feature {
     /// Whether its result and its cards are what the site is run for, and so stand at the top.
     pub(crate) leads: bool,
     pub(crate) chart: Option<ShareChart>,
-    pub(crate) table: Option<Table>,
+    pub(crate) tables: &'static [Table],
     pub(crate) mishap: Option<Mishap>,
 }
 
@@ -45,7 +45,7 @@ impl Feature {
         cards: &[],
         leads: false,
         chart: None,
-        table: None,
+        tables: &[],
         mishap: None,
     };
 }
@@ -86,7 +86,25 @@ pub(crate) struct Table {
     pub(crate) blank_row: fn(&Settings) -> Option<Value>,
     pub(crate) row_of_event: fn(&Event, &Scenario) -> Option<Value>,
     pub(crate) last_rows: fn(&Simulation) -> Vec<Value>,
+    /// Whether folders that a release stored lack it, where this build would write it.
+    pub(crate) may_be_missing: bool,
+    /// Its title and its columns in a run's report, if it is shown there.
+    pub(crate) shown: Option<(&'static str, &'static [Column])>,
 }
+
+impl Table {
+    pub(super) const BLANK: Self = Self {
+        file: "",
+        blank_row: |_| None,
+        row_of_event: |_, _| None,
+        last_rows: |_| Vec::new(),
+        may_be_missing: false,
+        shown: None,
+    };
+}
+
+/// Its name in the file and on the page, and how to show it if it is a number.
+pub(crate) type Column = (&'static str, &'static str, Option<fn(f64) -> String>);
 
 /// A warning about the runs that count any in a column of the summary.
 pub(crate) struct Mishap {

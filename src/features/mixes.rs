@@ -24,6 +24,8 @@ pub(super) enum Part {
     /// Any but `strict`.
     FreeController,
     PassThrough,
+    /// A type that carries several loads.
+    SeveralLoads,
 }
 
 impl Part {
@@ -42,6 +44,7 @@ impl Part {
             Grid => motion.model == Model::Grid,
             FreeController => controller.name != Controller::Strict,
             PassThrough => motion.pass_through,
+            SeveralLoads => fleet.carries_several(),
         }
     }
 }
@@ -85,6 +88,48 @@ pub(super) const OF_KEYS: &[Clash] = &[
         "a benchmark's rule leaves robots no time to charge",
         "use another tasks.source, or remove the section",
     ),
+    (
+        Section("lifts"),
+        &[FreeController],
+        "lifts[0]",
+        "only the controller `strict` keeps robots in line for a lift",
+        "remove controller.name",
+    ),
+    (
+        Section("lifts"),
+        &[Benchmark],
+        "lifts[0]",
+        "a benchmark's rule knows only one level",
+        "use another tasks.source",
+    ),
+    (
+        SeveralLoads,
+        &[Benchmark],
+        "fleet",
+        "a benchmark's rule gives a robot one task at a time",
+        "use another tasks.source, or remove the capacity",
+    ),
+    (
+        Handover,
+        &[SeveralLoads, Section("milk_runs")],
+        "tasks.gather",
+        "a robot that takes on other loads along its way would keep its partner for a handover waiting",
+        "set tasks.gather = \"direct\"",
+    ),
+    (
+        Section("milk_runs"),
+        &[Benchmark, BetweenCells],
+        "milk_runs[0]",
+        "a milk run carries loads between ports, and this source has none",
+        "use another tasks.source, or remove tasks.between",
+    ),
+    (
+        Section("line"),
+        &[Benchmark],
+        "line",
+        "a benchmark's rule takes no other orders",
+        "remove tasks.source",
+    ),
 ];
 
 /// Of the features that a floor brings with it. A section for one that the floor lacks has been refused by then.
@@ -109,6 +154,13 @@ pub(super) const ON_A_FLOOR: &[Clash] = &[
         "tasks",
         "tasks.items, tasks.weights and tasks.span_s do not apply to pods",
         "remove them; picking.lines gives the size of orders",
+    ),
+    (
+        Section("picking"),
+        &[SeveralLoads, Section("milk_runs"), Section("line")],
+        "floor",
+        "a robot carries one pod at a time, and only to a picker",
+        "study pods on a floor of their own",
     ),
     (
         Section("picking"),

@@ -3,9 +3,14 @@
 
 mod battery;
 mod breaks;
+mod buffers;
+mod combining;
 mod feature;
+mod fleets;
 mod handover;
 pub(crate) mod league;
+pub(crate) mod lifts;
+mod milk_runs;
 mod mixes;
 mod pods;
 mod rhcr;
@@ -13,7 +18,7 @@ mod stalls;
 mod storage;
 pub(crate) mod zones;
 
-pub(crate) use self::feature::{Card, Feature, Line, Mishap, SectionError, Table};
+pub(crate) use self::feature::{Card, Column, Feature, Line, Mishap, SectionError, Table};
 use crate::floor::Drawing;
 use crate::planning::Planners;
 use crate::scenario::{InputError, Scenario, Settings};
@@ -22,6 +27,7 @@ use crate::sim::Simulation;
 /// Within a phase, their systems run in this order.
 pub(crate) const FEATURES: &[Feature] = &[
     zones::FEATURE,
+    fleets::FEATURE,
     breaks::FEATURE,
     league::FEATURE,
     rhcr::FEATURE,
@@ -29,9 +35,15 @@ pub(crate) const FEATURES: &[Feature] = &[
     // After stalls, since one robot's holds up its partner.
     handover::FEATURE,
     battery::FEATURE,
+    // Before any stock takes in their orders.
+    buffers::FEATURE,
     // After batteries, which decide who may take an order.
     storage::FEATURE,
     pods::FEATURE,
+    combining::FEATURE,
+    milk_runs::FEATURE,
+    // Last, so that it sees each job as it will be driven.
+    lifts::FEATURE,
 ];
 
 pub(crate) fn section_keys() -> impl Iterator<Item = &'static feature::SectionKeys> {
@@ -39,7 +51,7 @@ pub(crate) fn section_keys() -> impl Iterator<Item = &'static feature::SectionKe
 }
 
 pub(crate) fn tables() -> impl Iterator<Item = &'static Table> {
-    FEATURES.iter().filter_map(|feature| feature.table.as_ref())
+    FEATURES.iter().flat_map(|feature| feature.tables)
 }
 
 /// Those whose results lead, or the others. The last to be installed is nearest to the site's work, and comes first.

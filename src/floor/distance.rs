@@ -10,7 +10,7 @@ use super::{Cell, Direction, Grid, MobilityClass};
 /// Up to this many cells a plain array is small enough to stay in cache, and is quicker to read.
 const SMALL_GRID_CELLS: usize = 4096;
 
-/// The fewest moves from each cell to one goal, on an empty floor.
+/// The fewest moves from each cell to one goal, on an empty floor. A ride in a lift counts as the moves that take as long.
 #[derive(Debug)]
 pub struct DistanceTable {
     goal: Cell,
@@ -44,8 +44,11 @@ impl DistanceTable {
     pub const UNREACHABLE: u32 = 1 << 27;
 
     pub(crate) fn new(grid: &Grid, goal: Cell) -> Self {
-        let (row, (goal_x, goal_y), is_large) =
-            (grid.row_length(), grid.xy(goal), grid.cell_count() > SMALL_GRID_CELLS);
+        let (row, (goal_x, goal_y), is_large) = (
+            grid.row_length(),
+            grid.xy(goal),
+            grid.cell_count() > SMALL_GRID_CELLS && grid.levels().is_none(),
+        );
         let encoding = if is_large && grid.exit_rows().is_open {
             Encoding::Open { row, goal_x, goal_y }
         } else if let Some(detours) =
@@ -56,7 +59,7 @@ impl DistanceTable {
         {
             Encoding::OfFreeCells(Arc::clone(grid.numbered_free_cells()), distances)
         } else {
-            Encoding::Plain(breadth_first(grid, goal, |_| true))
+            Encoding::Plain(breadth_first((grid, MobilityClass::UNRESTRICTED), goal, |_| true))
         };
         Self { goal, is_laden: false, class: MobilityClass::UNRESTRICTED, encoding }
     }
@@ -68,7 +71,7 @@ impl DistanceTable {
 
     /// For a robot that is laden, or is kept out of some zones. It may start on any unladen-only cell.
     pub(crate) fn restricted(grid: &Grid, goal: Cell, is_laden: bool, class: MobilityClass) -> Self {
-        let mut distances = breadth_first(grid, goal, |cell| {
+        let mut distances = breadth_first((grid, class), goal, |cell| {
             !(is_laden && grid.is_unladen_only(cell)) && grid.is_open_to(class, cell)
         });
         if class != MobilityClass::UNRESTRICTED {
@@ -163,7 +166,11 @@ impl DistanceTable {
     }
 }
 
-fn breadth_first(grid: &Grid, goal: Cell, may_cross: impl Fn(Cell) -> bool) -> Box<[u32]> {
+fn breadth_first(
+    (grid, class): (&Grid, MobilityClass),
+    goal: Cell,
+    may_cross: impl Fn(Cell) -> bool,
+) -> Box<[u32]> {
     let mut distances = vec![DistanceTable::UNREACHABLE; grid.cell_count()];
     distances[goal.index()] = 0;
     let mut queue = Vec::with_capacity(grid.cell_count());
@@ -180,6 +187,7 @@ fn breadth_first(grid: &Grid, goal: Cell, may_cross: impl Fn(Cell) -> bool) -> B
             }
         }
     }
+    grid.levels().inspect(|levels| levels.spread((grid, class), goal, &mut distances, may_cross));
     distances.into()
 }
 

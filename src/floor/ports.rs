@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Cell, Grid, MapFrame, Plan, ShelfLane, Shelving};
+use super::{Cell, Grid, MapFrame, Plan, ROWS_A_LEVEL, ShelfLane, Shelving};
 
 /// What a port is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,9 +79,25 @@ impl Drawing {
     pub(crate) fn new(grid: Grid, ports: Vec<Port>) -> Self {
         Self { grid, ports, shelving: BTreeMap::new() }
     }
+
+    /// As [`Grid::stacked`].
+    pub(crate) fn stacked(levels: &[(&str, f64, &Self)]) -> Self {
+        let grids: Vec<_> =
+            levels.iter().map(|&(name, height_m, drawing)| (name, height_m, &drawing.grid)).collect();
+        let mut whole = Self::new(Grid::stacked(&grids), Vec::new());
+        for (&(.., drawing), level) in levels.iter().zip(0..) {
+            let moved = |cell: Cell| {
+                let (x, y) = drawing.grid.xy(cell);
+                whole.grid.cell_given([x, y + level * ROWS_A_LEVEL]).expect("a level has its own cells")
+            };
+            whole.ports.extend(drawing.ports.iter().map(|port| Port { cell: moved(port.cell), ..*port }));
+            whole.shelving.extend(drawing.shelving.iter().map(|(&cell, &shelving)| (moved(cell), shelving)));
+        }
+        whole
+    }
 }
 
-/// A floor that robots can work: each free cell can reach every other.
+/// A floor that robots can work: each free cell can reach every other, on other levels by lift.
 #[derive(Debug)]
 pub(crate) struct Floor {
     pub(crate) grid: Grid,

@@ -1,7 +1,7 @@
 //! The least time in which a robot can get somewhere on an empty floor.
 
 use super::zoned_routes::ZonedRoutes;
-use super::{Cell, Direction, DistanceTable, Gait, Grid, TurnCounter};
+use super::{Cell, Direction, DistanceTable, Gait, Grid, Levels, TurnCounter};
 
 /// Buffers for the searches on one grid.
 #[derive(Debug)]
@@ -25,6 +25,27 @@ impl QuickestRoutes {
         }
     }
 
+    /// With each car waiting at its stop. The way out of the car is a part of the ride.
+    fn by_lift_s(
+        &mut self,
+        (grid, levels): (&Grid, &Levels),
+        table: &DistanceTable,
+        (from, heading): (Cell, Direction),
+        gait: Gait,
+    ) -> f64 {
+        let ((is_laden, class), from) = (table.users(), levels.alighting(table, from));
+        let Some(ride) = levels.first_ride(grid, table, from) else {
+            return f64::from(table.distance(from)) / gait.speed;
+        };
+        let (lift, [there, beyond]) = levels.ends(ride);
+        let to_landing = DistanceTable::restricted(grid, there.landing, is_laden, class);
+        let (way, _) = table.downhill(grid, beyond.car).next().unwrap_or((heading, beyond.car));
+        self.time_s(grid, &to_landing, (from, heading), gait)
+            + lift.ride_s(ride.from, ride.to)
+            + self.time_s(grid, table, (beyond.car, way), gait)
+            - lift.transfer_s.min(gait.straight_s(1.0))
+    }
+
     /// From rest to rest at the table's goal, which must be in reach. A longer route with fewer corners may win.
     pub(crate) fn time_s(
         &mut self,
@@ -34,6 +55,9 @@ impl QuickestRoutes {
         gait: Gait,
     ) -> f64 {
         const ROUNDING_S: f64 = 1e-6;
+        if let Some(levels) = grid.levels().filter(|_| !grid.are_level(from.0, table.goal())) {
+            return self.by_lift_s((grid, levels), table, from, gait);
+        }
         if let Some(zones) = grid.zones().filter(|zones| zones.take_time()) {
             return self.zoned.time_s((grid, zones), table, from, gait);
         }

@@ -20,6 +20,8 @@ pub(crate) struct DistanceTables {
     bytes_since_purge: usize,
     /// Those of the last batch. They count from the next, since a purge would drop them before anyone holds them.
     prepared_bytes: usize,
+    /// By the levels at a trip's two ends: what the queues at the lifts add to it now, in moves.
+    pub(crate) lift_queues: FxHashMap<[usize; 2], u32>,
 }
 
 impl DistanceTables {
@@ -58,6 +60,14 @@ impl DistanceTables {
             Some(table) => table.distance(from),
             None => self.to(grid, goal).distance(from),
         }
+    }
+
+    /// The table's distance, with the queues at the lifts on the way.
+    pub(crate) fn with_queues(&self, grid: &Grid, table: &DistanceTable, from: Cell) -> u32 {
+        let queued = grid
+            .levels()
+            .and_then(|_| self.lift_queues.get(&[grid.level_of(from)?, grid.level_of(table.goal())?]));
+        table.distance(from) + queued.copied().unwrap_or(0)
     }
 
     /// Where every cell admits laden robots, a load makes no difference.

@@ -3,6 +3,8 @@
 const SCENARIOS: &[(&str, &str)] = &[
     ("demo", include_str!("../../scenarios/demo.toml")),
     ("handover", include_str!("../../scenarios/handover.toml")),
+    ("line-feed", include_str!("../../scenarios/line-feed.toml")),
+    ("mezzanine", include_str!("../../scenarios/mezzanine.toml")),
     ("pallets", include_str!("../../scenarios/pallets.toml")),
     ("paper", include_str!("../../scenarios/paper.toml")),
     ("pods", include_str!("../../scenarios/pods.toml")),

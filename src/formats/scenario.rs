@@ -16,12 +16,13 @@ use crate::formats::files::text::{self, Text};
 use crate::formats::files::workbook::{self, Book, Page};
 use crate::formats::floors::dialect::Dialect;
 use crate::formats::floors::map_rows::{self, Map};
+use crate::formats::floors::stack::Stack;
 use crate::formats::floors::{map, picture, rhcr};
 use crate::formats::keys::document::{Document, Override};
 use crate::planning::{PIBT, Planners};
 use crate::scenario::{
-    Attachment, Counted, FloorSettings, InputError, Inventory, Model, Place, PortCells, Scenario, Settings,
-    Source, StockKeys, Subject, generate, grown, suggest,
+    Attachment, Counted, FloorSettings, InputError, Inventory, LevelSettings, Model, Place, PortCells,
+    Scenario, Settings, Source, StockKeys, Subject, generate, grown, suggest,
 };
 use crate::sim::StateHash;
 use crate::words::{count, figure};
@@ -108,6 +109,12 @@ impl ScenarioFile {
 
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
         let mut settings = self.document.settings()?;
+        if !self.document.has("fleet.robots") {
+            settings.fleet.robots = settings.fleet.counted().unwrap_or(settings.fleet.robots);
+        }
+        if !self.document.has("tasks.source") && settings.has_other_orders() {
+            settings.tasks.source = Source::Table;
+        }
         settings.complete(&self.default_name);
         if !settings.planner.command.is_empty() {
             let folder =
@@ -145,16 +152,16 @@ impl ScenarioFile {
                 .map(|side| side.filter(|&side| side <= Grid::MAX_SIDE).unwrap_or(0)),
         )?;
         let mut read = Read::default();
-        let (Map { drawing, row_lines, names, .. }, floor_text) = self.map(&settings, &mut read)?;
+        let maps = self.maps(&settings, &mut read)?;
+        let plan = self.plan(&settings.floor, &maps[0].0.drawing.grid, &mut read);
+        let Stack { drawing, names, row_places } =
+            Stack::of(&settings.floor, maps).map_err(|error| self.locate(error))?;
         check_size(&settings, [drawing.grid.width(), drawing.grid.height()])?;
         names.into_iter().for_each(|(name, cells)| {
             _ = settings.ports.names.entry(name).or_insert(PortCells::Several(cells))
         });
-        let plan = self.plan(&settings.floor, &drawing.grid, &mut read);
         let mut scenario = Scenario::new(settings, drawing).map_err(|error| match error.subject() {
-            Some(&Subject::Row(y)) if !row_lines.is_empty() => {
-                error.at(floor_text.place(row_lines[y as usize]))
-            }
+            Some(&Subject::Row(y)) if let Some(place) = row_places.of(y) => error.at(place),
             _ => self.locate(error),
         })?;
         Arc::get_mut(&mut scenario.floor)
@@ -165,6 +172,7 @@ impl ScenarioFile {
         let notes =
             [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_missing_ports()];
         read.notes.extend(notes.into_iter().flatten());
+        read.notes.extend(scenario.check_types().map_err(|error| self.locate(error))?);
         for section in scenario.settings.sections() {
             read.notes.extend(section.review(&scenario).map_err(|error| self.locate(error))?);
         }
@@ -201,7 +209,7 @@ impl ScenarioFile {
         if let Some(path) = tasks.file.as_ref().filter(|_| tasks.source == Source::Table) {
             let fits = |text: &Text| flow_table::has_header(text, floor);
             let Page { text, .. } = self.attach(("tasks.file", path), tasks.sheet.as_deref(), fits, read)?;
-            scenario.flows = flow_table::read(&text, floor)?;
+            scenario.flows = flow_table::read(&text, floor, fleet)?;
             let (per_hour, pairs) =
                 (scenario.flows.iter().map(|flow| flow.per_hour).sum(), scenario.flows.len());
             read.notes.push(format!(
@@ -217,7 +225,7 @@ impl ScenarioFile {
                 lorr::tasks(&text, &floor.grid)?.into()
             } else {
                 scenario.settings.check_memory_for_list(&text.content).map_err(|error| self.locate(error))?;
-                let list = orders::read(&text, floor, tasks, self.is_stored, &mut inventory)?;
+                let list = orders::read(&text, (floor, fleet), tasks, self.is_stored, &mut inventory)?;
                 read.notes.push(list.note);
                 for section in sections() {
                     read.notes.extend(
@@ -251,7 +259,7 @@ impl ScenarioFile {
         Scenario { settings, floor, .. }: &Scenario,
         read: &mut Read,
     ) -> Result<Inventory, InputError> {
-        let Some(StockKeys { counted, key, file: Some(path), sheet, room }) = settings.stock() else {
+        let Some(StockKeys { counted, key, file: Some(path), sheet, room, .. }) = settings.stock() else {
             return Ok(Inventory::default());
         };
         let Page { text, .. } = self.attach((key, path), sheet, stock::has_header, read)?;
@@ -264,33 +272,59 @@ impl ScenarioFile {
         Ok(inventory)
     }
 
-    /// The floor, and the text that it was drawn or described in.
-    fn map(&self, settings: &Settings, read: &mut Read) -> Result<(Map, Text), InputError> {
+    /// The ground, and then each other level.
+    fn maps(&self, settings: &Settings, read: &mut Read) -> Result<Vec<(Map, Text)>, InputError> {
+        let mut maps = vec![self.ground(settings, read)?];
+        for (number, LevelSettings { rows, map, sheet, .. }) in settings.floor.levels.iter().enumerate() {
+            let key = format!("floor.levels[{number}]");
+            maps.push(match rows {
+                Some(rows) => self.drawn_in(&format!("{key}.rows"), rows)?,
+                None => self.read_map(
+                    (&format!("{key}.map"), map.as_deref().unwrap_or_default()),
+                    sheet.as_deref(),
+                    read,
+                )?,
+            });
+        }
+        maps.iter_mut().for_each(|(map, _)| read.notes.append(&mut map.notes));
+        Ok(maps)
+    }
+
+    fn drawn_in(&self, key: &str, rows: &str) -> Result<(Map, Text), InputError> {
+        let (text, first_line) = match self.document.override_of(key) {
+            Some(change) => (Text::new(&change.origin.source, rows), 1),
+            None => (self.document.text.clone(), self.document.first_line_of(key).unwrap_or(1)),
+        };
+        Ok((map_rows::from_rows(&text, text::lines(rows, first_line), None)?, text))
+    }
+
+    fn read_map(
+        &self,
+        file: (&str, &str),
+        sheet: Option<&str>,
+        read: &mut Read,
+    ) -> Result<(Map, Text), InputError> {
+        let page = self.attach(file, sheet, |text| map::read(text).is_ok(), read)?;
+        Ok((map::read_page(&page)?, page.text))
+    }
+
+    /// With the text that it was drawn or described in.
+    fn ground(&self, settings: &Settings, read: &mut Read) -> Result<(Map, Text), InputError> {
         let fix =
             "give exactly one of floor.rows, floor.map, floor.layout, and floor.width with floor.height";
         let FloorSettings { rows, map, sheet, layout, width, height, .. } = &settings.floor;
-        let (mut map, text) = match (rows, map, *layout) {
-            (Some(rows), None, None) => {
-                let (text, first_line) = match self.document.override_of("floor.rows") {
-                    Some(change) => (Text::new(&change.origin.source, rows), 1),
-                    None => {
-                        (self.document.text.clone(), self.document.first_line_of("floor.rows").unwrap_or(1))
-                    }
-                };
-                (map_rows::from_rows(&text, text::lines(rows, first_line), None)?, text)
-            }
+        Ok(match (rows, map, *layout) {
+            (Some(rows), None, None) => self.drawn_in("floor.rows", rows)?,
             (None, Some(path), None) => {
-                let page =
-                    self.attach(("floor.map", path), sheet.as_deref(), |text| map::read(text).is_ok(), read)?;
-                let mut map = map::read_page(&page)?;
+                let (mut map, text) = self.read_map(("floor.map", path), sheet.as_deref(), read)?;
                 if map.may_be_swamp && !can_use_loading_ports_alone(settings) {
                     map.drawing.ports.clear();
                     map.notes.push(format!(
                         "{} has no port but `S`, so that is MovingAI's swamp, and free",
-                        page.text.name
+                        text.name
                     ));
                 }
-                (map, page.text)
+                (map, text)
             }
             (None, None, layout) if layout.is_some() || width.or(*height).is_some() => {
                 let drawing = generate(&settings.floor).map_err(|error| self.locate(error))?;
@@ -301,9 +335,7 @@ impl ScenarioFile {
                     .at(Place::whole(&self.document.text.name)));
             }
             _ => return Err(self.locate(InputError::new("the floor is given twice", fix).about_key("floor"))),
-        };
-        read.notes.append(&mut map.notes);
-        Ok((map, text))
+        })
     }
 
     /// No result depends on the plan, so a run goes on without one that cannot be read.
@@ -325,13 +357,14 @@ impl ScenarioFile {
         Ok(Self::new(Document::parse(Text::new(path.display().to_string(), toml))?, path))
     }
 
-    /// The floor as it is drawn, before anything is checked against it.
+    /// Each level as it is drawn, before anything is checked against it.
     #[cfg(feature = "viewer")]
-    pub(crate) fn drawn(&self) -> Result<(Settings, Map, Option<Plan>), InputError> {
+    pub(crate) fn drawn(&self) -> Result<(Settings, Vec<Map>, Option<Plan>), InputError> {
         let (settings, mut read) = (self.settings()?, Read::default());
-        let (map, _) = self.map(&settings, &mut read)?;
-        let plan = self.plan(&settings.floor, &map.drawing.grid, &mut read);
-        Ok((settings, map, plan))
+        settings.check_levels().map_err(|error| self.locate(error))?;
+        let maps: Vec<Map> = self.maps(&settings, &mut read)?.into_iter().map(|(map, _)| map).collect();
+        let plan = self.plan(&settings.floor, &maps[0].drawing.grid, &mut read);
+        Ok((settings, maps, plan))
     }
 
     /// Its own text, and that of each file that it or a copy has read.
@@ -357,7 +390,7 @@ impl ScenarioFile {
     /// Reads the file that a key names. Of a workbook it takes the `sheet`, or else the first that `fits`.
     fn attach(
         &self,
-        (key, path): (&'static str, &str),
+        (key, path): (&str, &str),
         sheet: Option<&str>,
         fits: impl Fn(&Text) -> bool,
         read: &mut Read,
@@ -369,13 +402,17 @@ impl ScenarioFile {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(unread) => unread.insert(Book::read(&path).map_err(at_key)?),
         };
-        let sheet_key = format!("{}.sheet", key.split('.').next().unwrap_or_default());
+        let sheet_key = format!("{}.sheet", key.rsplit_once('.').unwrap_or_default().0);
         let page = book.page(sheet, fits).map_err(|error| self.locate(error.about_key(&sheet_key)))?;
         read.notes.extend(book.note_on_others(page, &sheet_key).filter(|_| sheet.is_none()));
         read.notes.extend(page.note_on_hidden_rows());
         let ending = if page.sheet.is_some() { ".csv" } else { "" };
         let file_name = format!("{}{ending}", path.file_name().unwrap_or_default().display());
-        read.attachments.push(Attachment { key, file_name, bytes: page.text.content.clone().into() });
+        read.attachments.push(Attachment {
+            key: key.to_owned(),
+            file_name,
+            bytes: page.text.content.clone().into(),
+        });
         Ok(page.clone())
     }
 }

@@ -131,7 +131,8 @@ impl Admission {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Request<'a> {
-    /// The floor. Every free cell can reach every other.
+    /// The floor. Its levels lie one below the other, and each free cell of a level can reach every other. A lift takes a robot
+    /// from one to the next between two steps, so its `start` may jump. Its goals are always on its own level.
     pub grid: &'a Grid,
     /// The robots, in the same order at every step.
     pub agents: &'a [Agent],
@@ -141,7 +142,7 @@ pub struct Request<'a> {
     pub rings: bool,
     /// When the answer is due, if the user has set a time limit.
     pub deadline: Option<Instant>,
-    /// The robots whose routes a rescue has extended since the last step. See [`Capabilities::accepts_rescue`].
+    /// The robots that a rescue or a lift has moved since the last step. See [`Capabilities::accepts_rescue`].
     pub(crate) rescued: &'a [usize],
     /// For each robot, if the planner keeps its own queues.
     pub(crate) telemetry: &'a [Telemetry],

@@ -122,6 +122,7 @@ fn size(
         "ppm" => (Target::Ppm(value), 1e-6..=1e9),
         "per_hour" => (Target::Ppm(value / 60.0), 1e-6..=1e9),
         "p95" => (Target::P95S(value), 1e-6..=1e9),
+        "line_stop" => (Target::LineStopS(value), 0.0..=1e9),
         _ => (Target::OnTimeShare(value / 100.0), 1.001..=100.0),
     };
     within(name, Some(value), &range)?;

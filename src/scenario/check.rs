@@ -12,7 +12,9 @@ impl Settings {
         for (index, kind) in self.fleet.types.iter().enumerate() {
             build(&format!("fleet.types[{index}]"), self.fleet.build_of(kind), self)?;
         }
-        super::demand::check(&self.tasks)?;
+        self.fleet.check_counts()?;
+        self.check_levels()?;
+        super::demand::check(self)?;
         self.sections().try_for_each(|section| section.check(self))?;
         combinations(self)
     }
@@ -94,9 +96,18 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
 }
 
 /// `section` is where the build's keys are.
-fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings) -> Result<(), InputError> {
+fn build(
+    section: &str,
+    build: Build,
+    Settings { floor, fleet, motion, .. }: &Settings,
+) -> Result<(), InputError> {
     let numbers = [
-        ("share", Some(build.share), 0.001..=1e9),
+        ("share", Some(build.share).filter(|&share| share != 0.0 || fleet.counted().is_none()), 0.001..=1e9),
+        ("capacity", Some(build.capacity.into()), 1.0..=100.0),
+        ("cost", build.cost, 0.001..=1e12),
+        ("load_s", build.load_s, 0.0..=LONGEST_WAIT_S),
+        ("unload_s", build.unload_s, 0.0..=LONGEST_WAIT_S),
+        ("handling_s", build.handling_s, 0.001..=LONGEST_WAIT_S),
         ("radius_m", Some(build.radius_m), 0.005..=500.0),
         ("unladen_mps", Some(build.unladen_mps), 0.001..=100.0),
         ("laden_mps", Some(build.laden_mps), 0.001..=100.0),
@@ -118,6 +129,36 @@ fn build(section: &str, build: Build, Settings { floor, motion, .. }: &Settings)
         "the floor was traced for a smaller robot, and this one could touch what the plan shows",
         &format!("import it again with --radius-m {}, or remove floor.clearance_m", build.radius_m),
     )
+}
+
+impl Settings {
+    pub(crate) fn check_levels(&self) -> Result<(), InputError> {
+        let Self { floor, fleet, .. } = self;
+        const MOST_LEVELS: usize = 100;
+        let cause = format!("there are more than {MOST_LEVELS} levels");
+        refuse(floor.levels.len() >= MOST_LEVELS, "floor.levels", &cause, "study a part of the building")?;
+        for (number, level) in floor.levels.iter().enumerate() {
+            let key = format!("floor.levels[{number}]");
+            within(&format!("{key}.height_m"), Some(level.height_m), &(-1000.0..=1000.0))?;
+            let cause = format!("`{}` is no name of its own", level.name);
+            let is_taken = level.name.trim().is_empty() || floor.level_named(&level.name)? != number + 1;
+            refuse(is_taken, &key, &cause, "name each level differently; floor.rows is `ground`")?;
+            refuse(
+                level.rows.is_some() == level.map.is_some(),
+                &key,
+                "a level is drawn in one way",
+                "give it either rows or map",
+            )?;
+        }
+        let mut homes =
+            fleet.types.iter().enumerate().filter_map(|(kind, own)| Some((kind, own.level.as_ref()?)));
+        homes.try_for_each(|(kind, name)| {
+            floor
+                .level_named(name)
+                .map(drop)
+                .map_err(|error| error.about_key(&format!("fleet.types[{kind}].level")))
+        })
+    }
 }
 
 /// Keys that make no sense together.

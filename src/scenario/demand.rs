@@ -4,23 +4,27 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::fleet::FleetSettings;
 use super::limits::refuse;
 use super::ports::check_ends;
-use super::{InputError, LONGEST_S, ListedOrder, Scenario, Source, TaskSettings, stop_named, within};
+use super::{InputError, LONGEST_S, ListedOrder, Scenario, Settings, Source, Types, stop_named, within};
 use crate::floor::{Cell, Floor};
 
 pub(crate) const HOUR_S: f64 = 3600.0;
+pub(crate) const DAY_S: f64 = 24.0 * HOUR_S;
 
 /// About a gigabyte.
 pub(crate) const MOST_ORDERS: usize = 10_000_000;
 
-/// How urgent an order is.
+/// How urgent an order is, and whom it is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Terms {
     /// The lowest goes first, and none last.
     pub(crate) priority: Option<u32>,
     /// How long after its release it is due.
     pub(crate) due_s: Option<f64>,
+    /// Those that it names as able to do it.
+    pub(crate) types: Types,
 }
 
 /// A row of `tasks.flows`.
@@ -32,6 +36,8 @@ pub(crate) struct FlowSettings {
     pub(crate) per_hour: f64,
     pub(crate) priority: Option<u32>,
     pub(crate) due_s: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) types: Vec<String>,
 }
 
 /// Loads that come at random between two ports.
@@ -43,12 +49,13 @@ pub(crate) struct Flow {
 }
 
 impl FlowSettings {
-    pub(crate) fn on(&self, floor: &Floor) -> Result<Flow, InputError> {
+    pub(crate) fn on(&self, floor: &Floor, fleet: &FleetSettings) -> Result<Flow, InputError> {
         if self.per_hour != 0.0 {
             within("per_hour", Some(self.per_hour), &(1e-6..=1e7))?;
         }
         within("due_s", self.due_s, &(0.001..=LONGEST_S))?;
-        let terms = Terms { priority: self.priority, due_s: self.due_s };
+        let terms =
+            Terms { priority: self.priority, due_s: self.due_s, types: fleet.types_allowed(&self.types)? };
         let stops = [stop_named(floor, &self.from)?, stop_named(floor, &self.to)?];
         if self.per_hour > 0.0 {
             check_ends(stops)?;
@@ -57,9 +64,12 @@ impl FlowSettings {
     }
 }
 
-pub(super) fn flows(tasks: &TaskSettings, floor: &Floor) -> Result<Vec<Flow>, InputError> {
+pub(super) fn flows(
+    Settings { tasks, fleet, .. }: &Settings,
+    floor: &Floor,
+) -> Result<Vec<Flow>, InputError> {
     let flow = |(row, flow): (usize, &FlowSettings)| {
-        flow.on(floor).map_err(|error| error.about_key(&format!("tasks.flows[{row}]")))
+        flow.on(floor, fleet).map_err(|error| error.about_key(&format!("tasks.flows[{row}]")))
     };
     let flows: Vec<Flow> = tasks.flows.iter().enumerate().map(flow).collect::<Result<_, _>>()?;
     if !flows.is_empty() {
@@ -73,7 +83,7 @@ pub(crate) fn check_any_flow(flows: &[Flow]) -> Result<(), InputError> {
     flows.iter().any(|flow| flow.per_hour > 0.0).then_some(()).ok_or_else(error)
 }
 
-pub(super) fn check(tasks: &TaskSettings) -> Result<(), InputError> {
+pub(super) fn check(settings @ Settings { tasks, .. }: &Settings) -> Result<(), InputError> {
     within("tasks.growth", tasks.growth, &(0.001..=1000.0))?;
     within("tasks.due_s", tasks.due_s, &(0.001..=LONGEST_S))?;
     for (hour, &factor) in tasks.profile.iter().flatten().enumerate().filter(|(_, factor)| **factor != 0.0) {
@@ -107,7 +117,7 @@ pub(super) fn check(tasks: &TaskSettings) -> Result<(), InputError> {
     )?;
     refuse(has_flows && !is_table, "tasks.flows", "only a table has flows", "set tasks.source = \"table\"")?;
     refuse(
-        is_table && has_flows == tasks.file.is_some(),
+        is_table && has_flows == tasks.file.is_some() && (has_flows || !settings.has_other_orders()),
         "tasks.source",
         "a table is given in a file or in the scenario",
         "set exactly one of tasks.file and tasks.flows",
@@ -171,18 +181,27 @@ impl Scenario {
         Some(rate * tasks.growth.unwrap_or(1.0))
     }
 
-    /// Of random demand, over all hours.
+    /// Of random demand and of features' own, over all hours.
     pub(crate) fn mean_demand_per_s(&self) -> Option<f64> {
-        Some(self.loads_per_minute()? * self.settings.tasks.mean_of_profile() / 60.0)
+        let tasks = &self.settings.tasks;
+        let own_per_s = self.own_flows.iter().map(|flow| flow.per_hour).sum::<f64>()
+            * tasks.growth.unwrap_or(1.0)
+            / HOUR_S;
+        Some(self.loads_per_minute()? * tasks.mean_of_profile() / 60.0 + own_per_s)
     }
 
-    fn terms(&self) -> impl Iterator<Item = Terms> {
-        self.flows.iter().map(|flow| flow.terms).chain(self.orders.iter().map(|order| order.terms))
+    /// Those of the table, and those that features call for.
+    pub(crate) fn all_flows(&self) -> impl Iterator<Item = &Flow> {
+        self.flows.iter().chain(&self.own_flows)
+    }
+
+    pub(super) fn terms(&self) -> impl Iterator<Item = Terms> {
+        self.all_flows().map(|flow| flow.terms).chain(self.orders.iter().map(|order| order.terms))
     }
 
     /// Whether orders have terms of their own, so that the oldest is not always first.
     pub(crate) fn ranks_orders(&self) -> bool {
-        self.terms().any(|terms| terms != Terms::default())
+        self.terms().any(|terms| terms.priority.is_some() || terms.due_s.is_some())
     }
 
     pub(crate) fn has_due_times(&self) -> bool {

@@ -62,7 +62,10 @@ fn add_lane(grid: &mut Grid, &Lane { from, to }: &Lane) -> Result<(), InputError
     let (mut cell, end) =
         (free_cell(grid, from, "the lane's start")?, free_cell(grid, to, "the lane's end")?);
     let heading = (to[0].cmp(&from[0]) as i32, to[1].cmp(&from[1]) as i32);
-    let Some(direction) = Direction::ALL.into_iter().find(|direction| direction.delta() == heading) else {
+    let Some(direction) = Direction::ALL
+        .into_iter()
+        .find(|direction| direction.delta() == heading && grid.are_level(cell, end))
+    else {
         return Err(InputError::new(
             "a lane runs straight along a row or a column, and this one does not",
             "split it into straight lanes",

@@ -13,6 +13,8 @@ pub(crate) struct Energy {
     pub(crate) low_share: f64,
     /// A robot that has run flat is put right by hand, and needs no charger for that.
     pub(crate) may_run_flat: bool,
+    /// Whether any robot may use any charger, so that a study can try fewer.
+    pub(crate) is_pooled: bool,
     /// The key that says how many chargers are in use.
     pub(crate) chargers_key: &'static str,
     /// The key for the charge at the start, if the scenario leaves that open.

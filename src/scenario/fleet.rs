@@ -1,11 +1,13 @@
 //! The `[fleet]` section, and which robot is of which type.
 
 use std::collections::BTreeMap;
+use std::ops::{AddAssign, BitAnd};
 
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
-use super::Xy;
+use super::{InputError, Xy, refuse, suggest};
+use crate::floor::name_key;
 
 #[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -20,6 +22,7 @@ pub(crate) struct FleetSettings {
     pub(crate) laden_mps: f64,
     pub(crate) accel_mps2: Option<f64>,
     pub(crate) turn_s: f64,
+    pub(crate) capacity: Option<u8>,
     pub(crate) delay_probability: f64,
     #[default(1.0)]
     pub(crate) delay_s: f64,
@@ -37,11 +40,51 @@ pub(crate) struct FleetSettings {
 pub(crate) struct RobotType {
     pub(crate) name: Option<String>,
     share: Option<f64>,
+    robots: Option<usize>,
     radius_m: Option<f64>,
     unladen_mps: Option<f64>,
     laden_mps: Option<f64>,
     accel_mps2: Option<f64>,
     turn_s: Option<f64>,
+    capacity: Option<u8>,
+    cost: Option<f64>,
+    pub(crate) load_s: Option<f64>,
+    pub(crate) unload_s: Option<f64>,
+    pub(crate) handling_s: Option<f64>,
+    /// That on which it works, if no lift takes it to the ground.
+    pub(crate) level: Option<String>,
+}
+
+/// A set of types, with a bit for each of the first. The last bit stands for any further ones too.
+#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Types(#[default(u32::MAX)] pub(crate) u32);
+
+impl Types {
+    pub(crate) const ALL: Self = Self(u32::MAX);
+
+    pub(crate) fn only(kind: u32) -> Self {
+        Self(1 << kind.min(u32::BITS - 1))
+    }
+
+    pub(crate) fn has(self, kind: u32) -> bool {
+        self.meets(Self::only(kind))
+    }
+
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+impl BitAnd for Types {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
 }
 
 /// A type with nothing left out.
@@ -55,18 +98,30 @@ pub(crate) struct Build {
     pub(crate) laden_mps: f64,
     pub(crate) accel_mps2: Option<f64>,
     pub(crate) turn_s: f64,
+    /// In loads.
+    pub(crate) capacity: u8,
+    pub(crate) cost: Option<f64>,
+    /// In place of the usual times, at a port or at the stock.
+    pub(crate) load_s: Option<f64>,
+    pub(crate) unload_s: Option<f64>,
+    pub(crate) handling_s: Option<f64>,
 }
 
 impl FleetSettings {
     pub(super) fn build_of(&self, kind: &RobotType) -> Build {
         Build {
             kind: 0,
-            share: kind.share.unwrap_or(1.0),
+            share: kind.robots.map(|robots| robots as f64).or(kind.share).unwrap_or(1.0),
             radius_m: kind.radius_m.unwrap_or(self.radius_m),
             unladen_mps: kind.unladen_mps.unwrap_or(self.unladen_mps),
             laden_mps: kind.laden_mps.unwrap_or(self.laden_mps),
             accel_mps2: kind.accel_mps2.or(self.accel_mps2),
             turn_s: kind.turn_s.unwrap_or(self.turn_s),
+            capacity: kind.capacity.or(self.capacity).unwrap_or(1),
+            cost: kind.cost,
+            load_s: kind.load_s,
+            unload_s: kind.unload_s,
+            handling_s: kind.handling_s,
         }
     }
 
@@ -95,18 +150,86 @@ impl FleetSettings {
             .collect()
     }
 
-    /// How many of a fleet of `robots` are of each type, by its name or else its key.
-    pub(crate) fn counts(&self, robots: usize) -> BTreeMap<String, usize> {
-        let name = |kind: u32| match self.types.get(kind as usize) {
+    /// The user's, or else its key.
+    pub(crate) fn name_of(&self, kind: u32) -> String {
+        match self.types.get(kind as usize) {
             Some(RobotType { name, .. }) => name.clone().unwrap_or_else(|| format!("types[{kind}]")),
             None => "robot".to_owned(),
-        };
-        let mut counts: BTreeMap<String, usize> =
-            self.builds().iter().map(|build| (name(build.kind), 0)).collect();
-        Self { robots, ..self.clone() }
-            .roster()
-            .for_each(|build| *counts.entry(name(build.kind)).or_default() += 1);
+        }
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        (0..self.types.len().max(1) as u32).map(|kind| self.name_of(kind)).collect()
+    }
+
+    /// How many of a fleet of `robots` are of each type.
+    pub(crate) fn counts(&self, robots: usize) -> Vec<usize> {
+        let mut counts = vec![0; self.types.len().max(1)];
+        Self { robots, ..self.clone() }.roster().for_each(|build| counts[build.kind as usize] += 1);
         counts
+    }
+
+    /// A figure for each type, by its name.
+    pub(crate) fn by_name<T: Default + AddAssign>(
+        &self,
+        figures: impl IntoIterator<Item = T>,
+    ) -> BTreeMap<String, T> {
+        let mut named: BTreeMap<String, T> = BTreeMap::new();
+        (0..).zip(figures).for_each(|(kind, figure)| *named.entry(self.name_of(kind)).or_default() += figure);
+        named
+    }
+
+    /// The sum of the types' own numbers of robots, if they have any.
+    pub(crate) fn counted(&self) -> Option<usize> {
+        self.types.iter().filter_map(|kind| kind.robots).reduce(usize::saturating_add)
+    }
+
+    /// Gives each type its own number of robots.
+    pub(crate) fn set_counts(&mut self, counts: impl IntoIterator<Item = usize>) {
+        self.types
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(kind, robots)| (kind.robots, kind.share) = (Some(robots), None));
+    }
+
+    pub(super) fn check_counts(&self) -> Result<(), InputError> {
+        let Some(total) = self.counted() else { return Ok(()) };
+        let odd = self.types.iter().position(|kind| kind.robots.is_none() || kind.share.is_some());
+        let key = format!("fleet.types[{}]", odd.unwrap_or(0));
+        let cause = "some types have a number of robots, and this one has a share or nothing";
+        refuse(odd.is_some(), &key, cause, "give every type `robots`, or every type a `share`")?;
+        refuse(total == 0, &key, "no type has any robot", "give one of them a number above 0")
+    }
+
+    /// The types with these names.
+    pub(crate) fn types_named(&self, wanted: &[impl AsRef<str>]) -> Result<Types, InputError> {
+        let names = || self.types.iter().map(|kind| kind.name.as_deref().unwrap_or_default());
+        let bit = |name: &str| {
+            let unknown = format!("there is no robot type `{name}`");
+            let (cause, fix) = match names().position(|known| name_key(known) == name_key(name)) {
+                Some(kind) if kind < u32::BITS as usize => return Ok(1 << kind),
+                Some(_) => (
+                    format!("`{name}` is not among the first {} types", u32::BITS),
+                    "list it sooner".to_owned(),
+                ),
+                None if names().all(str::is_empty) => {
+                    (unknown, "give a name to one of [[fleet.types]]".to_owned())
+                }
+                None => (unknown, suggest(name, names())),
+            };
+            Err(InputError::new(cause, fix))
+        };
+        wanted.iter().try_fold(0, |types, name| Ok(types | bit(name.as_ref())?)).map(Types)
+    }
+
+    /// The same, where naming none allows all.
+    pub(crate) fn types_allowed(&self, wanted: &[impl AsRef<str>]) -> Result<Types, InputError> {
+        if wanted.is_empty() { Ok(Types::ALL) } else { self.types_named(wanted) }
+    }
+
+    /// Whether any type carries several loads.
+    pub(crate) fn carries_several(&self) -> bool {
+        self.builds().iter().any(|build| build.capacity > 1)
     }
 
     /// Each robot's build. The next robot is of the type that is furthest below its share.

@@ -24,6 +24,8 @@ pub(crate) struct StockKeys<'a> {
     pub(crate) sheet: Option<&'a str>,
     /// The most that it can be, unless that is for the floor to say.
     pub(crate) room: Option<usize>,
+    /// The types that may handle it. All may, if none is named.
+    pub(crate) types: &'a [String],
 }
 
 /// A place in [`Inventory::names`].
@@ -121,6 +123,9 @@ impl Settings {
 impl Scenario {
     /// The least and the most.
     pub(crate) fn stays_at_stock_s(&self) -> [f64; 2] {
-        self.settings.sections().find_map(|section| section.stays_s(&self.floor)).unwrap_or_default()
+        self.settings
+            .sections()
+            .find_map(|section| section.stays_s(&self.settings, &self.floor))
+            .unwrap_or_default()
     }
 }

@@ -18,6 +18,9 @@ pub(crate) enum Lever {
     Handling,
     /// Doors too.
     Zone,
+    /// One more.
+    Lift,
+    LiftSpeed,
 }
 
 #[derive(Clone, Copy, Debug)]

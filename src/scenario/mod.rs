@@ -20,26 +20,27 @@ mod settings;
 mod site;
 mod starts;
 mod turnover;
+mod who_may;
 mod workload;
 
 use std::sync::Arc;
 
-pub(crate) use cells::{free_cell, unused_cell};
-pub(crate) use demand::{Flow, FlowSettings, HOUR_S, MOST_ORDERS, Terms, check_any_flow, grown};
+pub(crate) use cells::{free_cell, off_the_map, unused_cell};
+pub(crate) use demand::{DAY_S, Flow, FlowSettings, HOUR_S, MOST_ORDERS, Terms, check_any_flow, grown};
 #[cfg(feature = "viewer")]
 pub(crate) use drawing::furnish;
 pub(crate) use drawing::generate;
 pub(crate) use energy::Energy;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
-pub(crate) use fleet::Build;
+pub(crate) use fleet::{Build, FleetSettings, Types};
 pub(crate) use inventory::{Counted, Inventory, Lot, Sku, StockKeys};
 pub(crate) use lever::{Lever, Quickening};
 pub(crate) use limits::{LONGEST_S, LONGEST_WAIT_S, MAX_ROBOTS, all_within, refuse, within};
 pub(crate) use memory::{MEMORY_GB, check_tables};
 pub(crate) use order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 pub(crate) use ports::{check_ends, port_named, stop_named};
-pub(crate) use section::Section;
+pub(crate) use section::{Addition, Section};
 pub(crate) use service::{BreakSettings, Distribution, PortTime};
 pub(crate) use settings::*;
 pub(crate) use site::working_area;
@@ -64,6 +65,8 @@ pub struct Scenario {
     pub(crate) inventory: Arc<Inventory>,
     /// The from-to table.
     pub(crate) flows: Vec<Flow>,
+    /// What features call for in the long run, before growth. They release those orders themselves.
+    pub(crate) own_flows: Vec<Flow>,
     /// By port; empty if none has a time of its own.
     pub(crate) port_times: Vec<Option<PortTime>>,
     /// If robots are to pass through each other.
@@ -83,6 +86,8 @@ pub(crate) struct Turns {
     pub(crate) changeover_s: Vec<f64>,
     /// By zone, for how long a robot holds its place.
     pub(crate) passage_s: Vec<f64>,
+    /// By lift, for how long a ride takes its car.
+    pub(crate) ride_s: Vec<f64>,
 }
 
 impl Turns {
@@ -106,14 +111,18 @@ pub(crate) struct ListedOrder {
 /// A file that a scenario names.
 #[derive(Clone, Debug)]
 pub(crate) struct Attachment {
-    pub(crate) key: &'static str,
+    pub(crate) key: String,
     pub(crate) file_name: String,
     pub(crate) bytes: Arc<[u8]>,
 }
 
 impl Attachment {
-    pub(crate) fn of(key: &'static str, path: &std::path::Path, bytes: Arc<[u8]>) -> Self {
-        Self { key, file_name: path.file_name().unwrap_or_default().display().to_string(), bytes }
+    pub(crate) fn of(key: &str, path: &std::path::Path, bytes: Arc<[u8]>) -> Self {
+        Self {
+            key: key.to_owned(),
+            file_name: path.file_name().unwrap_or_default().display().to_string(),
+            bytes,
+        }
     }
 }
 
@@ -127,7 +136,12 @@ impl Scenario {
         Ok(Self {
             clock_s: None,
             inventory: Arc::default(),
-            flows: demand::flows(&settings.tasks, &floor)?,
+            flows: demand::flows(&settings, &floor)?,
+            own_flows: settings
+                .sections()
+                .map(|section| section.flows(&settings, &floor))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat(),
             port_times: service::port_times(&settings.ports, &floor)?,
             pass_through: settings.motion.pass_through.then(Arc::default),
             settings,

@@ -19,6 +19,8 @@ pub(crate) struct ColumnNames {
     /// Nor are these two, since they change which order goes first.
     pub(crate) priority: Option<String>,
     pub(crate) due: Option<String>,
+    /// Nor is this: a list's `type` is seldom a robot's.
+    pub(crate) types: Option<String>,
 }
 
 impl ColumnNames {

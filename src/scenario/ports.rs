@@ -83,9 +83,9 @@ pub(super) fn arrange(settings: &PortSettings, floor: &mut Floor) -> Result<(), 
 
 /// The ports on some cells: at least one, and all of a kind.
 fn named_group(floor: &Floor, name: &str, cells: &[[u32; 2]]) -> Result<Vec<PortId>, InputError> {
-    let port = |&[x, y]: &[u32; 2]| {
-        let cause = format!("there is no port at ({x}, {y}) to call `{name}`");
-        let port = floor.grid.cell(x, y).and_then(|cell| floor.port_at(cell));
+    let port = |&xy: &[u32; 2]| {
+        let cause = format!("there is no port at {} to call `{name}`", floor.grid.label_given(xy));
+        let port = floor.grid.cell_given(xy).and_then(|cell| floor.port_at(cell));
         port.ok_or_else(|| InputError::new(cause, "give the cell of a port"))
     };
     let group: Vec<PortId> = cells.iter().map(port).collect::<Result<_, _>>()?;

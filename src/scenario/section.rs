@@ -9,8 +9,8 @@ use serde::Serialize;
 use super::error::InputError;
 use super::inventory::{Inventory, StockKeys};
 use super::lever::{Lever, Quickening};
-use super::{Energy, ListedOrder, Pace, PortLoad, Scenario, Settings, Turnover};
-use crate::floor::{Drawing, Floor};
+use super::{Energy, Flow, ListedOrder, Pace, PortLoad, Scenario, Settings, Turnover, Types};
+use crate::floor::{Cell, Drawing, Floor};
 
 /// A feature's table in a scenario file. A scenario that does not use the feature has none, so each method speaks of a
 /// feature that is in use. Those that build the scenario come first, in the order in which they are called.
@@ -30,6 +30,11 @@ pub(crate) trait Section: Keys {
         Ok(0)
     }
 
+    /// Joins the levels of a drawing, before it is known which cells robots can use.
+    fn connect(&self, _: &Settings, _: &mut Drawing) -> Result<(), InputError> {
+        Ok(())
+    }
+
     /// Adds to a drawing whose free cells are settled.
     fn lay(&self, _: &Settings, _: &mut Drawing) -> Result<(), InputError> {
         Ok(())
@@ -38,6 +43,30 @@ pub(crate) trait Section: Keys {
     /// Fits itself to the floor, and fills in the core's defaults where it wants others.
     fn arrange(&mut self, _: &mut Settings, _: &mut Floor) -> Result<(), InputError> {
         Ok(())
+    }
+
+    fn releases_orders(&self) -> bool {
+        false
+    }
+
+    /// What those orders come to in the long run.
+    fn flows(&self, _: &Settings, _: &Floor) -> Result<Vec<Flow>, InputError> {
+        Ok(Vec::new())
+    }
+
+    /// Who may do an order between two stops, of the types that may so far.
+    fn types_for(&self, _: &Scenario, _stops: [Cell; 2], types: Types) -> Types {
+        types
+    }
+
+    /// How many robots of a type it needs for that.
+    fn least_robots(&self, _kind: u32) -> usize {
+        0
+    }
+
+    /// Whether it changes who may do any order.
+    fn chooses_types(&self) -> bool {
+        false
     }
 
     /// If it keeps a stock, which orders then lead to or from.
@@ -84,7 +113,7 @@ pub(crate) trait Section: Keys {
     }
 
     /// The least and the most that a robot stays at its stock.
-    fn stays_s(&self, _: &Floor) -> Option<[f64; 2]> {
+    fn stays_s(&self, _: &Settings, _: &Floor) -> Option<[f64; 2]> {
         None
     }
 
@@ -112,6 +141,20 @@ pub(crate) trait Section: Keys {
     }
 
     fn pull(&mut self, _: Lever, _: Quickening) {}
+
+    /// For a lever that adds one more of something: how, or a sentence on why that cannot be tried. `busiest` names what robots
+    /// take turns at, from the busiest.
+    fn addition(&self, _: Lever, _: &Scenario, _busiest: &[&str]) -> Option<Result<Addition, String>> {
+        None
+    }
+}
+
+/// A remedy in words, and the section as it is with that.
+#[derive(Clone, Debug)]
+pub(crate) struct Addition {
+    pub(crate) words: String,
+    pub(crate) key: &'static str,
+    pub(crate) value: toml::Value,
 }
 
 /// What every section can do by being a plain value.

@@ -131,6 +131,14 @@ impl BreakSettings {
         Some(Turnover { what: "a round of work and break", time_s: self.every_s?, course: Course::Clockwork })
     }
 
+    /// Returns the ports that take it.
+    pub(crate) fn check(&self, key: &str, floor: &Floor) -> Result<Vec<PortId>, InputError> {
+        within(&format!("{key}.at_s"), Some(self.at_s), &(0.0..=LONGEST_S))?;
+        within(&format!("{key}.for_s"), Some(self.for_s), &(1.0..=7.0 * LONGEST_WAIT_S))?;
+        within(&format!("{key}.every_s"), self.every_s, &(self.for_s + 1.0..=LONGEST_S))?;
+        self.ports_on(floor).map_err(|error| error.about_key(key))
+    }
+
     fn ports_on(&self, floor: &Floor) -> Result<Vec<PortId>, InputError> {
         if self.ports.is_empty() {
             return Ok(floor.port_ids().filter(|port| !floor.ports[port.0].is_charger()).collect());
@@ -206,11 +214,7 @@ pub(super) fn port_times(
         ports.iter().for_each(|port| times[port.0] = Some(time));
     }
     for (row, rest) in settings.breaks.iter().enumerate() {
-        let key = format!("ports.breaks[{row}]");
-        within(&format!("{key}.at_s"), Some(rest.at_s), &(0.0..=LONGEST_S))?;
-        within(&format!("{key}.for_s"), Some(rest.for_s), &(1.0..=7.0 * LONGEST_WAIT_S))?;
-        within(&format!("{key}.every_s"), rest.every_s, &(rest.for_s + 1.0..=LONGEST_S))?;
-        rest.ports_on(floor).map_err(|error| error.about_key(&key))?;
+        rest.check(&format!("ports.breaks[{row}]"), floor)?;
     }
     Ok(times)
 }

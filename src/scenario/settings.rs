@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
 use super::demand::{FlowSettings, HOUR_S};
+use super::error::{InputError, suggest};
 use super::fleet::{Build, FleetSettings};
 use super::order_list::{ColumnNames, DateOrder, DecimalMark, TimeUnit};
 use super::section::Sections;
 use super::service::{BreakSettings, PortTime};
-use crate::floor::{Floor, Layout, MapFrame};
+use crate::floor::{Floor, GROUND, Layout, MapFrame, name_key};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
 use crate::planning::{FLOW, Part, Replan};
@@ -18,7 +19,7 @@ use crate::planning::{FLOW, Part, Replan};
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
 pub(crate) const FORMAT: u32 = 1;
 
-/// A cell as users write it: `[x, y]`.
+/// A cell as users write it: `[x, y]`. Their `[x, y, "level"]` has the level in its `y`, by [`crate::floor::ROWS_A_LEVEL`].
 pub(crate) type Xy = [u32; 2];
 
 #[derive(Clone, Debug, SmartDefault, Serialize, Deserialize)]
@@ -81,6 +82,26 @@ impl Settings {
         }
     }
 
+    /// To load and to unload, where a port has no time of its own.
+    pub(crate) fn port_times_s(&self, build: &Build) -> [f64; 2] {
+        [build.load_s.unwrap_or(self.ports.load_s), build.unload_s.unwrap_or(self.ports.unload_s)]
+    }
+
+    /// The fleet's usual time for a move.
+    pub(crate) fn move_s(&self) -> f64 {
+        let builds = self.fleet.builds();
+        let paces = builds.iter().map(|build| (build.laden_mps.recip() + build.unladen_mps.recip()) / 2.0);
+        match self.motion.model {
+            Model::Grid => 1.0,
+            Model::Continuous => self.floor.cell_m * paces.sum::<f64>() / builds.len() as f64,
+        }
+    }
+
+    /// Whether a feature releases orders of its own, beside those of `tasks.source`.
+    pub(crate) fn has_other_orders(&self) -> bool {
+        self.sections().any(|section| section.releases_orders())
+    }
+
     /// The time of a move on the grid.
     pub(crate) fn action_s(&self) -> f64 {
         self.sections().find_map(|section| section.move_s()).unwrap_or(1.0)
@@ -134,6 +155,19 @@ pub(crate) struct FloorSettings {
     pub(crate) plan_pixel_m: Option<f64>,
     pub(crate) plan_corner_px: Option<[f64; 2]>,
     pub(crate) clearance_m: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) levels: Vec<LevelSettings>,
+}
+
+/// A level besides the ground.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LevelSettings {
+    pub(crate) name: String,
+    pub(crate) height_m: f64,
+    pub(crate) rows: Option<String>,
+    pub(crate) map: Option<String>,
+    pub(crate) sheet: Option<String>,
 }
 
 /// A square of wall, from its top left cell: `[x, y]`, `[x, y, size]` or a table.
@@ -158,7 +192,26 @@ pub(crate) struct Lane {
     pub(crate) to: Xy,
 }
 
+/// Its place among the levels, with the ground first. `others` are the names of the rest.
+pub(crate) fn level_named<'a>(
+    name: &str,
+    others: impl Iterator<Item = &'a str> + Clone,
+) -> Result<usize, InputError> {
+    let names = [GROUND].into_iter().chain(others);
+    let unknown = || InputError::new(format!("there is no level `{name}`"), suggest(name, names.clone()));
+    names.clone().position(|known| name_key(known) == name_key(name)).ok_or_else(unknown)
+}
+
 impl FloorSettings {
+    /// Each level's name and height, from the ground's.
+    pub(crate) fn heads(&self) -> impl Iterator<Item = (&str, f64)> {
+        [(GROUND, 0.0)].into_iter().chain(self.levels.iter().map(|level| (&*level.name, level.height_m)))
+    }
+
+    pub(crate) fn level_named(&self, name: &str) -> Result<usize, InputError> {
+        level_named(name, self.levels.iter().map(|level| &*level.name))
+    }
+
     pub(crate) fn frame(&self) -> Option<MapFrame> {
         self.origin_m.map(|origin_m| MapFrame {
             origin_m,

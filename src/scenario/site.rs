@@ -38,6 +38,14 @@ impl Settings {
             !port.is_charger() || wanted.checked_sub(1).inspect(|&left| wanted = left).is_some()
         });
 
+        self.sections().try_for_each(|section| section.connect(self, &mut drawing))?;
+        let is_unconnected = drawing.grid.levels().is_some_and(|levels| levels.lifts.is_empty());
+        refuse(
+            is_unconnected,
+            "floor.levels[0]",
+            "no lift reaches this level",
+            "add [[lifts]] with a stop on each level",
+        )?;
         let in_use = working_area(&drawing)?;
         if let Some(port) = drawing.ports.iter().find(|port| !in_use[port.cell.index()]) {
             let (name, (_, y)) = (port.kind.name(), drawing.grid.xy(port.cell));
@@ -63,15 +71,32 @@ impl Settings {
     }
 }
 
-/// The cells with a way to and from the heart of the floor, which is in the region with the most ports,
-/// or else the most cells.
-pub(crate) fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
+/// By cell, whether robots can use it. Those of lifts are in use.
+pub(crate) fn working_area(drawing @ Drawing { grid, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
+    let levels = grid.levels().map_or(1, |levels| levels.list.len());
+    let area: Vec<Cell> = (0..levels).flat_map(|level| working_cells(drawing, level)).collect();
+    if area.is_empty() {
+        return Err(
+            InputError::new("the floor has no free cell", "mark free cells with `.`").about(Subject::Row(0))
+        );
+    }
+    let mut in_use = vec![false; grid.cell_count()];
+    let of_lifts = grid.free_cells().filter(|&cell| grid.is_in_lift(cell));
+    area.into_iter().chain(of_lifts).for_each(|cell| in_use[cell.index()] = true);
+    Ok(in_use)
+}
+
+/// The cells with a way to and from the heart of a level, which is in the region with the most ports, or else the most cells.
+fn working_cells(Drawing { grid, ports, .. }: &Drawing, level: usize) -> Vec<Cell> {
     const HEARTS_TRIED: usize = 8;
     let mut bfs = Bfs::new(grid);
     let port_cells: FxHashSet<Cell> =
         ports.iter().filter(|port| !port.is_charger()).map(|port| port.cell).collect();
     let worth = |cells: &[Cell]| (cells.iter().filter(|cell| port_cells.contains(cell)).count(), cells.len());
-    let regions = bfs.regions(grid.free_cells(), |cell| grid.successors(cell).chain(grid.predecessors(cell)));
+    let regions = bfs
+        .regions(grid.floor_cells().filter(|&cell| grid.level_of(cell) == Some(level)), |cell| {
+            grid.successors(cell).chain(grid.predecessors(cell)).filter(|&next| !grid.is_in_lift(next))
+        });
     let region = regions.min_by_key(|cells| Reverse(worth(cells))).unwrap_or_default();
     // One-way lanes can split a region further, so a few hearts are tried until one holds most of it.
     let mut area: Vec<Cell> = Vec::new();
@@ -86,14 +111,7 @@ pub(crate) fn working_area(Drawing { grid, ports, .. }: &Drawing) -> Result<Vec<
             break;
         }
     }
-    if area.is_empty() {
-        return Err(
-            InputError::new("the floor has no free cell", "mark free cells with `.`").about(Subject::Row(0))
-        );
-    }
-    let mut in_use = vec![false; grid.cell_count()];
-    area.iter().for_each(|cell| in_use[cell.index()] = true);
-    Ok(in_use)
+    area
 }
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
@@ -104,7 +122,7 @@ pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), Inp
     if settings.tasks.between == Some(Between::Cells) && !source.deals_goals() {
         let error =
             InputError::new("a package needs two free cells, and the floor has one", "use a larger floor");
-        return floor.grid.free_cells().nth(1).map(drop).ok_or(error.about(Subject::Row(0)));
+        return floor.grid.floor_cells().nth(1).map(drop).ok_or(error.about(Subject::Row(0)));
     }
     for &kind in &PortKind::ALL[..if source == Source::Kiva { 1 } else { 2 }] {
         if floor.port_cells(kind).is_empty() {

@@ -49,8 +49,10 @@ impl Scenario {
     pub(crate) fn workload(&self) -> Workload {
         let (settings, grid) = (&self.settings, &self.floor.grid);
         // Orders that no robot may do drop out of the mix.
-        let is_closed = grid.zones().is_some_and(|zones| zones.closed_to != MobilityClass::UNRESTRICTED);
-        if is_closed || !(self.is_endless() || settings.tasks.source == Source::File) {
+        let is_closed = grid.restricted_types() != MobilityClass::UNRESTRICTED;
+        // A feature's orders are in the mix only beside a table's.
+        let is_unknown = !self.own_flows.is_empty() && settings.tasks.source != Source::Table;
+        if is_closed || is_unknown || !(self.is_endless() || settings.tasks.source == Source::File) {
             return Workload::default();
         }
         if let busiest_port @ Some(_) = settings.sections().find_map(|section| section.busiest_port(self)) {
@@ -64,6 +66,10 @@ impl Scenario {
         // Items that are handed over share their trips and their unloading.
         let (legs, stays_s) = match settings.tasks.has_handovers() {
             true => ([Vec::new(), Vec::new()], pick_s),
+            // So do loads that are carried together, and a ride is no part of these distances.
+            false if settings.fleet.carries_several() || grid.levels().is_some() => {
+                (Default::default(), pick_s + drop_s)
+            }
             false => (self.legs(&mix), pick_s + drop_s),
         };
         let times_s = |build: Build| {
@@ -90,7 +96,7 @@ impl Scenario {
     }
 
     /// Empty where packages go between any cells.
-    fn mix(&self) -> Mix {
+    pub(super) fn mix(&self) -> Mix {
         let ends = |kind: PortKind| {
             let total: f64 = self.weighted_ports(kind).map(|(_, weight)| weight).sum();
             self.weighted_ports(kind).map(|(cell, weight)| (cell, weight / total)).collect::<Vec<_>>()
@@ -102,8 +108,8 @@ impl Scenario {
             self.orders
                 .iter()
                 .for_each(|order| add([order.stops[0], order.stops[order.stops.len() - 1]], 1.0));
-        } else if !self.flows.is_empty() {
-            self.flows.iter().for_each(|flow| add(flow.stops, flow.per_hour));
+        } else if !self.flows.is_empty() || self.settings.tasks.source == Source::Table {
+            self.all_flows().for_each(|flow| add(flow.stops, flow.per_hour));
         } else if self.settings.stock().is_some() {
             origins.iter().for_each(|&(cell, share)| add([cell, Cell::UNCHOSEN], share));
             destinations.iter().for_each(|&(cell, share)| add([Cell::UNCHOSEN, cell], share));
@@ -116,10 +122,13 @@ impl Scenario {
         weights.into_iter().filter(|pair| pair.1 > 0.0).map(|(ends, weight)| (ends, weight / total)).collect()
     }
 
-    /// At the first `end` of a trip or the second. With no cell, anywhere on the floor.
-    fn stay_s(&self, cell: Option<Cell>, end: usize) -> f64 {
+    /// Of the quickest type, at the first `end` of a trip or the second. With no cell, anywhere on the floor.
+    pub(crate) fn stay_s(&self, cell: Option<Cell>, end: usize) -> f64 {
         let settings = &self.settings;
-        let usual_s = settings.motion.in_whole_steps([settings.ports.load_s, settings.ports.unload_s][end]);
+        let of_type = |build: &Build| settings.port_times_s(build)[end];
+        let usual_s = settings
+            .motion
+            .in_whole_steps(settings.fleet.builds().iter().map(of_type).fold(f64::MAX, f64::min));
         let own_s = |port: PortId| Some(self.own_time(port)?.mean_s());
         match cell {
             Some(Cell::UNCHOSEN) => self.stays_at_stock_s()[0],

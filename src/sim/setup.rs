@@ -78,8 +78,8 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
         .zip(bodies)
         .map(|((id, &start), &body)| robot(&floor.grid, RobotId(id), start, body));
     let fleet = Fleet(world.spawn_batch(robots).collect());
-    let [pick_s, drop_s] =
-        [settings.ports.load_s, settings.ports.unload_s].map(|time_s| settings.motion.in_whole_steps(time_s));
+    let usual_s = |build| settings.port_times_s(&build).map(|time_s| settings.motion.in_whole_steps(time_s));
+    let usual_s = settings.fleet.builds().into_iter().map(usual_s).collect();
     let place = |port: PortId| Place {
         cells: floor.cells_of(port).to_vec(),
         servers: floor.servers(port),
@@ -87,7 +87,7 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
     };
     let entities = world.spawn_batch(floor.port_ids().map(place)).collect();
     world.insert_resource(fleet);
-    world.insert_resource(Places { entities, pick_s, drop_s, seed: settings.seed });
+    world.insert_resource(Places { entities, usual_s, seed: settings.seed });
     world.insert_resource(Site(Arc::clone(floor)));
     world.init_resource::<Tables>();
     world.init_resource::<Events>();
@@ -99,7 +99,7 @@ fn world(scenario: &Scenario, starts: &[Cell], bodies: &[Body]) -> World {
 
 /// Starts drawn from the seed, off the ports while there is room. A larger fleet adds to a smaller one's.
 fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec<Cell>, InputError> {
-    let mut cells: Vec<Cell> = floor.grid.free_cells().collect();
+    let mut cells: Vec<Cell> = floor.grid.floor_cells().collect();
     cells.shuffle(&mut Stream::Placement.of(settings.seed));
     let (on_ports, elsewhere): (Vec<Cell>, Vec<Cell>) =
         cells.iter().partition(|&&cell| floor.port_at(cell).is_some());

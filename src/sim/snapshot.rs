@@ -120,7 +120,7 @@ impl Snapshotter {
     ) -> Option<RobotId> {
         let table = match &queue_state.hold {
             _ if queue_state.admission.is_held_back() => return None,
-            Hold::None => &job.steps().front()?.table,
+            Hold::None => job.way(0)?,
             Hold::OnSpot(table) | Hold::Visiting(table) => table,
             Hold::StandingOff(_) => return None,
         };

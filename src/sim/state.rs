@@ -4,7 +4,8 @@ use bevy_ecs::prelude::*;
 
 use super::metrics::PortUse;
 use super::model::{
-    Activity, Cargo, HeldOrders, Job, Place, Places, Pose, Position, RobotId, Site, Timesheet, Whereabouts,
+    Activity, Body, Cargo, HeldOrders, Job, Place, Places, Pose, Position, RobotId, Site, Timesheet,
+    Whereabouts,
 };
 use super::routing::Queue;
 use crate::floor::{Cell, Direction, Point, PortId, PortKind};
@@ -25,13 +26,17 @@ pub struct RobotState {
     pub order: Option<u64>,
     /// The cell of that order's next stop.
     pub goal: Option<Cell>,
+    /// Its type's place in `fleet.types`.
+    pub robot_type: usize,
+    /// How many orders' loads it carries.
+    pub loads: usize,
     seconds: [f64; Activity::COUNT],
 }
 
 impl RobotState {
     pub(super) fn of(robot: EntityRef) -> Self {
-        let (id, position, pose, cargo, job, held, timesheet) =
-            robot.components::<(&RobotId, &Position, &Pose, &Cargo, &Job, &HeldOrders, &Timesheet)>();
+        let (body, id, position, pose, cargo, job, held, timesheet) =
+            robot.components::<(&Body, &RobotId, &Position, &Pose, &Cargo, &Job, &HeldOrders, &Timesheet)>();
         Self {
             id: id.index(),
             position: position.0,
@@ -39,6 +44,8 @@ impl RobotState {
             laden: if job.has_worked { job.is_laden_now() } else { !cargo.0.is_empty() },
             order: held.orders.front().map(|held| held.order.id.0),
             goal: job.steps().front().map(|step| step.cell),
+            robot_type: body.kind.into(),
+            loads: cargo.0.len(),
             seconds: timesheet.seconds(),
         }
     }

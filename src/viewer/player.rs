@@ -8,7 +8,7 @@ use super::playhead::SLACK;
 use super::run::Run;
 use crate::floor::Point;
 use crate::formats::results::replay::{Cursor, Frame};
-use crate::sim::{RobotId, Snapshot};
+use crate::sim::{Activity, RobotId, Snapshot};
 
 pub(super) struct Player {
     pub(super) run: Run,
@@ -93,8 +93,11 @@ impl Player {
         // A robot that turns in no time still swings round, early in its move.
         let turned = if before.position == seen.position { self.part } else { (4.0 * self.part).min(1.0) };
         let turn = if from == to { 0.0 } else { (to - from + PI).rem_euclid(TAU) - PI };
+        // A car's seats are drawn apart from its stops.
+        let is_moved = [before, seen].iter().any(|snapshot| snapshot.activity == Activity::Riding)
+            && place(before.position).distance(place(seen.position)) > 1.0;
         Some(Figure {
-            centre: place(before.position).lerp(place(seen.position), self.part),
+            centre: place(before.position).lerp(place(seen.position), if is_moved { 1.0 } else { self.part }),
             radius: self.run.radii[robot.index()],
             angle: from + turn * turned,
             seen,

@@ -1,6 +1,6 @@
 //! What must hold on any site, tried on generated ones on which features meet.
 
-#[path = "../../examples/sites/mixed.rs"]
+#[path = "../../examples/sites/mixed/mod.rs"]
 mod generator;
 
 use crate::sandbox::{Row, Sandbox};

@@ -13,8 +13,8 @@ use crate::words::{self, count, duration, percent};
 /// `has_one_fleet` tells that the page is about the scenario's own number of robots. A `name` tells it from others.
 pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&str>) -> Markup {
     let Scenario { settings, floor, .. } = scenario;
-    let size =
-        [floor.grid.width(), floor.grid.height()].map(|cells| words::figure(f64::from(cells) * floor.cell_m));
+    let (.., size) = floor.grid.level_given([0, 0]).unwrap_or_default();
+    let size = size.map(|cells| words::figure(f64::from(cells) * floor.cell_m));
     let mut ports = vec![
         ("Loading", ports(scenario, PortKind::Loading)),
         ("Unloading", ports(scenario, PortKind::Unloading)),
@@ -47,7 +47,7 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
 }
 
 fn robots(Settings { fleet, motion, .. }: &Settings) -> String {
-    if motion.model == Model::Grid {
+    if motion.model == Model::Grid && !fleet.carries_several() {
         let turning = if motion.turning { "a quarter turn takes a second" } else { "turning takes no time" };
         return format!("one cell a second, in step; {turning}");
     }
@@ -61,12 +61,23 @@ fn robots(Settings { fleet, motion, .. }: &Settings) -> String {
             [2.0 * build.radius_m, build.unladen_mps, build.laden_mps].map(words::figure);
         let start = build.accel_mps2.map(|accel| format!("speeding up at {accel} m/s²"));
         let turn = (build.turn_s > 0.0).then(|| format!("{} s for a quarter turn", build.turn_s));
-        format!(
-            "{}{width} m wide, {empty} m/s empty and {laden} m/s laden, {}, {}",
-            share.unwrap_or_default(),
-            start.as_deref().unwrap_or("at full speed at once"),
-            turn.as_deref().unwrap_or("turning in no time")
-        )
+        let mut words = match motion.model {
+            Model::Grid => format!("{}one cell a second, in step", share.unwrap_or_default()),
+            Model::Continuous => format!(
+                "{}{width} m wide, {empty} m/s empty and {laden} m/s laden, {}, {}",
+                share.unwrap_or_default(),
+                start.as_deref().unwrap_or("at full speed at once"),
+                turn.as_deref().unwrap_or("turning in no time")
+            ),
+        };
+        words.extend((build.capacity > 1).then(|| format!(", with room for {} loads", build.capacity)));
+        let times =
+            [("to load", build.load_s), ("to unload", build.unload_s), ("to handle stock", build.handling_s)];
+        words.extend(
+            times.into_iter().filter_map(|(work, time_s)| Some(format!(", {} {work}", duration(time_s?)))),
+        );
+        words.extend(build.cost.map(|cost| format!(", at a cost of {}", words::figure(cost))));
+        words
     };
     builds.iter().map(one).collect::<Vec<_>>().join("; ")
 }
@@ -112,6 +123,7 @@ fn demand(scenario: &Scenario) -> String {
     let tasks = &scenario.settings.tasks;
     let per_hour = 60.0 * scenario.loads_per_minute().unwrap_or(0.0);
     let mut words = match tasks.source {
+        Source::Table if scenario.flows.is_empty() => "only what the line calls for".to_owned(),
         Source::Poisson | Source::Table => format!("{} loads an hour, at random", words::figure(per_hour)),
         Source::File => format!("a list of {}", count(scenario.orders.len(), "order")),
         Source::Saturated => "without limit: a package is ready whenever a robot is".to_owned(),

@@ -15,6 +15,7 @@ pub(super) const ORANGE: &str = "#e69f00";
 pub(super) const SKY: &str = "#56b4e9";
 pub(super) const YELLOW: &str = "#f0e442";
 pub(super) const BLACK: &str = "#000000";
+pub(super) const BROWN: &str = "#8c613c";
 pub(super) const GREY: &str = "#999999";
 const COLOURS: [&str; 7] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK];
 /// Gaps let a line show through another that lies on it.

@@ -4,10 +4,10 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
 use super::axis::{label, round_up};
-use super::chart::{BLUE, GREEN, PURPLE, largest};
+use super::chart::{BLUE, BROWN, GREEN, PURPLE, largest};
 use super::html::{figure, join, legend, note, swatch};
-use crate::experiment::results::number;
-use crate::floor::{self, Floor, PortKind, Zone};
+use crate::experiment::results::{number, text};
+use crate::floor::{self, Floor, PortKind, ROWS_A_LEVEL, Zone};
 use crate::formats::files::table::Row;
 use crate::formats::floors::picture::Backdrop;
 
@@ -51,11 +51,13 @@ pub(super) fn plan(floor: &Floor) -> Markup {
 pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Markup {
     let (width, height, (picture, side)) =
         (floor.grid.width(), floor.grid.height(), picture(floor, traffic, "Heat map of the floor"));
+    let (size, levels) = match floor.grid.levels() {
+        Some(_) => ("Each level has".to_owned(), " its"),
+        None => (format!("{width} x {height} cells, with"), " the"),
+    };
     let blocks =
         if side > 1 { format!(" Each square is the mean of {side} x {side} cells.") } else { String::new() };
-    let extent = note(&format!(
-        "{width} x {height} cells, with (0, 0) at the top left. Nobody waited on white.{blocks}"
-    ));
+    let extent = note(&format!("{size} (0, 0) at{levels} top left. Nobody waited on white.{blocks}"));
     join([figure("Robot time spent blocked or queueing in each cell", picture), extent])
 }
 
@@ -85,6 +87,7 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
         .chain([(swatch(WALL), "wall")])
         .chain(stock.map(|colour| (swatch(colour), floor::legend::STOCK)))
         .chain(floor.grid.zones().map(|_| (outline(), "zone")))
+        .chain(floor.grid.levels().map(|_| (swatch(BROWN), "lift")))
         .chain(kinds.map(|(kind, name)| (key(kind), name)));
     let picture = html! {
         (legend(keys))
@@ -92,6 +95,7 @@ fn picture(floor: &Floor, traffic: &[Row], title: &str) -> (Markup, u32) {
             g transform=(format!("scale({side})")) fill="none" shape-rendering="crispEdges" { (paths) }
             (backdrop(floor))
             (zones(floor))
+            (levels(floor))
             rect width=(width) height=(height) fill="none" stroke=(WALL) vector-effect="non-scaling-stroke" {}
             (ports(floor))
             (port_names(floor, if traffic.is_empty() { 30.0 } else { 55.0 }))
@@ -127,6 +131,23 @@ fn zones(Floor { grid, .. }: &Floor) -> Markup {
     }
 }
 
+/// Their names, and the lifts' cars.
+fn levels(Floor { grid, .. }: &Floor) -> Markup {
+    let Some(levels) = grid.levels() else { return html! {} };
+    let size = (f64::from(grid.width().max(grid.height())) / 45.0).min(1.6);
+    html! {
+        @for (lift, cell) in levels.lifts.iter().flat_map(|lift| lift.cells().map(move |cell| (lift, cell))) {
+            @let (x, y) = grid.xy(cell);
+            rect x=(x) y=(y) width="1" height="1" fill=(BROWN) { title { "lift " (lift.name) } }
+        }
+        g.names font-size=(format!("{size:.3}")) stroke-width=(format!("{:.3}", size / 4.0)) {
+            @for (at, words) in levels.captions(grid) {
+                text x=(at.x) y=(format!("{:.2}", at.y + 0.35 * size)) { (words) }
+            }
+        }
+    }
+}
+
 /// Beside each port, towards the middle of the floor. The picture is about `lines` of text wide.
 fn port_names(floor: &Floor, lines: f64) -> Markup {
     const MOST_NAMED: usize = 24;
@@ -156,8 +177,17 @@ fn blocks(Floor { grid, shelving, .. }: &Floor, traffic: &[Row], side: u32) -> V
             _ => block.walls += 1,
         }
     }
-    let entry = |row| Some((number(row, "x")? as u32, number(row, "y")? as u32, number(row, "waiting_s")?));
-    for (x, y, waiting_s) in traffic.iter().filter_map(entry).filter(|&(x, y, _)| grid.cell(x, y).is_some()) {
+    let entry = |row| {
+        let level = grid
+            .levels()
+            .and_then(|levels| levels.list.iter().position(|level| level.name == text(row, "level")));
+        let xy = [
+            number(row, "x")? as u32,
+            (number(row, "y")? as u32).saturating_add(level.unwrap_or(0) as u32 * ROWS_A_LEVEL),
+        ];
+        Some((grid.xy(grid.cell_given(xy)?), number(row, "waiting_s")?))
+    };
+    for ((x, y), waiting_s) in traffic.iter().filter_map(entry) {
         blocks[(y / side) as usize][(x / side) as usize].waiting_s += waiting_s;
     }
     blocks

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use maud::{Markup, html};
 
-use super::html::{note, table};
+use super::html::{join, note, section, table};
 use super::rows::optional;
 use crate::experiment::results::{number, text};
+use crate::features::{self, Column};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::{FLOWS, RESOURCES};
 use crate::scenario::InputError;
@@ -30,8 +31,19 @@ fn worst_rows(mut rows: Vec<Row>, worst: impl Fn(&Row) -> f64, columns: &[Column
     }
 }
 
-/// Its name in the file and on the page, and how to show it if it is a number.
-type Column = (&'static str, &'static str, Option<fn(f64) -> String>);
+/// The tables that features show, each from the row with the most in its first column of figures.
+pub(super) fn of_features(folder: &Path) -> Result<Markup, InputError> {
+    let shown = features::tables().filter_map(|table| Some((table.file, table.shown?))).map(
+        |(file, (title, columns))| {
+            let first = columns.iter().find(|(.., show)| show.is_some()).map_or("", |&(column, ..)| column);
+            Ok(section(
+                title,
+                worst_rows(optional(folder, file)?, |row| number(row, first).unwrap_or(0.0), columns),
+            ))
+        },
+    );
+    Ok(join(shown.collect::<Result<Vec<_>, InputError>>()?))
+}
 
 /// From the one that robots wait for longest in all.
 pub(super) fn resources(folder: &Path) -> Result<Markup, InputError> {
@@ -54,13 +66,14 @@ pub(super) fn flows(folder: &Path) -> Result<Markup, InputError> {
         1e12 * (1.0 - number(row, "on_time_share").unwrap_or(1.0))
             + number(row, "latency_p95_s").unwrap_or(0.0)
     };
-    let columns: [Column; 6] = [
+    let columns: [Column; 7] = [
         ("from", "from", None),
         ("to", "to", None),
         ("packages", "packages", Some(figure)),
         ("latency_mean_s", "mean package time", Some(rough_duration)),
         ("latency_p95_s", "95% within", Some(rough_duration)),
         ("on_time_share", "on time", Some(exact_percent)),
+        ("types", "by type", None),
     ];
     Ok(worst_rows(optional(folder, FLOWS)?, badness, &columns))
 }

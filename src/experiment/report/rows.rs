@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::chart::{BLACK, BLUE, GREEN, GREY, Layer, Line, ORANGE, PURPLE, SKY, VERMILION, YELLOW};
+use super::chart::{BLACK, BLUE, BROWN, GREEN, GREY, Layer, Line, ORANGE, PURPLE, SKY, VERMILION, YELLOW};
 use crate::experiment::results::{group_by, number, succeeded, text};
 use crate::experiment::statistics::Estimate;
 use crate::formats::files::table::{Row, cell};
@@ -15,10 +15,11 @@ pub(super) fn optional(folder: &Path, name: &str) -> Result<Vec<Row>, InputError
 }
 
 /// The columns that tell where robot time went, useful time first.
-const ACTIVITIES: [(&str, &str, &str); 9] = [
+const ACTIVITIES: [(&str, &str, &str); 10] = [
     ("driving_laden_share", "driving laden", BLUE),
     ("driving_unladen_share", "driving unladen", SKY),
     ("at_port_share", "handling", GREEN),
+    ("riding_share", "in a lift", BROWN),
     ("queueing_share", "queueing", ORANGE),
     ("blocked_share", "blocked", VERMILION),
     ("stalled_share", "stalled", PURPLE),

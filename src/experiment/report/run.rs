@@ -12,7 +12,7 @@ use super::{assumptions, heat_map, ranked, table, timeline};
 use crate::experiment::caveats;
 use crate::experiment::results::{has_given_demand, number, succeeded, text};
 use crate::features::{self, Card};
-use crate::floor::PortKind;
+use crate::floor::{GROUND, PortKind};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::{INPUTS, PORTS, TIMELINE, TRAFFIC, stored_inputs};
 use crate::scenario::{InputError, Scenario};
@@ -41,6 +41,7 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
         join(caveats::warnings([summary]).iter().chain(&unreadable).map(|words| warning(words))),
         headline(summary),
         scenario.as_ref().map(|scenario| assumptions::describe(scenario, true, None)).unwrap_or_default(),
+        ranked::of_features(folder)?,
         section("Timeline", timeline::charts(&folder.join(TIMELINE), across)?),
         section("Robots and ports", grid([time_spent, serving, occupied])),
         section("What robots take turns at", ranked::resources(folder)?),
@@ -110,7 +111,15 @@ fn opening(summary: &Row) -> Option<String> {
         .ok()
         .map(Bottleneck::explain);
     let verdict = Some(text(summary, "verdict")).filter(|words| !words.is_empty()).or(named);
-    Some(result + &verdict.map(|words| format!(" The bottleneck is {words}.")).unwrap_or_default())
+    let line = number(summary, "line_stop_s").map(|stop_s| match stop_s {
+        0.0 => "No station of the line stopped. ".to_owned(),
+        _ => format!("The line's stations stopped for {} in all. ", rough_duration(stop_s)),
+    });
+    Some(
+        line.unwrap_or_default()
+            + &result
+            + &verdict.map(|words| format!(" The bottleneck is {words}.")).unwrap_or_default(),
+    )
 }
 
 /// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it.
@@ -118,8 +127,12 @@ fn ports(ports: &[Row], column: &str, meaning: &str) -> Markup {
     let kinds = [PortKind::Loading, PortKind::Unloading, PortKind::Charging];
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
+        let level = Some(text(port, "level"))
+            .filter(|level| !["", GROUND].contains(level))
+            .map(|level| format!(", {level}"))
+            .unwrap_or_default();
         Some(Bar {
-            name: format!("{name} {kind} ({}, {})", text(port, "x"), text(port, "y")),
+            name: format!("{name} {kind} ({}, {}{level})", text(port, "x"), text(port, "y")),
             colour: heat_map::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
             percent: 100.0 * number(port, column)?.min(1.0),
         })

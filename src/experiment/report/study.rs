@@ -37,7 +37,8 @@ pub(super) fn page(folder: &Path, finding: &Finding) -> Result<String, InputErro
         Finding::Why(found) => {
             let turns = section("What robots take turns at", ranked::resources(&base)?);
             let floor = section("Where robots wait", run::congestion(&base, scenario.as_ref())?);
-            let parts = has_runs.then(|| join([remedies(found), turns, floor]));
+            let tables = ranked::of_features(&base)?;
+            let parts = has_runs.then(|| join([remedies(found), tables, turns, floor]));
             ("What would help", &found.answer, &found.warnings, parts.unwrap_or_default(), Some("lever"))
         }
     };
@@ -64,11 +65,11 @@ fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
         let noun = format!("{}s", varied.noun());
         let headings = [&noun, "runs", sizing.target.heading(), "95% interval", "target"];
         let lines =
-            sizes.iter().map(|size| (Some(size.number()) == chosen, size.cells(sizing.target).to_vec()));
+            sizes.iter().map(|size| (sizing.is_chosen(size, chosen), size.cells(sizing.target).to_vec()));
         let method = "All sizes meet the same orders, seed by seed. Those beside the answer got more runs, until they were \
                       settled. Percentiles and shares are of the packages of all a size's runs together.";
         match varied {
-            Varied::Robots => {
+            Varied::Robots | Varied::Type(_) => {
                 section("The fleets that were tried", join([table(&headings, lines), note(method)]))
             }
             Varied::Chargers => section("The numbers of chargers that were tried", table(&headings, lines)),
@@ -77,7 +78,7 @@ fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
     let tables = join(sizing.tables().map(tried));
     // The search's own runs come first, and all have the same chargers.
     let searched = &rows[..rows.len().min(sizing.sizes.iter().map(|size| size.runs).sum())];
-    if sizing.varied() == Varied::Chargers || searched.is_empty() {
+    if sizing.varied() == Varied::Chargers || searched.is_empty() || !sizing.mixes.is_empty() {
         return tables;
     }
     let names = values(searched, "planner");
@@ -93,14 +94,14 @@ fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
 }
 
 fn remedies(found: &Remedies) -> Markup {
-    let what = if found.is_of_time() { "less package time" } else { "more packages" };
+    let what = found.gain_of();
     let lines = found.remedies.iter().zip(0..).map(|(remedy, rank)| (rank == 0, remedy.cells().to_vec()));
     let bar =
         |remedy: &Remedy| Bar { name: remedy.change.clone(), colour: BLUE, percent: 100.0 * remedy.gain };
     let gains: Vec<Bar> = found.remedies.iter().map(bar).collect();
     let method = format!(
         "Each remedy was run on the same {}. With no traffic, robots pass through each other between ports and still take turns \
-         at them and at capped zones, so that is the most that wider aisles or a better planner could gain.",
+         at them, at capped zones and at lifts, so that is the most that wider aisles or a better planner could gain.",
         count(found.seeds, "seed")
     );
     section(

@@ -1,18 +1,44 @@
 //! What a study's runs have in common, and how each differs.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::lever::Pull;
 use crate::formats::{Override, ScenarioFile};
-use crate::scenario::{InputError, LONGEST_S, Length, Lever, Scenario, Source};
+use crate::scenario::{FleetSettings, InputError, LONGEST_S, Length, Lever, Scenario, Source};
 
 /// Runs that prove too short are made longer so many times at most.
 const MOST_LENGTHENINGS: usize = 2;
+
+/// How many robots are of each type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Mix(pub(super) [usize; Self::MOST_TYPES]);
+
+impl Mix {
+    pub(super) const MOST_TYPES: usize = 8;
+
+    pub(super) fn of(counts: &[usize]) -> Self {
+        Self(std::array::from_fn(|kind| counts.get(kind).copied().unwrap_or(0)))
+    }
+
+    pub(super) fn robots(self) -> usize {
+        self.0.iter().sum()
+    }
+
+    pub(super) fn with(mut self, kind: usize, robots: usize) -> Self {
+        self.0[kind] = robots;
+        self
+    }
+}
 
 /// One run. Runs with the same `seed`, which counts from the scenario's own, meet the same orders.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trial {
     pub(super) robots: usize,
+    /// With none, by the shares of the types.
+    pub(super) mix: Option<Mix>,
     /// With none, as in the scenario.
     pub(super) chargers: Option<usize>,
     pub(super) lever: Option<Lever>,
@@ -22,7 +48,11 @@ pub(super) struct Trial {
 impl Trial {
     /// On the first seed, with no remedy.
     pub(super) fn of(robots: usize) -> Self {
-        Self { robots, chargers: None, lever: None, seed: 0 }
+        Self { robots, mix: None, chargers: None, lever: None, seed: 0 }
+    }
+
+    pub(super) fn with(self, mix: Mix) -> Self {
+        Self { robots: mix.robots(), mix: Some(mix), ..self }
     }
 
     pub(super) fn on(self, seeds: std::ops::Range<usize>) -> Vec<Self> {
@@ -81,7 +111,7 @@ impl Design {
     }
 
     /// What tells a trial's run from every other in the journal.
-    pub(super) fn key(&self, Trial { robots, chargers, lever, seed }: Trial) -> usize {
+    pub(super) fn key(&self, Trial { robots, mix, chargers, lever, seed }: Trial) -> usize {
         let parts = [
             (self.lengthenings, 2),
             (self.is_flat_out.into(), 1),
@@ -90,12 +120,14 @@ impl Design {
             (lever.map_or(0, |lever| lever as usize), 4),
             (seed, 10),
         ];
-        parts.into_iter().fold(0, |key, (part, bits)| key << bits | part)
+        let key = parts.into_iter().fold(0, |key, (part, bits)| key << bits | part);
+        // A mix has more figures than a key has bits.
+        mix.map_or(key, |mix| FxBuildHasher.hash_one((key, mix)) as usize | 1 << (usize::BITS - 1))
     }
 
     pub(super) fn scenario(
         &self,
-        Trial { robots, chargers, lever, seed }: Trial,
+        Trial { robots, mix, chargers, lever, seed }: Trial,
     ) -> Result<Scenario, InputError> {
         let settings = self.file.settings()?;
         let seed = settings.seed.wrapping_add(seed as u64) & i64::MAX as u64;
@@ -103,6 +135,7 @@ impl Design {
             Override::new("fleet.robots", robots as i64, "the study's fleet"),
             Override::new("seed", seed as i64, "--seed"),
         ];
+        changes.extend(mix.map(|mix| with_counts(&settings.fleet, &mix.0)));
         if let Some((energy, chargers)) = settings.energy().zip(chargers) {
             changes.push(Override::new(energy.chargers_key, chargers as i64, "--chargers"));
         }
@@ -120,6 +153,17 @@ impl Design {
     }
 }
 
+/// The types with these numbers of robots, which are their shares in a fleet of another size.
+pub(super) fn with_counts(fleet: &FleetSettings, counts: &[usize]) -> Override {
+    let mut fleet = fleet.clone();
+    fleet.set_counts(counts.iter().copied());
+    Override::new(
+        "fleet.types",
+        toml::Value::try_from(fleet.types).expect("types are read from TOML"),
+        "the study's fleet",
+    )
+}
+
 /// The scenario's own duration is a shift, so a break that comes once in it comes in each.
 fn prepare_for_long_run(Scenario { settings, .. }: &mut Scenario, start_charging: Option<f64>) {
     settings.sections.0.iter_mut().for_each(|section| section.start_steady(start_charging));
@@ -134,7 +178,11 @@ fn prepare_for_long_run(Scenario { settings, .. }: &mut Scenario, start_charging
 /// A list is released all at once, and random demand whenever a robot is free.
 fn run_flat_out(scenario: &mut Scenario) {
     match scenario.settings.tasks.source {
-        Source::Poisson | Source::Table => scenario.settings.tasks.source = Source::Saturated,
+        Source::Poisson => scenario.settings.tasks.source = Source::Saturated,
+        Source::Table => {
+            scenario.settings.tasks.source = Source::Saturated;
+            scenario.flows.append(&mut scenario.own_flows);
+        }
         Source::File => {
             Arc::make_mut(&mut scenario.orders).iter_mut().for_each(|order| order.released_s = 0.0)
         }

@@ -215,6 +215,7 @@ impl Sample<'_> {
         let hoped = HOPE * options.most_seeds as f64 / seeds as f64;
         let Reading { figure, interval, sides: [now, at_best], is_spotless } = match target {
             Target::Ppm(ppm) => self.read_rate(ppm, level, hoped),
+            Target::LineStopS(most_s) => self.read_stops(most_s, level, (hoped, seeds >= options.most_seeds)),
             _ => self.read_tail(target, level, hoped),
         };
         let flaw = self.flaw(bounds);
@@ -248,6 +249,31 @@ impl Sample<'_> {
         };
         let interval = margin(0.975, 1.0).map(|margin| [(mean - margin).max(0.0), mean + margin]);
         Reading { figure: Some(mean), interval, sides: [1.0, hoped].map(side), is_spotless: false }
+    }
+
+    /// No number of runs proves that a line never stops. So a target of none is met by all the seeds that are allowed.
+    fn read_stops(&self, most_s: f64, level: f64, (hoped, is_last_look): (f64, bool)) -> Reading {
+        let shift_s =
+            self.scenario.settings.duration_s.map(|duration_s| duration_s - self.scenario.settings.warmup_s);
+        let in_shift = |run: &Summary| {
+            run.line_stop_s.unwrap_or(0.0)
+                * shift_s.map_or(1.0, |shift_s| shift_s / (run.sim_time_s - run.warmup_s))
+        };
+        let stops_s: Vec<f64> = self.runs.iter().map(|run| in_shift(&run.summary)).collect();
+        let (mean, error, seeds) =
+            (self.mean(in_shift), Estimate::standard_error(&stops_s), stops_s.len() as f64);
+        let margin = |level: f64, foresight: f64| {
+            Some(student_t(foresight * seeds, level)? * error / foresight.sqrt())
+        };
+        let side = |foresight| match most_s {
+            0.0 => (mean > 0.0 || is_last_look).then_some(mean == 0.0),
+            _ => margin(level, foresight)
+                .filter(|&margin| margin <= (mean - most_s).abs())
+                .map(|_| mean <= most_s),
+        };
+        let interval =
+            margin(0.975, 1.0).filter(|_| mean > 0.0).map(|margin| [(mean - margin).max(0.0), mean + margin]);
+        Reading { figure: Some(mean), interval, sides: [1.0, hoped].map(side), is_spotless: mean == 0.0 }
     }
 
     fn read_tail(&self, target: Target, level: f64, hoped: f64) -> Reading {

@@ -8,8 +8,8 @@ use super::design::{Design, Trial};
 use super::runner::{start, step};
 use super::{Options, Unfinished};
 use crate::experiment::statistics::mean;
-use crate::scenario::{Course, HOUR_S, LONGEST_S, Length, Pace, Scenario, Source, Turnover};
-use crate::sim::Event;
+use crate::scenario::{Course, DAY_S, LONGEST_S, Length, Pace, Scenario, Source, Turnover};
+use crate::sim::{Event, Simulation};
 
 const BATCH: usize = 5;
 
@@ -32,9 +32,9 @@ const LEAST_LATE_SHARE: f64 = 0.001;
 
 /// Neither a turnover nor a tail is followed for more than so many packages, or for longer than this.
 const MOST_PACKAGES: f64 = 200_000.0;
-const LONGEST_TURNOVER_S: f64 = 30.0 * 24.0 * HOUR_S;
+const LONGEST_TURNOVER_S: f64 = 30.0 * DAY_S;
 
-/// A robot that is alone, and never idle.
+/// A robot that is alone, and never idle. Where types divide the work, it is the mean of the fewest that can do it all.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LoneRobot {
     /// For a package.
@@ -49,15 +49,31 @@ impl LoneRobot {
         options: &Options,
     ) -> Result<Self, Unfinished> {
         let tasks = &scenario.settings.tasks;
-        // An item that is handed over takes two.
-        let robots = if tasks.has_handovers() { 2 } else { 1 };
+        let robots = scenario.least_fleet();
+        let loads: usize = scenario
+            .settings
+            .fleet
+            .builds()
+            .iter()
+            .map(|build| usize::from(build.capacity))
+            .max()
+            .unwrap_or(1);
+        let is_divided = robots > 1 && !tasks.has_handovers();
         let lone = Design { is_flat_out: true, warmup_s: 0.0, duration_s: Some(LONGEST_S), ..design.clone() };
         let mut simulation = start(&lone, Trial::of(robots), options)?;
-        let wanted =
-            LONE_PACKAGES.min(if tasks.source == Source::File { scenario.orders.len() } else { usize::MAX });
-        while simulation.tally().delivered < wanted as u64 && step(&mut simulation, options)? {}
+        let wanted = (LONE_PACKAGES * loads * if is_divided { robots } else { 1 })
+            .min(if tasks.source == Source::File { scenario.orders.len() } else { usize::MAX });
+        // Orders that no robot of this fleet may do would keep it waiting for ever.
+        let has_hope =
+            |simulation: &Simulation| simulation.time_s() < DAY_S * (simulation.tally().delivered + 1) as f64;
+        while simulation.tally().delivered < wanted as u64
+            && has_hope(&simulation)
+            && step(&mut simulation, options)?
+        {}
+        let at_work = if is_divided { 1.0 - simulation.summary().idle_share } else { 1.0 };
         Ok(Self {
-            trip_s: robots as f64 * simulation.time_s() / simulation.tally().delivered.max(1) as f64,
+            trip_s: at_work * robots as f64 * simulation.time_s()
+                / simulation.tally().delivered.max(1) as f64,
             draw_w: simulation.summary().pace().draw_w,
         })
     }

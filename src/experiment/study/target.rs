@@ -14,11 +14,13 @@ pub(crate) enum Target {
     #[serde(rename = "p95_s")]
     P95S(f64),
     OnTimeShare(f64),
+    /// At most so many seconds, summed over the stations, in a run as long as the scenario's.
+    LineStopS(f64),
 }
 
 impl Target {
     pub(crate) fn value(self) -> f64 {
-        let (Self::Ppm(value) | Self::P95S(value) | Self::OnTimeShare(value)) = self;
+        let (Self::Ppm(value) | Self::P95S(value) | Self::OnTimeShare(value) | Self::LineStopS(value)) = self;
         value
     }
 
@@ -27,6 +29,7 @@ impl Target {
             Self::Ppm(_) => "ppm",
             Self::P95S(_) => "latency_p95_s",
             Self::OnTimeShare(_) => "on_time_share",
+            Self::LineStopS(_) => "line_stop_s",
         }
     }
 
@@ -37,9 +40,14 @@ impl Target {
             Self::Ppm(_) => "the target",
             Self::P95S(_) => "--p95",
             Self::OnTimeShare(_) => "--on-time",
+            Self::LineStopS(_) => "--line-stop",
         };
         let ends_too_soon = || keeps_duration && scenario.soonest_due_s() >= scenario.settings.duration_s;
         let (cause, fix) = match self {
+            Self::LineStopS(_) if scenario.own_flows.is_empty() => {
+                ("this scenario has no line to feed", "add [[line.stations]], or size for another target")
+            }
+            Self::LineStopS(_) => return Ok(()),
             _ if source == Source::Submitted => {
                 ("this scenario has no orders of its own", "give it another tasks.source")
             }
@@ -62,6 +70,9 @@ impl Target {
 
     /// By what share a value of its column beats the target. The worst is -1.
     pub(super) fn margin(self, value: f64) -> f64 {
+        if let Self::LineStopS(most_s) = self {
+            return (most_s - value) / most_s.max(value).max(f64::MIN_POSITIVE);
+        }
         let margin = value / self.value() - 1.0;
         (if matches!(self, Self::P95S(_)) { -margin } else { margin }).max(-1.0)
     }
@@ -69,7 +80,7 @@ impl Target {
     /// For a target about waiting, the share of orders that may be late.
     pub(super) fn late_share(self) -> Option<f64> {
         match self {
-            Self::Ppm(_) => None,
+            Self::Ppm(_) | Self::LineStopS(_) => None,
             Self::P95S(_) => Some(0.05),
             Self::OnTimeShare(share) => Some(1.0 - share),
         }
@@ -80,6 +91,7 @@ impl Target {
             Self::Ppm(_) => "packages an hour",
             Self::P95S(_) => "95% are delivered within",
             Self::OnTimeShare(_) => "on time",
+            Self::LineStopS(_) => "line stop",
         }
     }
 
@@ -87,7 +99,7 @@ impl Target {
     pub(crate) fn show(self, value: f64) -> String {
         match self {
             Self::Ppm(_) => figure(60.0 * value),
-            Self::P95S(_) => rough_duration(value),
+            Self::P95S(_) | Self::LineStopS(_) => rough_duration(value),
             Self::OnTimeShare(_) => exact_percent(value),
         }
     }
@@ -100,6 +112,8 @@ impl Target {
             }
             Self::P95S(_) => format!("deliver 95% of packages within {}", self.show(value)),
             Self::OnTimeShare(_) => format!("deliver {} of orders on time", self.show(value)),
+            Self::LineStopS(_) if value == 0.0 => "feed the line with no stop".to_owned(),
+            Self::LineStopS(_) => format!("feed the line with {} of stops", self.show(value)),
         }
     }
 }

@@ -7,10 +7,11 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 use bevy_ecs::system::SystemParam;
 
-use super::duty::{Duty, Policy};
+use super::duty::{Duty, Policies, Policy};
 use super::energy::Battery;
+use super::keys::BatterySettings;
 use crate::floor::{Cell, PortId, PortKind};
-use crate::scenario::{Scenario, Source};
+use crate::scenario::{Scenario, Source, Types};
 use crate::sim::model::{
     Activity, Berth, Body, Clock, Departure, Dwell, Event, Events, Fixed, Fleet, HeldOrders, Job, JobStep,
     OrderBook, Pose, RobotId, Site, Tables, Timesheet, Work,
@@ -33,11 +34,28 @@ struct Charger {
     cell: Cell,
     /// The robot that has it, and perhaps the next.
     users: Vec<RobotId>,
+    /// Those that may use it.
+    types: Types,
 }
 
 impl Chargers {
-    pub(super) fn new(Scenario { settings, floor, .. }: &Scenario) -> Self {
-        let charger = |port: PortId| Charger { port, cell: floor.ports[port.0].cell, users: Vec::new() };
+    pub(super) fn new(
+        scenario @ Scenario { settings, floor, .. }: &Scenario,
+        battery: &BatterySettings,
+    ) -> Self {
+        let by_type: Vec<_> = settings
+            .fleet
+            .builds()
+            .iter()
+            .map(|build| (Types::only(build.kind), battery.chargers_of(scenario, build.kind)))
+            .collect();
+        let charger = |port: PortId| {
+            let types = by_type
+                .iter()
+                .filter(|(_, own)| own.contains(&port))
+                .fold(0, |types, (kind, _)| types | kind.0);
+            Charger { port, cell: floor.ports[port.0].cell, users: Vec::new(), types: Types(types) }
+        };
         Self {
             all: floor.ports_of(PortKind::Charging).map(charger).collect(),
             is_saturated: settings.tasks.source == Source::Saturated,
@@ -65,7 +83,7 @@ pub(super) struct User {
 
 #[derive(SystemParam)]
 pub(super) struct Users<'w, 's> {
-    policy: Fixed<'s, Policy>,
+    policies: Fixed<'s, Policies>,
     clock: Res<'w, Clock>,
     fleet: Fixed<'s, Fleet>,
     robots: Query<'w, 's, User>,
@@ -80,13 +98,18 @@ impl<'s> Users<'_, 's> {
         self.robots.get_mut(self.fleet.0[robot.index()]).expect("every robot has these components")
     }
 
+    fn policy(&self, robot: RobotId) -> &Policy {
+        self.policies.of(self.get(robot).body)
+    }
+
     fn left_j(&self, user: &UserReadOnlyItem) -> f64 {
-        user.battery.account(&self.policy.settings, user.timesheet).left_j
+        user.battery.account(&self.policies.of(user.body).settings, user.timesheet).left_j
     }
 
     /// How long a robot would charge for, from now.
     fn charging_s(&self, robot: RobotId) -> f64 {
-        let time_s = (self.policy.full_j - self.left_j(&self.get(robot))) / self.policy.settings.charge_w;
+        let policy = self.policy(robot);
+        let time_s = (policy.full_j - self.left_j(&self.get(robot))) / policy.settings.charge_w;
         self.clock.in_whole_steps(time_s.max(self.clock.tick_s))
     }
 
@@ -101,11 +124,10 @@ impl<'s> Users<'_, 's> {
         }
     }
 
-    /// The robots of some duty that have no step left and less than a charge, from the lowest.
-    fn idle(&self, duty: Duty, below_j: f64) -> Vec<RobotId> {
-        let idle = self.robots.iter().filter(|user| *user.duty == duty && user.job.steps().is_empty());
-        let mut idle: Vec<(f64, RobotId)> =
-            idle.map(|user| (self.left_j(&user), *user.id)).filter(|user| user.0 < below_j).collect();
+    /// The robots that have no step left and are wanted, from the lowest.
+    fn idle(&self, is_wanted: impl Fn(&UserReadOnlyItem) -> bool) -> Vec<RobotId> {
+        let idle = self.robots.iter().filter(|user| user.job.steps().is_empty() && is_wanted(user));
+        let mut idle: Vec<(f64, RobotId)> = idle.map(|user| (self.left_j(&user), *user.id)).collect();
         idle.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         idle.into_iter().map(|(_, robot)| robot).collect()
     }
@@ -135,12 +157,18 @@ pub(super) fn send_and_recall(
     (book, site): (Res<OrderBook>, Fixed<Site>),
 ) {
     let Chargers { all, is_saturated } = &mut *chargers;
-    let has_work = *is_saturated || !book.open.is_empty() || book.undrawn + book.withheld.for_robots > 0;
+    let has_backlog = *is_saturated || book.undrawn + book.withheld.for_robots > 0;
+    let has_work =
+        |body: &Body| has_backlog || book.open.iter().any(|order| order.types.has(body.kind.into()));
     // One at each step, so that it has its order before the next is called.
     let may_go = |&robot: &RobotId| {
-        users.is_there_by_choice(robot) || users.left_j(&users.get(robot)) >= users.policy.recall_j()
+        users.is_there_by_choice(robot) || users.left_j(&users.get(robot)) >= users.policy(robot).recall_j()
     };
-    let present = all.iter().flat_map(|charger| &charger.users).copied().filter(|_| has_work);
+    let present = all
+        .iter()
+        .flat_map(|charger| &charger.users)
+        .copied()
+        .filter(|&robot| has_work(users.get(robot).body));
     let charging =
         present.filter(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. })).filter(may_go);
     if let Some(robot) =
@@ -152,17 +180,28 @@ pub(super) fn send_and_recall(
         charger.users.retain(|&robot| matches!(users.get(robot).duty, Duty::Charging { .. }))
     });
 
-    let low = users.idle(Duty::Low, f64::INFINITY);
-    let tops_up = users.policy.settings.when_idle
-        && !has_work
-        && low.is_empty()
-        && all.iter().any(|charger| charger.users.is_empty());
-    let by_choice = if tops_up { users.idle(Duty::Working, users.policy.top_up_j()) } else { Vec::new() };
-    let mut open: Vec<&mut Charger> =
-        all.iter_mut().filter(|charger| charger.users.len() < if tops_up { 1 } else { 2 }).collect();
-    for robot in low.into_iter().chain(by_choice) {
+    let low = users.idle(|user| *user.duty == Duty::Low);
+    let in_need =
+        Types(low.iter().fold(0, |types, &robot| types | Types::only(users.get(robot).body.kind.into()).0));
+    let is_spare = |charger: &Charger| charger.users.is_empty() && !charger.types.meets(in_need);
+    let tops_up = |user: &UserReadOnlyItem| {
+        let policy = users.policies.of(user.body);
+        *user.duty == Duty::Working
+            && policy.settings.when_idle
+            && !has_work(user.body)
+            && users.left_j(user) < policy.top_up_j()
+    };
+    let by_choice =
+        if users.policies.top_up() && all.iter().any(is_spare) { users.idle(tops_up) } else { Vec::new() };
+    let mut open: Vec<&mut Charger> = all.iter_mut().filter(|charger| charger.users.len() < 2).collect();
+    for (robot, is_by_choice) in
+        low.into_iter().map(|robot| (robot, false)).chain(by_choice.into_iter().map(|robot| (robot, true)))
+    {
         let UserReadOnlyItem { pose, body, .. } = users.get(robot);
-        let times = open.iter().enumerate().map(|(place, charger)| {
+        let its = open.iter().enumerate().filter(|(_, charger)| {
+            charger.types.has(body.kind.into()) && (!is_by_choice || is_spare(charger))
+        });
+        let times = its.map(|(place, charger)| {
             let moves = f64::from(tables.0.to(&site.grid, charger.cell).distance(pose.cell));
             let kept = charger.users.iter().filter(|&&other| !users.is_there_by_choice(other));
             let free_s = kept.map(|&other| users.through_s(other)).sum::<f64>();
@@ -170,7 +209,7 @@ pub(super) fn send_and_recall(
         });
         let start_s = |&(arrival_s, free_s, _): &(f64, f64, usize)| arrival_s.max(free_s);
         let Some((arrival_s, free_s, place)) = times.min_by(|a, b| start_s(a).total_cmp(&start_s(b))) else {
-            break;
+            continue;
         };
         // It has a claim on that charger even if it is too soon to go.
         let charger = open.remove(place);
@@ -178,7 +217,7 @@ pub(super) fn send_and_recall(
             let makes_way = charger.users.first().copied().filter(|&other| users.is_there_by_choice(other));
             makes_way.into_iter().for_each(|other| users.call_back(other));
             charger.users.push(robot);
-            send(&mut users, robot, charger, (&site, &mut tables), tops_up);
+            send(&mut users, robot, charger, (&site, &mut tables), is_by_choice);
         }
     }
 }
@@ -194,18 +233,10 @@ fn send(
     let mut user = users.get_mut(robot);
     user.held.departure = Departure::from_idling(now_s, user.pose, user.body);
     (*user.duty, user.job.off_duty) = (Duty::Charging { is_by_choice }, Some(Activity::AwaitingCharger));
+    let (table, berth) = (tables.0.to(&site.grid, charger.cell), Berth { port: charger.port, index: 0 });
     user.job.add(JobStep {
-        work: Work::Errand(Activity::Charging),
-        cell: charger.cell,
-        table: tables.0.to(&site.grid, charger.cell),
-        berth: Some(Berth { port: charger.port, index: 0 }),
-        dwell_s,
-        driving_s: 0.0,
-        index: 0,
         is_last: true,
-        is_tentative: false,
-        is_gated: true,
-        is_laden: false,
+        ..JobStep::at_berth(Work::Errand(Activity::Charging), table, berth, dwell_s)
     });
 }
 
@@ -237,7 +268,7 @@ pub(super) fn unplug(
             continue;
         };
         charger.users.retain(|other| other != robot);
-        let settings = users.policy.settings;
+        let settings = users.policy(*robot).settings.clone();
         let mut user = users.get_mut(*robot);
         user.battery.settle(&settings, user.timesheet, 0.0);
         user.battery.charges += 1;

@@ -1,6 +1,9 @@
 //! Who may take an order, who must go and charge, and who has run flat.
 
+use std::sync::Arc;
+
 use bevy_ecs::prelude::*;
+use smallvec::SmallVec;
 
 use super::energy::Battery;
 use super::keys::BatterySettings;
@@ -8,8 +11,8 @@ use super::longest_job::LongestJob;
 use crate::floor::Grid;
 use crate::scenario::{BreakSettings, HOUR_S, Scenario};
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Event, Events, Fixed, Halt, HeldOrders, Job, Lull, Order, OrderBook, Pause,
-    Pose, RobotId, Site, Status, Timesheet,
+    Activity, Body, Clock, Dwell, Event, Events, Fixed, Halt, HeldOrders, Job, JobStep, Lull, Order,
+    OrderBook, Pause, Pose, RobotId, Site, Status, Timesheet,
 };
 
 /// A robot keeps this multiple of the longest trip in hand, for traffic.
@@ -21,8 +24,35 @@ const WORTH_TOPPING_UP: f64 = 0.2;
 /// A robot that stays flat is paused for this long at a time, which planners take for a long repair.
 const FLAT_S: f64 = 2.0 * HOUR_S;
 
-/// The scenario's levels, in joules.
+/// By type.
 #[derive(Resource, Clone, Debug)]
+pub(super) struct Policies(Arc<[Policy]>);
+
+impl Policies {
+    pub(super) fn new(scenario: &Scenario, settings: &BatterySettings) -> Self {
+        let fleet = &scenario.settings.fleet;
+        Self(
+            fleet
+                .builds()
+                .iter()
+                .map(|build| Policy::new(scenario, settings.of_type(fleet, build.kind).0, build.kind))
+                .collect(),
+        )
+    }
+
+    /// Whether any type charges when it is idle.
+    pub(super) fn top_up(&self) -> bool {
+        self.0.iter().any(|policy| policy.settings.when_idle)
+    }
+
+    #[inline]
+    pub(super) fn of(&self, body: &Body) -> &Policy {
+        &self.0[usize::from(body.kind)]
+    }
+}
+
+/// A type's levels, in joules.
+#[derive(Clone, Debug)]
 pub(super) struct Policy {
     pub(super) settings: BatterySettings,
     /// With less, a robot could not be sure to finish another job and reach a charger.
@@ -38,8 +68,8 @@ pub(super) struct Policy {
 }
 
 impl Policy {
-    pub(super) fn new(scenario: &Scenario, settings: BatterySettings) -> Self {
-        let trip = LongestJob::of(scenario, settings.draws());
+    fn new(scenario: &Scenario, settings: BatterySettings, kind: u32) -> Self {
+        let trip = LongestJob::of(scenario, &settings, kind);
         let (capacity_j, trip_j) = (settings.capacity_wh * HOUR_S, trip.energy_wh * HOUR_S);
         let full_j = settings.charge_to * capacity_j;
         let reserve_j = (MARGIN * trip_j).min(trip_j.midpoint(full_j));
@@ -131,14 +161,17 @@ type Member = (
 
 pub(super) fn review(
     (mut book, mut events): (ResMut<OrderBook>, ResMut<Events>),
-    (policy, clock, site): (Fixed<Policy>, Res<Clock>, Fixed<Site>),
+    (policies, clock, site): (Fixed<Policies>, Res<Clock>, Fixed<Site>),
     mut robots: Query<Member>,
 ) {
-    let (settings, now_s, safe_j) = (&policy.settings, clock.now_s(), policy.safe_j(clock.now_s()));
-    let is_closed = policy.is_closed(now_s) && book.at_hand() as u64 + book.undrawn > 0;
+    let (now_s, has_work) = (clock.now_s(), book.at_hand() as u64 + book.undrawn > 0);
+    let by_type: SmallVec<[(f64, bool); 4]> =
+        policies.0.iter().map(|policy| (policy.safe_j(now_s), policy.is_closed(now_s) && has_work)).collect();
     for ((mut duty, mut battery, timesheet), (mut job, mut held, mut pause), (robot, pose, body, dwell)) in
         &mut robots
     {
+        let (policy @ Policy { settings, .. }, (safe_j, is_closed)) =
+            (policies.of(body), by_type[usize::from(body.kind)]);
         let left_j = battery.account(settings, timesheet).left_j;
         let is_plugged_in = matches!((*duty, dwell), (Duty::Charging { .. }, Dwell::Lasting { .. }));
         let is_short = |job: &Job| {
@@ -155,7 +188,7 @@ pub(super) fn review(
                 let until_s = now_s + settings.swap_s.unwrap_or(f64::INFINITY);
                 (*duty, job.off_duty) = (Duty::Flat { until_s }, Some(Activity::Stalled));
                 (battery.depleted, pause.left_s) = (battery.depleted + 1, (until_s - now_s).min(FLAT_S));
-                for order in give_up_orders(&mut job, &mut held, dwell).rev() {
+                for order in give_up_orders(&mut job, &mut held, dwell).into_iter().rev() {
                     events.push(Event::OrderTakenBack {
                         order: order.id.0,
                         robot: robot.index(),
@@ -164,7 +197,7 @@ pub(super) fn review(
                     book.reopen(order);
                 }
                 book.withheld.stranded_on_robots +=
-                    u64::from(settings.swap_s.is_none() && !held.orders.is_empty());
+                    if settings.swap_s.is_none() { held.orders.len() as u64 } else { 0 };
             }
             Duty::Resting | Duty::Working => {
                 let must_rest = is_closed || (left_j < safe_j && safe_j > policy.nearly_full_j());
@@ -190,35 +223,51 @@ pub(super) fn review(
     }
 }
 
-/// All but one that it has begun on.
-fn give_up_orders<'a>(
-    job: &mut Job,
-    held: &'a mut HeldOrders,
-    dwell: &Dwell,
-) -> impl DoubleEndedIterator<Item = Order> + use<'a> {
-    let has_begun = !held.orders.is_empty() && (held.has_begun || matches!(dwell, Dwell::Lasting { .. }));
-    if has_begun {
-        job.keep_first_order()
-    } else {
-        job.clear()
+/// All but those that it has begun on.
+fn give_up_orders(job: &mut Job, held: &mut HeldOrders, dwell: &Dwell) -> Vec<Order> {
+    let is_served = matches!(dwell, Dwell::Lasting { .. });
+    let (mut given_up, is_at_first) = (Vec::new(), is_served || held.aboard > 0);
+    for (place, own) in std::mem::take(&mut held.orders).into_iter().enumerate() {
+        let is_next =
+            place == 0 && is_at_first && job.steps().front().is_some_and(|step| step.order == own.order.id);
+        if own.loaded.is_some() || is_next { held.orders.push_back(own) } else { given_up.push(own.order) }
     }
-    held.orders.drain(usize::from(has_begun)..).map(|held| held.order)
+    let kept = |step: &JobStep| held.orders.iter().any(|own| own.order.id == step.order);
+    // Two trips may share a number, and then the second begins after the last step of the first.
+    let mut ends =
+        held.orders.len() - usize::from(job.steps().front().is_some_and(|step| step.is_last && kept(step)));
+    let is_kept = |_, step: &JobStep| {
+        let is_kept = ends > 0 && kept(step);
+        ends -= usize::from(is_kept && step.is_last);
+        is_kept || step.is_call()
+    };
+    if held.orders.is_empty() && !job.steps().front().is_some_and(JobStep::is_call) {
+        job.clear()
+    } else {
+        job.retain(is_kept, held.aboard)
+    }
+    given_up
 }
 
 /// In a lull every robot is at work, and only its standing draws on its battery.
 pub(super) fn expect_low_charge(
     mut lull: ResMut<Lull>,
-    (policy, clock): (Fixed<Policy>, Res<Clock>),
-    robots: Query<(&Battery, &Timesheet)>,
+    (policies, clock): (Fixed<Policies>, Res<Clock>),
+    robots: Query<(&Battery, &Timesheet, &Body)>,
 ) {
     let now_s = clock.now_s();
-    let notices_s = policy.breaks.iter().map(|rest| {
-        rest.next_s(now_s + policy.notice_s - clock.plan_step_s - clock.tick_s) - policy.notice_s
-    });
-    notices_s.for_each(|notice_s| lull.end_by(notice_s));
-    let level_j = policy.top_up_j().max(policy.safe_j(now_s));
-    for (battery, timesheet) in robots.iter().filter(|_| policy.settings.idle_w > 0.0) {
-        let spare_j = battery.account(&policy.settings, timesheet).left_j - level_j;
+    for policy in &*policies.0 {
+        let notices_s = policy.breaks.iter().map(|rest| {
+            rest.next_s(now_s + policy.notice_s - clock.plan_step_s - clock.tick_s) - policy.notice_s
+        });
+        notices_s.for_each(|notice_s| lull.end_by(notice_s));
+    }
+    for (battery, timesheet, body) in
+        robots.iter().filter(|(.., body)| policies.of(body).settings.idle_w > 0.0)
+    {
+        let policy = policies.of(body);
+        let spare_j =
+            battery.account(&policy.settings, timesheet).left_j - policy.top_up_j().max(policy.safe_j(now_s));
         lull.end_by(now_s + spare_j / policy.settings.idle_w);
     }
 }
@@ -233,7 +282,7 @@ pub(super) fn end_hopeless_run(
     mut halt: ResMut<Halt>,
     // How many orders had been finished when that last changed, and when that was.
     mut progress: Local<(u64, f64)>,
-    (policy, book, clock, site): (Fixed<Policy>, Res<OrderBook>, Res<Clock>, Fixed<Site>),
+    (policies, book, clock, site): (Fixed<Policies>, Res<OrderBook>, Res<Clock>, Fixed<Site>),
     robots: Query<(&RobotId, &Duty, &Pose, &HeldOrders)>,
 ) {
     let is_flat = |duty: &Duty| matches!(duty, Duty::Flat { .. });
@@ -248,7 +297,8 @@ pub(super) fn end_hopeless_run(
     if finished != progress.0 || !has_work || progress.1 == 0.0 {
         *progress = (finished, clock.now_s());
     }
-    let patience_s = HOUR_S + 2.0 * policy.full_j / policy.settings.charge_w;
+    let charges_s = policies.0.iter().map(|policy| 2.0 * policy.full_j / policy.settings.charge_w);
+    let patience_s = HOUR_S + charges_s.fold(0.0, f64::max);
     let flat = robots.iter().filter(|(_, duty, ..)| is_flat(duty)).count();
     if flat == robots.iter().len() || clock.now_s() - progress.1 > patience_s {
         let message = format!(

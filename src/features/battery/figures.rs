@@ -5,14 +5,14 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::chargers::Chargers;
-use super::duty::Policy;
+use super::duty::Policies;
 use super::energy::Battery;
 use super::keys::BatterySettings;
 use crate::features::feature::{Feature, Mishap, ShareChart, Table};
 use crate::floor::PortKind;
 use crate::scenario::{HOUR_S, Scenario};
 use crate::sim::metrics::{Gauge, Gauges, Summary};
-use crate::sim::model::{Clock, Fixed, Fleet, INSTANT_S, Interval, Lull, Timesheet};
+use crate::sim::model::{Body, Clock, Fixed, Fleet, INSTANT_S, Interval, Lull, Timesheet};
 use crate::sim::schedule::{Phase, Systems};
 use crate::words::{count, duration, figure, percent, ratio, rounded, whole_percent};
 
@@ -28,12 +28,16 @@ pub(super) const OUTPUTS: Feature = Feature {
         y_title: "of a full battery (%)",
         lines: &[("the fleet's mean", "charge_mean"), ("the lowest robot", "charge_least")],
     }),
-    table: Some(Table {
+    tables: &[Table {
         file: "batteries.csv",
         blank_row: |settings| settings.section::<BatterySettings>().map(|_| json!(BatteryUse::default())),
-        row_of_event: |_, _| None,
-        last_rows: |simulation| batteries(simulation.world()).iter().map(|row| json!(row)).collect(),
-    }),
+        last_rows: |simulation| {
+            let rows = batteries(simulation.world()).into_iter();
+            rows.map(|row| json!(BatteryUse { r#type: simulation.type_of(row.robot).to_owned(), ..row }))
+                .collect()
+        },
+        ..Table::BLANK
+    }],
     mishap: Some(Mishap { count: "depleted", clue: "charger_utilisation", words: ran_flat }),
     ..Feature::NONE
 };
@@ -48,6 +52,7 @@ struct BatteryUse {
     end_wh: f64,
     charges: u64,
     depleted: u64,
+    r#type: String,
 }
 
 /// What the fleet had used when the warm-up ended.
@@ -72,11 +77,13 @@ fn await_warm_up(mut lull: ResMut<Lull>, warm_up: Res<WarmUp>) {
 
 fn note_warm_up(
     mut warm_up: ResMut<WarmUp>,
-    (policy, clock): (Fixed<Policy>, Res<Clock>),
-    robots: Query<(&Battery, &Timesheet)>,
+    (policies, clock): (Fixed<Policies>, Res<Clock>),
+    robots: Query<(&Battery, &Timesheet, &Body)>,
 ) {
     if warm_up.used_j.is_none() && clock.now_s() >= warm_up.ends_s - INSTANT_S {
-        let accounts = robots.iter().map(|(battery, timesheet)| battery.account(&policy.settings, timesheet));
+        let accounts = robots
+            .iter()
+            .map(|(battery, timesheet, body)| battery.account(&policies.of(body).settings, timesheet));
         warm_up.used_j = Some(accounts.map(|account| account.used_j).sum());
     }
 }
@@ -106,40 +113,55 @@ impl Gauge for Meter {
     }
 
     fn charges(&self, world: &World) -> Vec<f64> {
-        let capacity_wh = world.resource::<Policy>().settings.capacity_wh;
-        batteries(world).iter().map(|battery| battery.end_wh / capacity_wh).collect()
+        let bodies = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<Body>(robot));
+        let share = |(battery, body): (&BatteryUse, &Body)| {
+            battery.end_wh / world.resource::<Policies>().of(body).settings.capacity_wh
+        };
+        batteries(world).iter().zip(bodies).map(share).collect()
     }
 }
 
 fn batteries(world: &World) -> Vec<BatteryUse> {
-    let settings = &world.resource::<Policy>().settings;
     let row = |(robot, &entity): (usize, &Entity)| {
-        let (battery, timesheet) = world.entity(entity).components::<(&Battery, &Timesheet)>();
-        let account = battery.account(settings, timesheet);
+        let (battery, timesheet, body) = world.entity(entity).components::<(&Battery, &Timesheet, &Body)>();
+        let account = battery.account(&world.resource::<Policies>().of(body).settings, timesheet);
         let [start_wh, charged_wh, used_wh, end_wh] =
             [battery.start_j, account.charged_j, account.used_j, account.left_j]
                 .map(|energy_j| rounded(energy_j / HOUR_S));
         let &Battery { charges, depleted, .. } = battery;
-        BatteryUse { robot, start_wh, charged_wh, used_wh, end_wh, charges, depleted }
+        BatteryUse { robot, start_wh, charged_wh, used_wh, end_wh, charges, depleted, r#type: String::new() }
     };
     world.resource::<Fleet>().0.iter().enumerate().map(row).collect()
 }
 
-fn assumptions(Scenario { settings, floor, .. }: &Scenario) -> Option<String> {
-    let battery = settings.section::<BatterySettings>()?;
+fn assumptions(scenario: &Scenario) -> Option<String> {
+    let (fleet, battery) = (&scenario.settings.fleet, scenario.settings.section::<BatterySettings>()?);
+    if !battery.has_types() {
+        return Some(describe(battery, scenario.floor.port_cells(PortKind::Charging).len()));
+    }
+    let of_type = |(name, kind): (String, u32)| {
+        format!(
+            "{name}: {}",
+            describe(&battery.of_type(fleet, kind).0, battery.chargers_of(scenario, kind).len())
+        )
+    };
+    Some(fleet.names().into_iter().zip(0..).map(of_type).collect::<Vec<_>>().join(". "))
+}
+
+fn describe(battery: &BatterySettings, chargers: usize) -> String {
     let [capacity, unladen, laden, idle, charge] =
         [battery.capacity_wh, battery.unladen_w, battery.laden_w, battery.idle_w, battery.charge_w]
             .map(figure);
     let mut words = format!(
         "{capacity} Wh, drawing {unladen} W empty, {laden} W laden and {idle} W standing; {} of {charge} W; charged from {} to {}",
-        count(floor.port_cells(PortKind::Charging).len(), "charger"),
+        count(chargers, "charger"),
         percent(battery.charge_below),
         percent(battery.charge_to)
     );
     words.extend(battery.when_idle.then_some(", and when idle"));
     words.extend(battery.recall_from.map(|level| format!("; called back from {}", percent(level))));
     words.extend(battery.swap_s.map(|swap_s| format!("; changed in {} if flat", duration(swap_s))));
-    Some(words)
+    words
 }
 
 fn result(summary: &Summary) -> Option<String> {

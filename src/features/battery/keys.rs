@@ -1,15 +1,18 @@
 //! The `[battery]` section.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
 use super::longest_job::LongestJob;
+use crate::floor::{PortId, PortKind};
 use crate::scenario::{
-    Course, Energy, HOUR_S, InputError, LONGEST_WAIT_S, Lever, Pace, Quickening, Scenario, Section, Settings,
-    Turnover, all_within, refuse,
+    Build, Course, Energy, FleetSettings, HOUR_S, InputError, LONGEST_WAIT_S, Lever, Pace, Quickening,
+    Scenario, Section, Settings, Turnover, Types, all_within, refuse, suggest,
 };
 
-#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct BatterySettings {
     #[default(1500.0)]
@@ -32,31 +35,32 @@ pub(crate) struct BatterySettings {
     pub(crate) start_charging: Option<f64>,
     pub(crate) chargers: Option<usize>,
     pub(crate) swap_s: Option<f64>,
+    /// By the name of a type.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    types: BTreeMap<String, OwnBattery>,
+}
+
+/// What is different about one type of robot.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct OwnBattery {
+    capacity_wh: Option<f64>,
+    unladen_w: Option<f64>,
+    laden_w: Option<f64>,
+    idle_w: Option<f64>,
+    charge_w: Option<f64>,
+    charge_below: Option<f64>,
+    charge_to: Option<f64>,
+    when_idle: Option<bool>,
+    recall_from: Option<f64>,
+    /// Those that are for this type, and for any other that names them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    chargers: Vec<String>,
 }
 
 impl BatterySettings {
-    pub(super) fn draws(&self) -> Energy {
-        let &Self { unladen_w, laden_w, idle_w, charge_w, .. } = self;
-        Energy {
-            unladen_w,
-            laden_w,
-            idle_w,
-            charge_w,
-            #[cfg(feature = "viewer")]
-            low_share: self.charge_below,
-            may_run_flat: self.swap_s.is_some(),
-            chargers_key: "battery.chargers",
-            missing_start_key: self.start_charge.is_none().then_some("battery.start_charge"),
-        }
-    }
-}
-
-impl Section for BatterySettings {
-    fn name(&self) -> &'static str {
-        "battery"
-    }
-
-    fn check(&self, _: &Settings) -> Result<(), InputError> {
+    /// `table` is where its keys are.
+    fn check_figures(&self, table: &str) -> Result<(), InputError> {
         let numbers = [
             ("capacity_wh", Some(self.capacity_wh), 0.001..=1e7),
             ("unladen_w", Some(self.unladen_w), 0.0..=1e7),
@@ -71,19 +75,19 @@ impl Section for BatterySettings {
             ("chargers", self.chargers.map(|chargers| chargers as f64), 1.0..=1e6),
             ("swap_s", self.swap_s, 1.0..=LONGEST_WAIT_S),
         ];
-        all_within("battery", numbers)?;
+        all_within(table, numbers)?;
         refuse(
             self.charge_to <= self.charge_below,
-            "battery.charge_to",
+            &format!("{table}.charge_to"),
             &format!(
-                "battery.charge_to is {}, so a robot would leave the charger with no more than the {} at which it goes there",
+                "{table}.charge_to is {}, so a robot would leave the charger with no more than the {} at which it goes there",
                 self.charge_to, self.charge_below
             ),
             "make battery.charge_to greater than battery.charge_below",
         )?;
         refuse(
             self.recall_from.is_some_and(|level| level <= self.charge_below),
-            "battery.recall_from",
+            &format!("{table}.recall_from"),
             "a robot that is called back with so little charge would have to go and charge at once",
             "make battery.recall_from greater than battery.charge_below",
         )?;
@@ -93,6 +97,84 @@ impl Section for BatterySettings {
             "the charge at the start is given twice",
             "keep either battery.start_charge or battery.start_charging",
         )
+    }
+
+    fn own(&self, fleet: &FleetSettings, kind: u32) -> Option<(&String, &OwnBattery)> {
+        self.types.iter().find(|(name, _)| fleet.types_named(&[name]).is_ok_and(|types| types.has(kind)))
+    }
+
+    pub(super) fn has_types(&self) -> bool {
+        !self.types.is_empty()
+    }
+
+    /// With the type's own figures, and the key of the table that they are in.
+    pub(super) fn of_type(&self, fleet: &FleetSettings, kind: u32) -> (Self, String) {
+        let Some((name, own)) = self.own(fleet, kind) else { return (self.clone(), "battery".to_owned()) };
+        let settings = Self {
+            capacity_wh: own.capacity_wh.unwrap_or(self.capacity_wh),
+            unladen_w: own.unladen_w.unwrap_or(self.unladen_w),
+            laden_w: own.laden_w.unwrap_or(self.laden_w),
+            idle_w: own.idle_w.unwrap_or(self.idle_w),
+            charge_w: own.charge_w.unwrap_or(self.charge_w),
+            charge_below: own.charge_below.unwrap_or(self.charge_below),
+            charge_to: own.charge_to.unwrap_or(self.charge_to),
+            when_idle: own.when_idle.unwrap_or(self.when_idle),
+            recall_from: own.recall_from.or(self.recall_from),
+            ..self.clone()
+        };
+        (settings, format!("battery.types.{name}"))
+    }
+
+    /// Those that a type names, or else those that none names. It uses only the ones that it can get to.
+    pub(super) fn chargers_of(&self, Scenario { settings, floor, .. }: &Scenario, kind: u32) -> Vec<PortId> {
+        let names = |own: &OwnBattery, port: PortId| {
+            own.chargers.iter().any(|name| floor.port_named(name) == Some(port))
+        };
+        let is_its = |&port: &PortId| match self
+            .own(&settings.fleet, kind)
+            .filter(|(_, own)| !own.chargers.is_empty())
+        {
+            Some((_, own)) => names(own, port),
+            None => !self.types.values().any(|own| names(own, port)),
+        };
+        let is_in_reach = |port: &PortId| !Types(floor.grid.closed_to(floor.ports[port.0].cell).0).has(kind);
+        floor.ports_of(PortKind::Charging).filter(is_its).filter(is_in_reach).collect()
+    }
+
+    /// Where types differ, the least that any draws and the most that any is given.
+
+    pub(super) fn draws(&self) -> Energy {
+        let each = |of: fn(&OwnBattery) -> Option<f64>| self.types.values().filter_map(of);
+        Energy {
+            unladen_w: each(|own| own.unladen_w).fold(self.unladen_w, f64::min),
+            laden_w: each(|own| own.laden_w).fold(self.laden_w, f64::min),
+            idle_w: each(|own| own.idle_w).fold(self.idle_w, f64::min),
+            charge_w: each(|own| own.charge_w).fold(self.charge_w, f64::max),
+            is_pooled: self.types.values().all(|own| own.chargers.is_empty()),
+            #[cfg(feature = "viewer")]
+            low_share: self.charge_below,
+            may_run_flat: self.swap_s.is_some(),
+            chargers_key: "battery.chargers",
+            missing_start_key: self.start_charge.is_none().then_some("battery.start_charge"),
+        }
+    }
+}
+
+impl Section for BatterySettings {
+    fn name(&self) -> &'static str {
+        "battery"
+    }
+
+    fn check(&self, Settings { fleet, .. }: &Settings) -> Result<(), InputError> {
+        self.check_figures("battery")?;
+        for name in self.types.keys() {
+            let named = fleet
+                .types_named(&[name])
+                .map_err(|error| error.about_key(&format!("battery.types.{name}")))?;
+            let (settings, key) = self.of_type(fleet, named.0.trailing_zeros());
+            settings.check_figures(&key)?;
+        }
+        Ok(())
     }
 
     fn chargers(&self, drawn: usize) -> Result<usize, InputError> {
@@ -105,15 +187,46 @@ impl Section for BatterySettings {
             .map(|()| wanted)
     }
 
-    fn review(&self, scenario: &Scenario) -> Result<Option<String>, InputError> {
-        let (needed_wh, charged_wh) =
-            (LongestJob::of(scenario, self.draws()).energy_wh, self.charge_to * self.capacity_wh);
-        let cause = format!(
-            "the battery is too small for the longest trip: fetching a load, carrying it and reaching a charger may take \
-             {needed_wh:.1} Wh, and a robot leaves the charger with {charged_wh:.1} Wh"
-        );
-        let fix = "raise battery.capacity_wh or battery.charge_to, or put the chargers nearer the work";
-        refuse(needed_wh >= charged_wh, "battery.capacity_wh", &cause, fix).map(|()| None)
+    fn review(
+        &self,
+        scenario @ Scenario { settings, floor, .. }: &Scenario,
+    ) -> Result<Option<String>, InputError> {
+        for (name, charger) in
+            self.types.iter().flat_map(|(name, own)| own.chargers.iter().map(move |charger| (name, charger)))
+        {
+            let chargers = floor.ports_of(PortKind::Charging).map(|port| floor.port_name(port));
+            let is_known = floor.port_named(charger).is_some_and(|port| floor.ports[port.0].is_charger());
+            refuse(
+                !is_known,
+                &format!("battery.types.{name}.chargers"),
+                &format!("there is no charger `{charger}` in use"),
+                &suggest(charger, chargers),
+            )?;
+        }
+        for Build { kind, .. } in settings.fleet.builds() {
+            let (own, table) = self.of_type(&settings.fleet, kind);
+            let cause = format!(
+                "the type `{}` has no charger: each is another type's, or is closed to it",
+                settings.fleet.name_of(kind)
+            );
+            refuse(
+                self.chargers_of(scenario, kind).is_empty(),
+                &table,
+                &cause,
+                "leave it a way to one, or add one",
+            )?;
+            let (needed_wh, charged_wh) =
+                (LongestJob::of(scenario, &own, kind).energy_wh, own.charge_to * own.capacity_wh);
+            let cause = format!(
+                "the battery is too small for the longest trip: fetching a load, carrying it and reaching a charger may take \
+                 {needed_wh:.1} Wh, and a robot leaves the charger with {charged_wh:.1} Wh"
+            );
+            let fix = format!(
+                "raise {table}.capacity_wh or {table}.charge_to, or put the chargers nearer the work"
+            );
+            refuse(needed_wh >= charged_wh, &format!("{table}.capacity_wh"), &cause, &fix)?;
+        }
+        Ok(None)
     }
 
     fn energy(&self) -> Option<Energy> {
@@ -121,9 +234,13 @@ impl Section for BatterySettings {
     }
 
     /// Robots start at all stages of it, so one cycle leaves nothing of the start, even where chargers are too few.
-    fn turnover(&self, _: &Scenario, pace: Pace) -> Option<Turnover> {
-        let usable_j = (self.charge_to - self.charge_below) * self.capacity_wh * HOUR_S;
-        let time_s = usable_j / pace.draw_w + usable_j / self.charge_w;
+    fn turnover(&self, Scenario { settings, .. }: &Scenario, pace: Pace) -> Option<Turnover> {
+        let cycle_s = |build: Build| {
+            let (own, _) = self.of_type(&settings.fleet, build.kind);
+            let usable_j = (own.charge_to - own.charge_below) * own.capacity_wh * HOUR_S;
+            usable_j / pace.draw_w + usable_j / own.charge_w
+        };
+        let time_s = settings.fleet.builds().into_iter().map(cycle_s).fold(0.0, f64::max);
         Some(Turnover { what: "a battery cycle", time_s, course: Course::Cycle })
     }
 
@@ -138,7 +255,8 @@ impl Section for BatterySettings {
 
     fn pull(&mut self, lever: Lever, quicker: Quickening) {
         if lever == Lever::Charging {
-            self.charge_w *= quicker.factor;
+            let own = self.types.values_mut().filter_map(|own| own.charge_w.as_mut());
+            own.chain([&mut self.charge_w]).for_each(|charge_w| *charge_w *= quicker.factor);
         }
     }
 }

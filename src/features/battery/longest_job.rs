@@ -1,7 +1,8 @@
 //! The most that one job can take of a battery.
 
+use super::keys::BatterySettings;
 use crate::floor::{Cell, DistanceTable, Gait, PortKind, ShelfLane};
-use crate::scenario::{Between, Build, Energy, HOUR_S, Model, Scenario, Settings};
+use crate::scenario::{Between, Build, HOUR_S, Model, Scenario, Settings};
 
 /// The corners that a long trip is taken to have on each leg.
 const CORNERS: f64 = 6.0;
@@ -18,7 +19,8 @@ pub(super) struct LongestJob {
 }
 
 impl LongestJob {
-    pub(super) fn of(scenario: &Scenario, energy: Energy) -> Self {
+    /// Types that share their figures share the worst job of any of them.
+    pub(super) fn of(scenario: &Scenario, energy: &BatterySettings, kind: u32) -> Self {
         let Scenario { settings, floor, .. } = scenario;
         let stops = stops(scenario);
         let farthest_from = |cell: Cell| {
@@ -41,7 +43,13 @@ impl LongestJob {
             });
             [unladen_s(longest.max(to_charger)) + unladen_s(to_charger), laden_legs * laden_s(longest)]
         };
-        let legs_s: Vec<[f64; 2]> = settings.fleet.builds().into_iter().map(legs_s).collect();
+        let legs_s: Vec<[f64; 2]> = settings
+            .fleet
+            .builds()
+            .into_iter()
+            .filter(|build| build.kind == kind || !energy.has_types())
+            .map(legs_s)
+            .collect();
         let most = |[unladen, laden]: [f64; 2]| {
             legs_s
                 .iter()
@@ -82,7 +90,7 @@ fn most_lost_to_zones_s(scenario: &Scenario, stops: &[Cell], speed_mps: f64) -> 
 fn stops(scenario: &Scenario) -> Vec<Cell> {
     let Scenario { settings, floor, .. } = scenario;
     if settings.tasks.between == Some(Between::Cells) {
-        return floor.grid.free_cells().collect();
+        return floor.grid.floor_cells().collect();
     }
     let ports = floor.berths().filter(|port| !port.is_charger()).map(|port| port.cell);
     ports.chain(floor.lanes.iter().map(|lane| lane.mouth)).chain(floor.grid.unladen_only_cells()).collect()
@@ -101,9 +109,10 @@ fn leg_s(settings: &Settings, build: Build, moves: u32, speed_mps: f64) -> f64 {
 
 /// At both ends of one job.
 fn longest_stays_s(scenario: &Scenario) -> f64 {
-    let ports = &scenario.settings.ports;
+    let settings = &scenario.settings;
+    let usual_s = settings.fleet.builds().into_iter().flat_map(|build| settings.port_times_s(&build));
     let own_s = scenario.port_times.iter().flatten().map(|time| time.draw_s([0.99, 0.0]));
     let (at_port_s, [_, at_stock_s]) =
-        (own_s.fold(ports.load_s.max(ports.unload_s), f64::max), scenario.stays_at_stock_s());
+        (own_s.chain(usual_s).fold(0.0, f64::max), scenario.stays_at_stock_s());
     if scenario.settings.picks_units() { at_stock_s } else { at_port_s + at_port_s.max(at_stock_s) }
 }

@@ -13,12 +13,12 @@ mod longest_job;
 use rand::RngExt;
 
 use self::chargers::Chargers;
-use self::duty::{Duty, Policy};
+use self::duty::{Duty, Policies};
 use self::energy::Battery;
 use self::keys::BatterySettings;
 use super::feature::{Feature, SectionKeys};
 use crate::scenario::HOUR_S;
-use crate::sim::model::{Activity, Fleet, Job, Stream};
+use crate::sim::model::{Activity, Body, Fleet, Job, Stream};
 use crate::sim::schedule::{Phase, Setup};
 use crate::sim::service::{has_step_ended, is_any_at_gate};
 
@@ -26,10 +26,11 @@ pub(super) const FEATURE: Feature =
     Feature { keys: SectionKeys::of::<BatterySettings>("battery", &[]), install, ..figures::OUTPUTS };
 
 fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
-    let Some(&settings) = scenario.settings.section::<BatterySettings>() else { return };
-    let (policy, fleet) = (Policy::new(scenario, settings), world.resource::<Fleet>().0.clone());
+    let Some(settings) = scenario.settings.section::<BatterySettings>() else { return };
+    let (policies, fleet) = (Policies::new(scenario, settings), world.resource::<Fleet>().0.clone());
     let mut rng = Stream::Charges.of(scenario.settings.seed);
     let parts = fleet.iter().enumerate().map(|(robot, &entity)| {
+        let policy = policies.of(world.entity(entity).components::<&Body>());
         // A fleet that started full would all go to charge at once, as no site in operation does.
         let ([used, of], duty) = match settings.start_charging {
             None => ([robot, fleet.len()].map(|count| count as f64), Duty::Working),
@@ -38,7 +39,8 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
             }
         };
         let spread_j = policy.full_j - (policy.full_j - policy.low_j) * used / of;
-        let start_j = settings.start_charge.map_or(spread_j, |share| share * settings.capacity_wh * HOUR_S);
+        let start_j =
+            settings.start_charge.map_or(spread_j, |share| share * policy.settings.capacity_wh * HOUR_S);
         if duty == Duty::Low
             && let Some(mut job) = world.get_mut::<Job>(entity)
         {
@@ -48,8 +50,8 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     });
     let parts: Vec<_> = parts.collect();
     world.insert_batch(parts);
-    world.insert_resource(policy);
-    world.insert_resource(Chargers::new(scenario));
+    world.insert_resource(policies);
+    world.insert_resource(Chargers::new(scenario, settings));
     (rules.may_delay_robots, rules.may_pause_robots) = (true, true);
     systems.add(Phase::Release, duty::review);
     systems.add(Phase::Assign, chargers::send_and_recall);

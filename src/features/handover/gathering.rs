@@ -24,7 +24,7 @@ pub(super) fn itineraries(
             (both_ways + to_destination.distance(cell), both_ways)
         };
         last = grid
-            .free_cells()
+            .floor_cells()
             .filter(|&cell| grid.rules_at(cell).is_clear_of_sections())
             .min_by_key(cost)
             .unwrap_or(destination);

@@ -28,6 +28,8 @@ pub(crate) struct PickingSettings {
     pub(crate) lift_s: f64,
     pub(crate) stock: Option<String>,
     pub(crate) sheet: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) types: Vec<String>,
     #[default(1000)]
     pub(crate) skus: usize,
     #[default(0.58)]
@@ -171,6 +173,7 @@ impl Section for PickingSettings {
             file,
             sheet,
             room: Some(self.room()),
+            types: &self.types,
         })
     }
 
@@ -184,7 +187,7 @@ impl Section for PickingSettings {
     }
 
     /// A picker may empty half a pod.
-    fn stays_s(&self, _: &Floor) -> Option<[f64; 2]> {
+    fn stays_s(&self, _: &Settings, _: &Floor) -> Option<[f64; 2]> {
         Some([self.lift_s, f64::from(self.pod_units) * self.pick_s / 2.0])
     }
 

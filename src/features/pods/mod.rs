@@ -32,7 +32,7 @@ use self::restock::Restock;
 use self::station::Station;
 use super::feature::{Feature, SectionKeys};
 use crate::floor::{Cell, Floor, PortKind};
-use crate::scenario::{ListedOrder, Settings, Source};
+use crate::scenario::{ListedOrder, Settings, Source, Types};
 use crate::sim::demand::Itineraries;
 use crate::sim::metrics::Gauges;
 use crate::sim::model::{Events, OrderBook, Stop};
@@ -44,6 +44,8 @@ struct Warehouse {
     /// On the grid, its times are whole steps.
     settings: PickingSettings,
     pace: Pace,
+    /// Those that may carry a pod.
+    types: Types,
     catalogue: Catalogue,
     /// By [`OrderId`], if orders come from a file.
     list: Arc<[ListedOrder]>,
@@ -98,6 +100,7 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     (book.inbox, book.wanted) = (Some(Vec::new()), settings.backlog);
     world.insert_resource(Warehouse {
         pace: Pace::new(&scenario.settings),
+        types: scenario.stock_types(),
         list: Arc::clone(&scenario.orders),
         backlog: Backlog::new(pods.stock(), settings.backlog.unwrap_or(1)),
         pickers: floor.ports_of(PortKind::Unloading).count(),

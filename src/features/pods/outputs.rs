@@ -21,15 +21,15 @@ pub(super) const OUTPUTS: Feature = Feature {
         ("metres a unit", "distance_per_item_m", figure),
     ],
     leads: true,
-    table: Some(Table {
+    tables: &[Table {
         file: "units.csv",
         blank_row: |settings| settings.section::<PickingSettings>().map(|_| json!(UnitRow::default())),
         row_of_event: |event, scenario| match event {
             Event::UnitsMoved(moved) => Some(json!(UnitRow::new(moved, scenario))),
             _ => None,
         },
-        last_rows: |_| Vec::new(),
-    }),
+        ..Table::BLANK
+    }],
     ..Feature::NONE
 };
 

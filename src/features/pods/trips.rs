@@ -62,7 +62,8 @@ pub(super) fn dispatch(
     let (warehouse, now_s) = (warehouse.into_inner(), clock.now_s());
     warehouse.take_in(book.inbox.as_mut().map(std::mem::take).unwrap_or_default());
     warehouse.allocate(now_s);
-    let mut free = dispatcher.free_robots(robots.iter());
+    let mut free =
+        dispatcher.free_robots(robots.iter().filter(|(.., body)| warehouse.types.has(body.kind.into())));
     // Trips that robots have given back have a claim on as many.
     free.truncate(free.len().saturating_sub(book.open.len()));
     let is_new_period = (now_s / RETRY_S).floor() > (clock.last_plan_s() / RETRY_S).floor();
@@ -129,7 +130,7 @@ impl Warehouse {
         }
         let id = match self.pods.trip(pod).tasks.front() {
             Some(&Task::Pick(order, _)) => order,
-            Some(Task::Refill(..)) => OrderId(u64::MAX),
+            Some(Task::Refill(..)) => OrderId::NONE,
             None => {
                 self.stations[station].pods.remove(place);
                 self.pods.all[pod].trip = None;
@@ -147,7 +148,7 @@ impl Warehouse {
             stop(Act::Present, self.stations[station].cell, self.work_s(pod)[1]),
             stop(Act::SetDown, home, lift_s),
         ];
-        Some(Order { id, stops: stops.into(), released_s: now_s, ..Order::default() })
+        Some(Order { id, stops: stops.into(), released_s: now_s, types: self.types, ..Order::default() })
     }
 
     /// A pod that has not been lifted keeps its place, so there is always one for each that has.

@@ -6,7 +6,7 @@ use super::geography::Geography;
 use super::keys::{PutRule, StorageSettings, TakeRule};
 use super::stock::{Lane, Stock};
 use crate::floor::{Cell, DistanceTable};
-use crate::scenario::{Model, Scenario, Sku};
+use crate::scenario::{Build, Scenario, Sku};
 
 /// What the way on from a lane to the unloading ports counts for. Below 1, the nearest of equally direct lanes wins.
 const ONWARD: f64 = 0.8;
@@ -25,8 +25,11 @@ pub(super) struct Chooser {
     pub(super) geography: Geography,
     /// The fleet's usual time for a move.
     pub(super) move_s: f64,
+    /// As in the keys, and by type.
     handling_s: f64,
+    handling_by_type_s: Vec<f64>,
     shift_s: f64,
+    level_s: f64,
     pub(super) take: TakeRule,
     /// If pallets are put away by turnover: for each SKU, how long the way through its lanes should be.
     homes: Option<Vec<f64>>,
@@ -43,13 +46,11 @@ pub(super) struct Choice {
 impl Chooser {
     pub(super) fn new(scenario: &Scenario, storage: &StorageSettings) -> Self {
         let (settings, geography) = (&scenario.settings, Geography::new(scenario));
-        let builds = settings.fleet.builds();
-        let paces = builds.iter().map(|build| (build.laden_mps.recip() + build.unladen_mps.recip()) / 2.0);
+        let of_type = |build: &Build| build.handling_s.unwrap_or(storage.handling_s);
         Self {
-            move_s: match settings.motion.model {
-                Model::Grid => 1.0,
-                Model::Continuous => settings.floor.cell_m * paces.sum::<f64>() / builds.len() as f64,
-            },
+            move_s: settings.move_s(),
+            handling_by_type_s: settings.fleet.builds().iter().map(of_type).collect(),
+            level_s: storage.level_s,
             handling_s: storage.handling_s,
             shift_s: storage.shift_s,
             take: storage.take,
@@ -66,13 +67,19 @@ impl Chooser {
         lanes.sort_by(|&a, &b| through(a).total_cmp(&through(b)));
     }
 
-    /// For a pallet with so many in its way.
-    pub(super) fn handling_s(&self, shifts: usize) -> f64 {
-        self.handling_s + shifts as f64 * self.shift_s
+    /// Of a type, for a pallet with so many in its way, so many levels up a rack.
+    pub(super) fn handling_s(&self, kind: u16, shifts: usize, level: u32) -> f64 {
+        self.handling_by_type_s[usize::from(kind)] + self.extra_s(shifts, level)
     }
 
-    fn visit_s(&self, lane: &Lane, place: usize, shifts: usize) -> f64 {
-        self.handling_s(shifts) + 2.0 * f64::from(lane.shape.cells_before(place)) * self.move_s
+    fn extra_s(&self, shifts: usize, level: u32) -> f64 {
+        shifts as f64 * self.shift_s + f64::from(level) * self.level_s
+    }
+
+    fn visit_s(&self, lane: &Lane, place: usize, shifts: usize, level: u32) -> f64 {
+        self.handling_s
+            + self.extra_s(shifts, level)
+            + 2.0 * f64::from(lane.shape.cells_before(place)) * self.move_s
     }
 
     /// For a pallet that will leave its port at a time. It buries another SKU only if every lane with room would.
@@ -82,7 +89,14 @@ impl Chooser {
         sku: Sku,
         (port, leaves_s): (&DistanceTable, f64),
     ) -> Option<Choice> {
-        let visit_s = |lane: &Lane| self.visit_s(lane, lane.shape.places() - lane.room(), 0);
+        let visit_s = |lane: &Lane| {
+            self.visit_s(
+                lane,
+                lane.shape.places() - lane.room(),
+                0,
+                if self.level_s > 0.0 { lane.free_rack_level(lane.incoming.len()) } else { 0 },
+            )
+        };
         let cost = |lane: &Lane| {
             let (mouth, moves) = (lane.shape.mouth, f64::from(port.distance(lane.shape.mouth)));
             let wait_s = (lane.free_s - leaves_s - moves * self.move_s).max(0.0);
@@ -132,7 +146,7 @@ impl Chooser {
             let Some(place) = lane.find(sku, self.take, promised) else { continue };
             let arriving = lane.incoming.iter().filter(|&&other| other != sku && !lane.is_rack()).count();
             let shifts = lane.shifts_for(place).saturating_sub(promised) + arriving;
-            let visit_s = self.visit_s(lane, lane.pallets().len() - 1, shifts);
+            let visit_s = self.visit_s(lane, lane.pallets().len() - 1, shifts, lane.rack_level(place));
             let age = if self.take == TakeRule::Oldest { lane.pallets()[place].age } else { 0 };
             // Every pallet has to go down to the ports in the end, so only its way round counts.
             let cost =

@@ -12,7 +12,7 @@ use super::choice::{CHANGEOVER_MOVES, Choice, Chooser};
 use super::skus::SkuDraw;
 use super::stock::Stock;
 use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Types};
 use crate::sim::dispatch::{Access, Dispatcher, FreeRobot};
 use crate::sim::model::{
     Body, Clock, Event, Events, Fixed, Job, Load, LoadAction, LoadMove, Order, OrderBook, OrderId, RobotId,
@@ -39,6 +39,8 @@ pub(super) struct PalletMove {
     pub(super) lane: usize,
     /// Of a retrieval, once its pallet is picked up.
     pub(super) load: u64,
+    /// Whether it counts among the robots that are bound for its ports.
+    is_booked: bool,
 }
 
 #[derive(Resource, Debug)]
@@ -119,13 +121,13 @@ pub(super) fn dispatch(
     let access = dispatcher.access.as_ref();
     for order in office.book.inbox.as_mut().map(std::mem::take).unwrap_or_default() {
         match access.is_none_or(|access| access.has_robot_for(&office.site.grid, &order)) {
-            true => office.take_in(order, &mut skus),
+            true => office.take_in(order, &mut skus, dispatcher.carriers),
             false => office.backlog.stranded += 1,
         }
     }
     let mut free = if office.backlog.queued > 0 { dispatcher.free_robots(robots.iter()) } else { Vec::new() };
     // Orders that are open already have a claim on as many robots.
-    free.truncate(free.len().saturating_sub(office.book.open.len()));
+    dispatcher.honour_claims(&office.site.grid, &office.book, &mut free);
     if std::mem::take(&mut office.backlog.has_news) || !free.iter().map(|(robot, _)| robot).eq(&*left) {
         while let Some(bid) = office.best_bid(&free, access) {
             let (robot, _) = free.remove(bid.robot);
@@ -149,7 +151,7 @@ fn approach(
     let downstream = geography.downstream(to);
     let mut best: Option<(f64, f64, usize)> = None;
     for (place, (_, from)) in able {
-        let moves = f64::from(table.distance(from));
+        let moves = f64::from(tables.with_queues(&floor.grid, &table, from));
         let cost = moves + THRIFT * (downstream - geography.downstream(from));
         let cost = if cost > 0.0 { cost * chooser.move_s } else { 0.0 };
         if best.is_none_or(|(least, ..)| cost < least) {
@@ -160,7 +162,8 @@ fn approach(
 }
 
 impl Office<'_, '_> {
-    fn take_in(&mut self, mut order: Order, skus: &mut SkuDraw) {
+    /// An order between two ports is open at once if one of the `carriers` may take it along.
+    fn take_in(&mut self, mut order: Order, skus: &mut SkuDraw, carriers: Types) {
         let ends = [order.origin(), order.stops[1].cell];
         order.sku = order.sku.or_else(|| match ends {
             [Cell::UNCHOSEN, _] => Some(skus.for_retrieval()),
@@ -173,8 +176,11 @@ impl Office<'_, '_> {
             let start = LoadMove::new(self.clock.now_s(), load, None, LoadAction::Start, ends[0]);
             self.events.push(Event::LoadMoved(LoadMove { sku: order.sku, ..start }));
         }
-        self.trips.by_order.insert(order.id, PalletMove { kind: Kind::of(&order), ends, lane: 0, load });
-        self.backlog.add(order);
+        let is_booked = ends.contains(&Cell::UNCHOSEN) || !order.types.meets(carriers);
+        self.trips
+            .by_order
+            .insert(order.id, PalletMove { kind: Kind::of(&order), ends, lane: 0, load, is_booked });
+        if is_booked { self.backlog.add(order) } else { order.join(&mut self.book.open) }
     }
 
     fn best_bid(&mut self, free: &[FreeRobot], access: Option<&Access>) -> Option<Bid> {
@@ -208,9 +214,15 @@ impl Office<'_, '_> {
                     (Some(choice), (cost + wait_s, approach_s, robot), wait_s + choice.visit_s + laden_s)
                 }
                 Kind::PutAway(_) => (None, way_to(from), 0.0),
-                Kind::Transfer => {
-                    (None, way_to(from), f64::from(site.grid.manhattan(from, to)) * chooser.move_s)
-                }
+                Kind::Transfer => (
+                    None,
+                    way_to(from),
+                    f64::from(if site.grid.are_level(from, to) {
+                        site.grid.manhattan(from, to)
+                    } else {
+                        tables.0.distance(&site.grid, from, to)
+                    }) * chooser.move_s,
+                ),
             };
             let has_room = |cell, arrival_s: f64| trips.booked_s(site, cell, SPARE_ROBOTS) <= arrival_s;
             let (priority, due, _) = if book.is_ranked { order.rank() } else { (0, 0, order.id) };
@@ -281,13 +293,15 @@ pub(super) fn note_stops(
     (log, site, clock): (Res<StepLog>, Fixed<Site>, Res<Clock>),
 ) {
     for step in &log.0 {
-        let Some(&PalletMove { kind, ends, load, .. }) = trips.by_order.get(&step.order) else { continue };
+        let Some(&PalletMove { kind, ends, load, is_booked, .. }) = trips.by_order.get(&step.order) else {
+            continue;
+        };
         let (cell, action) =
             if step.is_last { (ends[1], LoadAction::Drop) } else { (ends[0], LoadAction::Pick) };
         if cell != Cell::UNCHOSEN {
             let moved = LoadMove::new(clock.now_s() + clock.tick_s, load, Some(step.robot), action, cell);
             events.push(Event::LoadMoved(LoadMove { sku: kind.sku(), ..moved }));
-            trips.bound_for(&site, cell).into_iter().for_each(|bound| *bound -= 1);
+            trips.bound_for(&site, cell).filter(|_| is_booked).into_iter().for_each(|bound| *bound -= 1);
         }
         if step.is_last {
             trips.by_order.remove(&step.order);

@@ -38,9 +38,9 @@ impl Geography {
 }
 
 /// The ports at which put-aways begin, for an `end` of 0, or at which retrievals end.
-fn shares(scenario @ Scenario { orders, flows, .. }: &Scenario, end: usize) -> Vec<(Cell, f64)> {
+fn shares(scenario @ Scenario { orders, .. }: &Scenario, end: usize) -> Vec<(Cell, f64)> {
     let listed = orders.iter().map(|order| (&order.stops[..], 1.0));
-    let trips = listed.chain(flows.iter().map(|flow| (&flow.stops[..], flow.per_hour)));
+    let trips = listed.chain(scenario.all_flows().map(|flow| (&flow.stops[..], flow.per_hour)));
     let mut shares: BTreeMap<Cell, f64> = BTreeMap::new();
     for (stops, weight) in trips.filter(|(stops, _)| stops[1 - end] == Cell::UNCHOSEN) {
         *shares.entry(stops[end]).or_default() += weight;

@@ -7,7 +7,7 @@ use smart_default::SmartDefault;
 
 use super::inventory::{self, FirstStock};
 use super::lanes::{Axis, Block};
-use crate::floor::{Cell, Floor};
+use crate::floor::{Cell, Floor, ShelfLane, Shelving};
 use crate::planning::assignment::Assignment;
 use crate::scenario::{
     Between, Build, Counted, Course, HOUR_S, InputError, Inventory, LONGEST_WAIT_S, Lever, MotionSettings,
@@ -34,6 +34,10 @@ pub(crate) struct StorageSettings {
     pub(crate) blocks: Vec<BlockSettings>,
     #[default(15.0)]
     pub(crate) handling_s: f64,
+    /// What each level of a rack above the lowest adds to that.
+    pub(crate) level_s: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) types: Vec<String>,
     #[default(20.0)]
     pub(crate) shift_s: f64,
     #[default(PutRule::Nearest)]
@@ -77,6 +81,7 @@ impl Section for StorageSettings {
     fn check(&self, _: &Settings) -> Result<(), InputError> {
         within("storage.height", Some(self.height.into()), &(1.0..=HIGHEST))?;
         within("storage.handling_s", Some(self.handling_s), &(0.001..=LONGEST_WAIT_S))?;
+        within("storage.level_s", Some(self.level_s), &(0.0..=3600.0))?;
         within("storage.shift_s", Some(self.shift_s), &(0.0..=3600.0))?;
         within("storage.fill", self.fill, &(0.0..=1.0))?;
         within("storage.skus", self.skus.map(|skus| skus as f64), &(1.0..=1e6))?;
@@ -102,7 +107,14 @@ impl Section for StorageSettings {
 
     fn stock(&self) -> Option<StockKeys<'_>> {
         let (file, sheet) = (self.stock.as_deref(), self.sheet.as_deref());
-        Some(StockKeys { counted: Counted::Pallets, key: "storage.stock", file, sheet, room: None })
+        Some(StockKeys {
+            counted: Counted::Pallets,
+            key: "storage.stock",
+            file,
+            sheet,
+            room: None,
+            types: &self.types,
+        })
     }
 
     fn stock_up(&self, scenario: &Scenario, stock: &mut Inventory) {
@@ -114,14 +126,21 @@ impl Section for StorageSettings {
         inventory::check_fits(scenario).map(|()| inventory::note_on_unknown_skus(scenario))
     }
 
-    fn stays_s(&self, floor: &Floor) -> Option<[f64; 2]> {
-        let shifts = floor.lanes.iter().map(|lane| lane.most_shifts()).max().unwrap_or(0);
-        Some([self.handling_s, self.handling_s + shifts as f64 * self.shift_s])
+    fn stays_s(&self, Settings { fleet, .. }: &Settings, floor: &Floor) -> Option<[f64; 2]> {
+        let of_types = || fleet.builds().into_iter().map(|build| build.handling_s.unwrap_or(self.handling_s));
+        let extra_s = |lane: &ShelfLane| match lane.shelving {
+            Shelving::Block => lane.most_shifts() as f64 * self.shift_s,
+            Shelving::Rack => f64::from(lane.height - 1) * self.level_s,
+        };
+        Some([
+            of_types().fold(f64::MAX, f64::min),
+            of_types().fold(0.0, f64::max) + floor.lanes.iter().map(extra_s).fold(0.0, f64::max),
+        ])
     }
 
     /// The first stock stands in tidy lanes anywhere. Only once it has been replaced is it where the rules leave it.
     fn turnover(&self, scenario: &Scenario, pace: Pace) -> Option<Turnover> {
-        let all: f64 = scenario.flows.iter().map(|flow| flow.per_hour).sum();
+        let all: f64 = scenario.all_flows().map(|flow| flow.per_hour).sum();
         let retrievals = pace.packages_per_s * if all > 0.0 { flows(scenario)[1] / all } else { 0.5 };
         let time_s = scenario.inventory.pallets() as f64 / retrievals;
         Some(Turnover { what: "a turnover of the stock", time_s, course: Course::Stock })
@@ -150,14 +169,16 @@ impl Section for StorageSettings {
 
     fn pull(&mut self, lever: Lever, quicker: Quickening) {
         if lever == Lever::Handling {
-            [&mut self.handling_s, &mut self.shift_s].into_iter().for_each(|time_s| quicker.shorten(time_s));
+            [&mut self.handling_s, &mut self.shift_s, &mut self.level_s]
+                .into_iter()
+                .for_each(|time_s| quicker.shorten(time_s));
         }
     }
 }
 
 /// The put-aways and the retrievals of the table, an hour.
 fn flows(scenario: &Scenario) -> [f64; 2] {
-    let through = |end: usize| scenario.flows.iter().filter(move |flow| flow.stops[end] == Cell::UNCHOSEN);
+    let through = |end: usize| scenario.all_flows().filter(move |flow| flow.stops[end] == Cell::UNCHOSEN);
     [1, 0].map(|end| through(end).map(|flow| flow.per_hour).sum())
 }
 
@@ -175,12 +196,13 @@ fn longest_tick_s(settings: &Settings) -> f64 {
 fn divide_into_lanes(storage: &StorageSettings, floor: &mut Floor) -> Result<(), InputError> {
     let grid = &floor.grid;
     let blocks = Block::all(grid, floor.shelving.clone());
-    let has = |block: &Block, [x, y]: Xy| grid.cell(x, y).is_some_and(|cell| block.cells.contains(&cell));
+    let has = |block: &Block, xy: Xy| grid.cell_given(xy).is_some_and(|cell| block.cells.contains(&cell));
     let is_stray = |own: &BlockSettings| !blocks.iter().any(|block| has(block, own.at));
     if let Some(row) = storage.blocks.iter().position(is_stray) {
-        let [x, y] = storage.blocks[row].at;
-        let error =
-            InputError::new(format!("there is no storage at ({x}, {y})"), "give any cell of the block");
+        let error = InputError::new(
+            format!("there is no storage at {}", grid.label_given(storage.blocks[row].at)),
+            "give any cell of the block",
+        );
         return Err(error.about_key(&format!("storage.blocks[{row}]")));
     }
     let ports: BTreeSet<_> = floor.berths().map(|port| port.cell).collect();

@@ -63,6 +63,17 @@ impl Lane {
         if self.is_rack() { 0 } else { self.pallets.len() - 1 - place }
     }
 
+    /// How far up a rack a pallet is. In a block, height takes no time.
+    pub(super) fn rack_level(&self, place: usize) -> u32 {
+        if self.is_rack() { self.pallets[place].level } else { 0 }
+    }
+
+    /// The same for the next pallet, once so many others have been put in.
+    pub(super) fn free_rack_level(&self, others: usize) -> u32 {
+        let levels = 0..if self.is_rack() { self.shape.height } else { 0 };
+        levels.filter(|&level| self.pallets.iter().all(|other| other.level != level)).nth(others).unwrap_or(0)
+    }
+
     pub(super) fn cell_of(&self, grid: &Grid, place: usize) -> Cell {
         self.shape.cells(grid).nth(self.shape.cells_before(place) as usize).unwrap_or(self.shape.mouth)
     }
@@ -76,7 +87,7 @@ impl Lane {
     /// Returns its place.
     fn push(&mut self, pallet: Pallet) -> usize {
         let level = match self.is_rack() {
-            true => (0..).find(|&level| self.pallets.iter().all(|other| other.level != level)).unwrap_or(0),
+            true => self.free_rack_level(0),
             false => self.pallets.len() as u32 % self.shape.height,
         };
         self.pallets.push(Pallet { level, ..pallet });

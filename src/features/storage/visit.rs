@@ -83,7 +83,7 @@ pub(super) fn begin(
     mut robots: Query<(Entity, &RobotId, Visitor)>,
 ) {
     let has_arrived = |job: &Job, pose: &Pose, dwell: &Dwell| {
-        job.step_under(0, pose).is_some_and(|step| step.is_begun_by_feature() && !step.is_errand())
+        job.step_under(0, pose).is_some_and(|step| step.is_begun_by_feature() && step.order != OrderId::NONE)
             && matches!(dwell, Dwell::NotBegun)
     };
     let arrived = robots.iter().filter(|(.., (_, _, job, pose, _, dwell))| has_arrived(job, pose, dwell));
@@ -98,18 +98,18 @@ pub(super) fn begin(
             continue;
         }
         let lane = &stock.lanes[number];
-        let (place, front, shifts) = match kind {
+        let (place, front, shifts, level) = match kind {
             Kind::Retrieval(sku) => {
                 let place = lane.find(sku, chooser.take, 0).expect("a pallet has been promised");
-                (place, lane.pallets().len() - 1, lane.shifts_for(place))
+                (place, lane.pallets().len() - 1, lane.shifts_for(place), lane.rack_level(place))
             }
-            _ => (lane.pallets().len(), lane.pallets().len(), 0),
+            _ => (lane.pallets().len(), lane.pallets().len(), 0, lane.free_rack_level(0)),
         };
         let (cells, is_laden) = (f64::from(lane.shape.cells_before(front)), job.is_laden_now());
         let at_mouth = site.grid.rules_at(lane.shape.mouth);
         let gaits = [is_laden, !is_laden]
             .map(|laden| Gait { speed: at_mouth.limit(body.speed(laden)), ..body.gait(laden) });
-        let handling_s = clock.in_whole_steps(chooser.handling_s(shifts));
+        let handling_s = clock.in_whole_steps(chooser.handling_s(body.kind, shifts, level));
         let mut total_s = 0.0;
         let ends_s = [
             body.turn_s(pose.heading, lane.shape.way),

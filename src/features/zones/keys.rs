@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::floor::{Cell, Grid, name_key};
-use crate::scenario::{InputError, LONGEST_WAIT_S, MAX_ROBOTS, Settings, Xy, all_within, refuse, suggest};
+use crate::floor::{Cell, Direction, Grid};
+use crate::scenario::{InputError, LONGEST_WAIT_S, MAX_ROBOTS, Xy, all_within, off_the_map, refuse};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -64,10 +64,11 @@ impl ZoneSettings {
         self.areas.iter().flat_map(|area| area.cells()).collect()
     }
 
-    /// As in [`crate::floor::Zone`]. A side between two of its cells is counted twice, and so drops out.
-    pub(crate) fn outline(&self) -> Vec<[Xy; 2]> {
+    /// As in [`crate::floor::Zone`]. A side between two of its cells is counted twice, and so drops out. `place` tells
+    /// where a cell is drawn.
+    pub(crate) fn outline(&self, place: impl Fn(Xy) -> Xy) -> Vec<[Xy; 2]> {
         let mut sides = BTreeSet::new();
-        for [x, y] in self.cells() {
+        for [x, y] in self.cells().into_iter().map(place) {
             for side in [
                 [[x, y], [x + 1, y]],
                 [[x, y], [x, y + 1]],
@@ -130,19 +131,30 @@ impl ZoneSettings {
     }
 
     pub(super) fn free_cells(&self, key: &str, grid: &Grid) -> Result<Vec<Cell>, InputError> {
-        if let Some([x, y]) =
-            self.areas.iter().flat_map(|area| [area.from, area.to]).find(|&[x, y]| grid.cell(x, y).is_none())
+        let at_areas = format!("{key}.areas");
+        if let Some(xy) =
+            self.areas.iter().flat_map(|area| [area.from, area.to]).find(|&xy| grid.cell_given(xy).is_none())
         {
-            let cause = format!(
-                "the corner ({x}, {y}) is off the map, which is {} wide and {} high",
-                grid.width(),
-                grid.height()
-            );
+            let cause = format!("the corner {} is {}", grid.label_given(xy), off_the_map(grid, xy));
             return Err(InputError::new(cause, "x is the column and y the row, from 0 at the top left")
-                .about_key(&format!("{key}.areas")));
+                .about_key(&at_areas));
         }
-        let mut cells: Vec<Cell> = self.cells().into_iter().filter_map(|[x, y]| grid.cell(x, y)).collect();
-        cells.retain(|&cell| grid.is_free(cell));
+        let is_split = self.areas.iter().any(|area| grid.level_given(area.from) != grid.level_given(area.to));
+        refuse(is_split, &at_areas, "an area has its corners on two levels", "give both the same level")?;
+        let mut cells: Vec<Cell> = self.cells().into_iter().filter_map(|xy| grid.cell_given(xy)).collect();
+        cells.retain(|&cell| grid.is_free(cell) && !grid.is_in_lift(cell));
+        refuse(
+            self.max_robots.is_some()
+                && cells.iter().any(|&cell| {
+                    Direction::ALL
+                        .into_iter()
+                        .filter_map(|way| grid.beside(cell, way))
+                        .any(|next| grid.is_in_lift(next))
+                }),
+            key,
+            "this zone caps a cell at a lift's door, where a robot that waits could keep a rider from getting out",
+            "leave that cell out; the lift has a queue of its own",
+        )?;
         refuse(cells.is_empty(), key, "this zone has no cell that robots drive on", "move it, or remove it")?;
         refuse(
             !self.closed_to.is_empty() && cells.iter().any(|&cell| grid.is_unladen_only(cell)),
@@ -157,26 +169,6 @@ impl ZoneSettings {
             "move the parking place out of it",
         )?;
         Ok(cells)
-    }
-
-    pub(super) fn types(&self, key: &str, settings: &Settings) -> Result<u32, InputError> {
-        let names = || settings.fleet.types.iter().map(|kind| kind.name.as_deref().unwrap_or_default());
-        let bit = |name: &String| {
-            let unknown = format!("there is no robot type `{name}`");
-            let (cause, fix) = match names().position(|known| name_key(known) == name_key(name)) {
-                Some(kind) if kind < u32::BITS as usize => return Ok(1 << kind),
-                Some(_) => (
-                    format!("`{name}` is not among the first {} types", u32::BITS),
-                    "list it sooner".to_owned(),
-                ),
-                None if names().all(str::is_empty) => {
-                    (unknown, "give a name to one of [[fleet.types]]".to_owned())
-                }
-                None => (unknown, suggest(name, names())),
-            };
-            Err(InputError::new(cause, fix).about_key(&format!("{key}.closed_to")))
-        };
-        self.closed_to.iter().try_fold(0, |types, name| Ok(types | bit(name)?))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Zones on a floor, and whether they leave each robot a way to its work.
 
 use super::keys::{ZoneSettings, key_of};
-use crate::floor::{Cell, CellRules, Door, Drawing, Floor, MobilityClass, PortId, Zone, ZoneId, Zones};
-use crate::scenario::{InputError, Settings, Source, refuse, working_area};
+use crate::floor::{CellRules, Door, Drawing, Grid, Zone, ZoneId, Zones};
+use crate::scenario::{InputError, Settings, Types, refuse, working_area};
 
 pub(super) fn lay(
     zones: &[ZoneSettings],
@@ -13,7 +13,11 @@ pub(super) fn lay(
     let mut by_cell = vec![CellRules::NONE; grid.cell_count()];
     for (number, zone) in zones.iter().enumerate() {
         let (key, id) = (key_of(number), ZoneId(number as u32));
-        let (cells, types) = (zone.free_cells(&key, grid)?, zone.types(&key, settings)?);
+        let cells = zone.free_cells(&key, grid)?;
+        let Types(types) = settings
+            .fleet
+            .types_named(&zone.closed_to)
+            .map_err(|error| error.about_key(&format!("{key}.closed_to")))?;
         for &cell in &cells {
             let rules = &mut by_cell[cell.index()];
             let clash = |what: &str, fix: &str| {
@@ -35,7 +39,7 @@ pub(super) fn lay(
         list.push(Zone {
             name: zone.name.clone().unwrap_or(key),
             label: zone.label(),
-            outline: zone.outline(),
+            outline: zone.outline(|xy| grid.cell_given(xy).map_or(xy, |cell| grid.xy(cell).into())),
             cells,
             door,
             max_robots: zone.max_robots,
@@ -66,44 +70,12 @@ fn close_what_is_cut_off(drawing: &Drawing, by_cell: &mut [CellRules]) -> Result
     Ok(())
 }
 
-/// Orders go to the robots that can do them. Chargers and loads on the floor are for the whole fleet, and a type has all lanes or none.
-pub(super) fn check_reach(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
-    let grid = &floor.grid;
+pub(super) fn check_meeting_places(settings: &Settings, grid: &Grid) -> Result<(), InputError> {
     refuse(
         settings.tasks.has_handovers()
-            && !grid.free_cells().any(|cell| grid.rules_at(cell).is_clear_of_sections()),
+            && !grid.floor_cells().any(|cell| grid.rules_at(cell).is_clear_of_sections()),
         "zones",
         "robots meet for a handover only away from zones with max_robots, and there is no such cell",
         "make the zones smaller, or set tasks.gather = \"direct\"",
-    )?;
-    if grid.zones().is_none_or(|zones| zones.closed_to == MobilityClass::UNRESTRICTED) {
-        return Ok(());
-    }
-    let source = settings.tasks.source;
-    let closed_to = |&cell: &Cell| grid.rules_at(cell).closed_to;
-    let needs_all = settings.picks_units() || !(source.is_timed() || source == Source::Saturated);
-    let berths = floor.berths().filter(|port| needs_all || port.is_charger()).map(|port| port.cell);
-    let benchmarks = grid.free_cells().filter(|_| source.is_lorr());
-    let mut shared = berths.chain(grid.unladen_only_cells()).chain(benchmarks);
-    if let Some(cell) = shared.find(|cell| closed_to(cell) != MobilityClass::UNRESTRICTED) {
-        let cause =
-            format!("a type of robot is kept from {}, where any robot may have to go", grid.label(cell));
-        return Err(InputError::new(cause, "leave it a way there").about_key("zones"));
-    }
-    if let Some([one, other]) =
-        floor.lanes.array_windows().find(|[one, other]| closed_to(&one.mouth) != closed_to(&other.mouth))
-    {
-        let [one, other] = [one, other].map(|lane| grid.label(lane.mouth));
-        let cause = format!("a type of robot is kept from the lane at only one of {one} and {other}");
-        return Err(InputError::new(cause, "leave it a way to every lane, or close all of them to it")
-            .about_key("zones"));
-    }
-    let is_split = |&port: &PortId| {
-        floor.cells_of(port).windows(2).any(|pair| closed_to(&pair[0]) != closed_to(&pair[1]))
-    };
-    floor.port_ids().find(is_split).map_or(Ok(()), |port| {
-        let cause =
-            format!("only a part of the port `{}` is closed to a type of robot", floor.port_name(port));
-        Err(InputError::new(cause, "make it two ports").about_key("zones"))
-    })
+    )
 }

@@ -48,7 +48,7 @@ impl Section for ZoneList {
     }
 
     fn review(&self, scenario: &Scenario) -> Result<Option<String>, InputError> {
-        laying::check_reach(&scenario.settings, &scenario.floor).map(|()| None)
+        laying::check_meeting_places(&scenario.settings, &scenario.floor.grid).map(|()| None)
     }
 
     fn remedy(&self, lever: Lever, quicker: Quickening) -> Option<String> {

@@ -55,7 +55,7 @@ impl Sections {
 }
 
 /// The parts that are left of the aisles without the capped zones, each with its places, unless they are open floor. The
-/// largest is, and so is one where robots park.
+/// largest is, and so is one where robots park or a lift stops.
 fn small_yards(grid: &Grid, by_cell: &[CellRules]) -> Vec<(Vec<Cell>, usize)> {
     let mut yards = Bfs::new(grid)
         .components(grid, |cell| by_cell[cell.index()].capped.is_none() && !grid.is_unladen_only(cell));
@@ -66,7 +66,9 @@ fn small_yards(grid: &Grid, by_cell: &[CellRules]) -> Vec<(Vec<Cell>, usize)> {
         (cells, places.max(1))
     });
     with_places
-        .filter(|(cells, places)| *places < OPEN_PLACES && !cells.iter().any(|&cell| grid.is_parking(cell)))
+        .filter(|(cells, places)| {
+            *places < OPEN_PLACES && !cells.iter().any(|&cell| grid.is_parking(cell) || grid.is_in_lift(cell))
+        })
         .collect()
 }
 

@@ -3,13 +3,14 @@
 mod bridges;
 mod exit_rows;
 mod free_cells;
+mod stack;
 
 use std::sync::{Arc, OnceLock};
 
 pub(super) use self::exit_rows::{ExitRows, MAX_DETOUR};
 pub(super) use self::free_cells::{FAR, FreeCells};
 use super::cell::RowLength;
-use super::{Cell, CellRules, Direction, MobilityClass, Point, Spot, Zones, warm};
+use super::{Cell, CellRules, Direction, Levels, MobilityClass, Point, Spot, Zones, warm};
 
 /// A rectangle of cells joined in four directions. A move may be allowed one way only.
 #[derive(Clone, Debug)]
@@ -27,6 +28,7 @@ pub struct Grid {
     /// The places that are drawn for idle robots, in order.
     pub(crate) parking: Vec<Cell>,
     zones: Option<Arc<Zones>>,
+    levels: Option<Arc<Levels>>,
     exit_rows: OnceLock<ExitRows>,
     free_cells: OnceLock<Arc<FreeCells>>,
     bridges: OnceLock<Vec<u8>>,
@@ -51,6 +53,7 @@ impl Grid {
             unladen_only: Vec::new(),
             parking: Vec::new(),
             zones: None,
+            levels: None,
             exit_rows: OnceLock::new(),
             free_cells: OnceLock::new(),
             bridges: OnceLock::new(),
@@ -127,7 +130,24 @@ impl Grid {
 
     #[inline]
     pub(crate) fn is_open_to(&self, class: MobilityClass, cell: Cell) -> bool {
-        class == MobilityClass::UNRESTRICTED || self.rules_at(cell).closed_to.0 & class.0 == 0
+        class == MobilityClass::UNRESTRICTED || self.closed_to(cell).0 & class.0 == 0
+    }
+
+    /// The types that zones keep from a cell, or that no lift takes to its level.
+    #[inline]
+    pub(crate) fn closed_to(&self, cell: Cell) -> MobilityClass {
+        let of_level = self.levels().and_then(|levels| Some(levels.list[self.level_of(cell)?].closed_to.0));
+        MobilityClass(self.rules_at(cell).closed_to.0 | of_level.unwrap_or(0))
+    }
+
+    /// The types that any zone or lift is closed to.
+    pub(crate) fn restricted_types(&self) -> MobilityClass {
+        let lifts = self.levels().into_iter().flat_map(|levels| &levels.lifts);
+        MobilityClass(
+            lifts.fold(self.zones().map_or(0, |zones| zones.closed_to.0), |types, lift| {
+                types | lift.closed_to.0
+            }),
+        )
     }
 
     /// The moves that any robot may make, laden or not.
@@ -184,11 +204,6 @@ impl Grid {
     /// The column and row of a cell.
     pub fn xy(&self, cell: Cell) -> (u32, u32) {
         self.row.xy(cell)
-    }
-
-    /// A cell as messages name it.
-    pub(crate) fn label(&self, cell: Cell) -> String {
-        format!("{:?}", self.xy(cell))
     }
 
     pub(crate) fn centre(&self, cell: Cell) -> Point {

@@ -3,9 +3,9 @@
 
 use super::totals::{is_a_total, speaks_of_a_total};
 use crate::floor::Floor;
-use crate::formats::files::sheet::{Record, Sheet, is_grouped};
+use crate::formats::files::sheet::{Record, Sheet, is_grouped, names_in};
 use crate::formats::files::text::Text;
-use crate::scenario::{Flow, FlowSettings, InputError, check_any_flow, stop_named};
+use crate::scenario::{FleetSettings, Flow, FlowSettings, InputError, check_any_flow, stop_named};
 
 /// How many rows of a title may stand above the header.
 const LONGEST_TITLE: usize = 20;
@@ -15,15 +15,14 @@ const RATES: [&str; 8] =
 
 enum Layout {
     /// The column of the origins. Each later one with a header is a destination.
-    Matrix {
-        origins: usize,
-    },
+    Matrix { origins: usize },
     List {
         from: usize,
         to: usize,
         per_hour: usize,
         priority: Option<usize>,
         due_s: Option<usize>,
+        types: Option<usize>,
     },
 }
 
@@ -36,7 +35,14 @@ impl Layout {
             find(&["from", "origin", "source"]).zip(find(&["to", "destination", "target"]))
         {
             let (priority, due_s) = (find(&["priority"]), find(&["dues"]));
-            return Some(Self::List { from, to, per_hour: find(&RATES)?, priority, due_s });
+            return Some(Self::List {
+                from,
+                to,
+                per_hour: find(&RATES)?,
+                priority,
+                due_s,
+                types: find(&["types", "robottypes"]),
+            });
         }
         let has_port = header.cells.iter().skip(1).any(|cell| stop_named(floor, cell).is_ok());
         let first = header.cells.iter().position(|cell| !cell.is_empty())?;
@@ -61,7 +67,11 @@ pub(in crate::formats) fn has_header(text: &Text, floor: &Floor) -> bool {
     header(text, floor).is_some()
 }
 
-pub(in crate::formats) fn read(text: &Text, floor: &Floor) -> Result<Vec<Flow>, InputError> {
+pub(in crate::formats) fn read(
+    text: &Text,
+    floor: &Floor,
+    fleet: &FleetSettings,
+) -> Result<Vec<Flow>, InputError> {
     let Some((sheet, header, layout)) = header(text, floor) else {
         let ports: Vec<&str> = floor.port_names().take(10).collect();
         let fix = format!(
@@ -89,7 +99,7 @@ pub(in crate::formats) fn read(text: &Text, floor: &Floor) -> Result<Vec<Flow>, 
         let optional = |column: Option<usize>| {
             column.map_or(Ok(None), |column| number(row.cell(column), sheet.delimiter))
         };
-        let flow = |from: &str, to: &str, per_hour: usize, [priority, due_s]: [Option<usize>; 2]| {
+        let flow = |from: &str, to: &str, per_hour: usize, [priority, due_s, types]: [Option<usize>; 3]| {
             let priority = optional(priority)?.map(|priority| priority as u32);
             let per_hour = optional(Some(per_hour))?.unwrap_or(0.0);
             FlowSettings {
@@ -98,22 +108,25 @@ pub(in crate::formats) fn read(text: &Text, floor: &Floor) -> Result<Vec<Flow>, 
                 per_hour,
                 priority,
                 due_s: optional(due_s)?,
+                types: types.map(|column| names_in(row.cell(column))).unwrap_or_default(),
             }
-            .on(floor)
+            .on(floor, fleet)
         };
         // Between two ports, such a word in a later column is a remark.
         let is_flow = ends.iter().all(|&end| stop_named(floor, row.cell(end)).is_ok())
             && (ends.contains(&0) || !is_a_total(row.cell(0)));
         match layout {
             _ if !is_flow && row.cells.iter().any(|cell| is_total(cell)) => {}
-            Layout::List { from, to, per_hour, priority, due_s } => {
-                flows.push(flow(row.cell(from), row.cell(to), per_hour, [priority, due_s]).map_err(at_row)?);
+            Layout::List { from, to, per_hour, priority, due_s, types } => {
+                flows.push(
+                    flow(row.cell(from), row.cell(to), per_hour, [priority, due_s, types]).map_err(at_row)?,
+                );
             }
             Layout::Matrix { origins } => {
                 for column in (origins + 1..header.cells.len()).filter(is_port) {
                     stop_named(floor, header.cell(column)).map_err(at_header)?;
                     flows.push(
-                        flow(row.cell(origins), header.cell(column), column, [None; 2]).map_err(at_row)?,
+                        flow(row.cell(origins), header.cell(column), column, [None; 3]).map_err(at_row)?,
                     );
                 }
             }

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::totals::{is_a_total, speaks_of_a_total};
+use crate::floor::ROWS_A_LEVEL;
 use crate::floor::{Cell, Floor};
 use crate::formats::files::sheet::{Record, Sheet, tidy, whole_number};
 use crate::formats::files::text::Text;
 use crate::formats::files::workbook::check_calculated;
+use crate::scenario::level_named;
 use crate::scenario::{Counted, InputError, Inventory, Lot};
 use crate::words::{count, percent};
 
@@ -23,6 +25,7 @@ struct Columns {
     sku: usize,
     pallets: Option<usize>,
     xy: Option<(usize, usize)>,
+    floor_level: Option<usize>,
 }
 
 impl Columns {
@@ -35,6 +38,7 @@ impl Columns {
             sku: find(SKU_HEADERS)?,
             pallets: find(if counted == Counted::Units { UNIT_HEADERS } else { PALLET_HEADERS }),
             xy: find("x").zip(find("y")),
+            floor_level: find("floorlevel"),
         })
     }
 }
@@ -99,7 +103,9 @@ pub(in crate::formats) fn read(
         let pallets = columns.pallets.map_or(Ok(1), |column| number(column, "quantity"))?.min(1 << 40);
         let cell = match columns.xy.filter(|&(x, y)| !(row.cell(x).is_empty() && row.cell(y).is_empty())) {
             Some((x, y)) => {
-                Some(stacks.add([number(x, "column")?, number(y, "row")?], pallets).map_err(at_row)?)
+                let level =
+                    columns.floor_level.map(|column| tidy(row.cell(column))).filter(|name| !name.is_empty());
+                Some(stacks.add([number(x, "column")?, number(y, "row")?], level, pallets).map_err(at_row)?)
             }
             None => None,
         };
@@ -141,9 +147,11 @@ impl<'a> Stacks<'a> {
         Self { floor, room: stacks.collect() }
     }
 
-    fn add(&mut self, [x, y]: [usize; 2], pallets: usize) -> Result<Cell, InputError> {
-        let cell =
-            u32::try_from(x).ok().zip(u32::try_from(y).ok()).and_then(|(x, y)| self.floor.grid.cell(x, y));
+    fn add(&mut self, [x, y]: [usize; 2], level: Option<String>, pallets: usize) -> Result<Cell, InputError> {
+        let others = self.floor.grid.levels().into_iter().flat_map(|levels| &levels.list[1..]);
+        let level = level.map_or(Ok(0), |name| level_named(&name, others.map(|level| &*level.name)))? as u32;
+        let xy = u32::try_from(x).ok().zip(u16::try_from(y).ok());
+        let cell = xy.and_then(|(x, y)| self.floor.grid.cell_given([x, u32::from(y) + level * ROWS_A_LEVEL]));
         let Some((cell, room)) = cell.and_then(|cell| Some((cell, self.room.get_mut(&cell)?))) else {
             return Err(InputError::new(
                 format!("there is no storage at ({x}, {y})"),

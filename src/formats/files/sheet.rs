@@ -141,3 +141,8 @@ pub(in crate::formats) fn is_grouped(cell: &str, mark: char) -> bool {
             && rest.split(mark).all(|group| group.len() == 3 && is_digits(group))
     })
 }
+
+/// The names in a cell that may list several.
+pub(in crate::formats) fn names_in(cell: &str) -> Vec<String> {
+    cell.split([',', ';', '/', '|', '+']).map(tidy).filter(|name| !name.is_empty()).collect()
+}

@@ -66,6 +66,18 @@ impl TableWriter {
         self.csv.0.serialize(record).map_err(io::Error::from).map_err(OutputError::at(&self.path))
     }
 
+    /// The quicker of the two, for a record whose only text of a user's is these names.
+    pub(crate) fn write_with_names(
+        &mut self,
+        record: &impl Serialize,
+        names: &[&str],
+    ) -> Result<(), OutputError> {
+        let is_plain = |name: &&str| {
+            name.is_empty() || (name.starts_with(char::is_alphanumeric) && !name.contains('\t'))
+        };
+        if names.iter().all(is_plain) { self.write_numbers(record) } else { self.write(record) }
+    }
+
     fn write_cells<'a>(&mut self, cells: impl Iterator<Item = &'a str> + Clone) -> Result<(), OutputError> {
         self.csv.write(cells).map_err(OutputError::at(&self.path))
     }
@@ -100,6 +112,14 @@ impl<F: Write + Borrow<File>> CsvWriter<F> {
 
     pub(crate) fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
+    }
+}
+
+/// A user's text as one cell, for a line that is put together by hand.
+pub(crate) fn as_cell(text: &str) -> String {
+    match text.chars().all(char::is_alphanumeric) {
+        true => text.to_owned(),
+        false => format!("\"{}\"", String::from_utf8_lossy(&guarded(text)).replace('"', "\"\"")),
     }
 }
 

@@ -7,3 +7,4 @@ pub(crate) mod map_rows;
 pub(crate) mod picture;
 pub(crate) mod rhcr;
 pub(crate) mod ros;
+pub(crate) mod stack;

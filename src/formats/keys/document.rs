@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
-use super::{letter_case, metres};
+use super::{letter_case, levels, metres};
 use crate::features::{SectionError, section_keys};
 use crate::formats::files::text::Text;
 use crate::scenario::{FORMAT, InputError, Place, Settings, Subject, suggest};
@@ -75,26 +75,19 @@ impl Document {
         let key = letter_case::key(&change.key);
         let value = letter_case::value(&key, change.value.clone())
             .map_err(|error| error.at(change.origin.clone()))?;
-        let (change, mut table) = (Override { key, value, origin: change.origin.clone() }, &mut self.table);
-        let mut names = change.key.split('.');
-        let last = names.next_back().unwrap_or_default();
-        for name in names {
-            table =
-                table.entry(name).or_insert_with(|| Table::new().into()).as_table_mut().ok_or_else(|| {
-                    InputError::new(
-                        format!("`{name}` is a value, not a section"),
-                        "see docs/reference/scenarios.md for the keys",
-                    )
-                    .at(change.origin.clone())
-                })?;
-        }
-        table.insert(last.to_owned(), change.value.clone());
+        let change = Override { key, value, origin: change.origin.clone() };
+        *entry_mut(&mut self.table, &change.key).map_err(|error| error.at(change.origin.clone()))? =
+            change.value.clone();
         self.overrides.push(change);
         Ok(())
     }
 
-    pub(in crate::formats) fn has(&self, section: &str) -> bool {
-        self.table.contains_key(section)
+    /// A section, or a key in one.
+    pub(in crate::formats) fn has(&self, key: &str) -> bool {
+        match key.split_once('.') {
+            Some((section, key)) => self.table.get(section).is_some_and(|section| section.get(key).is_some()),
+            None => self.table.contains_key(key),
+        }
     }
 
     pub(in crate::formats) fn remove(&mut self, section: &str, key: &str) {
@@ -108,7 +101,9 @@ impl Document {
     /// The core's keys, and a section for each table that is a feature's.
     pub(in crate::formats) fn settings(&self) -> Result<Settings, InputError> {
         let mut table = self.table.clone();
-        metres::into_cells(&mut table).map_err(|error| self.locate(error))?;
+        metres::into_cells(&mut table)
+            .and_then(|()| levels::into_rows(&mut table))
+            .map_err(|error| self.locate(error))?;
         let of_features: Vec<_> =
             section_keys().filter_map(|keys| Some((keys, table.remove(keys.name)?))).collect();
         let mut settings: Settings = self.read(Some(""), table.into(), serde_path_to_error::deserialize)?;
@@ -192,6 +187,31 @@ impl Document {
         }
         span
     }
+}
+
+/// The place of a key such as `fleet.types[1].robots`. Sections that it lacks are added.
+pub(in crate::formats) fn entry_mut<'a>(
+    table: &'a mut Table,
+    key: &str,
+) -> Result<&'a mut Value, InputError> {
+    let (first, rest) = key.split_once('.').map_or((key, None), |(first, rest)| (first, Some(rest)));
+    let indexed = first.strip_suffix(']').and_then(|first| first.split_once('['));
+    let (name, index) = indexed.and_then(|(name, index)| Some((name, index.parse::<usize>().ok()?))).unzip();
+    let mut value = table.entry(name.unwrap_or(first)).or_insert_with(|| Table::new().into());
+    if let Some(index) = index {
+        let missing = || {
+            InputError::new(format!("the scenario has no `{first}`"), "count the entries of a list from 0")
+        };
+        value = value.get_mut(index).ok_or_else(missing)?;
+    }
+    let Some(rest) = rest else { return Ok(value) };
+    let is_a_value = || {
+        InputError::new(
+            format!("`{first}` is a value, not a section"),
+            "see docs/reference/scenarios.md for the keys",
+        )
+    };
+    entry_mut(value.as_table_mut().ok_or_else(is_a_value)?, rest)
 }
 
 fn entry<'a, 'i>(table: &'a DeValue<'i>, name: &str) -> Option<&'a Spanned<DeValue<'i>>> {

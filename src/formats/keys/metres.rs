@@ -30,9 +30,12 @@ fn convert(key: &str, value: &mut Value, place: &dyn Fn([f64; 2]) -> Point) -> R
     const ROUNDING: f64 = 1e-9;
     match value {
         Value::Table(table) if table.contains_key("x_m") || table.contains_key("y_m") => {
-            let [Some(x_m), Some(y_m)] =
-                ["x_m", "y_m"].map(|axis| table.get(axis).and_then(number).filter(|_| table.len() == 2))
-            else {
+            let [Some(x_m), Some(y_m)] = ["x_m", "y_m"].map(|axis| {
+                table
+                    .get(axis)
+                    .and_then(number)
+                    .filter(|_| table.len() == 2 + usize::from(table.contains_key("level")))
+            }) else {
                 return Err(InputError::new(
                     "a position in metres is two numbers",
                     "write { x_m = 3.5, y_m = 12 }",
@@ -47,7 +50,8 @@ fn convert(key: &str, value: &mut Value, place: &dyn Fn([f64; 2]) -> Point) -> R
                     InputError::new(format!("x = {x_m} m, y = {y_m} m is off the floor"), fix).about_key(key)
                 );
             }
-            *value = cell.map(|at| at as i64).to_vec().into();
+            let cell = cell.map(|at| Value::from(at as i64));
+            *value = cell.into_iter().chain(table.remove("level")).collect::<Vec<_>>().into();
             Ok(())
         }
         Value::Table(table) => {

@@ -2,4 +2,5 @@
 
 pub(crate) mod document;
 pub(crate) mod letter_case;
+pub(crate) mod levels;
 pub(crate) mod metres;

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::features::{self, Table};
-use crate::floor::Grid;
+use crate::formats::keys::{document::entry_mut, levels};
+
 use crate::formats::files::output::{Observer, Output, OutputError};
 use crate::formats::files::table::{self, Row, TableWriter, cell};
 use crate::formats::files::text::Text;
@@ -48,27 +49,31 @@ pub(crate) struct LoadRow<'a> {
     y: u32,
     level: Option<u32>,
     sku: &'a str,
+    floor_level: &'a str,
+    r#type: &'a str,
 }
 
 impl<'a> LoadRow<'a> {
     pub(crate) fn new(
         &LoadMove { at_s, load, robot, action, cell, level, sku }: &LoadMove,
-        scenario: &'a Scenario,
+        simulation: &'a Simulation,
     ) -> Self {
-        let (x, y) = scenario.floor.grid.xy(cell);
+        let scenario = simulation.scenario();
+        let ((x, y), floor_level) = scenario.floor.grid.on_its_level(cell);
+        let r#type = robot.map_or("", |robot| simulation.type_of(robot));
         let action = match action {
             LoadAction::Start => "start",
             LoadAction::Pick => "pick",
             LoadAction::Drop => "drop",
         };
         let sku = sku.map_or("", |sku| &scenario.inventory.names[sku.index()]);
-        Self { time_s: to_millisecond(at_s), load, robot, action, x, y, level, sku }
+        Self { time_s: to_millisecond(at_s), load, robot, action, x, y, level, sku, floor_level, r#type }
     }
 }
 
 /// A row of `packages.csv`.
 #[derive(Debug, Default, Serialize)]
-pub(crate) struct PackageRow {
+pub(crate) struct PackageRow<'a> {
     package: u64,
     robot: usize,
     from_x: u32,
@@ -85,12 +90,15 @@ pub(crate) struct PackageRow {
     priority: Option<u32>,
     loaded_x: u32,
     loaded_y: u32,
+    from_level: &'a str,
+    to_level: &'a str,
+    r#type: &'a str,
 }
 
-impl PackageRow {
-    pub(crate) fn new(package: &Package, grid: &Grid) -> Self {
-        let ((from_x, from_y), (to_x, to_y)) = (grid.xy(package.from), grid.xy(package.to));
-        let (loaded_x, loaded_y) = grid.xy(package.loaded_on);
+impl<'a> PackageRow<'a> {
+    pub(crate) fn new(package: &Package, simulation: &'a Simulation) -> Self {
+        let [((from_x, from_y), from_level), ((to_x, to_y), to_level), ((loaded_x, loaded_y), _)] =
+            [package.from, package.to, package.loaded_on].map(|cell| simulation.grid().on_its_level(cell));
         Self {
             package: package.order,
             robot: package.robot,
@@ -108,6 +116,9 @@ impl PackageRow {
             priority: package.priority,
             loaded_x,
             loaded_y,
+            from_level,
+            to_level,
+            r#type: simulation.type_of(package.robot),
         }
     }
 }
@@ -181,11 +192,12 @@ pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), Out
     inputs.extend(scenario.settings.sections().map(|section| (section.name().to_owned(), section.to_toml())));
     inputs.insert("format".to_owned(), FORMAT.into());
     for attachment in &scenario.attachments {
-        let (section, key) = attachment.key.split_once('.').unwrap_or_default();
-        let copy = format!("inputs/{section}/{}", attachment.file_name);
+        let (section, _) = attachment.key.rsplit_once('.').unwrap_or_default();
+        let copy = format!("inputs/{}/{}", folder_name(section.trim_end_matches(']')), attachment.file_name);
         Output::whole(&folder.join(&copy), &attachment.bytes)?;
-        inputs[section][key] = copy.into();
+        entry_mut(&mut inputs, &attachment.key).into_iter().for_each(|value| *value = copy.as_str().into());
     }
+    levels::into_names(&mut inputs);
     let header = "# All the inputs of this run. `waresim verify` on this folder repeats it.";
     Output::whole(&path, format!("{header}\n{inputs}").as_bytes())
 }
@@ -194,13 +206,13 @@ impl Observer for RunFolder {
     fn observe(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
         simulation.events().iter().try_for_each(|event| match event {
             Event::Delivered(package) => {
-                self.packages.write_numbers(&PackageRow::new(package, &simulation.scenario().floor.grid))
+                let row = PackageRow::new(package, simulation);
+                self.packages.write_with_names(&row, &[row.from_level, row.to_level, row.r#type])
             }
             Event::IntervalEnded(interval) => self.timeline.write_numbers(interval),
             Event::LoadMoved(moved) => self.loads.as_mut().map_or(Ok(()), |loads| {
-                let row = LoadRow::new(moved, simulation.scenario());
-                let is_plain = row.sku.starts_with(char::is_alphanumeric) && !row.sku.contains('\t');
-                if is_plain { loads.write_numbers(&row) } else { loads.write(&row) }
+                let row = LoadRow::new(moved, simulation);
+                loads.write_with_names(&row, &[row.sku, row.floor_level, row.r#type])
             }),
             _ => self.of_features.iter_mut().try_for_each(|(table, writer)| {
                 (table.row_of_event)(event, simulation.scenario()).map_or(Ok(()), |row| writer.write(&row))

@@ -59,7 +59,7 @@ impl Generator {
             |&cell: &Cell| floor.port_at(cell).is_none_or(|port| !floor.ports[port.0].is_charger());
         let ends = |kind: PortKind| {
             if settings.tasks.between == Some(Between::Cells) {
-                let all = floor.grid.free_cells().filter(is_no_charger).collect();
+                let all = floor.grid.floor_cells().filter(is_no_charger).collect();
                 return Choices { all, weights: None };
             }
             let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);

@@ -12,7 +12,8 @@ use crate::floor::{Cell, DistanceTables, Grid};
 use crate::scenario::{ListedOrder, Source};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{
-    Body, Clock, Fixed, Fleet, INSTANT_S, Job, Lull, OrderBook, OrderDesk, OrderId, Route, Site, Stop, Tables,
+    Availability, Body, Clock, Fixed, Fleet, INSTANT_S, Job, Lull, OrderBook, OrderDesk, OrderId, Route,
+    Site, Stop, Tables,
 };
 use crate::sim::schedule::{Phase, Setup};
 
@@ -20,7 +21,7 @@ const SPARE_ORDERS: usize = 5;
 const MOST_STRANDED: u64 = 10_000;
 
 /// Where some robots cannot do some orders, they look so far into a backlog for one that they can. Endless work must keep
-/// its mix of trips, and offers so many for each robot.
+/// its mix of trips, and offers so many for each load that a robot can carry.
 const DEEPEST_BACKLOG: usize = 10_000;
 const CHOICE_OF_A_ROBOT: usize = 4;
 
@@ -51,6 +52,7 @@ pub(crate) fn install(Setup { scenario, world, systems, .. }: &mut Setup) {
             world.insert_resource(Generator::new(scenario));
             systems.add(Phase::Release, keep_robots_busy);
         }
+        Source::Table if scenario.flows.is_empty() => {}
         Source::Poisson | Source::Table => {
             world.insert_resource(Generator::new(scenario));
             world.insert_resource(Poisson {
@@ -98,11 +100,14 @@ fn keep_robots_busy(
     clock: Res<Clock>,
     robots: Query<(&Job, &Route, &Body)>,
 ) {
-    let wanting = robots.iter().filter(|(job, route, body)| dispatcher.wants_order(job, route, body)).count();
+    let is_wanting = |(job, route, body): &(&Job, &Route, &Body)| {
+        job.availability == Availability::Reserved || dispatcher.wants_order(job, route, body)
+    };
+    let wanting = robots.iter().filter(is_wanting).count();
     // A feature that chooses among orders needs a few to choose from. It may also be able to do none of them.
     let book = &customers.desk.book;
     let wanted = if book.inbox.is_some() && wanting > 0 { wanting + SPARE_ORDERS } else { wanting };
-    let choice = dispatcher.access.as_ref().map_or(0, |_| CHOICE_OF_A_ROBOT * robots.iter().len());
+    let choice = dispatcher.access.as_ref().map_or(0, |access| CHOICE_OF_A_ROBOT * access.capacity);
     let wanted = if wanting > 0 { wanted + choice } else { wanted };
     let wanted = if book.withheld.stranded < MOST_STRANDED { book.wanted.unwrap_or(wanted) } else { 0 };
     for _ in (book.at_hand()..wanted).step_by(customers.generator.items) {

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::{Dispatcher, FreeRobot, last_cell};
+use crate::floor::{Cell, PortId};
 use crate::sim::model::{
     Availability, Berth, Body, Clock, Departure, Event, Events, Fixed, Fleet, HeldOrder, HeldOrders, Job,
     JobStep, Order, Place, Places, Pose, QueueState, RobotId, Route, Site, Stop, Tables, Timesheet, Work,
@@ -11,11 +12,21 @@ use crate::sim::model::{
 
 type Assignee = (&'static RobotId, &'static mut Job, &'static Route, &'static Body);
 
+/// A robot, as whoever gives it work sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Worker<'a> {
+    pub(crate) job: &'a Job,
+    pub(crate) route: &'a Route,
+    pub(crate) body: &'a Body,
+    pub(crate) held: &'a HeldOrders,
+    pub(crate) pose: &'a Pose,
+}
+
 #[derive(SystemParam)]
-pub(super) struct Jobs<'w, 's> {
-    pub(super) tables: ResMut<'w, Tables>,
-    pub(super) site: Fixed<'s, Site>,
-    pub(super) clock: Res<'w, Clock>,
+pub(crate) struct Jobs<'w, 's> {
+    pub(crate) tables: ResMut<'w, Tables>,
+    pub(crate) site: Fixed<'s, Site>,
+    pub(crate) clock: Res<'w, Clock>,
     events: ResMut<'w, Events>,
     pub(super) fleet: Fixed<'s, Fleet>,
     register: Fixed<'s, Places>,
@@ -37,7 +48,7 @@ impl Jobs<'_, '_> {
             let pickup = job.steps().front().filter(|step| step.index == 0 && held.orders.len() == 1)?.cell;
             let is_bound = queue_state.is_queueing()
                 || job.off_duty.is_some()
-                || job.availability == Availability::Bound
+                || matches!(job.availability, Availability::Bound | Availability::Reserved)
                 || route.cells(pose).any(|cell| cell == pickup)
                 || dispatcher.wants_order(job, route, body);
             (!is_bound).then(|| ((robot, route.end), held.orders[0].order.clone()))
@@ -67,53 +78,110 @@ impl Jobs<'_, '_> {
         }
     }
 
-    pub(super) fn give(&mut self, robot: RobotId, order: Order) {
+    pub(crate) fn of(&self, robot: RobotId) -> Worker<'_> {
+        const WHOLE: &str = "every robot has these components";
         let entity = self.fleet.0[robot.index()];
-        let (Ok((_, mut job, route, body)), Ok((mut held, pose, _))) =
-            (self.robots.get_mut(entity), self.details.get_mut(entity))
-        else {
-            return;
-        };
-        let (at_s, grid, tables) = (self.clock.now_s(), &self.site.grid, &mut self.tables.0);
+        let ((_, job, route, body), (held, pose, _)) =
+            (self.robots.get(entity).expect(WHOLE), self.details.get(entity).expect(WHOLE));
+        Worker { job, route, body, held, pose }
+    }
+
+    /// A robot that had nothing to do sets off now.
+    pub(crate) fn job_mut(&mut self, robot: RobotId) -> (&mut Job, &mut HeldOrders) {
+        const WHOLE: &str = "every robot has these components";
+        let entity = self.fleet.0[robot.index()];
+        let ((_, job, _, body), (mut held, pose, _)) =
+            (self.robots.get_mut(entity).expect(WHOLE), self.details.get_mut(entity).expect(WHOLE));
         if job.steps().is_empty() {
-            held.departure = Departure::from_idling(at_s, pose, body);
+            held.departure = Departure::from_idling(self.clock.now_s(), pose, body);
         }
-        for (index, Stop { cell, work, likely_s }) in order.stops.iter().enumerate() {
-            let (is_last, is_features) = (index + 1 == order.stops.len(), matches!(work, Work::Feature(_)));
-            let port = self.site.port_at(*cell).filter(|_| !is_features && likely_s.is_none());
-            let place = port.and_then(|port| self.places.get(self.register.of(port)).ok());
-            // The nearest berth, until the robot is on its way there and the others are known.
-            let berths =
-                place.map(|place| &place.cells).filter(|cells| cells.len() > 1).into_iter().flatten();
-            let nearest = berths
-                .zip(0..)
-                .min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(last_cell(&job, route)));
-            let (&cell, berth) = nearest.unwrap_or((cell, 0));
-            let dwell_s = match (work, place.and_then(|place| place.own_time)) {
-                (Work::Feature(work), _) => work.duration_s(),
-                _ if let Some(likely_s) = *likely_s => likely_s,
-                (_, Some(time)) => self.clock.in_whole_steps(self.register.draw_s(time, order.id, index)),
-                _ if is_last => self.register.drop_s,
-                _ => self.register.pick_s,
-            };
-            let table = tables.for_robot(grid, cell, job.is_laden_after(job.steps().len()), body.class);
-            job.add(JobStep {
-                work: work.clone(),
-                cell,
-                table,
-                berth: port.map(|port| Berth { port, index: berth }),
-                dwell_s,
-                driving_s: 0.0,
-                index,
-                is_last,
-                is_tentative: is_features,
-                is_gated: is_features
-                    || likely_s.is_some()
-                    || (dwell_s > 0.0 && place.is_some_and(Place::is_short_of_servers)),
-                is_laden: false,
-            });
+        (job.into_inner(), held.into_inner())
+    }
+
+    /// After all that the robot has to do.
+    pub(super) fn give(&mut self, robot: RobotId, order: Order) {
+        for index in 0..order.stops.len() {
+            let Worker { job, route, .. } = self.of(robot);
+            let step = self.step(
+                robot,
+                (&order, index),
+                last_cell(job, route),
+                job.is_laden_after(job.steps().len()),
+            );
+            self.job_mut(robot).0.add(step);
         }
+        self.hold(robot, order).joined = 0;
+    }
+
+    /// The order is the robot's from now on. [`Self::insert`] adds its steps.
+    pub(crate) fn hold(&mut self, robot: RobotId, order: Order) -> &mut HeldOrders {
+        let at_s = self.clock.now_s();
         self.events.push(Event::OrderAssigned { order: order.id.0, robot: robot.index(), at_s });
+        let held = self.job_mut(robot).1;
         held.orders.push_back(HeldOrder { order, assigned_s: at_s, ..HeldOrder::default() });
+        held.joined += 1;
+        held
+    }
+
+    /// Puts the step for one of an order's stops at a place among the robot's, after the first.
+    pub(crate) fn insert(&mut self, robot: RobotId, stop: (&Order, usize), at: usize) {
+        let step = self.step(robot, stop, self.of(robot).job.steps()[at - 1].cell, true);
+        let (job, held) = self.job_mut(robot);
+        job.insert(at, step, held.aboard);
+    }
+
+    /// How long a robot stays for one of an order's stops, as far as is known beforehand.
+    pub(crate) fn dwell_s(&self, body: &Body, order: &Order, index: usize) -> f64 {
+        let stop @ Stop { work, likely_s, .. } = &order.stops[index];
+        match (work, self.place(stop).and_then(|(_, place)| place.own_time)) {
+            (Work::Feature(work), _) => work.duration_s(),
+            _ if let Some(likely_s) = *likely_s => likely_s,
+            (_, Some(time)) => self.clock.in_whole_steps(self.register.draw_s(time, order.id, index)),
+            _ => self.register.usual_s[usize::from(body.kind)][usize::from(index + 1 == order.stops.len())],
+        }
+    }
+
+    /// The port that serves a stop, unless a feature does.
+    fn place(&self, Stop { cell, work, likely_s }: &Stop) -> Option<(PortId, &Place)> {
+        let port =
+            self.site.port_at(*cell).filter(|_| !matches!(work, Work::Feature(_)) && likely_s.is_none())?;
+        Some((port, self.places.get(self.register.of(port)).ok()?))
+    }
+
+    /// For a robot that comes to it from a cell.
+    fn step(
+        &mut self,
+        robot: RobotId,
+        (order, index): (&Order, usize),
+        from: Cell,
+        is_laden: bool,
+    ) -> JobStep {
+        let (stop @ Stop { work, likely_s, .. }, body) = (&order.stops[index], *self.of(robot).body);
+        let (dwell_s, is_features) = (self.dwell_s(&body, order, index), matches!(work, Work::Feature(_)));
+        let (port, awaits_server) = self
+            .place(stop)
+            .map(|(port, place)| (port, dwell_s > 0.0 && place.is_short_of_servers()))
+            .unzip();
+        let (grid, tables) = (&self.site.grid, &mut self.tables.0);
+        // The nearest berth, until the robot is on its way there and the others are known.
+        let berths =
+            port.map(|port| self.site.cells_of(port)).filter(|cells| cells.len() > 1).into_iter().flatten();
+        let nearest = berths.zip(0..).min_by_key(|&(&cell, _)| tables.to(grid, cell).distance(from));
+        let (&cell, berth) = nearest.unwrap_or((&stop.cell, 0));
+        JobStep {
+            work: work.clone(),
+            cell,
+            table: tables.for_robot(grid, cell, is_laden, body.class),
+            berth: port.map(|port| Berth { port, index: berth }),
+            dwell_s,
+            driving_s: 0.0,
+            order: order.id,
+            index,
+            is_last: index + 1 == order.stops.len(),
+            is_tentative: is_features,
+            is_gated: is_features || likely_s.is_some() || awaits_server == Some(true),
+            is_laden: false,
+            follows: false,
+        }
     }
 }

@@ -10,13 +10,13 @@ use std::time::Instant;
 use bevy_ecs::prelude::*;
 
 pub(crate) use self::access::Access;
-use self::jobs::Jobs;
+pub(crate) use self::jobs::{Jobs, Worker};
 use self::quota::Quota;
 use crate::floor::{Bfs, Cell, DistanceTables, Grid};
 use crate::planning::assignment::{self, Assignment, Match};
 use crate::planning::rematch::{Offer, rematch, rematch_by_planner};
 use crate::planning::{Assigner, Planner, Planners};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Types};
 use crate::sim::model::{
     Availability, Body, Clock, Halt, Job, JobStep, Order, OrderBook, RobotId, Route, Status,
 };
@@ -42,8 +42,10 @@ pub(crate) struct Dispatcher {
     is_pool: bool,
     /// The user's own, in place of `assignment`.
     pub(crate) assigner: Option<Box<dyn Assigner>>,
-    /// If some robots cannot do some orders.
+    /// If some robots cannot do some orders, or must choose among them.
     pub(crate) access: Option<Access>,
+    /// The types that take on orders along their way, which must be open for that.
+    pub(crate) carriers: Types,
     bfs: Bfs,
     /// Once the planner has asked for one.
     quota: Option<Quota>,
@@ -52,7 +54,13 @@ pub(crate) struct Dispatcher {
 pub(crate) fn install(setup: &mut Setup, planners: &Planners, bodies: &[Body]) {
     let Scenario { settings, floor, .. } = setup.scenario;
     let assigner = settings.tasks.assigner.as_ref().and_then(|name| planners.assigner(name));
+    let mut robots = setup.world.query::<(&Body, &Job)>();
+    let carriers = robots
+        .iter(&setup.world)
+        .filter(|(body, job)| body.capacity > 1 || job.availability == Availability::Reserved);
+    let carriers = Types(carriers.fold(0, |types, (body, _)| types | Types::only(body.kind.into()).0));
     setup.world.insert_resource(Dispatcher {
+        carriers,
         preview_s: settings.tasks.preview_s.unwrap_or(0.0),
         assignment: settings.tasks.assignment.unwrap_or_default(),
         is_pool: setup.rules.is_pool,
@@ -86,8 +94,9 @@ impl Dispatcher {
     #[inline]
     pub(crate) fn wants_order(&self, job: &Job, route: &Route, body: &Body) -> bool {
         let steps = job.steps();
-        if steps.is_empty() || self.is_pool || job.off_duty.is_some() {
-            return (steps.is_empty() || job.availability == Availability::Covered) && job.off_duty.is_none();
+        let is_kept_away = job.off_duty.is_some() || job.availability == Availability::Reserved;
+        if steps.is_empty() || self.is_pool || is_kept_away {
+            return (steps.is_empty() || job.availability == Availability::Covered) && !is_kept_away;
         }
         let time_to_last_s = || {
             let add_leg = |(time_s, from, dwell_s): (f64, Cell, f64), step: &JobStep| {
@@ -101,6 +110,20 @@ impl Dispatcher {
                 && steps.len() < MOST_STEPS_HELD
                 && !steps.iter().any(|step| step.is_tentative)
                 && time_to_last_s() <= self.preview_s)
+    }
+
+    /// Leaves of the free robots those on which no open order has a claim.
+    pub(crate) fn honour_claims(&self, grid: &Grid, book: &OrderBook, free: &mut Vec<FreeRobot>) {
+        for order in &book.open {
+            let is_able = |&(robot, _): &FreeRobot| {
+                self.access.as_ref().is_none_or(|access| access.lets(grid, robot, order))
+            };
+            match free.iter().rposition(is_able) {
+                Some(place) => _ = free.remove(place),
+                None if free.is_empty() => return,
+                None => {}
+            }
+        }
     }
 
     /// Those that want an order, by their numbers.
@@ -228,7 +251,7 @@ fn hold_market(
                 (0..market.held).map(|robot| Match { robot, pickup: robot }).collect()
             })
         }
-        None if let Some(access) = &dispatcher.access => access.nearest(&market, floor),
+        None if let Some(access) = &dispatcher.access => access.matches(&market, floor),
         None if let Some(room) = room => {
             let quota = dispatcher.quota.get_or_insert_with(|| Quota::new(floor.0));
             quota.matches(&market, room, floor, |order| waited(order, &jobs.clock))

@@ -103,13 +103,13 @@ fn turn(
     let is_free_to_go = matches!((dwell, &queue_state.hold), (Dwell::NotBegun, Hold::None))
         && pause.left_s == 0.0
         && queue_state.admission != Admission::HeldForPort;
-    let step = job.steps().front().filter(|_| is_free_to_go)?;
-    let ends = [pose.cell, step.cell];
+    let table = job.way(0).filter(|_| is_free_to_go)?;
+    let ends = [pose.cell, table.goal()];
     if held.is_some_and(|turn| turn.ends == ends) || (held.is_none() && !is_used.contains(&true)) {
         return held;
     }
     let is_far_too = held.is_some() || queue_state.admission == Admission::HeldForDoor;
-    let mut way = step.table.descend(grid, pose.cell).take(if is_far_too { usize::MAX } else { QUEUE_MOVES });
+    let mut way = table.descend(grid, pose.cell).take(if is_far_too { usize::MAX } else { QUEUE_MOVES });
     let door = way.find_map(|cell| grid.rules_at(cell).door)?.index();
     held.map_or(is_used[door], |turn| turn.door == door).then_some(Turn { door, ends })
 }

@@ -85,8 +85,8 @@ impl<'a> TimeSlice<'a> {
         while self.robot.pose.speed > 0.0 && self.left_s > 0.0 && self.obey(controller) {}
         self.is_braking = false;
         let braked_s = self.clock.tick_s - self.left_s;
-        self.robot.pause.left_s =
-            self.spend(Activity::Stalled, (self.robot.pause.left_s - braked_s).max(0.0));
+        let activity = if self.robot.pause.is_riding { Activity::Riding } else { Activity::Stalled };
+        self.robot.pause.left_s = self.spend(activity, (self.robot.pause.left_s - braked_s).max(0.0));
     }
 
     /// Stays at the next stop, if the robot is on it. Returns whether it may drive on.

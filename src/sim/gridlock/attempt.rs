@@ -27,7 +27,7 @@ impl<'a> Attempt<'a> {
     ) -> Option<Self> {
         let progress = &watchdog.robots[robot.index()];
         let is_current = progress.step == Some(job.steps_done()) && !queue_state.awaits_other;
-        let table = &job.steps().front().filter(|_| is_current)?.table;
+        let table = job.way(0).filter(|_| is_current)?;
         let within = progress.best_distance.saturating_sub(STRIDE);
         let mut cells =
             route.commands.iter().filter_map(|command| Some(command.waypoint?.cell)).chain([route.end]);
@@ -39,6 +39,9 @@ impl<'a> Attempt<'a> {
     /// a closure is no way.
     pub(crate) fn search(&self, floor: &Floor, graph: &DependencyGraph, work: &mut u64) -> WayOut {
         let Self { start, table, within } = *self;
+        if !floor.grid.are_level(start, table.goal()) {
+            return WayOut::OutOfBudget;
+        }
         let is_taken = &|cell| graph.holder(cell).is_some();
         let within = within.max(floor.grid.is_unladen_only(table.goal()).into());
         match (Predicament { grid: floor.aisles(), is_taken, start, table, within, rings: graph.rings })

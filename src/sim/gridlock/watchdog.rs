@@ -1,6 +1,6 @@
 //! Who is getting anywhere: each robot, each part of the floor, and the fleet as a whole.
 //!
-//! Driving to and fro is no progress. Only a stay counts, or coming nearer the next stop than ever before.
+//! Driving to and fro is no progress. Only a stay counts, a lift at work, or coming nearer the next stop than ever before.
 //! The fleet is looked at every few moves, so that watching costs next to nothing.
 
 use bevy_ecs::prelude::*;
@@ -43,7 +43,8 @@ pub(crate) struct RobotProgress {
     pub(crate) stuck_s: f64,
     /// Its time under repair since the fleet's last progress.
     repairs_s: f64,
-    berth: Option<Berth>,
+    /// Where it was bound for: a berth, and a lift's landing on the way.
+    bound_for: (Option<Berth>, Option<Cell>),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -153,9 +154,8 @@ pub(crate) fn check(
     let watchdog = &mut *watchdog;
     watchdog.checked_s = now_s;
     watchdog.tiles.iter_mut().for_each(|tile| tile.robots = 0);
-    let lookups = robots
-        .iter()
-        .filter_map(|(robot, pose, job, ..)| Some((robot.index(), &*job.steps().front()?.table, pose.cell)));
+    let lookups =
+        robots.iter().filter_map(|(robot, pose, job, ..)| Some((robot.index(), &**job.way(0)?, pose.cell)));
     let mut distances = vec![None; watchdog.robots.len()];
     with_warm_tables(&Vec::from_iter(lookups), false, |&(robot, table, cell)| {
         distances[robot] = Some(table.distance(cell))
@@ -168,13 +168,16 @@ pub(crate) fn check(
         let distance = distances[robot.index()];
         let step = distance.map(|_| job.steps_done());
         // Its best distance to one berth says nothing of the next.
-        let berth = job.steps().front().and_then(|step| step.berth);
-        if std::mem::replace(&mut progress.berth, berth) != berth {
+        let bound_for =
+            (job.steps().front().and_then(|step| step.berth), job.via(0).map(|table| table.goal()));
+        if std::mem::replace(&mut progress.bound_for, bound_for) != bound_for {
             progress.best_distance = distance.unwrap_or(0);
         }
         let got_on = step != progress.step
             || distance.is_some_and(|distance| distance < progress.best_distance)
-            || matches!(dwell, Dwell::Lasting { .. });
+            || matches!(dwell, Dwell::Lasting { .. })
+            || pause.is_riding
+            || queue_state.lift.is_some_and(|turn| turn.is_at_work);
         if got_on {
             (progress.step, progress.best_distance, progress.stuck_s) = (step, distance.unwrap_or(0), 0.0);
         } else if is_under_repair {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::histogram::Histogram;
 use crate::floor::{Cell, Floor, PortId, legend};
-use crate::scenario::Scenario;
+use crate::scenario::{FleetSettings, Scenario};
 use crate::sim::model::{INSTANT_S, Order, Package};
 use crate::words::ratio;
 
@@ -24,6 +24,8 @@ pub(crate) struct FlowUse {
     pub(crate) latency_mean_s: Option<f64>,
     pub(crate) latency_p95_s: Option<f64>,
     pub(crate) on_time_share: Option<f64>,
+    /// With several types of robot, the packages of each.
+    pub(crate) types: String,
 }
 
 /// What has become of some orders.
@@ -77,12 +79,19 @@ pub(super) struct Flows {
     floor: Arc<Floor>,
     has_stock: bool,
     picks_units: bool,
-    by_ends: BTreeMap<[End; 2], Deliveries>,
+    /// With the packages by type.
+    by_ends: BTreeMap<[End; 2], (Deliveries, BTreeMap<u32, u64>)>,
+    /// By robot, and by type. Both are empty for a fleet of one type.
+    kinds: Vec<u32>,
+    type_names: Vec<String>,
 }
 
 impl Flows {
     pub(super) fn new(scenario: &Scenario) -> Self {
+        let fleet = Some(&scenario.settings.fleet).filter(|fleet| fleet.types.len() > 1);
         Self {
+            kinds: fleet.iter().flat_map(|fleet| fleet.roster()).map(|build| build.kind).collect(),
+            type_names: fleet.map(FleetSettings::names).unwrap_or_default(),
             floor: Arc::clone(&scenario.floor),
             has_stock: scenario.logs_loads(),
             picks_units: scenario.settings.picks_units(),
@@ -94,7 +103,7 @@ impl Flows {
         self.by_ends.clear();
     }
 
-    fn between(&mut self, [from, to]: [Cell; 2]) -> &mut Deliveries {
+    fn between(&mut self, [from, to]: [Cell; 2]) -> &mut (Deliveries, BTreeMap<u32, u64>) {
         let end = |cell: Cell| self.floor.port_at(cell).map_or(End::Elsewhere, End::Port);
         let ends = [if self.picks_units { End::Elsewhere } else { end(from) }, end(to)];
         let has_row = self.by_ends.len() < MOST_FLOWS || self.by_ends.contains_key(&ends);
@@ -102,12 +111,15 @@ impl Flows {
     }
 
     pub(super) fn add(&mut self, package: &Package) {
-        self.between([package.from, package.to]).add(package);
+        let kind = self.kinds.get(package.robot).copied();
+        let (deliveries, by_type) = self.between([package.from, package.to]);
+        deliveries.add(package);
+        kind.inspect(|&kind| *by_type.entry(kind).or_default() += 1);
     }
 
     pub(super) fn rows<'a>(mut self, overdue: impl Iterator<Item = &'a Order>) -> Vec<FlowUse> {
         for order in overdue {
-            self.between([order.origin(), order.stops[order.stops.len() - 1].cell]).add_overdue(1);
+            self.between([order.origin(), order.destination()]).0.add_overdue(1);
         }
         let name = |end: End| match end {
             End::Port(port) => self.floor.port_name(port),
@@ -115,14 +127,18 @@ impl Flows {
             End::Elsewhere => "floor",
             End::Other => "other",
         };
-        let row = |(&[from, to], deliveries): (&[End; 2], &Deliveries)| FlowUse {
-            from: name(from).to_owned(),
-            to: name(to).to_owned(),
-            packages: deliveries.latency_s.count(),
-            latency_mean_s: deliveries.mean_s(),
-            latency_p95_s: deliveries.quantile_s(0.95),
-            on_time_share: deliveries.on_time_share(),
-        };
+        let of_type =
+            |(&kind, packages): (&u32, &u64)| format!("{} {packages}", self.type_names[kind as usize]);
+        let row =
+            |(&[from, to], (deliveries, by_type)): (&[End; 2], &(Deliveries, BTreeMap<u32, u64>))| FlowUse {
+                types: by_type.iter().map(of_type).collect::<Vec<_>>().join(", "),
+                from: name(from).to_owned(),
+                to: name(to).to_owned(),
+                packages: deliveries.latency_s.count(),
+                latency_mean_s: deliveries.mean_s(),
+                latency_p95_s: deliveries.quantile_s(0.95),
+                on_time_share: deliveries.on_time_share(),
+            };
         self.by_ends.iter().map(row).collect()
     }
 }

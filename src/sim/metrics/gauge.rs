@@ -2,14 +2,26 @@
 
 use bevy_ecs::prelude::*;
 
+use super::resources::ResourceUse;
 use super::row::Summary;
-use crate::sim::model::{Interval, Order};
+use crate::sim::model::{Bottleneck, Interval, Order};
 
 pub(crate) trait Gauge: Send + Sync {
     /// Fills in its columns.
-    fn interval(&self, world: &World, interval: &mut Interval);
+    fn interval(&self, _: &World, _: &mut Interval) {}
 
     fn summary(&self, world: &World, summary: &mut Summary);
+
+    /// What robots take turns at.
+    fn resources(&self, _: &World) -> Vec<ResourceUse> {
+        Vec::new()
+    }
+
+    /// The verdict in words, if the feature sets the pace and the fleet keeps up with it, or if it knows why not. The summary has
+    /// the core's.
+    fn verdict(&self, _: &World, _: &Summary) -> Option<(Bottleneck, String)> {
+        None
+    }
 
     /// The orders that the feature keeps.
     fn orders<'a>(&self, _: &'a World) -> Vec<&'a Order> {

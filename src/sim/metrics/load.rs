@@ -87,6 +87,9 @@ impl PortLog {
     fn note(&mut self, step: &StepTimes, berth: usize) {
         let lists = self.ends_s.len();
         let ends_s = &mut self.ends_s[berth % lists];
+        if step.follows {
+            return ends_s.back_mut().into_iter().for_each(|end_s| *end_s = step.at_s);
+        }
         let is_full = ends_s.len() == self.servers / lists;
         if let Some(end_s) = ends_s.pop_front_if(|_| is_full).filter(|_| step.queued_s > 0.0) {
             self.changeovers[0] += 1.0;
@@ -186,7 +189,8 @@ pub(super) fn log_load(log: &mut LoadLog, steps: &StepLog, delivered: u64, book:
         band.queued_s += step.queued_s;
         band.lost_s += step.spent_s - step.free_s - step.served_s - step.queued_s;
         if let Some(Berth { port: PortId(port), index }) = step.berth {
-            band.ports[port] = [band.ports[port][0] + 1.0, band.ports[port][1] + step.served_s];
+            band.ports[port] =
+                [band.ports[port][0] + f64::from(!step.follows), band.ports[port][1] + step.served_s];
             log.ports[port].note(step, index);
         }
     }

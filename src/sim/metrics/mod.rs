@@ -24,8 +24,10 @@ pub(crate) use self::histogram::Histogram;
 use self::load::LoadLog;
 pub(crate) use self::ports::{PortUse, port_use, resource_use};
 use self::record::Recorder;
-pub(crate) use self::record::{Tally, distance_m, port_service, tally, unfinished_interval};
-pub(crate) use self::resources::ResourceUse;
+pub(crate) use self::record::{
+    RobotUse, Tally, distance_m, port_service, robot_use, tally, unfinished_interval,
+};
+pub(crate) use self::resources::{ResourceUse, Waits};
 pub use self::row::Summary;
 pub(crate) use self::steadiness::Trend;
 pub(crate) use self::summary::{COMMIT, VERSION, deliveries, flow_use, summarise, trend, turns};

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::gauge::Gauges;
 use super::load::LoadLog;
 use super::record::Recorder;
 use super::resources::ResourceUse;
@@ -25,6 +26,7 @@ pub(crate) struct PortUse {
     pub(crate) servers: usize,
     pub(crate) changeover_s: f64,
     pub(crate) occupancy: f64,
+    pub(crate) level: String,
 }
 
 pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
@@ -35,7 +37,7 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
     let ports = floor.ports.iter().zip(floor.port_names()).zip(&measured.ports).zip(0..);
     let charging_s = charges_under_way(world, measured_s);
     let rows = ports.map(|(((port, name), &(served, busy_s)), id)| {
-        let ((x, y), servers) = (floor.grid.xy(port.cell), floor.servers(PortId(id)));
+        let (((x, y), level), servers) = (floor.grid.on_its_level(port.cell), floor.servers(PortId(id)));
         let utilisation = ratio(busy_s + charging_s[id], measured_s * servers as f64);
         let taken_share = ratio(log.ports[id].taken_s(whole.ports[id]), measured_s);
         PortUse {
@@ -48,6 +50,7 @@ pub(crate) fn port_use(world: &World) -> Vec<PortUse> {
             servers,
             changeover_s: rounded(log.ports[id].changeover_s()),
             occupancy: if port.is_charger() { utilisation } else { taken_share },
+            level: level.to_owned(),
         }
     });
     rows.collect()
@@ -78,7 +81,11 @@ pub(super) fn log_waits(
 ) {
     awaited_s.resize(fleet.0.len(), 0.0);
     let is_measured = clock.now_s() > log.warmup_s;
-    let at_ports = steps.0.iter().filter_map(|step| Some((step.berth?.port, step.queued_s)));
+    let at_ports = steps
+        .0
+        .iter()
+        .filter(|step| !step.follows)
+        .filter_map(|step| Some((step.berth?.port, step.queued_s)));
     let at_chargers = finished.0.iter().filter(|done| done.step.is_errand()).filter_map(|done| {
         let now_s = timesheets.get(fleet.0[done.robot.index()]).ok()?.time_s(Activity::AwaitingCharger);
         Some((done.step.berth?.port, now_s - std::mem::replace(&mut awaited_s[done.robot.index()], now_s)))
@@ -94,5 +101,8 @@ pub(crate) fn resource_use(world: &World) -> Vec<ResourceUse> {
         passages: port.served,
         ..log.waits.row(&port.port, &port.kind, port.utilisation)
     });
-    ports.chain(world.get_resource::<ZoneLog>().into_iter().flat_map(ZoneLog::rows)).collect()
+    ports
+        .chain(world.get_resource::<ZoneLog>().into_iter().flat_map(ZoneLog::rows))
+        .chain(Gauges::each(world).flat_map(|gauge| gauge.resources(world)))
+        .collect()
 }

@@ -39,6 +39,8 @@ pub(super) struct Measured {
     /// For each port, the stays that it has served and their time.
     pub(super) ports: Vec<(u64, f64)>,
     pub(super) packages_by_robot: Vec<u64>,
+    /// By robot, when the warm-up ended. Empty if there was none.
+    timesheets: Vec<Timesheet>,
     pub(super) deliveries: Deliveries,
     pub(super) trend: Trend,
 }
@@ -49,6 +51,7 @@ impl Measured {
             since,
             ports: vec![(0, 0.0); ports],
             packages_by_robot: vec![0; robots],
+            timesheets: Vec::new(),
             deliveries: Deliveries::default(),
             trend: Trend::default(),
         }
@@ -98,7 +101,7 @@ impl Totals {
             self.distance += timesheet.distance;
             self.held_back_s += timesheet.held_back_s;
             self.carried += cargo.0.len() as u64;
-            self.waiting += held.orders.len() as u64 - u64::from(held.has_begun);
+            self.waiting += (held.orders.len() - held.aboard) as u64;
         }
         self
     }
@@ -189,6 +192,7 @@ impl Recorder {
             delivered: now.packages,
             charging_share: change.share(Activity::Charging),
             awaiting_charger_share: change.share(Activity::AwaitingCharger),
+            riding_share: change.share(Activity::Riding),
             ..Interval::default()
         }
     }
@@ -216,6 +220,7 @@ pub(super) fn record(
     let now = || totals.with(&book, accounts.iter());
     if recorder.warmup_s.take_if(|warmup_s| now_s >= *warmup_s - INSTANT_S).is_some() {
         recorder.measured = Measured::new(now(), recorder.measured.ports.len(), positions.iter().len());
+        recorder.measured.timesheets = accounts.iter().map(|(timesheet, ..)| timesheet.clone()).collect();
         recorder.flows.clear();
     }
     if recorder.intervals.beats(now_s, recorder.interval_s) > 0 {
@@ -249,6 +254,25 @@ pub(super) fn totals(world: &World) -> Totals {
 pub(crate) fn distance_m(world: &World) -> f64 {
     totals(world).since(world.resource::<Recorder>().measured.since).distance
         * world.resource::<Site>().cell_m
+}
+
+/// What one robot has done since the warm-up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RobotUse {
+    pub(crate) packages: u64,
+    pub(crate) distance_m: f64,
+    pub(crate) seconds: [f64; Activity::COUNT],
+}
+
+/// By robot.
+pub(crate) fn robot_use(world: &World) -> impl Iterator<Item = RobotUse> {
+    let (measured, cell_m) = (&world.resource::<Recorder>().measured, world.resource::<Site>().cell_m);
+    let timesheets = world.resource::<Fleet>().0.iter().filter_map(|&robot| world.get::<Timesheet>(robot));
+    timesheets.zip(&measured.packages_by_robot).enumerate().map(move |(robot, (now, &packages))| {
+        let before = measured.timesheets.get(robot).cloned().unwrap_or_default();
+        let seconds = Activity::ALL.map(|activity| now.time_s(activity) - before.time_s(activity));
+        RobotUse { packages, distance_m: (now.distance - before.distance) * cell_m, seconds }
+    })
 }
 
 /// The running totals that cost nothing to read.

@@ -174,4 +174,24 @@ pub struct Summary {
     pub standstill: String,
     /// Which of the planner's engines ran, if it has several: for `flow`, `timed` or `lockstep`.
     pub engine: String,
+    /// The share of robot time spent in a lift, or getting in or out.
+    pub riding_share: f64,
+    /// With lifts: the rides that robots have taken.
+    pub lift_rides: Option<u64>,
+    /// The share of time for which the busiest lift was at work or out of order.
+    pub lift_utilisation: Option<f64>,
+    /// The mean wait for a ride.
+    pub lift_wait_mean_s: Option<f64>,
+    /// How often a lift broke down.
+    pub lift_breakdowns: Option<u64>,
+    /// With a line to feed: the working time in which its stations had no bin, summed over the stations.
+    pub line_stop_s: Option<f64>,
+    /// How often a station stopped.
+    pub line_stops: Option<u64>,
+    /// With milk runs: the mean time of a round.
+    pub round_mean_s: Option<f64>,
+    /// How often a load was left at a stop for want of room.
+    pub left_behind: Option<u64>,
+    /// With several types of robot: `packages`, by the name of the type that delivered them.
+    pub packages_by_type: Option<BTreeMap<String, u64>>,
 }

@@ -17,7 +17,7 @@ use crate::words::{duration, rounded};
 const LONG_S: f64 = 120.0;
 const LONG_MOVES: f64 = 60.0;
 
-/// Queueing at a port that is at work is an everyday matter, until it takes this many times as long.
+/// Queueing at a port or a lift that is at work is an everyday matter, until it takes this many times as long.
 const LONG_AT_A_PORT: f64 = 5.0;
 
 /// The cause is looked for once this share of a long stand has passed.
@@ -27,8 +27,14 @@ const WATCHED_SHARE: f64 = 0.1;
 const TELLING_SHARE: f64 = 0.02;
 
 /// The activities in which a robot has a reason of its own to stand.
-const EXCUSES: [Activity; 5] =
-    [Activity::AtPort, Activity::Stalled, Activity::Idle, Activity::Charging, Activity::AwaitingCharger];
+const EXCUSES: [Activity; 6] = [
+    Activity::AtPort,
+    Activity::Stalled,
+    Activity::Idle,
+    Activity::Charging,
+    Activity::AwaitingCharger,
+    Activity::Riding,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
@@ -36,6 +42,7 @@ enum Cause {
     Zone(ZoneId),
     Passage,
     Port(PortId),
+    Lift(u8),
     Break,
     Repair,
     /// A partner, or a lane of pallets.
@@ -103,7 +110,8 @@ impl Stands {
         let (length_s, causes) =
             (*stand_s - breaks_s, causes_s.iter().filter(|(cause, _)| *cause != Cause::Break));
         let Some(&(cause, _)) = causes.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
-        let long_s = self.long_s * if matches!(cause, Cause::Port(_)) { LONG_AT_A_PORT } else { 1.0 };
+        let long_s =
+            self.long_s * if matches!(cause, Cause::Port(_) | Cause::Lift(_)) { LONG_AT_A_PORT } else { 1.0 };
         let excess = length_s / long_s;
         if excess < 1.0 {
             return;
@@ -149,6 +157,9 @@ impl Cause {
                 format!("it waited for its turn at `{}`", zones.list[zone.index()].name)
             }
             (Self::Port(port), _) => format!("it queued for the port `{}`", floor.port_name(port)),
+            (Self::Lift(lift), _) if let Some(levels) = floor.grid.levels() => {
+                format!("it queued for the lift `{}`", levels.lifts[usize::from(lift)].name)
+            }
             (Self::Passage, _) => "it waited for its turn at a narrow passage".to_owned(),
             (Self::Repair, _) => "a robot ahead of it was out of order".to_owned(),
             (Self::Other, _) => "it waited for a partner, or for a lane of pallets".to_owned(),
@@ -212,6 +223,7 @@ pub(super) fn explain_stands(
         let is_on = |rest: &BreakSettings| rest.end_s(clock.now_s()).is_some();
         let is_at_door = queue_state.admission == Admission::HeldForDoor;
         let cause = match (port_of(job), zones.as_ref().and_then(|zones| zones.awaited(robot, is_at_door))) {
+            _ if let Some(turn) = queue_state.lift.filter(|turn| turn.is_at_work) => Cause::Lift(turn.lift),
             (Some(port), _) if stands.breaks[port.0].iter().any(is_on) => Cause::Break,
             _ if pause.holdup_s > 0.0 => Cause::Repair,
             _ if queue_state.awaits_other => Cause::Other,

@@ -7,8 +7,9 @@ use bevy_ecs::prelude::*;
 use super::flows::{Deliveries, FlowUse};
 use super::gauge::Gauges;
 use super::load::LoadLog;
-use super::ports::port_use;
+use super::ports::{port_use, resource_use};
 use super::record::{Recorder, Totals, distance_m, totals};
+use super::resources::ResourceUse;
 use super::row::Summary;
 use super::stands::Stands;
 use super::steadiness::{self, Trend};
@@ -97,6 +98,7 @@ pub(crate) fn summarise(
         fallback_share: ratio(tally.fallback_steps as f64, world.resource::<Clock>().plan_step as f64),
         charging_share: totals.share(Activity::Charging),
         awaiting_charger_share: totals.share(Activity::AwaitingCharger),
+        riding_share: totals.share(Activity::Riding),
         unserved: Some(world.resource::<OrderBook>().withheld.stranded).filter(|&orders| orders > 0),
         engine: world.resource::<Planning>().engine().to_owned(),
         ..Summary::default()
@@ -105,6 +107,10 @@ pub(crate) fn summarise(
     let verdict = Verdict::of(world, scenario, &summary);
     (summary.bottleneck, summary.close_second, summary.verdict) =
         (verdict.bottleneck, verdict.close_second, verdict.words);
+    let of_features = Gauges::each(world).filter_map(|gauge| gauge.verdict(world, &summary));
+    if let Some((bottleneck, words)) = of_features.last().filter(|_| status != Status::Gridlocked) {
+        (summary.bottleneck, summary.close_second, summary.verdict) = (bottleneck, None, words);
+    }
     world.resource::<Stands>().judge(&scenario.floor, &mut summary);
     steadiness::judge(scenario, &measured.trend, &mut summary);
     summary
@@ -139,7 +145,10 @@ pub(crate) fn trend(world: &World) -> Trend {
 /// As measured.
 pub(crate) fn turns(world: &World) -> Turns {
     let tick_s = world.resource::<Clock>().tick_s;
+    let measured_s = world.resource::<Clock>().now_s() - world.resource::<Recorder>().measured.since.time_s;
+    let lifts = resource_use(world).into_iter().filter(|resource| resource.kind == ResourceUse::LIFT);
     Turns {
+        ride_s: lifts.map(|lift| lift.utilisation * measured_s / lift.passages.max(1) as f64).collect(),
         changeover_s: port_use(world).iter().map(|port| port.changeover_s).collect(),
         passage_s: world.get_resource::<ZoneLog>().map(|log| log.passage_s(tick_s)).unwrap_or_default(),
     }

@@ -35,6 +35,7 @@ pub(crate) struct CellUse {
     pub(crate) occupied_s: f64,
     pub(crate) waiting_s: f64,
     pub(crate) blocked_s: f64,
+    pub(crate) level: String,
 }
 
 impl Traffic {
@@ -51,11 +52,14 @@ impl Traffic {
 
     /// The cells where a robot has been seen.
     pub(crate) fn rows(&self, grid: &Grid) -> impl Iterator<Item = CellUse> {
-        (0..self.cells.len() as u32).map(Cell).filter(|cell| self.cells[cell.index()][0] > 0.0).map(|cell| {
-            let ((x, y), [occupied_s, waiting_s, blocked_s]) =
-                (grid.xy(cell), self.cells[cell.index()].map(rounded));
-            CellUse { x, y, occupied_s, waiting_s, blocked_s }
-        })
+        (0..self.cells.len() as u32)
+            .map(Cell)
+            .filter(|&cell| self.cells[cell.index()][0] > 0.0 && grid.level_of(cell).is_some())
+            .map(|cell| {
+                let (((x, y), level), [occupied_s, waiting_s, blocked_s]) =
+                    (grid.on_its_level(cell), self.cells[cell.index()].map(rounded));
+                CellUse { x, y, occupied_s, waiting_s, blocked_s, level: level.to_owned() }
+            })
     }
 
     /// Takes a sample, if one is due.

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::load::{LoadLog, Period};
 use super::network::Network;
+use super::ports::resource_use;
 use super::resources::ResourceUse;
 use super::row::Summary;
 use super::zones::ZoneLog;
@@ -83,6 +84,7 @@ impl Verdict {
             return Self::plain(Bottleneck::Storage);
         }
         let has_idle_types = dispatcher.access.is_some()
+            && scenario.settings.fleet.types.len() > 1
             && summary.idle_share > IDLE_TYPES
             && summary.busiest_port_occupancy < BUSY_PORT;
         if has_work && has_idle_types {
@@ -144,6 +146,15 @@ impl Verdict {
                     100.0 * utilisation
                 )
             }
+            Bottleneck::Lift
+                if let Some(ResourceUse { resource, utilisation, wait_mean_s, .. }) = worst_lift(world) =>
+            {
+                format!(
+                    "lift: `{resource}` is taken {:.0}% of the time, and a robot waits {wait_mean_s:.0} s for it{when}; \
+ add a lift, or make it quicker",
+                    100.0 * utilisation
+                )
+            }
             other => {
                 format!("{}{}", other.explain(), if when.is_empty() { "" } else { ". That is in the peak" })
             }
@@ -155,9 +166,14 @@ impl Verdict {
 
 /// The one that is waited for longest, if zones are the cause of most of the time that is lost to other robots.
 fn worst_zone<'a>(zones: &'a [ResourceUse], whole: &Period) -> Option<&'a ResourceUse> {
-    let waited_s = |zone: &ResourceUse| zone.wait_mean_s * zone.passages as f64;
-    let are_to_blame = 2.0 * zones.iter().map(waited_s).sum::<f64>() > whole.lost_s + whole.queued_s;
-    zones.iter().max_by(|a, b| waited_s(a).total_cmp(&waited_s(b))).filter(|_| are_to_blame)
+    let are_to_blame =
+        2.0 * zones.iter().map(ResourceUse::waited_s).sum::<f64>() > whole.lost_s + whole.queued_s;
+    zones.iter().max_by(|a, b| a.waited_s().total_cmp(&b.waited_s())).filter(|_| are_to_blame)
+}
+
+fn worst_lift(world: &World) -> Option<ResourceUse> {
+    let lifts = resource_use(world).into_iter().filter(|resource| resource.kind == ResourceUse::LIFT);
+    lifts.max_by(|a, b| a.waited_s().total_cmp(&b.waited_s()))
 }
 
 /// By what factors the robots at work grow, if the fleet grows by a factor or if they charge that much faster. Chargers

@@ -10,10 +10,10 @@ use bevy_ecs::prelude::*;
 
 use super::load::longest_changeover_s;
 use super::resources::{ResourceUse, Waits};
-use crate::floor::{Cell, Grid, ZoneId, Zones};
+use crate::floor::{Cell, DistanceTable, Grid, ZoneId, Zones};
 use crate::scenario::Scenario;
 use crate::sim::model::{
-    Activity, Body, Clock, Dwell, Fixed, Job, JobStep, Lull, Pose, RobotId, Route, Site, Timesheet, columns,
+    Activity, Body, Clock, Dwell, Fixed, Job, Lull, Pose, RobotId, Route, Site, Timesheet, columns,
 };
 use crate::words::ratio;
 
@@ -68,11 +68,10 @@ impl Approach {
         zones_on(zones, cell).into_iter().flatten().find(|&zone| !self.inside.contains(&Some(zone)))
     }
 
-    fn follow(&mut self, (grid, zones): (&Grid, &Zones), job: &Job, step: &JobStep, cell: Cell) {
-        let (leg, distance) =
-            (Some((job.steps_done(), job.redirections(), step.cell)), step.table.distance(cell));
+    fn follow(&mut self, (grid, zones): (&Grid, &Zones), job: &Job, way: &DistanceTable, cell: Cell) {
+        let (leg, distance) = (Some((job.steps_done(), job.redirections(), way.goal())), way.distance(cell));
         if std::mem::replace(&mut self.leg, leg) != leg {
-            self.ahead = step.table.descend(grid, cell).find_map(|cell| self.enters(zones, cell));
+            self.ahead = way.descend(grid, cell).find_map(|cell| self.enters(zones, cell));
             (self.nearest, self.wait_s) = (distance, 0.0);
         }
         self.nearest = self.nearest.min(distance);
@@ -175,8 +174,10 @@ pub(super) fn log_zones(
             continue;
         }
         let seen = Some((pose.moves, job.revision()));
-        if std::mem::replace(&mut approach.seen, seen) != seen {
-            approach.follow((&site.grid, zones), job, &job.steps()[0], pose.cell);
+        if std::mem::replace(&mut approach.seen, seen) != seen
+            && let Some(way) = job.way(0)
+        {
+            approach.follow((&site.grid, zones), job, way, pose.cell);
         }
         if !is_near && stood_s == 0.0 && !approach.is_set_back {
             continue;

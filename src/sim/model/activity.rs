@@ -12,7 +12,7 @@ pub enum Activity {
     DrivingUnladen,
     /// Standing because others are in its way.
     Blocked,
-    /// Waiting for its turn at a port, or for a partner.
+    /// Waiting for its turn at a port or a lift, or for a partner.
     Queueing,
     /// Being served, or handling stock.
     AtPort,
@@ -25,10 +25,12 @@ pub enum Activity {
     Charging,
     /// Waiting for its turn at one.
     AwaitingCharger,
+    /// In a lift, or getting in or out.
+    Riding,
 }
 
 impl Activity {
-    pub(crate) const COUNT: usize = 9;
+    pub(crate) const COUNT: usize = 10;
 
     /// An activity's place here is its value as an integer, and in replays. A new one goes at the end.
     pub(crate) const ALL: [Self; Self::COUNT] = [
@@ -41,6 +43,7 @@ impl Activity {
         Self::Idle,
         Self::Charging,
         Self::AwaitingCharger,
+        Self::Riding,
     ];
 
     /// Whether the robot has somewhere to go, and others keep it from going.

@@ -15,6 +15,7 @@ pub(crate) enum Stream {
     Stock = 7,
     Skus = 8,
     Charges = 9,
+    Lifts = 10,
 }
 
 impl Stream {

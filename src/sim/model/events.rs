@@ -233,6 +233,8 @@ pub struct Interval {
     pub charge_least: Option<f64>,
     /// With storage: the share of its places that are taken, at its end.
     pub fill_share: Option<f64>,
+    /// The share of robot time spent in a lift.
+    pub riding_share: f64,
 }
 
 /// The events of the user's last tick, and after them those that will count towards the next.

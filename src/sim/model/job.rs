@@ -25,6 +25,9 @@ pub(crate) enum Work {
     Feature(Arc<dyn FeatureWork>),
     /// It is for no order, and its time counts as this. The feature that has added it begins its [`Dwell`].
     Errand(Activity),
+    /// A stop on a round. It is for no order: the feature that has added it begins its [`Dwell`], and then adds the steps of the
+    /// loads there.
+    Call,
 }
 
 /// Work of a feature's own. The feature settles the step's cell with [`Job::redirect`], begins its [`Dwell`], and
@@ -46,7 +49,7 @@ impl Work {
         match self {
             Self::Pick => true,
             Self::Drop => false,
-            Self::Wait | Self::Errand(_) => was_laden,
+            Self::Wait | Self::Errand(_) | Self::Call => was_laden,
             Self::Feature(work) => work.leaves_laden(was_laden),
         }
     }
@@ -62,6 +65,7 @@ pub(crate) struct JobStep {
     pub(crate) dwell_s: f64,
     /// The part of that which it spends driving.
     pub(crate) driving_s: f64,
+    pub(crate) order: OrderId,
     /// Which of its order's stops it is.
     pub(crate) index: usize,
     pub(crate) is_last: bool,
@@ -71,15 +75,41 @@ pub(crate) struct JobStep {
     pub(crate) is_gated: bool,
     /// Whether the robot is laden on its way here, and until the work ends. [`Job::add`] sets it.
     pub(crate) is_laden: bool,
+    /// It is done in one visit with the step before it.
+    pub(crate) follows: bool,
 }
 
 impl JobStep {
+    /// For no order. The feature that adds it begins its [`Dwell`].
+    pub(crate) fn at_berth(work: Work, table: Arc<DistanceTable>, berth: Berth, dwell_s: f64) -> Self {
+        Self {
+            work,
+            cell: table.goal(),
+            table,
+            berth: Some(berth),
+            dwell_s,
+            driving_s: 0.0,
+            order: OrderId::NONE,
+            index: 0,
+            is_last: false,
+            is_tentative: false,
+            is_gated: true,
+            is_laden: false,
+            follows: false,
+        }
+    }
+
+    pub(crate) fn is_call(&self) -> bool {
+        matches!(self.work, Work::Call)
+    }
+
     pub(crate) fn is_errand(&self) -> bool {
         matches!(self.work, Work::Errand(_))
     }
 
     pub(crate) fn is_begun_by_feature(&self) -> bool {
-        self.is_gated && (self.berth.is_none() || matches!(self.work, Work::Errand(_) | Work::Feature(_)))
+        self.is_gated
+            && (self.berth.is_none() || matches!(self.work, Work::Errand(_) | Work::Feature(_) | Work::Call))
     }
 
     /// What its dwell counts as.
@@ -104,6 +134,8 @@ pub(crate) struct Job {
     /// If a feature keeps the robot from taking orders: what its time counts as once it has done those that it has.
     pub(crate) off_duty: Option<Activity>,
     pub(crate) availability: Availability,
+    /// The number of a step that is on another level, and the way to the landing of the lift that the robot takes for it.
+    via: Option<(u64, Arc<DistanceTable>)>,
 }
 
 /// What a dispatcher that does not see the fleet as it is may take a job to be.
@@ -116,6 +148,8 @@ pub(crate) enum Availability {
     Bound,
     /// The route covers every step, so the robot may have its next order.
     Covered,
+    /// A feature gives it all its work.
+    Reserved,
 }
 
 impl Job {
@@ -159,8 +193,11 @@ impl Job {
         table: Arc<DistanceTable>,
         berth: Option<Berth>,
     ) -> &JobStep {
-        let step = &mut self.steps[steps];
-        (step.cell, step.table, step.berth, step.is_tentative) = (table.goal(), table, berth, false);
+        let visit = 1 + self.steps.range(steps + 1..).take_while(|step| step.follows).count();
+        for step in self.steps.range_mut(steps..steps + visit) {
+            (step.cell, step.table, step.berth, step.is_tentative) =
+                (table.goal(), Arc::clone(&table), berth, false);
+        }
         self.redirections = self.redirections.wrapping_add(1);
         self.note_next();
         &self.steps[steps]
@@ -177,12 +214,84 @@ impl Job {
         Dwell::Lasting { left_s: dwell_s }
     }
 
-    /// Drops the steps after those of the first order.
-    pub(crate) fn keep_first_order(&mut self) {
-        let kept = self.steps.iter().position(|step| step.is_last).map_or(0, |last| last + 1);
-        self.ends_laden = self.is_laden_after(kept);
-        self.steps.truncate(kept);
+    /// Puts a step among the others, after the first. The robot has so many orders `aboard`.
+    pub(crate) fn insert(&mut self, at: usize, step: JobStep, aboard: usize) {
+        self.steps.insert(at, step);
+        let mut before: Option<(Arc<DistanceTable>, Berth)> = None;
+        for step in &mut self.steps {
+            let visit = before
+                .filter(|(_, berth)| step.berth.is_some_and(|own| own.port == berth.port) && !step.is_call());
+            step.follows = visit.is_some();
+            if let Some((table, berth)) = visit {
+                (step.cell, step.table, step.berth) = (table.goal(), table, Some(berth));
+            }
+            before = step.berth.map(|berth| (Arc::clone(&step.table), berth));
+        }
+        self.count_loads(aboard);
+    }
+
+    /// Drops the steps after the first that are not to be kept.
+    pub(crate) fn retain(&mut self, mut is_kept: impl FnMut(usize, &JobStep) -> bool, aboard: usize) {
+        let mut places = 0..;
+        self.steps.retain(|step| places.next().is_some_and(|at| at == 0 || is_kept(at, step)));
+        let mut before = None;
+        self.steps.iter_mut().for_each(|step| step.follows &= before.replace(step.cell) == Some(step.cell));
+        self.count_loads(aboard);
+    }
+
+    fn count_loads(&mut self, mut loads: usize) {
+        for step in &mut self.steps {
+            step.is_laden = loads > 0;
+            loads = match &step.work {
+                Work::Pick => loads + 1,
+                Work::Drop => loads.saturating_sub(1),
+                work => {
+                    if work.leaves_laden(step.is_laden) {
+                        loads.max(1)
+                    } else {
+                        0
+                    }
+                }
+            };
+        }
+        (self.ends_laden, self.redirections) = (loads > 0, self.redirections.wrapping_add(1));
         self.note_next();
+    }
+
+    /// The dwells that follow that of the step after this many more, in the same visit.
+    #[inline]
+    pub(crate) fn following_s(&self, steps: usize) -> f64 {
+        self.steps
+            .iter()
+            .skip(steps + 1)
+            .take_while(|step| step.follows)
+            .fold(0.0, |sum_s, step| sum_s + step.dwell_s)
+    }
+
+    /// Sends the robot to a lift's landing on its way to the step with this number, or no longer.
+    pub(crate) fn go_via(&mut self, via: Option<(u64, Arc<DistanceTable>)>) {
+        let key = |via: &Option<(u64, Arc<DistanceTable>)>| {
+            via.as_ref().map(|(number, table)| (*number, table.goal()))
+        };
+        if key(&via) != key(&self.via) {
+            (self.via, self.redirections) = (via, self.redirections.wrapping_add(1));
+            self.note_next();
+        }
+    }
+
+    /// The landing that the robot is bound for, on its way to the step after this many more.
+    #[inline]
+    pub(crate) fn via(&self, steps: usize) -> Option<&Arc<DistanceTable>> {
+        self.via
+            .as_ref()
+            .filter(|(number, _)| *number == self.steps_done + steps as u64)
+            .map(|(_, table)| table)
+    }
+
+    /// The way that it drives towards that step: to the landing, or else to the step itself.
+    #[inline]
+    pub(crate) fn way(&self, steps: usize) -> Option<&Arc<DistanceTable>> {
+        self.steps.get(steps).map(|step| self.via(steps).unwrap_or(&step.table))
     }
 
     pub(crate) fn clear(&mut self) {
@@ -246,6 +355,8 @@ pub(crate) struct StepTimes {
     pub(crate) order: OrderId,
     pub(crate) berth: Option<Berth>,
     pub(crate) is_last: bool,
+    /// As in [`JobStep`].
+    pub(crate) follows: bool,
     /// When it ended, and how long it took in all.
     pub(crate) at_s: f64,
     pub(crate) spent_s: f64,

@@ -37,7 +37,7 @@ pub(crate) use self::order_id::OrderId;
 pub(crate) use self::outcome::Halt;
 pub use self::outcome::{Bottleneck, Status};
 pub(crate) use self::place::{Berth, Place, Places, Site, Tables};
-pub(crate) use self::queue_state::{Hold, QueueState};
+pub(crate) use self::queue_state::{Hold, LiftTurn, QueueState};
 pub(crate) use self::robot::{Body, Fleet, Pause, Pose, Position, RobotId, columns};
 pub(crate) use self::route::{Command, Route, Visit, Waypoint};
 pub(crate) use self::rules::Rules;

@@ -7,12 +7,12 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::events::{Event, Events};
-use super::job::{Departure, Work};
+use super::job::{Departure, Job, Work};
 use super::load::{Load, Whereabouts};
 use super::order_id::OrderId;
 use super::robot::RobotId;
 use crate::floor::Cell;
-use crate::scenario::{Scenario, Sku, Terms};
+use crate::scenario::{Scenario, Sku, Terms, Types};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Order {
@@ -27,6 +27,8 @@ pub(crate) struct Order {
     pub(crate) load: Option<Entity>,
     /// If a list names it.
     pub(crate) sku: Option<Sku>,
+    /// Those that keys allow to do it.
+    pub(crate) types: Types,
 }
 
 impl Order {
@@ -42,6 +44,10 @@ impl Order {
 
     pub(crate) fn origin(&self) -> Cell {
         self.stops[0].cell
+    }
+
+    pub(crate) fn destination(&self) -> Cell {
+        self.stops[self.stops.len() - 1].cell
     }
 }
 
@@ -88,6 +94,8 @@ pub(crate) struct OrderBook {
     pub(crate) is_ranked: bool,
     /// The time allowed for an order that has none of its own.
     pub(crate) usual_due_s: Option<f64>,
+    /// If it gives some orders to some types only.
+    dividing: Option<Box<Scenario>>,
 }
 
 /// Orders that a feature keeps, by what they wait for.
@@ -108,6 +116,7 @@ impl OrderBook {
         Self {
             is_ranked: scenario.ranks_orders(),
             usual_due_s: scenario.settings.tasks.due_s,
+            dividing: scenario.divides_work().then(|| Box::new(scenario.clone())),
             ..Self::default()
         }
     }
@@ -169,7 +178,10 @@ impl OrderDesk<'_, '_> {
         let load = Load { order: id, whereabouts: Whereabouts::At(stops[0].cell) };
         let load = matches!(stops[0].work, Work::Pick).then(|| self.commands.spawn(load).id());
         let due_s = terms.due_s.or(self.book.usual_due_s).map(|allowed_s| released_s + allowed_s);
-        let order = Order { id, stops, released_s, priority: terms.priority, due_s, load, sku };
+        let ends = [stops[0].cell, stops[stops.len() - 1].cell];
+        let types =
+            self.book.dividing.as_ref().map_or(Types::ALL, |scenario| scenario.types_for(ends, terms.types));
+        let order = Order { id, stops, released_s, priority: terms.priority, due_s, load, sku, types };
         self.book.drawn += 1;
         let book = &mut *self.book;
         match (robot, &mut book.inbox) {
@@ -182,16 +194,33 @@ impl OrderDesk<'_, '_> {
     }
 }
 
-/// The orders that a robot holds, in the order of its job's steps.
+/// The orders that a robot holds. That of its job's first step is first.
 #[derive(Component, Clone, Debug, Default)]
 pub(crate) struct HeldOrders {
     pub(crate) orders: VecDeque<HeldOrder>,
-    /// Whether the first is `loaded`. A count over the fleet then need not fetch each order from memory.
-    pub(crate) has_begun: bool,
+    /// How many are `loaded`. A count over the fleet then need not fetch each order from memory.
+    pub(crate) aboard: usize,
+    /// How many have been put among its steps since one was last added after them.
+    pub(crate) joined: usize,
     /// When and how it set off for the next step.
     pub(crate) departure: Departure,
     /// Its times at ports, queueing and stalled when its last step ended.
     pub(crate) booked_s: [f64; 3],
+    /// What the calls of a round have taken since an order's step, and would have on an empty floor. The next takes that over.
+    pub(crate) calls_s: [f64; 2],
+}
+
+impl HeldOrders {
+    /// Keeps the order of the job's first step first.
+    pub(crate) fn follow(&mut self, job: &Job) {
+        let place = job
+            .steps()
+            .front()
+            .and_then(|step| self.orders.iter().position(|held| held.order.id == step.order));
+        if let Some(held) = place.filter(|&place| place > 0).and_then(|place| self.orders.remove(place)) {
+            self.orders.push_front(held);
+        }
+    }
 }
 
 /// An order with its times so far.

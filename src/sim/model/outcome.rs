@@ -47,6 +47,8 @@ pub enum Bottleneck {
     Zone,
     /// The user's own assigner leaves robots idle while orders wait.
     Assignment,
+    /// Robots wait for a lift.
+    Lift,
 }
 
 impl Bottleneck {
@@ -74,6 +76,7 @@ impl Bottleneck {
             Self::Charging => "charging: robots charge or wait for a charger; add chargers or charge faster",
             Self::Storage => "storage: orders wait for stock or for room, which more robots would not mend",
             Self::Assignment => "assignment: your assigner leaves robots idle while orders wait",
+            Self::Lift => "lift: robots wait for a lift; add one, or make it quicker",
             Self::Zone => {
                 "zone: robots wait for a capped zone or a door; make it quicker, or open another way"
             }

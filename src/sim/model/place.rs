@@ -55,9 +55,8 @@ pub(crate) struct Berth {
 pub(crate) struct Places {
     /// By [`PortId`].
     pub(crate) entities: Arc<[Entity]>,
-    /// The usual times, also for a stop on a cell that belongs to no place.
-    pub(crate) pick_s: f64,
-    pub(crate) drop_s: f64,
+    /// By type, the usual times to pick and to drop, also for a stop on a cell that belongs to no place.
+    pub(crate) usual_s: Arc<[[f64; 2]]>,
     pub(crate) seed: u64,
 }
 

@@ -20,6 +20,15 @@ pub(crate) struct QueueState {
     /// The robot that a feature has it wait for.
     pub(crate) partner: Option<RobotId>,
     pub(crate) admission: Admission,
+    /// If it is in line for a lift. That feature then sets its hold.
+    pub(crate) lift: Option<LiftTurn>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LiftTurn {
+    pub(crate) lift: u8,
+    /// The car is moving, working its doors or being repaired, and so waits for no robot.
+    pub(crate) is_at_work: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,7 +46,7 @@ pub(crate) enum Hold {
 
 impl QueueState {
     pub(crate) fn is_queueing(&self) -> bool {
-        self.ticket.is_some() || self.awaits_other
+        self.ticket.is_some() || self.awaits_other || self.lift.is_some()
     }
 
     #[inline]

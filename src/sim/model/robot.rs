@@ -38,6 +38,10 @@ pub(crate) struct Body {
     pub(crate) acceleration: f64,
     pub(crate) quarter_turn_s: f64,
     pub(crate) class: MobilityClass,
+    /// Its type's place in the list.
+    pub(crate) kind: u16,
+    /// In loads.
+    pub(crate) capacity: u8,
 }
 
 impl Body {
@@ -46,6 +50,7 @@ impl Body {
         class: MobilityClass,
         settings @ Settings { floor, motion, .. }: &Settings,
     ) -> Self {
+        let (kind, capacity) = (build.kind as u16, build.capacity);
         match motion.model {
             Model::Grid => Self {
                 radius: 0.5,
@@ -54,6 +59,8 @@ impl Body {
                 acceleration: f64::INFINITY,
                 quarter_turn_s: f64::from(motion.turning) * settings.action_s(),
                 class,
+                kind,
+                capacity,
             },
             Model::Continuous => Self {
                 radius: build.radius_m / floor.cell_m,
@@ -62,6 +69,8 @@ impl Body {
                 acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
                 quarter_turn_s: build.turn_s,
                 class,
+                kind,
+                capacity,
             },
         }
     }
@@ -130,6 +139,8 @@ pub(crate) struct Pause {
     pub(crate) left_s: f64,
     /// How long it must wait for paused robots ahead of it, or for robots that wait for those.
     pub(crate) holdup_s: f64,
+    /// It is in a lift, and not out of order.
+    pub(crate) is_riding: bool,
 }
 
 /// The robots' entities, by [`RobotId`].

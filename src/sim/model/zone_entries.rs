@@ -26,6 +26,8 @@ pub(crate) struct ZoneEntries {
     allowed: Vec<u64>,
     /// By robot, those that it has yet to make.
     crossings: Vec<VecDeque<Crossing>>,
+    /// Entries that will never be made. Each passes its place on, once its turn has come.
+    forfeited: Vec<(ZoneId, u64)>,
 }
 
 impl ZoneEntries {
@@ -33,7 +35,7 @@ impl ZoneEntries {
         let mut released = vec![0; zones.list.len()];
         starts.iter().filter_map(|&cell| zones.at(cell).capped).for_each(|zone| released[zone.index()] += 1);
         let allowed = zones.list.iter().map(|zone| zone.max_robots.unwrap_or(0).into()).collect();
-        Self { released, allowed, crossings: vec![VecDeque::new(); starts.len()] }
+        Self { released, allowed, crossings: vec![VecDeque::new(); starts.len()], forfeited: Vec::new() }
     }
 
     /// Takes note of a move that has been released, after which the robot will have made `moves`.
@@ -46,6 +48,14 @@ impl ZoneEntries {
         }
     }
 
+    /// A robot that is in no capped zone has left the floor, with the rest of its route.
+    pub(crate) fn withdraw(&mut self, robot: RobotId, moves: u32) {
+        let crossings = &mut self.crossings[robot.index()];
+        let unmade = crossings.split_off(crossings.partition_point(|crossing| crossing.moves <= moves));
+        self.forfeited
+            .extend(unmade.into_iter().filter_map(|crossing| Some((crossing.zone, crossing.entry?))));
+    }
+
     /// The robots have got so far.
     #[inline]
     pub(crate) fn advance(&mut self, poses: &[Pose]) {
@@ -56,6 +66,11 @@ impl ZoneEntries {
                 self.allowed[made.zone.index()] += u64::from(made.entry.is_none());
             }
         }
+        self.forfeited.retain(|&(zone, entry)| {
+            let is_due = entry < self.allowed[zone.index()];
+            self.allowed[zone.index()] += u64::from(is_due);
+            !is_due
+        });
     }
 
     /// Whether a robot must wait before the move after which it will have made `moves`.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::floor::{Cell, Direction, Grid, MobilityClass, Spot, Vacancies, warm};
 use crate::planning::{Action, find_ring};
-use crate::sim::model::{Clock, Command, Fixed, Halt, RobotId, Route, Site, Status, Visit, Waypoint};
+use crate::sim::model::{Clock, Command, Fixed, Halt, Pose, RobotId, Route, Site, Status, Visit, Waypoint};
 
 /// The planner's answer for the current plan step, by [`RobotId`].
 #[derive(Resource, Debug)]
@@ -75,6 +75,23 @@ impl DependencyGraph {
     /// The last visit to a cell whose end has been released.
     pub(crate) fn last_visit(&self, cell: Cell) -> Option<Visit> {
         self.cells[cell.index()].last_visit
+    }
+
+    /// A robot's route ends in another cell. `instead` gives what stands in place of a visit of its own to a cell of that route.
+    pub(super) fn relocate(
+        &mut self,
+        robot: RobotId,
+        (route, pose): (&Route, &Pose),
+        to: Cell,
+        instead: impl Fn(Cell, Visit) -> Option<Visit>,
+    ) {
+        for cell in route.cells(pose) {
+            let last = &mut self.cells[cell.index()].last_visit;
+            *last =
+                last.and_then(|visit| if visit.robot == robot { instead(cell, visit) } else { Some(visit) });
+        }
+        self.cells[route.end.index()].holder = NOBODY;
+        self.cells[to.index()].holder = robot.0;
     }
 
     /// Adds a robot's part in the joint move just booked to its route.

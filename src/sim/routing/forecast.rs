@@ -28,7 +28,7 @@ impl Forecast {
 }
 
 /// The next step beyond the route's end, with its number.
-pub(super) fn next_step<'a>(job: &'a Job, forecast: &Forecast) -> Option<(&'a JobStep, u64)> {
+pub(crate) fn next_step<'a>(job: &'a Job, forecast: &Forecast) -> Option<(&'a JobStep, u64)> {
     Some((job.steps().get(forecast.steps_covered)?, job.steps_done() + forecast.steps_covered as u64))
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Line {
 }
 
 /// How far from its port a queue of so many robots extends.
-pub(super) fn reach(approach: &Approach, waiting: usize) -> u32 {
+pub(crate) fn reach(approach: &Approach, waiting: usize) -> u32 {
     approach.length() + JOINING_DISTANCE + 2 * (waiting as u32).isqrt()
 }
 
@@ -148,7 +148,7 @@ pub(crate) fn join_queues(
                     (!site.ports.is_empty()).then(|| step.berth.filter(|_| step.dwell_s > 0.0)).flatten();
                 let Some(berth) = berth else { continue };
                 let distance = step.table.distance(route.end);
-                if distance > queues.farthest {
+                if distance > queues.farthest || !site.grid.are_level(step.cell, route.end) {
                     continue;
                 }
                 let Ok(mut queue) = places.get_mut(register.of(berth.port)) else { continue };

@@ -11,7 +11,7 @@ use bevy_ecs::system::SystemParam;
 use super::dependency_graph::{Actions, DependencyGraph};
 use super::forecast::Forecast;
 use super::overtime::Overtime;
-use crate::floor::{Cell, MobilityClass};
+use crate::floor::{Cell, DistanceTable, Grid, MobilityClass};
 use crate::mapf::{Agent, Leg};
 use crate::planning::{Action, Effort, Planner, Request, Telemetry};
 use crate::sim::model::{
@@ -115,15 +115,18 @@ pub(crate) fn brief_planner(
         agent.ready = clock.steps(forecast.busy_s - clock.until_plan_step_s());
 
         let first = forecast.steps_covered;
-        let is_far = |distance: u32| {
-            job.steps().get(first).is_some_and(|step| step.table.distance(route.end) > distance)
-        };
+        let is_far = |distance: u32| job.way(first).is_some_and(|table| table.distance(route.end) > distance);
         let (end, spot) = match &queue_state.hold {
             Hold::None => (job.steps().len(), None),
             Hold::OnSpot(table) | Hold::Visiting(table) => {
                 (first, Some(table).filter(|table| table.goal() != route.end))
             }
             Hold::StandingOff(distance) => (first + usize::from(is_far(*distance)), None),
+        };
+        let (end, spot) = if site.grid.levels().is_some() {
+            on_its_level(&site.grid, job, route, (first..end, spot))
+        } else {
+            (end, spot)
         };
         let (done, laden) = (job.steps_done(), job.is_laden_after(first));
         agent.has_work = job.steps().len() > first;
@@ -149,6 +152,19 @@ pub(crate) fn brief_planner(
             (agent.idle_pace, agent.is_laden) = (pace(job.is_laden_after(end)), laden);
         }
     }
+}
+
+/// A planner is given only the steps before the next ride, or else the lift's landing. Returns the end of those steps, and the
+/// place to drive to first.
+fn on_its_level<'a>(
+    grid: &Grid,
+    job: &'a Job,
+    route: &Route,
+    (steps, spot): (Range<usize>, Option<&'a Arc<DistanceTable>>),
+) -> (usize, Option<&'a Arc<DistanceTable>>) {
+    let landing = job.via(steps.start).filter(|table| !steps.is_empty() && table.goal() != route.end);
+    let end = steps.clone().find(|&at| !grid.are_level(job.steps()[at].cell, route.end));
+    (end.unwrap_or(steps.end), spot.or(landing).filter(|table| grid.are_level(table.goal(), route.end)))
 }
 
 #[derive(SystemParam)]

@@ -35,8 +35,8 @@ pub(crate) fn report(mut input: ResMut<PlannerInput>, clock: Res<Clock>, robots:
     telemetry.resize(agents.len(), Telemetry::default());
     for (robot, body, pose, route, job, dwell, pause, forecast) in &robots {
         let stay_s = match dwell {
-            Dwell::Lasting { left_s } => *left_s,
-            _ => job.step_under(0, pose).map_or(0.0, |step| step.dwell_s),
+            Dwell::Lasting { left_s } => *left_s + job.following_s(0),
+            _ => job.step_under(0, pose).map_or(0.0, |step| step.dwell_s + job.following_s(0)),
         };
         let (mut heading, mut turning_s) = (pose.heading, -pose.turned_s);
         for command in &route.commands {
@@ -47,7 +47,8 @@ pub(crate) fn report(mut input: ResMut<PlannerInput>, clock: Res<Clock>, robots:
         }
         let dwell = |leg: usize| {
             let goal = agents[robot.index()].legs.get(leg)?.goal();
-            Some(job.step_at(forecast.steps_covered + leg, goal)?.dwell_s / clock.plan_step_s)
+            let at = forecast.steps_covered + leg;
+            Some((job.step_at(at, goal)?.dwell_s + job.following_s(at)) / clock.plan_step_s)
         };
         telemetry[robot.index()] = Telemetry {
             moves: pose.moves,

@@ -66,10 +66,14 @@ impl Handling<'_, '_> {
     fn apply(&mut self, robot: RobotId, step: JobStep, held: &mut HeldOrders, cargo: &mut Cargo, at_s: f64) {
         match (&step.work, held.orders[0].order.load) {
             (Work::Pick, Some(load)) => cargo.take_on(robot, load, &mut self.loads),
+            (Work::Drop, Some(load)) if held.aboard > 1 => {
+                cargo.0.retain(|other| *other != load);
+                self.commands.entity(load).despawn();
+            }
             (Work::Drop, _) => cargo.0.drain(..).for_each(|load| self.commands.entity(load).despawn()),
             _ => {}
         }
-        held.has_begun = !step.is_last;
+        held.aboard = held.aboard + usize::from(step.index == 0) - usize::from(step.is_last);
         let order = held.orders.pop_front_if(|_| step.is_last);
         if matches!(step.work, Work::Feature(_)) {
             self.finished.0.push(FinishedStep { robot, step, order });
@@ -136,10 +140,10 @@ fn finish_steps(
         let booked_s = [Activity::AtPort, Activity::Queueing, Activity::Stalled]
             .map(|activity| timesheet.time_s(activity));
         let before_s = std::mem::replace(&mut held.booked_s, booked_s);
-        let Some(current) = held.orders.front_mut().filter(|_| !step.is_errand()) else {
+        if step.is_errand() {
             handling.finished.0.push(FinishedStep { robot, step, order: None });
             continue;
-        };
+        }
 
         let shortest_s = if clock.is_discrete { clock.tick_s } else { 0.0 };
         let (spent_s, ideal_s) =
@@ -149,15 +153,22 @@ fn finish_steps(
         let free_s = (ideal_s - step.dwell_s + step.driving_s + stalled_s).min(spent_s - served_s - queued_s);
         log.0.push(StepTimes {
             robot,
-            order: current.order.id,
+            order: step.order,
             berth: step.berth,
             is_last: step.is_last,
+            follows: step.follows,
             at_s,
             spent_s,
             free_s,
             served_s,
             queued_s,
         });
+        let [spent_s, ideal_s] = [spent_s + held.calls_s[0], ideal_s + held.calls_s[1]];
+        held.calls_s = if step.is_call() { [spent_s, ideal_s] } else { [0.0; 2] };
+        let Some(current) = held.orders.front_mut().filter(|_| !step.is_call()) else {
+            held.follow(&job);
+            continue;
+        };
         current.spent_s += spent_s;
         current.ideal_s += ideal_s;
         current.loaded.get_or_insert((at_s, step.cell));
@@ -170,5 +181,6 @@ fn finish_steps(
             at_s,
         });
         handling.apply(robot, step, held, &mut cargo, at_s);
+        held.follow(&job);
     }
 }

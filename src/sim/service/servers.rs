@@ -15,7 +15,12 @@ pub(super) fn begin_service(
     mut robots: Query<(&RobotId, &Job, &Pose, &mut Dwell)>,
 ) {
     let gate = |job: &Job, pose: &Pose| {
-        Some(job.step_under(0, pose).filter(|step| step.is_gated && !step.is_errand())?.berth?.port)
+        Some(
+            job.step_under(0, pose)
+                .filter(|step| step.is_gated && !step.is_errand() && !step.is_call())?
+                .berth?
+                .port,
+        )
     };
     let mut serving: BTreeMap<PortId, usize> = BTreeMap::new();
     for (robot, job, pose, dwell) in &robots {

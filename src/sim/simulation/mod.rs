@@ -15,14 +15,14 @@ use super::metrics::{
     CellUse, Deliveries, FlowUse, Gauges, PortUse, ResourceUse, Summary, Tally, Traffic, Trend,
 };
 use super::model::{
-    Clock, Event, Events, Fleet, Interval, Load, Lull, OrderDesk, Rules, Status, Stop, Whereabouts,
+    Body, Clock, Event, Events, Fleet, Interval, Load, Lull, OrderDesk, Rules, Status, Stop, Whereabouts,
 };
 use super::routing::Planning;
 use super::schedule::{Schedules, Setup};
 use super::snapshot::{Snapshot, Snapshotter};
 use super::state::{LoadState, PortState, RobotState};
 use super::{metrics, setup};
-use crate::floor::{Cell, Grid, PortId};
+use crate::floor::{Cell, Grid, Point, PortId};
 use crate::planning::{Assigner, Planners};
 use crate::scenario::{InputError, Scenario, Turns, check_ends, free_cell, stop_named};
 
@@ -52,6 +52,7 @@ pub struct Simulation {
     world: World,
     schedules: Schedules,
     lookout: Lookout,
+    type_names: Vec<String>,
     /// Whether a program has had a hand in the run, which the scenario alone then cannot repeat.
     is_steered: bool,
     setup_time: Duration,
@@ -68,6 +69,7 @@ impl Simulation {
         let (mut world, schedules) = setup::build(scenario, planners, add_features)?;
         Ok(Self {
             scenario: scenario.clone(),
+            type_names: scenario.settings.fleet.names(),
             lookout: Lookout::new(&mut world),
             world,
             schedules,
@@ -200,6 +202,25 @@ impl Simulation {
     /// The robots, in order.
     pub fn robots(&self) -> impl ExactSizeIterator<Item = RobotState> + '_ {
         self.world.resource::<Fleet>().0.iter().map(|&entity| RobotState::of(self.world.entity(entity)))
+    }
+
+    /// The name of a robot's type, or `robot` in a fleet that has no types.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such robot.
+    pub fn type_of(&self, robot: usize) -> &str {
+        let body = self.world.entity(self.world.resource::<Fleet>().0[robot]).components::<&Body>();
+        &self.type_names[usize::from(body.kind)]
+    }
+
+    /// The name of the level that a robot's position is on, and that position from the level's own top left corner. `None` during a
+    /// ride in a lift.
+    pub fn on_its_level(&self, position: Point) -> Option<(&str, Point)> {
+        let (grid, cell) = (self.grid(), self.grid().cell_at(position));
+        let ((_, row), level) = grid.on_its_level(cell);
+        grid.level_of(cell)
+            .map(|_| (level, Point { y: position.y - f64::from(grid.xy(cell).1 - row), ..position }))
     }
 
     /// The ports, in order.

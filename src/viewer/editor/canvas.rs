@@ -10,11 +10,12 @@ use bevy_egui::egui::{
 use super::file::File;
 use super::sketch::{Sketch, port_lists};
 use super::tools::{ARROWS, Tool, colour};
+use crate::features::lifts;
 use crate::features::zones::Area;
-use crate::floor::{MapFrame, Plan};
+use crate::floor::{Level, MapFrame, Plan};
 use crate::scenario::Xy;
 use crate::viewer::floor::{
-    Backdrop, Camera, Lens, WHOLE_TEXTURE, paint_arrow, paint_grid_lines, paint_place, zones,
+    Backdrop, Camera, Lens, WHOLE_TEXTURE, levels, paint_arrow, paint_grid_lines, paint_place, zones,
 };
 use crate::viewer::palette;
 
@@ -29,6 +30,7 @@ pub(super) struct Canvas {
     texture: Option<TextureHandle>,
     port_names: BTreeMap<Xy, String>,
     outlines: Vec<Vec<[Xy; 2]>>,
+    cars: Vec<Rect>,
     pub(super) cut_off_cells: usize,
 }
 
@@ -59,6 +61,7 @@ impl Canvas {
             texture: None,
             port_names: BTreeMap::new(),
             outlines: Vec::new(),
+            cars: Vec::new(),
             cut_off_cells: 0,
         }
     }
@@ -84,14 +87,17 @@ impl Canvas {
         ));
         let [width, height] = sketch.size();
         let is_on_floor = |area: &Area| [area.from, area.to].iter().all(|&[x, y]| x < width && y < height);
-        let outlines = sketch
-            .zones
-            .iter()
-            .map(|(_, zone)| if zone.areas.iter().all(is_on_floor) { zone.outline() } else { Vec::new() });
+        let outlines = sketch.zones.iter().map(|(_, zone)| {
+            if zone.areas.iter().all(is_on_floor) { zone.outline(|xy| xy) } else { Vec::new() }
+        });
         self.outlines = outlines.collect();
+        self.cars = lifts::stops(settings).map(|xy| square(Level::drawn(&sketch.levels, xy))).collect();
         self.port_names.clear();
         for (kind, list) in port_lists(&settings.ports) {
-            let (symbol, list) = (kind.letter() as u8, list.map_or(&[][..], Vec::as_slice));
+            let (symbol, list) = (
+                kind.letter() as u8,
+                Vec::from_iter(list.into_iter().flatten().map(|&xy| Level::drawn(&sketch.levels, xy))),
+            );
             let listed = list.iter().copied().filter(|&xy| sketch.at(xy) == symbol);
             let cells = listed.chain(sketch.cells_of(symbol).filter(|xy| !list.contains(xy)));
             self.port_names
@@ -122,6 +128,7 @@ impl Canvas {
             .map(|texture| painter.image(texture.id(), floor, WHOLE_TEXTURE, Color32::WHITE));
         self.backdrop.paint(&painter, &lens, size);
         self.paint_details(&painter, &lens, sketch);
+        levels::paint(&painter, &lens, sketch.levels.iter().map(Level::caption), self.cars.iter().copied());
         for (place, ((_, zone), sides)) in sketch.zones.iter().zip(&self.outlines).enumerate() {
             let colour = if chosen.zone == Some(place) { palette::CHOSEN } else { palette::ZONE };
             zones::paint(&painter, &lens, sides.iter().copied(), &zone.label(), colour);
@@ -135,8 +142,9 @@ impl Canvas {
             )
         };
         chosen.port.map(square).into_iter().for_each(outline);
-        paint_place(&painter, &lens, &response, size, self.frame);
+        paint_place(&painter, &lens, &response, size, self.frame, &sketch.levels);
         let (stroke, has_ended) = self.follow(&response, &lens, size)?;
+        let stroke = sketch.clip(stroke)?;
         painter.rect_filled(lens.rect(rect(stroke)), 0.0, tool.colour().gamma_multiply(0.6));
         outline(rect(stroke));
         has_ended.then_some(stroke)

@@ -7,8 +7,9 @@ use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Tab
 
 use super::sketch::{Sketch, port_lists};
 use crate::features::zones::{Area, ZoneSettings};
+use crate::floor::Level;
 use crate::formats::{FileError, Output, ScenarioFile, Text};
-use crate::scenario::{InputError, Place, Settings, Xy};
+use crate::scenario::{InputError, Place, PortCells, Settings, Xy};
 
 /// The ways to give a floor that rows take the place of.
 const REPLACED_BY_ROWS: [&str; 8] =
@@ -51,6 +52,13 @@ fn section<'a>(table: &'a mut dyn TableLike, key: &str) -> &'a mut dyn TableLike
         .expect("the settings have been read, so this is a section")
 }
 
+/// The ground's keys are the floor's own.
+fn level_table(floor: &mut dyn TableLike, level: usize) -> Option<&mut dyn TableLike> {
+    let Some(upper) = level.checked_sub(1) else { return Some(floor) };
+    let key = spelling(floor, "levels");
+    floor.get_mut(&key)?.get_mut(upper)?.as_table_like_mut()
+}
+
 /// A value that is replaced keeps its comments.
 fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
     match (table.get_mut(key).and_then(Item::as_value_mut), value) {
@@ -68,14 +76,18 @@ fn set_key(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
     set(table, &key, value);
 }
 
-fn cell(xy: Xy) -> Value {
-    xy.into_iter().map(i64::from).collect()
+fn cell(levels: &[Level], [x, y]: Xy) -> Value {
+    let upper = levels.iter().rfind(|level| level.top <= y).filter(|level| level.top > 0);
+    let numbers = [x, y - upper.map_or(0, |level| level.top)].map(|number| Value::from(i64::from(number)));
+    numbers.into_iter().chain(upper.map(|level| Value::from(&level.name))).collect()
 }
 
-fn areas(areas: &[Area]) -> Value {
+fn areas(levels: &[Level], areas: &[Area]) -> Value {
     let mut list: Array = areas
         .iter()
-        .map(|area| InlineTable::from_iter([("from", cell(area.from)), ("to", cell(area.to))]))
+        .map(|area| {
+            InlineTable::from_iter([("from", cell(levels, area.from)), ("to", cell(levels, area.to))])
+        })
         .collect();
     if list.len() > 1 {
         list.iter_mut().for_each(|area| area.decor_mut().set_prefix("\n    "));
@@ -85,7 +97,7 @@ fn areas(areas: &[Area]) -> Value {
     list.into()
 }
 
-fn zone_keys(zone: &ZoneSettings) -> [(&str, Option<Value>); 8] {
+fn zone_keys(levels: &[Level], zone: &ZoneSettings) -> [(&'static str, Option<Value>); 8] {
     [
         ("name", zone.name.as_ref().map(Value::from)),
         ("speed_mps", zone.speed_mps.map(Value::from)),
@@ -94,7 +106,7 @@ fn zone_keys(zone: &ZoneSettings) -> [(&str, Option<Value>); 8] {
         ("open_s", zone.open_s.map(Value::from)),
         ("stays_open_s", zone.stays_open_s.map(Value::from)),
         ("closed_to", (!zone.closed_to.is_empty()).then(|| zone.closed_to.iter().collect())),
-        ("areas", Some(areas(&zone.areas))),
+        ("areas", Some(areas(levels, &zone.areas))),
     ]
 }
 
@@ -155,10 +167,11 @@ impl File {
 
     /// Ports that are listed stay so, and keep their order, which their numbers go by.
     fn write_floor(&self, root: &mut Table, sketch: &Sketch) {
-        let mut listed = Vec::new();
+        let (mut listed, cell) = (Vec::new(), |xy| cell(&sketch.levels, xy));
         for (kind, list) in port_lists(&self.settings.ports) {
             let (Some(list), symbol) = (list, kind.letter() as u8) else { continue };
             listed.push(symbol);
+            let list: Vec<Xy> = list.iter().map(|&xy| Level::drawn(&sketch.levels, xy)).collect();
             if sketch.cells_of(symbol).eq(self.opened.cells_of(symbol)) {
                 continue;
             }
@@ -171,15 +184,29 @@ impl File {
             set_key(ports, kind.name(), Some(written.into()));
         }
         let floor = section(root, "floor");
-        REPLACED_BY_ROWS.into_iter().for_each(|key| set_key(floor, key, None));
-        set_key(floor, "rows", format!("\"\"\"\n{}\"\"\"", sketch.rows(&listed)).parse().ok());
+        for (level, (area, before)) in sketch.areas().into_iter().zip(self.opened.areas()).enumerate() {
+            let rows = sketch.rows(area, &listed);
+            let is_in_rows = level
+                .checked_sub(1)
+                .map_or(&self.settings.floor.rows, |upper| &self.settings.floor.levels[upper].rows)
+                .is_some();
+            if is_in_rows && !sketch.levels.is_empty() && rows == self.opened.rows(before, &listed) {
+                continue;
+            }
+            let Some(table) = level_table(floor, level) else { continue };
+            REPLACED_BY_ROWS.into_iter().for_each(|key| set_key(table, key, None));
+            set_key(table, "rows", format!("\"\"\"\n{rows}\"\"\"").parse().ok());
+        }
     }
 
     fn write_names(&self, root: &mut Table, sketch: &Sketch) {
-        let written = &self.settings.ports.names;
+        let (written, cell) = (&self.settings.ports.names, |xy| cell(&sketch.levels, xy));
+        let drawn = |cells: &PortCells| {
+            Vec::from_iter(cells.as_slice().iter().map(|&xy| Level::drawn(&sketch.levels, xy)))
+        };
         for name in written.keys().chain(sketch.names.keys()) {
             let cells = sketch.names.get(name).map(Vec::as_slice);
-            if cells != written.get(name).map(|cells| cells.as_slice()) {
+            if cells != written.get(name).map(drawn).as_deref() {
                 let value = cells.map(|cells| {
                     if let [only] = cells { cell(*only) } else { cells.iter().copied().map(cell).collect() }
                 });
@@ -195,7 +222,9 @@ impl File {
         let table_of = |(place, zone): &(Option<usize>, ZoneSettings)| {
             let mut table = place.and_then(|place| written.get(place).cloned()).unwrap_or_default();
             let before = place.map_or_else(ZoneSettings::default, |place| self.opened.zones[place].1.clone());
-            for ((key, new), (_, old)) in zone_keys(zone).into_iter().zip(zone_keys(&before)) {
+            for ((key, new), (_, old)) in
+                zone_keys(&sketch.levels, zone).into_iter().zip(zone_keys(&sketch.levels, &before))
+            {
                 if new.as_ref().map(Value::to_string) != old.as_ref().map(Value::to_string) {
                     set_key(&mut table, key, new);
                 }

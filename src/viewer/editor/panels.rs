@@ -95,6 +95,9 @@ impl Editor {
             );
             ui.add_space(10.0);
             ui.weak(format!("Cells of {} m", self.file.settings.floor.cell_m));
+            if !self.sketch.levels.is_empty() {
+                return;
+            }
             let mut size = self.sketch.size();
             // With no speed they can only be typed. A drag through a small size would lose cells.
             size.iter_mut().for_each(|side| {

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, VecDeque};
 
 use crate::features::zones;
 use crate::features::zones::{Area, ZoneSettings};
-use crate::floor::PortKind;
+use crate::floor::{Cell, Grid, Level, PortKind, ROWS_A_LEVEL};
 use crate::formats::ScenarioFile;
 use crate::formats::floors::map;
-use crate::scenario::{FloorSettings, InputError, PortSettings, Settings, Xy, furnish, working_area};
+use crate::formats::floors::map_rows::Map;
+use crate::scenario::{FloorSettings, InputError, Lane, PortSettings, Settings, Xy, furnish, working_area};
 
 /// The steps that can be undone are as many as fit in this, and at least one.
 const HISTORY_BYTES: usize = 256 << 20;
@@ -21,6 +22,8 @@ pub(super) struct Sketch {
     /// Each with its place in the file, unless it is new.
     pub(super) zones: Vec<(Option<usize>, ZoneSettings)>,
     pub(super) robots: usize,
+    /// None on a floor of one level. Others are drawn one below the other, as in the window, and all cells here are so too.
+    pub(super) levels: Vec<Level>,
 }
 
 /// The kinds of port, with the keys that may list them.
@@ -46,51 +49,90 @@ fn usual(symbol: u8) -> u8 {
     }
 }
 
+/// Row by row, of a level by its number.
+fn symbols_of(map: &Map, floor: &FloorSettings, level: u32) -> Result<Vec<u8>, InputError> {
+    let size = (map.drawing.grid.width(), map.drawing.grid.height());
+    let key =
+        level.checked_sub(1).map_or("floor.map".to_owned(), |upper| format!("floor.levels[{upper}].map"));
+    match floor.layout.filter(|_| level == 0).and_then(|layout| layout.symbols(size)) {
+        Some(rows) => Ok(rows.concat().into_bytes()),
+        _ if !map.symbols.is_empty() => Ok(map.symbols.clone()),
+        _ if level > 0 || floor.map.is_some() => Err(InputError::new(
+            "this kind of map has stations or moves that rows cannot show",
+            "edit the map in its own tools",
+        )
+        .about_key(&key)),
+        _ => Ok(map::rows(&map.drawing).replace('\n', "").into_bytes()),
+    }
+}
+
 impl Sketch {
     /// With the listed ports and obstacles drawn in.
     pub(super) fn of(file: &ScenarioFile) -> Result<Self, InputError> {
-        let (settings, drawn, _) = file.drawn()?;
+        let (settings, maps, _) = file.drawn()?;
         let (zones, Settings { floor, ports, fleet, .. }) = (zones::of(&settings).to_vec(), settings);
-        let (grid, lists) = (&drawn.drawing.grid, port_lists(&ports));
-        let size @ (width, height) = (grid.width(), grid.height());
-        let symbols: Vec<u8> = match floor.layout.and_then(|layout| layout.symbols(size)) {
-            Some(rows) => rows.concat().into_bytes(),
-            _ if !drawn.symbols.is_empty() => drawn.symbols,
-            _ if floor.map.is_some() => {
-                let error = InputError::new(
-                    "this kind of map has stations or moves that rows cannot show",
-                    "edit the map in its own tools",
-                );
-                return Err(file.locate(error.about_key("floor.map")));
-            }
-            _ => map::rows(&drawn.drawing).replace('\n', "").into_bytes(),
-        };
-        let mut names = drawn.names;
-        names.extend(ports.names.iter().map(|(name, cells)| (name.clone(), cells.as_slice().to_vec())));
-        let zones = zones.into_iter().enumerate().map(|(place, zone)| (Some(place), zone)).collect();
+        let stack: Vec<_> = floor
+            .heads()
+            .zip(&maps)
+            .map(|((name, height_m), map)| (name, height_m, &map.drawing.grid))
+            .collect();
+        let levels = (maps.len() > 1)
+            .then(|| Grid::stacked(&stack))
+            .and_then(|grid| Some(grid.levels()?.list.clone()));
+        let [width, height] = stack
+            .iter()
+            .fold([0, 0], |[width, height], (.., grid)| [width.max(grid.width()), height + grid.height()]);
+        let height =
+            levels.as_ref().map_or(height, |levels| height + levels.len() as u32 * Grid::ROWS_BETWEEN_LEVELS);
         let mut sketch = Self {
             width,
-            symbols: symbols.into_iter().map(usual).collect(),
-            names,
-            zones,
+            symbols: vec![b'@'; (width * height) as usize],
+            names: BTreeMap::new(),
+            zones: Vec::new(),
             robots: fleet.robots,
+            levels: levels.unwrap_or_default(),
         };
+        for (map, level) in maps.iter().zip(0..) {
+            let (grid, levels) = (&map.drawing.grid, sketch.levels.clone());
+            let drawn = |[x, y]: Xy| Level::drawn(&levels, [x, y + level * ROWS_A_LEVEL]);
+            let symbols = symbols_of(map, &floor, level).map_err(|error| file.locate(error))?;
+            (0..)
+                .map(Cell)
+                .zip(symbols)
+                .for_each(|(cell, symbol)| sketch.set(drawn(grid.xy(cell).into()), usual(symbol)));
+            for (name, cells) in &map.names {
+                sketch.names.entry(name.clone()).or_default().extend(cells.iter().copied().map(drawn));
+            }
+        }
+        let levels = sketch.levels.clone();
+        let drawn = |xy: Xy| Level::drawn(&levels, xy);
+        sketch.names.extend(
+            ports
+                .names
+                .iter()
+                .map(|(name, cells)| (name.clone(), cells.as_slice().iter().copied().map(drawn).collect())),
+        );
+        for (place, mut zone) in zones.into_iter().enumerate() {
+            zone.areas
+                .iter_mut()
+                .for_each(|area| *area = Area { from: drawn(area.from), to: drawn(area.to) });
+            sketch.zones.push((Some(place), zone));
+        }
         for obstacle in floor.obstacles.iter().filter(|obstacle| obstacle.size > 0) {
             let to = [obstacle.x, obstacle.y]
                 .map(|at| at.saturating_add(obstacle.size - 1).min(width.max(height)));
             Area { from: [obstacle.x, obstacle.y], to }.cells().for_each(|xy| sketch.set(xy, b'@'));
         }
-        for (kind, list) in lists {
-            let of_kind = drawn
-                .drawing
-                .ports
-                .iter()
-                .filter(|port| port.kind == kind)
-                .map(|port| grid.xy(port.cell).into());
+        for (kind, list) in port_lists(&ports) {
+            let of_kind = maps.iter().zip(0..).flat_map(|(Map { drawing, .. }, level)| {
+                let own = drawing.ports.iter().filter(move |port| port.kind == kind);
+                own.map(move |port| drawing.grid.xy(port.cell))
+                    .map(move |(x, y)| [x, y + level * ROWS_A_LEVEL])
+            });
             list.cloned()
                 .unwrap_or_else(|| of_kind.collect())
                 .into_iter()
-                .for_each(|xy| sketch.set(xy, kind.letter() as u8));
+                .for_each(|xy| sketch.set(drawn(xy), kind.letter() as u8));
         }
         Ok(sketch)
     }
@@ -100,7 +142,25 @@ impl Sketch {
     }
 
     fn index(&self, [x, y]: Xy) -> Option<usize> {
-        (x < self.width && y < self.size()[1]).then(|| (y * self.width + x) as usize)
+        let is_on_floor = match self.levels.iter().rfind(|level| level.top <= y) {
+            Some(level) => x < level.size[0] && y < level.top + level.size[1],
+            None => x < self.width && y < self.size()[1],
+        };
+        is_on_floor.then(|| (y * self.width + x) as usize)
+    }
+
+    /// The rectangle of each level.
+    pub(super) fn areas(&self) -> Vec<Area> {
+        let area =
+            |top: u32, [width, height]: [u32; 2]| Area { from: [0, top], to: [width - 1, top + height - 1] };
+        let whole = self.levels.is_empty().then(|| area(0, self.size()));
+        self.levels.iter().map(|level| area(level.top, level.size)).chain(whole).collect()
+    }
+
+    /// A stroke stays on the level where it begins.
+    pub(super) fn clip(&self, Area { from, to }: Area) -> Option<Area> {
+        let level = self.areas().into_iter().find(|level| level.holds(from))?;
+        Some(Area { from, to: [0, 1].map(|axis| to[axis].clamp(level.from[axis], level.to[axis])) })
     }
 
     /// What is off the floor is wall.
@@ -160,26 +220,31 @@ impl Sketch {
         self.zones.retain(|(_, zone)| !zone.areas.is_empty());
     }
 
-    /// With the ports of these kinds left out.
-    pub(super) fn rows(&self, listed: &[u8]) -> String {
+    /// Those of a level, with the ports of these kinds left out.
+    pub(super) fn rows(&self, Area { from, to }: Area, listed: &[u8]) -> String {
         let symbol = |symbol: &u8| if listed.contains(symbol) { '.' } else { char::from(*symbol) };
-        self.symbols
-            .chunks(self.width as usize)
-            .flat_map(|row| row.iter().map(symbol).chain(['\n']))
-            .collect()
+        let rows = self.symbols.chunks(self.width as usize).take(to[1] as usize + 1).skip(from[1] as usize);
+        rows.flat_map(|row| row[..=to[0] as usize].iter().map(symbol).chain(['\n'])).collect()
     }
 
     /// By cell, whether it is free, and yet robots could not get there and back. `floor` has the listed lanes.
     pub(super) fn cut_off(&self, floor: &FloorSettings) -> Vec<bool> {
-        let in_use = map::drawing(&self.rows(&[])).and_then(|mut drawing| {
-            furnish(&FloorSettings { lanes: floor.lanes.clone(), ..FloorSettings::default() }, &mut drawing)?;
-            working_area(&drawing)
-        });
-        self.symbols
-            .iter()
-            .zip(in_use.unwrap_or_default())
-            .map(|(symbol, in_use)| !in_use && !b"@BR".contains(symbol))
-            .collect()
+        let mut cut_off = vec![false; self.symbols.len()];
+        for (area, level) in self.areas().into_iter().zip(0..) {
+            let own = floor.lanes.iter().filter(|lane| lane.from[1] / ROWS_A_LEVEL == level);
+            let on_level = |[x, y]: Xy| [x, y % ROWS_A_LEVEL];
+            let lanes = own.map(|lane| Lane { from: on_level(lane.from), to: on_level(lane.to) }).collect();
+            let in_use = map::drawing(&self.rows(area, &[])).and_then(|mut drawing| {
+                furnish(&FloorSettings { lanes, ..FloorSettings::default() }, &mut drawing)?;
+                working_area(&drawing)
+            });
+            for (cell, in_use) in (0..).zip(in_use.unwrap_or_default()) {
+                let index = ((area.from[1] + cell / (area.to[0] + 1)) * self.width + cell % (area.to[0] + 1))
+                    as usize;
+                cut_off[index] = !in_use && !b"@BR".contains(&self.symbols[index]);
+            }
+        }
+        cut_off
     }
 }
 

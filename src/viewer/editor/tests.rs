@@ -88,3 +88,22 @@ fn a_file_that_another_program_has_written_is_noticed() {
     std::fs::write(&file.path, "seed = 2").unwrap();
     assert!(file.has_changed_on_disk());
 }
+
+#[test]
+fn each_level_is_written_where_it_was_drawn() {
+    let toml = "floor.rows = '''\nL....\n.....'''\nfleet.robots = 1\n[[floor.levels]]\nname = 'top'\nheight_m = 4\nrows = '''\n...U\n....'''\n\
+        [[lifts]]\nstops = [[4, 1], [0, 1, 'top']]\n";
+    let text = saved(toml, |sketch| {
+        let stroke = sketch.clip(Area { from: [3, 5], to: [4, 0] }).unwrap();
+        assert_eq!((stroke.to, sketch.clip(one([1, 2]))), ([3, 4], None));
+        sketch.paint(stroke, b'U');
+        sketch.name([3, 5], "pack");
+        sketch.zones.push((
+            None,
+            ZoneSettings { areas: vec![one([2, 4])], speed_mps: Some(0.5), ..ZoneSettings::default() },
+        ));
+    });
+    for part in ["'''\nL....", "...U\n...U\n", r#"pack = [3, 1, "top"]"#, r#"from = [2, 0, "top"]"#] {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+}

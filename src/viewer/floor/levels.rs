@@ -1,58 +1,33 @@
-//! How full things are: the stacks in lanes, the places for loads, and each robot's charge.
+//! Levels and lifts: the name below each level, and a crossed square for each place of a car.
 
-use bevy_egui::egui::{Mesh, Painter, Rect, Vec2, vec2};
+use bevy_egui::egui::{Align2, FontId, Painter, Rect, Stroke, StrokeKind};
 
 use super::camera::Lens;
 use super::ground::square;
-use crate::floor::Direction;
+use crate::floor::{Grid, Lift, Point};
 use crate::viewer::palette;
-use crate::viewer::player::Player;
+use crate::viewer::player::place;
 
-/// From this many points a cell, there is a gap between stacks, and a bar under each robot.
-const DETAILED_SCALE: f32 = 5.0;
-
-/// A stack is brighter the higher it is. The gap between lanes is the wider, which shows the way that they run.
-pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
-    let (floor, visible, mut mesh) = (&player.run.floor, lens.visible(), Mesh::default());
-    for (lane, &pallets) in floor.lanes.iter().zip(player.frame().pallets()) {
-        let gap = match lane.way {
-            _ if lens.scale < DETAILED_SCALE => Vec2::ZERO,
-            Direction::North | Direction::South => vec2(0.14, 0.04),
-            Direction::East | Direction::West => vec2(0.04, 0.14),
-        };
-        for (cell, behind) in lane.cells(&floor.grid).zip((0..lane.depth).rev()) {
-            let (stack, square) =
-                (pallets.saturating_sub(behind * lane.height).min(lane.height), square(&floor.grid, cell));
-            if stack > 0 && visible.intersects(square) {
-                let colour = palette::SHELVING
-                    .lerp_to_gamma(palette::PALLETS, 0.2 + 0.8 * stack as f32 / lane.height as f32);
-                mesh.add_colored_rect(lens.rect(square.shrink2(gap)), colour);
-            }
-        }
+pub(in crate::viewer) fn paint(
+    painter: &Painter,
+    lens: &Lens,
+    captions: impl Iterator<Item = (Point, String)>,
+    cars: impl Iterator<Item = Rect>,
+) {
+    let font = FontId::proportional((0.9 * lens.scale).clamp(9.0, 14.0));
+    for (at, text) in captions {
+        painter.text(lens.to_screen(place(at)), Align2::LEFT_CENTER, text, font.clone(), palette::TEXT);
     }
-    let gap = if lens.scale < DETAILED_SCALE { 0.0 } else { 0.07 };
-    for (place, _) in
-        floor.grid.unladen_only_cells().zip(player.frame().pallets()).filter(|(_, loads)| **loads > 0)
-    {
-        mesh.add_colored_rect(
-            lens.rect(square(&floor.grid, place).shrink(gap)),
-            palette::PALLETS.gamma_multiply(0.75),
-        );
+    let line = Stroke::new(1.5, palette::FAINT_TEXT);
+    for car in cars.map(|car| lens.rect(car)) {
+        painter.rect_stroke(car, 0.0, line, StrokeKind::Inside);
+        painter.line_segment([car.left_top(), car.right_bottom()], line);
+        painter.line_segment([car.right_top(), car.left_bottom()], line);
     }
-    painter.add(mesh);
 }
 
-pub(super) fn paint_charges(painter: &Painter, lens: &Lens, player: &Player) {
-    let Some(low) = player.run.low_charge.filter(|_| lens.scale >= DETAILED_SCALE) else { return };
-    let mut mesh = Mesh::default();
-    for ((_, figure), charge) in player.figures().zip(player.frame().charges()) {
-        let radius = (figure.radius * lens.scale).max(4.0);
-        let size = vec2(2.0 * radius, (0.25 * radius).clamp(2.0, 6.0));
-        let bar = Rect::from_min_size(lens.to_screen(figure.centre) + vec2(-radius, 1.15 * radius), size);
-        mesh.add_colored_rect(bar.expand(1.0), palette::BACKDROP);
-        mesh.add_colored_rect(bar, palette::WALL);
-        let colour = if charge <= low { palette::COLLISION } else { palette::CHARGING };
-        mesh.add_colored_rect(bar.with_max_x(bar.left() + charge * size.x), colour);
-    }
-    painter.add(mesh);
+pub(super) fn paint_all(painter: &Painter, lens: &Lens, grid: &Grid) {
+    let Some(levels) = grid.levels() else { return };
+    let cars = levels.lifts.iter().flat_map(Lift::cells).map(|cell| square(grid, cell));
+    paint(painter, lens, levels.captions(grid), cars);
 }

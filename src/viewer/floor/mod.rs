@@ -2,9 +2,10 @@
 
 mod backdrop;
 mod camera;
+mod fill;
 mod ground;
 mod heat;
-mod levels;
+pub(super) mod levels;
 mod overlay;
 pub(super) mod sprites;
 mod trail;
@@ -87,22 +88,30 @@ impl Pane {
             view.selection = self.pick(&lens, at, view.selection);
         }
         self.paint(&painter, &lens, view, hottest);
-        paint_place(&painter, &lens, &response, self.size(), self.player.run.floor.frame);
+        paint_place(
+            &painter,
+            &lens,
+            &response,
+            self.size(),
+            self.player.run.floor.frame,
+            self.player.run.floor.grid.levels().map_or(&[], |levels| &levels.list),
+        );
         response.clicked()
     }
 
     fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
         let (player, floor, size) = (&self.player, &self.player.run.floor, self.size());
         self.ground.paint_cells(painter, lens, floor);
-        levels::paint_stacks(painter, lens, player);
+        fill::paint_stacks(painter, lens, player);
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
         self.backdrop.paint(painter, lens, size);
         zones::paint_all(painter, lens, &floor.grid);
+        levels::paint_all(painter, lens, &floor.grid);
         ground::paint_markings(painter, lens, floor, view.heat.is_some());
         let badges = overlay::paint_queues(painter, lens, player);
         self.trail.paint(painter, lens, player, view.selection);
         view.sprites.paint_fleet(painter, lens, player, view.heat.is_some());
-        levels::paint_charges(painter, lens, player);
+        fill::paint_charges(painter, lens, player);
         painter.extend(badges);
         overlay::paint_marks(painter, lens, player);
         view.selection.inspect(|&selection| overlay::paint_selection(painter, lens, player, selection));

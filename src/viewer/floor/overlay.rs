@@ -10,6 +10,7 @@ use bevy_egui::egui::{
 use super::Selection;
 use super::camera::Lens;
 use super::ground::square;
+use crate::floor::Level;
 use crate::floor::PortId;
 use crate::floor::{MapFrame, Point};
 use crate::formats::results::replay::MarkKind;
@@ -178,9 +179,12 @@ pub(in crate::viewer) fn paint_place(
     response: &Response,
     size: Vec2,
     frame: Option<MapFrame>,
+    levels: &[Level],
 ) {
     let is_on_floor = |at: &Pos2| (0.0..size.x).contains(&at.x) && (0.0..size.y).contains(&at.y);
     let Some(at) = response.hover_pos().map(|at| lens.to_floor(at)).filter(is_on_floor) else { return };
+    let level = levels.iter().rfind(|level| level.top <= at.y as u32);
+    let at = at - vec2(0.0, level.map_or(0.0, |level| level.top as f32));
     let on_map = frame.map_or(String::new(), |frame| {
         format!("  {}", frame.label(Point { x: at.x.into(), y: at.y.into() }))
     });

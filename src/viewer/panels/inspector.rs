@@ -121,8 +121,10 @@ impl Inspector<'_> {
 
     /// A port's name, or else coordinates.
     fn place(&self, [x, y]: Xy) -> String {
-        let port = self.floor.grid.cell(x, y).and_then(|cell| self.floor.port_at(cell));
-        port.map_or_else(|| format!("({x}, {y})"), |port| self.floor.port_name(port).to_owned())
+        let Some(cell) = self.floor.grid.cell(x, y) else { return format!("({x}, {y})") };
+        self.floor
+            .port_at(cell)
+            .map_or_else(|| self.floor.grid.label(cell), |port| self.floor.port_name(port).to_owned())
     }
 
     fn list(&mut self, ui: &mut Ui, label: &str, robots: &[RobotId]) {
@@ -156,5 +158,6 @@ fn doing(seen: &Snapshot) -> &'static str {
         Activity::Idle => "idle",
         Activity::Charging => "charging",
         Activity::AwaitingCharger => "waiting for a charger",
+        Activity::Riding => "riding",
     }
 }

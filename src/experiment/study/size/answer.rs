@@ -23,6 +23,9 @@ pub(crate) struct Sizing {
     pub(crate) chargers_needed: Option<usize>,
     /// The robots of each type.
     pub(crate) fleet: Option<BTreeMap<String, usize>>,
+    /// Of that fleet, if its types have costs.
+    #[serde(default)]
+    pub(crate) cost: Option<f64>,
     pub(crate) answer: String,
     #[default(Target::Ppm(0.0))]
     pub(crate) target: Target,
@@ -39,6 +42,9 @@ pub(crate) struct Sizing {
     /// The numbers of chargers that were tried for the fleet that is named.
     #[serde(default)]
     pub(crate) charger_sizes: Vec<Size>,
+    /// If the count of each type was chosen: the mixes that were tried, from the cheapest.
+    #[serde(default)]
+    pub(crate) mixes: Vec<Size>,
     pub(crate) runs: usize,
     pub(crate) warmup_s: f64,
     pub(crate) duration_s: Option<f64>,
@@ -63,10 +69,19 @@ impl Sizing {
         if self.sizes.iter().any(|size| size.chargers.is_some()) { Varied::Chargers } else { Varied::Robots }
     }
 
+    /// Whether a row of one of its [`Self::tables`] is the answer.
+    pub(crate) fn is_chosen(&self, size: &Size, chosen: Option<usize>) -> bool {
+        Some(size.number()) == chosen && (size.fleet.is_none() || size.fleet == self.fleet)
+    }
+
     /// What was varied, the sizes of it that were tried, and the one that was chosen.
     pub(crate) fn tables(&self) -> impl Iterator<Item = (Varied, &[Size], Option<usize>)> {
         let tables = [
-            (self.varied(), &self.sizes[..], self.chargers.or(self.robots)),
+            (
+                self.varied(),
+                if self.mixes.is_empty() { &self.sizes[..] } else { &self.mixes[..] },
+                self.chargers.or(self.robots),
+            ),
             (Varied::Chargers, &self.charger_sizes[..], self.chargers_needed),
         ];
         tables.into_iter().filter(|(_, sizes, _)| !sizes.is_empty())
@@ -79,6 +94,11 @@ pub(crate) struct Size {
     pub(crate) robots: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     chargers: Option<usize>,
+    /// Of a mix.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fleet: Option<BTreeMap<String, usize>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cost: Option<f64>,
     pub(crate) runs: usize,
     pub(crate) mean: Option<f64>,
     pub(crate) low: Option<f64>,
@@ -96,8 +116,11 @@ pub(crate) struct Size {
 }
 
 impl Size {
-    fn of(trial: Trial, varied: Varied, evidence: Evidence) -> Self {
+    fn of(question: &Question, trial: Trial, varied: Varied, evidence: Evidence) -> Self {
+        let mixed = Some(trial).filter(|trial| trial.mix.is_some() && varied != Varied::Chargers);
         Self {
+            fleet: mixed.map(|trial| question.counts(trial)),
+            cost: mixed.and_then(|trial| question.cost(trial)),
             robots: trial.robots,
             chargers: trial.chargers.filter(|_| varied == Varied::Chargers),
             runs: evidence.seeds,
@@ -139,8 +162,9 @@ impl Size {
             _ => "no package".to_owned(),
         };
         let interval = interval.map(|(low, high)| format!("{} to {}", target.show(low), target.show(high)));
+        let cost = self.cost.map(|cost| format!(" for {}", crate::words::figure(cost))).unwrap_or_default();
         [
-            self.number().to_string(),
+            self.fleet.as_ref().map_or(self.number().to_string(), |fleet| words::describe(fleet) + &cost),
             self.runs.to_string(),
             figure,
             interval.unwrap_or_default(),
@@ -168,14 +192,27 @@ impl Study<'_> {
     fn sizes(&self, search: &Search) -> Vec<Size> {
         let size = |size: usize| {
             let is_rejected = search.rejection(size).is_some();
-            let row = Size::of(search.trial(size), search.varied, search.evidence(size));
+            let row = Size::of(self.question, search.trial(size), search.varied, search.evidence(size));
             if is_rejected { Size { is_rejected, meets: false, is_settled: false, ..row } } else { row }
         };
         self.ruled_out(search).into_iter().chain(search.sizes().map(size)).collect()
     }
 
+    /// With the `sizes` of the last search.
+    fn mixes(&self, outcome: &Outcome, sizes: &[Size]) -> Vec<Size> {
+        let mut all: Vec<Size> = sizes.iter().filter(|size| size.fleet.is_some()).cloned().collect();
+        let earlier = outcome
+            .mixes
+            .tried()
+            .map(|(trial, evidence)| Size::of(self.question, trial, Varied::Robots, evidence));
+        all.extend(earlier.filter(|mix| sizes.iter().all(|size| size.fleet != mix.fleet)));
+        let cost = |size: &Size| size.cost.unwrap_or(size.robots as f64);
+        all.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        all
+    }
+
     pub(super) fn sizing(&self, outcome: &Outcome) -> Sizing {
-        let (Outcome { search, chargers, confirmed }, question) = (outcome, self.question);
+        let (Outcome { search, chargers, confirmed, .. }, question) = (outcome, self.question);
         let (design, rows, sizes) = (&self.runner.design, self.rows(outcome), self.sizes(search));
         let (answer, named) = (confirmed.map(|(trial, _)| trial), confirmed.and(search.named()));
         let below = sizes.iter().rev().skip_while(|size| Some(size.number()) >= named);
@@ -201,9 +238,12 @@ impl Study<'_> {
             robots: answer.map(|trial| trial.robots),
             chargers: answer.and_then(|trial| trial.chargers).filter(|_| question.varied == Varied::Chargers),
             chargers_needed: answer.and_then(|trial| trial.chargers),
-            fleet: answer.map(|trial| question.scenario.settings.fleet.counts(trial.robots)),
+            fleet: answer.map(|trial| question.counts(trial)),
+            cost: answer.and_then(|trial| question.cost(trial)),
+            mixes: self.mixes(outcome, &sizes),
             answer: self.verdict(outcome, tie, unsteady.is_none()),
-            confirmed: confirmed.map(|(trial, evidence)| Size::of(trial, question.varied, evidence)),
+            confirmed: confirmed
+                .map(|(trial, evidence)| Size::of(question, trial, question.varied, evidence)),
             is_settled: is_sure,
             is_steady: answer.map(|_| unsteady.is_none()),
             tie,

@@ -1,16 +1,19 @@
 //! The smallest fleet that meets a target in the long run, and the fewest chargers with which it does.
 //!
 //! Arithmetic comes first, and refuses what cannot be done. A [`search`] then finds the smallest size that is sure, and
-//! seeds which it has not seen confirm it. If those runs show that they were too short, all is done again with longer ones.
+//! seeds which it has not seen confirm it. Where types have costs or divide the work, cheaper [`mixes`] are tried before that.
+//! If those runs show that they were too short, all is done again with longer ones.
 
 mod answer;
+mod mixes;
 mod search;
 mod words;
 
 pub(crate) use self::answer::{Size, Sizing};
+use self::mixes::{Catalogue, Mixes};
 use self::search::Search;
 use super::bounds::Bounds;
-use super::design::{Design, Trial};
+use super::design::{Design, Mix, Trial};
 use super::evidence::{Evidence, Sample, no_long_run};
 use super::folder::{BASE, StudyFolder};
 use super::run_length::{self, Aim, LoneRobot};
@@ -38,11 +41,13 @@ pub(crate) enum Varied {
     Robots,
     /// For the scenario's own fleet. They are used in the order in which they are drawn or listed.
     Chargers,
+    /// The robots of one type in a mix. Its sizes are still those of the whole fleet.
+    Type(usize),
 }
 
 impl Varied {
     pub(crate) fn noun(self) -> &'static str {
-        if self == Self::Robots { "robot" } else { "charger" }
+        if self == Self::Chargers { "charger" } else { "robot" }
     }
 
     /// The trial with so many of them.
@@ -50,6 +55,10 @@ impl Varied {
         match self {
             Self::Robots => Trial { robots: size, ..trial },
             Self::Chargers => Trial { chargers: Some(size), ..trial },
+            Self::Type(kind) => {
+                let mix = trial.mix.unwrap_or_default();
+                trial.with(mix.with(kind, size - (mix.robots() - mix.0[kind])))
+            }
         }
     }
 }
@@ -65,6 +74,8 @@ struct Question {
     packages_per_s: f64,
     /// With batteries, the most.
     chargers: Option<usize>,
+    /// If the count of each type is to be chosen.
+    catalogue: Option<Catalogue>,
 }
 
 struct Study<'a> {
@@ -79,6 +90,8 @@ struct Outcome {
     chargers: Option<Search>,
     /// The answer, and how it did on the seeds that were kept for this.
     confirmed: Option<(Trial, Evidence)>,
+    /// Those that were tried before the search.
+    mixes: Mixes,
 }
 
 pub(crate) fn size(
@@ -117,13 +130,27 @@ impl Question {
         options: &Options,
     ) -> Result<(Self, Design), Unfinished> {
         let settings = file.settings()?;
-        let least = match varied {
-            Varied::Robots if settings.tasks.has_handovers() => 2,
-            Varied::Robots => 1,
-            Varied::Chargers => settings.fleet.robots,
+        let with_robots = |file: &ScenarioFile, robots: usize| {
+            file.clone()
+                .without_starts()
+                .with(&[Override::new("fleet.robots", robots as i64, "the study's fleet")])?
+                .scenario()
         };
-        let fleet = Override::new("fleet.robots", least as i64, "the study's fleet");
-        let given = file.clone().without_starts().with(&[fleet])?.scenario()?;
+        let (mut file, mut catalogue, mut least) = (file, None, settings.fleet.robots);
+        if varied == Varied::Robots {
+            let smallest = with_robots(&file, if settings.tasks.has_handovers() { 2 } else { 1 })?;
+            catalogue = Catalogue::of(&smallest).map_err(|error| file.locate(error))?;
+            file = file.with(&Vec::from_iter(
+                catalogue.as_ref().map(|catalogue| catalogue.first_shares(&settings.fleet)),
+            ))?;
+            least = if catalogue.is_some() {
+                with_robots(&file, smallest.settings.fleet.robots)?
+            } else {
+                smallest
+            }
+            .least_fleet();
+        }
+        let given = with_robots(&file, least)?;
         (options.notes)(&given.notes);
         target.check(&given, file.is_overridden("duration_s"))?;
         if varied == Varied::Chargers && settings.energy().is_none() {
@@ -133,13 +160,20 @@ impl Question {
             );
             return Err(error.at(Place::whole("--chargers")).into());
         }
+        if varied == Varied::Chargers && settings.energy().is_some_and(|energy| !energy.is_pooled) {
+            let error = InputError::new(
+                "some chargers are for one type only, so they cannot be tried in their order",
+                "sweep over the lists of each type's chargers",
+            );
+            return Err(error.at(Place::whole("--chargers")).into());
+        }
         let design = Design { is_flat_out: matches!(target, Target::Ppm(_)), ..Design::new(file, &given) };
         let scenario = design.scenario(Trial::of(least))?;
         let packages_per_s =
             if let Target::Ppm(ppm) = target { ppm / 60.0 } else { given.mean_demand_per_s().unwrap_or(0.0) };
         let chargers = settings.energy().map(|_| scenario.floor.port_cells(PortKind::Charging).len());
         let bounds = Bounds::of(&scenario);
-        Ok((Self { target, varied, bounds, scenario, packages_per_s, chargers }, design))
+        Ok((Self { target, varied, bounds, scenario, packages_per_s, chargers, catalogue }, design))
     }
 
     fn trial(&self, size: usize) -> Trial {
@@ -153,7 +187,7 @@ impl Question {
             return self.range_of_chargers();
         }
         let least = self.scenario.settings.fleet.robots;
-        let most = ((FULLEST * self.scenario.floor.grid.free_cells().count() as f64) as usize)
+        let most = ((FULLEST * self.scenario.floor.grid.floor_cells().count() as f64) as usize)
             .clamp(least, MAX_ROBOTS);
         [self.bounds.least_robots(self.packages_per_s).clamp(least, most), most]
     }
@@ -176,9 +210,9 @@ impl Question {
         let (busy, [least, most]) = (self.peak_per_s() * lone.trip_s, self.range());
         let charging = self.scenario.settings.energy().map_or(0.0, |energy| lone.draw_w / energy.charge_w);
         let size_for = |need: f64| (need.ceil() as usize).clamp(least, most);
-        let headroom = HEADROOM[usize::from(self.target.late_share().is_some())];
+        let headroom = HEADROOM[usize::from(!matches!(self.target, Target::Ppm(_)))];
         let (first, robots) = match self.varied {
-            Varied::Robots => (
+            Varied::Robots | Varied::Type(_) => (
                 size_for(headroom * busy * (1.0 + charging)),
                 size_for(PILOT_HEADROOM * busy * (1.0 + charging)),
             ),
@@ -186,7 +220,17 @@ impl Question {
         };
         let packages_per_s = Some(self.packages_per_s).filter(|&per_s| per_s > 0.0);
         let aim = Aim { robots, packages_per_s, late_share: self.target.late_share() };
+        let shift = design.length();
         run_length::settle(design, aim, lone, options)?;
+        // A stop is rare, so no run is shorter than the time that the target speaks of.
+        if let (Target::LineStopS(_), Some(shift), Some(length)) = (self.target, shift, design.length())
+            && length.measured_s < shift.measured_s
+        {
+            design.set_length(Length {
+                measured_s: length.measured_s * (shift.measured_s / length.measured_s).ceil(),
+                ..length
+            });
+        }
         Ok(first)
     }
 
@@ -250,13 +294,25 @@ impl Study<'_> {
             if !longer.is_some_and(|length| self.runner.design.lengthen(length)) {
                 return Ok(outcome);
             }
-            first = outcome.search.named().or(outcome.search.smallest_that_meets()).unwrap_or(first);
+            first = outcome
+                .search
+                .named()
+                .or(outcome.search.smallest_that_meets())
+                .unwrap_or(first)
+                .max(self.question.range()[0]);
         }
     }
 
     fn find(&mut self, first: usize) -> Result<Outcome, Unfinished> {
         let question = self.question;
         let mut search = Search::new(question.varied, question.trial(first), question.range());
+        let mut mixes = Mixes::default();
+        if let Some(catalogue) = &question.catalogue
+            && let Some(robots) = search.complete(self)?.or(search.smallest_that_meets())
+        {
+            let enough = search.trial(robots).with(Mix::of(&question.scenario.settings.fleet.counts(robots)));
+            search = mixes.cheapen(catalogue, enough, self)?;
+        }
         while let Some(size) = search.complete(self)? {
             let trial = search.trial(size);
             let mut chargers = self.search_for_chargers(&search, size);
@@ -267,7 +323,7 @@ impl Study<'_> {
                 let evidence = self.confirm(answer, last.evidence(chosen).seeds)?;
                 match chargers.as_mut().zip(fewest) {
                     _ if evidence.margin >= 0.0 => {
-                        return Ok(Outcome { search, chargers, confirmed: Some((answer, evidence)) });
+                        return Ok(Outcome { search, chargers, confirmed: Some((answer, evidence)), mixes });
                     }
                     Some((chargers, fewest)) if answer.chargers != trial.chargers => {
                         chargers.reject(fewest, evidence)
@@ -276,25 +332,30 @@ impl Study<'_> {
                 }
             }
         }
-        Ok(Outcome { search, chargers: None, confirmed: None })
+        Ok(Outcome { search, chargers: None, confirmed: None, mixes })
     }
 
     /// For a fleet that meets the target with all the chargers there are.
     fn search_for_chargers(&self, fleets: &Search, robots: usize) -> Option<Search> {
-        let energy =
-            self.question.scenario.settings.energy().filter(|_| self.question.varied == Varied::Robots)?;
+        let energy = self
+            .question
+            .scenario
+            .settings
+            .energy()
+            .filter(|energy| energy.is_pooled && self.question.varied == Varied::Robots)?;
         let (range @ [least, most], sample) =
             (self.question.range_of_chargers(), self.sample(&fleets.trials(robots)));
         let needed = (self.question.packages_per_s / sample.mean(|run| run.ppm / 60.0)).min(1.0);
         let in_use = needed * sample.mean(|run| run.fleet_draw_w.unwrap_or(0.0)) / energy.charge_w;
         let first =
-            Trial { chargers: Some((in_use.ceil() as usize).clamp(least, most)), ..Trial::of(robots) };
+            Trial { chargers: Some((in_use.ceil() as usize).clamp(least, most)), ..fleets.trial(robots) };
         Some(Search::new(Varied::Chargers, first, range).knowing(most, fleets, robots))
     }
 
     /// A few seeds do where they meet the target. A fleet is rejected only on as many as it was chosen on.
     fn confirm(&mut self, answer: Trial, most_seeds: usize) -> Result<Evidence, Unfinished> {
-        let (trials, what) = (self.fresh(answer), format!("confirming {}", words::fleet(answer, "")));
+        let (trials, what) =
+            (self.fresh(answer), format!("confirming {}", words::fleet(self.question, answer)));
         let evidence = self.weigh(&trials, self.runner.options.looks()[0], &what)?;
         match evidence.margin < 0.0 && evidence.flaw.is_none() && most_seeds > evidence.seeds {
             true => self.weigh(&trials, most_seeds, &what),
@@ -303,7 +364,7 @@ impl Study<'_> {
     }
 
     /// Those of the search, and those that confirm it.
-    fn trials_of_answer(&self, Outcome { search, chargers, confirmed }: &Outcome) -> Vec<Trial> {
+    fn trials_of_answer(&self, Outcome { search, chargers, confirmed, .. }: &Outcome) -> Vec<Trial> {
         let last = chargers.as_ref().unwrap_or(search);
         let fresh = confirmed
             .iter()
@@ -318,6 +379,7 @@ impl Study<'_> {
         let mut seen = std::collections::BTreeSet::new();
         let trials = tried
             .chain(self.trials_of_answer(outcome))
+            .chain(outcome.mixes.tried().flat_map(|(trial, evidence)| trial.on(0..evidence.seeds)))
             .filter(|&trial| seen.insert(self.runner.design.key(trial)));
         trials.map(|trial| self.runner.run(trial).row()).collect()
     }

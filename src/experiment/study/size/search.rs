@@ -87,7 +87,8 @@ impl Search {
 
     /// Makes runs until the answer is as sure as it will be, and returns it.
     pub(super) fn complete(&mut self, study: &mut Study) -> Result<Option<usize>, Unfinished> {
-        let first = if self.varied == Varied::Robots { Some(self.first.robots) } else { self.first.chargers };
+        let first =
+            if self.varied == Varied::Chargers { self.first.chargers } else { Some(self.first.robots) };
         while let Some(size) =
             first.filter(|first| !self.tried.contains_key(first)).or_else(|| self.next(study))
         {
@@ -108,6 +109,7 @@ impl Search {
         let merit = |run: &Summary| match (evidence.flaw, study.question.target) {
             (Some(Flaw::RanFlat | Flaw::EndedEarly), _) => 0.0,
             (_, Target::Ppm(_)) => run.ppm,
+            (_, Target::LineStopS(_)) => (1.0 + run.line_stop_s.unwrap_or(0.0)).recip(),
             _ => run.latency_mean_s.map_or(0.0, f64::recip),
         };
         let merit = study.sample(&trials[..seeds]).mean(merit);

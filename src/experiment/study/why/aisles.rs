@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::floor::GROUND;
 use crate::sim::CellUse;
 
 const MOST_NAMED: usize = 3;
@@ -18,13 +19,26 @@ pub(crate) struct Aisle {
     pub(crate) to: [u32; 2],
     /// Of all the time for which robots were blocked.
     pub(crate) share: f64,
+    /// If it is not the ground.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    level: Option<String>,
 }
 
 /// From the worst.
 pub(super) fn worst(traffic: impl Iterator<Item = CellUse>) -> Vec<Aisle> {
+    let cells: Vec<CellUse> = traffic.filter(|cell| cell.blocked_s > 0.0).collect();
+    let total_s: f64 = cells.iter().map(|cell| cell.blocked_s).sum();
+    let mut aisles: Vec<Aisle> =
+        cells.chunk_by(|a, b| a.level == b.level).flat_map(|cells| of_level(cells, total_s)).collect();
+    aisles.sort_by(|a, b| b.share.total_cmp(&a.share));
+    aisles.truncate(MOST_NAMED);
+    aisles
+}
+
+fn of_level(cells: &[CellUse], total_s: f64) -> Vec<Aisle> {
     let mut blocked_s: BTreeMap<[u32; 2], f64> =
-        traffic.filter(|cell| cell.blocked_s > 0.0).map(|cell| ([cell.x, cell.y], cell.blocked_s)).collect();
-    let total_s: f64 = blocked_s.values().sum();
+        cells.iter().map(|cell| ([cell.x, cell.y], cell.blocked_s)).collect();
+    let level = Some(cells[0].level.clone()).filter(|level| level != GROUND);
     let take_worst = || {
         let (&centre, &peak_s) = blocked_s.iter().max_by(|a, b| a.1.total_cmp(b.1))?;
         let stretch = |axis: usize| {
@@ -40,21 +54,24 @@ pub(super) fn worst(traffic: impl Iterator<Item = CellUse>) -> Vec<Aisle> {
         };
         let (time_s, cells) = [0, 1].map(stretch).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
         cells.iter().for_each(|cell| _ = blocked_s.remove(cell));
-        Some(Aisle { from: *cells.first()?, to: *cells.last()?, share: time_s / total_s })
+        Some(Aisle {
+            from: *cells.first()?,
+            to: *cells.last()?,
+            share: time_s / total_s,
+            level: level.clone(),
+        })
     };
-    let mut aisles: Vec<Aisle> = std::iter::from_fn(take_worst).take(3 * MOST_NAMED).collect();
-    aisles.sort_by(|a, b| b.share.total_cmp(&a.share));
-    aisles.truncate(MOST_NAMED);
-    aisles
+    std::iter::from_fn(take_worst).take(3 * MOST_NAMED).collect()
 }
 
 impl Aisle {
     pub(crate) fn name(&self) -> String {
-        match (self.from, self.to) {
+        let place = match (self.from, self.to) {
             ([x, y], to) if [x, y] == to => format!("the cell ({x}, {y})"),
             ([left, y], [right, row]) if y == row => format!("row {y}, from x = {left} to {right}"),
             ([x, top], [_, bottom]) => format!("column {x}, from y = {top} to {bottom}"),
-        }
+        };
+        self.level.as_ref().map_or(place.clone(), |level| format!("{place} on `{level}`"))
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) struct Remedies {
     /// Best first. There are none where the site has no steady state that a remedy could reach.
     pub(crate) remedies: Vec<Remedy>,
     pub(crate) answer: String,
-    /// The column that is compared: `ppm`, or with given demand `latency_mean_s`.
+    /// The column that is compared: `ppm`, with given demand `latency_mean_s`, or for a line that stops `line_stop_s`.
     pub(crate) measure: String,
     /// Its mean with no remedy.
     pub(crate) base: Option<f64>,
@@ -33,7 +33,7 @@ pub(crate) struct Remedies {
     pub(crate) fraction: f64,
     pub(crate) seeds: usize,
     pub(crate) ports: Vec<BusyPort>,
-    /// The busy zones, doors and chargers.
+    /// The busy zones, doors, lifts and chargers.
     #[serde(default)]
     pub(crate) resources: Vec<ResourceUse>,
     pub(crate) aisles: Vec<Aisle>,
@@ -72,6 +72,15 @@ pub(crate) struct BusyPort {
 impl Remedies {
     pub(crate) fn is_of_time(&self) -> bool {
         self.measure != "ppm"
+    }
+
+    /// What a gain is.
+    pub(crate) fn gain_of(&self) -> &'static str {
+        match &*self.measure {
+            "ppm" => "more packages",
+            "line_stop_s" => "less line stop",
+            _ => "less package time",
+        }
     }
 
     /// Notes where the fleet as it is loses its time.
@@ -139,6 +148,19 @@ pub(super) fn answer(found: &Remedies, demand_per_s: f64) -> String {
         return String::new();
     };
     let (state, effect) = match (found.is_of_time(), figure(60.0 * base)) {
+        (true, _) if found.measure == "line_stop_s" => {
+            let measured = found
+                .duration_s
+                .map(|duration_s| format!(" in {}", rough_duration(duration_s - found.warmup_s)));
+            (
+                format!(
+                    "With {robots} the line's stations stop for {}{}",
+                    rough_duration(base),
+                    measured.unwrap_or_default()
+                ),
+                "takes off",
+            )
+        }
         (true, _) => {
             (format!("With {robots} a package takes {} on average", rough_duration(base)), "takes off")
         }
@@ -162,6 +184,7 @@ pub(super) fn answer(found: &Remedies, demand_per_s: f64) -> String {
     };
     let is_behind = |resource: &&ResourceUse| match resource.kind == PortKind::Charging.name() {
         true => best.lever == Lever::Charging,
+        false if resource.kind == ResourceUse::LIFT => matches!(best.lever, Lever::Lift | Lever::LiftSpeed),
         false => best.lever == Lever::Zone,
     };
     let limit =

@@ -29,6 +29,8 @@ struct Experiment<'a> {
     /// As it is run with no remedy.
     scenario: Scenario,
     seeds: usize,
+    /// Whether remedies are judged by the stops of a line.
+    is_of_stops: bool,
 }
 
 pub(crate) fn why(file: ScenarioFile, options: &Options) -> Result<Remedies, Unfinished> {
@@ -54,8 +56,13 @@ pub(crate) fn why(file: ScenarioFile, options: &Options) -> Result<Remedies, Unf
         }
         None => {
             let scenario = design.scenario(Trial::of(robots))?;
-            Experiment { runner: Runner::new(design, &folder, options)?, scenario, seeds: 0 }
-                .make(blank, &folder)?
+            Experiment {
+                runner: Runner::new(design, &folder, options)?,
+                scenario,
+                seeds: 0,
+                is_of_stops: false,
+            }
+            .make(blank, &folder)?
         }
     };
     folder.finish(&rows, Finding::Why(Box::new(found.clone())))?;
@@ -67,8 +74,10 @@ impl Experiment<'_> {
     fn make(mut self, mut found: Remedies, folder: &StudyFolder) -> Result<(Remedies, Vec<Row>), Unfinished> {
         let demand_per_s = self.scenario.mean_demand_per_s().unwrap_or(0.0);
         let (base, unsteady) = self.run_as_it_is(folder)?;
-        self.runner.design.pull.turns = base.turns().into();
-        let (levers, mut warnings) = levers(&self.scenario);
+        self.runner.design.pull.learn_from(&base);
+        self.is_of_stops =
+            self.as_it_is(self.runner.options.looks()[0]).mean(|run| run.line_stop_s.unwrap_or(0.0)) > 0.0;
+        let (levers, mut warnings) = levers(&self.scenario, &self.runner.design.pull);
         for seeds in self.runner.options.looks() {
             let so_far = found.remedies.first().map(|best| format!("; best so far {}", best.change));
             self.seeds = seeds;
@@ -82,7 +91,9 @@ impl Experiment<'_> {
         }
 
         let row = |trial: Trial| {
-            let lever = trial.lever.map_or("none".to_owned(), |lever| format!("{lever:?}").to_lowercase());
+            let lever = trial.lever.map_or("none".to_owned(), |lever| {
+                serde_json::json!(lever).as_str().unwrap_or_default().to_owned()
+            });
             [self.runner.run(trial).row(), vec![("lever".to_owned(), lever)]].concat()
         };
         let (rows, design): (Vec<Row>, _) =
@@ -93,7 +104,14 @@ impl Experiment<'_> {
         }));
         let advice = unsteady.as_ref().map(|unsteady| unsteady.advice(design));
         found = Remedies {
-            measure: if self.is_of_time() { "latency_mean_s" } else { "ppm" }.to_owned(),
+            measure: if self.is_of_stops {
+                "line_stop_s"
+            } else if self.is_of_time() {
+                "latency_mean_s"
+            } else {
+                "ppm"
+            }
+            .to_owned(),
             base: Some(mean(&self.values(None))),
             is_overloaded: design.is_flat_out,
             is_steady: Some(unsteady.is_none() && !design.is_flat_out),
@@ -162,7 +180,7 @@ impl Experiment<'_> {
     }
 
     fn is_of_time(&self) -> bool {
-        self.scenario.settings.tasks.source.is_timed()
+        self.is_of_stops || self.scenario.settings.tasks.source.is_timed()
     }
 
     fn trial(&self, lever: Option<Lever>, seed: usize) -> Trial {
@@ -179,8 +197,16 @@ impl Experiment<'_> {
     /// By seed. A package that never came has taken the whole run at least.
     fn values(&self, lever: Option<Lever>) -> Vec<f64> {
         let runs = (0..self.seeds).map(|seed| &self.runner.run(self.trial(lever, seed)).summary);
-        runs.map(|run| if self.is_of_time() { run.latency_mean_s.unwrap_or(run.sim_time_s) } else { run.ppm })
-            .collect()
+        runs.map(|run| {
+            if self.is_of_stops {
+                run.line_stop_s.unwrap_or(0.0)
+            } else if self.is_of_time() {
+                run.latency_mean_s.unwrap_or(run.sim_time_s)
+            } else {
+                run.ppm
+            }
+        })
+        .collect()
     }
 
     /// Of one lever over another, as a share of the result with none.

@@ -89,6 +89,6 @@ pub(super) fn update(mut schedule: ResMut<Schedule>, robots: Query<(&RobotId, &H
         let task =
             held.orders.front().map(|held| held.order.id).filter(|_| entry.was_opened || !entry.is_finished);
         changes.extend((task != entry.task).then(|| (robot.index(), task.map(|task| task.0))));
-        *entry = Entry { task, was_opened: task.is_some() && held.has_begun, is_finished: false };
+        *entry = Entry { task, was_opened: task.is_some() && held.aboard > 0, is_finished: false };
     }
 }

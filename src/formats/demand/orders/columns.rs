@@ -96,6 +96,7 @@ pub(super) struct Columns {
     pub(super) loads: Option<usize>,
     pub(super) priority: Option<usize>,
     pub(super) due: Option<usize>,
+    pub(super) types: Option<usize>,
 }
 
 /// A row, taken for the header.
@@ -132,7 +133,7 @@ impl<'a> Header<'a> {
 
     /// Only a floor with a stock has a use for SKUs.
     pub(super) fn columns(&self, has_stock: bool) -> Result<Columns, InputError> {
-        let (ColumnNames { time, date, sku, loads, quantity, priority, due, .. }, [from, to]) =
+        let (ColumnNames { time, date, sku, loads, quantity, priority, due, types, .. }, [from, to]) =
             (self.keys, self.ends());
         let (time, date) = match (self.find(&TIME, time, "")?, self.find(&DATE, date, "")) {
             (Some(time), Err(_)) if self.keys.date.is_none() && self.date_of(time).is_some() => {
@@ -164,6 +165,7 @@ impl<'a> Header<'a> {
             },
             priority: optional("priority", priority)?,
             due: optional("due", due)?,
+            types: optional("types", types)?,
         })
     }
 

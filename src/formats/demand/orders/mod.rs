@@ -23,6 +23,7 @@ use self::times::Times;
 use crate::floor::{Cell, Floor};
 use crate::formats::files::sheet::{Record, Sheet};
 use crate::formats::files::text::Text;
+use crate::scenario::FleetSettings;
 use crate::scenario::{InputError, Inventory, ListedOrder, TaskSettings, Terms};
 use crate::words::count;
 
@@ -65,7 +66,7 @@ pub(in crate::formats) fn has_header(text: &Text, keys: &TaskSettings, floor: &F
 /// `is_stored` tells that the list is the copy in a run's folder. Its SKUs are added to the `inventory`.
 pub(in crate::formats) fn read(
     text: &Text,
-    floor: &Floor,
+    (floor, fleet): (&Floor, &FleetSettings),
     keys: &TaskSettings,
     is_stored: bool,
     inventory: &mut Inventory,
@@ -85,7 +86,7 @@ pub(in crate::formats) fn read(
         .columns(!floor.lanes.is_empty())
         .map_err(at_header)?;
     let mut reading = Reading { text, keys, delimiter: sheet.delimiter, is_stored, remarks: Vec::new() };
-    let (rows, left_out) = rows::read(&mut reading, sheet, &header, &columns, floor)?;
+    let (rows, left_out) = rows::read(&mut reading, sheet, &header, &columns, (floor, fleet))?;
     if rows.iter().all(|row| row.loads == 0) {
         let fix = format!("add a row such as `{}`", if is_of_lines { "A1,0,mug,2" } else { "0,L0,U0" });
         return Err(text.error(header.line, "no order follows the header", fix));
@@ -100,13 +101,16 @@ pub(in crate::formats) fn read(
         .flat_map(|place| place.each())
         .chain([columns.time])
         .chain(date)
-        .chain([columns.sku, columns.loads, columns.priority, columns.due].into_iter().flatten())
+        .chain(
+            [columns.sku, columns.loads, columns.priority, columns.due, columns.types].into_iter().flatten(),
+        )
         .collect();
     let unused =
         (0..header.cells.len()).filter(|column| !used.contains(column)).map(|column| header.cell(column));
     let timed = rows.iter().zip(seconds).zip(due_s);
-    let timed =
-        timed.map(|((row, released_s), due_s)| (row, released_s, Terms { priority: row.priority, due_s }));
+    let timed = timed.map(|((row, released_s), due_s)| {
+        (row, released_s, Terms { priority: row.priority, due_s, types: row.types })
+    });
     let mut orders = match is_of_lines {
         true => lines::gather(&mut reading, timed, (&columns, clock_s.unwrap_or(0.0)), inventory)?,
         false => trips(&mut reading, timed, &columns, inventory),

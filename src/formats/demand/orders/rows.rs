@@ -6,9 +6,11 @@ use super::times::is_a_time;
 use crate::floor::legend::STOCK;
 use crate::floor::{Cell, Floor};
 use crate::formats::demand::totals::{is_total_of, speaks_of_a_total};
-use crate::formats::files::sheet::{Packed, Record, Sheet, is_negative, tidy, whole_number};
+use crate::formats::files::sheet::{Packed, Record, Sheet, is_negative, names_in, tidy, whole_number};
 use crate::formats::files::workbook::check_calculated;
-use crate::scenario::{InputError, MOST_ORDERS, check_ends, free_cell, stop_named, suggest};
+use crate::scenario::{
+    FleetSettings, InputError, MOST_ORDERS, Types, check_ends, free_cell, stop_named, suggest,
+};
 use crate::words::count;
 
 pub(super) struct Row {
@@ -16,6 +18,7 @@ pub(super) struct Row {
     pub(super) stops: [Cell; 2],
     pub(super) loads: usize,
     pub(super) priority: Option<u32>,
+    pub(super) types: Types,
 }
 
 /// The orders, and the rows that hold none: totals, rules, the header again, and footers.
@@ -24,7 +27,7 @@ pub(super) fn read(
     sheet: Sheet,
     header: &Record,
     columns: &Columns,
-    floor: &Floor,
+    (floor, fleet): (&Floor, &FleetSettings),
 ) -> Result<(Vec<Row>, Vec<Record>), InputError> {
     let (mut rows, mut left_out, mut orders) = (Vec::<Row>::new(), Vec::new(), 0_usize);
     // A row with no time and no place is a footer, unless an order follows.
@@ -103,7 +106,9 @@ pub(super) fn read(
             InputError::new(format!("`{cell}` is no priority"), "write a whole number; the lowest goes first")
         };
         let priority = priority.map(|cell| cell.parse().map_err(|_| at_line(unranked(cell)))).transpose()?;
-        rows.push(Row { record: Packed::of(&record), stops, loads, priority });
+        let named = columns.types.map(|column| names_in(record.cell(column))).unwrap_or_default();
+        let types = fleet.types_allowed(&named).map_err(at_line)?;
+        rows.push(Row { record: Packed::of(&record), stops, loads, priority, types });
     }
     reading.remarks.extend(returns.first().map(|line| {
         format!(

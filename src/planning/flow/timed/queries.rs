@@ -47,7 +47,9 @@ impl Timed {
         let (state, table) = (&self.robots[robot], &self.table);
         let guess = state.last_pickup.iter().filter(|_| state.goals.len() == 1 && state.goals[0].laden);
         // Where robots fetch loads from all over the floor, the next is not where the last one was.
-        let guess = guess.filter(|_| !table.grid.has_unladen_only_cells());
+        let guess = guess.filter(|guess| {
+            !table.grid.has_unladen_only_cells() && table.grid.are_level(guess.cell(), state.start)
+        });
         let mut from = state.start;
         let goals = state.goals.iter().chain(guess).take(if state.is_held { 1 } else { 2 });
         let goals: SmallVec<[&Goal; 2]> =
@@ -93,10 +95,11 @@ impl Timed {
         robots: &[(usize, Cell)],
     ) -> Option<Vec<f32>> {
         let (table, grid) = (&self.table, &self.table.grid);
-        // The tables that it is given are for robots that may go anywhere.
+        // The tables that it is given are for robots that may go anywhere, and its own know no lifts.
         let is_restricted =
             |&(robot, _): &(usize, Cell)| self.robots[robot].class != MobilityClass::UNRESTRICTED;
-        if !covers_whole(grid) || self.now == 0 || robots.iter().any(is_restricted) {
+        if !covers_whole(grid) || grid.levels().is_some() || self.now == 0 || robots.iter().any(is_restricted)
+        {
             return None;
         }
         let mut by_profile: Vec<Option<Arc<CostToGo>>> = vec![None; table.profiles.len()];

@@ -1,5 +1,9 @@
 //! A seeded generator of small sites on which features meet: storage or pods, batteries, zones, breaks, breakdowns,
 //! types of robot, pooled ports, and each kind of demand. Batteries and stocks are small, so that hours turn them over.
+//!
+//! From site 1000 on, each also has something of [`plant`].
+
+mod plant;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -7,6 +11,8 @@ use std::path::{Path, PathBuf};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+
+use self::plant::Plant;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Goods {
@@ -20,8 +26,8 @@ struct Plan {
     rows: Vec<Vec<char>>,
     /// The corners of each gap.
     gaps: Vec<[[usize; 2]; 2]>,
-    /// Loading and unloading.
-    ports: [usize; 2],
+    /// The names of the loading and the unloading ports.
+    ports: [Vec<String>; 2],
 }
 
 struct Draft {
@@ -29,6 +35,7 @@ struct Draft {
     goods: Goods,
     is_grid: bool,
     robots: usize,
+    plant: Plant,
     keys: Vec<String>,
     orders: Option<String>,
 }
@@ -47,14 +54,17 @@ impl Draft {
         let goods = [Goods::Parcels, Goods::Parcels, Goods::Pallets, Goods::Pods][rng.random_range(0..4)];
         let (is_grid, robots) = (goods != Goods::Pallets && rng.random_bool(0.3), rng.random_range(4..10));
         let keys = vec![format!("name = 'mixed-{number}'\nduration_s = 7200")];
-        let mut draft = Self { rng, goods, is_grid, robots, keys, orders: None };
+        let plant = Plant::draw(number, goods, &mut rng);
+        let mut draft = Self { rng, goods, is_grid, robots, plant, keys, orders: None };
         let has_batteries = draft.chance(0.45);
-        let plan = draft.plan(has_batteries);
+        let mut plan = draft.plan(has_batteries);
         let trip_s = draft.add_robots(&plan) + draft.add_work();
+        let trip_s = draft.add_levels(&mut plan, trip_s);
         draft.add_demand(&plan, trip_s * if has_batteries { 1.2 } else { 1.0 });
         if has_batteries {
             draft.add_batteries();
         }
+        draft.add_types(has_batteries);
         draft.add_zones(&plan);
         draft
     }
@@ -115,9 +125,15 @@ impl Draft {
                     .collect(),
             );
         }
+        self.plant.make_room(&mut rows, height);
         let floor: Vec<String> = rows.iter().map(String::from_iter).collect();
         self.keys.push(format!("floor.rows = '''\n{}\n'''\nports.join = {is_pooled}", floor.join("\n")));
-        Plan { rows, gaps, ports }
+        // A pooled port is named after its first cell.
+        let names = |letter: char, count: usize| {
+            let cells = rows.iter().flatten().filter(|&&cell| cell == letter).count();
+            (0..cells).step_by(cells / count).map(|port| format!("{letter}{port}")).collect()
+        };
+        Plan { ports: [names('L', ports[0]), names('U', ports[1])], rows, gaps }
     }
 
     /// Returns about how long a robot drives for a package.
@@ -138,7 +154,7 @@ impl Draft {
             "floor.cell_m = {cell_m}\nmotion.tick_s = 0.5\nfleet.radius_m = 0.5\nfleet.unladen_mps = {unladen_mps}\n\
              fleet.laden_mps = {laden_mps}\nfleet.accel_mps2 = {accel_mps2}\nfleet.turn_s = {turn_s}"
         ));
-        if self.chance(0.3) {
+        if self.chance(0.3) && !self.plant.has_types {
             let slow_mps = self.between(0.6..0.8);
             self.keys.push(format!("fleet.types = [{{ name = 'light', share = 2 }}, {{ name = 'heavy', laden_mps = {slow_mps} }}]"));
         }
@@ -172,22 +188,24 @@ impl Draft {
             return load_s + unload_s;
         }
         self.keys.push(format!(
-            "storage = {{ height = 2, fill = {fill}, handling_s = {handling_s}, shift_s = {handling_s} }}"
+            "storage = {{ height = 2, fill = {fill}, handling_s = {handling_s}, shift_s = {handling_s}{} }}",
+            self.plant.storage_keys()
         ));
         load_s.midpoint(unload_s) + handling_s
     }
 
     fn add_demand(&mut self, plan: &Plan, trip_s: f64) {
         let per_hour = (self.between(0.4..0.65) * self.robots as f64 * 3600.0 / trip_s).round();
-        let names = |kind: usize| {
-            // A pooled port is named after its first cell.
-            let cells = plan.rows.iter().flatten().filter(|&&cell| cell == ['L', 'U'][kind]).count();
-            (0..cells)
-                .step_by(cells / plan.ports[kind])
-                .map(move |port| format!("{}{port}", ['L', 'U'][kind]))
-        };
+        let per_hour = self.add_line(plan, per_hour);
+        let [sources, sinks] = &plan.ports;
         let pairs: Vec<[String; 2]> =
-            names(0).flat_map(|from| names(1).map(move |to| [from.clone(), to])).collect();
+            sources.iter().flat_map(|from| sinks.iter().map(move |to| [from.clone(), to.clone()])).collect();
+        if self.plant.has_types
+            && self.goods != Goods::Pods
+            && (self.goods == Goods::Pallets || self.plant.has_milk_run || self.chance(0.5))
+        {
+            return self.add_flows_by_type(plan, per_hour);
+        }
         let source = if self.goods == Goods::Pods { "picking" } else { "poisson" };
         let random = format!("tasks.source = '{source}'\ntasks.per_minute = {:.3}", per_hour / 60.0);
         let keys = match (self.rng.random_range(0..8), self.goods) {
@@ -223,7 +241,8 @@ impl Draft {
         let (capacity_wh, charge_w, when_idle) =
             (self.between(180.0..300.0), self.between(700.0..1800.0), self.chance(0.3));
         self.keys.push(format!(
-            "battery = {{ capacity_wh = {capacity_wh}, charge_w = {charge_w}, when_idle = {when_idle} }}"
+            "battery = {{ capacity_wh = {capacity_wh}, charge_w = {charge_w}, when_idle = {when_idle}{} }}",
+            self.plant.battery_keys()
         ));
     }
 
