@@ -3,6 +3,7 @@
 
 docs/background/performance.md has the results.
 
+    check_answers.py runs FIRST COUNT       whole runs under `pibt` and `flow`, on mixed sites
     check_answers.py sizes FIRST COUNT      `size` against a scan of every fleet in long runs, on mixed sites
     check_answers.py remedies FIRST COUNT   `why` against long runs of each remedy, on mixed sites
     check_answers.py cost FIRST COUNT       the time of `size` against that of the binary BASELINE
@@ -27,6 +28,7 @@ from statistics import fmean
 from typing import Any
 
 import long_runs
+import sound_runs
 from long_runs import SITES, WARESIM
 
 PLANNER = os.environ.get("PLANNER", "pibt")
@@ -120,6 +122,8 @@ def main() -> None:
         if check == "verdicts" and sites:
             clear = [agrees for agrees in pool.map(verdict, sites) if agrees is not None]
             print(f"the verdict agrees on {sum(clear)} of the {len(clear)} sites with a clear remedy")
+        elif check == "runs" and sites:
+            print(sound_runs.sum_up_runs(list(pool.map(sound_runs.check_runs, sites))))
         elif check == "sizes" and sites:
             print(long_runs.sum_up_sizes(list(pool.map(long_runs.check_size, sites))))
         elif check == "remedies" and sites:

@@ -224,7 +224,7 @@ mod tests {
         let table = DistanceTable::new(&grid, Cell(300 * 140 + 7));
         assert_eq!(table.bytes(), 2 * grid.free_cells().count() + 2);
         let distances = (0..grid.cell_count() as u32).map(|cell| table.distance(Cell(cell)));
-        assert!(distances.eq(breadth_first(&grid, table.goal(), |_| true)));
+        assert!(distances.eq(breadth_first((&grid, MobilityClass::UNRESTRICTED), table.goal(), |_| true)));
     }
 
     #[test]
@@ -242,7 +242,9 @@ mod tests {
             let goal = grid.free_cells().choose(&mut rng).unwrap();
             let table = DistanceTable::new(&grid, goal);
             packed += usize::from(matches!(table.encoding, Encoding::Packed { .. }));
-            for (index, &expected) in breadth_first(&grid, goal, |_| true).iter().enumerate() {
+            for (index, &expected) in
+                breadth_first((&grid, MobilityClass::UNRESTRICTED), goal, |_| true).iter().enumerate()
+            {
                 assert_eq!(table.distance(Cell(index as u32)), expected, "round {round}, cell {index}");
             }
             let mut descent = crate::floor::Descent::default();

@@ -172,7 +172,13 @@ fn order_lists() {
         "time,from,to,note\n12/20/2026 8:15:00.5 PM +01:00,L0,U0,\"a\nb\"\n12212026 0915 Z,L0,U0,",
     ] {
         survives(sample, |text| {
-            orders::read(&text, &floor, &TaskSettings::default(), false, &mut Default::default())
+            orders::read(
+                &text,
+                (&floor, &Default::default()),
+                &TaskSettings::default(),
+                false,
+                &mut Default::default(),
+            )
         });
     }
 }
@@ -191,7 +197,7 @@ fn from_to_tables() {
     for sample in
         ["from,to,per_hour,priority,due_s\nL0,U0,12.5,1,60\nU0,L0,3,,", ";L0;U0;Total\nL0;-;4,5;4,5\nU0;2;;2"]
     {
-        survives(sample, |text| flow_table::read(&text, &floor));
+        survives(sample, |text| flow_table::read(&text, &floor, &Default::default()));
     }
 }
 

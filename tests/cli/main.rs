@@ -7,6 +7,7 @@ mod demand;
 mod exports;
 mod external;
 mod fallbacks;
+mod fleets;
 mod floors;
 mod handover;
 mod import;
@@ -14,8 +15,9 @@ mod interruptions;
 mod layout;
 mod league;
 mod league_ticks;
-
+mod lifts;
 mod limits;
+mod line;
 mod loads;
 mod long_run;
 mod manual;

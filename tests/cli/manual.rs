@@ -114,6 +114,7 @@ fn every_column_of_a_run_is_described() {
         "a/traffic",
         "a/loads",
         "a/batteries",
+        "a/robots",
         "b/units",
     ]
     .map(|name| sandbox.read(&format!("{name}.csv")))
@@ -256,9 +257,10 @@ fn the_commands_of_the_reference_and_the_background_run() {
 }
 
 #[test]
-fn the_first_example_of_scenarios_and_of_zones_is_a_scenario_that_runs() {
-    for name in ["docs/reference/scenarios.md", "docs/reference/zones.md"] {
-        Sandbox::new().write("a.toml", blocks(&page(name), "toml")[0]).ok("run a.toml --duration 60");
+fn the_first_example_of_a_reference_page_is_a_scenario_that_runs() {
+    for name in ["scenarios", "zones", "lifts", "fleets", "line-feeding"] {
+        let text = page(format!("docs/reference/{name}.md"));
+        Sandbox::new().write("a.toml", blocks(&text, "toml")[0]).ok("run a.toml --duration 60");
     }
 }
 

@@ -5,7 +5,10 @@ mod generator;
 
 use crate::sandbox::{Row, Sandbox};
 
-const SITES: std::ops::Range<u64> = 1..17;
+/// Those from 1000 have lifts, types, milk runs or a line.
+fn sites(count: u64) -> impl Iterator<Item = u64> {
+    (1..=count).chain(1000..1000 + count)
+}
 
 fn site(number: u64) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -19,15 +22,16 @@ fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {
 
 #[test]
 fn the_generator_has_every_feature_and_kind_of_demand() {
-    let all: String = (0..100).map(|number| site(number).read("site.toml")).collect();
-    let features = "storage picking battery open_s max_robots block speed_share breaks breakdowns types ports.times 'grid'";
+    let all: String = sites(100).map(|number| site(number).read("site.toml")).collect();
+    let features = "storage picking battery open_s max_robots block speed_share breaks breakdowns types ports.times 'grid' \
+        levels collective closed_to capacity milk_runs line.swap level_s types.tug";
     let demand = "'saturated' 'poisson' 'table' 'file' profile";
     features.split(' ').chain(demand.split(' ')).for_each(|word| assert!(all.contains(word), "{word}"));
 }
 
 #[test]
 fn a_run_is_safe_and_its_tables_agree() {
-    for number in SITES {
+    for number in sites(16) {
         let sandbox = site(number);
         let summary = sandbox.ok("run site.toml --duration 2400 --set warmup_s=300 --out a --json").json();
         let figure = |column: &str| summary[column].as_f64().unwrap_or_else(|| panic!("{column}: {summary}"));
@@ -57,7 +61,7 @@ fn a_run_is_safe_and_its_tables_agree() {
 
 #[test]
 fn arithmetic_never_refuses_a_rate_that_a_run_has_reached() {
-    for number in SITES {
+    for number in sites(16) {
         let sandbox = site(number);
         if !sandbox.read("site.toml").contains("'saturated'") {
             continue;
@@ -94,7 +98,7 @@ fn assert_only_the_seed_decides(sandbox: &Sandbox, run: &str) {
 
 #[test]
 fn lulls_recording_and_threads_never_change_a_run() {
-    for number in 1..25 {
+    for number in sites(24) {
         let sandbox = site(number);
         let quiet =
             if sandbox.read("site.toml").contains("per_minute") { "--set tasks.per_minute=0.3" } else { "" };

@@ -173,6 +173,11 @@ pub(super) fn review(
         let (policy @ Policy { settings, .. }, (safe_j, is_closed)) =
             (policies.of(body), by_type[usize::from(body.kind)]);
         let left_j = battery.account(settings, timesheet).left_j;
+        if body.capacity > 1 {
+            held.endurance_s = Some(
+                (left_j - safe_j) / (MARGIN * settings.laden_w.max(settings.unladen_w).max(settings.idle_w)),
+            );
+        }
         let is_plugged_in = matches!((*duty, dwell), (Duty::Charging { .. }, Dwell::Lasting { .. }));
         let is_short = |job: &Job| {
             left_j < safe_j + policy.reserve_j * job.steps().len() as f64

@@ -38,6 +38,8 @@ pub(super) struct Tour {
     visits: Vec<Visit>,
     /// So many at the front stay first: the robot is on its way there, or its route leads there.
     fixed: usize,
+    /// When it must have ended.
+    latest_s: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +64,12 @@ impl Tour {
             .filter(|_| is_plain && job.off_duty.is_none() && job.availability == Availability::Seen)?;
         let covered =
             job.steps().iter().take_while(|step| route.cells(pose).any(|cell| cell == step.cell)).count();
-        let mut tour = Self { body: *body, visits: Vec::new(), fixed: covered.max(1) };
+        let mut tour = Self {
+            body: *body,
+            visits: Vec::new(),
+            fixed: covered.max(1),
+            latest_s: now_s + held.endurance_s.unwrap_or(f64::INFINITY),
+        };
         let (mut end_s, mut loads) =
             (now_s + tour.driving_s(first.table.distance(pose.cell)), held.aboard as u8);
         for step in job.steps() {
@@ -157,6 +164,7 @@ impl Tour {
             }
         }
         let own_s = pick.dwell_s + self.leg_s(&pick, &drop);
+        let best = best.filter(|(added_s, _)| visits[last - 1].end_s + added_s <= self.latest_s);
         best.map(|(added_s, [pick, drop])| Insertion { pick, drop, saved_s: own_s - added_s })
     }
 }

@@ -1,7 +1,7 @@
 //! Where robots wait for a lift.
 //!
 //! A robot joins the line as it comes near, and waits on a spot where it blocks nobody. The first in line moves up: onto the
-//! landing if no rider will need that to get out, and otherwise beside it.
+//! landing if no rider will need that to get out, and otherwise beside it, where it turns to face the landing.
 
 use bevy_ecs::prelude::*;
 
@@ -69,7 +69,7 @@ impl FromWorld for Lobbies {
 type Member = (
     &'static RobotId,
     &'static mut QueueState,
-    (&'static Job, &'static Forecast, &'static Route),
+    (&'static Job, &'static Forecast, &'static mut Route),
     &'static Body,
     &'static Pause,
 );
@@ -145,7 +145,8 @@ pub(super) fn keep_lines(
             let lands = first.is_some_and(|call| may_land(car, call, now_s, has_left));
             let (landing, reach) = (car.lift.stops[stop].landing, reach(approach, line().count()));
             for (place, call) in line().enumerate() {
-                let Ok((_, mut queue_state, (.., route), ..)) = robots.get_mut(fleet.0[call.robot.index()])
+                let Ok((_, mut queue_state, (.., mut route), ..)) =
+                    robots.get_mut(fleet.0[call.robot.index()])
                 else {
                     continue;
                 };
@@ -156,6 +157,10 @@ pub(super) fn keep_lines(
                     queue_state.hold = beside
                         .filter(|_| !lands)
                         .map_or(Hold::None, |cell| Hold::Visiting(tables.to(grid, cell)));
+                    if *beside == Some(route.end) && route.commands.is_empty() {
+                        let way = grid.centre(landing) - grid.centre(route.end);
+                        route.face(way.heading());
+                    }
                 } else if !matches!(queue_state.hold, Hold::OnSpot(_)) {
                     let is_new = !matches!(queue_state.hold, Hold::StandingOff(_));
                     let spot = is_new.then(|| spots.claim(&site, landing, route.end, reach)).flatten();

@@ -23,7 +23,7 @@ pub(super) fn check_floor(floor: &Floor) -> Result<(), InputError> {
 fn check_reach(floor: &Floor, station: Cell) -> Result<(), InputError> {
     let (grid, back, mut bfs) =
         (&floor.grid, DistanceTable::laden(&floor.grid, station), Bfs::new(&floor.grid));
-    let onward = |cell| grid.successors(cell).filter(move |_| !grid.is_unladen_only(cell));
+    let onward = |cell| grid.laden_onward(cell);
     let trap = bfs.reach(station, onward).find(|&cell| !back.reaches_from(cell));
     let is_cut_off = |&cell: &Cell| !bfs.has_seen(cell) || !back.reaches_from(cell);
     let stations = floor.berths().filter(|port| !port.is_charger()).map(|port| port.cell);

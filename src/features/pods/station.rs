@@ -47,7 +47,7 @@ impl Station {
         breaks: &[BreakSettings],
     ) -> Self {
         let (grid, cell) = (&floor.grid, floor.ports[port.0].cell);
-        let onward = |cell| grid.successors(cell).filter(move |_| !grid.is_unladen_only(cell));
+        let onward = |cell| grid.laden_onward(cell);
         let places = Bfs::new(grid).reach(cell, onward).filter(|&cell| grid.is_unladen_only(cell)).collect();
         Self {
             port,

@@ -83,6 +83,25 @@ impl Grid {
             && self.levels().is_some_and(|levels| self.level_of(cell).is_none() || is_car(levels))
     }
 
+    /// Whether a cell is a lift's landing, or leads to one.
+    pub(crate) fn is_at_landing(&self, cell: Cell) -> bool {
+        let mut stops =
+            self.levels().into_iter().flat_map(|levels| &levels.lifts).flat_map(|lift| &lift.stops);
+        stops.any(|stop| {
+            stop.landing == cell
+                || (stop.car != cell && self.successors(cell).any(|next| next == stop.landing))
+        })
+    }
+
+    /// Where a laden robot gets to next from a cell, by a move or a ride.
+    pub(crate) fn laden_onward(&self, cell: Cell) -> impl Iterator<Item = Cell> + '_ {
+        let rides = self.levels().into_iter().flat_map(move |levels| {
+            let ends = levels.rides(self, MobilityClass::UNRESTRICTED).map(|ride| levels.ends(ride).1);
+            ends.filter(move |[from, _]| from.landing == cell).map(|[_, to]| to.car)
+        });
+        self.successors(cell).filter(move |_| !self.is_unladen_only(cell)).chain(rides)
+    }
+
     /// The free cells that robots can drive to.
     pub(crate) fn floor_cells(&self) -> impl Iterator<Item = Cell> + '_ {
         self.free_cells().filter(|&cell| self.levels.is_none() || !self.is_in_lift(cell))

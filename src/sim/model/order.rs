@@ -202,6 +202,8 @@ pub(crate) struct HeldOrders {
     pub(crate) aboard: usize,
     /// How many have been put among its steps since one was last added after them.
     pub(crate) joined: usize,
+    /// For how long a robot with room for several loads can still work, if anything limits that.
+    pub(crate) endurance_s: Option<f64>,
     /// When and how it set off for the next step.
     pub(crate) departure: Departure,
     /// Its times at ports, queueing and stalled when its last step ended.

@@ -32,6 +32,14 @@ impl Route {
         self.commands.push(Command { heading, waypoint: Some(waypoint), offset });
     }
 
+    /// Adds a turn, unless it ends facing that way.
+    #[inline]
+    pub(crate) fn face(&mut self, heading: Direction) {
+        if std::mem::replace(&mut self.end_heading, heading) != heading {
+            self.commands.push(Command { heading, waypoint: None, offset: [0; 2] });
+        }
+    }
+
     /// Whether any of its [`Self::cells`] may have a door or a cap.
     #[inline]
     pub(crate) fn may_meet_zone(&self, pose: &Pose) -> bool {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::floor::{Cell, Direction, Grid, MobilityClass, Spot, Vacancies, warm};
 use crate::planning::{Action, find_ring};
-use crate::sim::model::{Clock, Command, Fixed, Halt, Pose, RobotId, Route, Site, Status, Visit, Waypoint};
+use crate::sim::model::{Clock, Fixed, Halt, Pose, RobotId, Route, Site, Status, Visit, Waypoint};
 
 /// The planner's answer for the current plan step, by [`RobotId`].
 #[derive(Resource, Debug)]
@@ -179,10 +179,7 @@ pub(crate) fn release_waypoints(
     }
     for (&robot, mut route) in &mut robots {
         match actions.0[robot.index()] {
-            Action::Face(heading) if heading != route.end_heading => {
-                route.end_heading = heading;
-                route.commands.push(Command { heading, waypoint: None, offset: [0; 2] });
-            }
+            Action::Face(heading) => route.face(heading),
             Action::Move(heading) => graph.extend(&site.grid, robot, &mut route, heading),
             Action::Drive(Spot { cell, offset }) => {
                 let way = site.grid.point_of(cell, offset) - site.grid.point_of(route.end, route.end_offset);

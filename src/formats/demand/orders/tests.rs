@@ -5,7 +5,13 @@ use crate::formats::floors::map;
 
 fn list(text: &str, keys: &str) -> Result<OrderList, InputError> {
     let floor = Floor::new(map::read(&Text::new("", "L.U")).unwrap().drawing, 1.0);
-    read(&Text::new("list", text), &floor, &toml::from_str(keys).unwrap(), false, &mut Inventory::default())
+    read(
+        &Text::new("list", text),
+        (&floor, &Default::default()),
+        &toml::from_str(keys).unwrap(),
+        false,
+        &mut Inventory::default(),
+    )
 }
 
 fn times(text: &str, keys: &str) -> Result<Vec<f64>, String> {

@@ -47,8 +47,11 @@ impl Timed {
         let (state, table) = (&self.robots[robot], &self.table);
         let guess = state.last_pickup.iter().filter(|_| state.goals.len() == 1 && state.goals[0].laden);
         // Where robots fetch loads from all over the floor, the next is not where the last one was.
+        let guess = guess.filter(|_| !table.grid.has_unladen_only_cells());
+        // A goal with no stay may be a lift's landing, from which it goes nowhere on this level.
         let guess = guess.filter(|guess| {
-            !table.grid.has_unladen_only_cells() && table.grid.are_level(guess.cell(), state.start)
+            table.grid.levels().is_none()
+                || (state.goals[0].dwell > 0 && table.grid.are_level(guess.cell(), state.start))
         });
         let mut from = state.start;
         let goals = state.goals.iter().chain(guess).take(if state.is_held { 1 } else { 2 });
