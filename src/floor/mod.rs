@@ -18,6 +18,7 @@ mod plan;
 mod point;
 mod ports;
 mod quickest;
+mod rides;
 mod shelving;
 mod sweep;
 mod tables;

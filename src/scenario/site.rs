@@ -40,10 +40,11 @@ impl Settings {
 
         self.sections().try_for_each(|section| section.connect(self, &mut drawing))?;
         let is_unconnected = drawing.grid.levels().is_some_and(|levels| levels.lifts.is_empty());
+        let name = self.floor.levels.first().map_or("", |level| &level.name);
         refuse(
             is_unconnected,
             "floor.levels[0]",
-            "no lift reaches this level",
+            &format!("no lift reaches the level `{name}`"),
             "add [[lifts]] with a stop on each level",
         )?;
         let in_use = working_area(&drawing)?;

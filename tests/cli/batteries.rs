@@ -22,8 +22,11 @@ fn energy_balances_and_is_what_the_trace_shows() {
     let flags =
         "--set battery.laden_w=500 --set battery.idle_w=40 --duration 4000 --out a --trace trace.csv --json";
     let summary = sandbox.ok(&format!("run a.toml --set battery.capacity_wh=200 {flags}")).json();
+    // The last column of each is a name.
     let table = |name: &str| -> Vec<Vec<f64>> {
-        let cells = |row: &str| row.split(',').map(|cell| cell.parse().unwrap()).collect();
+        let cells = |row: &str| {
+            row.rsplit_once(',').unwrap().0.split(',').map(|cell| cell.parse().unwrap()).collect()
+        };
         sandbox.read(name).lines().skip(1).map(cells).collect()
     };
     let (batteries, trace) = (table("a/batteries.csv"), table("trace.csv"));

@@ -41,7 +41,7 @@ fn a_flow_is_done_only_by_its_types_and_each_output_says_so() {
         let own = packages.iter().filter(|package| package.text("type") == row.text("type")).count();
         assert!(own > 10 && row.number("packages") == own as f64, "{row:?} {summary}");
     }
-    let tugs_port = &sandbox.table("a/ports.csv")[1];
+    let tugs_port = &sandbox.table("a/ports.csv").into_iter().find(|row| row.text("port") == "L1").unwrap();
     assert!(
         (tugs_port.number("utilisation") * 1800.0 / tugs_port.number("served") - 7.0).abs() < 0.4,
         "{tugs_port:?}"
@@ -50,7 +50,12 @@ fn a_flow_is_done_only_by_its_types_and_each_output_says_so() {
 
 #[test]
 fn an_order_may_name_its_types() {
-    let sandbox = site(HALL, &format!("{TWO_TYPES}\ntasks.source = 'file'\ntasks.file = 'orders.csv'"));
+    let sandbox = site(
+        HALL,
+        &format!(
+            "{TWO_TYPES}\ntasks.source = 'file'\ntasks.file = 'orders.csv'\ntasks.columns.types = 'types'"
+        ),
+    );
     sandbox.write("orders.csv", "time,from,to,types\n0,L0,U0,tug\n0,L0,U1,tug\n0,L1,U1,FORK\n");
     run(&sandbox, "");
     let mut packages = sandbox.table("a/packages.csv");
@@ -88,7 +93,7 @@ fn a_robot_with_room_for_four_shares_its_drive_among_them() {
 fn no_order_is_made_late_by_taking_on_another() {
     let sandbox = site(
         HALL,
-        "fleet.robots = 1\nfleet.capacity = 2\nfleet.starts = [[0, 1]]\nports.load_s = 20\ntasks.source = 'file'\ntasks.file = 'o.csv'",
+        "fleet.robots = 1\nfleet.capacity = 2\nfleet.starts = [[0, 1]]\nports.load_s = 20\ntasks.source = 'file'\ntasks.file = 'o.csv'\ntasks.columns.due = 'due'",
     );
     let first_delivery_s = |due_s: u32| {
         sandbox.write("o.csv", format!("time,from,to,due\n0,L0,U0,{due_s}\n0,L1,U0,999\n"));

@@ -4,8 +4,11 @@ use crate::sandbox::Sandbox;
 
 /// Each robot's places in a trace, tick by tick.
 fn tracks(trace: &str, robots: usize) -> Vec<Vec<(f64, f64)>> {
-    let places: Vec<Vec<f64>> =
-        trace.lines().skip(1).map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect();
+    let places: Vec<Vec<f64>> = trace
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').take(4).map(|cell| cell.parse().unwrap()).collect())
+        .collect();
     (0..robots)
         .map(|robot| places.iter().skip(robot).step_by(robots).map(|row| (row[2], row[3])).collect())
         .collect()

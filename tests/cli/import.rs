@@ -176,8 +176,8 @@ fn positions_are_given_and_read_in_the_maps_metres_however_it_is_turned() {
         assert_eq!(
             Vec::from_iter(trace.lines().take(2)),
             [
-                "time_s,robot,x_m,y_m,laden,map_x_m,map_y_m",
-                &format!("0,0,4.5,2.5,0,{},{}", unload[0], unload[1])
+                "time_s,robot,x_m,y_m,laden,map_x_m,map_y_m,heading_deg,level",
+                &format!("0,0,4.5,2.5,0,{},{},0,ground", unload[0], unload[1])
             ]
         );
     }
@@ -325,7 +325,7 @@ fn no_robot_covers_a_pixel_of_the_depot_that_is_occupied_or_kept_out() {
         |x: usize, y: usize| pictures.iter().any(|file| file[file.len() - (y + 1) * width + x] < 90);
     for row in sandbox.read("t.csv").lines().skip(1) {
         let centre: Vec<f64> =
-            row.split(',').skip(5).map(|metres| metres.parse::<f64>().unwrap() / 0.05).collect();
+            row.split(',').skip(5).take(2).map(|metres| metres.parse::<f64>().unwrap() / 0.05).collect();
         let near = |at: f64, side: usize| (at as usize).saturating_sub(7)..(at as usize + 8).min(side);
         for (x, y) in near(centre[1], height).flat_map(|y| near(centre[0], width).map(move |x| (x, y))) {
             let gap = |pixel: usize, at: f64| ((pixel as f64 + 0.5 - at).abs() - 0.5).max(0.0);

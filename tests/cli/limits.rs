@@ -24,7 +24,9 @@ fn a_robot_crosses_a_floor_of_4096_cells_a_side() {
     );
     sandbox.ok("run a.toml --steps 8200 --out a");
     assert!(
-        sandbox.read("a/packages.csv").ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0,,,0,0\n")
+        sandbox
+            .read("a/packages.csv")
+            .ends_with(",0,0,4095,4095,0.0,0.0,1.0,8192.0,8192.0,8192.0,,,0,0,ground,ground,robot\n")
     );
 }
 

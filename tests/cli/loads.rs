@@ -28,7 +28,13 @@ impl Replay {
     pub fn of(loads: &Path, floor: &str, height: usize) -> Self {
         let mut replay = Self { rows: floor.lines().map(Vec::from).collect(), height, ..Self::default() };
         let (mut reader, mut last_s) = (csv::Reader::from_path(loads).unwrap(), 0.0);
-        assert!(reader.headers().unwrap().iter().eq("time_s load robot action x y level sku".split(' ')));
+        assert!(
+            reader
+                .headers()
+                .unwrap()
+                .iter()
+                .eq("time_s load robot action x y level sku floor_level type".split(' '))
+        );
         for row in reader.records().map(Result::unwrap) {
             let time_s: f64 = row[0].parse().unwrap();
             assert!(time_s >= std::mem::replace(&mut last_s, time_s), "{row:?} is out of order");

@@ -63,7 +63,9 @@ fn a_run_is_safe_and_its_tables_agree() {
 fn arithmetic_never_refuses_a_rate_that_a_run_has_reached() {
     for number in sites(16) {
         let sandbox = site(number);
-        if !sandbox.read("site.toml").contains("'saturated'") {
+        // There is no arithmetic for a line beside such demand, or where a way is closed to a type.
+        let keys = sandbox.read("site.toml");
+        if !keys.contains("'saturated'") || keys.contains("line.from") || keys.contains("closed_to") {
             continue;
         }
         let run = sandbox.ok("run site.toml --duration 9000 --set warmup_s=3600 --json").json();

@@ -127,7 +127,9 @@ fn a_step_time_limit_marks_the_run_as_not_reproducible() {
 fn every_listed_scenario_runs() {
     let sandbox = Sandbox::new();
     for name in sandbox.ok("list --json").json()["scenarios"].as_array().unwrap() {
-        let summary = sandbox.ok(&format!("run {} --duration 150 --json", name.as_str().unwrap())).json();
+        let summary = sandbox
+            .ok(&format!("run {} --duration 600 --set warmup_s=0 --json", name.as_str().unwrap()))
+            .json();
         assert!(summary["packages"].as_u64().unwrap() > 0, "{name}");
     }
 }

@@ -28,7 +28,7 @@ fn run(sandbox: &Sandbox, flags: &str) -> Value {
 fn moves(sandbox: &Sandbox, action: &str) -> Vec<String> {
     let loads = sandbox.read("a/loads.csv");
     let rows = loads.lines().map(|row| row.split(',').collect::<Vec<_>>());
-    rows.filter(|row| row[3] == action && !row[6].is_empty()).map(|row| row[4..].join(" ")).collect()
+    rows.filter(|row| row[3] == action && !row[6].is_empty()).map(|row| row[4..8].join(" ")).collect()
 }
 
 #[test]

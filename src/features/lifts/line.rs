@@ -3,6 +3,8 @@
 //! A robot joins the line as it comes near, and waits on a spot where it blocks nobody. The first in line moves up: onto the
 //! landing if no rider will need that to get out, and otherwise beside it, where it turns to face the landing.
 
+use std::ops::ControlFlow;
+
 use bevy_ecs::prelude::*;
 
 use super::car::{Car, Cars};
@@ -18,11 +20,16 @@ use crate::sim::routing::{Forecast, Queues, reach};
 /// The car does not wait for a robot that will stand for longer than this.
 const LONGEST_HOLDUP_S: f64 = 10.0;
 
+const FORECOURT_MOVES: u32 = 3;
+
 /// The floor about one landing.
 pub(super) struct Lobby {
     approach: Approach,
     /// A cell at the landing's side, if the landing has two more ways out.
     beside: Option<Cell>,
+    /// A cell a few moves short of the landing. Those that are not yet in line head for it while others are, or a planner
+    /// would clear the landing for them.
+    forecourt: Option<Cell>,
 }
 
 impl Lobby {
@@ -43,7 +50,18 @@ impl Lobby {
                 && stops().all(|other| other.landing != cell)
                 && grid.neighbours(cell).all(|next| grid.degree(next) > 1)
         };
+        let is_open = |&cell: &Cell| {
+            is_plain(grid, &ports, cell) && !grid.rules_at(cell).is_restricted() && !grid.is_in_lift(cell)
+        };
+        let forecourt = bfs.search(
+            stop.landing,
+            |cell| grid.predecessors(cell).filter(is_open),
+            |cell, moves| {
+                if moves < FORECOURT_MOVES { ControlFlow::Continue(()) } else { ControlFlow::Break(cell) }
+            },
+        );
         Self {
+            forecourt,
             approach: Approach::new(floor, stop.landing, bfs),
             beside: grid.predecessors(stop.landing).find(suits),
         }
@@ -98,14 +116,14 @@ pub(super) fn keep_lines(
     ),
     (site, fleet, clock, lobbies): (Fixed<Site>, Fixed<Fleet>, Res<Clock>, Local<Lobbies>),
     mut robots: Query<Member>,
-    // The robots that have been told to leave a car.
-    mut sent_out: Local<Vec<RobotId>>,
+    // The robots that have been sent out of a car, or to a forecourt, for this plan step.
+    mut sent: Local<Vec<RobotId>>,
 ) {
     let (grid, now_s, spots, tables) = (&site.grid, clock.now_s(), &mut queues.spots, &mut tables.0);
     for (&robot, mut queue_state, (job, forecast, route), body, _) in &mut robots {
         let journey = journeys.all[robot.index()].as_mut();
-        if let Some(place) = sent_out.iter().position(|&other| other == robot) {
-            sent_out.swap_remove(place);
+        if let Some(place) = sent.iter().position(|&other| other == robot) {
+            sent.swap_remove(place);
             queue_state.lift_hold(spots);
         }
         if journey.as_ref().is_none_or(|journey| !journey.is_in_line) && queue_state.lift.take().is_some() {
@@ -117,12 +135,17 @@ pub(super) fn keep_lines(
         let (ride, moves) = (journey.ride, way.distance(route.end));
         let control = &mut cars.0[ride.lift].control;
         let waiting = control.calls.iter().filter(|call| call.from == ride.from).count();
-        if forecast.steps_covered == 0 && moves <= reach(&lobbies.0[ride.lift][ride.from].approach, waiting) {
+        let Lobby { approach, forecourt, .. } = &lobbies.0[ride.lift][ride.from];
+        if forecast.steps_covered == 0 && moves <= reach(approach, waiting) {
             let gait = body.gait(job.is_laden_now());
             let drive_s = f64::from(moves) / gait.speed + 2.0 * body.braking_loss_s(gait.speed);
             (journey.is_in_line, journey.due_s) = (true, now_s + (forecast.busy_s + drive_s).max(0.0));
             control.add(Call::new(robot, [ride.from, ride.to], journey.due_s));
             queue_state.lift_hold(spots);
+        } else if let Some(cell) = forecourt.filter(|_| waiting > 0 && matches!(queue_state.hold, Hold::None))
+        {
+            queue_state.hold = Hold::Visiting(tables.to(grid, cell));
+            sent.push(robot);
         }
     }
 
@@ -133,7 +156,7 @@ pub(super) fn keep_lines(
                 .is_ok_and(|(.., pause)| pause.left_s.max(pause.holdup_s) <= LONGEST_HOLDUP_S);
         }
         let turn = LiftTurn { lift: number as u8, is_at_work: car.is_at_work(now_s) };
-        for (stop, Lobby { approach, beside }) in lobbies.iter().enumerate() {
+        for (stop, Lobby { approach, beside, .. }) in lobbies.iter().enumerate() {
             let line = || car.control.calls.iter().filter(|call| call.from == stop);
             let boarder = car.control.boarder(now_s).filter(|_| car.control.at == stop);
             let first = boarder.or_else(|| line().find(|call| call.can_come));
@@ -185,7 +208,7 @@ pub(super) fn keep_lines(
                 && let Some(exit) = grid.successors(route.end).next()
             {
                 queue_state.hold = Hold::Visiting(tables.to(grid, exit));
-                sent_out.push(rider.robot);
+                sent.push(rider.robot);
             }
         }
     }

@@ -83,16 +83,6 @@ impl Grid {
             && self.levels().is_some_and(|levels| self.level_of(cell).is_none() || is_car(levels))
     }
 
-    /// Whether a cell is a lift's landing, or leads to one.
-    pub(crate) fn is_at_landing(&self, cell: Cell) -> bool {
-        let mut stops =
-            self.levels().into_iter().flat_map(|levels| &levels.lifts).flat_map(|lift| &lift.stops);
-        stops.any(|stop| {
-            stop.landing == cell
-                || (stop.car != cell && self.successors(cell).any(|next| next == stop.landing))
-        })
-    }
-
     /// Where a laden robot gets to next from a cell, by a move or a ride.
     pub(crate) fn laden_onward(&self, cell: Cell) -> impl Iterator<Item = Cell> + '_ {
         let rides = self.levels().into_iter().flat_map(move |levels| {

@@ -86,6 +86,7 @@ mod tests {
             x,
             y,
             blocked_s,
+            level: GROUND.to_owned(),
             ..CellUse::default()
         }));
         assert_eq!(aisles[0], Aisle { from: [2, 2], to: [4, 2], share: 0.8, level: None });

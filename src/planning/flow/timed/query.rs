@@ -144,11 +144,10 @@ impl PlanQuery {
         standing + if obstructs { OBSTRUCTION_HORIZONS * self.horizon as Cost } else { 0.0 }
     }
 
-    /// Whether a cell is a drawn parking place, or one to wait for a lift, that the robot is on or bound for.
+    /// Whether a cell is a drawn parking place that the robot is on, or bound for.
     #[inline(always)]
     pub(super) fn is_own_place(&self, grid: &Grid, cell: Cell) -> bool {
-        (self.start == cell || self.stages[0].goal() == Some(cell))
-            && (grid.is_parking(cell) || (self.stays_near && grid.is_at_landing(cell)))
+        (self.start == cell || self.stages[0].goal() == Some(cell)) && grid.is_parking(cell)
     }
 
     pub(super) fn parking(&self, scene: Scene, cell: Cell) -> Cost {

@@ -1,0 +1,90 @@
+//! The rides that lifts offer, and what they count for in distances.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::levels::{Level, Levels, LiftStop, Ride};
+use super::{Cell, DistanceTable, Grid, MobilityClass, Point};
+
+impl Levels {
+    /// Those of the levels, and one beside each car's seats.
+    pub(crate) fn captions(&self, grid: &Grid) -> impl Iterator<Item = (Point, String)> {
+        let cars = self.lifts.iter().flat_map(|lift| {
+            lift.seats.last().map(|&seat| {
+                (grid.centre(seat) + Point { x: 0.8, y: 0.0 }, format!("riding in {}", lift.name))
+            })
+        });
+        self.list.iter().map(Level::caption).chain(cars)
+    }
+
+    /// Those that a robot of this class may take.
+    pub(crate) fn rides(&self, grid: &Grid, class: MobilityClass) -> impl Iterator<Item = Ride> {
+        let open = self.lifts.iter().enumerate().filter(move |(_, lift)| lift.closed_to.0 & class.0 == 0);
+        open.flat_map(move |(number, lift)| {
+            let is_open = move |&stop: &usize| {
+                let LiftStop { car, landing, .. } = lift.stops[stop];
+                grid.is_open_to(class, landing)
+                    && grid.successors(car).any(|exit| grid.is_open_to(class, exit))
+            };
+            let stops = move || (0..lift.stops.len()).filter(is_open);
+            stops()
+                .flat_map(move |from| stops().map(move |to| Ride { lift: number, from, to }))
+                .filter(|ride| ride.from != ride.to && lift.goes[usize::from(ride.to > ride.from)])
+        })
+    }
+
+    /// What a ride counts for in a distance, from the landing to the car's cell at the other end.
+    fn moves(&self, ride: Ride) -> u32 {
+        const MOST: f64 = 1e5;
+        (self.lifts[ride.lift].ride_s(ride.from, ride.to) / self.move_s).clamp(1.0, MOST) as u32
+    }
+
+    /// Adds the other levels to the distances of the goal's. A goal on a robot's own level is never reached by a lift.
+    pub(super) fn spread(
+        &self,
+        (grid, class): (&Grid, MobilityClass),
+        goal: Cell,
+        distances: &mut [u32],
+        may_cross: impl Fn(Cell) -> bool,
+    ) {
+        let rides: Vec<Ride> = self.rides(grid, class).collect();
+        let own_stops = self.lifts.iter().flat_map(|lift| &lift.stops);
+        let cars = own_stops.map(|stop| Reverse((distances[stop.car.index()], stop.car)));
+        let mut open: BinaryHeap<_> = cars.filter(|car| car.0.0 < DistanceTable::UNREACHABLE).collect();
+        while let Some(Reverse((distance, cell))) = open.pop() {
+            let arriving = grid.is_in_lift(cell).then_some(&rides).into_iter().flatten();
+            let by_lift = arriving.filter_map(|&ride| {
+                let (_, [from, to]) = self.ends(ride);
+                (to.car == cell).then(|| (from.landing, self.moves(ride)))
+            });
+            for (before, moves) in grid.predecessors(cell).map(|before| (before, 1)).chain(by_lift) {
+                if distance + moves < distances[before.index()] && !grid.are_level(before, goal) {
+                    distances[before.index()] = distance + moves;
+                    open.extend(may_cross(before).then_some(Reverse((distance + moves, before))));
+                }
+            }
+        }
+        for lift in &self.lifts {
+            let nearest = lift.stops.iter().map(|stop| distances[stop.car.index()]).min();
+            lift.seats
+                .iter()
+                .zip(nearest.iter().cycle())
+                .for_each(|(seat, &moves)| distances[seat.index()] = moves);
+        }
+    }
+
+    /// The first ride on a shortest way to the table's goal, unless that needs none. From a seat, the way begins at a stop.
+    pub(crate) fn first_ride(&self, grid: &Grid, table: &DistanceTable, from: Cell) -> Option<Ride> {
+        let landing = table.descend(grid, from).last().unwrap_or(from);
+        self.rides(grid, table.users().1).find(|&ride| {
+            let (_, [from, to]) = self.ends(ride);
+            from.landing == landing && table.distance(landing) == table.distance(to.car) + self.moves(ride)
+        })
+    }
+
+    /// For a seat, the car's cell that is nearest to the table's goal. Any other cell is itself.
+    pub(crate) fn alighting(&self, table: &DistanceTable, cell: Cell) -> Cell {
+        let stops = self.lifts.iter().filter(|lift| lift.seats.contains(&cell)).flat_map(|lift| &lift.stops);
+        stops.map(|stop| stop.car).min_by_key(|&car| table.distance(car)).unwrap_or(cell)
+    }
+}
