@@ -142,7 +142,6 @@ impl BatterySettings {
     }
 
     /// Where types differ, the least that any draws and the most that any is given.
-
     pub(super) fn draws(&self) -> Energy {
         let each = |of: fn(&OwnBattery) -> Option<f64>| self.types.values().filter_map(of);
         Energy {

@@ -129,7 +129,9 @@ pub(super) fn keep_lines(
         if journey.as_ref().is_none_or(|journey| !journey.is_in_line) && queue_state.lift.take().is_some() {
             queue_state.lift_hold(spots);
         }
-        let Some((journey, way)) = journey.filter(|journey| !journey.is_in_line).zip(job.via(0)) else {
+        let Some((journey, way)) =
+            journey.filter(|journey| !journey.is_in_line).zip(job.via(forecast.steps_covered))
+        else {
             continue;
         };
         let (ride, moves) = (journey.ride, way.distance(route.end));

@@ -137,7 +137,7 @@ impl Train {
     ) {
         let (robot, stops, now_s) = (self.robot, run.ports.len(), jobs.clock.now_s());
         let is_off_duty = jobs.of(robot).job.off_duty.is_some();
-        if index % stops == 0
+        if index.is_multiple_of(stops)
             && let Some(began_s) = self.began_s.take()
         {
             (tally.rounds, tally.total_s) = (tally.rounds + 1, tally.total_s + now_s - began_s);
