@@ -9,6 +9,7 @@ docs/background/performance.md has the results.
     check_answers.py cost FIRST COUNT       the time of `size` against that of the binary BASELINE
     check_answers.py verdicts FIRST COUNT   a single run's verdict against `why`, on generated sites
     check_answers.py queues                 waits and rates against queueing theory
+    check_answers.py lifts                  a lift's rates and wait against their closed forms
 
 WARESIM names the binary, and SITES that of `examples/sites`.
 """
@@ -115,6 +116,32 @@ def closed_fleet(robots: int) -> str:
     return f"{robots} robots,{per_hour:.2f},{3600 * rate:.2f},{per_hour / (3600 * rate) - 1:+.1%}"
 
 
+def lift(case: str) -> str:
+    """The car takes 6 s for its way, the door 4 s, and a robot 5 s to get in or out."""
+    rows = "\n".join(["L" + "." * 12 + "U", *["." * 14] * 4, "@@@@.@@@@.@@@@"])
+    round_s, load = 2 * 6 + 4 * 4 + 2 * 5, 60 / 3600 * 38
+    own, per_hour, hours, theory = {
+        "one direction": ("only = 'up'", 400, 10, 3600 / round_s),
+        "alternating": ("control = 'collective'", 400, 10, 3600 / (6 + 2 * 4 + 2 * 5)),
+        "mean wait": ("only = 'up', returns_to = 'ground'", 60, 1500, load * round_s / (2 * (1 - load))),
+    }[case]
+    # The way back takes next to no time, so that robots come to the first lift as orders do.
+    back = "only = 'down', speed_mps = 100, accel_mps2 = 1000, door_s = 0, transfer_s = 0"
+    shafts = [(4, f"{own}, speed_mps = 2, accel_mps2 = 1, door_s = 4, transfer_s = 5"), (9, back)]
+    used = shafts[:1] if case == "alternating" else shafts
+    lifts = (f"{{ stops = [[{x}, 5], [{x}, 5, 'up']], {keys} }}" for x, keys in used)
+    scenario = (
+        f"floor.rows = '''\n{rows}'''\nfloor.levels = [{{ name = 'up', height_m = 8, rows = '''\n{rows}''' }}]\n"
+        f"lifts = [{', '.join(lifts)}]\nplanner.name = '{PLANNER}'\nports = {{ load_s = 0, unload_s = 0 }}\n"
+        f"tasks = {{ source = 'table', flows = [{{ from = 'L0', to = 'U1', per_hour = {per_hour} }}] }}\n"
+        f"warmup_s = 3600\nduration_s = {3600 * (hours + 1)}\ninterval_s = 1e5"
+    )
+    resources = waresim("run", scenario, "--robots", 16, table="resources.csv")
+    row = next(row for row in resources if row["kind"] == "lift")
+    found = float(row["wait_mean_s"]) if case == "mean wait" else int(row["passages"]) / hours
+    return f"{case},{found:.1f},{theory:.1f},{found / theory - 1:+.1%}"
+
+
 def main() -> None:
     check, *numbers = sys.argv[1:] or [""]
     sites = range(int(numbers[0]), sum(map(int, numbers))) if len(numbers) == 2 else None
@@ -133,6 +160,8 @@ def main() -> None:
             timed = filter(None, (long_runs.time_size(site, os.environ["BASELINE"]) for site in sites))
             own_s, other_s = map(sum, zip(*timed))
             print(f"{own_s:.1f} s against {other_s:.1f} s: {own_s / other_s:.2f} times")
+        elif check == "lifts":
+            print(*pool.map(lift, ["one direction", "alternating", "mean wait"]), sep="\n")
         elif check == "queues":
             print(*pool.map(open_queue, [False, True]), *pool.map(closed_fleet, [1, 2, 4, 8]), sep="\n")
         else:

@@ -142,6 +142,19 @@ class SizeCheck(NamedTuple):
     scan_s: float
 
 
+def mix_flags(counts: Sequence[int]) -> list[object]:
+    shares = (("--set", f"fleet.types[{kind}].robots={robots}") for kind, robots in enumerate(counts))
+    return ["--robots", sum(counts), *(word for pair in shares for word in pair)]
+
+
+def cheaper_mixes(site: Site, counts: Sequence[int]) -> Iterator[list[int]]:
+    """Of two types: for each count of the first, the most of the second that save over one robot."""
+    costs = [kind["cost"] for kind in site.keys["fleet"]["types"]]
+    budget = sum(cost * robots for cost, robots in zip(costs, counts)) - max(costs) - 1
+    mixes = ([first, (budget - first * costs[0]) // costs[1]] for first in range(1, budget // costs[0] + 1))
+    return (mix for mix in mixes if mix[1] > 0)
+
+
 def check_size(number: int) -> SizeCheck:
     with mixed_site(number) as site:
         target = choose_target(site, number)
@@ -153,14 +166,22 @@ def check_size(number: int) -> SizeCheck:
         cycle_s = max((float(row["turnover_s"] or 0) for row in rows), default=0)
         length = site.length(cycle_s, found["warmup_s"], (found["duration_s"] or 0) - found["warmup_s"])
         site.cpu_s = 0.0
-        fleets = range(1, (named or 2 * site.keys["fleet"]["robots"]) + 1)
-        least = next((fleet for fleet in fleets if meets(site, target, ["--robots", fleet, *length])), None)
         chargers = (
             ["--set", f"battery.chargers={found['chargers_needed']}"] if found["chargers_needed"] else []
         )
-        is_checked = named == least and not chargers
-        holds = bool(named) and (is_checked or meets(site, target, ["--robots", named, *chargers, *length]))
-        is_least = named is not None and least is not None and named <= max(least + 1, 1.05 * least)
+        least: Any
+        if named and found.get("mixes"):
+            counts = [found["fleet"][kind["name"]] for kind in site.keys["fleet"]["types"]]
+            holds = meets(site, target, [*mix_flags(counts), *chargers, *length])
+            cheaper = cheaper_mixes(site, counts)
+            cheapest = next((mix for mix in cheaper if meets(site, target, [*mix_flags(mix), *length])), None)
+            named, least, is_least = counts, cheapest, cheapest is None
+        else:
+            fleets = range(1, (named or 2 * site.keys["fleet"]["robots"]) + 1)
+            least = next((size for size in fleets if meets(site, target, ["--robots", size, *length])), None)
+            is_checked = named == least and not chargers
+            holds = bool(named) and (is_checked or meets(site, target, ["--robots", named, *chargers, *length]))
+            is_least = named is not None and least is not None and named <= max(least + 1, 1.05 * least)
         words = ["+".join(site.slow_state), *target.flags(), named, found["chargers_needed"], least, holds]
         print(number, *words, found["runs"], f"{size_s:.1f}", f"{site.cpu_s:.1f}", sep=",", flush=True)
         return SizeCheck(bool(site.slow_state), holds, is_least, size_s, site.cpu_s)

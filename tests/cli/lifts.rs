@@ -126,6 +126,11 @@ fn a_busy_lift_is_the_verdict_and_why_asks_for_another() {
         let sandbox =
             building(&format!("{}\nfleet.robots = 6\nplanner.name = 'pibt'", upwards(400)), ["", second]);
         assert_eq!(run(&sandbox, "--duration 1800")["bottleneck"], "lift");
+        let resources = sandbox.table("a/resources.csv");
+        assert!(
+            resources.iter().all(|row| (row.text("kind") == "lift") == (row.number("wait_mean_s") > 5.0)),
+            "{resources:?}"
+        );
         let why = sandbox.ok("why a.toml --duration 1800 --max-seeds 2 --json").json();
         assert!(
             why["remedies"][0]["lever"] == "lift" && why["remedies"][0]["gain"].as_f64() > Some(0.4),

@@ -14,7 +14,7 @@ use crate::floor::{Direction, Grid, Lift};
 use crate::scenario::{HOUR_S, Scenario};
 use crate::sim::metrics::Waits;
 use crate::sim::model::{
-    Body, Clock, Fixed, Fleet, INSTANT_S, Job, Pause, Position, RobotId, Site, Stream, Timesheet,
+    Activity, Body, Clock, Fixed, Fleet, INSTANT_S, Job, Pause, Position, RobotId, Site, Stream, Timesheet,
 };
 use crate::sim::routing::Relocator;
 use crate::words::ratio;
@@ -313,7 +313,9 @@ impl Car {
             self.waits.add((turn_s - call.due_s).max(0.0));
         }
         robots.hold_until(robot, self.free_s + tick_s);
-        robots.get(robot).3.distance += 1.0;
+        let timesheet = robots.get(robot).3;
+        timesheet.distance += 1.0;
+        timesheet.queued_by_ride_s = timesheet.time_s(Activity::Queueing);
         self.state =
             State::Boarding { rider: self.control.board(call), drive_s: drive_s.min(self.free_s - now_s) };
     }

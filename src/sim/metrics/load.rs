@@ -91,7 +91,7 @@ impl PortLog {
             return ends_s.back_mut().into_iter().for_each(|end_s| *end_s = step.at_s);
         }
         let is_full = ends_s.len() == self.servers / lists;
-        if let Some(end_s) = ends_s.pop_front_if(|_| is_full).filter(|_| step.queued_s > 0.0) {
+        if let Some(end_s) = ends_s.pop_front_if(|_| is_full).filter(|_| step.waited_s > 0.0) {
             self.changeovers[0] += 1.0;
             self.changeovers[1] += (step.at_s - step.served_s - end_s).clamp(0.0, self.longest_s);
         }

@@ -85,7 +85,7 @@ pub(super) fn log_waits(
         .0
         .iter()
         .filter(|step| !step.follows)
-        .filter_map(|step| Some((step.berth?.port, step.queued_s)));
+        .filter_map(|step| Some((step.berth?.port, step.waited_s)));
     let at_chargers = finished.0.iter().filter(|done| done.step.is_errand()).filter_map(|done| {
         let now_s = timesheets.get(fleet.0[done.robot.index()]).ok()?.time_s(Activity::AwaitingCharger);
         Some((done.step.berth?.port, now_s - std::mem::replace(&mut awaited_s[done.robot.index()], now_s)))

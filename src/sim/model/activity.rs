@@ -63,6 +63,8 @@ pub(crate) struct Timesheet {
     pub(crate) parking_s: f64,
     /// The part of its waiting in which the planner kept it back.
     pub(crate) held_back_s: f64,
+    /// How long it had queued when it last got into a lift.
+    pub(crate) queued_by_ride_s: f64,
     pub(crate) distance: f64,
 }
 

@@ -364,6 +364,8 @@ pub(crate) struct StepTimes {
     pub(crate) free_s: f64,
     pub(crate) served_s: f64,
     pub(crate) queued_s: f64,
+    /// The part of that which was for its port, and not for a lift.
+    pub(crate) waited_s: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -162,6 +162,7 @@ fn finish_steps(
             free_s,
             served_s,
             queued_s,
+            waited_s: queued_s.min(booked_s[1] - timesheet.queued_by_ride_s),
         });
         let [spent_s, ideal_s] = [spent_s + held.calls_s[0], ideal_s + held.calls_s[1]];
         held.calls_s = if step.is_call() { [spent_s, ideal_s] } else { [0.0; 2] };
