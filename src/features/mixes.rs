@@ -97,6 +97,13 @@ pub(super) const OF_KEYS: &[Clash] = &[
     ),
     (
         Section("lifts"),
+        &[PassThrough],
+        "motion.pass_through",
+        "robots that pass through each other would not wait for a lift",
+        "remove motion.pass_through",
+    ),
+    (
+        Section("lifts"),
         &[Benchmark],
         "lifts[0]",
         "a benchmark's rule knows only one level",

@@ -86,8 +86,6 @@ pub(crate) struct Turns {
     pub(crate) changeover_s: Vec<f64>,
     /// By zone, for how long a robot holds its place.
     pub(crate) passage_s: Vec<f64>,
-    /// By lift, for how long a ride takes its car.
-    pub(crate) ride_s: Vec<f64>,
 }
 
 impl Turns {

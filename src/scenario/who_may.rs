@@ -65,11 +65,11 @@ impl Scenario {
         for (row, (stops, named, _)) in self.kinds_of_trip().into_iter().enumerate() {
             let (able, trips) =
                 (self.able_types(stops, named), format!("from {} to {}", name(stops[0]), name(stops[1])));
-            let key = match row < settings.tasks.flows.len() {
-                true => format!("tasks.flows[{row}]"),
-                false => {
-                    (if settings.tasks.file.is_some() { "tasks.file" } else { "fleet.types" }).to_owned()
-                }
+            let is_a_features = (self.flows.len()..self.flows.len() + self.own_flows.len()).contains(&row);
+            let key = match settings.sections().find(|section| is_a_features && section.releases_orders()) {
+                Some(section) => section.name().to_owned(),
+                None if row < settings.tasks.flows.len() => format!("tasks.flows[{row}]"),
+                None => (if settings.tasks.file.is_some() { "tasks.file" } else { "fleet.types" }).to_owned(),
             };
             let (reason, fix) = match self.is_only_closed(stops, named) {
                 true => (

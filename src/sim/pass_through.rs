@@ -1,7 +1,7 @@
 //! A floor on which robots pass through each other between ports, to measure what traffic costs.
 //!
 //! It stands in for routing and driving. Each trip takes its time on an empty floor. Ports still serve robots in turn,
-//! and take as long to change them as they did in real traffic. So it is with capped zones and lifts.
+//! and take as long to change them as they did in real traffic. So it is with the places in capped zones.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::model::{
     Position, QueueState, RobotId, Route, Site, Timesheet, is_still,
 };
 use super::schedule::{Phase, Setup};
-use crate::floor::{Grid, PortId, QuickestRoutes, Ride, ZoneId};
+use crate::floor::{Grid, PortId, QuickestRoutes, ZoneId};
 use crate::scenario::Turns;
 
 #[derive(Resource, Debug)]
@@ -26,8 +26,6 @@ struct PassThrough {
     ready_s: Vec<Vec<f64>>,
     /// By zone, when each of its places is free.
     free_s: Vec<Vec<f64>>,
-    /// By lift, when its car is.
-    cars_s: Vec<f64>,
 }
 
 /// A robot's drive to its next step.
@@ -38,13 +36,8 @@ struct Transit {
     moves: u32,
     length_s: f64,
     arrival_s: f64,
-    /// How much longer it waits for a zone or a lift.
+    /// How much longer it waits for a zone.
     wait_s: f64,
-}
-
-enum Passage {
-    Zone(ZoneId),
-    Lift(Ride),
 }
 
 pub(super) fn install(Setup { scenario, world, systems, .. }: &mut Setup, turns: &Arc<Turns>) {
@@ -54,7 +47,6 @@ pub(super) fn install(Setup { scenario, world, systems, .. }: &mut Setup, turns:
         routes: QuickestRoutes::new(&floor.grid),
         transits: vec![None; scenario.settings.fleet.robots],
         turns: Arc::clone(turns),
-        cars_s: vec![0.0; turns.ride_s.len()],
         free_s: zones.map(|zone| vec![0.0; robots.min(zone.max_robots.unwrap_or(0) as usize)]).collect(),
         ready_s: (0..floor.ports.len()).map(|port| vec![0.0; floor.servers(PortId(port))]).collect(),
     });
@@ -79,22 +71,15 @@ struct Traveller {
 }
 
 impl TravellerItem<'_, '_> {
-    /// Keeps its place true enough for orders to be assigned by distance. Returns where it has had to take its turn.
-    fn come_within(&mut self, grid: &Grid, step: &JobStep, moves: u32) -> Vec<Passage> {
+    /// Keeps its place true enough for orders to be assigned by distance. Returns the capped zones that it has entered.
+    fn come_within(&mut self, grid: &Grid, step: &JobStep, moves: u32) -> Vec<ZoneId> {
         let mut entered = Vec::new();
         while step.table.distance(self.pose.cell) > moves {
             let ways = step.table.downhill(grid, self.pose.cell);
-            let driven = ways.min_by_key(|&(way, _)| self.pose.heading.turns_to(way));
-            let Some((heading, cell)) = driven.or_else(|| {
-                let ride = grid.levels()?.first_ride(grid, &step.table, self.pose.cell)?;
-                entered.push(Passage::Lift(ride));
-                Some((self.pose.heading, grid.levels()?.ends(ride).1[1].car))
-            }) else {
+            let Some((heading, cell)) = ways.min_by_key(|&(way, _)| self.pose.heading.turns_to(way)) else {
                 break;
             };
-            entered.extend(
-                grid.zones().and_then(|zones| zones.capped_entered(self.pose.cell, cell)).map(Passage::Zone),
-            );
+            entered.extend(grid.zones().and_then(|zones| zones.capped_entered(self.pose.cell, cell)));
             (self.pose.heading, self.pose.cell, self.route.end) = (heading, cell, cell);
             self.position.0 = grid.centre(cell);
             self.timesheet.distance += 1.0;
@@ -108,7 +93,7 @@ fn travel(
     (clock, site, fleet): (Res<Clock>, Fixed<Site>, Fixed<Fleet>),
     mut robots: Query<Traveller>,
 ) {
-    let (PassThrough { routes, transits, turns, ready_s, free_s, cars_s }, grid) = (&mut *state, &site.grid);
+    let (PassThrough { routes, transits, turns, ready_s, free_s }, grid) = (&mut *state, &site.grid);
     let (now_s, end_s) = (clock.now_s(), clock.now_s() + clock.tick_s);
     let mut arrived = Vec::new();
     for mut robot in &mut robots {
@@ -144,27 +129,11 @@ fn travel(
         transit.arrival_s += paused_s;
         let left = ((transit.arrival_s - end_s) / transit.length_s.max(INSTANT_S)).clamp(0.0, 1.0);
         // It stays off the port until it is served.
-        for passage in
-            robot.come_within(grid, step, ((left * f64::from(transit.moves)).round() as u32).max(1))
-        {
-            // Each with the time for which a robot takes it.
-            let places: Vec<(&mut f64, f64)> = match passage {
-                Passage::Zone(zone) => free_s
-                    .get_mut(zone.index())
-                    .into_iter()
-                    .flatten()
-                    .map(|place_s| (place_s, turns.passage_s[zone.index()]))
-                    .collect(),
-                Passage::Lift(ride) => {
-                    let cars = cars_s.iter_mut().zip(turns.ride_s.iter().copied()).enumerate();
-                    cars.filter(|&(lift, _)| does_as_well(grid, robot.body, lift, ride))
-                        .map(|(_, car)| car)
-                        .collect()
-                }
-            };
-            if let Some((place_s, taken_s)) = places.into_iter().min_by(|a, b| a.0.total_cmp(b.0)) {
+        for zone in robot.come_within(grid, step, ((left * f64::from(transit.moves)).round() as u32).max(1)) {
+            let places = free_s.get_mut(zone.index()).into_iter().flatten();
+            if let Some(place_s) = places.min_by(|a, b| a.total_cmp(b)) {
                 let wait_s = (*place_s - now_s).max(0.0);
-                *place_s = now_s + wait_s + taken_s;
+                *place_s = now_s + wait_s + turns.passage_s[zone.index()];
                 (transit.arrival_s, transit.wait_s) = (transit.arrival_s + wait_s, transit.wait_s + wait_s);
             }
         }
@@ -202,14 +171,6 @@ fn travel(
         robot.queue_state.awaits_other = false;
         *robot.dwell = Dwell::Lasting { left_s: (start_s - now_s + step.dwell_s).max(0.0) };
     }
-}
-
-/// Whether a lift would take a robot between the same levels as a ride does.
-fn does_as_well(grid: &Grid, body: &Body, lift: usize, ride: Ride) -> bool {
-    grid.levels().is_some_and(|levels| {
-        let ends = |ride: Ride| levels.ends(ride).1.map(|stop| stop.level);
-        levels.rides(grid, body.class).any(|other| other.lift == lift && ends(other) == ends(ride))
-    })
 }
 
 fn work(mut state: ResMut<PassThrough>, clock: Res<Clock>, mut robots: Query<(&Job, &Pose, &mut Dwell)>) {

@@ -84,7 +84,7 @@ fn every_kind_of_planner_takes_robots_between_levels() {
     );
     let on_grid = ["pibt", "flow", "pbs"].map(|name| format!("--planner {name} --set motion.model=grid"));
     let others = ["pibt", "flow", "pbs", "lacam", "eecbs"].map(|name| format!("--planner {name}"));
-    for flags in on_grid.into_iter().chain(others).chain(["--set motion.pass_through=true".to_owned()]) {
+    for flags in on_grid.into_iter().chain(others) {
         run(&sandbox, &flags);
         let packages = sandbox.table("a/packages.csv");
         let crossing = packages.iter().filter(|row| row.text("from_level") != row.text("to_level"));
@@ -151,4 +151,5 @@ fn a_lift_that_cannot_work_is_refused_with_its_place() {
     refuses(["", "none"], "--set lifts[0].stops=[[3,5],[4,5,'upper']]", &["(3, 5)", "wall"]);
     refuses(["", "none"], "--set lifts[0].stops=[[4,5],[9,5]]", &["two stops on one level"]);
     refuses(["", "none"], "--set controller.name=dull", &["`strict`"]);
+    refuses(["", "none"], "--set motion.pass_through=true", &["would not wait for a lift"]);
 }

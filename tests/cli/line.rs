@@ -75,7 +75,16 @@ fn an_empty_goes_back_for_each_bin_and_a_swap_takes_it_in_the_same_visit() {
 }
 
 #[test]
+fn a_station_that_stops_for_want_of_stock_says_so() {
+    let sandbox = line("line.takt_s = 60\nline.buffer = 2\nstorage.fill = 0.0");
+    sandbox.write("a.toml", sandbox.read("a.toml").replace("'L0'", "'storage'").replace("\nU..", "\nU.R"));
+    assert_eq!(run(&sandbox, "--duration 900")["bottleneck"], "storage");
+}
+
+#[test]
 fn a_takt_that_no_fleet_could_keep_is_refused() {
+    line("line.takt_s = 60\nline.buffer = 3\nline.shifts = [[6, 14]]")
+        .refuses("run a.toml", &["a.toml:", "like hours"]);
     line("line.takt_s = 1.5\nline.buffer = 90")
         .refuses("run a.toml", &["a.toml:", "no fleet could keep", "`L0`"]);
     line("line.takt_s = 10\nline.buffer = 3")

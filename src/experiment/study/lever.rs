@@ -20,7 +20,12 @@ pub(super) fn levers(Scenario { settings, floor, .. }: &Scenario, pull: &Pull) -
         (Lever::Unloading, None),
         (
             Lever::Traffic,
-            has_handovers.then_some("A floor with no traffic is not tried: robots must meet to hand over."),
+            has_handovers
+                .then_some("A floor with no traffic is not tried: robots must meet to hand over.")
+                .or(floor
+                    .grid
+                    .levels()
+                    .map(|_| "A floor with no traffic is not tried: robots must queue for lifts.")),
         ),
     ];
     let possible = all.iter().filter(|(_, obstacle)| obstacle.is_none()).map(|&(lever, _)| lever);

@@ -110,6 +110,14 @@ impl Gauge for Meter {
         let bins: u64 = tallies(world)
             .map(|(station, tally)| tally.bins_used * (1 + u64::from(station.plan.empties_to.is_some())))
             .sum();
+        if tally.stops > 0 && worst.plan.from == Cell::UNCHOSEN && summary.waited_for_stock > Some(0) {
+            return Some((
+                Bottleneck::Storage,
+                format!(
+                    "{STOCK}: `{name}` stops, and orders have had to wait for stock; start with more, or put more away"
+                ),
+            ));
+        }
         let words = match (tally.stops, summary.bottleneck) {
             // Where much of the work is not the line's, that may still be held back.
             (0, _) if summary.demand_exceeds_capacity || (bins as f64) < MOSTLY * summary.packages as f64 => {

@@ -82,6 +82,13 @@ impl LineSettings {
             let fix = "move them to [line]; a break can name its stations as `ports`";
             refuse(has_more, &key, "shifts, breaks and stations are keys of the whole line", fix)?;
         }
+        let is_in_hours = self.shifts.last().is_some_and(|&[_, until_s]| until_s <= 24.0);
+        refuse(
+            is_in_hours,
+            "line.shifts",
+            "these shifts look like hours, and are read as seconds",
+            "give seconds: 6 h is 21600",
+        )?;
         let times_s = [&[0.0], self.shifts.as_flattened(), &[DAY_S]].concat();
         let is_in_order =
             times_s.is_sorted() && self.shifts.iter().all(|[from_s, until_s]| until_s - from_s >= 1.0);

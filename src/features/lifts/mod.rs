@@ -34,11 +34,7 @@ pub(super) const FEATURE: Feature =
     Feature { keys: SectionKeys::of::<LiftList>("lifts", &["control", "only"]), install, ..figures::OUTPUTS };
 
 fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
-    // Robots that pass through each other take their turns at lifts by the clock alone.
-    let Some(lifts) = scenario.settings.section::<LiftList>().filter(|_| scenario.pass_through.is_none())
-    else {
-        return;
-    };
+    let Some(lifts) = scenario.settings.section::<LiftList>() else { return };
     let cars = lifts.in_use().enumerate().map(|(number, (_, settings))| Car::new(scenario, number, settings));
     world.insert_resource(Cars(cars.collect()));
     world.insert_resource(Journeys::new(scenario));

@@ -7,9 +7,8 @@ use bevy_ecs::prelude::*;
 use super::flows::{Deliveries, FlowUse};
 use super::gauge::Gauges;
 use super::load::LoadLog;
-use super::ports::{port_use, resource_use};
+use super::ports::port_use;
 use super::record::{Recorder, Totals, distance_m, totals};
-use super::resources::ResourceUse;
 use super::row::Summary;
 use super::stands::Stands;
 use super::steadiness::{self, Trend};
@@ -145,10 +144,7 @@ pub(crate) fn trend(world: &World) -> Trend {
 /// As measured.
 pub(crate) fn turns(world: &World) -> Turns {
     let tick_s = world.resource::<Clock>().tick_s;
-    let measured_s = world.resource::<Clock>().now_s() - world.resource::<Recorder>().measured.since.time_s;
-    let lifts = resource_use(world).into_iter().filter(|resource| resource.kind == ResourceUse::LIFT);
     Turns {
-        ride_s: lifts.map(|lift| lift.utilisation * measured_s / lift.passages.max(1) as f64).collect(),
         changeover_s: port_use(world).iter().map(|port| port.changeover_s).collect(),
         passage_s: world.get_resource::<ZoneLog>().map(|log| log.passage_s(tick_s)).unwrap_or_default(),
     }

@@ -3,7 +3,7 @@
 //! It starts from a fleet that is enough. Each type is cut to the fewest that will do, and then robots of one type are traded for
 //! as many of another as cost less, until nothing is cheaper. With no costs, each robot counts as one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::search::{FIRST_SEEDS, Search};
 use super::{Study, Varied};
@@ -110,11 +110,15 @@ const MOST_FOR_ONE: usize = 6;
 
 /// Those that have been tried.
 #[derive(Debug, Default)]
-pub(super) struct Mixes(BTreeMap<Mix, (Trial, Evidence)>);
+pub(super) struct Mixes {
+    tried: BTreeMap<Mix, (Trial, Evidence)>,
+    /// Those that have missed on fresh seeds.
+    pub(super) rejected: BTreeSet<Mix>,
+}
 
 impl Mixes {
     pub(super) fn tried(&self) -> impl Iterator<Item = (Trial, Evidence)> {
-        self.0.values().copied()
+        self.tried.values().copied()
     }
 
     /// Returns a search over the type that costs most in the cheapest mix, which starts at that mix.
@@ -161,20 +165,22 @@ impl Mixes {
     /// As surely as a search asks of a fleet. One with no more of any type than a mix that has missed is not run.
     fn meets(&mut self, catalogue: &Catalogue, trial: Trial, study: &mut Study) -> Result<bool, Unfinished> {
         let (mix, question) = (trial.mix.unwrap_or_default(), study.question);
-        let has_fewer = |(other, (_, evidence)): (&Mix, &(Trial, Evidence))| {
-            evidence.margin < 0.0 && mix.0.iter().zip(other.0).all(|(&own, other)| own <= other)
-        };
+        let missed =
+            self.tried.iter().filter(|(_, (_, evidence))| evidence.margin < 0.0).map(|(other, _)| other);
+        let has_fewer = missed
+            .chain(&self.rejected)
+            .any(|other| mix.0.iter().zip(other.0).all(|(&own, other)| own <= other));
         let least = if question.scenario.settings.tasks.has_handovers() { 2 } else { 1 };
         let is_possible = (least..=question.range()[1]).contains(&mix.robots())
             && question.scenario.is_covered_by(&catalogue.work, &mix.0);
-        if !is_possible || self.0.iter().any(has_fewer) {
+        if !is_possible || has_fewer {
             return Ok(false);
         }
         let (trials, what) =
             (trial.on(0..study.runner.options.most_seeds), format!("trying {}", question.types(trial)));
         for seeds in [FIRST_SEEDS].into_iter().chain(study.runner.options.looks()) {
             let evidence = study.weigh(&trials, seeds, &what)?;
-            self.0.insert(mix, (trial, evidence));
+            self.tried.insert(mix, (trial, evidence));
             match evidence.verdict {
                 Verdict::InDoubt { is_hopeful: true } if evidence.margin >= 0.0 || seeds > FIRST_SEEDS => {}
                 Verdict::InDoubt { is_hopeful } => return Ok(evidence.is_spotless && !is_hopeful),

@@ -313,8 +313,15 @@ impl Study<'_> {
             let enough = search.trial(robots).with(Mix::of(&question.scenario.settings.fleet.counts(robots)));
             search = mixes.cheapen(catalogue, enough, self)?;
         }
+        let mut rejected = 0;
         while let Some(size) = search.complete(self)? {
             let trial = search.trial(size);
+            // The mix that it has gone up to may have robots of another type to spare.
+            if let Some(catalogue) = question.catalogue.as_ref().filter(|_| mixes.rejected.len() > rejected) {
+                rejected = mixes.rejected.len();
+                search = mixes.cheapen(catalogue, trial, self)?;
+                continue;
+            }
             let mut chargers = self.search_for_chargers(&search, size);
             loop {
                 let fewest = chargers.as_mut().map(|chargers| chargers.complete(self)).transpose()?.flatten();
@@ -328,7 +335,10 @@ impl Study<'_> {
                     Some((chargers, fewest)) if answer.chargers != trial.chargers => {
                         chargers.reject(fewest, evidence)
                     }
-                    _ => break search.reject(size, evidence),
+                    _ => {
+                        mixes.rejected.extend(trial.mix);
+                        break search.reject(size, evidence);
+                    }
                 }
             }
         }

@@ -75,8 +75,12 @@ impl Experiment<'_> {
         let demand_per_s = self.scenario.mean_demand_per_s().unwrap_or(0.0);
         let (base, unsteady) = self.run_as_it_is(folder)?;
         self.runner.design.pull.learn_from(&base);
-        self.is_of_stops =
-            self.as_it_is(self.runner.options.looks()[0]).mean(|run| run.line_stop_s.unwrap_or(0.0)) > 0.0;
+        // Stops that only some runs have are too few to rank remedies by.
+        self.is_of_stops = self
+            .as_it_is(self.runner.options.looks()[0])
+            .runs
+            .iter()
+            .all(|run| run.summary.line_stop_s > Some(0.0));
         let (levers, mut warnings) = levers(&self.scenario, &self.runner.design.pull);
         for seeds in self.runner.options.looks() {
             let so_far = found.remedies.first().map(|best| format!("; best so far {}", best.change));
