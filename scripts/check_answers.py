@@ -131,7 +131,8 @@ def lift(case: str) -> str:
     used = shafts[:1] if case == "alternating" else shafts
     lifts = (f"{{ stops = [[{x}, 5], [{x}, 5, 'up']], {keys} }}" for x, keys in used)
     scenario = (
-        f"floor.rows = '''\n{rows}'''\nfloor.levels = [{{ name = 'up', height_m = 8, rows = '''\n{rows}''' }}]\n"
+        f"floor.rows = '''\n{rows}'''\n"
+        f"floor.levels = [{{ name = 'up', height_m = 8, rows = '''\n{rows}''' }}]\n"
         f"lifts = [{', '.join(lifts)}]\nplanner.name = '{PLANNER}'\nports = {{ load_s = 0, unload_s = 0 }}\n"
         f"tasks = {{ source = 'table', flows = [{{ from = 'L0', to = 'U1', per_hour = {per_hour} }}] }}\n"
         f"warmup_s = 3600\nduration_s = {3600 * (hours + 1)}\ninterval_s = 1e5"

@@ -180,7 +180,8 @@ def check_size(number: int) -> SizeCheck:
             fleets = range(1, (named or 2 * site.keys["fleet"]["robots"]) + 1)
             least = next((size for size in fleets if meets(site, target, ["--robots", size, *length])), None)
             is_checked = named == least and not chargers
-            holds = bool(named) and (is_checked or meets(site, target, ["--robots", named, *chargers, *length]))
+            flags = ["--robots", named, *chargers, *length]
+            holds = bool(named) and (is_checked or meets(site, target, flags))
             is_least = named is not None and least is not None and named <= max(least + 1, 1.05 * least)
         words = ["+".join(site.slow_state), *target.flags(), named, found["chargers_needed"], least, holds]
         print(number, *words, found["runs"], f"{size_s:.1f}", f"{site.cpu_s:.1f}", sep=",", flush=True)

@@ -45,7 +45,8 @@ def has_lost_a_load(out: Path, run: Record, packages: Sequence[dict[str, str]]) 
     places: dict[str, tuple[str, ...]] = {}
     for row in rows(out / "loads.csv"):
         place, robot = tuple(row[key] for key in ("x", "y", "level", "floor_level")), (row["robot"],)
-        before, after = {"start": (None, place), "pick": (place, robot), "drop": (robot, place)}[row["action"]]
+        moves = {"start": (None, place), "pick": (place, robot), "drop": (robot, place)}
+        before, after = moves[row["action"]]
         if places.get(row["load"]) != before:
             return True
         places[row["load"]] = after

@@ -153,3 +153,10 @@ fn a_lift_that_cannot_work_is_refused_with_its_place() {
     refuses(["", "none"], "--set controller.name=dull", &["`strict`"]);
     refuses(["", "none"], "--set motion.pass_through=true", &["would not wait for a lift"]);
 }
+
+#[test]
+fn flow_stops_on_a_landing_that_another_robot_is_to_cross_later() {
+    let flags = "--set fleet.types[0].robots=9 --seed 16 --duration 500 --set warmup_s=0 --json";
+    let summary = Sandbox::new().ok(&format!("run mezzanine {flags}")).json();
+    assert!(summary["standstill"] == "" && summary["lift_rides"].as_u64() > Some(4), "{summary}");
+}

@@ -9,6 +9,7 @@ mod energy;
 mod figures;
 mod keys;
 mod longest_job;
+mod section;
 
 use rand::RngExt;
 

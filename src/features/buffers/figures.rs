@@ -12,7 +12,7 @@ use crate::floor::legend::STOCK;
 use crate::floor::{Cell, Floor};
 use crate::scenario::Scenario;
 use crate::sim::Simulation;
-use crate::sim::metrics::{Gauge, Summary};
+use crate::sim::metrics::{Gauge, Summary, want_of_stock};
 use crate::sim::model::{Bottleneck, Clock, Site};
 use crate::words::{count, duration, figure, rough_duration, to_millisecond};
 
@@ -111,12 +111,7 @@ impl Gauge for Meter {
             .map(|(station, tally)| tally.bins_used * (1 + u64::from(station.plan.empties_to.is_some())))
             .sum();
         if tally.stops > 0 && worst.plan.from == Cell::UNCHOSEN && summary.waited_for_stock > Some(0) {
-            return Some((
-                Bottleneck::Storage,
-                format!(
-                    "{STOCK}: `{name}` stops, and orders have had to wait for stock; start with more, or put more away"
-                ),
-            ));
+            return Some(want_of_stock(name));
         }
         let words = match (tally.stops, summary.bottleneck) {
             // Where much of the work is not the line's, that may still be held back.

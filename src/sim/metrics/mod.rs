@@ -32,7 +32,7 @@ pub use self::row::Summary;
 pub(crate) use self::steadiness::Trend;
 pub(crate) use self::summary::{COMMIT, VERSION, deliveries, flow_use, summarise, trend, turns};
 pub(crate) use self::traffic::{CellUse, Traffic};
-pub(crate) use self::verdict::added_robots;
+pub(crate) use self::verdict::{added_robots, want_of_stock};
 use crate::sim::model::Body;
 use crate::sim::schedule::{Phase, Setup};
 use crate::sim::service::has_step_ended;

@@ -216,3 +216,9 @@ fn busiest(floor: &Floor, log: &LoadLog, period: &Period, kind: PortKind) -> (St
         (words, taken_s)
     })
 }
+
+/// The verdict where a station that is fed from the stock has stopped, and orders have waited for that.
+pub(crate) fn want_of_stock(station: &str) -> (Bottleneck, String) {
+    let words = "and orders have had to wait for stock; start with more, or put more away";
+    (Bottleneck::Storage, format!("storage: `{station}` stops, {words}"))
+}

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Timed;
 use super::cost_to_go::{CostToGo, covers_whole};
-use super::profile::{Time, scaled};
+use super::profile::{STEP, Time, scaled};
 use super::query::{Bottleneck, PlanQuery, Stage};
 use super::robot::Goal;
 use super::traffic::Cost;
@@ -67,11 +67,12 @@ impl Timed {
             let from = (at == 0).then_some(state.start);
             let to_go = self.costs_to_go.to((table, &self.traffic), profile, &goal.distances, from, onward);
             let after = next.goal.as_ref().map_or(0.0, |onward| onward.least(&table.grid, goal.cell()));
-            let beyond = goal.dwell as Cost + after + next.beyond;
+            // A car takes only a robot that has come to rest on the landing.
+            let dwell = if goal.dwell == 0 && table.grid.levels().is_some() { 2 * STEP } else { goal.dwell };
+            let beyond = dwell as Cost + after + next.beyond;
             let is_shut_out = state.is_held && state.gate_ticket.is_some_and(|ticket| !ticket.is_admitted);
             let closed = state.gate.crossing.filter(|_| is_shut_out).map(|crossing| crossing.gate);
-            let (goal, dwell, idle) =
-                (Some(to_go), goal.dwell, Stage::idle(profile, goal.laden, state.class));
+            let (goal, idle) = (Some(to_go), Stage::idle(profile, goal.laden, state.class));
             stages.insert(0, Stage { goal, dwell, is_held: state.is_held, closed, beyond, ..idle });
         }
         stages
