@@ -116,7 +116,9 @@ fn size(
 ) -> PyResult<(String, Vec<String>)> {
     let [(ref name, value)] = targets[..] else {
         let cause = format!("there are {} targets", targets.len());
-        return Err(InputError::new(cause, "give exactly one of ppm, per_hour, p95 and on_time").into());
+        return Err(
+            InputError::new(cause, "give exactly one of ppm, per_hour, p95, on_time and line_stop").into()
+        );
     };
     let (target, range) = match name.as_str() {
         "ppm" => (Target::Ppm(value), 1e-6..=1e9),

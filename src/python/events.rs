@@ -7,11 +7,11 @@ use super::arrays::xy;
 use crate::features;
 use crate::floor::{Point, PortId};
 use crate::formats::results::run_folder::{LoadRow, PackageRow};
-use crate::scenario::Scenario;
-use crate::sim::Event;
+use crate::sim::{Event, Simulation};
 
-/// `now_s` is the end of the event's tick, and stands for a time that the event does not have.
-pub(super) fn record(event: &Event, scenario: &Scenario, now_s: f64) -> Value {
+/// The end of the event's tick stands for a time that the event does not have.
+pub(super) fn record(event: &Event, run: &Simulation) -> Value {
+    let (scenario, now_s) = (run.scenario(), run.time_s());
     let floor = &scenario.floor;
     let name = |port: usize| floor.port_name(PortId(port));
     let place = |kind, at: &Point| tagged(kind, now_s, json!({ "x": at.x, "y": at.y }));
@@ -33,11 +33,11 @@ pub(super) fn record(event: &Event, scenario: &Scenario, now_s: f64) -> Value {
             tagged("served", *at_s, fields)
         }
         Event::Delivered(package) => {
-            let mut record = tagged("delivered", package.delivered_s, PackageRow::new(package, &floor.grid));
+            let mut record = tagged("delivered", package.delivered_s, PackageRow::new(package, run));
             record["order"] = package.order.into();
             record
         }
-        Event::LoadMoved(moved) => tagged("load", moved.at_s, LoadRow::new(moved, scenario)),
+        Event::LoadMoved(moved) => tagged("load", moved.at_s, LoadRow::new(moved, run)),
         Event::UnitsMoved(moved) => {
             let row = features::tables().find_map(|table| (table.row_of_event)(event, scenario));
             tagged("units", moved.at_s, row)

@@ -58,7 +58,7 @@ impl Run {
                 let run = &self.simulation;
                 lock(&self.observers).observe(run)?;
                 let kept = run.events().iter().filter(|_| keeps_events);
-                self.events.extend(kept.map(|event| events::record(event, run.scenario(), run.time_s())));
+                self.events.extend(kept.map(|event| events::record(event, run)));
                 if run.status().is_some() || run.time_s() >= until_s {
                     return Ok(());
                 }
