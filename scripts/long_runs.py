@@ -142,9 +142,15 @@ class SizeCheck(NamedTuple):
     scan_s: float
 
 
-def mix_flags(counts: Sequence[int]) -> list[object]:
-    shares = (("--set", f"fleet.types[{kind}].robots={robots}") for kind, robots in enumerate(counts))
-    return ["--robots", sum(counts), *(word for pair in shares for word in pair)]
+def inline(value: object) -> str:
+    """As a TOML value."""
+    return json.dumps(value).replace('":', '"=')
+
+
+def mix_flags(site: Site, counts: Sequence[int]) -> list[object]:
+    kinds = zip(site.keys["fleet"]["types"], counts)
+    types = [{**{key: kind[key] for key in kind if key != "share"}, "robots": count} for kind, count in kinds]
+    return ["--robots", sum(counts), "--set", f"fleet.types={inline(types)}"]
 
 
 def cheaper_mixes(site: Site, counts: Sequence[int]) -> Iterator[list[int]]:
@@ -172,9 +178,10 @@ def check_size(number: int) -> SizeCheck:
         least: Any
         if named and found.get("mixes"):
             counts = [found["fleet"][kind["name"]] for kind in site.keys["fleet"]["types"]]
-            holds = meets(site, target, [*mix_flags(counts), *chargers, *length])
+            holds = meets(site, target, [*mix_flags(site, counts), *chargers, *length])
             cheaper = cheaper_mixes(site, counts)
-            cheapest = next((mix for mix in cheaper if meets(site, target, [*mix_flags(mix), *length])), None)
+            enough = (mix for mix in cheaper if meets(site, target, [*mix_flags(site, mix), *length]))
+            cheapest = next(enough, None)
             named, least, is_least = counts, cheapest, cheapest is None
         else:
             fleets = range(1, (named or 2 * site.keys["fleet"]["robots"]) + 1)
@@ -254,7 +261,7 @@ def eased(zone: Record, factor: float) -> str:
     powers = {"speed_mps": 1, "speed_share": 1, "open_s": -1}
     changes = {key: zone[key] * factor**power for key, power in powers.items() if key in zone}
     changed = {**zone, **(changes or {"max_robots": zone["max_robots"] + 1})}
-    return json.dumps(changed).replace('":', '"=')
+    return inline(changed)
 
 
 def check_why(number: int) -> bool | None:
