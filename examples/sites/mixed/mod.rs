@@ -1,7 +1,7 @@
 //! A seeded generator of small sites on which features meet: storage or pods, batteries, zones, breaks, breakdowns,
 //! types of robot, pooled ports, and each kind of demand. Batteries and stocks are small, so that hours turn them over.
 //!
-//! From site 1000 on, each also has something of [`plant`].
+//! Sites 1000 to 4999 also have something of [`plant`].
 
 mod plant;
 

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Draft, Goods, Plan};
 
-const FIRST_SITE: u64 = 1000;
+const SITES: std::ops::Range<u64> = 1000..5000;
 const LEVEL_NAMES: [&str; 2] = ["first", "second"];
 
 #[derive(Default, PartialEq)]
@@ -23,7 +23,7 @@ pub(super) struct Plant {
 impl Plant {
     pub(super) fn draw(number: u64, goods: Goods, rng: &mut ChaCha8Rng) -> Self {
         let mut plant = Self::default();
-        while number >= FIRST_SITE && plant == Self::default() {
+        while SITES.contains(&number) && plant == Self::default() {
             let (levels, has_types) = ([0, 0, 1, 1, 1, 2][rng.random_range(0..6)], rng.random_bool(0.5));
             let mut without_pods = |probability| rng.random_bool(probability) && goods != Goods::Pods;
             let (has_several_loads, has_milk_run, has_line) =
