@@ -184,6 +184,9 @@ fn try_waresim(sandbox: &Sandbox, arguments: &str, page: &Path) {
     if let Some(flag) = words.iter().position(|&word| word == "--duration") {
         words.drain(flag..flag + 2);
     }
+    // Orders must fall due within the shorter run.
+    let due = ["--set", "tasks.due_s=60"].into_iter();
+    words.extend(due.filter(|_| arguments.contains("--on-time") && !arguments.contains("--within")));
     let (flags, may_answer_no) = match words[0] {
         "view" | "edit" | "paper" => ("--help", false),
         _ if NEEDS_MORE.iter().any(|sign| arguments.contains(sign)) => ("--help", false),
