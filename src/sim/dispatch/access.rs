@@ -87,12 +87,8 @@ impl Access {
         (grid, tables): (&Grid, &mut DistanceTables),
         move_s: f64,
     ) -> Vec<Match> {
-        let mut classes: Vec<Ability> =
-            market.robots.iter().map(|(robot, _)| self.by_robot[robot.index()]).collect();
-        classes.sort_unstable_by_key(|&(_, kind)| kind);
-        classes.dedup();
         let mut bids = Vec::new();
-        for ability in classes {
+        for &ability in &self.classes {
             let of_type = || {
                 market
                     .robots
@@ -100,9 +96,13 @@ impl Access {
                     .enumerate()
                     .filter(|(_, (robot, _))| self.by_robot[robot.index()] == ability)
             };
+            let free = of_type().count();
+            if free == 0 {
+                continue;
+            }
             let able =
                 market.orders.iter().enumerate().filter(|(_, order)| self.can_do(grid, ability, order));
-            for (pickup, order) in able.take(FEWEST_WEIGHED.max(of_type().count())) {
+            for (pickup, order) in able.take(FEWEST_WEIGHED.max(free)) {
                 let table = tables.for_robot(grid, order.origin(), false, ability.0);
                 let urgency = (order.rank().0, order.due_s.is_none());
                 bids.extend(of_type().map(|(robot, &(_, cell))| {
