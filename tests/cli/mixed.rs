@@ -5,7 +5,7 @@ mod generator;
 
 use crate::sandbox::{Row, Sandbox};
 
-/// Those from 1000 have lifts, types, milk runs or a line.
+/// Sites 1000 to 4999 have lifts, types, milk runs or a line.
 fn sites(count: u64) -> impl Iterator<Item = u64> {
     (1..=count).chain(1000..1000 + count)
 }
