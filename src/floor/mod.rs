@@ -14,6 +14,7 @@ mod landmarks;
 mod layout;
 pub(crate) mod legend;
 mod levels;
+pub(crate) mod network;
 mod plan;
 mod point;
 mod ports;

@@ -1,0 +1,3 @@
+//! Route graphs.
+
+pub(crate) mod plant;
