@@ -5,6 +5,7 @@ pub(crate) mod builtin;
 mod demand;
 pub(crate) mod files;
 pub(crate) mod floors;
+pub(crate) mod graphs;
 mod keys;
 pub(crate) mod results;
 mod scenario;
