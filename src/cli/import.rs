@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Answer, Failure, console};
+use super::{Answer, Failure, console, import_graph};
 use crate::floor::PortKind;
 use crate::formats::Output;
 use crate::import::{Reading, SpeedScale, Tracing};
@@ -12,18 +12,20 @@ use crate::scenario::InputError;
 const EXAMPLES: &str = "Examples:
   waresim import plan.png --width-m 84 --cell-m 1.2 --out site.toml
   waresim import depot.yaml --cell-m 1 --keepout depot_keepout.yaml --speed depot_speed.yaml > site.toml
-  waresim import depot.yaml --cell-m 1 --load 2.5,13 --unload 28,7.5 > site.toml";
+  waresim import depot.yaml --cell-m 1 --load 2.5,13 --unload 28,7.5 > site.toml
+  waresim import plant.xml --factsheet forklift.json --out site.toml";
 
-/// Turn a picture of a plan, or a ROS map, into a scenario
+/// Turn a picture of a plan, a ROS map or a route graph into a scenario
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A picture or a drawing with dark walls (PNG, JPEG, PGM, BMP, SVG or PDF), or a ROS map's YAML file
-    #[arg(value_name = "PICTURE | ROS_MAP.yaml")]
+    /// A picture or a drawing with dark walls (PNG, JPEG, PGM, BMP, SVG or PDF), a ROS map's YAML file, or a route graph (LIF,
+    /// openTCS, Open-RMF or nav2)
+    #[arg(value_name = "PICTURE | ROS_MAP.yaml | GRAPH")]
     plan: PathBuf,
-    /// The side of a cell: a robot's width, and the room that it needs to pass another
-    #[arg(long, value_name = "METRES", default_value_t = 1.0, value_parser = length)]
-    cell_m: f64,
+    /// The side of a cell: a robot's width, and the room that it needs to pass another [default: 1]
+    #[arg(long, value_name = "METRES", value_parser = length)]
+    cell_m: Option<f64>,
     /// The robot's radius [default: 0.35 of a cell]
     #[arg(long, value_name = "METRES", value_parser = length)]
     radius_m: Option<f64>,
@@ -85,6 +87,47 @@ pub(super) struct Args {
     /// The limit is in m/s, and not in percent of a robot's own speed
     #[arg(long, requires_all = ["speed", "speed_base", "speed_multiplier"], help_heading = "nav2's masks")]
     speed_in_mps: bool,
+    #[command(flatten)]
+    graph: import_graph::Args,
+}
+
+impl Args {
+    /// Refuses the first flag that is for the other kind of file.
+    fn check_flags(&self, is_graph: bool) -> Result<(), InputError> {
+        let for_graphs = [("json", self.graph.json), ("factsheet", self.graph.factsheet.is_some())];
+        let for_pictures = [
+            ("cell-m", self.cell_m.is_some()),
+            ("radius-m", self.radius_m.is_some()),
+            ("speck-m", self.speck_m.is_some()),
+            ("inside", self.inside.is_some()),
+            ("load", !self.load.is_empty()),
+            ("unload", !self.unload.is_empty()),
+            ("charger", !self.charger.is_empty()),
+            ("picture", self.picture.is_some()),
+            ("width-m", self.width_m.is_some()),
+            ("pixel-m", self.pixel_m.is_some()),
+            ("threshold", self.threshold.is_some()),
+            ("negate", self.negate),
+            ("keepout", self.keepout.is_some()),
+            ("speed", self.speed.is_some()),
+        ];
+        let (flags, cause, fix) = match is_graph {
+            true => (
+                &for_pictures[..],
+                "is for pictures and ROS maps, and this is a route graph",
+                "leave it out, and set places and sizes in the scenario",
+            ),
+            false => (
+                &for_graphs[..],
+                "is for route graphs, and this is none",
+                "check the file, or leave the flag out",
+            ),
+        };
+        match flags.iter().find(|(_, is_given)| *is_given) {
+            Some((flag, _)) => Err(InputError::at_path(&self.plan, format!("--{flag} {cause}"), fix)),
+            None => Ok(()),
+        }
+    }
 }
 
 fn number(text: &str, least: f64, most: f64) -> Result<f64, String> {
@@ -107,6 +150,17 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
             InputError::at_path(out, "this file exists", "choose another --out, or add --overwrite").into()
         );
     }
+    let graph = import_graph::text_of(&args.plan)?;
+    if args.plan.exists() {
+        args.check_flags(graph.is_some())?;
+    }
+    match graph {
+        Some(text) => import_graph::run(&args.plan, &text, args.out.as_deref(), &args.graph),
+        None => trace(args),
+    }
+}
+
+fn trace(args: &Args) -> Result<Answer, Failure> {
     let ports = [
         (PortKind::Loading, &args.load),
         (PortKind::Unloading, &args.unload),
@@ -121,7 +175,7 @@ pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
             threshold: args.threshold,
             is_negated: args.negate,
         },
-        cell_m: args.cell_m,
+        cell_m: args.cell_m.unwrap_or(1.0),
         radius_m: args.radius_m,
         speck_m: args.speck_m,
         inside: args.inside,

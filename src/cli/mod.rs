@@ -6,6 +6,7 @@ mod completions;
 mod console;
 mod flags;
 mod import;
+mod import_graph;
 mod list;
 mod new;
 mod paper;

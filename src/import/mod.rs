@@ -1,8 +1,9 @@
-//! From a picture of a plan, or a robot's own map, to a floor.
+//! From a picture of a plan, or a robot's own map, to a floor. `graph` proposes a scenario for a route graph.
 
 mod bitmap;
 mod doubts;
 mod gaps;
+mod graph;
 mod lattice;
 mod masks;
 mod overlay;
@@ -12,6 +13,7 @@ mod source;
 use std::path::{Path, PathBuf};
 
 use self::bitmap::{Bitmap, Counter};
+pub(crate) use self::graph::Proposal;
 use self::lattice::{Cells, Lattice};
 pub(crate) use self::masks::SpeedScale;
 pub(crate) use self::source::Reading;

@@ -12,7 +12,7 @@ pub(super) struct Item<'a> {
 }
 
 /// A user's name or value in a message: on one line, and not too long.
-pub(crate) fn quoted(name: &str) -> String {
+pub(super) fn quoted(name: &str) -> String {
     const LONGEST: usize = 60;
     let shown: String = name.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
     format!("`{shown}`")

@@ -20,6 +20,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+pub(crate) use self::builder::some_of;
 pub(crate) use self::factsheet::{Factsheet, factsheet};
 use self::item::Item;
 use super::Text;
