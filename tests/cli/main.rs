@@ -11,6 +11,7 @@ mod fleets;
 mod floors;
 mod handover;
 mod import;
+mod import_graphs;
 mod interruptions;
 mod layout;
 mod league;

@@ -82,7 +82,9 @@ fn syntax_of(text: &Text) -> Option<Syntax> {
     match content.chars().next()? {
         '<' => (content.contains("<model") && !content.contains("<svg")).then_some(Syntax::Xml),
         '{' => has_key(&["layouts", "lifVersion", "features", "levels"]).then_some(Syntax::Json),
-        _ => content.lines().any(is_levels).then_some(Syntax::Yaml),
+        _ if content.lines().any(is_levels) => Some(Syntax::Yaml),
+        // Such as JSON after a comment.
+        _ => has_key(&["layouts", "features"]).then_some(Syntax::Json),
     }
 }
 
@@ -117,6 +119,9 @@ fn read_any(text: &Text) -> Result<PlantFile, InputError> {
         )
     };
     check_size(text.content.len() as u64)?;
+    if text.content.trim().is_empty() {
+        return Err(InputError::new("this file is empty", "export it again"));
+    }
     let document = match syntax_of(text).ok_or_else(unknown)? {
         Syntax::Xml => return opentcs::read(text),
         Syntax::Json => syntax::json(text)?,
@@ -135,3 +140,6 @@ fn read_any(text: &Text) -> Result<PlantFile, InputError> {
         rmf_building::read(&root)
     }
 }
+
+#[cfg(test)]
+mod tests;
