@@ -26,6 +26,8 @@ pub(super) enum Part {
     PassThrough,
     /// A type that carries several loads.
     SeveralLoads,
+    /// A route graph, a vehicle with a shape, or the planner `shortest-route`.
+    Network,
 }
 
 impl Part {
@@ -45,6 +47,7 @@ impl Part {
             FreeController => controller.name != Controller::Strict,
             PassThrough => motion.pass_through,
             SeveralLoads => fleet.carries_several(),
+            Network => settings.has_network(),
         }
     }
 }
@@ -53,6 +56,34 @@ impl Part {
 type Clash = (Part, &'static [Part], &'static str, &'static str, &'static str);
 
 pub(super) const OF_KEYS: &[Clash] = &[
+    (
+        Network,
+        &[Benchmark],
+        "tasks.source",
+        "a benchmark's rule is for discs on a grid, and cannot go with a route graph, a vehicle's shape or `shortest-route`",
+        "use another tasks.source",
+    ),
+    (
+        Network,
+        &[Grid],
+        "motion.model",
+        "route graphs, vehicles with a shape and `shortest-route` need continuous motion",
+        "remove motion.model",
+    ),
+    (
+        Network,
+        &[FreeController],
+        "controller.name",
+        "only the controller `strict` drives on route graphs, with a vehicle's shape or under `shortest-route`",
+        "remove controller.name",
+    ),
+    (
+        Network,
+        &[Handover],
+        "tasks.gather",
+        "a handover is between discs on neighbouring cells, and cannot go with a route graph, a vehicle's shape or `shortest-route`",
+        "set tasks.gather = \"direct\"",
+    ),
     (
         Section("zones"),
         &[Grid, FreeController],

@@ -77,6 +77,8 @@ impl Scenario {
     /// Checks the floor, with settings that have passed [`Settings::check`]. Starts and tasks from files are
     /// added afterwards, since they are checked against the floor.
     pub(crate) fn new(mut settings: Settings, drawing: Drawing) -> Result<Self, InputError> {
+        lifts::adopt(&mut settings, &drawing.grid);
+        mixes::check(mixes::OF_KEYS, &settings)?;
         let mut floor = settings.floor_of(drawing)?;
         FEATURES.iter().for_each(|feature| (feature.imply)(&mut settings, Some(&floor)));
         settings.arrange_sections(&mut floor)?;

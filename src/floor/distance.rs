@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cell::RowLength;
 use super::grid::{FAR, FreeCells};
+use super::network::Distances;
 use super::sweep::Detours;
 use super::{Cell, Direction, Grid, MobilityClass};
 
@@ -23,6 +24,7 @@ pub struct DistanceTable {
 #[derive(Debug)]
 enum Encoding {
     Plain(Box<[u32]>),
+    OfPlaces(Box<Distances>),
     /// For a maze, or a floor that is mostly wall.
     OfFreeCells(Arc<FreeCells>, Box<[u16]>),
     /// On a floor with no wall and no lane, nothing needs storing.
@@ -44,6 +46,9 @@ impl DistanceTable {
     pub const UNREACHABLE: u32 = 1 << 27;
 
     pub(crate) fn new(grid: &Grid, goal: Cell) -> Self {
+        if grid.network().is_some() {
+            return Self::restricted(grid, goal, false, MobilityClass::UNRESTRICTED);
+        }
         let (row, (goal_x, goal_y), is_large) = (
             grid.row_length(),
             grid.xy(goal),
@@ -71,6 +76,10 @@ impl DistanceTable {
 
     /// For a robot that is laden, or is kept out of some zones. It may start on any unladen-only cell.
     pub(crate) fn restricted(grid: &Grid, goal: Cell, is_laden: bool, class: MobilityClass) -> Self {
+        if let Some(network) = grid.network() {
+            let encoding = Encoding::OfPlaces(Box::new(Distances::new(grid, network, goal, class)));
+            return Self { goal, is_laden, class, encoding };
+        }
         let mut distances = breadth_first((grid, class), goal, |cell| {
             !(is_laden && grid.is_unladen_only(cell)) && grid.is_open_to(class, cell)
         });
@@ -102,6 +111,7 @@ impl DistanceTable {
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.encoding {
             Encoding::Plain(distances) => distances[cell.index()],
+            Encoding::OfPlaces(distances) => distances.at(cell),
             Encoding::OfFreeCells(cells, distances) => Self::of_free_cell(cells, distances, cell),
             Encoding::Open { row, goal_x, goal_y } => {
                 let (x, y) = row.xy(cell);
@@ -152,13 +162,17 @@ impl DistanceTable {
 
     /// The cells after `from` on one shortest route, the goal last.
     pub(crate) fn descend<'a>(&'a self, grid: &'a Grid, from: Cell) -> impl Iterator<Item = Cell> + 'a {
-        let ahead = move |&cell: &Cell| self.downhill(grid, cell).next().map(|(_, next)| next);
+        let ahead = move |&cell: &Cell| match &self.encoding {
+            Encoding::OfPlaces(distances) => distances.next(cell, self.class),
+            _ => self.downhill(grid, cell).next().map(|(_, next)| next),
+        };
         std::iter::successors(ahead(&from), ahead)
     }
 
     pub(crate) fn bytes(&self) -> usize {
         match &self.encoding {
             Encoding::Plain(distances) => size_of_val(&**distances),
+            Encoding::OfPlaces(distances) => distances.bytes(),
             Encoding::OfFreeCells(_, distances) => size_of_val(&**distances),
             Encoding::Open { .. } => size_of::<Self>(),
             Encoding::Packed { detours, .. } => detours.bytes(),

@@ -24,6 +24,30 @@ pub(crate) fn stopping_speed(distance: f64, acceleration: f64) -> f64 {
     (2.0 * acceleration * distance).sqrt()
 }
 
+/// The time from rest to rest over stretches, each with its length and its speed limit.
+pub(super) fn run_s(stretches: &[(f64, f64)], acceleration: f64) -> f64 {
+    if acceleration.is_infinite() {
+        return stretches.iter().map(|(length, limit)| length / limit).sum();
+    }
+    let gained = |speed: f64, length: f64| (speed * speed + 2.0 * acceleration * length).sqrt();
+    // At the ends of the stretches.
+    let mut speeds = vec![0.0; stretches.len() + 1];
+    for at in 1..stretches.len() {
+        speeds[at] =
+            gained(speeds[at - 1], stretches[at - 1].0).min(stretches[at - 1].1).min(stretches[at].1);
+    }
+    for at in (1..stretches.len()).rev() {
+        speeds[at] = speeds[at].min(gained(speeds[at + 1], stretches[at].0));
+    }
+    let stretch_s = |(&(length, limit), ends): (&(f64, f64), &[f64])| {
+        let mean_square = (ends[0] * ends[0] + ends[1] * ends[1]) / 2.0;
+        let peak = (acceleration * length + mean_square).sqrt().min(limit);
+        (2.0 * peak - ends[0] - ends[1]) / acceleration
+            + (length - (peak * peak - mean_square) / acceleration) / peak
+    };
+    stretches.iter().zip(speeds.windows(2)).map(stretch_s).sum()
+}
+
 /// How a robot drives, in cells and seconds. It stops for each corner, and turns there on the spot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gait {

@@ -53,6 +53,32 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// Positive if `other` lies a little further from the x axis towards the y axis.
+    pub(crate) fn cross(self, other: Self) -> f64 {
+        self.x * other.y - self.y * other.x
+    }
+
+    /// From the x axis towards the y axis.
+    pub(crate) fn quarter_turned(self) -> Self {
+        Self { x: -self.y, y: self.x }
+    }
+
+    /// The same by any angle, in radians.
+    pub(crate) fn turned(self, angle: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        self * cos + self.quarter_turned() * sin
+    }
+
+    /// From this direction to another, between -π and π.
+    pub(crate) fn angle_to(self, other: Self) -> f64 {
+        self.cross(other).atan2(self.dot(other))
+    }
+
+    /// In the same direction, with a length of 1. Nothing stays nothing.
+    pub(crate) fn unit(self) -> Self {
+        self * self.length().max(f64::MIN_POSITIVE).recip()
+    }
+
     /// Not `hypot`, whose last bit differs between platforms.
     pub(crate) fn length(self) -> f64 {
         self.dot(self).sqrt()

@@ -17,6 +17,8 @@ pub enum PortKind {
     Unloading,
     /// Robots charge here.
     Charging,
+    /// A station of a route graph, where generated packages may start or end.
+    Transfer,
 }
 
 impl PortKind {
@@ -28,7 +30,13 @@ impl PortKind {
             Self::Loading => "loading",
             Self::Unloading => "unloading",
             Self::Charging => "charging",
+            Self::Transfer => "transfer",
         }
+    }
+
+    /// Whether a port of this kind does what one of the other does.
+    pub(crate) fn serves(self, other: Self) -> bool {
+        self == other || (self == Self::Transfer && other != Self::Charging)
     }
 
     /// As it is drawn.
@@ -37,6 +45,7 @@ impl PortKind {
             Self::Loading => 'L',
             Self::Unloading => 'U',
             Self::Charging => 'C',
+            Self::Transfer => 'T',
         }
     }
 }
@@ -122,7 +131,7 @@ impl Floor {
     /// The ports are named `L0`, `L1` and so on, and likewise from `U0` and `C0`. There are no lanes yet.
     pub(crate) fn new(Drawing { grid, ports, shelving }: Drawing, cell_m: f64) -> Self {
         let ids = || (0..).map(PortId);
-        let mut numbers = [0_usize.., 0.., 0..];
+        let mut numbers = [0_usize.., 0.., 0.., 0..];
         let name = |port: &Port| {
             format!("{}{}", port.kind.letter(), numbers[port.kind as usize].next().unwrap_or(0))
         };
@@ -225,11 +234,11 @@ impl Floor {
     }
 
     pub(crate) fn ports_of(&self, kind: PortKind) -> impl Iterator<Item = PortId> {
-        self.port_ids().filter(move |port| self.ports[port.0].kind == kind)
+        self.port_ids().filter(move |port| self.ports[port.0].kind.serves(kind))
     }
 
     pub(crate) fn port_cells(&self, kind: PortKind) -> Vec<Cell> {
-        self.ports.iter().filter(|port| port.kind == kind).map(|port| port.cell).collect()
+        self.ports.iter().filter(|port| port.kind.serves(kind)).map(|port| port.cell).collect()
     }
 }
 

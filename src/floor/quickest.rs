@@ -1,5 +1,6 @@
 //! The least time in which a robot can get somewhere on an empty floor.
 
+use super::network::Drive;
 use super::zoned_routes::ZonedRoutes;
 use super::{Cell, Direction, DistanceTable, Gait, Grid, Levels, TurnCounter};
 
@@ -44,6 +45,20 @@ impl QuickestRoutes {
             + lift.ride_s(ride.from, ride.to)
             + self.time_s(grid, table, (beyond.car, way), gait)
             - lift.transfer_s.min(gait.straight_s(1.0))
+    }
+
+    /// As [`Self::time_s`], for a type of vehicle on a floor of either kind.
+    pub(crate) fn trip_s(
+        &mut self,
+        grid: &Grid,
+        table: &DistanceTable,
+        from: (Cell, Direction),
+        vehicle: (u16, &Drive),
+    ) -> f64 {
+        match grid.network() {
+            Some(network) => network.quickest_s(grid, table, from, vehicle),
+            None => self.time_s(grid, table, from, vehicle.1.gait),
+        }
     }
 
     /// From rest to rest at the table's goal, which must be in reach. A longer route with fewer corners may win.

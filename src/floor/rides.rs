@@ -24,7 +24,8 @@ impl Levels {
             let is_open = move |&stop: &usize| {
                 let LiftStop { car, landing, .. } = lift.stops[stop];
                 grid.is_open_to(class, landing)
-                    && grid.successors(car).any(|exit| grid.is_open_to(class, exit))
+                    && grid.network().is_none_or(|network| network.visitors(car) & class.0 == class.0)
+                    && grid.onward(car).any(|exit| grid.is_open_to(class, exit))
             };
             let stops = move || (0..lift.stops.len()).filter(is_open);
             stops()
@@ -34,7 +35,7 @@ impl Levels {
     }
 
     /// What a ride counts for in a distance, from the landing to the car's cell at the other end.
-    fn moves(&self, ride: Ride) -> u32 {
+    pub(super) fn moves(&self, ride: Ride) -> u32 {
         const MOST: f64 = 1e5;
         (self.lifts[ride.lift].ride_s(ride.from, ride.to) / self.move_s).clamp(1.0, MOST) as u32
     }
@@ -76,10 +77,13 @@ impl Levels {
     /// The first ride on a shortest way to the table's goal, unless that needs none. From a seat, the way begins at a stop.
     pub(crate) fn first_ride(&self, grid: &Grid, table: &DistanceTable, from: Cell) -> Option<Ride> {
         let landing = table.descend(grid, from).last().unwrap_or(from);
-        self.rides(grid, table.users().1).find(|&ride| {
-            let (_, [from, to]) = self.ends(ride);
-            from.landing == landing && table.distance(landing) == table.distance(to.car) + self.moves(ride)
-        })
+        let from_there =
+            self.rides(grid, table.users().1).filter(|&ride| self.ends(ride).1[0].landing == landing);
+        let left = |&ride: &Ride| table.distance(self.ends(ride).1[1].car) + self.moves(ride);
+        // On a network each distance is rounded on its own.
+        from_there
+            .min_by_key(left)
+            .filter(|ride| left(ride) <= table.distance(landing) + u32::from(grid.network().is_some()))
     }
 
     /// For a seat, the car's cell that is nearest to the table's goal. Any other cell is itself.

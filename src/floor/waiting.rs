@@ -55,6 +55,10 @@ impl WaitingSpots {
         reach: u32,
     ) -> Option<Cell> {
         let grid = &floor.grid;
+        // On a network, whoever stands in the way is moved when that is needed.
+        if grid.network().is_some() {
+            return None;
+        }
         let mut spots = Vec::new();
         self.bfs.search(
             near,
@@ -82,7 +86,7 @@ impl WaitingSpots {
         grid.parking.iter().find(|&&cell| is_vacant(cell))?;
         let place = self.bfs.search(
             robot,
-            |cell| grid.successors(cell).filter(|&next| grid.is_open_to(class, next)),
+            |cell| grid.onward(cell).filter(|&next| grid.is_open_to(class, next)),
             |cell, _| {
                 if grid.is_parking(cell) && is_vacant(cell) {
                     ControlFlow::Break(cell)

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+use super::kinematics::run_s;
 use super::{Cell, Direction, DistanceTable, Gait, Grid, MobilityClass, Zones};
 
 /// Trips between ports repeat. Those between any cells do not, so the times are forgotten once there are this many.
@@ -90,26 +91,7 @@ fn route_s(zones: &Zones, route: &[State], gait: Gait) -> f64 {
 
 /// From rest to rest, over half cells with these speed limits.
 fn straight_s(limits: &[f64], acceleration: f64) -> f64 {
-    const HALF: f64 = 0.5;
-    if acceleration.is_infinite() {
-        return limits.iter().map(|limit| HALF / limit).sum();
-    }
-    let gained = |speed: f64| (speed * speed + 2.0 * acceleration * HALF).sqrt();
-    // At the ends of the half cells.
-    let mut speeds = vec![0.0; limits.len() + 1];
-    for at in 1..limits.len() {
-        speeds[at] = gained(speeds[at - 1]).min(limits[at - 1]).min(limits[at]);
-    }
-    for at in (1..limits.len()).rev() {
-        speeds[at] = speeds[at].min(gained(speeds[at + 1]));
-    }
-    let half_s = |(limit, ends): (&f64, &[f64])| {
-        let mean_square = (ends[0] * ends[0] + ends[1] * ends[1]) / 2.0;
-        let peak = (acceleration * HALF + mean_square).sqrt().min(*limit);
-        (2.0 * peak - ends[0] - ends[1]) / acceleration
-            + (HALF - (peak * peak - mean_square) / acceleration) / peak
-    };
-    limits.iter().zip(speeds.windows(2)).map(half_s).sum()
+    run_s(&Vec::from_iter(limits.iter().map(|&limit| (0.5, limit))), acceleration)
 }
 
 impl Grid {

@@ -18,11 +18,13 @@ use crate::formats::floors::dialect::Dialect;
 use crate::formats::floors::map_rows::{self, Map};
 use crate::formats::floors::stack::Stack;
 use crate::formats::floors::{map, picture, rhcr};
+use crate::formats::graphs::{self, Factsheet, PlantFile};
 use crate::formats::keys::document::{Document, Override};
 use crate::planning::{PIBT, Planners};
 use crate::scenario::{
-    Attachment, Counted, FloorSettings, InputError, Inventory, LevelSettings, Model, Place, PortCells,
-    Scenario, Settings, Source, StockKeys, Subject, generate, grown, suggest,
+    Attachment, Counted, Figures, FleetSettings, FloorSettings, InputError, Inventory, LevelSettings, Model,
+    Place, PortCells, Scenario, Settings, Source, StockKeys, Subject, draw_graph, generate, grown, refuse,
+    suggest,
 };
 use crate::sim::StateHash;
 use crate::words::{count, figure};
@@ -98,7 +100,9 @@ impl ScenarioFile {
 
     /// With no listed starts, so that any number of robots can be placed by the seed.
     pub(crate) fn without_starts(mut self) -> Self {
-        ["starts", "starts_file"].into_iter().for_each(|key| self.document.remove("fleet", key));
+        ["starts", "starts_file", "start_nodes"]
+            .into_iter()
+            .for_each(|key| self.document.remove("fleet", key));
         self
     }
 
@@ -141,6 +145,8 @@ impl ScenarioFile {
 
     pub(crate) fn scenario(&self) -> Result<Scenario, InputError> {
         let mut settings = self.settings()?;
+        let mut read = Read::default();
+        self.read_factsheets(&mut settings.fleet, &mut read)?;
         // Before the floor is drawn, which can take long.
         settings.check().map_err(|error| self.locate(error))?;
         let check_size = |settings: &Settings, size| {
@@ -151,7 +157,6 @@ impl ScenarioFile {
             [settings.floor.width, settings.floor.height]
                 .map(|side| side.filter(|&side| side <= Grid::MAX_SIDE).unwrap_or(0)),
         )?;
-        let mut read = Read::default();
         let maps = self.maps(&settings, &mut read)?;
         let plan = self.plan(&settings.floor, &maps[0].0.drawing.grid, &mut read);
         let Stack { drawing, names, row_places } =
@@ -172,6 +177,7 @@ impl ScenarioFile {
         let notes =
             [scenario.note_on_late_orders(), scenario.note_on_goal_rule(), scenario.note_on_missing_ports()];
         read.notes.extend(notes.into_iter().flatten());
+        read.notes.extend(scenario.review_network().map_err(|error| self.locate(error))?);
         read.notes.extend(scenario.check_types().map_err(|error| self.locate(error))?);
         for section in scenario.settings.sections() {
             read.notes.extend(section.review(&scenario).map_err(|error| self.locate(error))?);
@@ -181,6 +187,9 @@ impl ScenarioFile {
             PIBT.clone_into(&mut settings.planner.name);
         }
         if Planners::default().list().any(|(name, _)| name == settings.planner.name) {
+            if settings.has_network() && !settings.planner_capabilities().drives_networks {
+                return Err(self.locate(settings.planner_needs_cells()));
+            }
             settings
                 .sections()
                 .try_for_each(|section| section.check_planner(settings))
@@ -193,6 +202,32 @@ impl ScenarioFile {
             .and_then(|()| scenario.check_memory(1))
             .map_err(|error| self.locate(error))?;
         Ok(scenario)
+    }
+
+    /// Fills in the keys that the scenario leaves out. A type's own factsheet goes before the keys of `[fleet]`.
+    fn read_factsheets(&self, fleet: &mut FleetSettings, read: &mut Read) -> Result<(), InputError> {
+        let mut sheet = |key: &str, path: &Option<String>| -> Result<Option<Factsheet>, InputError> {
+            let Some(path) = path else { return Ok(None) };
+            let sheet = graphs::factsheet(&self.attach((key, path), None, |_| true, read)?.text)?;
+            read.notes.extend(sheet.notes.iter().cloned());
+            Ok(Some(sheet))
+        };
+        let figures = |sheet: Factsheet| Figures {
+            size_m: [sheet.length_m, sheet.width_m],
+            pivot_m: sheet.pivot_m,
+            speed_mps: sheet.speed_mps,
+            accel_mps2: sheet.accel_mps2,
+            turn_s: sheet.turn_s,
+        };
+        if let Some(sheet) = sheet("fleet.factsheet", &fleet.factsheet)? {
+            fleet.adopt(figures(sheet), |key| self.document.has(&format!("fleet.{key}")));
+        }
+        for (kind, own) in fleet.types.iter_mut().enumerate() {
+            sheet(&format!("fleet.types[{kind}].factsheet"), &own.factsheet)?
+                .into_iter()
+                .for_each(|sheet| own.adopt(figures(sheet)));
+        }
+        Ok(())
     }
 
     /// Adds the starts, the stock and the demand, which are checked against the floor.
@@ -310,9 +345,19 @@ impl ScenarioFile {
 
     /// With the text that it was drawn or described in.
     fn ground(&self, settings: &Settings, read: &mut Read) -> Result<(Map, Text), InputError> {
-        let fix =
-            "give exactly one of floor.rows, floor.map, floor.layout, and floor.width with floor.height";
+        let fix = "give exactly one of floor.rows, floor.map, floor.graph, floor.layout, and floor.width with floor.height";
         let FloorSettings { rows, map, sheet, layout, width, height, .. } = &settings.floor;
+        if let Some(path) = &settings.floor.graph {
+            let is_twice = rows.is_some() || map.is_some() || layout.is_some() || width.or(*height).is_some();
+            refuse(is_twice, "floor", "the floor is given twice", fix).map_err(|error| self.locate(error))?;
+            graphs::check_file(&self.folder_of("floor.graph").join(path))?;
+            let Page { text, .. } = self.attach(("floor.graph", path), None, |_| true, read)?;
+            let PlantFile { plant, notes, .. } = graphs::read(&text)?;
+            read.notes.extend(notes);
+            let drawing =
+                draw_graph(settings, &plant, &mut read.notes).map_err(|error| self.locate(error))?;
+            return Ok((Map::new(drawing, Vec::new()), self.document.text.clone()));
+        }
         Ok(match (rows, map, *layout) {
             (Some(rows), None, None) => self.drawn_in("floor.rows", rows)?,
             (None, Some(path), None) => {

@@ -45,11 +45,11 @@ pub(crate) fn nearest(
     pickups: &[Cell],
 ) -> Vec<Match> {
     if pickups.len() > robots.len() {
-        let pairs = seek(bfs, robots, pickups, |cell| grid.successors(cell));
+        let pairs = seek(bfs, robots, pickups, |cell| grid.onward(cell));
         return pairs.into_iter().map(|(robot, pickup)| Match { robot, pickup }).collect();
     }
     if robots.len() > FEW_ROBOTS {
-        let pairs = seek(bfs, pickups, robots, |cell| grid.predecessors(cell));
+        let pairs = seek(bfs, pickups, robots, |cell| grid.backward(cell));
         return pairs.into_iter().map(|(pickup, robot)| Match { robot, pickup }).collect();
     }
     let mut left: Vec<usize> = (0..robots.len()).collect();

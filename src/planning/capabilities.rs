@@ -17,6 +17,8 @@ pub struct Capabilities {
     pub(crate) keeps_queues: bool,
     /// It plans off the grid and ignores other robots, so there is no order of visits.
     pub(crate) leaves_grid: bool,
+    /// It can plan on a route graph, and for vehicles with a shape.
+    pub(crate) drives_networks: bool,
     /// It starts the program that the scenario names.
     pub(crate) runs_program: bool,
     /// Tasks are rematched unless the scenario says otherwise.
@@ -37,6 +39,10 @@ pub(crate) struct Footprint {
 }
 
 impl Capabilities {
+    /// Of a planner that drives on a network.
+    pub(crate) const ON_A_NETWORK: Self =
+        Self { engine: Some("network"), keeps_queues: true, drives_networks: true, ..Self::PLAIN };
+
     pub(crate) const PLAIN: Self = Self {
         accepts_rescue: false,
         heeds_unladen_only_cells: false,
@@ -44,6 +50,7 @@ impl Capabilities {
         engine: None,
         keeps_queues: false,
         leaves_grid: false,
+        drives_networks: false,
         runs_program: false,
         prefers_rematch: false,
         counts_late_steps: false,

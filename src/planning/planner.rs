@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::network::{Release, Report};
 use super::{Capabilities, Telemetry};
 use crate::floor::{Cell, Direction, DistanceTable, Grid, Spot};
 use crate::mapf::Agent;
@@ -95,6 +96,12 @@ pub trait Planner: Send + Sync {
         &[]
     }
 
+    /// On a network: the moves of the last plan step, in order. Outside code cannot plan there.
+    #[doc(hidden)]
+    fn releases(&self) -> &[Release] {
+        &[]
+    }
+
     /// Released programs may implement this and the next in place of [`Self::capabilities`].
     #[doc(hidden)]
     fn accepts_rescue(&self) -> bool {
@@ -146,6 +153,8 @@ pub struct Request<'a> {
     pub(crate) rescued: &'a [usize],
     /// For each robot, if the planner keeps its own queues.
     pub(crate) telemetry: &'a [Telemetry],
+    /// For each robot, on a network.
+    pub(crate) reports: &'a [Report],
 }
 
 /// What one robot does in one plan step.

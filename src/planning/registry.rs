@@ -6,12 +6,14 @@ use super::external::{self, External};
 use super::horizon::{self, RollingHorizon};
 use super::pibt::{self, Pibt};
 use super::rrt_star::{self, RrtStar};
+use super::shortest_route::{self, ShortestRoute};
 use super::{Assigner, Capabilities, Planner, PlannerSetup, flow};
 use crate::floor::{Grid, Port};
 use crate::mapf::{SolverOptions, solvers};
 
 pub(crate) const FLOW: &str = "flow";
 pub(crate) const PIBT: &str = "pibt";
+pub(crate) const SHORTEST_ROUTE: &str = "shortest-route";
 const RRT_STAR: &str = "rrt-star";
 const EXTERNAL: &str = "external";
 
@@ -20,6 +22,7 @@ pub(crate) fn built_in_capabilities(name: &str, is_on_grid: bool) -> Option<Capa
     match name {
         FLOW => Some(flow::capabilities(is_on_grid)),
         PIBT => Some(pibt::CAPABILITIES),
+        SHORTEST_ROUTE => Some(shortest_route::CAPABILITIES),
         RRT_STAR => Some(rrt_star::CAPABILITIES),
         EXTERNAL => Some(external::CAPABILITIES),
         _ => solvers().any(|solver| solver.name == name).then_some(horizon::CAPABILITIES),
@@ -55,6 +58,12 @@ impl Default for Planners {
         planners.register(PIBT, "priority inheritance, a step at a time; the quickest", |setup| {
             Box::new(Pibt::new(setup))
         });
+        planners.register(
+            SHORTEST_ROUTE,
+            "a plain fleet manager, which locks the next edge of the shortest way; it can deadlock",
+            |setup| Box::new(ShortestRoute::new(setup)),
+        );
+        planners.entries[2].is_timed = |_, _, _, _| true;
         for solver in solvers() {
             planners.register(solver.name, solver.about, |setup| {
                 Box::new(RollingHorizon::new(
@@ -122,10 +131,11 @@ impl Planners {
         self.entries.iter().map(|entry| (entry.name.as_str(), entry.about.as_str()))
     }
 
-    /// The planners that keep robots on the grid and apart with no outside help: all but `rrt-star` and `external`.
+    /// The planners that keep robots on the grid and apart with no outside help: all but `rrt-star`, `external` and
+    /// `shortest-route`.
     pub fn safe_names(&self) -> Vec<&str> {
         let is_safe = |can: Capabilities| !can.leaves_grid && !can.runs_program;
-        let names = self.list().map(|(name, _)| name);
+        let names = self.list().map(|(name, _)| name).filter(|&name| name != SHORTEST_ROUTE);
         names.filter(|name| built_in_capabilities(name, false).is_none_or(is_safe)).collect()
     }
 

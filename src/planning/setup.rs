@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Dynamics;
+use crate::floor::network::Drive;
 use crate::floor::{Grid, Port};
 use crate::mapf::{SolverOptions, Step};
 
@@ -43,6 +44,8 @@ pub struct PlannerSetup<'a> {
     pub(crate) ports: &'a [Port],
     /// For each robot, if they drive in continuous motion and keep the order of visits. Otherwise empty.
     pub(crate) dynamics: &'a [Dynamics],
+    /// For each robot, on a network: its type, and how it drives unladen and laden.
+    pub(crate) vehicles: &'a [(u16, [Drive; 2])],
     pub(crate) solver: &'a SolverOptions,
 }
 

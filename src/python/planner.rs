@@ -217,7 +217,8 @@ impl Fleet {
         let mut actions = arrays::actions(&actions, self.robots, ACTIONS)?;
         let Self { step, rings, deadline, .. } = *self;
         let (grid, agents) = (self.grid(), &self.agents[..]);
-        let request = Request { grid, agents, step, rings, deadline, rescued: &[], telemetry: &[] };
+        let request =
+            Request { grid, agents, step, rings, deadline, rescued: &[], telemetry: &[], reports: &[] };
         without_lock(py, || {
             lock(&self.tools).shield.get_or_insert_with(|| Shield::new(grid)).apply(&request, &mut actions);
             Ok(())

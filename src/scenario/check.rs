@@ -14,6 +14,7 @@ impl Settings {
         }
         self.fleet.check_counts()?;
         self.check_levels()?;
+        self.check_network()?;
         super::demand::check(self)?;
         self.sections().try_for_each(|section| section.check(self))?;
         combinations(self)
@@ -21,7 +22,9 @@ impl Settings {
 
     /// As far as its name tells. A planner of the user's tells more when it has been built.
     pub(crate) fn planner_capabilities(&self) -> Capabilities {
-        built_in_capabilities(&self.planner.name, self.motion.model == Model::Grid).unwrap_or_default()
+        let own =
+            built_in_capabilities(&self.planner.name, self.motion.model == Model::Grid).unwrap_or_default();
+        if own.drives_networks && self.has_network() { Capabilities::ON_A_NETWORK } else { own }
     }
 
     /// Checks that the planner and any assigner exist, and may be started.
@@ -65,6 +68,7 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
         ("interval_s", settings.interval_s, 0.001..=LONGEST_S),
         ("memory_gb", Some(settings.memory_gb), 0.001..=1e6),
         ("floor.cell_m", Some(floor.cell_m), 0.01..=1000.0),
+        ("floor.door_s", floor.door_s, 0.0..=LONGEST_WAIT_S),
         ("floor.plan_pixel_m", floor.plan_pixel_m, 0.00001..=1000.0),
         ("floor.origin_yaw", floor.origin_yaw, -7.0..=7.0),
         ("floor.clearance_m", floor.clearance_m, 0.0..=500.0),
@@ -99,8 +103,9 @@ fn ranges(settings: &Settings) -> Result<(), InputError> {
 fn build(
     section: &str,
     build: Build,
-    Settings { floor, fleet, motion, .. }: &Settings,
+    settings @ Settings { floor, fleet, motion, .. }: &Settings,
 ) -> Result<(), InputError> {
+    build.body.check(section)?;
     let numbers = [
         ("share", Some(build.share).filter(|&share| share != 0.0 || fleet.counted().is_none()), 0.001..=1e9),
         ("capacity", Some(build.capacity.into()), 1.0..=100.0),
@@ -115,7 +120,8 @@ fn build(
         ("turn_s", Some(build.turn_s), 0.0..=3600.0),
     ];
     all_within(section, numbers)?;
-    if motion.model == Model::Continuous && 2.0 * build.radius_m > floor.cell_m {
+    let is_on_cells = settings.floor.graph.is_none() && build.body.is_plain();
+    if is_on_cells && motion.model == Model::Continuous && 2.0 * build.radius_m > floor.cell_m {
         let cause =
             format!("a robot {} m wide does not fit a cell of {} m", 2.0 * build.radius_m, floor.cell_m);
         let fix =
@@ -123,7 +129,8 @@ fn build(
         return Err(InputError::new(cause, fix).about_key(&format!("{section}.radius_m")));
     }
     refuse(
-        motion.model == Model::Continuous
+        is_on_cells
+            && motion.model == Model::Continuous
             && floor.clearance_m.is_some_and(|clearance_m| build.radius_m > clearance_m),
         &format!("{section}.radius_m"),
         "the floor was traced for a smaller robot, and this one could touch what the plan shows",
@@ -151,7 +158,9 @@ impl Settings {
             )?;
         }
         let mut homes =
-            fleet.types.iter().enumerate().filter_map(|(kind, own)| Some((kind, own.level.as_ref()?)));
+            fleet.types.iter().enumerate().filter_map(|(kind, own)| {
+                Some((kind, own.level.as_ref().filter(|_| floor.graph.is_none())?))
+            });
         homes.try_for_each(|(kind, name)| {
             floor
                 .level_named(name)

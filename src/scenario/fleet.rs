@@ -6,6 +6,7 @@ use std::ops::{AddAssign, BitAnd};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
+use super::body::BodyKeys;
 use super::{InputError, Xy, refuse, suggest};
 use crate::floor::name_key;
 
@@ -22,6 +23,16 @@ pub(crate) struct FleetSettings {
     pub(crate) laden_mps: f64,
     pub(crate) accel_mps2: Option<f64>,
     pub(crate) turn_s: f64,
+    length_m: Option<f64>,
+    width_m: Option<f64>,
+    pivot_m: Option<f64>,
+    laden_length_m: Option<f64>,
+    laden_width_m: Option<f64>,
+    trailer_m: Option<f64>,
+    gap_m: Option<f64>,
+    reverse_mps: Option<f64>,
+    turns_on_spot: Option<bool>,
+    pub(crate) factsheet: Option<String>,
     pub(crate) capacity: Option<u8>,
     pub(crate) delay_probability: f64,
     #[default(1.0)]
@@ -31,6 +42,7 @@ pub(crate) struct FleetSettings {
     pub(crate) repair_s: f64,
     pub(crate) starts: Option<Vec<Xy>>,
     pub(crate) starts_file: Option<String>,
+    pub(crate) start_nodes: Option<Vec<String>>,
     pub(crate) types: Vec<RobotType>,
 }
 
@@ -46,6 +58,16 @@ pub(crate) struct RobotType {
     laden_mps: Option<f64>,
     accel_mps2: Option<f64>,
     turn_s: Option<f64>,
+    length_m: Option<f64>,
+    width_m: Option<f64>,
+    pivot_m: Option<f64>,
+    laden_length_m: Option<f64>,
+    laden_width_m: Option<f64>,
+    trailer_m: Option<f64>,
+    gap_m: Option<f64>,
+    reverse_mps: Option<f64>,
+    turns_on_spot: Option<bool>,
+    pub(crate) factsheet: Option<String>,
     capacity: Option<u8>,
     cost: Option<f64>,
     pub(crate) load_s: Option<f64>,
@@ -98,6 +120,7 @@ pub(crate) struct Build {
     pub(crate) laden_mps: f64,
     pub(crate) accel_mps2: Option<f64>,
     pub(crate) turn_s: f64,
+    pub(crate) body: BodyKeys,
     /// In loads.
     pub(crate) capacity: u8,
     pub(crate) cost: Option<f64>,
@@ -107,12 +130,75 @@ pub(crate) struct Build {
     pub(crate) handling_s: Option<f64>,
 }
 
+/// What a supplier states of a vehicle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Figures {
+    /// Its length and its width.
+    pub(crate) size_m: [f64; 2],
+    pub(crate) pivot_m: Option<f64>,
+    pub(crate) speed_mps: Option<f64>,
+    pub(crate) accel_mps2: Option<f64>,
+    pub(crate) turn_s: Option<f64>,
+}
+
+impl RobotType {
+    /// Takes the figures for which it has no key.
+    pub(crate) fn adopt(&mut self, Figures { size_m, pivot_m, speed_mps, accel_mps2, turn_s }: Figures) {
+        let keys = [
+            (&mut self.length_m, Some(size_m[0])),
+            (&mut self.width_m, Some(size_m[1])),
+            (&mut self.pivot_m, pivot_m),
+            (&mut self.unladen_mps, speed_mps),
+            (&mut self.laden_mps, speed_mps),
+            (&mut self.accel_mps2, accel_mps2),
+            (&mut self.turn_s, turn_s),
+        ];
+        keys.into_iter().for_each(|(key, figure)| *key = key.or(figure));
+    }
+}
+
 impl FleetSettings {
+    /// The same, where `has` tells whether a key with a default is given.
+    pub(crate) fn adopt(
+        &mut self,
+        Figures { size_m, pivot_m, speed_mps, accel_mps2, turn_s }: Figures,
+        has: impl Fn(&str) -> bool,
+    ) {
+        let keys = [
+            (&mut self.length_m, Some(size_m[0])),
+            (&mut self.width_m, Some(size_m[1])),
+            (&mut self.pivot_m, pivot_m),
+            (&mut self.accel_mps2, accel_mps2),
+        ];
+        keys.into_iter().for_each(|(key, figure)| *key = key.or(figure));
+        for (name, key, figure) in [
+            ("unladen_mps", &mut self.unladen_mps, speed_mps),
+            ("laden_mps", &mut self.laden_mps, speed_mps),
+            ("turn_s", &mut self.turn_s, turn_s),
+        ] {
+            *key = figure.filter(|_| !has(name)).unwrap_or(*key);
+        }
+    }
+
     pub(super) fn build_of(&self, kind: &RobotType) -> Build {
+        // A type with a radius of its own is a disc, whatever the others are.
+        let inherited = |size_m: Option<f64>| size_m.filter(|_| kind.radius_m.is_none());
+        let body = BodyKeys {
+            length_m: kind.length_m.or(inherited(self.length_m)),
+            width_m: kind.width_m.or(inherited(self.width_m)),
+            pivot_m: kind.pivot_m.or(inherited(self.pivot_m)),
+            laden_length_m: kind.laden_length_m.or(inherited(self.laden_length_m)),
+            laden_width_m: kind.laden_width_m.or(inherited(self.laden_width_m)),
+            trailer_m: kind.trailer_m.or(self.trailer_m),
+            gap_m: kind.gap_m.or(self.gap_m),
+            reverse_mps: kind.reverse_mps.or(self.reverse_mps),
+            turns_on_spot: kind.turns_on_spot.or(self.turns_on_spot),
+        };
         Build {
             kind: 0,
             share: kind.robots.map(|robots| robots as f64).or(kind.share).unwrap_or(1.0),
-            radius_m: kind.radius_m.unwrap_or(self.radius_m),
+            radius_m: body.width_m.map_or(kind.radius_m.unwrap_or(self.radius_m), |width_m| width_m / 2.0),
+            body,
             unladen_mps: kind.unladen_mps.unwrap_or(self.unladen_mps),
             laden_mps: kind.laden_mps.unwrap_or(self.laden_mps),
             accel_mps2: kind.accel_mps2.or(self.accel_mps2),
@@ -128,9 +214,11 @@ impl FleetSettings {
     /// Makes every robot do all that it does in less time, by this factor.
     pub(crate) fn quicken(&mut self, factor: f64) {
         let mut speeds = vec![&mut self.unladen_mps, &mut self.laden_mps];
+        speeds.extend(&mut self.reverse_mps);
         let (mut accelerations, mut turns) = (Vec::from_iter(&mut self.accel_mps2), vec![&mut self.turn_s]);
         for kind in &mut self.types {
-            speeds.extend(kind.unladen_mps.iter_mut().chain(&mut kind.laden_mps));
+            speeds
+                .extend(kind.unladen_mps.iter_mut().chain(&mut kind.laden_mps).chain(&mut kind.reverse_mps));
             accelerations.extend(&mut kind.accel_mps2);
             turns.extend(&mut kind.turn_s);
         }

@@ -1,5 +1,6 @@
 //! The typed, validated description of a run.
 
+mod body;
 mod cells;
 mod check;
 mod demand;
@@ -7,10 +8,12 @@ mod drawing;
 mod energy;
 mod error;
 mod fleet;
+mod graph;
 mod inventory;
 mod lever;
 mod limits;
 mod memory;
+mod network;
 mod notes;
 mod order_list;
 mod ports;
@@ -33,7 +36,8 @@ pub(crate) use drawing::generate;
 pub(crate) use energy::Energy;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
-pub(crate) use fleet::{Build, FleetSettings, Types};
+pub(crate) use fleet::{Build, Figures, FleetSettings, Types};
+pub(crate) use graph::{cells_named, draw_graph};
 pub(crate) use inventory::{Counted, Inventory, Lot, Sku, StockKeys};
 pub(crate) use lever::{Lever, Quickening};
 pub(crate) use limits::{LONGEST_S, LONGEST_WAIT_S, MAX_ROBOTS, all_within, refuse, within};

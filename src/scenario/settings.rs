@@ -14,7 +14,7 @@ use super::service::{BreakSettings, PortTime};
 use crate::floor::{Floor, GROUND, Layout, MapFrame, name_key};
 use crate::mapf::{Heuristic, SolverOptions};
 use crate::planning::assignment::Assignment;
-use crate::planning::{FLOW, Part, Replan};
+use crate::planning::{FLOW, Part, Replan, SHORTEST_ROUTE};
 
 /// The version of the scenario and run-folder formats that this build writes, and the newest it reads.
 pub(crate) const FORMAT: u32 = 1;
@@ -102,6 +102,13 @@ impl Settings {
         self.sections().any(|section| section.releases_orders())
     }
 
+    /// Whether vehicles drive on a network of tracks, and not from cell to cell.
+    pub(crate) fn has_network(&self) -> bool {
+        self.floor.graph.is_some()
+            || self.planner.name == SHORTEST_ROUTE
+            || self.fleet.builds().iter().any(|build| !build.body.is_plain())
+    }
+
     /// The time of a move on the grid.
     pub(crate) fn action_s(&self) -> f64 {
         self.sections().find_map(|section| section.move_s()).unwrap_or(1.0)
@@ -130,7 +137,11 @@ impl Settings {
             if self.controller.name == Controller::VirtualForce { Self::ARRIVAL_CELLS } else { 0.0 };
         self.controller.arrival_radius_m.get_or_insert(arrival_cells * self.floor.cell_m);
         self.planner.budget.get_or_insert(Self::BUDGET_PER_ROBOT * self.fleet.robots.max(10) as u64);
-        self.tasks.between.get_or_insert(if floor.has_ports() { Between::Ports } else { Between::Cells });
+        self.tasks.between.get_or_insert(if floor.has_ports() || floor.grid.network().is_some() {
+            Between::Ports
+        } else {
+            Between::Cells
+        });
     }
 }
 
@@ -141,6 +152,10 @@ pub(crate) struct FloorSettings {
     pub(crate) cell_m: f64,
     pub(crate) rows: Option<String>,
     pub(crate) map: Option<String>,
+    pub(crate) graph: Option<String>,
+    pub(crate) door_s: Option<f64>,
+    #[serde(skip_serializing_if = "PlaceNames::is_empty")]
+    pub(crate) places: PlaceNames,
     pub(crate) sheet: Option<String>,
     pub(crate) layout: Option<Layout>,
     pub(crate) width: Option<u32>,
@@ -157,6 +172,23 @@ pub(crate) struct FloorSettings {
     pub(crate) clearance_m: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) levels: Vec<LevelSettings>,
+}
+
+/// What a graph's stations and nodes are for, by their names. A list takes the place of what the file says.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PlaceNames {
+    pub(crate) loading: Option<Vec<String>>,
+    pub(crate) unloading: Option<Vec<String>>,
+    pub(crate) charging: Option<Vec<String>>,
+    pub(crate) parking: Option<Vec<String>>,
+    pub(crate) racks: Option<Vec<String>>,
+}
+
+impl PlaceNames {
+    pub(super) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// A level besides the ground.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Between, InputError, Settings, Source, Subject, drawing, port_named, ports, refuse, unused_cell,
+    Between, InputError, Settings, Source, Subject, drawing, network, port_named, ports, refuse, unused_cell,
 };
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Port, PortKind};
 
@@ -40,7 +40,8 @@ impl Settings {
 
         self.sections().try_for_each(|section| section.connect(self, &mut drawing))?;
         let is_unconnected = drawing.grid.levels().is_some_and(|levels| levels.lifts.is_empty());
-        let name = self.floor.levels.first().map_or("", |level| &level.name);
+        let name =
+            drawing.grid.levels().and_then(|levels| levels.list.get(1)).map_or("", |level| &level.name);
         refuse(
             is_unconnected,
             "floor.levels[0]",
@@ -64,9 +65,14 @@ impl Settings {
             return Err(InputError::new(cause, fix).about(subject));
         }
         drawing.grid.cut_off(drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect());
+        self.lay_doors(&mut drawing.grid);
         self.sections().try_for_each(|section| section.lay(self, &mut drawing))?;
+        if self.has_network() {
+            self.lay_network(&mut drawing)?;
+        }
         let mut floor = Floor::new(drawing, self.floor.cell_m);
         floor.frame = self.floor.frame();
+        network::name_stations(&mut floor);
         ports::arrange(&self.ports, &mut floor)?;
         Ok(floor)
     }
@@ -74,6 +80,10 @@ impl Settings {
 
 /// By cell, whether robots can use it. Those of lifts are in use.
 pub(crate) fn working_area(drawing @ Drawing { grid, .. }: &Drawing) -> Result<Vec<bool>, InputError> {
+    // Only what can be used of a plant is laid.
+    if grid.graph().is_some() {
+        return Ok((0..grid.cell_count() as u32).map(|cell| grid.is_free(Cell(cell))).collect());
+    }
     let levels = grid.levels().map_or(1, |levels| levels.list.len());
     let area: Vec<Cell> = (0..levels).flat_map(|level| working_cells(drawing, level)).collect();
     if area.is_empty() {
@@ -120,7 +130,13 @@ pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), Inp
     if source.reads_file() || settings.picks_units() || matches!(source, Source::Submitted | Source::Table) {
         return Ok(());
     }
-    if settings.tasks.between == Some(Between::Cells) && !source.deals_goals() {
+    if floor.grid.graph().is_some() {
+        return check_stations(settings, floor);
+    }
+    if settings.tasks.between == Some(Between::Cells)
+        && !source.deals_goals()
+        && floor.grid.network().is_none()
+    {
         let error =
             InputError::new("a package needs two free cells, and the floor has one", "use a larger floor");
         return floor.grid.floor_cells().nth(1).map(drop).ok_or(error.about(Subject::Row(0)));
@@ -128,12 +144,32 @@ pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), Inp
     for &kind in &PortKind::ALL[..if source == Source::Kiva { 1 } else { 2 }] {
         if floor.port_cells(kind).is_empty() {
             let (name, letter) = (kind.name(), kind.letter());
-            let fix =
-                format!("draw one as `{letter}`, list one in ports.{name}, or set tasks.between = \"cells\"");
+            let fix = match floor.grid.network() {
+                Some(_) => format!("draw one as `{letter}`, or list one in ports.{name}"),
+                None => format!(
+                    "draw one as `{letter}`, list one in ports.{name}, or set tasks.between = \"cells\""
+                ),
+            };
             return Err(InputError::new(format!("the floor has no {name} port"), fix).about(Subject::Row(0)));
         }
     }
     Ok(())
+}
+
+/// A package needs somewhere to go from each station at which it may start.
+fn check_stations(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
+    let weights = port_weights(settings, floor)?;
+    let [origins, destinations] = PortKind::ALL
+        .map(|kind| Vec::from_iter(floor.ports_of(kind).filter(|port| weights.get(port.0) != Some(&0.0))));
+    let is_stuck = origins.is_empty()
+        || (floor.lanes.is_empty()
+            && origins.iter().any(|origin| destinations.iter().all(|other| other == origin)));
+    refuse(
+        is_stuck || destinations.is_empty(),
+        "floor.graph",
+        "the graph needs a station to load at, and another to unload at",
+        "name nodes in floor.places.loading and floor.places.unloading, or let `waresim import` choose some",
+    )
 }
 
 pub(super) fn port_weights(Settings { tasks, .. }: &Settings, floor: &Floor) -> Result<Vec<f64>, InputError> {

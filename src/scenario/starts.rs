@@ -2,14 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{InputError, Scenario, Settings, Source, refuse, unused_cell};
+use super::graph::cells_named;
+use super::{Build, InputError, Scenario, Settings, Source, refuse, unused_cell};
+use crate::floor::network::{Network, StanceId};
 use crate::floor::{Cell, Floor, Grid, MobilityClass, PortKind, Vacancies};
 
 /// `None` if that is left to the seed.
 pub(super) fn listed(settings: &Settings, floor: &Floor) -> Result<Option<Vec<Cell>>, InputError> {
     let (robots, cells) = (settings.fleet.robots, floor.grid.floor_cells().count());
+    if let Some(names) = &settings.fleet.start_nodes {
+        let cause = format!("there are {robots} robots, but only {} starts", names.len());
+        refuse(
+            names.len() < robots,
+            "fleet.start_nodes",
+            &cause,
+            "name a node for each robot, or remove the key",
+        )?;
+        let cells =
+            names[..robots].iter().map(|name| Ok(cells_named(&floor.grid, name, "fleet.start_nodes")?[0]));
+        return cells.collect::<Result<_, _>>().map(Some);
+    }
     let cause = format!("{robots} robots do not fit on the {cells} cells that they can reach");
-    refuse(robots > cells, "fleet.robots", &cause, "use fewer robots or a larger floor")?;
+    refuse(
+        robots > cells && floor.grid.network().is_none(),
+        "fleet.robots",
+        &cause,
+        "use fewer robots or a larger floor",
+    )?;
     let Some(listed) = &settings.fleet.starts else {
         // Kiva robots start from their homes, while there are enough.
         let homes = (settings.tasks.source == Source::Kiva).then(|| floor.port_cells(PortKind::Unloading));
@@ -37,6 +56,9 @@ impl Scenario {
     /// some choose first.
     pub(crate) fn seat(&self, mut cells: Vec<Cell>) -> Result<Vec<Cell>, InputError> {
         let (robots, grid) = (self.settings.fleet.robots, &self.floor.grid);
+        if let Some(network) = grid.network() {
+            return self.seat_on(network, cells);
+        }
         let mut vacancies = Vacancies::new(grid, []);
         if vacancies.is_none() && grid.levels().is_none() {
             cells.truncate(robots);
@@ -60,8 +82,74 @@ impl Scenario {
         Ok(starts)
     }
 
+    /// Nodes go first. Where that leaves gaps that are too short, the vehicles stand as close as they can.
+    fn seat_on(&self, network: &Network, mut cells: Vec<Cell>) -> Result<Vec<Cell>, InputError> {
+        let (robots, grid) = (self.settings.fleet.robots, &self.floor.grid);
+        cells.sort_by_key(|&cell| network.tracks.at(cell).is_none_or(|place| !place.is_node));
+        let mut starts = self.fit(network, &cells, robots);
+        if starts.len() < robots {
+            starts = self.fit(network, &packed(grid, network), robots);
+        }
+        let cause =
+            format!("{robots} vehicles do not fit on the lanes, which have room for {}", starts.len());
+        refuse(starts.len() < robots, "fleet.robots", &cause, "use fewer")?;
+        Ok(starts.into_iter().map(|(cell, _)| cell).collect())
+    }
+
+    /// Gives each of so many robots the first of the cells on which it stands clear of those before it, until one finds none.
+    fn fit(&self, network: &Network, cells: &[Cell], robots: usize) -> Vec<(Cell, StanceId)> {
+        let (grid, mut fleet) = (&self.floor.grid, self.settings.fleet.clone());
+        fleet.robots = robots;
+        let (mut vacancies, mut is_barred) =
+            (Vacancies::new(grid, []), vec![false; network.areas.of_stances()]);
+        let (mut offered, restricted) = (vec![cells.iter(); fleet.builds().len()], grid.restricted_types().0);
+        let seat = |build: Build| {
+            let (kind, class) = (build.kind as u16, MobilityClass(restricted & 1 << build.kind));
+            let area = |stance| network.roadmap(kind).stance(stance).areas[1];
+            let (cell, stance) = offered[usize::from(kind)].find_map(|&cell| {
+                let stance = network.stances_on(kind, cell).find(|&stance| {
+                    !is_barred[area(stance) as usize] && !network.roadmap(kind).is_way_out(stance)
+                })?;
+                may_start(grid, vacancies.as_mut(), class, cell).then_some((cell, stance))
+            })?;
+            network.areas.stands_in(area(stance)).iter().for_each(|&other| is_barred[other as usize] = true);
+            Some((cell, stance))
+        };
+        fleet.roster().map_while(seat).collect()
+    }
+
+    /// How each robot stands on its start.
+    pub(crate) fn stances(&self, network: &Network, starts: &[Cell]) -> Result<Vec<StanceId>, InputError> {
+        let seats = self.fit(network, starts, starts.len());
+        let wrong = starts
+            .iter()
+            .enumerate()
+            .find(|&(robot, cell)| seats.get(robot).is_none_or(|seat| seat.0 != *cell));
+        wrong.map_or(Ok(seats.iter().map(|&(_, stance)| stance).collect()), |(robot, &cell)| {
+            let cause = format!(
+                "robot {robot} cannot start at {}: it has no room there, or no way from there",
+                self.floor.grid.label(cell)
+            );
+            let key =
+                if self.settings.fleet.start_nodes.is_some() { "fleet.start_nodes" } else { "fleet.starts" };
+            Err(InputError::new(cause, "move it, or remove the key").about_key(key))
+        })
+    }
+
+    /// How many robots can stand on the floor.
+    pub(crate) fn room(&self) -> usize {
+        let (grid, cells) = (&self.floor.grid, self.floor.grid.floor_cells().count());
+        grid.network().map_or(cells, |network| self.fit(network, &packed(grid, network), cells).len())
+    }
+
     pub(crate) fn check_starts_in_zones(&self) -> Result<(), InputError> {
         let grid = &self.floor.grid;
+        if let Some(network) = grid.network() {
+            return match &self.starts {
+                Some(starts) => self.stances(network, starts).map(drop),
+                None => self.seat(grid.floor_cells().collect()).map(drop),
+            };
+        }
         let mut vacancies = Vacancies::new(grid, []);
         if vacancies.is_none() && grid.levels().is_none() {
             return Ok(());
@@ -79,6 +167,18 @@ impl Scenario {
             Err(InputError::new(cause, "move it out of there").about_key("fleet.starts"))
         })
     }
+}
+
+/// The cells of a network in an order in which neighbours follow each other.
+fn packed(grid: &Grid, network: &Network) -> Vec<Cell> {
+    let mut stack: Vec<Cell> = grid.floor_cells().filter(|&cell| network.visitors(cell) != 0).collect();
+    let mut seen = FxHashSet::default();
+    let next = || {
+        let cell = std::iter::from_fn(|| stack.pop()).find(|&cell| seen.insert(cell))?;
+        stack.extend(grid.onward(cell));
+        Some(cell)
+    };
+    std::iter::from_fn(next).collect()
 }
 
 /// If so, the robot takes its place under any cap.

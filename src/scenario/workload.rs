@@ -115,7 +115,11 @@ impl Scenario {
             destinations.iter().for_each(|&(cell, share)| add([Cell::UNCHOSEN, cell], share));
         } else if self.settings.tasks.between != Some(Between::Cells) {
             for &(from, share) in &origins {
-                destinations.iter().for_each(|&(to, other)| add([from, to], share * other));
+                // A station that does both sends nothing to itself.
+                let others = || destinations.iter().filter(|&&(to, _)| to != from);
+                let total =
+                    if others().count() < destinations.len() { others().map(|end| end.1).sum() } else { 1.0 };
+                others().for_each(|&(to, other)| add([from, to], share * other / total));
             }
         }
         let total: f64 = weights.values().sum();
@@ -186,12 +190,12 @@ impl Scenario {
             f64::from(cells_of(end).iter().map(|cell| moves[cell.index()]).min().unwrap_or(0))
         };
         let laden = mix.chunk_by(|a, b| a.0[0] == b.0[0]).flat_map(|trips| {
-            let moves = moves_from(&floor.grid, cells_of(trips[0].0[0]), |cell| floor.grid.successors(cell));
+            let moves = moves_between(&floor.grid, cells_of(trips[0].0[0]), 1);
             trips.iter().map(move |&([_, to], share)| [nearest(&moves, to), share])
         });
         let all_cells = |ends: &BTreeMap<Cell, f64>| ends.keys().flat_map(|&end| cells_of(end)).collect();
-        let onward = moves_from(&floor.grid, all_cells(&origins), |cell| floor.grid.predecessors(cell));
-        let hither = moves_from(&floor.grid, all_cells(&destinations), |cell| floor.grid.successors(cell));
+        let onward = moves_between(&floor.grid, all_cells(&origins), 0);
+        let hither = moves_between(&floor.grid, all_cells(&destinations), 1);
         let unladen = [(onward, &destinations), (hither, &origins)].map(|(moves, ends)| {
             ends.iter().map(|(&end, &share)| [nearest(&moves, end), share]).collect::<Vec<_>>()
         });
@@ -220,7 +224,15 @@ impl Scenario {
     }
 }
 
-/// By cell, the moves from the nearest of the `starts`.
+/// By cell, the moves from the nearest of some for an `end` of 1, and to it for 0.
+fn moves_between(grid: &Grid, cells: Vec<Cell>, end: usize) -> Vec<u32> {
+    match grid.network() {
+        Some(network) => network.moves_between(grid, &cells, end),
+        None if end == 1 => moves_from(grid, cells, |cell| grid.successors(cell)),
+        None => moves_from(grid, cells, |cell| grid.predecessors(cell)),
+    }
+}
+
 fn moves_from<I: Iterator<Item = Cell>>(
     grid: &Grid,
     starts: Vec<Cell>,

@@ -75,14 +75,17 @@ impl TravellerItem<'_, '_> {
     fn come_within(&mut self, grid: &Grid, step: &JobStep, moves: u32) -> Vec<ZoneId> {
         let mut entered = Vec::new();
         while step.table.distance(self.pose.cell) > moves {
-            let ways = step.table.downhill(grid, self.pose.cell);
-            let Some((heading, cell)) = ways.min_by_key(|&(way, _)| self.pose.heading.turns_to(way)) else {
-                break;
+            let (from, ways) = (self.pose.cell, step.table.downhill(grid, self.pose.cell));
+            let on_network = |cell| ((grid.point(cell) - grid.point(from)).heading(), cell);
+            let next = match grid.network() {
+                Some(_) => step.table.descend(grid, from).next().map(on_network),
+                None => ways.min_by_key(|&(way, _)| self.pose.heading.turns_to(way)),
             };
+            let Some((heading, cell)) = next else { break };
             entered.extend(grid.zones().and_then(|zones| zones.capped_entered(self.pose.cell, cell)));
             (self.pose.heading, self.pose.cell, self.route.end) = (heading, cell, cell);
-            self.position.0 = grid.centre(cell);
-            self.timesheet.distance += 1.0;
+            self.position.0 = grid.point(cell);
+            self.timesheet.distance += f64::from(step.table.distance(from) - step.table.distance(cell));
         }
         entered
     }
@@ -117,7 +120,12 @@ fn travel(
         known.take_if(|transit| transit.step != number);
         let transit = known.get_or_insert_with(|| {
             let Departure { at_s, cell, heading, .. } = robot.held.departure;
-            let length_s = routes.time_s(grid, &step.table, (cell, heading), robot.body.gait(step.is_laden));
+            let length_s = routes.trip_s(
+                grid,
+                &step.table,
+                (cell, heading),
+                (robot.body.kind, &robot.body.drive(step.is_laden)),
+            );
             Transit {
                 step: number,
                 moves: step.table.distance(cell),

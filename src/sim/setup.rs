@@ -8,8 +8,9 @@ use rand::seq::SliceRandom;
 
 use super::metrics::Gauges;
 use super::model::{
-    Body, Cargo, Clock, Dwell, Events, Fleet, Halt, HeldOrders, Job, OrderBook, Pause, Place, Places, Pose,
-    Position, QueueState, RobotId, Route, Rules, Site, Stream, Stride, Tables, Timesheet,
+    Attitude, Attitudes, Body, Cargo, Clock, Course, Courses, Dwell, Events, Fleet, Halt, HeldOrders, Job,
+    OrderBook, Pause, Place, Places, Pose, Position, QueueState, RobotId, Route, Rules, Site, Stream, Stride,
+    Tables, Timesheet,
 };
 use super::routing::{Briefed, Forecast};
 use super::schedule::{Phase, Schedules, Setup, Systems};
@@ -28,6 +29,15 @@ pub(super) fn build(
     let bodies: Vec<Body> =
         builds.map(|(build, class)| Body::new(build, class, &scenario.settings)).collect();
     let mut world = world(scenario, &starts, &bodies);
+    if let Some(network) = scenario.floor.grid.network() {
+        let stances = scenario.stances(network, &starts)?;
+        let each = || bodies.iter().map(|body| network.roadmap(body.kind)).zip(stances.iter().copied());
+        world.insert_resource(Courses(each().map(|(map, stance)| Course::at(map, Some(stance))).collect()));
+        world.insert_resource(Attitudes(each().map(|(map, stance)| Attitude::at(map, stance)).collect()));
+        for (mut pose, (map, stance)) in world.query::<&mut Pose>().iter_mut(&mut world).zip(each()) {
+            pose.heading = map.stance(stance).placement.heading.heading();
+        }
+    }
     world.insert_resource(Clock::new(
         &scenario.settings,
         &bodies,
@@ -50,7 +60,7 @@ pub(super) fn build(
         None => {
             routing::add_systems(setup);
             drive::install(setup, &starts, &bodies);
-            contacts::install(setup, &starts);
+            contacts::install(setup, &starts, &bodies);
         }
         Some(turns) => pass_through::install(setup, turns),
     }
@@ -110,5 +120,5 @@ fn scatter(scenario @ Scenario { settings, floor, .. }: &Scenario) -> Result<Vec
 fn robot(grid: &Grid, id: RobotId, cell: Cell, body: Body) -> impl Bundle<Effect: NoBundleEffect> {
     type Blank = (Job, HeldOrders, Cargo, Briefed, Dwell, Forecast, QueueState, Pause, Timesheet, Stride);
     let (pose, route) = (Pose { cell, ..Pose::default() }, Route { end: cell, ..Route::default() });
-    (id, body, Position(grid.centre(cell)), pose, route, Blank::default())
+    (id, body, Position(grid.point(cell)), pose, route, Blank::default())
 }

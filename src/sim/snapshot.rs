@@ -119,7 +119,7 @@ impl Snapshotter {
         queue_state: &QueueState,
     ) -> Option<RobotId> {
         let table = match &queue_state.hold {
-            _ if queue_state.admission.is_held_back() => return None,
+            _ if queue_state.admission.is_held_back() || grid.network().is_some() => return None,
             Hold::None => job.way(0)?,
             Hold::OnSpot(table) | Hold::Visiting(table) => table,
             Hold::StandingOff(_) => return None,

@@ -4,8 +4,8 @@ use bevy_ecs::prelude::*;
 
 use super::metrics::PortUse;
 use super::model::{
-    Activity, Body, Cargo, HeldOrders, Job, Place, Places, Pose, Position, RobotId, Site, Timesheet,
-    Whereabouts,
+    Activity, Attitudes, Body, Cargo, HeldOrders, Job, Place, Places, Pose, Position, RobotId, Site,
+    Timesheet, Whereabouts,
 };
 use super::routing::Queue;
 use crate::floor::{Cell, Direction, Point, PortId, PortKind};
@@ -18,8 +18,10 @@ pub struct RobotState {
     pub id: usize,
     /// Its centre, in cells: that of cell `(0, 0)` is `(0.5, 0.5)`.
     pub position: Point,
-    /// The way it faces.
+    /// The way it faces, or the nearest of the four.
     pub heading: Direction,
+    /// The same in degrees, from the x axis towards the y axis. On a route graph it may be any.
+    pub heading_deg: f64,
     /// Whether it carries a load.
     pub laden: bool,
     /// The order that it is working on.
@@ -34,13 +36,17 @@ pub struct RobotState {
 }
 
 impl RobotState {
-    pub(super) fn of(robot: EntityRef) -> Self {
+    pub(super) fn of(robot: EntityRef, attitudes: Option<&Attitudes>) -> Self {
         let (body, id, position, pose, cargo, job, held, timesheet) =
             robot.components::<(&Body, &RobotId, &Position, &Pose, &Cargo, &Job, &HeldOrders, &Timesheet)>();
         Self {
             id: id.index(),
             position: position.0,
             heading: pose.heading,
+            heading_deg: attitudes.map_or(90.0 * f64::from(pose.heading as u8), |attitudes| {
+                let Point { x, y } = attitudes.0[id.index()].heading;
+                y.atan2(x).to_degrees().rem_euclid(360.0) + 0.0
+            }),
             laden: if job.has_worked { job.is_laden_now() } else { !cargo.0.is_empty() },
             order: held.orders.front().map(|held| held.order.id.0),
             goal: job.steps().front().map(|step| step.cell),

@@ -40,7 +40,7 @@ pub(super) const RUNS: [Color32; 2] = [rgb(0x3ee6b0), rgb(0xb8a1ff)];
 
 pub(super) fn port(kind: PortKind) -> Color32 {
     match kind {
-        PortKind::Loading => rgb(0x0f7a5c),
+        PortKind::Loading | PortKind::Transfer => rgb(0x0f7a5c),
         PortKind::Unloading => rgb(0x3a4bb0),
         PortKind::Charging => rgb(0x6b7a1a),
     }

@@ -87,7 +87,9 @@ fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind
     let usual_s = if kind == PortKind::Loading { settings.ports.load_s } else { settings.ports.unload_s };
     let usual = PortTime::Fixed(usual_s);
     let mut times: Vec<(PortTime, Vec<&str>)> = Vec::new();
-    for (port, name) in floor.port_names().enumerate().filter(|&(port, _)| floor.ports[port].kind == kind) {
+    for (port, name) in
+        floor.port_names().enumerate().filter(|&(port, _)| floor.ports[port].kind.serves(kind))
+    {
         let own = port_times.get(port).copied().flatten().unwrap_or(usual);
         match times.iter_mut().find(|(time, _)| *time == own) {
             Some((_, names)) => names.push(name),

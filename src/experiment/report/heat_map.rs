@@ -233,7 +233,7 @@ fn ports(floor: &Floor) -> Markup {
 
 pub(super) fn port_colour(kind: PortKind) -> &'static str {
     match kind {
-        PortKind::Loading => BLUE,
+        PortKind::Loading | PortKind::Transfer => BLUE,
         PortKind::Unloading => GREEN,
         PortKind::Charging => PURPLE,
     }

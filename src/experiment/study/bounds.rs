@@ -27,7 +27,11 @@ impl Bounds {
                 return words.map(str::to_owned);
             }
             let (kind, name) = (floor.ports[port.0].kind, floor.port_name(port));
-            let title = if kind == PortKind::Loading { "Loading" } else { "Unloading" };
+            let title = match kind {
+                PortKind::Loading => "Loading",
+                PortKind::Transfer => "Transfer",
+                _ => "Unloading",
+            };
             [format!("{title} port {name}"), format!("add {} ports or speed them up", kind.name())]
         });
         Self {

@@ -9,9 +9,11 @@ use crate::sim::{Simulation, added_robots};
 use crate::words::percent;
 
 /// Those that mean anything here, and a sentence on each that does not.
-pub(super) fn levers(Scenario { settings, floor, .. }: &Scenario, pull: &Pull) -> (Vec<Lever>, Vec<String>) {
-    let is_full =
-        settings.fleet.robots + added_robots(settings.fleet.robots) > floor.grid.floor_cells().count();
+pub(super) fn levers(
+    scenario @ Scenario { settings, floor, .. }: &Scenario,
+    pull: &Pull,
+) -> (Vec<Lever>, Vec<String>) {
+    let is_full = settings.fleet.robots + added_robots(settings.fleet.robots) > scenario.room();
     let (is_grid, has_handovers) = (settings.motion.model == Model::Grid, settings.tasks.has_handovers());
     let all = [
         (Lever::Robots, is_full.then_some("More robots are not tried: the floor has no room for them.")),
@@ -138,7 +140,7 @@ fn quicken_ports(
         if kind == PortKind::Loading { own.load_s.as_mut() } else { own.unload_s.as_mut() }
     });
     of_types.chain([usual_s]).for_each(|time_s| *time_s = quicker.of_s(*time_s));
-    for (time, _) in port_times.iter_mut().zip(&floor.ports).filter(|(_, port)| port.kind == kind) {
+    for (time, _) in port_times.iter_mut().zip(&floor.ports).filter(|(_, port)| port.kind.serves(kind)) {
         *time = time.map(|time| match time {
             PortTime::Fixed(time_s) => PortTime::Fixed(quicker.of_s(time_s)),
             drawn => drawn.scaled(quicker.factor.recip()),

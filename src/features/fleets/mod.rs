@@ -113,14 +113,15 @@ fn by_type(world: &World, fleet: &FleetSettings) -> Vec<RobotUse> {
 fn robots(simulation: &Simulation) -> Vec<Value> {
     let Settings { floor, fleet, motion, .. } = &simulation.scenario().settings;
     let rows = robot_use(simulation.world()).zip(fleet.roster()).enumerate().map(|(robot, (used, build))| {
-        let size_m = if motion.model == Model::Grid { floor.cell_m } else { 2.0 * build.radius_m };
+        let [length_m, width_m] =
+            if motion.model == Model::Grid { [floor.cell_m; 2] } else { build.size_m() };
         let (r#type, distance_m) = (simulation.type_of(robot), rounded(used.distance_m));
         json!(RobotRow {
             robot,
             r#type,
-            length_m: size_m,
-            width_m: size_m,
-            pivot_m: 0.0,
+            length_m,
+            width_m,
+            pivot_m: build.body.pivot_m.unwrap_or(0.0),
             packages: used.packages,
             distance_m
         })

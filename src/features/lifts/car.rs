@@ -10,11 +10,13 @@ use rand_chacha::ChaCha8Rng;
 
 use super::control::{Call, Control, Rider};
 use super::keys::LiftSettings;
+use super::laying::level_named;
 use crate::floor::{Direction, Grid, Lift};
 use crate::scenario::{HOUR_S, Scenario};
 use crate::sim::metrics::Waits;
 use crate::sim::model::{
-    Activity, Body, Clock, Fixed, Fleet, INSTANT_S, Job, Pause, Position, RobotId, Site, Stream, Timesheet,
+    Activity, Body, Clock, Fixed, Fleet, INSTANT_S, Job, Pause, Pose, Position, RobotId, Site, Stream,
+    Timesheet,
 };
 use crate::sim::routing::Relocator;
 use crate::words::ratio;
@@ -93,7 +95,7 @@ impl Robots<'_, '_> {
 }
 
 fn way_in(grid: &Grid, lift: &Lift, stop: usize) -> Direction {
-    (grid.centre(lift.stops[stop].car) - grid.centre(lift.stops[stop].landing)).heading()
+    (grid.point(lift.stops[stop].car) - grid.point(lift.stops[stop].landing)).heading()
 }
 
 impl Car {
@@ -104,11 +106,11 @@ impl Car {
     ) -> Self {
         let lift = floor.grid.levels().expect("a floor with a lift has levels").lifts[number].clone();
         let stop_on = |level: usize| lift.stops.iter().position(|stop| stop.level == level);
-        let home = keys.returns_to.as_ref().and_then(|name| stop_on(settings.floor.level_named(name).ok()?));
+        let home = keys.returns_to.as_ref().and_then(|name| stop_on(level_named(&floor.grid, name).ok()?));
         let mut rng = Stream::Lifts.of(settings.seed);
         rng.set_word_pos((number as u128) << 48);
         let shares =
-            lift.stops.iter().map(|stop| floor.grid.successors(stop.car).any(|exit| exit == stop.landing));
+            lift.stops.iter().map(|stop| floor.grid.onward(stop.car).any(|exit| exit == stop.landing));
         let mut car = Self {
             control: Control::new(keys.control, lift.seats.len(), home.or(stop_on(0)).unwrap_or(0), home),
             state: State::Shut,
@@ -331,18 +333,27 @@ pub(super) fn carry_riders(
     cars: Res<Cars>,
     (clock, site, fleet): (Res<Clock>, Fixed<Site>, Fixed<Fleet>),
     mut positions: Query<&mut Position>,
+    poses: Query<&Pose>,
 ) {
     let (grid, time_s) = (&site.grid, clock.now_s() + clock.tick_s);
     let mut put = |robot: RobotId, point| {
         positions.get_mut(fleet.0[robot.index()]).into_iter().for_each(|mut position| position.0 = point)
     };
     for Car { lift, control, state, free_s, .. } in &cars.0 {
-        let early =
-            control.riders.iter().filter(|rider| rider.out_s.is_some_and(|[turn_s, _]| time_s < turn_s));
+        // On a network a rider claims no room until it drives, so it is not on the floor before.
+        let stands_in_car = |robot: RobotId| {
+            grid.network().is_some()
+                && poses
+                    .get(fleet.0[robot.index()])
+                    .is_ok_and(|pose| pose.along == 0.0 && grid.is_in_lift(pose.cell))
+        };
+        let early = control.riders.iter().filter(|rider| {
+            rider.out_s.is_some_and(|[turn_s, _]| time_s < turn_s || stands_in_car(rider.robot))
+        });
         early.for_each(|rider| put(rider.robot, grid.centre(lift.seats[rider.seat])));
         if let &State::Boarding { rider, drive_s } = state {
             let [landing, car] =
-                [lift.stops[rider.from].landing, lift.stops[rider.from].car].map(|cell| grid.centre(cell));
+                [lift.stops[rider.from].landing, lift.stops[rider.from].car].map(|cell| grid.point(cell));
             put(rider.robot, car + (landing - car) * ((free_s - time_s) / drive_s).clamp(0.0, 1.0));
         }
     }

@@ -10,6 +10,7 @@ use crate::scenario::{InputError, LONGEST_WAIT_S, Xy, all_within, refuse};
 #[serde(default, deny_unknown_fields)]
 pub(super) struct LiftSettings {
     pub(super) name: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) stops: Vec<Xy>,
     #[default(1.0)]
     pub(super) speed_mps: f64,
@@ -60,7 +61,7 @@ impl LiftSettings {
         self.name.clone().unwrap_or_else(|| key.to_owned())
     }
 
-    pub(super) fn check(&self, key: &str) -> Result<(), InputError> {
+    pub(super) fn check(&self, key: &str, is_on_graph: bool) -> Result<(), InputError> {
         let numbers = [
             ("speed_mps", Some(self.speed_mps), 0.01..=100.0),
             ("accel_mps2", Some(self.accel_mps2), 0.01..=1000.0),
@@ -71,12 +72,21 @@ impl LiftSettings {
             ("repair_s", Some(self.repair_s), 1.0..=LONGEST_WAIT_S),
         ];
         all_within(key, numbers)?;
+        if is_on_graph {
+            let cause = "a lift of a route graph has its stops in the graph's file";
+            return refuse(
+                !self.stops.is_empty() || self.name.is_none(),
+                key,
+                cause,
+                "give it the name that it has there, and no stops",
+            );
+        }
         let fix = r#"give it the car's cell on each level, as stops = [[x, y], [x, y, "upper"]]"#;
         refuse(self.stops.len() < 2, key, "a lift needs two stops at least", fix)
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(super) struct LiftList(pub(super) Vec<LiftSettings>);
 

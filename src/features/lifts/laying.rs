@@ -1,8 +1,8 @@
 //! Lifts on a floor, and whether they leave each robot a way to every level.
 
 use super::keys::{LiftList, LiftSettings, Way};
-use crate::floor::{Cell, Direction, Drawing, Grid, Levels, Lift, LiftStop, MobilityClass, Port};
-use crate::scenario::{InputError, Settings, free_cell, refuse, working_area};
+use crate::floor::{Cell, Direction, Drawing, Grid, Levels, Lift, LiftStop, MobilityClass, Port, name_key};
+use crate::scenario::{InputError, Settings, free_cell, refuse, suggest, working_area};
 
 /// A car's cell, and the ways in which the drawing lets robots drive in and out.
 struct Shaft {
@@ -16,27 +16,17 @@ pub(super) fn connect(
     settings: &Settings,
     drawing: &mut Drawing,
 ) -> Result<(), InputError> {
-    let mut shafts = Vec::new();
-    for (key, lift) in lifts.in_use() {
-        let at_stop = |stop: usize| {
-            sink(drawing, lift, stop).map_err(|error| error.about_key(&format!("{key}.stops[{stop}]")))
-        };
-        shafts.push((0..lift.stops.len()).map(at_stop).collect::<Result<Vec<_>, _>>()?);
-    }
-    let in_use = working_area(drawing)?;
+    let all_stops =
+        if drawing.grid.graph().is_some() { of_plant(lifts, &drawing.grid)? } else { dig(lifts, drawing)? };
     let mut laid = Vec::new();
-    for ((key, lift), shafts) in lifts.in_use().zip(shafts) {
-        let at_stop = |(stop, shaft): (usize, &Shaft)| {
-            open(drawing, shaft, &in_use).map_err(|error| error.about_key(&format!("{key}.stops[{stop}]")))
-        };
-        let mut stops = shafts.iter().enumerate().map(at_stop).collect::<Result<Vec<_>, _>>()?;
+    for ((key, lift), mut stops) in lifts.in_use().zip(all_stops) {
         stops.sort_by(|a, b| a.height_m.total_cmp(&b.height_m).then(a.level.cmp(&b.level)));
         let is_twice = stops.windows(2).any(|pair| pair[0].level == pair[1].level);
         let fix = r#"give each stop its level, as [x, y, "upper"]"#;
         refuse(is_twice, &format!("{key}.stops"), "this lift has two stops on one level", fix)?;
         if let Some(name) = &lift.returns_to {
             let at_key = format!("{key}.returns_to");
-            let level = settings.floor.level_named(name).map_err(|error| error.about_key(&at_key))?;
+            let level = level_named(&drawing.grid, name).map_err(|error| error.about_key(&at_key))?;
             let cause = format!("this lift has no stop on `{name}`");
             refuse(
                 stops.iter().all(|stop| stop.level != level),
@@ -67,6 +57,60 @@ pub(super) fn connect(
     let Some(levels) = drawing.grid.levels_mut() else { return Ok(()) };
     (levels.lifts, levels.move_s) = (laid, settings.move_s());
     check_levels(&drawing.grid)
+}
+
+/// Its place among the floor's levels.
+pub(super) fn level_named(grid: &Grid, name: &str) -> Result<usize, InputError> {
+    let names = || grid.levels().into_iter().flat_map(|levels| &levels.list).map(|level| &*level.name);
+    let unknown = || InputError::new(format!("there is no level `{name}`"), suggest(name, names()));
+    names().position(|known| name_key(known) == name_key(name)).ok_or_else(unknown)
+}
+
+fn stop_at(grid: &Grid, [car, landing]: [Cell; 2]) -> LiftStop {
+    let level = grid.level_of(car).unwrap_or(0);
+    LiftStop {
+        level,
+        height_m: grid.levels().map_or(0.0, |levels| levels.list[level].height_m),
+        car,
+        landing,
+    }
+}
+
+/// The stops of each lift in use, on a route graph.
+fn of_plant(lifts: &LiftList, grid: &Grid) -> Result<Vec<Vec<LiftStop>>, InputError> {
+    let hoistways = || grid.graph().into_iter().flat_map(|tracks| &tracks.hoistways);
+    let stops = |(key, lift): (String, &LiftSettings)| {
+        let name = lift.name_or(&key);
+        let unknown = || {
+            InputError::new(
+                format!("the graph has no lift `{name}` that vehicles can use"),
+                suggest(&name, hoistways().map(|own| &*own.0)),
+            )
+            .about_key(&key)
+        };
+        let (_, stops) = hoistways().find(|(own, _)| name_key(own) == name_key(&name)).ok_or_else(unknown)?;
+        Ok(stops.iter().map(|&cells| stop_at(grid, cells)).collect())
+    };
+    lifts.in_use().map(stops).collect()
+}
+
+/// The same on a grid, in which it sinks their shafts.
+fn dig(lifts: &LiftList, drawing: &mut Drawing) -> Result<Vec<Vec<LiftStop>>, InputError> {
+    let mut shafts = Vec::new();
+    for (key, lift) in lifts.in_use() {
+        let at_stop = |stop: usize| {
+            sink(drawing, lift, stop).map_err(|error| error.about_key(&format!("{key}.stops[{stop}]")))
+        };
+        shafts.push((0..lift.stops.len()).map(at_stop).collect::<Result<Vec<_>, _>>()?);
+    }
+    let in_use = working_area(drawing)?;
+    let stops = |((key, _), shafts): ((String, _), Vec<Shaft>)| {
+        let at_stop = |(stop, shaft): (usize, &Shaft)| {
+            open(drawing, shaft, &in_use).map_err(|error| error.about_key(&format!("{key}.stops[{stop}]")))
+        };
+        shafts.iter().enumerate().map(at_stop).collect()
+    };
+    lifts.in_use().zip(shafts).map(stops).collect()
 }
 
 /// Makes a wall of a stop's cell.
@@ -115,9 +159,7 @@ fn open(
         exits.retain(|&way| grid.shifted(*car, way) != landing);
     }
     grid.add_car(*car, &exits);
-    let level = grid.level_of(*car).unwrap_or(0);
-    let height_m = grid.levels().map_or(0.0, |levels| levels.list[level].height_m);
-    Ok(LiftStop { level, height_m, car: *car, landing })
+    Ok(stop_at(grid, [*car, landing]))
 }
 
 /// By level, whether a robot of a class can get there from its `home`, and whether it can get back.
@@ -137,9 +179,17 @@ fn check_levels(grid: &Grid) -> Result<(), InputError> {
     let Some(levels) = grid.levels() else { return Ok(()) };
     let [there, back] = reach(grid, levels, MobilityClass::UNRESTRICTED, 0);
     for (number, level) in levels.list.iter().enumerate().skip(1) {
-        let (key, name) = (format!("floor.levels[{}]", number - 1), &level.name);
+        let (key, name) = (
+            if grid.graph().is_some() { "lifts".to_owned() } else { format!("floor.levels[{}]", number - 1) },
+            &level.name,
+        );
         let fix = format!(r#"give a lift that is in use a stop there, as [x, y, "{name}"]"#);
-        refuse(!there[number], &key, &format!("no lift reaches the level `{name}` from the ground"), &fix)?;
+        refuse(
+            !there[number],
+            &key,
+            &format!("no lift reaches the level `{name}` from the {}", levels.list[0].name),
+            &fix,
+        )?;
         refuse(
             !back[number],
             &key,
@@ -155,7 +205,9 @@ pub(super) fn close_levels(settings: &Settings, grid: &mut Grid) -> Result<(), I
     let restricted = grid.restricted_types().0;
     for (kind, own) in settings.fleet.types.iter().enumerate().take(u32::BITS as usize) {
         let class = MobilityClass(restricted & 1 << kind);
-        let home = own.level.as_deref().map_or(Ok(0), |name| settings.floor.level_named(name))?;
+        let home = own.level.as_deref().map_or(Ok(0), |name| {
+            level_named(grid, name).map_err(|error| error.about_key(&format!("fleet.types[{kind}].level")))
+        })?;
         let Some([there, back]) = grid.levels().map(|levels| reach(grid, levels, class, home)) else {
             continue;
         };

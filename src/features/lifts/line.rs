@@ -55,7 +55,7 @@ impl Lobby {
         };
         let forecourt = bfs.search(
             stop.landing,
-            |cell| grid.predecessors(cell).filter(is_open),
+            |cell| grid.predecessors(cell).filter(is_open).filter(|_| grid.network().is_none()),
             |cell, moves| {
                 if moves < FORECOURT_MOVES { ControlFlow::Continue(()) } else { ControlFlow::Break(cell) }
             },
@@ -63,7 +63,7 @@ impl Lobby {
         Self {
             forecourt,
             approach: Approach::new(floor, stop.landing, bfs),
-            beside: grid.predecessors(stop.landing).find(suits),
+            beside: grid.predecessors(stop.landing).find(suits).filter(|_| grid.network().is_none()),
         }
     }
 }
@@ -207,7 +207,7 @@ pub(super) fn keep_lines(
             };
             if !drives_on
                 && grid.is_in_lift(route.end)
-                && let Some(exit) = grid.successors(route.end).next()
+                && let Some(exit) = grid.onward(route.end).next()
             {
                 queue_state.hold = Hold::Visiting(tables.to(grid, exit));
                 sent.push(rider.robot);

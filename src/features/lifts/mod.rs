@@ -24,8 +24,10 @@ use bevy_ecs::prelude::*;
 
 use self::car::{Car, Cars};
 use self::choice::Journeys;
-use self::keys::LiftList;
+use self::keys::{LiftList, LiftSettings};
 use super::feature::{Feature, SectionKeys};
+use crate::floor::{Grid, name_key};
+use crate::scenario::Settings;
 use crate::sim::metrics::Gauges;
 use crate::sim::model::{Bottleneck, Clock, Lull};
 use crate::sim::schedule::{Phase, Setup};
@@ -48,9 +50,28 @@ fn install(Setup { scenario, world, rules, systems }: &mut Setup) {
     systems.add(Phase::LookAhead, await_rest);
 }
 
+/// A plant's lifts are in use, with the usual times, unless the scenario lists them.
+pub(super) fn adopt(settings: &mut Settings, grid: &Grid) {
+    let listed = settings.section::<LiftList>().map_or(&[][..], |lifts| &lifts.0);
+    let is_listed =
+        |name: &str| listed.iter().flat_map(|lift| &lift.name).any(|own| name_key(own) == name_key(name));
+    let names = grid
+        .graph()
+        .into_iter()
+        .flat_map(|tracks| &tracks.hoistways)
+        .map(|(name, _)| name)
+        .filter(|name| !is_listed(name));
+    for lift in
+        Vec::from_iter(names.map(|name| LiftSettings { name: Some(name.clone()), ..LiftSettings::default() }))
+    {
+        settings.imply::<LiftList>();
+        settings.section_mut::<LiftList>().into_iter().for_each(|lifts| lifts.0.push(lift.clone()));
+    }
+}
+
 /// The cells of the cars that are in use, as the scenario gives them.
 #[cfg(feature = "viewer")]
-pub(crate) fn stops(settings: &crate::scenario::Settings) -> impl Iterator<Item = crate::scenario::Xy> {
+pub(crate) fn stops(settings: &Settings) -> impl Iterator<Item = crate::scenario::Xy> {
     settings
         .section::<LiftList>()
         .into_iter()

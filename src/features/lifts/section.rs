@@ -20,7 +20,7 @@ impl Section for LiftList {
     fn check(&self, settings: &Settings) -> Result<(), InputError> {
         let fix = "add [[floor.levels]] with a name, a height_m and rows";
         refuse(
-            settings.floor.levels.is_empty(),
+            settings.floor.levels.is_empty() && settings.floor.graph.is_none(),
             "lifts[0]",
             "there is a lift, and the floor has only one level",
             fix,
@@ -33,7 +33,7 @@ impl Section for LiftList {
         )?;
         let mut names = Vec::new();
         for (key, lift) in self.all() {
-            lift.check(&key)?;
+            lift.check(&key, settings.floor.graph.is_some())?;
             let name = lift.name_or(&key);
             refuse(
                 names.contains(&name_key(&name)),

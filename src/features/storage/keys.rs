@@ -8,6 +8,7 @@ use smart_default::SmartDefault;
 use super::inventory::{self, FirstStock};
 use super::lanes::{Axis, Block};
 use crate::floor::{Cell, Floor, ShelfLane, Shelving};
+
 use crate::planning::assignment::Assignment;
 use crate::scenario::{
     Between, Build, Counted, Course, HOUR_S, InputError, Inventory, LONGEST_WAIT_S, Lever, MotionSettings,
@@ -195,6 +196,25 @@ fn longest_tick_s(settings: &Settings) -> f64 {
 
 fn divide_into_lanes(storage: &StorageSettings, floor: &mut Floor) -> Result<(), InputError> {
     let grid = &floor.grid;
+    if let Some(tracks) = grid.graph() {
+        refuse(
+            !storage.blocks.is_empty(),
+            "storage.blocks",
+            "a route graph has racks at nodes, and no blocks",
+            "remove the key",
+        )?;
+        let rack = |&(mouth, way)| ShelfLane {
+            shelving: Shelving::Rack,
+            mouth,
+            way,
+            depth: 1,
+            height: storage.height,
+        };
+        floor.lanes = tracks.racks.iter().map(rack).collect();
+        return Ok(());
+    }
+    let is_aisle =
+        |cell| grid.is_free(cell) && grid.network().is_none_or(|network| network.visitors(cell) != 0);
     let blocks = Block::all(grid, floor.shelving.clone());
     let has = |block: &Block, xy: Xy| grid.cell_given(xy).is_some_and(|cell| block.cells.contains(&cell));
     let is_stray = |own: &BlockSettings| !blocks.iter().any(|block| has(block, own.at));
@@ -211,8 +231,8 @@ fn divide_into_lanes(storage: &StorageSettings, floor: &mut Floor) -> Result<(),
         let axis = own.and_then(|own| own.lanes).or(storage.lanes);
         let height = own.and_then(|own| own.height).unwrap_or(storage.height);
         // A vehicle that is in a lane keeps its mouth, so that is on a port only if it has to be.
-        let off_ports = block.lanes(grid, |cell| grid.is_free(cell) && !ports.contains(&cell), axis, height);
-        let lanes = off_ports.or_else(|_| block.lanes(grid, |cell| grid.is_free(cell), axis, height));
+        let off_ports = block.lanes(grid, |cell| is_aisle(cell) && !ports.contains(&cell), axis, height);
+        let lanes = off_ports.or_else(|_| block.lanes(grid, is_aisle, axis, height));
         floor.lanes.extend(lanes.map_err(|cell| {
             let cause = format!(
                 "the storage at {} is out of reach: no aisle that robots can use leads to its lane",

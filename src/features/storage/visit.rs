@@ -110,9 +110,11 @@ pub(super) fn begin(
         let gaits = [is_laden, !is_laden]
             .map(|laden| Gait { speed: at_mouth.limit(body.speed(laden)), ..body.gait(laden) });
         let handling_s = clock.in_whole_steps(chooser.handling_s(body.kind, shifts, level));
+        // On a network it stays as it has arrived: there may be no room to turn.
+        let way = if site.grid.network().is_some() { pose.heading } else { lane.shape.way };
         let mut total_s = 0.0;
         let ends_s = [
-            body.turn_s(pose.heading, lane.shape.way),
+            body.turn_s(pose.heading, way),
             gaits[0].straight_s(cells),
             handling_s,
             gaits[1].straight_s(cells),
@@ -121,12 +123,12 @@ pub(super) fn begin(
             total_s += time_s;
             total_s
         });
-        pose.heading = lane.shape.way;
+        pose.heading = way;
         if route.commands.is_empty() {
-            route.end_heading = lane.shape.way;
+            route.end_heading = way;
         }
         *dwell = job.begin(total_s, total_s - handling_s);
-        let (mouth, (dx, dy)) = (site.grid.centre(lane.shape.mouth), lane.shape.way.delta());
+        let (mouth, (dx, dy)) = (site.grid.point(lane.shape.mouth), lane.shape.way.delta());
         let inwards = Point { x: f64::from(dx), y: f64::from(dy) };
         let visit =
             Visit { robot, order, lane: number, mouth, inwards, place, cells, gaits, ends_s, elapsed_s: 0.0 };

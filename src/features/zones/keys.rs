@@ -5,13 +5,19 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::floor::{Cell, Direction, Grid};
-use crate::scenario::{InputError, LONGEST_WAIT_S, MAX_ROBOTS, Xy, all_within, off_the_map, refuse};
+use crate::scenario::{
+    InputError, LONGEST_WAIT_S, MAX_ROBOTS, Xy, all_within, cells_named, off_the_map, refuse,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ZoneSettings {
     pub(crate) name: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) areas: Vec<Area>,
+    /// On a route graph. The edges between them are in the zone too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) nodes: Vec<String>,
     pub(crate) speed_mps: Option<f64>,
     pub(crate) speed_share: Option<f64>,
     pub(crate) max_robots: Option<u32>,
@@ -123,11 +129,33 @@ impl ZoneSettings {
             "give it speed_mps, speed_share, max_robots, open_s or closed_to",
         )?;
         refuse(
-            self.areas.is_empty(),
+            self.areas.is_empty() && self.nodes.is_empty(),
             key,
             "this zone has no cell",
-            "give it areas = [{ from = [x, y], to = [x, y] }]",
+            "give it areas = [{ from = [x, y], to = [x, y] }], or on a route graph nodes",
         )
+    }
+
+    /// With an area for each place that its nodes span.
+    pub(super) fn on(&self, key: &str, grid: &Grid) -> Result<Self, InputError> {
+        let fix = r#"name them, as nodes = ["a", "b"]"#;
+        refuse(
+            grid.graph().is_some() && !self.areas.is_empty(),
+            &format!("{key}.areas"),
+            "a zone on a route graph is made of nodes",
+            fix,
+        )?;
+        let nodes = self.nodes.iter().map(|name| cells_named(grid, name, &format!("{key}.nodes")));
+        let nodes = nodes.collect::<Result<Vec<_>, _>>()?.concat();
+        let spanned = grid
+            .graph()
+            .into_iter()
+            .flat_map(|tracks| tracks.spanned_by(&nodes))
+            .map(|cell| grid.given(cell));
+        Ok(Self {
+            areas: self.areas.iter().copied().chain(spanned.map(|xy| Area { from: xy, to: xy })).collect(),
+            ..self.clone()
+        })
     }
 
     pub(super) fn free_cells(&self, key: &str, grid: &Grid) -> Result<Vec<Cell>, InputError> {
@@ -149,7 +177,8 @@ impl ZoneSettings {
                     Direction::ALL
                         .into_iter()
                         .filter_map(|way| grid.beside(cell, way))
-                        .any(|next| grid.is_in_lift(next))
+                        .any(|next| grid.graph().is_none() && grid.is_in_lift(next))
+                        || grid.backward(cell).any(|before| grid.is_in_lift(before))
                 }),
             key,
             "this zone caps a cell at a lift's door, where a robot that waits could keep a rider from getting out",

@@ -1,7 +1,7 @@
 //! Zones on a floor, and whether they leave each robot a way to its work.
 
 use super::keys::{ZoneSettings, key_of};
-use crate::floor::{CellRules, Door, Drawing, Grid, Zone, ZoneId, Zones};
+use crate::floor::{Cell, CellRules, Door, Drawing, Grid, Zone, ZoneId, Zones};
 use crate::scenario::{InputError, Settings, Types, refuse, working_area};
 
 pub(super) fn lay(
@@ -9,10 +9,14 @@ pub(super) fn lay(
     settings: &Settings,
     drawing: &mut Drawing,
 ) -> Result<(), InputError> {
-    let (grid, mut list) = (&drawing.grid, Vec::new());
-    let mut by_cell = vec![CellRules::NONE; grid.cell_count()];
+    let grid = &drawing.grid;
+    // A plant has doors of its own.
+    let mut list = grid.zones().map_or_else(Vec::new, |zones| zones.list.clone());
+    let mut by_cell: Vec<CellRules> =
+        (0..grid.cell_count() as u32).map(|cell| *grid.rules_at(Cell(cell))).collect();
     for (number, zone) in zones.iter().enumerate() {
-        let (key, id) = (key_of(number), ZoneId(number as u32));
+        let (key, id) = (key_of(number), ZoneId(list.len() as u32));
+        let zone = zone.on(&key, grid)?;
         let cells = zone.free_cells(&key, grid)?;
         let Types(types) = settings
             .fleet

@@ -3,6 +3,7 @@
 mod bridges;
 mod exit_rows;
 mod free_cells;
+mod networked;
 mod stack;
 
 use std::sync::{Arc, OnceLock};
@@ -10,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 pub(super) use self::exit_rows::{ExitRows, MAX_DETOUR};
 pub(super) use self::free_cells::{FAR, FreeCells};
 use super::cell::RowLength;
+use super::network::Network;
 use super::{Cell, CellRules, Direction, Levels, MobilityClass, Point, Spot, Zones, warm};
 
 /// A rectangle of cells joined in four directions. A move may be allowed one way only.
@@ -29,6 +31,7 @@ pub struct Grid {
     pub(crate) parking: Vec<Cell>,
     zones: Option<Arc<Zones>>,
     levels: Option<Arc<Levels>>,
+    network: Option<Arc<Network>>,
     exit_rows: OnceLock<ExitRows>,
     free_cells: OnceLock<Arc<FreeCells>>,
     bridges: OnceLock<Vec<u8>>,
@@ -54,6 +57,7 @@ impl Grid {
             parking: Vec::new(),
             zones: None,
             levels: None,
+            network: None,
             exit_rows: OnceLock::new(),
             free_cells: OnceLock::new(),
             bridges: OnceLock::new(),
@@ -137,14 +141,16 @@ impl Grid {
     #[inline]
     pub(crate) fn closed_to(&self, cell: Cell) -> MobilityClass {
         let of_level = self.levels().and_then(|levels| Some(levels.list[self.level_of(cell)?].closed_to.0));
-        MobilityClass(self.rules_at(cell).closed_to.0 | of_level.unwrap_or(0))
+        let of_network = self.network().map_or(0, |network| network.restricted.0 & !network.visitors(cell));
+        MobilityClass(self.rules_at(cell).closed_to.0 | of_level.unwrap_or(0) | of_network)
     }
 
-    /// The types that any zone or lift is closed to.
+    /// The types that any zone, lift or lane is closed to.
     pub(crate) fn restricted_types(&self) -> MobilityClass {
         let lifts = self.levels().into_iter().flat_map(|levels| &levels.lifts);
+        let of_network = self.network().map_or(0, |network| network.restricted.0);
         MobilityClass(
-            lifts.fold(self.zones().map_or(0, |zones| zones.closed_to.0), |types, lift| {
+            lifts.fold(self.zones().map_or(0, |zones| zones.closed_to.0) | of_network, |types, lift| {
                 types | lift.closed_to.0
             }),
         )

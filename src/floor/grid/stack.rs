@@ -89,7 +89,7 @@ impl Grid {
             let ends = levels.rides(self, MobilityClass::UNRESTRICTED).map(|ride| levels.ends(ride).1);
             ends.filter(move |[from, _]| from.landing == cell).map(|[_, to]| to.car)
         });
-        self.successors(cell).filter(move |_| !self.is_unladen_only(cell)).chain(rides)
+        self.onward(cell).filter(move |_| !self.is_unladen_only(cell)).chain(rides)
     }
 
     /// The free cells that robots can drive to.
@@ -130,7 +130,10 @@ impl Grid {
         let mut lifts = self.levels().into_iter().flat_map(|levels| &levels.lifts);
         match lifts.find(|lift| lift.seats.contains(&cell)) {
             Some(lift) => format!("the car of `{}`", lift.name),
-            None => self.label_given(self.given(cell)),
+            None => self
+                .graph()
+                .and_then(|tracks| tracks.label(cell))
+                .unwrap_or_else(|| self.label_given(self.given(cell))),
         }
     }
 

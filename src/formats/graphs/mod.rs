@@ -100,11 +100,15 @@ fn check_size(bytes: u64) -> Result<(), InputError> {
     }
 }
 
-/// As [`Text::read`], but an oversized file is refused unread.
-pub(crate) fn text_of(path: &Path) -> Result<Text, InputError> {
+/// Refuses an oversized file unread.
+pub(super) fn check_file(path: &Path) -> Result<(), InputError> {
     let bytes = path.metadata().map_or(0, |file| file.len());
-    check_size(bytes).map_err(|error| error.at(Place::whole(path.display())))?;
-    Text::read(path)
+    check_size(bytes).map_err(|error| error.at(Place::whole(path.display())))
+}
+
+/// As [`Text::read`], after that.
+pub(crate) fn text_of(path: &Path) -> Result<Text, InputError> {
+    check_file(path).and_then(|()| Text::read(path))
 }
 
 pub(crate) fn read(text: &Text) -> Result<PlantFile, InputError> {

@@ -39,7 +39,7 @@ impl Observer for Trace {
                 write!(file, "{time_s},{robot},{x_m},{y_m},{}", u8::from(state.laden))?;
                 let on_map = simulation.scenario().floor.frame.map(|frame| frame.to_map(position));
                 on_map.into_iter().flatten().try_for_each(|at_m| write!(file, ",{}", tidy(at_m)))?;
-                writeln!(file, ",{},{}", 90 * state.heading as u32, as_cell(level))
+                writeln!(file, ",{},{}", tidy(state.heading_deg) % 360.0, as_cell(level))
             })
         })
     }

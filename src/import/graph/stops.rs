@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::distance_m;
-use super::parts::{Parts, components};
+use super::parts::Parts;
 use crate::floor::network::plant::{Plant, Role, Station};
+use crate::floor::network::strong_parts;
 
 /// A file with no stations gets one for so many nodes, within this range.
 const NODES_FOR_A_STOP: usize = 10;
@@ -47,9 +48,14 @@ fn candidates(plant: &Plant, parts: &Parts) -> Vec<Candidate> {
     let count = plant.nodes.len();
     let mut degrees = vec![0; count];
     parts.lanes(plant).into_iter().flatten().for_each(|node| degrees[node] += 1);
-    let open = components(
+    let open = strong_parts(
         count,
-        parts.edges(plant).filter(|edge| edge.is_closed == [false; 2]).map(|edge| (edge.from, edge.to)),
+        &Vec::from_iter(
+            parts
+                .edges(plant)
+                .filter(|edge| edge.is_closed == [false; 2])
+                .map(|edge| [edge.from as u32, edge.to as u32]),
+        ),
     );
     let mut sizes = vec![0; count];
     open.iter().for_each(|&part| sizes[part] += 1);

@@ -2,9 +2,11 @@
 //!
 //! This file chooses its engine. Robots on the grid act in lock-step, and [`lockstep`] plans them in one table of time
 //! slots. Robots in continuous motion take their own time to speed up, brake and turn, and [`timed`] plans them with
-//! those times. A dense crowd of them is planned in lock-step too. Each engine has its tuned constants in a `tuning.rs`.
+//! those times. A dense crowd of them is planned in lock-step too. On a route graph, or with vehicles that have a shape, [`network`] plans.
+//! Each engine has its tuned constants in a `tuning.rs`.
 
 mod lockstep;
+mod network;
 mod next_gate;
 mod timed;
 mod traffic;
@@ -16,6 +18,7 @@ use crate::floor::{Grid, Port};
 /// Of both engines. A thread has a reservation table of its own, and a goal has tables of the cost to it.
 const CAPABILITIES: Capabilities = Capabilities {
     accepts_rescue: true,
+    drives_networks: true,
     prefers_rematch: true,
     counts_late_steps: true,
     memory: Footprint { a_cell: 260.0, a_robot: 100e3, a_cell_and_thread: 150.0, a_cell_and_goal: 256.0 },
@@ -34,6 +37,9 @@ pub(super) fn capabilities(is_on_grid: bool) -> Capabilities {
 }
 
 pub(super) fn build(setup: &PlannerSetup) -> Box<dyn Planner> {
+    if let Some(network) = setup.grid.network() {
+        return Box::new(network::OnNetwork::new(setup, network));
+    }
     let is_instant =
         setup.dynamics.iter().all(|robot| robot.acceleration.is_infinite() && robot.quarter_turn == 0.0);
     if !setup.dynamics.is_empty() && is_timed(setup.grid, setup.ports, setup.robots, is_instant) {
@@ -48,7 +54,7 @@ pub(super) fn build(setup: &PlannerSetup) -> Box<dyn Planner> {
 /// A crowd passes through itself best by pushing, which the lock-step plans do. But only convoys get it through a door.
 pub(super) fn is_timed(grid: &Grid, ports: &[Port], robots: usize, is_instant: bool) -> bool {
     // Only the timed engine plans for zones, and for cells that some robots may not cross.
-    let has_rules = grid.has_unladen_only_cells() || grid.zones().is_some();
+    let has_rules = grid.has_unladen_only_cells() || grid.zones().is_some() || grid.network().is_some();
     let density = robots as f64 / grid.free_cells().count() as f64;
     let is_instant_crowd = is_instant && (robots > MOST_INSTANT_ROBOTS || density > MOST_INSTANT_DENSITY);
     has_rules || (density <= MOST_DENSITY && (!is_instant_crowd || has_gate_between(grid, ports)))

@@ -248,8 +248,16 @@ mod tests {
         // From the farther cell it takes 2³² steps.
         let slow = |cell| Agent { idle_pace: 1 << 20, ..Agent::idle(Cell(cell)) };
         let agents = &[Agent::idle(Cell(0)), slow(1), slow(1 << 12)];
-        let request =
-            Request { grid, agents, step: 0, rings: true, deadline: None, rescued: &[], telemetry: &[] };
+        let request = Request {
+            grid,
+            agents,
+            step: 0,
+            rings: true,
+            deadline: None,
+            rescued: &[],
+            telemetry: &[],
+            reports: &[],
+        };
         assert_eq!([1, 2].map(|other| is_near(&request, 0, &[other], 1 << 20)), [true, false]);
     }
 }

@@ -1,7 +1,9 @@
 //! Detect collisions, from positions alone. Nothing here knows of plans or routes.
 
 mod footprints;
+mod outlines;
 mod spatial_hash;
+mod touching;
 
 use std::collections::BTreeSet;
 
@@ -9,38 +11,27 @@ use bevy_ecs::prelude::*;
 
 use self::footprints::{Footprint, Footprints};
 pub(crate) use self::spatial_hash::{Discs, SpatialHash, each_disc};
+use self::touching::{TOLERANCE_M, Touching};
 use crate::floor::{Cell, Floor, Grid, Point};
 use crate::scenario::Model;
-use crate::sim::model::{Event, Events, Fixed, PassableWalls, RobotId, Site};
+use crate::sim::model::{Body, Event, Events, Fixed, PassableWalls, RobotId, Site};
 use crate::sim::schedule::{Phase, Setup};
 
-/// Discs that overlap by less than this have not touched.
-const TOLERANCE_M: f64 = 0.001;
-
-pub(crate) fn install(Setup { scenario, world, systems, rules }: &mut Setup, starts: &[Cell]) {
+pub(crate) fn install(
+    Setup { scenario, world, systems, rules }: &mut Setup,
+    starts: &[Cell],
+    bodies: &[Body],
+) {
     let grid = &scenario.floor.grid;
-    if scenario.settings.motion.model == Model::Grid && rules.seen_every_s.is_none() {
+    if let Some(network) = grid.network() {
+        world.insert_resource(outlines::Outlines::new(network, bodies));
+        systems.add(Phase::DetectCollisions, outlines::detect);
+    } else if scenario.settings.motion.model == Model::Grid && rules.seen_every_s.is_none() {
         world.insert_resource(Conflicts::new(grid, starts));
         systems.add(Phase::DetectCollisions, detect_conflicts);
     } else {
         world.insert_resource(Contacts::new(grid, starts.len()));
         systems.add(Phase::DetectCollisions, detect_contacts);
-    }
-}
-
-/// The pairs of robots that touch, sorted. A contact counts once, until the pair parts.
-#[derive(Debug, Default)]
-struct Touching(Vec<(usize, usize)>);
-
-impl Touching {
-    /// Reports the pairs that were not touching a tick ago.
-    fn update(&mut self, mut now: Vec<(usize, usize)>, centre: impl Fn(usize) -> Point, events: &mut Events) {
-        now.sort_unstable();
-        now.dedup();
-        for &(a, b) in now.iter().filter(|pair| self.0.binary_search(pair).is_err()) {
-            events.push(Event::RobotsCollided { at: (centre(a) + centre(b)) * 0.5 });
-        }
-        self.0 = now;
     }
 }
 

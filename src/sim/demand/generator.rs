@@ -62,7 +62,8 @@ impl Generator {
                 let all = floor.grid.floor_cells().filter(is_no_charger).collect();
                 return Choices { all, weights: None };
             }
-            let weights = floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind == kind);
+            let weights =
+                floor.ports.iter().zip(port_weights).filter(move |(port, _)| port.kind.serves(kind));
             Choices::new(floor.port_cells(kind), weights.map(|(_, &weight)| weight))
         };
         let routes = match flows.is_empty() {

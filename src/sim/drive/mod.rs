@@ -6,6 +6,7 @@ mod lockstep;
 mod slice;
 mod strict;
 mod stride;
+mod tracked;
 mod vehicle;
 mod zoned;
 
@@ -28,16 +29,17 @@ pub(crate) fn install(
     if let Some(driving) = FreeDriving::new(settings, &floor.grid, starts) {
         world.insert_resource(driving);
     }
+    if let Some(zones) = floor.grid.zones().filter(|_| rules.seen_every_s.is_none()) {
+        world.insert_resource(doors::Doors::new(zones, starts.len()));
+        world.insert_resource(ZoneEntries::new(zones, starts));
+        if zones.list.iter().any(|zone| zone.door.is_some()) {
+            systems.add(Phase::Drive, doors::work);
+        }
+    }
     match (settings.motion.model, settings.controller.name) {
         _ if rules.seen_every_s.is_some() => {}
-        _ if let Some(zones) = floor.grid.zones() => {
-            world.insert_resource(doors::Doors::new(zones, starts.len()));
-            world.insert_resource(ZoneEntries::new(zones, starts));
-            if zones.list.iter().any(|zone| zone.door.is_some()) {
-                systems.add(Phase::Drive, doors::work);
-            }
-            systems.add(Phase::Drive, zoned::drive);
-        }
+        _ if floor.grid.network().is_some() => systems.add(Phase::Drive, tracked::drive),
+        _ if floor.grid.zones().is_some() => systems.add(Phase::Drive, zoned::drive),
         _ if lockstep::is_unbreakable(settings, rules) => {
             systems.add_if(Phase::Drive, lockstep::is_kept, lockstep::march);
             systems.add_if(Phase::Drive, lockstep::is_broken, lockstep::drive);

@@ -5,12 +5,21 @@
 //! are here. A [`Controller`] only covers the ground between two waypoints.
 
 use super::vehicle::Vehicle;
-use crate::floor::{Cell, Stretch, braking_distance, least};
+use crate::floor::{Cell, Grid, Stretch, braking_distance, least};
 use crate::sim::model::{
     Activity, Clock, Command, Departure, Dwell, INSTANT_S, Leeway, Pace, Pose, Waypoint,
 };
 
 pub(super) trait Controller {
+    /// Whether turns are moves of their own, and the robot is wherever [`Self::place`] puts it.
+    const STEERS: bool = false;
+
+    /// Puts the robot where its pose says that it is.
+    #[inline(always)]
+    fn place(&mut self, robot: &mut Vehicle, grid: &Grid) {
+        robot.follow_pose(grid);
+    }
+
     /// Drives towards the waypoint of the first command for as long as time and traffic allow. Returns
     /// whether the waypoint counts as reached.
     fn advance(&mut self, slice: &mut TimeSlice, command: &Command, waypoint: &Waypoint) -> bool;
@@ -122,10 +131,10 @@ impl<'a> TimeSlice<'a> {
 
     /// Works on the first command. Returns whether there was one and it is done.
     #[inline(always)]
-    fn obey(&mut self, controller: &mut impl Controller) -> bool {
+    fn obey<C: Controller>(&mut self, controller: &mut C) -> bool {
         let Some(&command) = self.robot.route.commands.first() else { return false };
         let quarter_turn_s = self.robot.body.quarter_turn_s;
-        while quarter_turn_s > 0.0 && self.robot.pose.heading != command.heading {
+        while !C::STEERS && quarter_turn_s > 0.0 && self.robot.pose.heading != command.heading {
             let to_come_s = self.spend_driving(quarter_turn_s - self.robot.pose.turned_s);
             let pose = &mut *self.robot.pose;
             if to_come_s > 0.0 {
@@ -187,7 +196,7 @@ impl<'a> TimeSlice<'a> {
 
     /// The same, with another top speed than the robot's own.
     #[inline]
-    fn run_at(&mut self, top_speed: f64, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
+    pub(super) fn run_at(&mut self, top_speed: f64, distance: f64, clear: impl FnOnce(&Self) -> f64) -> f64 {
         let acceleration = self.robot.body.acceleration;
         let driven = if acceleration.is_infinite() {
             distance - self.spend_driving(distance / top_speed) * top_speed

@@ -16,7 +16,8 @@ impl Columns<'_> {
             if !self.get(robot).keeps_stride(clock.tick_s, grid) && !self.get(robot).stands_idle(clock) {
                 let robot = self.get(robot);
                 *robot.stride = Stride::begin(robot.job);
-                TimeSlice::take(robot, clock, controller).follow_pose(grid);
+                let mut robot = TimeSlice::take(robot, clock, controller);
+                controller.place(&mut robot, grid);
             }
         }
     }

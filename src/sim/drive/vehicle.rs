@@ -26,7 +26,7 @@ pub(super) struct Columns<'a> {
     pub(super) jobs: &'a [Job],
     queue_states: &'a [QueueState],
     pub(super) poses: &'a mut [Pose],
-    positions: &'a mut [Position],
+    pub(super) positions: &'a mut [Position],
     pub(super) routes: &'a mut [Route],
     pub(super) dwells: &'a mut [Dwell],
     pub(super) pauses: &'a mut [Pause],
@@ -108,7 +108,7 @@ impl Vehicle<'_> {
     }
 
     #[inline(always)]
-    fn is_laden(&self) -> bool {
+    pub(super) fn is_laden(&self) -> bool {
         self.job.is_laden_after(self.steps_ended())
     }
 

@@ -49,7 +49,8 @@ impl Rescues {
     pub(crate) fn new(settings: &Settings, planner: Capabilities, robots: usize) -> Self {
         let can_search = (settings.motion.model == Model::Grid
             || settings.controller.name == Controller::Strict)
-            && !planner.leaves_grid;
+            && !planner.leaves_grid
+            && !settings.has_network();
         Self {
             can_search,
             is_allowed: can_search && planner.accepts_rescue,

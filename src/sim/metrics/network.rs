@@ -111,7 +111,7 @@ impl Network {
 
     pub(super) fn with_quicker_ports(&self, kind: PortKind, factor: f64) -> Self {
         let mut quicker = self.clone();
-        for station in quicker.stations.iter_mut().filter(|station| station.kind == kind) {
+        for station in quicker.stations.iter_mut().filter(|station| station.kind.serves(kind)) {
             let saved_s = station.served_s * (1.0 - factor.recip());
             station.taken_s -= saved_s / station.servers;
             quicker.free_s -= saved_s;

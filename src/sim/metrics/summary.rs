@@ -38,7 +38,11 @@ pub(crate) fn summarise(
     let (settings, whole, ports) = (&scenario.settings, totals(world), port_use(world));
     let (measured, totals) = (&recorder.measured, whole.since(recorder.measured.since));
     let utilisation = |kind: PortKind| {
-        let ports = ports.iter().filter(|port| port.kind == kind.name());
+        let ports = ports
+            .iter()
+            .zip(&scenario.floor.ports)
+            .filter(|(_, port)| port.kind.serves(kind))
+            .map(|(row, _)| row);
         ratio(ports.clone().map(|port| port.utilisation).sum(), ports.count() as f64)
     };
     let package_ports = || ports.iter().filter(|port| port.kind != PortKind::Charging.name());

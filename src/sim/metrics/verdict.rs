@@ -204,7 +204,7 @@ fn has_slack(log: &LoadLog, whole: &Period, summary: &Summary) -> bool {
 fn busiest(floor: &Floor, log: &LoadLog, period: &Period, kind: PortKind) -> (String, f64) {
     let ports = floor.ports.iter().zip(floor.port_names()).zip(log.ports.iter().zip(&period.ports));
     let loads = ports
-        .filter(|((port, _), _)| port.kind == kind)
+        .filter(|((port, _), _)| port.kind.serves(kind))
         .map(|((_, name), (log, &visits))| (name, log, log.taken_s(visits)));
     loads.max_by(|a, b| a.2.total_cmp(&b.2)).map_or_else(Default::default, |(name, log, taken_s)| {
         let words = format!(

@@ -3,6 +3,7 @@
 mod activity;
 mod chance;
 mod clock;
+mod course;
 mod events;
 mod fixed;
 mod job;
@@ -23,6 +24,7 @@ pub use self::activity::Activity;
 pub(crate) use self::activity::Timesheet;
 pub(crate) use self::chance::Stream;
 pub(crate) use self::clock::{Clock, INSTANT_S, Metronome};
+pub(crate) use self::course::{Attitude, Attitudes, Course, Courses, Passage, Precedence};
 pub(crate) use self::events::Events;
 pub use self::events::{Event, Interval, LoadAction, LoadMove, Package, UnitMove};
 pub(crate) use self::fixed::Fixed;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::query::{ContiguousQueryData, ReadOnlyQueryData};
 
+use crate::floor::network::Drive;
 use crate::floor::{Cell, Direction, Gait, MobilityClass, Point};
 use crate::scenario::{Build, Model, Settings};
 
@@ -34,6 +35,7 @@ pub(crate) struct Body {
     pub(crate) radius: f64,
     pub(crate) unladen_speed: f64,
     pub(crate) laden_speed: f64,
+    pub(crate) reverse_speed: f64,
     /// Infinite if it is not limited.
     pub(crate) acceleration: f64,
     pub(crate) quarter_turn_s: f64,
@@ -55,6 +57,7 @@ impl Body {
             Model::Grid => Self {
                 radius: 0.5,
                 unladen_speed: settings.action_s().recip(),
+                reverse_speed: 0.0,
                 laden_speed: settings.action_s().recip(),
                 acceleration: f64::INFINITY,
                 quarter_turn_s: f64::from(motion.turning) * settings.action_s(),
@@ -66,6 +69,7 @@ impl Body {
                 radius: build.radius_m / floor.cell_m,
                 unladen_speed: build.unladen_mps / floor.cell_m,
                 laden_speed: build.laden_mps / floor.cell_m,
+                reverse_speed: build.reverse_mps() / floor.cell_m,
                 acceleration: build.accel_mps2.unwrap_or(f64::INFINITY) / floor.cell_m,
                 quarter_turn_s: build.turn_s,
                 class,
@@ -89,6 +93,10 @@ impl Body {
             acceleration: self.acceleration,
             quarter_turn_s: self.quarter_turn_s,
         }
+    }
+
+    pub(crate) fn drive(&self, is_laden: bool) -> Drive {
+        Drive { gait: self.gait(is_laden), reverse_speed: self.reverse_speed, is_laden }
     }
 
     pub(crate) fn top_speed(&self) -> f64 {

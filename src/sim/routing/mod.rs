@@ -1,6 +1,7 @@
 //! Queue and plan: from each robot's job to the moves of its route.
 
 mod berths;
+mod claims;
 mod dependency_graph;
 mod forecast;
 mod holdups;
@@ -47,8 +48,11 @@ pub(crate) fn install(
         class: body.class,
         ..Agent::idle(start)
     };
-    let input =
-        PlannerInput { agents: starts.iter().zip(bodies).map(agent).collect(), telemetry: Vec::new() };
+    let input = PlannerInput {
+        agents: starts.iter().zip(bodies).map(agent).collect(),
+        telemetry: Vec::new(),
+        reports: Vec::new(),
+    };
     let graph =
         DependencyGraph::new(&floor.grid, starts, bodies.iter().map(|body| body.class).collect(), rings);
     world.insert_resource(planning);
@@ -57,6 +61,9 @@ pub(crate) fn install(
     world.insert_resource(Actions(vec![Action::Wait; starts.len()]));
     world.init_resource::<PlannerTally>();
     queues::install(world, floor);
+    if let Some(network) = floor.grid.network() {
+        world.insert_resource(claims::Claims::new(network, world.resource()));
+    }
     Ok(())
 }
 
@@ -90,6 +97,11 @@ pub(crate) fn add_systems(Setup { scenario, world, rules, systems }: &mut Setup)
         }
     }
     systems.add(Phase::Brief, replan::brief_planner);
+    if floor.grid.network().is_some() {
+        systems.add(Phase::Plan, claims::report);
+        systems.add(Phase::Plan, replan::plan);
+        return systems.add(Phase::Plan, claims::release_moves);
+    }
     if leaves_queues {
         systems.add(Phase::Plan, replan::plan);
     } else {

@@ -76,6 +76,12 @@ pub(super) fn start(
         radius: Body::widest_radius(bodies),
         ports: &scenario.floor.berths().collect::<Vec<_>>(),
         dynamics: &dynamics,
+        vehicles: &Vec::from_iter(
+            bodies
+                .iter()
+                .filter(|_| scenario.floor.grid.network().is_some())
+                .map(|body| (body.kind, [false, true].map(|laden| body.drive(laden)))),
+        ),
         budget: settings.budget.unwrap_or_default(),
         solver: &SolverOptions {
             seed: *seed,
@@ -86,6 +92,9 @@ pub(super) fn start(
     scenario.settings.check_planner(planners)?;
     let planner = planners.build(&settings.name, &setup).expect("the planner has been checked");
     let capabilities = planner.capabilities();
+    if scenario.floor.grid.network().is_some() && !capabilities.drives_networks {
+        return Err(scenario.settings.planner_needs_cells());
+    }
     if !capabilities.heeds_unladen_only_cells {
         scenario.settings.sections().try_for_each(|section| section.check_planner(&scenario.settings))?;
     }

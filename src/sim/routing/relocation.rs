@@ -9,7 +9,10 @@ use bevy_ecs::system::SystemParam;
 use super::dependency_graph::DependencyGraph;
 use super::replan::Planning;
 use crate::floor::{Cell, Direction};
-use crate::sim::model::{Fixed, Fleet, Pose, Position, RobotId, Route, Site, Stride, Visit, ZoneEntries};
+use crate::sim::model::{
+    Attitude, Attitudes, Body, Course, Courses, Fixed, Fleet, Pose, Position, RobotId, Route, Site, Stride,
+    Visit, ZoneEntries,
+};
 
 type Placed =
     (&'static RobotId, &'static mut Pose, &'static mut Route, &'static mut Position, &'static mut Stride);
@@ -19,6 +22,9 @@ pub(crate) struct Relocator<'w, 's> {
     graph: ResMut<'w, DependencyGraph>,
     planning: ResMut<'w, Planning>,
     entries: Option<ResMut<'w, ZoneEntries>>,
+    courses: Option<ResMut<'w, Courses>>,
+    attitudes: Option<ResMut<'w, Attitudes>>,
+    bodies: Query<'w, 's, &'static Body>,
     site: Fixed<'s, Site>,
     fleet: Fixed<'s, Fleet>,
     robots: Query<'w, 's, Placed>,
@@ -43,7 +49,20 @@ impl Relocator<'_, '_> {
             &mut *route,
             Route { end: cell, end_heading: heading, end_moves: moves, ..Route::default() },
         );
-        (position.0, *stride) = (self.site.grid.centre(cell), Stride::default());
+        (position.0, *stride) = (self.site.grid.point(cell), Stride::default());
+        if let (Some(network), Some(courses), Some(attitudes), Ok(body)) = (
+            self.site.grid.network(),
+            &mut self.courses,
+            &mut self.attitudes,
+            self.bodies.get(self.fleet.0[robot.index()]),
+        ) {
+            let map = network.roadmap(body.kind);
+            let stance = network
+                .stances_on(body.kind, cell)
+                .min_by_key(|&stance| map.stance(stance).placement.heading.heading() != heading);
+            courses.0[robot.index()] = Course::at(map, stance);
+            stance.into_iter().for_each(|stance| attitudes.0[robot.index()] = Attitude::at(map, stance));
+        }
 
         let instead = |cell: Cell, visit: Visit| {
             let made = dropped

@@ -13,7 +13,7 @@ use super::forecast::Forecast;
 use super::overtime::Overtime;
 use crate::floor::{Cell, DistanceTable, Grid, MobilityClass};
 use crate::mapf::{Agent, Leg};
-use crate::planning::{Action, Effort, Planner, Request, Telemetry};
+use crate::planning::{Action, Effort, Planner, Report, Request, Telemetry};
 use crate::sim::model::{
     Body, Clock, Fixed, Halt, Hold, Job, QueueState, RobotId, Route, Site, Status, Tables, Timesheet,
 };
@@ -71,6 +71,7 @@ pub(crate) fn start_stopwatch(mut planning: ResMut<Planning>) {
 pub(crate) struct PlannerInput {
     pub(crate) agents: Vec<Agent>,
     pub(crate) telemetry: Vec<Telemetry>,
+    pub(crate) reports: Vec<Report>,
 }
 
 /// [`Telemetry::busy`] of a robot that is busy for so long from now.
@@ -193,7 +194,9 @@ impl Replanner<'_, '_> {
         let busy = busy(0.0, clock);
         self.input.telemetry.iter_mut().for_each(|telemetry| telemetry.busy = busy);
         self.ask(clock, Instant::now());
-        self.halt.0.is_none() && self.actions.0.iter().all(|action| *action == Action::Wait)
+        self.halt.0.is_none()
+            && self.planning.planner.releases().is_empty()
+            && self.actions.0.iter().all(|action| *action == Action::Wait)
     }
 
     /// Once for each plan step, however often it is called.
@@ -210,6 +213,7 @@ impl Replanner<'_, '_> {
         let request = Request {
             rescued: &rescued,
             telemetry: &input.telemetry,
+            reports: &input.reports,
             grid: &site.grid,
             agents: &input.agents,
             step: clock.plan_step - planning.overtime.waited_steps,

@@ -31,7 +31,7 @@ type Reporter = (
 );
 
 pub(crate) fn report(mut input: ResMut<PlannerInput>, clock: Res<Clock>, robots: Query<Reporter>) {
-    let PlannerInput { agents, telemetry } = &mut *input;
+    let PlannerInput { agents, telemetry, .. } = &mut *input;
     telemetry.resize(agents.len(), Telemetry::default());
     for (robot, body, pose, route, job, dwell, pause, forecast) in &robots {
         let stay_s = match dwell {

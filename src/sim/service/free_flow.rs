@@ -9,8 +9,8 @@ use crate::sim::model::{Body, Departure, JobStep};
 /// Most trips are between a few ports. Where they are not, no more than these are kept.
 const MOST_TRIPS: usize = 3000;
 
-/// Its ends, whom its distances are for, and the bits of the robot's gait.
-type Trip = ((Cell, Direction), Cell, (bool, MobilityClass), [u64; 3]);
+/// Its ends, whom its distances are for, the bits of the robot's gait, and its type.
+type Trip = ((Cell, Direction), Cell, (bool, MobilityClass), [u64; 3], u16);
 
 #[derive(Resource, Debug)]
 pub(super) struct FreeFlow {
@@ -30,8 +30,10 @@ impl FreeFlow {
         }
         let (start, gait) = ((from.cell, from.heading), body.gait(step.is_laden));
         let bits = [gait.speed, gait.acceleration, gait.quarter_turn_s].map(f64::to_bits);
-        let known = self.driving_s.entry((start, step.table.goal(), step.table.users(), bits));
-        let driving_s = *known.or_insert_with(|| self.routes.time_s(grid, &step.table, start, gait));
+        let known = self.driving_s.entry((start, step.table.goal(), step.table.users(), bits, body.kind));
+        let driving_s = *known.or_insert_with(|| {
+            self.routes.trip_s(grid, &step.table, start, (body.kind, &body.drive(step.is_laden)))
+        });
         (driving_s - from.head_start_s).max(0.0) + step.dwell_s
     }
 }

@@ -201,7 +201,12 @@ impl Simulation {
 
     /// The robots, in order.
     pub fn robots(&self) -> impl ExactSizeIterator<Item = RobotState> + '_ {
-        self.world.resource::<Fleet>().0.iter().map(|&entity| RobotState::of(self.world.entity(entity)))
+        let attitudes = self.world.get_resource();
+        self.world
+            .resource::<Fleet>()
+            .0
+            .iter()
+            .map(move |&entity| RobotState::of(self.world.entity(entity), attitudes))
     }
 
     /// The name of a robot's type, or `robot` in a fleet that has no types.
@@ -273,6 +278,13 @@ impl Simulation {
                 "this task source takes no other orders",
                 "set tasks.source = \"submitted\"",
             ));
+        }
+        if self.grid().network().is_some()
+            && stops.iter().any(|&stop| stop != Cell::UNCHOSEN && self.scenario.floor.port_at(stop).is_none())
+        {
+            let cause =
+                format!("with {}, packages go between ports", self.scenario.settings.network_cause().0);
+            return Err(InputError::new(cause, "submit the order by the ports' names"));
         }
         if self.status().is_some() {
             return Err(InputError::new("the run is over", "submit orders sooner, or raise duration_s"));

@@ -65,6 +65,7 @@ impl PausedRun {
             deadline: None,
             rescued: &[],
             telemetry: &[],
+            reports: &[],
         }
     }
 

@@ -187,8 +187,7 @@ impl Question {
             return self.range_of_chargers();
         }
         let least = self.scenario.settings.fleet.robots;
-        let most = ((FULLEST * self.scenario.floor.grid.floor_cells().count() as f64) as usize)
-            .clamp(least, MAX_ROBOTS);
+        let most = ((FULLEST * self.scenario.room() as f64) as usize).clamp(least, MAX_ROBOTS);
         [self.bounds.least_robots(self.packages_per_s).clamp(least, most), most]
     }
 

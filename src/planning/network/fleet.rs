@@ -1,0 +1,228 @@
+//! Where the vehicles' routes end, who is in whose way, and the moves that have been released in this plan step.
+
+use std::sync::Arc;
+
+use super::report::{Release, Report};
+use crate::floor::network::{AreaId, Costs, Drive, Move, MoveId, Network, Roadmap, StanceId};
+use crate::floor::{Cell, ZoneId, Zones};
+use crate::planning::{PlannerSetup, Request};
+
+const NOBODY: u32 = u32::MAX;
+
+/// A vehicle that must stand for longer than this is given no moves to make way: those behind would wait with it.
+const LONGEST_STAY_S: f64 = 20.0;
+
+#[derive(Clone, Debug)]
+pub(in crate::planning) struct Vehicle {
+    pub(in crate::planning) kind: u16,
+    /// Unladen and laden.
+    pub(in crate::planning) drives: [Drive; 2],
+    pub(in crate::planning) report: Report,
+    pub(in crate::planning) is_laden: bool,
+    pub(in crate::planning) has_work: bool,
+    /// Its next goal, and the cost from each stance to there.
+    pub(in crate::planning) goal: Option<(Cell, Costs)>,
+    /// When it got that goal.
+    pub(in crate::planning) set_off_s: f64,
+    /// It has a new goal, or its route has not gone as its planner meant.
+    pub(in crate::planning) is_off_course: bool,
+}
+
+impl Vehicle {
+    pub(in crate::planning) fn drive(&self) -> &Drive {
+        &self.drives[usize::from(self.is_laden)]
+    }
+
+    pub(in crate::planning) fn is_due(&self) -> bool {
+        self.report.short_s > 0.0
+    }
+
+    pub(in crate::planning) fn is_movable(&self) -> bool {
+        self.report.busy_s <= LONGEST_STAY_S
+    }
+}
+
+pub(in crate::planning) struct Fleet {
+    pub(in crate::planning) network: Arc<Network>,
+    /// If any has a cap.
+    zones: Option<Arc<Zones>>,
+    pub(in crate::planning) vehicles: Vec<Vehicle>,
+    pub(in crate::planning) now_s: f64,
+    step_s: f64,
+    /// By a stance's area, the vehicle whose route ends in it.
+    holders: Vec<u32>,
+    /// By capped zone, those whose routes end in it, from the first to come.
+    inside: Vec<Vec<usize>>,
+    pub(in crate::planning) releases: Vec<Release>,
+    /// For each release, how its vehicle was before.
+    before: Vec<Report>,
+}
+
+impl Fleet {
+    pub(in crate::planning) fn new(setup: &PlannerSetup, network: &Arc<Network>) -> Self {
+        let vehicle = |&(kind, drives): &(u16, [Drive; 2])| Vehicle {
+            kind,
+            drives,
+            report: Report::default(),
+            is_laden: false,
+            has_work: false,
+            goal: None,
+            set_off_s: 0.0,
+            is_off_course: false,
+        };
+        let zones = setup.grid.zones().filter(|zones| zones.has_capped());
+        Self {
+            network: Arc::clone(network),
+            inside: vec![Vec::new(); zones.map_or(0, |zones| zones.list.len())],
+            zones: zones.cloned(),
+            vehicles: setup.vehicles.iter().map(vehicle).collect(),
+            now_s: 0.0,
+            step_s: setup.dynamics[0].step_s,
+            holders: vec![NOBODY; network.areas.of_stances()],
+            releases: Vec::new(),
+            before: Vec::new(),
+        }
+    }
+
+    /// Takes in a plan step's reports and goals.
+    pub(in crate::planning) fn brief(&mut self, request: &Request) {
+        self.now_s = request.step as f64 * self.step_s;
+        self.releases.clear();
+        self.before.clear();
+        for (robot, (agent, &report)) in request.agents.iter().zip(request.reports).enumerate() {
+            let has_jumped = self.vehicles[robot].report.end != report.end;
+            self.put(robot, report);
+            let vehicle = &mut self.vehicles[robot];
+            let goal = agent.legs.first().filter(|_| report.end.is_some()).map(|leg| leg.goal());
+            vehicle.has_work = agent.has_work;
+            vehicle.is_off_course |= has_jumped;
+            if goal != vehicle.goal.as_ref().map(|(cell, _)| *cell) || vehicle.is_laden != agent.is_laden {
+                (vehicle.is_laden, vehicle.is_off_course, vehicle.set_off_s) =
+                    (agent.is_laden, true, self.now_s);
+                vehicle.goal =
+                    goal.map(|goal| (goal, self.network.costs_to(vehicle.kind, goal, vehicle.drive())));
+            }
+        }
+    }
+
+    fn put(&mut self, robot: usize, report: Report) {
+        let old = std::mem::replace(&mut self.vehicles[robot].report, report).end;
+        if old == report.end {
+            return;
+        }
+        // Vehicles in cars share the area that is empty.
+        if let Some((_, area)) = old.filter(|&(_, area)| self.holders[area as usize] == robot as u32) {
+            self.holders[area as usize] = NOBODY;
+        }
+        report.end.into_iter().for_each(|(_, area)| self.holders[area as usize] = robot as u32);
+        let [left, entered] = [old, report.end].map(|end| self.zone_at(self.map(robot).stance(end?.0).cell));
+        if left != entered {
+            left.into_iter().for_each(|zone| self.inside[zone.index()].retain(|&other| other != robot));
+            entered.into_iter().for_each(|zone| self.inside[zone.index()].push(robot));
+        }
+    }
+
+    #[inline]
+    pub(in crate::planning) fn map(&self, robot: usize) -> &Roadmap {
+        self.network.roadmap(self.vehicles[robot].kind)
+    }
+
+    /// Whether it has no goal, or its route ends on that.
+    pub(in crate::planning) fn is_settled(&self, robot: usize) -> bool {
+        let Vehicle { goal, report, .. } = &self.vehicles[robot];
+        goal.as_ref()
+            .zip(report.end)
+            .is_none_or(|((goal, _), (stance, _))| self.map(robot).stance(stance).cell == *goal)
+    }
+
+    /// Whether another vehicle is going nowhere, and must make way for this one. One that waits for a lift need not for one that
+    /// comes after it.
+    pub(in crate::planning) fn may_send_aside(&self, robot: usize, other: usize) -> bool {
+        let waits_first = self.vehicles[other].has_work && self.vehicles[robot].report.is_bystander;
+        self.is_settled(other)
+            && self.vehicles[other].is_movable()
+            && !self.vehicles[other].is_off_course
+            && !waits_first
+    }
+
+    /// The capped zone that a cell is in.
+    #[inline]
+    pub(super) fn zone_at(&self, cell: Cell) -> Option<ZoneId> {
+        self.zones.as_ref()?.at(cell).capped
+    }
+
+    #[inline]
+    pub(super) fn zone_entered(&self, map: &Roadmap, made: &Move) -> Option<ZoneId> {
+        self.zones.as_ref()?.capped_entered(map.stance(made.from).cell, map.stance(made.to).cell)
+    }
+
+    /// The others whose routes end in the way of a move that claims an area. Of those that fill a zone, it is the first to come.
+    #[inline]
+    pub(in crate::planning) fn blockers(
+        &self,
+        robot: usize,
+        made: &Move,
+        area: AreaId,
+    ) -> impl Iterator<Item = usize> {
+        let holders = self.network.areas.stands_in(area).iter().map(|&stand| self.holders[stand as usize]);
+        let holders = holders
+            .filter(move |&other| other != NOBODY && other != robot as u32)
+            .map(|other| other as usize);
+        let filler =
+            self.zones.as_ref().zip(self.zone_entered(self.map(robot), made)).and_then(|(zones, zone)| {
+                let mut others = self.inside[zone.index()].iter().copied().filter(|&other| other != robot);
+                others.clone().nth(zones.max_robots(zone) as usize - 1).and_then(|_| others.next())
+            });
+        holders.chain(filler)
+    }
+
+    /// Whether a vehicle claims its laden outline once it has come to a stance, if it did before or not.
+    #[inline]
+    pub(super) fn widens(&self, map: &Roadmap, stance: StanceId, was_wide: bool) -> bool {
+        was_wide || self.network.is_station[map.stance(stance).place as usize]
+    }
+
+    /// Each of the moves that are to follow the end of a vehicle's route, with what it would claim.
+    pub(in crate::planning) fn claims<'a>(
+        &'a self,
+        robot: usize,
+        way: &'a [MoveId],
+    ) -> impl Iterator<Item = (&'a Move, AreaId)> {
+        let (map, mut is_wide) = (self.map(robot), self.vehicles[robot].report.is_wide);
+        way.iter().map(move |&number| {
+            let made = map.get(number);
+            is_wide = self.widens(map, made.to, is_wide);
+            (made, made.areas[usize::from(is_wide)])
+        })
+    }
+
+    /// The first vehicle that is in the way of those moves.
+    pub(in crate::planning) fn first_blocker(&self, robot: usize, way: &[MoveId]) -> Option<usize> {
+        self.claims(robot, way).find_map(|(made, area)| self.blockers(robot, made, area).next())
+    }
+
+    /// Adds moves to a vehicle's route. Nobody may be in their way.
+    pub(in crate::planning) fn release(&mut self, robot: usize, way: &[MoveId], is_locked: bool) {
+        let (vehicle, map) = (&self.vehicles[robot], self.map(robot));
+        let (mut report, mut moves) = (vehicle.report, smallvec::SmallVec::new());
+        for &number in way {
+            let made = map.get(number);
+            report.is_wide = self.widens(map, made.to, report.is_wide);
+            report.end = Some((made.to, map.stance(made.to).areas[usize::from(report.is_wide)]));
+            report.short_s -= made.time_s(vehicle.drive()) - f64::from(made.door_s);
+            moves.push((number, report.is_wide));
+        }
+        self.before.push(vehicle.report);
+        self.put(robot, report);
+        self.releases.push(Release { robot, moves, is_locked });
+    }
+
+    /// Takes back all but so many of this step's releases, and returns them in order.
+    pub(super) fn take_back(&mut self, kept: usize) -> Vec<Release> {
+        let taken = self.releases.split_off(kept);
+        for (release, report) in taken.iter().zip(self.before.split_off(kept)).rev() {
+            self.put(release.robot, report);
+        }
+        taken
+    }
+}
