@@ -39,6 +39,9 @@ impl Approach {
 }
 
 fn depth(grid: &Grid, port: Cell, bfs: &mut Bfs) -> u32 {
+    if let Some(tracks) = grid.graph() {
+        return tracks.depth(port);
+    }
     let in_dead_end = grid.exits(port).all(|(direction, _)| grid.is_bridge(port, direction));
     let at_junction = |cell, moves| {
         if grid.degree(cell) > 2 { ControlFlow::Break(moves) } else { ControlFlow::Continue(()) }

@@ -24,7 +24,7 @@ mod telemetry;
 pub use assigner::{Assigner, AssignmentRequest, AvailableRobot, OpenOrder};
 pub use capabilities::Capabilities;
 pub(crate) use capabilities::Footprint;
-pub(crate) use network::{Release, Report};
+pub(crate) use network::{LiftRank, Release, Report};
 pub use planner::{Action, Admission, Effort, Planner, PlannerError, Request};
 pub use registry::Planners;
 pub(crate) use registry::{FLOW, PIBT, SHORTEST_ROUTE, built_in_capabilities};

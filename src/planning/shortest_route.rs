@@ -8,7 +8,7 @@
 
 use std::collections::BTreeMap;
 
-use super::network::{Demand, Fleet, Marshal, Release, Wait, standoffs};
+use super::network::{Demand, Fleet, Marshal, Release, Wait, is_urged, standoffs};
 use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
 use crate::floor::Gait;
 use crate::floor::network::{Drive, MoveId};
@@ -97,7 +97,10 @@ impl ShortestRoute {
         let mut has_moved = false;
         while self.fleet.vehicles[robot].is_due() && !self.ways[robot].is_empty() {
             let (edge, _) = self.way_of(robot, 1);
-            let Some(other) = self.fleet.first_blocker(robot, &edge) else {
+            let end = self.fleet.map(robot).get(edge[edge.len() - 1]).to;
+            let Some(other) =
+                self.fleet.first_blocker(robot, &edge).or_else(|| self.fleet.wedged_by(robot, end))
+            else {
                 self.fleet.release(robot, &edge, true);
                 let left = self.ways[robot].len() - edge.len();
                 self.ways[robot].truncate(left);
@@ -106,7 +109,9 @@ impl ShortestRoute {
             };
             let since_s = self.waits[robot].map_or(self.fleet.now_s, |wait| wait.since_s);
             self.waits[robot] = Some(Wait { on: other, since_s });
-            if !self.fleet.may_send_aside(robot, other) || !self.clear_one(&[robot], Some(other)) {
+            if !self.fleet.may_send_aside(robot, other, is_urged(&self.fleet, &self.waits, robot))
+                || !self.clear_one(&[robot], Some(other))
+            {
                 break;
             }
             self.route(robot);

@@ -43,7 +43,13 @@ impl Settings {
             shapes.iter().map(|shape| shape.sizes[1][0] + shape.trailer + shape.gap).fold(f64::MAX, f64::min);
         let pitch_m = if spacing_m < PITCH_M[0] { 1.0 } else { spacing_m / (spacing_m / PITCH_M[1]).ceil() };
         let margin_m = 1.0 + shapes.iter().map(|shape| shape.reach() + shape.gap).fold(0.0, f64::max);
-        Survey { cell_m: self.floor.cell_m, pitch_m, margin_m, types }
+        Survey {
+            cell_m: self.floor.cell_m,
+            pitch_m,
+            margin_m,
+            types,
+            heeds_loads: self.floor.heed_loads != Some(false),
+        }
     }
 }
 

@@ -27,6 +27,7 @@ impl Settings {
         let of_graphs = [
             ("floor.places", !floor.places.is_empty()),
             ("floor.door_s", floor.door_s.is_some()),
+            ("floor.heed_loads", floor.heed_loads.is_some()),
             ("fleet.start_nodes", fleet.start_nodes.is_some()),
         ];
         for (key, is_set) in of_graphs {
@@ -224,7 +225,7 @@ impl Scenario {
                 "no {} vehicle may drive from {from} to {to}",
                 if is_laden { "laden" } else { "unladen" }
             );
-            let fix = "the graph closes edges by load; say in floor.places where loading and unloading are";
+            let fix = "the graph closes edges by load; say in floor.places where loading and unloading are, or set floor.heed_loads = false";
             refuse(!(0..settings.fleet.builds().len() as u16).any(has_way), "floor.graph", &cause, fix)?;
         }
         let lost = network

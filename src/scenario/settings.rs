@@ -154,6 +154,7 @@ pub(crate) struct FloorSettings {
     pub(crate) map: Option<String>,
     pub(crate) graph: Option<String>,
     pub(crate) door_s: Option<f64>,
+    pub(crate) heed_loads: Option<bool>,
     #[serde(skip_serializing_if = "PlaceNames::is_empty")]
     pub(crate) places: PlaceNames,
     pub(crate) sheet: Option<String>,

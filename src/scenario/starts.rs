@@ -103,16 +103,37 @@ impl Scenario {
         let (mut vacancies, mut is_barred) =
             (Vacancies::new(grid, []), vec![false; network.areas.of_stances()]);
         let (mut offered, restricted) = (vec![cells.iter(); fleet.builds().len()], grid.restricted_types().0);
+        // By a stance's area.
+        let mut seated: Vec<Option<(u16, StanceId)>> = vec![None; is_barred.len()];
         let seat = |build: Build| {
             let (kind, class) = (build.kind as u16, MobilityClass(restricted & 1 << build.kind));
             let area = |stance| network.roadmap(kind).stance(stance).areas[1];
             let (cell, stance) = offered[usize::from(kind)].find_map(|&cell| {
-                let stance = network.stances_on(kind, cell).find(|&stance| {
-                    !is_barred[area(stance) as usize] && !network.roadmap(kind).is_way_out(stance)
-                })?;
+                let is_wedged = |stance: StanceId| {
+                    let mut met = Vec::new();
+                    let is_free = network.gets_away((kind, stance), |made| {
+                        let before = met.len();
+                        met.extend(
+                            network
+                                .areas
+                                .stands_in(made.areas[1])
+                                .iter()
+                                .filter_map(|&stand| seated[stand as usize]),
+                        );
+                        met.len() > before
+                    });
+                    !is_free && !met.iter().all(|&other| network.could_part([(kind, stance), other]))
+                };
+                let is_free = |&stance: &StanceId| {
+                    !is_barred[area(stance) as usize]
+                        && !network.roadmap(kind).is_way_out(stance)
+                        && !is_wedged(stance)
+                };
+                let stance = network.stances_on(kind, cell).find(is_free)?;
                 may_start(grid, vacancies.as_mut(), class, cell).then_some((cell, stance))
             })?;
             network.areas.stands_in(area(stance)).iter().for_each(|&other| is_barred[other as usize] = true);
+            seated[area(stance) as usize] = Some((kind, stance));
             Some((cell, stance))
         };
         fleet.roster().map_while(seat).collect()

@@ -9,6 +9,7 @@ mod external;
 mod fallbacks;
 mod fleets;
 mod floors;
+mod graphs;
 mod handover;
 mod import;
 mod import_graphs;

@@ -5,9 +5,9 @@ mod generator;
 
 use crate::sandbox::{Row, Sandbox};
 
-/// Sites 1000 to 4999 have lifts, types, milk runs or a line.
+/// Sites 1000 to 4999 have lifts, types, milk runs or a line, and those from 10000 are route graphs.
 fn sites(count: u64) -> impl Iterator<Item = u64> {
-    (1..=count).chain(1000..1000 + count)
+    (1..=count).chain(1000..1000 + count).chain(10_000..10_000 + count / 2)
 }
 
 fn site(number: u64) -> Sandbox {
@@ -24,7 +24,7 @@ fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {
 fn the_generator_has_every_feature_and_kind_of_demand() {
     let all: String = sites(100).map(|number| site(number).read("site.toml")).collect();
     let features = "storage picking battery open_s max_robots block speed_share breaks breakdowns types ports.times 'grid' \
-        levels collective closed_to capacity milk_runs line.swap level_s types.tug";
+        levels collective closed_to capacity milk_runs line.swap level_s types.tug floor.graph trailer_m pivot_m racks";
     let demand = "'saturated' 'poisson' 'table' 'file' profile";
     features.split(' ').chain(demand.split(' ')).for_each(|word| assert!(all.contains(word), "{word}"));
 }
@@ -105,11 +105,29 @@ fn lulls_recording_and_threads_never_change_a_run() {
         let quiet =
             if sandbox.read("site.toml").contains("per_minute") { "--set tasks.per_minute=0.3" } else { "" };
         let is_on_grid = sandbox.read("site.toml").contains("'grid'");
-        let planner = if number % 2 == 0 && !is_on_grid { "flow" } else { "pibt" };
+        let planner = match number % 2 {
+            0 if !is_on_grid => "flow",
+            _ if number >= 10_000 => "flow",
+            _ => "pibt",
+        };
         assert_only_the_seed_decides(
             &sandbox,
             &format!("site.toml --duration 1500 --planner {planner} {quiet}"),
         );
     }
     assert_only_the_seed_decides(&Sandbox::with_copy_of("tests/floors/faults"), "pods-after-a-lull.toml");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_referee_finds_no_contact_between_vehicles_of_mixed_shapes() {
+    for number in 10_000..10_006 {
+        let sandbox = site(number);
+        sandbox.ok("run site.toml --duration 300 --set tasks={source='saturated'} --out a --trace a.csv");
+        let verdict = sandbox.referee_of_shapes("a.csv a/robots.csv");
+        assert!(
+            verdict["collisions"] == 0 && verdict["ticks"].as_u64() > Some(1000),
+            "site {number}: {verdict}"
+        );
+    }
 }

@@ -99,6 +99,10 @@ impl Sandbox {
         self.execute(Command::new("python3"), &format!("$SHARED/tools/referee.py {words}")).json()
     }
 
+    pub fn referee_of_shapes(&self, words: &str) -> Value {
+        self.execute(Command::new("python3"), &format!("$SHARED/tools/referee_shapes.py {words}")).json()
+    }
+
     pub fn referee_of_2026(&self, words: &str) -> Value {
         self.execute(Command::new("python3"), &format!("$SHARED/tools/referee_2026.py {words}")).json()
     }

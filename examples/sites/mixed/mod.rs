@@ -1,9 +1,11 @@
 //! A seeded generator of small sites on which features meet: storage or pods, batteries, zones, breaks, breakdowns,
 //! types of robot, pooled ports, and each kind of demand. Batteries and stocks are small, so that hours turn them over.
 //!
-//! Sites 1000 to 4999 also have something of [`plant`].
+//! Sites 1000 to 4999 also have something of [`plant`], and sites 10000 to 19999 are on a route [`graph`].
 
+mod graph;
 mod plant;
+mod streets;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -40,11 +42,18 @@ struct Draft {
     orders: Option<String>,
 }
 
-/// Writes the site into a folder, with its order list if it has one, and returns the scenario's path.
+/// Writes the site into a folder, with its order list or its graph if it has one, and returns the scenario's path.
 pub fn write(number: u64, folder: &Path) -> std::io::Result<PathBuf> {
-    let (Draft { keys, orders, .. }, path) = (Draft::new(number), folder.join("site.toml"));
+    let (keys, attachment) = if graph::SITES.contains(&number) {
+        let (keys, plant) = graph::site(number);
+        (keys, Some(("plant.lif.json", plant)))
+    } else {
+        let Draft { keys, orders, .. } = Draft::new(number);
+        (keys, orders.map(|orders| ("orders.csv", orders)))
+    };
+    let path = folder.join("site.toml");
     std::fs::create_dir_all(folder)?;
-    orders.map(|orders| std::fs::write(folder.join("orders.csv"), orders)).transpose()?;
+    attachment.map(|(name, text)| std::fs::write(folder.join(name), text)).transpose()?;
     std::fs::write(&path, keys.join("\n") + "\n").map(|()| path)
 }
 

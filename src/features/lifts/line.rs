@@ -161,13 +161,25 @@ pub(super) fn keep_lines(
         for (stop, Lobby { approach, beside, .. }) in lobbies.iter().enumerate() {
             let line = || car.control.calls.iter().filter(|call| call.from == stop);
             let boarder = car.control.boarder(now_s).filter(|_| car.control.at == stop);
-            let first = boarder.or_else(|| line().find(|call| call.can_come));
+            let mut first = boarder.or_else(|| line().find(|call| call.can_come));
             let has_left = |robot: RobotId| {
                 robots
                     .get(fleet.0[robot.index()])
                     .is_ok_and(|(_, _, (.., route), ..)| !grid.is_in_lift(route.end))
             };
             let lands = first.is_some_and(|call| may_land(car, call, now_s, has_left));
+            // On a network there is seldom room to pass, so whoever is in front goes first.
+            if let Some(oldest) = first.filter(|_| grid.network().is_some()) {
+                let way = tables.to(grid, car.lift.stops[stop].landing);
+                let moves = |call: &&Call| {
+                    robots
+                        .get(fleet.0[call.robot.index()])
+                        .map(|(_, _, (.., route), ..)| way.distance(route.end))
+                        .ok()
+                };
+                first =
+                    line().filter(|call| call.can_come && call.is_up() == oldest.is_up()).min_by_key(moves);
+            }
             let (landing, reach) = (car.lift.stops[stop].landing, reach(approach, line().count()));
             for (place, call) in line().enumerate() {
                 let Ok((_, mut queue_state, (.., mut route), ..)) =

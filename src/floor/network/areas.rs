@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::convex::{Bounds, Convex};
+use super::convex::{Bounds, Convex, Round};
 use super::roadmap::{Roadmap, Stance};
 use super::shape::{Placement, cut_to};
 use super::steering::placements;
@@ -32,6 +32,8 @@ pub(crate) struct Areas {
     /// Those of stances come first.
     list: Vec<Area>,
     bounds: Vec<Bounds>,
+    /// For each piece of each.
+    rounds: Vec<SmallVec<[Round; 1]>>,
     of_stances: usize,
     /// The areas that reach into each square of this side, and those in each block.
     side: f64,
@@ -161,6 +163,7 @@ impl Areas {
         }
         *known.entry(hashers.map(|hasher| hasher.finish())).or_insert_with(|| {
             self.bounds.push(Bounds::of(&area.pieces));
+            self.rounds.push(area.pieces.iter().map(Round::of).collect());
             self.list.push(area);
             self.list.len() as AreaId - 1
         })
@@ -212,8 +215,12 @@ impl Areas {
         found.dedup();
         found.retain(|&other| {
             // In one order for both, so that rounding cannot make one conflict with the other and not the other way round.
-            let [first, second] = [id.min(other), id.max(other)].map(|area| &self.list[area as usize].pieces);
-            first.iter().any(|one| second.iter().any(|other| one.overlaps(other, TOLERANCE)))
+            let [first, second] = [id.min(other), id.max(other)]
+                .map(|area| self.list[area as usize].pieces.iter().zip(&self.rounds[area as usize]));
+            let mut pairs = first.flat_map(|one| second.clone().map(move |other| (one, other)));
+            pairs.any(|((one, round), (other, other_round))| {
+                round.settles(other_round, TOLERANCE).unwrap_or_else(|| one.overlaps(other, TOLERANCE))
+            })
         });
         found.extend(groups.iter().filter_map(|group| self.by_group.get(group)).flatten());
         found.sort_unstable();

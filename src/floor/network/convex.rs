@@ -95,17 +95,34 @@ impl Convex {
         along.fold([f64::MAX, f64::MIN], |[low, high], at| [least(low, at), most(high, at)])
     }
 
+    fn holds_any(&self, points: &[Point], tolerance: f64) -> bool {
+        let is_within = |&point: &Point| {
+            self.sides().all(|[from, to]| {
+                let left = (to - from).cross(point - from);
+                left > 0.0 && left * left > tolerance * tolerance * (to - from).dot(to - from)
+            })
+        };
+        self.corners.len() > 2 && points.iter().any(is_within)
+    }
+
     /// Whether the two reach further into each other than `tolerance`.
     pub(crate) fn overlaps(&self, other: &Self, tolerance: f64) -> bool {
         let (reach, mut widest_gap) = (self.radius + other.radius - tolerance, f64::MIN);
+        let gap_along = |axis: Point| {
+            let ([low, high], [other_low, other_high]) = (self.span(axis), other.span(axis));
+            most(other_low - high, low - other_high)
+        };
+        // A corner of the one that lies well within the other settles it soonest.
+        if self.holds_any(&other.corners, tolerance) || other.holds_any(&self.corners, tolerance) {
+            return true;
+        }
         for figure in [self, other].into_iter().filter(|figure| figure.corners.len() > 1) {
             for (side, [from, to]) in figure.sides().enumerate() {
                 // The two sides of a line are one, so the second stands for its ends.
                 let along = (to - from).unit();
                 let axis =
                     if figure.corners.len() == 2 && side == 1 { along } else { along.quarter_turned() };
-                let ([low, high], [other_low, other_high]) = (self.span(axis), other.span(axis));
-                widest_gap = most(widest_gap, most(other_low - high, low - other_high));
+                widest_gap = most(widest_gap, gap_along(axis));
                 if widest_gap >= reach {
                     return false;
                 }
@@ -115,6 +132,33 @@ impl Convex {
             one.corners.iter().any(|&corner| other.sides().any(|side| distance_to(corner, side) < reach))
         };
         (f64::MIN < widest_gap && widest_gap <= 0.0) || is_near(self, other) || is_near(other, self)
+    }
+}
+
+/// A disc within a figure and one round it, about one centre. They spare most tests of the figures themselves.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Round {
+    centre: Point,
+    inner: f64,
+    outer: f64,
+}
+
+impl Round {
+    pub(super) fn of(figure: &Convex) -> Self {
+        let centre = figure.corners.iter().fold(Point::default(), |sum, &corner| sum + corner)
+            * (figure.corners.len() as f64).recip();
+
+        let inner = figure.sides().map(|side| distance_to(centre, side)).fold(f64::MAX, least);
+        let outer = figure.corners.iter().map(|&corner| (corner - centre).length()).fold(0.0, most);
+        Self { centre, inner: inner + figure.radius, outer: outer + figure.radius }
+    }
+
+    /// Whether the two figures overlap, if these tell.
+    pub(super) fn settles(&self, other: &Self, tolerance: f64) -> Option<bool> {
+        let apart = (self.centre - other.centre).length() + tolerance;
+        (apart < self.inner + other.inner)
+            .then_some(true)
+            .or((apart >= self.outer + other.outer).then_some(false))
     }
 }
 

@@ -24,11 +24,13 @@ type Key = (usize, Cell, [u64; 4], bool);
 pub(super) struct CostTables(Mutex<(FxHashMap<Key, Costs>, usize)>);
 
 impl Roadmap {
-    fn costs_to(&self, goals: impl Iterator<Item = StanceId>, drive: &Drive) -> Costs {
+    pub(super) fn costs_to(&self, goals: impl Iterator<Item = StanceId>, drive: &Drive) -> Costs {
         let mut costs = vec![f32::INFINITY; self.stances.len()];
         let mut open: BinaryHeap<_> =
             goals.inspect(|&goal| costs[goal as usize] = 0.0).map(|goal| Reverse((0, goal))).collect();
-        while let Some(Reverse((bits, stance))) = open.pop() {
+        // A stance with one exit has its cost as soon as it is reached, which spares the heap most of each lane.
+        let mut settled = Vec::new();
+        while let Some(Reverse((bits, stance))) = settled.pop().or_else(|| open.pop()) {
             if bits > costs[stance as usize].to_bits() {
                 continue;
             }
@@ -37,7 +39,12 @@ impl Roadmap {
                 let cost = (f32::from_bits(bits) + made.cost(drive)).max(f32::from_bits(bits + 1));
                 if cost < costs[made.from as usize] {
                     costs[made.from as usize] = cost;
-                    open.push(Reverse((cost.to_bits(), made.from)));
+                    let entry = Reverse((cost.to_bits(), made.from));
+                    if self.stance(made.from).exits.len() == 1 {
+                        settled.push(entry)
+                    } else {
+                        open.push(entry)
+                    }
                 }
             }
         }

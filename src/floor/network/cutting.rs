@@ -67,7 +67,7 @@ impl<'a> Cutter<'a> {
         &mut self,
         edge: &Edge,
         mut line: Vec<Point>,
-        types: u32,
+        (types, heeds_loads): (u32, bool),
         is_into_car: bool,
     ) -> Vec<PlaceId> {
         /// Lines whose points differ by less are one.
@@ -101,7 +101,7 @@ impl<'a> Cutter<'a> {
             speed: edge.speed_mps.map_or(f64::INFINITY, |speed_mps| speed_mps / self.cell_m),
             speed_share: edge.speed_share.unwrap_or(1.0),
             facing: edge.facing,
-            is_closed: edge.is_closed,
+            is_closed: edge.is_closed.map(|is_closed| is_closed && heeds_loads),
             types,
         };
         for (at, &ends) in places.array_windows().enumerate().take(count - usize::from(is_into_car)) {

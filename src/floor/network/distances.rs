@@ -31,7 +31,9 @@ impl Network {
             lengths[start as usize] = 0.0;
             open.push(Reverse((0, start)));
         }
-        while let Some(Reverse((bits, place))) = open.pop() {
+        // The places along an edge are passed at once, which spares the heap.
+        let mut along = Vec::new();
+        while let Some(Reverse((bits, place))) = along.pop().or_else(|| open.pop()) {
             if bits > lengths[place as usize].to_bits() {
                 continue;
             }
@@ -42,7 +44,8 @@ impl Network {
                 let length = (f32::from_bits(bits) + length).max(f32::from_bits(bits + 1));
                 if length < lengths[next as usize] {
                     lengths[next as usize] = length;
-                    open.push(Reverse((length.to_bits(), next)));
+                    let entry = Reverse((length.to_bits(), next));
+                    if tracks.places[next as usize].is_node { open.push(entry) } else { along.push(entry) }
                 }
             }
         }

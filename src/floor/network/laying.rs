@@ -18,6 +18,8 @@ pub(crate) struct Survey<'a> {
     pub(crate) margin_m: f64,
     /// The names of the fleet's types. One that the file names keeps to that type's edges, and any other may use all.
     pub(crate) types: &'a [String],
+    /// Whether edges may be closed to laden vehicles, or to unladen ones.
+    pub(crate) heeds_loads: bool,
 }
 
 pub(crate) struct Laid {
@@ -90,7 +92,12 @@ impl Survey<'_> {
             let [first, last] = [edge.from, edge.to].map(|node| plant.nodes[node].at_m);
             let line = [first].into_iter().chain(edge.bends_m.iter().copied()).chain([last]);
             let line = line.map(|at_m| place(at_m, edge.from)).collect();
-            let places = cutter.lay(edge, line, self.types_on(edge, &named), cars.contains(&edge.to));
+            let places = cutter.lay(
+                edge,
+                line,
+                (self.types_on(edge, &named), self.heeds_loads),
+                cars.contains(&edge.to),
+            );
             landings[number] = places[places.len() - 2];
             if let Some((door, share)) = edge.door.filter(|_| places.len() > 2 && !of_cars.contains(&number))
             {

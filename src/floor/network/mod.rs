@@ -15,6 +15,7 @@ mod costs;
 mod cutting;
 mod distances;
 mod laying;
+mod one_way;
 mod parts;
 pub(crate) mod plant;
 mod roadmap;
@@ -23,6 +24,7 @@ mod steering;
 mod tracks;
 mod usable;
 mod walls;
+mod wedges;
 
 use std::sync::Arc;
 
@@ -91,13 +93,14 @@ impl Network {
         let are_alike = |one: usize, other: usize| {
             shapes[one] == shapes[other] && rights.clone().all(|types| types >> one & 1 == types >> other & 1)
         };
-        let (mut roadmaps, mut roadmap_numbers) = (Vec::new(), Vec::new());
+        let (mut roadmaps, mut roadmap_numbers, mut one_way) =
+            (Vec::new(), Vec::new(), vec![false; 2 * tracks.segments.len()]);
         let (mut users, mut visitors) = (vec![0; tracks.lanes.len()], vec![0; tracks.places.len()]);
         for (kind, &shape) in shapes.iter().enumerate() {
             let twin = (0..kind).find(|&other| are_alike(kind, other)).map(|other| roadmap_numbers[other]);
             roadmap_numbers.push(twin.unwrap_or(roadmaps.len()));
             if twin.is_none() {
-                roadmaps.push(steering.roadmap(shape, 1 << kind).ok_or(kind)?);
+                roadmaps.push(steering.roadmap(shape, 1 << kind, &mut one_way).ok_or(kind)?);
             }
             let map: &Roadmap = &roadmaps[roadmap_numbers[kind]];
             map.moves

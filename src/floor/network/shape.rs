@@ -44,6 +44,11 @@ impl Shape {
         }
     }
 
+    /// Whether it can go back along a two-way lane from anywhere on it.
+    pub(crate) fn goes_back(&self) -> bool {
+        self.chooses_to_reverse || (self.is_disc && self.turns_on_spot && self.trailer == 0.0)
+    }
+
     /// How much of the way behind its turning point a train covers. 0 with no trailer.
     pub(crate) fn trail_length(&self) -> f64 {
         if self.trailer > 0.0 { self.overhangs(true)[1] + self.trailer } else { 0.0 }

@@ -65,8 +65,8 @@ impl Draft {
 }
 
 impl Steering<'_> {
-    /// For the type with this bit. `None` if it would have too many stances.
-    pub(super) fn roadmap(&self, shape: Shape, bit: u32) -> Option<Roadmap> {
+    /// For the type with this bit. `None` if it would have too many stances. `one_way` is as in [`Roadmap::keep_to_one_way`].
+    pub(super) fn roadmap(&self, shape: Shape, bit: u32, one_way: &mut [bool]) -> Option<Roadmap> {
         let (grid, tracks) = (self.grid, self.tracks);
         let map = Roadmap { shape, stances: Vec::new(), moves: Vec::new(), waypoints: Vec::new() };
         let mut draft =
@@ -101,6 +101,15 @@ impl Steering<'_> {
         self.prune(&mut map);
         if shape.trailer > 0.0 {
             map = with_trails(&map)?;
+            self.prune(&mut map);
+        }
+        if !shape.goes_back() {
+            let stations =
+                tracks.places.iter().zip(0..).filter(|&(_, place)| self.is_station[place as usize]);
+            let mut stations: Vec<(PlaceId, usize)> =
+                stations.map(|(own, place)| (place, grid.level_of(own.cell).unwrap_or(0))).collect();
+            stations.sort_by_key(|&(_, level)| level);
+            map.keep_to_one_way(one_way, &stations);
             self.prune(&mut map);
         }
         Some(map)

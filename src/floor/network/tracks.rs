@@ -185,6 +185,24 @@ impl Tracks {
         others.len()
     }
 
+    /// In a dead end, the cells of driving to the nearest junction; otherwise 0.
+    pub(in crate::floor) fn depth(&self, cell: Cell) -> u32 {
+        let (Some(mut place), mut before, mut depth) = (self.place_of(cell), None, 0.0) else { return 0 };
+        for _ in 0..self.places.len() {
+            let mut onward =
+                self.lanes_at(place, 1).map(|(_, lane)| lane).filter(|lane| Some(lane.ends[1]) != before);
+            let is_two_way = |lane: &&Lane| self.segments[lane.segment as usize].is_driven == [true; 2];
+            let Some(lane) =
+                onward.next().filter(is_two_way).filter(|first| onward.all(|other| other.ends == first.ends))
+            else {
+                break;
+            };
+            (before, place, depth) =
+                (Some(place), lane.ends[1], depth + self.segments[lane.segment as usize].length);
+        }
+        depth as u32
+    }
+
     /// The cells of a node, or of a station.
     pub(crate) fn named(&self, name: &str) -> Option<Vec<Cell>> {
         let places = self.by_name.get(&crate::floor::name_key(name))?;

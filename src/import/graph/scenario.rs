@@ -50,6 +50,12 @@ impl Proposal<'_> {
         if !plant.doors.is_empty() {
             lines.push(commented("door_s = 3.0", "a guess: the file has doors, but not their times"));
         }
+        if self.stops.as_ref().is_some_and(|stops| stops.is_restricted) {
+            lines.push(commented(
+                "heed_loads = false",
+                "or a load could not get from one station to the next",
+            ));
+        }
         lines.extend([String::new(), self.places(), String::new(), self.fleet()]);
         if let Some(lift) = plant.lifts.first() {
             lines.push("\n# The file's lifts run with default times. An entry sets a lift's own:".to_owned());
@@ -62,7 +68,7 @@ impl Proposal<'_> {
     }
 
     fn places(&self) -> String {
-        let Some(Stops { own, guessed, chargers }) = &self.stops else {
+        let Some(Stops { own, guessed, chargers, .. }) = &self.stops else {
             return "# The file's stations are used. To choose others, name stations or nodes:\n\
                     # [floor.places]\n# loading = [\"a\"]\n# unloading = [\"b\"]"
                 .to_owned();

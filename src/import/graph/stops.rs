@@ -23,6 +23,8 @@ pub(super) struct Stops {
     pub(super) guessed: Vec<String>,
     /// Those that remain, if a stop had to take a charger's place.
     pub(super) chargers: Option<Vec<String>>,
+    /// Whether one had to be where edges that are closed by load keep vehicles from it.
+    pub(super) is_restricted: bool,
 }
 
 /// From worst to best.
@@ -44,19 +46,17 @@ struct Candidate {
     apart_m: f64,
 }
 
+/// By node, a number for the part in which vehicles get everywhere both with a load and without.
+fn open_parts(plant: &Plant, parts: &Parts) -> Vec<usize> {
+    let open = parts.edges(plant).filter(|edge| edge.is_closed == [false; 2]);
+    strong_parts(plant.nodes.len(), &Vec::from_iter(open.map(|edge| [edge.from as u32, edge.to as u32])))
+}
+
 fn candidates(plant: &Plant, parts: &Parts) -> Vec<Candidate> {
     let count = plant.nodes.len();
     let mut degrees = vec![0; count];
     parts.lanes(plant).into_iter().flatten().for_each(|node| degrees[node] += 1);
-    let open = strong_parts(
-        count,
-        &Vec::from_iter(
-            parts
-                .edges(plant)
-                .filter(|edge| edge.is_closed == [false; 2])
-                .map(|edge| [edge.from as u32, edge.to as u32]),
-        ),
-    );
+    let open = open_parts(plant, parts);
     let mut sizes = vec![0; count];
     open.iter().for_each(|&part| sizes[part] += 1);
     let usable = || (0..count).filter(|&node| parts.is_usable[node]);
@@ -172,11 +172,18 @@ impl Stops {
         }
         let names =
             |stations: &[&Station]| stations.iter().map(|station| station.name.clone()).collect::<Vec<_>>();
+        let open = open_parts(plant, parts);
+        let is_parted = |[one, other]: [usize; 2]| {
+            open[one] != open[other] && plant.nodes[one].level == plant.nodes[other].level
+        };
         let is_a_stop = |node: &usize| served.contains(node) || guessed.contains(node);
         let (lost, kept): (Vec<&Station>, Vec<&Station>) =
             chargers.iter().partition(|charger| charger.nodes.iter().any(is_a_stop));
         Some(Self {
             own: names(&own),
+            is_restricted: guessed
+                .iter()
+                .any(|&one| served.iter().chain(&guessed).any(|&other| is_parted([one, other]))),
             guessed: guessed.iter().map(|&node| plant.nodes[node].name.clone()).collect(),
             chargers: (!lost.is_empty()).then(|| names(&kept)),
         })

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::report::{Release, Report};
+use smallvec::SmallVec;
+
+use super::report::{LiftRank, Release, Report};
 use crate::floor::network::{AreaId, Costs, Drive, Move, MoveId, Network, Roadmap, StanceId};
 use crate::floor::{Cell, ZoneId, Zones};
 use crate::planning::{PlannerSetup, Request};
@@ -26,6 +28,8 @@ pub(in crate::planning) struct Vehicle {
     pub(in crate::planning) set_off_s: f64,
     /// It has a new goal, or its route has not gone as its planner meant.
     pub(in crate::planning) is_off_course: bool,
+    /// Its route has reached its goal in this step, and what follows is not yet known.
+    has_arrived: bool,
 }
 
 impl Vehicle {
@@ -38,7 +42,7 @@ impl Vehicle {
     }
 
     pub(in crate::planning) fn is_movable(&self) -> bool {
-        self.report.busy_s <= LONGEST_STAY_S
+        self.report.busy_s <= LONGEST_STAY_S && !self.has_arrived
     }
 }
 
@@ -69,6 +73,7 @@ impl Fleet {
             goal: None,
             set_off_s: 0.0,
             is_off_course: false,
+            has_arrived: false,
         };
         let zones = setup.grid.zones().filter(|zones| zones.has_capped());
         Self {
@@ -94,7 +99,7 @@ impl Fleet {
             self.put(robot, report);
             let vehicle = &mut self.vehicles[robot];
             let goal = agent.legs.first().filter(|_| report.end.is_some()).map(|leg| leg.goal());
-            vehicle.has_work = agent.has_work;
+            (vehicle.has_work, vehicle.has_arrived) = (agent.has_work, false);
             vehicle.is_off_course |= has_jumped;
             if goal != vehicle.goal.as_ref().map(|(cell, _)| *cell) || vehicle.is_laden != agent.is_laden {
                 (vehicle.is_laden, vehicle.is_off_course, vehicle.set_off_s) =
@@ -136,9 +141,10 @@ impl Fleet {
     }
 
     /// Whether another vehicle is going nowhere, and must make way for this one. One that waits for a lift need not for one that
-    /// comes after it.
-    pub(in crate::planning) fn may_send_aside(&self, robot: usize, other: usize) -> bool {
-        let waits_first = self.vehicles[other].has_work && self.vehicles[robot].report.is_bystander;
+    /// comes after it, unless that `is_urged` by the first in line.
+    pub(in crate::planning) fn may_send_aside(&self, robot: usize, other: usize, is_urged: bool) -> bool {
+        let waits_first =
+            self.vehicles[other].has_work && self.vehicles[robot].report.lift == LiftRank::Later && !is_urged;
         self.is_settled(other)
             && self.vehicles[other].is_movable()
             && !self.vehicles[other].is_off_course
@@ -164,16 +170,68 @@ impl Fleet {
         made: &Move,
         area: AreaId,
     ) -> impl Iterator<Item = usize> {
-        let holders = self.network.areas.stands_in(area).iter().map(|&stand| self.holders[stand as usize]);
-        let holders = holders
-            .filter(move |&other| other != NOBODY && other != robot as u32)
-            .map(|other| other as usize);
+        let holders = self.holders_in(area).filter(move |&other| other != robot);
         let filler =
             self.zones.as_ref().zip(self.zone_entered(self.map(robot), made)).and_then(|(zones, zone)| {
                 let mut others = self.inside[zone.index()].iter().copied().filter(|&other| other != robot);
                 others.clone().nth(zones.max_robots(zone) as usize - 1).and_then(|_| others.next())
             });
         holders.chain(filler)
+    }
+
+    /// One that a vehicle would be wedged in by, were its route to end on a stance: it could not get away, even after those in its
+    /// way had. `None` also if it is no better off where its route ends now.
+    pub(in crate::planning) fn wedged_by(&self, robot: usize, stance: StanceId) -> Option<usize> {
+        let other = self.holds_in(&[], robot, stance)?;
+        self.vehicles[robot]
+            .report
+            .end
+            .is_none_or(|(end, _)| self.holds_in(&[], robot, end).is_none())
+            .then_some(other)
+    }
+
+    /// The first that keeps a vehicle from getting away from a stance, while those that `wait` for it stand on theirs.
+    pub(super) fn holds_in(
+        &self,
+        waiting: &[(usize, StanceId)],
+        robot: usize,
+        stance: StanceId,
+    ) -> Option<usize> {
+        /// A queue of more vehicles than this is taken to move on.
+        const DEEPEST: usize = 3;
+        let (vehicle, areas) = (&self.vehicles[robot], &self.network.areas);
+        let waiting: SmallVec<[_; 4]> = waiting.iter().copied().chain([(robot, stance)]).collect();
+        let (mut leaves, mut holder) = (SmallVec::<[(usize, bool); 4]>::new(), None);
+        let is_barred = |made: &Move| {
+            let area = made.areas[usize::from(vehicle.report.is_wide)];
+            let stands_in = |&&(other, stance): &&(usize, StanceId)| {
+                let stand =
+                    self.map(other).stance(stance).areas[usize::from(self.vehicles[other].report.is_wide)];
+                other != robot && areas.stands_in(area).binary_search(&stand).is_ok()
+            };
+            let mut stays = |&other: &usize| {
+                let known = leaves.iter().find(|known| known.0 == other).map(|known| known.1);
+                !known.unwrap_or_else(|| {
+                    let end = self.vehicles[other].report.end.filter(|_| waiting.len() <= DEEPEST);
+                    leaves.push((
+                        other,
+                        end.is_none_or(|(end, _)| self.holds_in(&waiting, other, end).is_none()),
+                    ));
+                    leaves[leaves.len() - 1].1
+                })
+            };
+            let mut others = self.holders_in(area).filter(|other| waiting.iter().all(|own| own.0 != *other));
+            let barring = waiting.iter().find(stands_in).map(|own| own.0).or_else(|| others.find(&mut stays));
+            holder = holder.or(barring);
+            barring.is_some()
+        };
+        if self.network.gets_away((vehicle.kind, stance), is_barred) { None } else { holder }
+    }
+
+    #[inline]
+    fn holders_in(&self, area: AreaId) -> impl Iterator<Item = usize> {
+        let holders = self.network.areas.stands_in(area).iter().map(|&stand| self.holders[stand as usize]);
+        holders.filter(|&other| other != NOBODY).map(|other| other as usize)
     }
 
     /// Whether a vehicle claims its laden outline once it has come to a stance, if it did before or not.
@@ -204,7 +262,7 @@ impl Fleet {
     /// Adds moves to a vehicle's route. Nobody may be in their way.
     pub(in crate::planning) fn release(&mut self, robot: usize, way: &[MoveId], is_locked: bool) {
         let (vehicle, map) = (&self.vehicles[robot], self.map(robot));
-        let (mut report, mut moves) = (vehicle.report, smallvec::SmallVec::new());
+        let (mut report, mut moves) = (vehicle.report, SmallVec::new());
         for &number in way {
             let made = map.get(number);
             report.is_wide = self.widens(map, made.to, report.is_wide);
@@ -214,6 +272,7 @@ impl Fleet {
         }
         self.before.push(vehicle.report);
         self.put(robot, report);
+        self.vehicles[robot].has_arrived = self.vehicles[robot].goal.is_some() && self.is_settled(robot);
         self.releases.push(Release { robot, moves, is_locked });
     }
 
@@ -222,6 +281,7 @@ impl Fleet {
         let taken = self.releases.split_off(kept);
         for (release, report) in taken.iter().zip(self.before.split_off(kept)).rev() {
             self.put(release.robot, report);
+            self.vehicles[release.robot].has_arrived = false;
         }
         taken
     }

@@ -64,6 +64,8 @@ pub(in crate::planning) struct Marshal {
     work: i64,
     /// The most by which chance raises a cost, after failures.
     noise: f32,
+    /// After many, it no longer minds what only looks like a wedge, as on a graph that is too small to get away on.
+    risks_wedge: bool,
     cost_s: f32,
     pub(in crate::planning) moved: u64,
 }
@@ -81,6 +83,7 @@ impl Marshal {
             backs_off: None,
             work: 0,
             noise: 0.0,
+            risks_wedge: false,
             cost_s: 0.0,
             moved: 0,
         }
@@ -97,13 +100,29 @@ impl Marshal {
     ) -> bool {
         let (kept, mut best) = (fleet.releases.len(), None);
         self.noise = failures.saturating_sub(1).min(MOST_DOUBLINGS) as f32 * PUSH_S;
+        self.risks_wedge = failures > MOST_DOUBLINGS;
         for backs_off in [false, true] {
-            for demand in demands {
+            // One with a way of its own may be the asker instead, which is tried first.
+            for demand in demands.iter().filter(|demand| !backs_off || demand.only.is_some() || failures > 0)
+            {
                 (self.work, self.cost_s) = (WORK << failures.min(MOST_DOUBLINGS), 0.0);
                 self.backs_off = backs_off.then_some(demand.robot);
                 let is_met = self.meet(fleet, demand, is_wanted);
+                let is_wedged = |fleet: &Fleet, robot: usize| {
+                    fleet.vehicles[robot]
+                        .report
+                        .end
+                        .is_some_and(|(stance, _)| fleet.holds_in(&[], robot, stance).is_some())
+                };
+                let moved = fleet.releases[kept..]
+                    .iter()
+                    .map(|release| release.robot)
+                    .filter(|_| is_met && !self.risks_wedge);
+                let wedged: Vec<usize> = moved.filter(|&robot| is_wedged(fleet, robot)).collect();
                 let releases = fleet.take_back(kept);
+                let is_wedged = wedged.into_iter().any(|robot| !is_wedged(fleet, robot));
                 if is_met
+                    && !is_wedged
                     && !releases.is_empty()
                     && best.as_ref().is_none_or(|&(cost_s, _)| self.cost_s < cost_s)
                 {
@@ -132,8 +151,11 @@ impl Marshal {
         is_wanted: &dyn Fn(usize, AreaId) -> bool,
     ) -> bool {
         let &Demand { robot, way, cleared, released, only } = demand;
-        let marked = self.mark(fleet, robot, way);
+        let mut marked = self.mark(fleet, robot, way);
         let is_met = match only.or_else(|| self.backs_off.and(fleet.first_blocker(robot, &way[..cleared]))) {
+            Some(other) if self.backs_off.is_some() => {
+                self.swap(fleet, [robot, other], &mut marked, is_wanted)
+            }
             Some(other) => self.push(fleet, other, Ways::MAX, is_wanted),
             None => self.clear(fleet, robot, &way[..cleared], Ways::MAX, is_wanted),
         };
@@ -142,6 +164,43 @@ impl Marshal {
             fleet.release(robot, &way[..released], false);
         }
         is_met
+    }
+
+    /// Moves another out past the asker. Where that has backed off to, its way begins sooner, and another that is going nowhere must
+    /// leave that part too.
+    fn swap(
+        &mut self,
+        fleet: &mut Fleet,
+        [robot, other]: [usize; 2],
+        marked: &mut Vec<AreaId>,
+        is_wanted: &dyn Fn(usize, AreaId) -> bool,
+    ) -> bool {
+        let (kept, cost_s) = (fleet.releases.len(), self.cost_s);
+        while self.push(fleet, other, Ways::MAX, is_wanted) {
+            let vehicle = &fleet.vehicles[robot];
+            let way = vehicle
+                .goal
+                .iter()
+                .zip(vehicle.report.end)
+                .flat_map(|((_, costs), (end, _))| fleet.map(robot).descend(costs, vehicle.drive(), end));
+            let way: Vec<MoveId> = way.collect();
+            if !fleet.is_settled(other)
+                || !fleet
+                    .claims(robot, &way)
+                    .any(|(made, area)| fleet.blockers(robot, made, area).any(|blocker| blocker == other))
+            {
+                return true;
+            }
+            self.askers.pop();
+            let more = self.mark(fleet, robot, &way);
+            fleet.take_back(kept);
+            self.cost_s = cost_s;
+            if more.is_empty() {
+                break;
+            }
+            marked.extend(more);
+        }
+        false
     }
 
     /// Returns the stances' areas that are in the way.
@@ -262,7 +321,13 @@ impl Marshal {
                     + if goal.is_none() && is_wanted(robot, area) { PUSH_S } else { 0.0 }
                     + if self.noise > 0.0 { self.rng.random_range(0.0..self.noise) } else { 0.0 };
                 let total = cost + left(stance) + nuisance_s;
-                best = best.filter(|&(least, _)| least <= total).or(Some((total, stance)));
+                let is_best = best.is_none_or(|(least, _)| total < least)
+                    && (self.risks_wedge
+                        || fleet.wedged_by(robot, stance).is_none_or(|other| {
+                            !self.is_pinned(fleet, other)
+                                && fleet.first_blocker(robot, &self.search.way_to(map, stance)).is_some()
+                        }));
+                best = if is_best { Some((total, stance)) } else { best };
             }
             // It would be served on its goal, and what it carries then is not known here.
             for number in own.exits.clone().filter(|_| !is_goal) {

@@ -15,8 +15,17 @@ pub(crate) struct Report {
     pub(crate) short_s: f64,
     /// For how long stays and repairs will keep it from driving.
     pub(crate) busy_s: f64,
-    /// It is bound for a lift, and others go first.
-    pub(crate) is_bystander: bool,
+    pub(crate) lift: LiftRank,
+}
+
+/// Where a vehicle stands with the lift that it is bound for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum LiftRank {
+    #[default]
+    None,
+    /// It may drive onto the landing.
+    First,
+    Later,
 }
 
 /// Moves that join one vehicle's route.

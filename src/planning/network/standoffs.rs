@@ -1,5 +1,8 @@
 //! Vehicles that wait for each other in a circle.
 
+use super::fleet::Fleet;
+use super::report::LiftRank;
+
 /// Why a vehicle that needs a move has been given none.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::planning) struct Wait {
@@ -30,6 +33,14 @@ pub(in crate::planning) fn standoffs(waits: &[Option<Wait>]) -> Vec<Vec<usize>> 
         }
     }
     circles
+}
+
+/// Whether a vehicle is bound for a lift, and the first in line for one waits for it, through any others.
+pub(in crate::planning) fn is_urged(fleet: &Fleet, waits: &[Option<Wait>], robot: usize) -> bool {
+    let mut firsts = (0..waits.len()).filter(|&first| fleet.vehicles[first].report.lift == LiftRank::First);
+    let awaited = |first: usize| std::iter::successors(waits[first], |wait| waits[wait.on]).take(waits.len());
+    fleet.vehicles[robot].report.lift == LiftRank::Later
+        && firsts.any(|first| awaited(first).any(|wait| wait.on == robot))
 }
 
 #[cfg(test)]

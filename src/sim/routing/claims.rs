@@ -11,7 +11,7 @@ use super::forecast::Forecast;
 use super::replan::{PlannerInput, Planning};
 use crate::floor::network::{AreaId, Move, Network, Roadmap};
 use crate::floor::{Floor, Point};
-use crate::planning::{Release, Report};
+use crate::planning::{LiftRank, Release, Report};
 use crate::sim::model::{
     Body, Clock, Course, Courses, Dwell, Fixed, Fleet, Halt, Hold, Job, Passage, Pause, Pose, Precedence,
     QueueState, RobotId, Route, Site, Status, Visit, Waypoint, ZoneEntries, columns,
@@ -243,9 +243,12 @@ pub(super) fn report(
             is_wide |= is_station(made.to);
         }
         let needed_s = clock.plan_step_s + clock.tick_s + body.braking_loss_s(drive.gait.speed) + MARGIN_S;
-        let is_first = queue_state.lift.is_some() && matches!(queue_state.hold, Hold::None);
-        let is_bystander = job.via(forecast.steps_covered).is_some() && !is_first;
-        Report { end: course.end, is_wide, short_s: needed_s - ahead_s, busy_s, is_bystander }
+        let lift = match (job.via(forecast.steps_covered), queue_state.lift, &queue_state.hold) {
+            (None, ..) => LiftRank::None,
+            (_, Some(_), Hold::None) => LiftRank::First,
+            _ => LiftRank::Later,
+        };
+        Report { end: course.end, is_wide, short_s: needed_s - ahead_s, busy_s, lift }
     };
     input.reports.clear();
     input.reports.extend(robots.iter().zip(&courses.0).map(report));

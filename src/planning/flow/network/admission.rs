@@ -3,6 +3,8 @@
 use super::OnNetwork;
 use super::intents::{Passer, Passers};
 use super::tuning::*;
+use crate::planning::LiftRank;
+use crate::planning::network::is_urged;
 
 /// What a vehicle that needs a move is to do.
 pub(super) enum Verdict {
@@ -28,20 +30,20 @@ impl OnNetwork {
         let (fleet, intents, way) = (&self.fleet, &self.intents, &self.intents.ways[robot]);
         let (stretch, to_goal) = (way.stretch(), way.to_goal());
         let blockers = intents.blockers(fleet, robot, 0..stretch.max(SIGHT).min(to_goal));
-        if let Some(&(other, _)) =
-            blockers.first().filter(|&&(other, _)| may_ask && fleet.may_send_aside(robot, other))
-        {
+        let may_send_aside =
+            |other: usize| may_ask && fleet.may_send_aside(robot, other, is_urged(fleet, &self.waits, robot));
+        if let Some(&(other, _)) = blockers.first().filter(|&&(other, _)| may_send_aside(other)) {
             return Verdict::SendAside(other);
         }
         let ahead = || blockers.iter().filter(|&&(_, at)| at < stretch).map(|&(other, _)| other);
+        let next = fleet.map(robot).get(way.moves[0].0).to;
         let mut passers =
             if stretch == 1 && way.ends_clear { at_end } else { intents.passers_at(fleet, robot, 0) };
         passers.retain(|passer| passer.is_near);
-        let here = match fleet.vehicles[robot].report.end {
-            Some((_, stand)) if !passers.is_empty() || ahead().next().is_some() => {
-                intents.passers(&fleet.network, robot, stand, way.direction(fleet.map(robot), 0))
-            }
-            _ => Passers::new(),
+        let here = if passers.is_empty() && ahead().next().is_none() {
+            Passers::new()
+        } else {
+            intents.passers_at_end(fleet, robot)
         };
         let is_oncoming = |passer: &&Passer| {
             passer.is_near && passer.is_opposed && ahead().any(|other| other == passer.robot)
@@ -58,23 +60,31 @@ impl OnNetwork {
         passers.retain(|passer| !here.iter().any(|known| known.robot == passer.robot && known.is_near));
         let yields_to = |passer: &&Passer| {
             self.has_right_of_way(passer.robot, robot)
-                || (passer.is_opposed && !way.ends_clear && fleet.vehicles[robot].report.is_bystander)
+                || (passer.is_opposed
+                    && !way.ends_clear
+                    && fleet.vehicles[robot].report.lift == LiftRank::Later)
         };
         blocker
             .or_else(|| Some(passers.iter().find(yields_to)?.robot))
             .or_else(|| self.closes_circle(robot, &passers))
-            .map_or(Verdict::Go, Verdict::WaitFor)
+            .or_else(|| fleet.wedged_by(robot, next))
+            .map_or(Verdict::Go, |other| {
+                if may_send_aside(other) { Verdict::SendAside(other) } else { Verdict::WaitFor(other) }
+            })
     }
 
     /// Whether a vehicle has waited for traffic to pass for long enough, and for longer than the other.
     fn has_right_of_way(&self, robot: usize, other: usize) -> bool {
         let Some(wait) = self.waits[robot].filter(|wait| !self.is_stopped(wait.on)) else { return false };
+
+        self.waits[other].is_none_or(|own| own.since_s > wait.since_s)
+            && self.fleet.now_s - wait.since_s > PATIENCE_S + PATIENCE_STRETCHES * self.stretch_s(robot)
+    }
+
+    pub(super) fn stretch_s(&self, robot: usize) -> f64 {
         let (way, map, drive) =
             (&self.intents.ways[robot], self.fleet.map(robot), self.fleet.vehicles[robot].drive());
-        let stretch_s: f64 =
-            way.moves.iter().take(way.stretch()).map(|&(number, _)| map.get(number).time_s(drive)).sum();
-        self.waits[other].is_none_or(|own| own.since_s > wait.since_s)
-            && self.fleet.now_s - wait.since_s > PATIENCE_S + PATIENCE_STRETCHES * stretch_s
+        way.moves.iter().take(way.stretch()).map(|&(number, _)| map.get(number).time_s(drive)).sum()
     }
 
     /// If a vehicle's next move puts it in the way of some: one of those that it would then wait for, through any others.

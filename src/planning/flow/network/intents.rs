@@ -53,6 +53,8 @@ struct Intent {
     robot: u32,
     number: u32,
     direction: [f32; 2],
+    /// The places at its ends.
+    places: [u32; 2],
 }
 
 /// Another vehicle that means to pass where one would stand.
@@ -60,15 +62,19 @@ struct Intent {
 pub(super) struct Passer {
     pub(super) robot: usize,
     pub(super) is_opposed: bool,
-    is_aligned: bool,
+    /// Of its moves that pass there: how many, the number of the first, and that of the first which comes along the same lane and
+    /// not along one that only joins it.
+    moves: u32,
+    first: u32,
+    aligned: u32,
     /// It does so within its stretch.
     pub(super) is_near: bool,
 }
 
 impl Passer {
-    /// It would only have to wait behind.
+    /// It would only have to wait behind, and does not first come by on another lane.
     pub(super) fn follows(&self) -> bool {
-        self.is_aligned && !self.is_opposed
+        self.aligned - self.first <= self.moves && !self.is_opposed
     }
 }
 
@@ -96,7 +102,12 @@ impl Intents {
         for (&(number, area), at) in moves.iter().zip(0..) {
             let made = map.get(number);
             let direction = [made.direction.x as f32, made.direction.y as f32];
-            self.by_area[area as usize].push(Intent { robot: robot as u32, number: at, direction });
+            self.by_area[area as usize].push(Intent {
+                robot: robot as u32,
+                number: at,
+                direction,
+                places: [made.from, made.to].map(|stance| map.stance(stance).place),
+            });
             self.traffic
                 .get_mut(made.track as usize)
                 .into_iter()
@@ -130,7 +141,7 @@ impl Intents {
         &self,
         network: &Network,
         robot: usize,
-        stand: AreaId,
+        (place, stand): (u32, AreaId),
         direction: Point,
     ) -> Passers {
         let mut passers = Passers::new();
@@ -138,12 +149,21 @@ impl Intents {
         for intent in intents.filter(|intent| intent.robot != robot as u32) {
             let other = intent.robot as usize;
             let at = passers.iter().position(|passer| passer.robot == other).unwrap_or_else(|| {
-                passers.push(Passer { robot: other, ..Passer::default() });
+                passers.push(Passer {
+                    robot: other,
+                    first: u32::MAX,
+                    aligned: u32::MAX,
+                    ..Passer::default()
+                });
                 passers.len() - 1
             });
             let likeness =
                 intent.direction[0] * direction.x as f32 + intent.direction[1] * direction.y as f32;
-            passers[at].is_aligned |= likeness > ALIKE;
+            if likeness > ALIKE && intent.places.contains(&place) {
+                passers[at].aligned = passers[at].aligned.min(intent.number);
+            }
+            passers[at].first = passers[at].first.min(intent.number);
+            passers[at].moves += 1;
             passers[at].is_opposed |= likeness < -ALIKE;
             passers[at].is_near |= intent.number < self.ways[other].stretch;
         }
@@ -155,15 +175,32 @@ impl Intents {
         let (map, way) = (fleet.map(robot), &self.ways[robot]);
         let (made, area) = (map.get(way.moves[at].0), way.moves[at].1);
         let stand = map.stance(made.to).areas[usize::from(area == made.areas[1])];
-        self.passers(&fleet.network, robot, stand, way.direction(map, at))
+        self.passers(&fleet.network, robot, (map.stance(made.to).place, stand), way.direction(map, at))
+    }
+
+    /// The same for where its route ends.
+    pub(super) fn passers_at_end(&self, fleet: &Fleet, robot: usize) -> Passers {
+        let (map, way) = (fleet.map(robot), &self.ways[robot]);
+        let end = fleet.vehicles[robot].report.end.filter(|_| !way.moves.is_empty());
+        end.map_or_else(Passers::new, |(stance, stand)| {
+            self.passers(&fleet.network, robot, (map.stance(stance).place, stand), way.direction(map, 0))
+        })
     }
 
     /// Makes a stretch end on the first place that is clear, from so many moves and one on. Returns who means to pass there.
     pub(super) fn measure_stretch(&mut self, fleet: &Fleet, robot: usize, from: usize) -> Passers {
         let most = self.ways[robot].moves.len().min(LONGEST_STRETCH);
-        let clear = (from..most)
-            .map(|at| (at, self.passers_at(fleet, robot, at)))
-            .find(|(_, passers)| passers.iter().all(Passer::follows));
+        // A block that is not clear at one place is not at the next, and takes long to look through.
+        let moves = &self.ways[robot].moves;
+        let is_same_block = |at: usize| {
+            at > from
+                && moves
+                    .get(at + 1)
+                    .is_some_and(|next| fleet.network.areas.share_a_block(moves[at - 1].1, next.1))
+        };
+        let mut looked_at =
+            (from..most).filter(|&at| !is_same_block(at)).map(|at| (at, self.passers_at(fleet, robot, at)));
+        let clear = looked_at.find(|(_, passers)| passers.iter().all(Passer::follows));
         let way = &mut self.ways[robot];
         (way.stretch, way.ends_clear) =
             (way.first + clear.as_ref().map_or(most, |(at, _)| at + 1) as u32, clear.is_some());

@@ -25,7 +25,7 @@ use self::tuning::*;
 use crate::floor::network::Network;
 use crate::floor::{Cell, Point};
 use crate::planning::network::{Demand, Fleet, Marshal, Release, Search, Wait, standoffs};
-use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::{Action, Capabilities, Effort, LiftRank, Planner, PlannerError, PlannerSetup, Request};
 
 /// What the planner keeps in mind about one vehicle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,11 +34,39 @@ struct Notes {
     onward: Option<(Cell, bool)>,
     last_pickup: Option<Cell>,
     routed_s: f64,
-    /// When it may next ask others to make way, and how often in a row that has failed.
-    retry_s: f64,
-    failures: u32,
+    /// For asking others to make way as it drives, and for doing so in a standoff.
+    asking: Retry,
+    in_standoff: Retry,
+    /// When it was last the first of a standoff, and how many of those have followed each other closely.
+    standoffs: (f64, u32),
     /// The last plan step in which it was looked at, plus one.
     seen: u64,
+}
+
+/// When something may next be tried, and how often in a row it has failed.
+#[derive(Clone, Copy, Debug, Default)]
+struct Retry {
+    at_s: f64,
+    failures: u32,
+}
+
+impl Notes {
+    fn retry(&mut self, plea: Plea) -> &mut Retry {
+        if plea == Plea::Standoff { &mut self.in_standoff } else { &mut self.asking }
+    }
+}
+
+/// Why vehicles ask others to make way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Plea {
+    /// This one is going nowhere.
+    Idle(usize),
+    /// Two are in each other's stretch.
+    HeadOn,
+    /// They wait for each other in a circle. The one that wins is given its way up to the first that it waited for.
+    Standoff,
+    /// One is given its whole stretch: it has waited for too long, or the same standoff keeps coming back.
+    Starving,
 }
 
 pub(super) struct OnNetwork {
@@ -55,6 +83,7 @@ pub(super) struct OnNetwork {
     routes: u64,
     work: u64,
     standoffs: u64,
+    starved: u64,
 }
 
 impl OnNetwork {
@@ -73,6 +102,7 @@ impl OnNetwork {
             routes: 0,
             work: 0,
             standoffs: 0,
+            starved: 0,
         }
     }
 
@@ -110,7 +140,15 @@ impl OnNetwork {
         /// The queue of a large plant must not overflow the stack.
         const DEEPEST: usize = 64;
         self.notes[robot].seen = self.step + 1;
-        let mut may_ask = self.fleet.now_s >= self.notes[robot].retry_s;
+        let mut may_ask = self.fleet.now_s >= self.notes[robot].asking.at_s;
+        // A long stretch takes long to look through, and seldom empties.
+        let is_long = self.intents.ways[robot].stretch() > LONG_STRETCH;
+        if is_long
+            && self.refreshed_s < self.fleet.now_s
+            && self.waits[robot].is_some_and(|wait| self.fleet.now_s > wait.since_s + REFRESH_S)
+        {
+            return;
+        }
         while self.fleet.vehicles[robot].is_due() && self.intents.ways[robot].to_goal() > 0 {
             match self.judge(robot, may_ask) {
                 Verdict::Go => {
@@ -127,11 +165,11 @@ impl OnNetwork {
                     return;
                 }
                 Verdict::SendAside(other) => {
-                    self.make_way(&[robot], Some(other), false);
+                    self.make_way(&[robot], Plea::Idle(other));
                     may_ask = false;
                 }
                 Verdict::MeetsHeadOn(other) => {
-                    self.make_way(&[robot, other], None, false);
+                    self.make_way(&[robot, other], Plea::HeadOn);
                     may_ask = false;
                 }
             }
@@ -139,41 +177,54 @@ impl OnNetwork {
         self.waits[robot] = None;
     }
 
-    /// Clears the way of one of these vehicles: of all who stand in its stretch, or of `only` one. In a standoff it is given that
-    /// much of its way at once, since the usual rule has kept it waiting.
-    fn make_way(&mut self, robots: &[usize], only: Option<usize>, is_standoff: bool) {
-        let failures = self.notes[robots[0]].failures;
+    /// Clears the way of one of these vehicles.
+    fn make_way(&mut self, robots: &[usize], plea: Plea) {
+        let (only, is_standoff) = (
+            if let Plea::Idle(other) = plea { Some(other) } else { None },
+            matches!(plea, Plea::Standoff | Plea::Starving),
+        );
+        let failures = self.notes[robots[0]].retry(plea).failures;
         let ways = robots.iter().filter(|&&robot| self.intents.ways[robot].to_goal() > 0).map(|&robot| {
             let way = &self.intents.ways[robot];
-            let stretch = way.stretch().clamp(1, way.to_goal());
-            let blockers = self.intents.blockers(
-                &self.fleet,
-                robot,
-                0..if only.is_some() { way.to_goal() } else { stretch },
-            );
-            let first = blockers.iter().find(|&&(other, _)| only.is_none_or(|only| only == other));
-            let is_followed = |&(other, _): &(usize, usize)| self.follows(robot, other);
-            (robot, way.numbers(), first.map_or(0, |&(_, at)| at) + 1, first.is_none_or(is_followed))
+            let reach = match (only, is_standoff) {
+                (Some(_), _) => way.to_goal(),
+                (_, true) => way.stretch().clamp(1, way.to_goal()),
+                _ => way.stretch(),
+            };
+            let blockers = self.intents.blockers(&self.fleet, robot, 0..reach);
+            let is_meant =
+                |other: usize| only.map_or(is_standoff || robots.contains(&other), |only| only == other);
+            let first = blockers.iter().find(|&&(other, _)| is_meant(other));
+            let first = if plea == Plea::Starving {
+                blockers.last().map(|&(other, _)| (other, reach - 1))
+            } else {
+                first.copied()
+            };
+            let is_behind =
+                plea == Plea::Standoff && first.is_none_or(|(other, _)| self.follows(robot, other));
+            (robot, way.numbers(), first.map_or(0, |(_, at)| at) + 1, is_behind)
         });
         let ways: Vec<_> = ways.collect();
         let (kept, intents, network) =
             (self.fleet.releases.len(), &self.intents, Arc::clone(&self.fleet.network));
-        let is_wanted = |robot, stand| !intents.passers(&network, robot, stand, Point::default()).is_empty();
+        let is_wanted =
+            |robot, stand| !intents.passers(&network, robot, (0, stand), Point::default()).is_empty();
         // One that drives ahead need only move on a little. Any other should leave the whole way, if it can.
-        let is_met = [true, false].into_iter().any(|is_first| {
-            let demands = ways.iter().map(|&(robot, ref way, cleared, is_behind)| Demand {
-                robot,
-                way: if is_first != is_behind { way } else { &way[..cleared] },
-                cleared,
-                released: if is_standoff { cleared } else { 0 },
-                only,
+        let is_met =
+            [true, false].into_iter().take(1 + usize::from(is_standoff || only.is_some())).any(|is_first| {
+                let demands = ways.iter().map(|&(robot, ref way, cleared, is_behind)| Demand {
+                    robot,
+                    way: if is_first != is_behind { way } else { &way[..cleared] },
+                    cleared,
+                    released: if is_standoff { cleared } else { 0 },
+                    only,
+                });
+                self.marshal.meet_one(&mut self.fleet, &Vec::from_iter(demands), failures, &is_wanted)
             });
-            self.marshal.meet_one(&mut self.fleet, &Vec::from_iter(demands), failures, &is_wanted)
-        });
         let failures = if is_met { 0 } else { failures + 1 };
         for &robot in robots {
-            (self.notes[robot].failures, self.notes[robot].retry_s) =
-                (failures, self.fleet.now_s + RETRY_S * f64::from(failures.min(MOST_RETRIES)));
+            *self.notes[robot].retry(plea) =
+                Retry { at_s: self.fleet.now_s + RETRY_S * f64::from(failures.min(MOST_RETRIES)), failures };
         }
         for robot in Vec::from_iter(self.fleet.releases[kept..].iter().map(|release| release.robot)) {
             self.waits[robot] = None;
@@ -183,18 +234,28 @@ impl OnNetwork {
         }
     }
 
+    /// The vehicle that has waited longest for a stretch which is never empty, if that is too long.
+    fn starving(&self) -> Option<usize> {
+        let now_s = self.fleet.now_s;
+        let waiting = self.waits.iter().zip(0..).filter_map(|(wait, robot)| {
+            Some((wait.filter(|wait| now_s > wait.since_s + STARVING_S)?, robot))
+        });
+        let starving = waiting.filter(|&(wait, robot): &(Wait, usize)| {
+            now_s >= self.notes[robot].asking.at_s
+                && self.intents.ways[robot].stretch() > 1
+                && self.fleet.vehicles[robot].report.lift != LiftRank::Later
+                && now_s > wait.since_s + STARVING_S + STARVING_STRETCHES * self.stretch_s(robot)
+                && !self.follows(robot, wait.on)
+        });
+        starving.min_by(|a, b| a.0.since_s.total_cmp(&b.0.since_s)).map(|(_, robot)| robot)
+    }
+
     /// Whether one vehicle means to go the same way as another, where that stands.
     fn follows(&self, robot: usize, other: usize) -> bool {
-        let way = &self.intents.ways[other];
-        self.fleet.vehicles[other].report.end.filter(|_| !way.moves.is_empty()).is_some_and(|(_, stand)| {
-            let passers = self.intents.passers(
-                &self.fleet.network,
-                other,
-                stand,
-                way.direction(self.fleet.map(other), 0),
-            );
-            passers.iter().any(|passer| passer.robot == robot && passer.follows())
-        })
+        self.intents
+            .passers_at_end(&self.fleet, other)
+            .iter()
+            .any(|passer| passer.robot == robot && passer.follows())
     }
 }
 
@@ -216,14 +277,24 @@ impl Planner for OnNetwork {
             }
         }
         for mut circle in standoffs(&self.waits) {
-            let Notes { retry_s, failures, .. } = self.notes[circle[0]];
+            let Retry { at_s: retry_s, failures } = self.notes[circle[0]].in_standoff;
             if self.fleet.now_s >= retry_s && circle.iter().all(|&robot| self.waits[robot].is_some()) {
                 let skipped = failures as usize * MOST_TRIED % circle.len();
                 circle[1..].rotate_left(skipped.saturating_sub(1));
                 circle.truncate(MOST_TRIED);
                 self.standoffs += 1;
-                self.make_way(&circle, None, true);
+                let (last_s, repeats) = self.notes[circle[0]].standoffs;
+                let repeats = if self.fleet.now_s < last_s + REPEAT_S { repeats + 1 } else { 1 };
+                self.notes[circle[0]].standoffs = (self.fleet.now_s, repeats);
+                self.make_way(
+                    &circle,
+                    if repeats % MOST_REPEATS == 0 { Plea::Starving } else { Plea::Standoff },
+                );
             }
+        }
+        if let Some(robot) = self.starving() {
+            self.starved += 1;
+            self.make_way(&[robot], Plea::Starving);
         }
         Ok(Effort::Replanned)
     }
@@ -233,6 +304,7 @@ impl Planner for OnNetwork {
             ("reroutes", self.routes),
             ("work", self.work),
             ("standoffs", self.standoffs),
+            ("starved", self.starved),
             ("evictions", self.marshal.moved),
         ];
         counters.map(|(name, count)| (name.to_owned(), count)).into()

@@ -106,7 +106,7 @@ impl OnNetwork {
     fn exit(&self, robot: usize, from: StanceId) -> Vec<MoveId> {
         let (vehicle, map, network) =
             (&self.fleet.vehicles[robot], self.fleet.map(robot), &self.fleet.network);
-        let onward: Option<(Cell, bool)> = self.notes[robot].onward.filter(|_| !vehicle.report.is_bystander);
+        let onward: Option<(Cell, bool)> = self.notes[robot].onward;
         let Some((goal, is_laden)) = onward else { return Vec::new() };
         let drive = &vehicle.drives[usize::from(is_laden)];
         let (costs, mut left) = (network.costs_to(vehicle.kind, goal, drive), LONGEST_EXIT);

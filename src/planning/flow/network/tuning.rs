@@ -30,6 +30,9 @@ pub(super) const LONGEST_EXIT: usize = 60;
 /// The most moves of one. Vehicles that meet in a longer single lane have to back out.
 pub(super) const LONGEST_STRETCH: usize = 200;
 
+/// One that waits for a stretch of more moves than this looks again only when they are refreshed.
+pub(super) const LONG_STRETCH: usize = 30;
+
 /// Stretches and delays are looked at afresh once in this time.
 pub(super) const REFRESH_S: f64 = 2.0;
 
@@ -55,3 +58,11 @@ pub(super) const MOST_TRIED: usize = 16;
 /// After a failure, the next try comes this much later for each failure in a row, up to so many.
 pub(super) const RETRY_S: f64 = 1.0;
 pub(super) const MOST_RETRIES: u32 = 20;
+
+/// Where so many standoffs of one vehicle come within this time of each other, small steps aside are not helping.
+pub(super) const MOST_REPEATS: u32 = 5;
+pub(super) const REPEAT_S: f64 = 15.0;
+
+/// A vehicle that has waited for this long, and for this many times its stretch's time, has everyone moved out of that.
+pub(super) const STARVING_S: f64 = 90.0;
+pub(super) const STARVING_STRETCHES: f64 = 2.0;
