@@ -14,7 +14,10 @@ UNREACHABLE = _native.UNREACHABLE
 
 
 class Floor:
-    """A cell is (x, y), from 0 at the top left. An array of the floor is indexed [y, x]."""
+    """A cell is (x, y), from 0 at the top left. An array of the floor is indexed [y, x].
+
+    A route graph has no such arrays, and gives only `distances`.
+    """
 
     def __init__(self, floor: _native.Floor) -> None:
         self._floor = floor

@@ -97,9 +97,10 @@ class Simulation:
         return Floor(self._run.floor())
 
     def robots(self) -> dict[str, NDArray[Any]]:
-        """`robot`, `x`, `y`, `heading`, `laden`, `order`, `goal_x`, `goal_y` and, with batteries, `charge`.
+        """`robot`, `x`, `y`, `heading`, `heading_deg`, `laden`, `order`, `goal_x`, `goal_y` and `charge`.
 
-        Places are in cells, and -1 stands for none.
+        Places are in cells, and -1 stands for none. `heading_deg` goes from east towards south, and `heading`
+        is the nearest of the four moves. `charge` is there only with batteries.
         """
         return dict(self._run.robots())
 

@@ -12,6 +12,7 @@ use crate::formats::results::replay::ReplayFile;
 use crate::formats::results::run_folder::{self, RunFolder};
 use crate::formats::{LorrExport, Observer, Trace};
 use crate::planning::Planners;
+use crate::scenario::InputError;
 use crate::sim::{Simulation, Status};
 
 const EXAMPLES: &str = "Examples:
@@ -60,6 +61,13 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let scenario = file.scenario()?;
     console::notes(&scenario.notes);
     if args.export_lorr.is_some() {
+        if scenario.settings.has_network() {
+            let cause = format!(
+                "--export-lorr lists moves from cell to cell, and cannot go with {}",
+                scenario.settings.network_cause().0
+            );
+            return Err(InputError::new(cause, "use --trace").into());
+        }
         LorrExport::check(&scenario)?;
     }
     if let Some(out) = args.out.as_ref().filter(|_| !args.overwrite) {
@@ -104,7 +112,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
         )),
         _ => console::note(&summary.message),
     }
-    console::print_as(args.json, &summary, summary::describe(&summary, &folder))?;
+    console::print_as(args.json, &summary, summary::describe(&summary, &scenario.floor, &folder))?;
     console::warnings(&caveats::warnings([&row_of(&summary)]));
     Ok((summary.status == Status::Complete).into())
 }

@@ -1,16 +1,16 @@
 //! `waresim solve`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::{Answer, Failure, console, flags};
 use crate::experiment::one_shot::{Attempt, Limits, Verdict, attempt, attempt_handover};
-use crate::formats::Text;
 use crate::formats::benchmarks::{paths, scen};
 use crate::formats::floors::map;
+use crate::formats::{ScenarioFile, Text, graphs};
 use crate::mapf::{Heuristic, SolverOptions};
-use crate::scenario::{MEMORY_GB, check_tables};
+use crate::scenario::{InputError, MEMORY_GB, check_tables};
 
 const EXAMPLES: &str = "Examples:
   waresim solve --map den312d.map --scen den312d-random-1.scen --agents 20 --solver cbs
@@ -69,8 +69,19 @@ fn factor(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|factor| (1.0..=1000.0).contains(factor)).ok_or("give a number from 1 to 1000")
 }
 
+/// The refusal for a `--map` that is a route graph, or a scenario on one.
+pub(super) fn graph_as_map(path: &Path) -> Option<InputError> {
+    let has_graph = |file: ScenarioFile| file.settings().is_ok_and(|settings| settings.floor.graph.is_some());
+    let is_graph = graphs::text_of(path).is_ok_and(|text| graphs::is_graph(&text))
+        || ScenarioFile::open(path).is_ok_and(has_graph);
+    let fix = "give a MovingAI map; to simulate a graph, use `waresim import` and `waresim run`";
+    is_graph.then(|| {
+        InputError::at_path(path, "a plan of single moves needs a grid, and this is a route graph", fix)
+    })
+}
+
 pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    let map = map::open(&args.map)?;
+    let map = map::open(&args.map).map_err(|error| graph_as_map(&args.map).unwrap_or(error))?;
     console::notes(&map.notes);
     let grid = map.drawing.grid;
     let (text, limits) = (Text::read(&args.scen)?, Limits { time: args.time_limit, work: args.budget });

@@ -3,26 +3,34 @@
 use std::path::Path;
 
 use crate::features;
+use crate::floor::{Floor, PortKind};
 use crate::sim::Summary;
 use crate::words;
 
 const NO_TASK: &str = "no task finished";
 
-pub(super) fn describe(summary: &Summary, folder: &Path) -> String {
+pub(super) fn describe(summary: &Summary, floor: &Floor, folder: &Path) -> String {
     let Summary { scenario, robots, planner, controller, seed, sim_time_s, .. } = summary;
     let rate = [("packages per minute", format!("{:.1}  ({} packages)", summary.ppm, summary.packages))];
     let of_features = |lead| features::results(lead).filter_map(|feature| (feature.result)(summary));
     let efficiency = (summary.packages > 0).then(|| format!("{:.2}", summary.efficiency));
     let [loading, unloading] =
         [summary.loading_utilisation, summary.unloading_utilisation].map(words::whole_percent);
+    let mut stations = floor.ports.iter().filter(|port| !port.is_charger());
+    let utilisation = match floor.has_ports() && stations.all(|port| port.kind == PortKind::Transfer) {
+        true => format!("{loading} at transfer stations"),
+        false => format!("{loading} loading, {unloading} unloading"),
+    };
+    let walls =
+        floor.grid.graph().is_none().then(|| format!("  (and {} with walls)", summary.wall_collisions));
     let figures = [
-        ("collisions", format!("{}  (and {} with walls)", summary.collisions, summary.wall_collisions)),
+        ("collisions", format!("{}{}", summary.collisions, walls.unwrap_or_default())),
         ("efficiency", efficiency.unwrap_or(NO_TASK.to_owned())),
         ("package time", package_time(summary)),
         ("on time", summary.on_time_share.map(words::exact_percent).unwrap_or_default()),
         ("driven per package", format!("{:.1} m", summary.distance_per_package_m)),
         ("backlog", backlog(summary)),
-        ("port utilisation", format!("{loading} loading, {unloading} unloading")),
+        ("port utilisation", utilisation),
     ];
     let causes = [
         ("runtime", runtime(summary)),

@@ -34,6 +34,21 @@ fn start(file: &ScenarioFile, seed: i64) -> Result<PausedRun, InputError> {
     PausedRun::new(&file.scenario()?, crate::sim::Simulation::new).map_err(|error| file.locate(error))
 }
 
+fn check_cells(file: &ScenarioFile) -> Result<(), InputError> {
+    let settings = file.settings()?;
+    if settings.has_network() {
+        let cause = format!(
+            "a policy moves discs from cell to cell, and cannot go with {}",
+            settings.network_cause().0
+        );
+        return Err(InputError::new(
+            cause,
+            "learn on a grid of discs, or step this scenario with `waresim.Simulation`",
+        ));
+    }
+    Ok(())
+}
+
 fn later_seed(seed: i64, by: usize) -> i64 {
     if seed < 0 { seed } else { seed.wrapping_add(by as i64) & i64::MAX }
 }
@@ -140,6 +155,7 @@ impl Environments {
         within("progress_reward", Some(progress), &(0.0..=1000.0))?;
         without_lock(py, || {
             let file = source.open()?.with(&[Override::new("planner.name", PLANNER, "the environment")])?;
+            check_cells(&file)?;
             let scenario = file.scenario()?;
             scenario.check_memory(count as usize).map_err(|error| file.locate(error))?;
             let (robots, seed) = (scenario.settings.fleet.robots, scenario.settings.seed as i64);

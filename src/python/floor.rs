@@ -27,6 +27,13 @@ impl Floor {
         array(py, &self.shape(), self.cells().map(value).collect())
     }
 
+    /// A graph's places are only filed under cells, so an array of those would be no picture of it.
+    fn check_cells(&self, what: &str) -> Result<(), InputError> {
+        let cause = format!("`{what}` is an array of cells, and this floor is a route graph");
+        let fix = "use `distances` between the cells that `ports()` gives";
+        self.grid.graph().map_or(Ok(()), |_| Err(InputError::new(cause, fix)))
+    }
+
     fn shape(&self) -> [usize; 2] {
         [self.grid.height() as usize, self.grid.width() as usize]
     }
@@ -76,17 +83,20 @@ pub(super) fn on_map([x, y]: [i64; 2], what: &str) -> Result<[u32; 2], InputErro
 
 #[pymethods]
 impl Floor {
-    fn free(&self, py: Python) -> Py<PyAny> {
-        self.by_cell(py, |cell| self.grid.is_free(cell))
+    fn free(&self, py: Python) -> PyResult<Py<PyAny>> {
+        self.check_cells("free")?;
+        Ok(self.by_cell(py, |cell| self.grid.is_free(cell)))
     }
 
-    fn exits(&self, py: Python) -> Py<PyAny> {
+    fn exits(&self, py: Python) -> PyResult<Py<PyAny>> {
+        self.check_cells("exits")?;
         let exits = |cell| Direction::ALL.map(|way| self.grid.step(cell, way).is_some());
         let [height, width] = self.shape();
-        array(py, &[height, width, 4], self.cells().flat_map(exits).collect())
+        Ok(array(py, &[height, width, 4], self.cells().flat_map(exits).collect()))
     }
 
     fn table(&self, py: Python, goal: [i64; 2]) -> PyResult<Py<PyAny>> {
+        self.check_cells("table")?;
         let goal = self.free_cell(goal, "the goal")?;
         let table = without_lock(py, || Ok(lock(&self.tables).to(&self.grid, goal)))?;
         Ok(self.spread(py, &table))

@@ -182,6 +182,7 @@ impl Run {
             ("x", column(py, robots.iter().map(|robot| robot.position.x))),
             ("y", column(py, robots.iter().map(|robot| robot.position.y))),
             ("heading", whole(&|robot| arrays::number_of(Action::Move(robot.heading)))),
+            ("heading_deg", column(py, robots.iter().map(|robot| robot.heading_deg))),
             ("laden", column(py, robots.iter().map(|robot| robot.laden))),
             ("order", whole(&|robot| robot.order.map_or(-1, |order| order as i64))),
             ("goal_x", whole(&|robot| xy(run.grid(), robot.goal)[0])),

@@ -3,10 +3,11 @@
 use bevy_ecs::prelude::*;
 
 use super::model::{
-    Activity, Berth, Fleet, HeldOrders, Hold, Job, OrderId, Places, Pose, Position, QueueState, RobotId,
-    Route, Site, Timesheet, Visit,
+    Activity, Attitudes, Berth, Courses, Fleet, HeldOrders, Hold, Job, OrderId, Places, Pose, Position,
+    QueueState, RobotId, Route, Site, Timesheet, Visit,
 };
 use super::routing::{DependencyGraph, Queue, Queues};
+use crate::floor::network::drawing::{along, length_of};
 use crate::floor::{Direction, Grid, Point, PortId};
 use crate::scenario::Xy;
 
@@ -15,6 +16,8 @@ use crate::scenario::Xy;
 pub(crate) struct Snapshot {
     pub(crate) position: Point,
     pub(crate) heading: Direction,
+    /// On a network, exactly: from the x axis towards the y axis, from 0 to 360.
+    pub(crate) heading_deg: Option<f64>,
     /// What took most of the tick.
     pub(crate) activity: Activity,
     pub(crate) laden: bool,
@@ -40,6 +43,8 @@ pub(crate) struct Snapshotter {
     timesheets: Vec<[f64; Activity::COUNT]>,
     snapshots: Vec<Snapshot>,
     moves: Vec<u32>,
+    /// On a network. All zero for a vehicle with no trailer.
+    trails: Vec<[Point; Self::TRAIL_POINTS]>,
 }
 
 type Seen = (
@@ -54,6 +59,14 @@ type Seen = (
 );
 
 impl Snapshotter {
+    /// The line under a train is kept as this many points, evenly spaced. The first lies one space behind its turning point.
+    pub(crate) const TRAIL_POINTS: usize = 12;
+
+    /// By robot, at the last look.
+    pub(crate) fn trails(&self) -> &[[Point; Self::TRAIL_POINTS]] {
+        &self.trails
+    }
+
     /// The robots, in order.
     pub(super) fn look(&mut self, world: &World) -> &[Snapshot] {
         let (grid, count) = (&world.resource::<Site>().grid, world.resource::<Fleet>().0.len());
@@ -61,6 +74,18 @@ impl Snapshotter {
         self.timesheets.resize(count, [0.0; Activity::COUNT]);
         self.snapshots.resize(count, Snapshot::default());
         self.moves.resize(count, 0);
+        let attitudes = world.get_resource::<Attitudes>().map_or(&[][..], |attitudes| &attitudes.0);
+        self.trails.clear();
+        self.trails.extend(attitudes.iter().map(|attitude| {
+            let space = length_of(&attitude.trail) / Self::TRAIL_POINTS as f64;
+            std::array::from_fn(|at| {
+                if space > 0.0 {
+                    along(&attitude.trail, (at + 1) as f64 * space).at
+                } else {
+                    Point::default()
+                }
+            })
+        }));
         for (&robot, position, pose, _, job, held, _, timesheet) in robots.iter(world) {
             let before = std::mem::replace(&mut self.timesheets[robot.index()], timesheet.seconds());
             let spent_s = |activity: &Activity| timesheet.time_s(*activity) - before[*activity as usize];
@@ -70,6 +95,9 @@ impl Snapshotter {
             self.snapshots[robot.index()] = Snapshot {
                 position: position.0,
                 heading: pose.heading,
+                heading_deg: attitudes.get(robot.index()).map(|attitude| {
+                    attitude.heading.y.atan2(attitude.heading.x).to_degrees().rem_euclid(360.0)
+                }),
                 activity: activity.unwrap_or_default(),
                 laden: job.is_laden_now(),
                 waits_for: None,
@@ -81,6 +109,7 @@ impl Snapshotter {
             if self.snapshots[robot.index()].activity.is_waiting() {
                 self.snapshots[robot.index()].waits_for = self
                     .on_route(route)
+                    .or_else(|| self.on_course(world.get_resource()?, robot))
                     .or(queue_state.partner)
                     .or_else(|| self.in_the_way(world.resource(), grid, robot, route, job, queue_state));
             }
@@ -105,6 +134,12 @@ impl Snapshotter {
     /// The robot that must pass the next waypoint first.
     fn on_route(&self, route: &Route) -> Option<RobotId> {
         self.unless_through(route.commands.first()?.waypoint?.after?)
+    }
+
+    /// On a network, a vehicle that must be out of the way of the next move.
+    fn on_course(&self, courses: &Courses, robot: RobotId) -> Option<RobotId> {
+        let mut before = courses.0[robot.index()].passages.front()?.after.iter();
+        before.find(|before| self.moves[before.robot.index()] < before.moves).map(|before| before.robot)
     }
 
     /// The planner gives no reasons. So for a robot that it has left standing, this is whoever has the next

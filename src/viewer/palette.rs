@@ -17,6 +17,7 @@ pub(super) const SHELVING: Color32 = rgb(0x2a2822);
 pub(super) const PALLETS: Color32 = rgb(0x8a6d42);
 pub(super) const PARKING: Color32 = rgb(0x24404a);
 pub(super) const ZONE: Color32 = rgb(0xd9a441);
+pub(super) const DOOR: Color32 = rgb(0xc9b18a);
 pub(super) const PLAN: Color32 = rgb(0xc4cde0);
 pub(super) const LANE: Color32 = rgb(0x6f7d98);
 pub(super) const TEXT: Color32 = rgb(0xdde2ec);
@@ -40,7 +41,8 @@ pub(super) const RUNS: [Color32; 2] = [rgb(0x3ee6b0), rgb(0xb8a1ff)];
 
 pub(super) fn port(kind: PortKind) -> Color32 {
     match kind {
-        PortKind::Loading | PortKind::Transfer => rgb(0x0f7a5c),
+        PortKind::Loading => rgb(0x0f7a5c),
+        PortKind::Transfer => rgb(0x1b7590),
         PortKind::Unloading => rgb(0x3a4bb0),
         PortKind::Charging => rgb(0x6b7a1a),
     }

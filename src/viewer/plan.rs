@@ -41,6 +41,7 @@ pub(super) fn open(map: &Path, plan: &Path) -> Result<Run, FileError> {
                     heading: placements[step][robot].and_then(|at| at.heading).unwrap_or_else(|| {
                         moved.map_or(heading, |from| (grid.centre(cell) - grid.centre(from)).heading())
                     }),
+                    heading_deg: None,
                     activity: match is_waiting {
                         true => Activity::Blocked,
                         false if step > journey.last_move => Activity::Idle,

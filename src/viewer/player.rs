@@ -25,7 +25,7 @@ pub(super) struct Player {
 /// A robot at the moment.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Figure {
-    /// In cells.
+    /// In cells. It is the turning point of a vehicle with a shape.
     pub(super) centre: Pos2,
     pub(super) radius: f32,
     /// Clockwise from east, in radians.
@@ -89,9 +89,14 @@ impl Player {
     pub(super) fn figure(&self, robot: RobotId) -> Option<Figure> {
         let before = self.before.frame().robot(robot)?;
         let seen = self.frame().robot(robot).unwrap_or(before);
-        let [from, to] = [before, seen].map(|snapshot| f32::from(snapshot.heading as u8) * FRAC_PI_2);
+        let [from, to] = [before, seen].map(|snapshot| {
+            snapshot
+                .heading_deg
+                .map_or(f32::from(snapshot.heading as u8) * FRAC_PI_2, |degrees| degrees.to_radians() as f32)
+        });
         // A robot that turns in no time still swings round, early in its move.
-        let turned = if before.position == seen.position { self.part } else { (4.0 * self.part).min(1.0) };
+        let is_even = before.position == seen.position || seen.heading_deg.is_some();
+        let turned = if is_even { self.part } else { (4.0 * self.part).min(1.0) };
         let turn = if from == to { 0.0 } else { (to - from + PI).rem_euclid(TAU) - PI };
         // A car's seats are drawn apart from its stops.
         let is_moved = [before, seen].iter().any(|snapshot| snapshot.activity == Activity::Riding)
@@ -102,6 +107,13 @@ impl Player {
             angle: from + turn * turned,
             seen,
         })
+    }
+
+    /// The line under a train, from its turning point back.
+    pub(super) fn trail(&self, robot: RobotId, figure: &Figure) -> Vec<Pos2> {
+        let points = self.before.frame().trail(robot).zip(self.frame().trail(robot));
+        let points = points.map(|(before, after)| place(before).lerp(place(after), self.part));
+        [figure.centre].into_iter().chain(points).collect()
     }
 
     pub(super) fn figures(&self) -> impl Iterator<Item = (RobotId, Figure)> {

@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use crate::experiment::origin::{Label, Showing};
 use crate::floor::Floor;
+use crate::floor::network::Shape;
 use crate::formats::results::replay::{Frame, Recorder, Replay};
 use crate::formats::{FileError, OutputError};
 use crate::planning::Planners;
-use crate::scenario::{InputError, Model, Scenario};
+use crate::scenario::{Build, InputError, Model, Scenario};
 use crate::sim::{Simulation, Status};
 
 /// A simulation rests when it is this far ahead of the playhead, so that a long one does not fill the disk.
@@ -20,12 +21,17 @@ const MOST_BYTES_AHEAD: u64 = 1 << 30;
 /// On the grid a robot has no size.
 pub(super) const GRID_RADIUS: f32 = 0.4;
 
+/// Of a rectangle's shorter side, so that its outline shows all round the sprite.
+const SPRITE_SHARE: f64 = 0.8;
+
 pub(crate) struct Run {
     /// The planner's name, or the plan's.
     pub(super) name: String,
     pub(super) floor: Arc<Floor>,
-    /// By robot, in cells.
+    /// By robot, in cells. That of a rectangle is of the sprite inside it.
     pub(super) radii: Vec<f32>,
+    /// By robot, on a network.
+    pub(super) shapes: Vec<Shape>,
     pub(super) tick_s: f64,
     pub(super) replay: Arc<Replay>,
     /// The stored run that this one stands for.
@@ -80,6 +86,7 @@ impl Run {
             name,
             floor,
             radii: vec![GRID_RADIUS; robots],
+            shapes: Vec::new(),
             tick_s: 1.0,
             replay,
             showing: None,
@@ -94,11 +101,23 @@ impl Run {
     }
 
     fn of(scenario @ Scenario { settings, floor, .. }: &Scenario, replay: Arc<Replay>) -> Self {
-        let radius = |radius_m: f64| {
+        let radius = |build: &Build| {
+            let [length_m, width_m] = build.size_m();
+            let radius_m = if build.body.length_m.is_some() {
+                SPRITE_SHARE * length_m.min(width_m) / 2.0
+            } else {
+                build.radius_m
+            };
             if settings.motion.model == Model::Grid { GRID_RADIUS } else { (radius_m / floor.cell_m) as f32 }
         };
         Self {
-            radii: settings.fleet.roster().map(|build| radius(build.radius_m)).collect(),
+            radii: settings.fleet.roster().map(|build| radius(&build)).collect(),
+            shapes: settings
+                .fleet
+                .roster()
+                .filter(|_| floor.grid.network().is_some())
+                .map(|build| build.shape(floor.cell_m))
+                .collect(),
             tick_s: settings.motion.tick_s(),
             is_plan: false,
             duration_s: scenario.expected_s(),

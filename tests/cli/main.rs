@@ -10,6 +10,7 @@ mod fallbacks;
 mod fleets;
 mod floors;
 mod graphs;
+mod graph_views;
 mod handover;
 mod import;
 mod import_graphs;

@@ -2,6 +2,7 @@
 
 use super::{Args, WindowArgs, command_line};
 use crate::cli::changes::Changes;
+use crate::cli::solve::graph_as_map;
 use crate::cli::{Answer, Failure, console};
 use crate::experiment::origin::Label;
 use crate::formats::results::run_folder::INPUTS;
@@ -72,7 +73,7 @@ fn open(args: &Args, planners: &Planners) -> Result<Source, Failure> {
     let versus = args.versus.as_deref();
     match (args.source.as_deref(), args.map.as_deref(), args.paths.as_deref()) {
         (None, Some(map), Some(paths)) | (Some(paths), Some(map), None) | (Some(map), None, Some(paths)) => {
-            Source::plan(map, paths)
+            Source::plan(map, paths).map_err(|error| graph_as_map(map).map_or(error, Into::into))
         }
         (Some(folder), None, None) if folder.is_dir() && args.changes == Changes::default() => {
             Source::folder(folder, planners, versus)

@@ -6,15 +6,14 @@ use super::chart::largest;
 use super::heat_map;
 use super::html::{figure, grid, join, note, section};
 use crate::features::{FEATURES, Line};
-use crate::floor::PortKind;
+use crate::floor::network::Tracks;
+use crate::floor::{Floor, PortKind};
 use crate::scenario::{Build, Distribution, Model, PortTime, Scenario, Settings, Source};
 use crate::words::{self, count, duration, percent};
 
 /// `has_one_fleet` tells that the page is about the scenario's own number of robots. A `name` tells it from others.
 pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&str>) -> Markup {
     let Scenario { settings, floor, .. } = scenario;
-    let (.., size) = floor.grid.level_given([0, 0]).unwrap_or_default();
-    let size = size.map(|cells| words::figure(f64::from(cells) * floor.cell_m));
     let mut ports = vec![
         ("Loading", ports(scenario, PortKind::Loading)),
         ("Unloading", ports(scenario, PortKind::Unloading)),
@@ -28,7 +27,8 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
     ];
     let rest = [
         ("Demand", demand(scenario)),
-        ("Floor", format!("{} × {} m, in cells of {} m", size[0], size[1], floor.cell_m)),
+        ("Floor", floor.grid.graph().map_or_else(|| cells(floor), |tracks| graph(scenario, tracks))),
+        ("Doors", doors(floor)),
         ("Run", run(settings)),
     ];
     let rows = [&fleet[..], &of_features, &ports, &rest].concat();
@@ -46,7 +46,73 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
     )
 }
 
-fn robots(Settings { fleet, motion, .. }: &Settings) -> String {
+fn cells(floor: &Floor) -> String {
+    let (.., size) = floor.grid.level_given([0, 0]).unwrap_or_default();
+    let [width, height] = size.map(|cells| words::figure(f64::from(cells) * floor.cell_m));
+    format!("{width} × {height} m, in cells of {} m", floor.cell_m)
+}
+
+/// Of the part that is in use.
+fn graph(Scenario { floor, attachments, .. }: &Scenario, tracks: &Tracks) -> String {
+    let file = attachments.iter().find(|attachment| attachment.key == "floor.graph");
+    let length_m = |ways: usize| {
+        let has_ways = |is_driven: [bool; 2]| is_driven.into_iter().filter(|&is| is).count() >= ways;
+        let segments = tracks.segments.iter().filter(|segment| has_ways(segment.is_driven));
+        segments.map(|segment| segment.length * floor.cell_m).sum::<f64>()
+    };
+    let is_one_way: Vec<bool> = tracks.lines().iter().map(|line| line.is_one_way).collect();
+    let ways = match (is_one_way.contains(&true), is_one_way.contains(&false)) {
+        (true, true) => format!("{} m of them two-way", words::figure(length_m(2))),
+        (true, false) => "all one-way".to_owned(),
+        (false, _) => "all two-way".to_owned(),
+    };
+    let mut words = format!(
+        "the route graph {}: {} and {} m of lanes in use, {ways}",
+        file.map_or("", |file| &file.file_name),
+        count(tracks.node_names().count(), "node"),
+        words::figure(length_m(1))
+    );
+    words.extend(floor.grid.levels().map(|levels| format!(", on {}", count(levels.list.len(), "level"))));
+    let blocks = tracks.block_count();
+    words.extend((blocks > 0).then(|| format!("; {} for one vehicle at a time", count(blocks, "block"))));
+    words
+}
+
+/// Those of a route graph's file, which all take the same time.
+fn doors(Floor { grid, .. }: &Floor) -> String {
+    let doors = grid.graph().map_or(&[][..], |tracks| &tracks.doors);
+    let mut zones = grid.zones().into_iter().flat_map(|zones| &zones.list);
+    let door = zones.find_map(|zone| zone.door.filter(|_| doors.iter().any(|(name, _)| *name == zone.name)));
+    door.map(|door| {
+        format!("{} in the graph, with {} to open", count(doors.len(), "door"), duration(door.open_s))
+    })
+    .unwrap_or_default()
+}
+
+/// On a network, with how it steers.
+fn shape(build: &Build) -> String {
+    let shape = build.shape(1.0);
+    let size = |[length_m, width_m]: [f64; 2]| format!("{length_m} m long and {width_m} m wide");
+    let [unladen, laden] = shape.sizes;
+    let mut parts = vec![if shape.is_disc { format!("a disc {} m wide", unladen[1]) } else { size(unladen) }];
+    parts.extend((laden != unladen).then(|| format!("{} when laden", size(laden))));
+    let side = if shape.pivot > 0.0 { "ahead of" } else { "behind" };
+    parts.extend(
+        (shape.pivot != 0.0)
+            .then(|| format!("turning about a point {} m {side} its centre", shape.pivot.abs())),
+    );
+    parts.extend((shape.trailer > 0.0).then(|| format!("with {} m of trailers", shape.trailer)));
+    parts.extend((shape.gap > 0.0).then(|| format!("keeping a gap of {} m", shape.gap)));
+    parts.extend((!shape.turns_on_spot).then(|| "never turning on the spot".to_owned()));
+    parts.extend(match (shape.can_reverse, shape.chooses_to_reverse) {
+        (false, _) => Some("never reversing".to_owned()),
+        (true, true) => Some(format!("reversing at {} m/s", build.reverse_mps())),
+        (true, false) => None,
+    });
+    parts.join(", ")
+}
+
+fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
     if motion.model == Model::Grid && !fleet.carries_several() {
         let turning = if motion.turning { "a quarter turn takes a second" } else { "turning takes no time" };
         return format!("one cell a second, in step; {turning}");
@@ -59,12 +125,13 @@ fn robots(Settings { fleet, motion, .. }: &Settings) -> String {
         let share = (builds.len() > 1).then(|| format!("{}{name}: ", percent(build.share / total)));
         let [width, empty, laden] =
             [2.0 * build.radius_m, build.unladen_mps, build.laden_mps].map(words::figure);
+        let body = if settings.has_network() { shape(build) } else { format!("{width} m wide") };
         let start = build.accel_mps2.map(|accel| format!("speeding up at {accel} m/s²"));
         let turn = (build.turn_s > 0.0).then(|| format!("{} s for a quarter turn", build.turn_s));
         let mut words = match motion.model {
             Model::Grid => format!("{}one cell a second, in step", share.unwrap_or_default()),
             Model::Continuous => format!(
-                "{}{width} m wide, {empty} m/s empty and {laden} m/s laden, {}, {}",
+                "{}{body}, {empty} m/s empty and {laden} m/s laden, {}, {}",
                 share.unwrap_or_default(),
                 start.as_deref().unwrap_or("at full speed at once"),
                 turn.as_deref().unwrap_or("turning in no time")

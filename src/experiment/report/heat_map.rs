@@ -5,9 +5,10 @@ use maud::{Markup, html};
 
 use super::axis::{label, round_up};
 use super::chart::{BLUE, BROWN, GREEN, PURPLE, largest};
+use super::graph_map;
 use super::html::{figure, join, legend, note, swatch};
 use crate::experiment::results::{number, text};
-use crate::floor::{self, Floor, PortKind, ROWS_A_LEVEL, Zone};
+use crate::floor::{self, Cell, Floor, Grid, PortKind, ROWS_A_LEVEL, Zone};
 use crate::formats::files::table::Row;
 use crate::formats::floors::picture::Backdrop;
 
@@ -15,8 +16,10 @@ use crate::formats::floors::picture::Backdrop;
 const MOST_BLOCKS: u32 = 75_000;
 
 /// Ever darker, so that the order survives colour blindness and a grey printer.
-const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
+pub(super) const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
 const WALL: &str = "#bcc3cc";
+/// Between the colours of loading and unloading, and darker than both.
+const TEAL: &str = "#005f6b";
 const STOCK: &str = "#c9dfe8";
 
 /// A square of cells.
@@ -45,10 +48,23 @@ impl Block {
 
 /// The walls, the stock and the ports. A few ports have their names.
 pub(super) fn plan(floor: &Floor) -> Markup {
-    figure("The floor", picture(floor, &[], "Plan of the floor").0)
+    let title = "Plan of the floor";
+    let picture = match floor.grid.graph() {
+        Some(tracks) => graph_map::picture(floor, tracks, &[], title),
+        None => picture(floor, &[], title).0,
+    };
+    figure("The floor", picture)
 }
 
 pub(super) fn draw(floor: &Floor, traffic: &[Row]) -> Markup {
+    if let Some(tracks) = floor.grid.graph() {
+        let picture = graph_map::picture(floor, tracks, traffic, "Heat map of the floor");
+        let spots = format!(
+            "Each spot sums the waiting in a square of {0} × {0} m, by where the vehicles' turning points were.",
+            floor.cell_m
+        );
+        return join([figure("Robot time spent blocked or queueing along the lanes", picture), note(&spots)]);
+    }
     let (width, height, (picture, side)) =
         (floor.grid.width(), floor.grid.height(), picture(floor, traffic, "Heat map of the floor"));
     let (size, levels) = match floor.grid.levels() {
@@ -177,7 +193,16 @@ fn blocks(Floor { grid, shelving, .. }: &Floor, traffic: &[Row], side: u32) -> V
             _ => block.walls += 1,
         }
     }
-    let entry = |row| {
+    for (cell, waiting_s) in waits(grid, traffic) {
+        let (x, y) = grid.xy(cell);
+        blocks[(y / side) as usize][(x / side) as usize].waiting_s += waiting_s;
+    }
+    blocks
+}
+
+/// The time waited in each cell of `traffic.csv`.
+pub(super) fn waits(grid: &Grid, traffic: &[Row]) -> impl Iterator<Item = (Cell, f64)> {
+    traffic.iter().filter_map(|row| {
         let level = grid
             .levels()
             .and_then(|levels| levels.list.iter().position(|level| level.name == text(row, "level")));
@@ -185,16 +210,12 @@ fn blocks(Floor { grid, shelving, .. }: &Floor, traffic: &[Row], side: u32) -> V
             number(row, "x")? as u32,
             (number(row, "y")? as u32).saturating_add(level.unwrap_or(0) as u32 * ROWS_A_LEVEL),
         ];
-        Some((grid.xy(grid.cell_given(xy)?), number(row, "waiting_s")?))
-    };
-    for ((x, y), waiting_s) in traffic.iter().filter_map(entry) {
-        blocks[(y / side) as usize][(x / side) as usize].waiting_s += waiting_s;
-    }
-    blocks
+        Some((grid.cell_given(xy)?, number(row, "waiting_s")?))
+    })
 }
 
 /// Round numbers that about double, since a few cells hold most of the waiting.
-fn limits(longest_s: f64) -> [f64; HEAT.len()] {
+pub(super) fn limits(longest_s: f64) -> [f64; HEAT.len()] {
     let mut limits = [round_up(longest_s.max(0.1)); HEAT.len()];
     for class in (1..limits.len()).rev() {
         limits[class - 1] = round_up(limits[class] / 3.0);
@@ -233,7 +254,8 @@ fn ports(floor: &Floor) -> Markup {
 
 pub(super) fn port_colour(kind: PortKind) -> &'static str {
     match kind {
-        PortKind::Loading | PortKind::Transfer => BLUE,
+        PortKind::Loading => BLUE,
+        PortKind::Transfer => TEAL,
         PortKind::Unloading => GREEN,
         PortKind::Charging => PURPLE,
     }

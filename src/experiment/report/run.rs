@@ -32,9 +32,10 @@ pub(super) fn page(folder: &Path, summary: &Row) -> Result<String, InputError> {
         Chart { title: "Where robot time went", across, y_title: "robot time (%)", scale: Scale::Percent }
             .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
     let port_rows = optional(folder, PORTS)?;
+    let has_cells = scenario.as_ref().is_none_or(|scenario| scenario.floor.grid.graph().is_none());
     let [serving, occupied] =
         [("utilisation", "time spent serving"), ("occupancy", "time spent serving or changing robots")]
-            .map(|(column, meaning)| ports(&port_rows, column, meaning));
+            .map(|(column, meaning)| ports(&port_rows, column, meaning, has_cells));
     let body = [
         ending(summary),
         opening(summary).map(|words| answer(&words)).unwrap_or_default(),
@@ -122,9 +123,10 @@ fn opening(summary: &Row) -> Option<String> {
     )
 }
 
-/// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it.
-fn ports(ports: &[Row], column: &str, meaning: &str) -> Markup {
-    let kinds = [PortKind::Loading, PortKind::Unloading, PortKind::Charging];
+/// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it. On a route graph, a port's cell tells
+/// a reader nothing.
+fn ports(ports: &[Row], column: &str, meaning: &str, has_cells: bool) -> Markup {
+    let kinds = [PortKind::Loading, PortKind::Unloading, PortKind::Transfer, PortKind::Charging];
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
         let level = Some(text(port, "level"))
@@ -132,7 +134,10 @@ fn ports(ports: &[Row], column: &str, meaning: &str) -> Markup {
             .map(|level| format!(", {level}"))
             .unwrap_or_default();
         Some(Bar {
-            name: format!("{name} {kind} ({}, {}{level})", text(port, "x"), text(port, "y")),
+            name: match has_cells {
+                true => format!("{name} {kind} ({}, {}{level})", text(port, "x"), text(port, "y")),
+                false => format!("{name} ({kind}{level})"),
+            },
             colour: heat_map::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
             percent: 100.0 * number(port, column)?.min(1.0),
         })

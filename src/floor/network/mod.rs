@@ -8,12 +8,14 @@
 //! | [`steering`], [`roadmap`] | For each type: how it can stand on each place, and its drives and turns |
 //! | [`shape`], [`areas`] | What each of those claims, and which claims conflict |
 //! | [`distances`], [`costs`] | How far and how long it is to a goal |
+//! | [`drawing`] | A graph's lines and arrows, for the report and the window |
 
 mod areas;
 mod convex;
 mod costs;
 mod cutting;
 mod distances;
+pub(crate) mod drawing;
 mod laying;
 mod one_way;
 mod parts;

@@ -142,7 +142,7 @@ impl Canvas {
             )
         };
         chosen.port.map(square).into_iter().for_each(outline);
-        paint_place(&painter, &lens, &response, size, self.frame, &sketch.levels);
+        paint_place(&painter, &lens, &response, size, self.frame, &sketch.levels, true);
         let (stroke, has_ended) = self.follow(&response, &lens, size)?;
         let stroke = sketch.clip(stroke)?;
         painter.rect_filled(lens.rect(rect(stroke)), 0.0, tool.colour().gamma_multiply(0.6));

@@ -131,7 +131,15 @@ impl File {
         let document = text.parse().map_err(|error: toml_edit::TomlError| {
             whole(InputError::new(error.message(), "correct the file"))
         })?;
-        let (settings, opened, on_disk) = (file.settings()?, Sketch::of(&file)?, std::fs::read(path).ok());
+        let settings = file.settings()?;
+        if settings.floor.graph.is_some() {
+            let fix = "change the graph in the tool that made it, and watch it with `waresim view`";
+            return Err(whole(InputError::new(
+                "the editor draws cells, and this floor is a route graph",
+                fix,
+            )));
+        }
+        let (opened, on_disk) = (Sketch::of(&file)?, std::fs::read(path).ok());
         Ok(Self { path: path.to_owned(), text, document, settings, opened, on_disk })
     }
 

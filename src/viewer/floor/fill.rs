@@ -1,9 +1,10 @@
 //! How full things are: the stacks in lanes, the places for loads, and each robot's charge.
 
-use bevy_egui::egui::{Mesh, Painter, Rect, Vec2, vec2};
+use bevy_egui::egui::{Color32, Mesh, Painter, Rect, Vec2, vec2};
 
 use super::camera::Lens;
 use super::ground::square;
+use super::lanes::mark;
 use crate::floor::Direction;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
@@ -24,9 +25,7 @@ pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
             let (stack, square) =
                 (pallets.saturating_sub(behind * lane.height).min(lane.height), square(&floor.grid, cell));
             if stack > 0 && visible.intersects(square) {
-                let colour = palette::SHELVING
-                    .lerp_to_gamma(palette::PALLETS, 0.2 + 0.8 * stack as f32 / lane.height as f32);
-                mesh.add_colored_rect(lens.rect(square.shrink2(gap)), colour);
+                mesh.add_colored_rect(lens.rect(square.shrink2(gap)), stack_colour(stack, lane.height));
             }
         }
     }
@@ -40,6 +39,22 @@ pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
         );
     }
     painter.add(mesh);
+}
+
+/// The same on a route graph, where a rack is drawn on the node that it is served from.
+pub(super) fn paint_racks(painter: &Painter, lens: &Lens, player: &Player) {
+    let (floor, mut mesh) = (&player.run.floor, Mesh::default());
+    for (rack, &pallets) in
+        floor.lanes.iter().zip(player.frame().pallets()).filter(|(_, pallets)| **pallets > 0)
+    {
+        let colour = stack_colour(pallets.min(rack.height), rack.height);
+        mesh.add_colored_rect(mark(lens, &floor.grid, rack.mouth).shrink(1.0), colour);
+    }
+    painter.add(mesh);
+}
+
+fn stack_colour(stack: u32, height: u32) -> Color32 {
+    palette::SHELVING.lerp_to_gamma(palette::PALLETS, 0.2 + 0.8 * stack as f32 / height as f32)
 }
 
 pub(super) fn paint_charges(painter: &Painter, lens: &Lens, player: &Player) {

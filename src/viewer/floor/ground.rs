@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::camera::Lens;
 use crate::floor::{Cell, Direction, Floor, Grid};
 use crate::viewer::palette;
+use crate::viewer::player::place;
 
 const TILE_TEXELS: u32 = 128;
 
@@ -45,9 +46,9 @@ pub(super) fn cell_at(grid: &Grid, at: Pos2) -> Option<Cell> {
     grid.cell(at.x as u32, at.y as u32).filter(|_| at.x >= 0.0 && at.y >= 0.0)
 }
 
+/// On a route graph, it is centred on the cell's place.
 pub(super) fn square(grid: &Grid, cell: Cell) -> Rect {
-    let (x, y) = grid.xy(cell);
-    Rect::from_min_size(pos2(x as f32, y as f32), Vec2::splat(1.0))
+    Rect::from_center_size(place(grid.point(cell)), Vec2::splat(1.0))
 }
 
 /// The columns and rows in sight, of squares with this many cells a side.

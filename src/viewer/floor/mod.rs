@@ -1,10 +1,12 @@
 //! The picture of one run's floor, and what the mouse does on it.
 
 mod backdrop;
+mod bodies;
 mod camera;
 mod fill;
 mod ground;
 mod heat;
+mod lanes;
 pub(super) mod levels;
 mod overlay;
 pub(super) mod sprites;
@@ -19,6 +21,7 @@ use self::ground::Ground;
 pub(super) use self::ground::{WHOLE_TEXTURE, paint_arrow, paint_grid_lines};
 pub(crate) use self::heat::Heat;
 pub(super) use self::heat::{HeatMap, HeatSpan};
+use self::lanes::Lanes;
 pub(super) use self::overlay::{paint_mark, paint_place};
 use self::sprites::Sprites;
 use self::trail::Trail;
@@ -52,6 +55,8 @@ pub(super) struct Pane {
     pub(super) player: Player,
     pub(super) heat_map: HeatMap,
     ground: Ground,
+    /// On a route graph, in place of the ground's cells.
+    lanes: Option<Lanes>,
     backdrop: Backdrop,
     trail: Trail,
 }
@@ -61,6 +66,7 @@ impl Pane {
         Self {
             heat_map: HeatMap::default(),
             ground: Ground::default(),
+            lanes: Lanes::of(&run.floor.grid),
             backdrop: Backdrop::new(run.floor.plan.clone()),
             trail: Trail::new(&run),
             player: Player::new(run),
@@ -95,21 +101,33 @@ impl Pane {
             self.size(),
             self.player.run.floor.frame,
             self.player.run.floor.grid.levels().map_or(&[], |levels| &levels.list),
+            self.lanes.is_none(),
         );
         response.clicked()
     }
 
     fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
         let (player, floor, size) = (&self.player, &self.player.run.floor, self.size());
-        self.ground.paint_cells(painter, lens, floor);
-        fill::paint_stacks(painter, lens, player);
+        if self.lanes.is_some() {
+            lanes::paint_ground(painter, lens, &floor.grid);
+        } else {
+            self.ground.paint_cells(painter, lens, floor);
+            fill::paint_stacks(painter, lens, player);
+        }
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
         self.backdrop.paint(painter, lens, size);
-        zones::paint_all(painter, lens, &floor.grid);
-        levels::paint_all(painter, lens, &floor.grid);
-        ground::paint_markings(painter, lens, floor, view.heat.is_some());
+        if let Some(lanes) = &mut self.lanes {
+            lanes.paint(painter, lens, floor);
+            fill::paint_racks(painter, lens, player);
+            levels::paint_all(painter, lens, &floor.grid);
+        } else {
+            zones::paint_all(painter, lens, &floor.grid);
+            levels::paint_all(painter, lens, &floor.grid);
+            ground::paint_markings(painter, lens, floor, view.heat.is_some());
+        }
         let badges = overlay::paint_queues(painter, lens, player);
         self.trail.paint(painter, lens, player, view.selection);
+        bodies::paint(painter, lens, player);
         view.sprites.paint_fleet(painter, lens, player, view.heat.is_some());
         fill::paint_charges(painter, lens, player);
         painter.extend(badges);
@@ -119,10 +137,19 @@ impl Pane {
 
     /// The robot at a place on screen, or else the port. A second click on a robot finds the port under it.
     fn pick(&self, lens: &Lens, at: Pos2, chosen: Option<Selection>) -> Option<Selection> {
-        let (floor, at) = (&self.player.run.floor, lens.to_floor(at));
-        let port = ground::cell_at(&floor.grid, at).and_then(|cell| floor.port_at(cell)).map(Selection::Port);
+        let (floor, on_screen, at) = (&self.player.run.floor, at, lens.to_floor(at));
+        let port = match self.lanes {
+            Some(_) => lanes::port_at(lens, floor, on_screen),
+            None => ground::cell_at(&floor.grid, at).and_then(|cell| floor.port_at(cell)),
+        };
+        let port = port.map(Selection::Port);
         let near = self.player.figures().map(|(robot, figure)| {
-            (robot, figure.centre.distance(at) - figure.radius.max(REACH / lens.scale))
+            let gap = figure.centre.distance(at) - figure.radius.max(REACH / lens.scale);
+            let outline = bodies::outline(&self.player, robot, &figure);
+            (
+                robot,
+                if outline.is_some_and(|corners| bodies::covers(&corners, at)) { gap.min(0.0) } else { gap },
+            )
         });
         let robot = near
             .filter(|&(_, gap)| gap <= 0.0)

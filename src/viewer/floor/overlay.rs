@@ -8,6 +8,7 @@ use bevy_egui::egui::{
 };
 
 use super::Selection;
+use super::bodies;
 use super::camera::Lens;
 use super::ground::square;
 use crate::floor::Level;
@@ -121,7 +122,13 @@ pub(super) fn paint_selection(painter: &Painter, lens: &Lens, player: &Player, s
                 paint_wait(painter, lens, player, waiter, Stroke::new(3.0, palette::WAIT))
             });
             let (centre, radius) = (lens.to_screen(figure.centre), figure.radius * lens.scale + 4.0);
-            painter.circle_stroke(centre, radius, outline);
+            match bodies::outline(player, robot, &figure) {
+                Some(corners) => painter.add(Shape::closed_line(
+                    corners.into_iter().map(|at| lens.to_screen(at)).collect(),
+                    outline,
+                )),
+                None => painter.circle_stroke(centre, radius, outline),
+            };
             // Among dots, a ring alone is hard to find. Closer up, a tag would hide the robot's neighbours.
             if lens.scale < QUEUES_SCALE {
                 paint_tag(painter, centre - vec2(0.0, radius + 5.0), &format!("robot {}", robot.0));
@@ -172,7 +179,8 @@ pub(super) fn paint_tag(painter: &Painter, at: Pos2, text: &str) {
     painter.galley(rect.min, galley, palette::TEXT);
 }
 
-/// Writes the cell under the pointer in the pane's corner, and its place on the map. `size` is the floor's.
+/// Writes the cell under the pointer in the pane's corner, and its place on the map. `size` is the floor's. A route graph
+/// has no cells to name.
 pub(in crate::viewer) fn paint_place(
     painter: &Painter,
     lens: &Lens,
@@ -180,6 +188,7 @@ pub(in crate::viewer) fn paint_place(
     size: Vec2,
     frame: Option<MapFrame>,
     levels: &[Level],
+    has_cells: bool,
 ) {
     let is_on_floor = |at: &Pos2| (0.0..size.x).contains(&at.x) && (0.0..size.y).contains(&at.y);
     let Some(at) = response.hover_pos().map(|at| lens.to_floor(at)).filter(is_on_floor) else { return };
@@ -189,5 +198,6 @@ pub(in crate::viewer) fn paint_place(
         format!("  {}", frame.label(Point { x: at.x.into(), y: at.y.into() }))
     });
     let corner = response.rect.right_bottom() - vec2(if frame.is_some() { 130.0 } else { 44.0 }, 8.0);
-    paint_tag(painter, corner, &format!("({}, {}){on_map}", at.x as u32, at.y as u32));
+    let cell = if has_cells { format!("({}, {})", at.x as u32, at.y as u32) } else { String::new() };
+    paint_tag(painter, corner, (cell + &on_map).trim_start());
 }

@@ -8,6 +8,7 @@ use bevy_egui::egui::{
     pos2, vec2,
 };
 
+use super::bodies;
 use super::camera::Lens;
 use crate::sim::{Activity, Snapshot};
 use crate::viewer::palette;
@@ -44,7 +45,7 @@ impl Look {
         Self::Charging,
     ];
 
-    fn of(robot: &Snapshot) -> Self {
+    pub(super) fn of(robot: &Snapshot) -> Self {
         match robot.activity {
             Activity::Blocked => Self::Blocked,
             Activity::Queueing | Activity::AwaitingCharger => Self::Queueing,
@@ -60,7 +61,7 @@ impl Look {
         ["laden", "unladen", "blocked", "queueing", "stalled", "idle", "charging"][self as usize]
     }
 
-    fn colour(self) -> Color32 {
+    pub(super) fn colour(self) -> Color32 {
         [
             palette::LADEN,
             palette::UNLADEN,
@@ -134,11 +135,11 @@ impl Sprites {
         let tint = Color32::WHITE.gamma_multiply(if has_heat && widest < 4.0 { 0.2 } else { 1.0 });
         let (mut mesh, visible) =
             (Mesh::with_texture(self.sheet(painter.ctx(), widest)), lens.visible().expand(1.0));
-        for (_, figure) in player.figures().filter(|(_, figure)| visible.contains(figure.centre)) {
+        for (robot, figure) in player.figures().filter(|(_, figure)| visible.contains(figure.centre)) {
             let ahead = Vec2::angled(figure.angle) * on_screen(figure.radius);
             add_quad(
                 &mut mesh,
-                lens.to_screen(figure.centre),
+                lens.to_screen(bodies::middle(player, robot, &figure)),
                 ahead,
                 Look::of(&figure.seen),
                 figure.seen.laden,

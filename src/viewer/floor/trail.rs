@@ -65,7 +65,10 @@ impl Trail {
         let leg = self.read_ahead(robot, order, now);
         let ahead = leg.places.iter().skip((now - leg.first) as usize).copied();
         let corners = corners([figure.centre].into_iter().chain(ahead).map(|at| lens.to_screen(at)));
-        let stop = lens.to_screen(pos2(order.next_stop[0] as f32 + 0.5, order.next_stop[1] as f32 + 0.5));
+        let (grid, [x, y]) = (&player.run.floor.grid, order.next_stop);
+        let stop =
+            grid.cell(x, y).map_or(pos2(x as f32 + 0.5, y as f32 + 0.5), |cell| place(grid.point(cell)));
+        let stop = lens.to_screen(stop);
         let stroke = Stroke::new((lens.scale / 14.0).clamp(1.5, 3.0), palette::CHOSEN.gamma_multiply(0.75));
         painter.extend(corners.windows(2).map(|ends| Shape::line_segment([ends[0], ends[1]], stroke)));
         // What has not been simulated, or will go to another robot, is a straight broken line.

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{RichText, Ui};
 
-use crate::floor::{Floor, PortId};
+use crate::floor::{Cell, Floor, PortId};
 use crate::scenario::Xy;
 use crate::sim::{Activity, OrderView, RobotId, Snapshot};
 use crate::viewer::floor::Selection;
@@ -41,11 +41,7 @@ impl Inspector<'_> {
         let (frame, grid) = (self.player.frame(), &self.floor.grid);
         ui.label(RichText::new(format!("Robot {}", robot.0)).size(15.0).strong());
         let load = if seen.laden { ", laden" } else { "" };
-        ui.label(format!(
-            "At {}, {}{load}.",
-            self.place(grid.xy(grid.cell_at(seen.position)).into()),
-            doing(seen)
-        ));
+        ui.label(format!("At {}, {}{load}.", self.place(grid.xy(self.cell_of(seen)).into()), doing(seen)));
         if let Some(charge) = frame.charges().nth(robot.index()) {
             ui.label(format!("Its battery is at {:.0}%.", 100.0 * charge));
         }
@@ -75,6 +71,7 @@ impl Inspector<'_> {
                     "These robots wait for each other in a ring.".to_owned()
                 }
                 Some(head) if last != robot => format!("Robot {} is {}.", last.0, doing(&head)),
+                _ if grid.network().is_some() => "The planner is holding it back.".to_owned(),
                 _ => "Nobody is in its next cell: the planner is holding it back.".to_owned(),
             });
         }
@@ -92,14 +89,15 @@ impl Inspector<'_> {
         ui.label(format!("Utilisation {:.0}%, with {served} robots served.", 100.0 * utilisation));
         if cells.len() > 1 {
             ui.label(format!(
-                "It has {} cells, and serves {} at once.",
+                "It has {} {}, and serves {} at once.",
                 cells.len(),
+                if self.floor.grid.graph().is_some() { "nodes" } else { "cells" },
                 self.floor.servers(port)
             ));
         }
         let is_served = |seen: &Snapshot| {
             matches!(seen.activity, Activity::AtPort | Activity::Charging)
-                && cells.contains(&self.floor.grid.cell_at(seen.position))
+                && cells.contains(&self.cell_of(seen))
         };
         let served: Vec<RobotId> =
             frame.robots().filter(|(_, seen)| is_served(seen)).map(|(robot, _)| robot).collect();
@@ -119,7 +117,13 @@ impl Inspector<'_> {
         }
     }
 
-    /// A port's name, or else coordinates.
+    /// On a route graph it is that of the nearest place, unless the robot is on a lift's seat.
+    fn cell_of(&self, seen: &Snapshot) -> Cell {
+        let (grid, cell) = (&self.floor.grid, self.floor.grid.cell_at(seen.position));
+        grid.level_of(cell).and(grid.graph()).and_then(|tracks| tracks.nearest(seen.position)).unwrap_or(cell)
+    }
+
+    /// A port's name, or else a node's, an edge's or coordinates.
     fn place(&self, [x, y]: Xy) -> String {
         let Some(cell) = self.floor.grid.cell(x, y) else { return format!("({x}, {y})") };
         self.floor

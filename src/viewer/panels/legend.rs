@@ -27,15 +27,22 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         for (name, kind) in [("collision", MarkKind::Collision), ("handover", MarkKind::Handover)] {
             entry(ui, name, |painter, at| paint_mark(painter, kind, at, 7.0, 1.0));
         }
-        let ports =
-            PortKind::ALL.map(|kind| run.floor.has_ports().then(|| (kind.name(), palette::port(kind))));
+        let graph = run.floor.grid.graph();
+        let has = |kind| match graph {
+            Some(_) => run.floor.ports.iter().any(|port| port.kind == kind),
+            None => run.floor.has_ports() && kind != PortKind::Transfer,
+        };
+        let ports = [PortKind::Loading, PortKind::Unloading, PortKind::Transfer]
+            .map(|kind| has(kind).then(|| (kind.name(), palette::port(kind))));
+        let doors = graph.map_or(0, |tracks| tracks.doors.len());
         let others = [
             run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
             run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
             run.floor.grid.has_unladen_only_cells().then_some((legend::STANDING_LOAD, palette::PALLETS)),
             run.floor.grid.parking.first().map(|_| ("parking", palette::PARKING)),
-            run.floor.grid.zones().map(|_| ("zone", palette::ZONE)),
-            Some(("wall", palette::WALL)),
+            run.floor.grid.zones().filter(|zones| zones.list.len() > doors).map(|_| ("zone", palette::ZONE)),
+            (doors > 0).then_some(("door", palette::DOOR)),
+            Some(if graph.is_some() { ("lane", palette::LANE) } else { ("wall", palette::WALL) }),
         ];
         for (name, colour) in ports.into_iter().chain(others).flatten() {
             entry(ui, name, |painter, at| {

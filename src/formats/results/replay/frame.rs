@@ -3,7 +3,7 @@
 use super::changes;
 use crate::floor::{Direction, Point, PortId};
 use crate::scenario::{Scenario, Xy};
-use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot, Tally};
+use crate::sim::{Activity, OrderId, OrderView, RobotId, Snapshot, Snapshotter, Tally};
 
 /// Places are kept to this fraction of a cell.
 const STEPS_A_CELL: f64 = 128.0;
@@ -16,6 +16,10 @@ pub(super) const STEPS_A_CHARGE: f64 = 200.0;
 
 const IS_LADEN: u32 = 1 << 5;
 const IS_PRESENT: u32 = 1 << 6;
+
+/// On a network, the upper half of a robot's state is its exact heading, in this many steps a degree.
+const HAS_HEADING: u32 = 1 << 7;
+const STEPS_A_DEGREE: f64 = 100.0;
 
 /// A frame stands alone: nothing in it needs an earlier one.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,6 +34,8 @@ pub(crate) struct Frame {
     /// The charge by robot, and the loads by lane or by place. A run with neither writes no such tables.
     pub(super) charges: Vec<[u32; 1]>,
     pub(super) lanes: Vec<[u32; 1]>,
+    /// For each robot in turn, the points of the line under its trailers. A run with no train writes no such table.
+    pub(super) trails: Vec<[u32; 2]>,
 }
 
 /// A run's running totals.
@@ -57,7 +63,9 @@ impl Frame {
     }
 
     pub(crate) fn blank_for(Scenario { settings, floor, .. }: &Scenario) -> Self {
+        let has_trains = settings.fleet.builds().iter().any(|build| build.body.has_trailer());
         Self {
+            trails: vec![[0; _]; usize::from(has_trains) * settings.fleet.robots * Snapshotter::TRAIL_POINTS],
             charges: vec![[0]; settings.energy().map_or(0, |_| settings.fleet.robots)],
             lanes: vec![[0]; floor.lanes.len() + floor.grid.unladen_only_cells().count()],
             ..Self::blank(settings.fleet.robots, floor.ports.len())
@@ -76,6 +84,10 @@ impl Frame {
         self.lanes.as_flattened_mut().copy_from_slice(pallets);
     }
 
+    pub(super) fn set_trails(&mut self, points: &[Point]) {
+        self.trails.iter_mut().zip(points).for_each(|(row, &point)| *row = pack_point(point));
+    }
+
     pub(crate) fn robot_count(&self) -> usize {
         self.robots.len()
     }
@@ -86,16 +98,19 @@ impl Frame {
         self.marks.fill([0; _]);
         self.charges.fill([0]);
         self.lanes.fill([0]);
+        self.trails.fill([0; _]);
     }
 
     /// `None` takes the robot off the floor.
     pub(crate) fn set_robot(&mut self, robot: usize, snapshot: Option<&Snapshot>) {
         self.robots[robot] = snapshot.map_or([0; _], |snapshot| {
-            let &Snapshot { position, heading, activity, laden, waits_for, order, queue } = snapshot;
+            let &Snapshot { position, heading, heading_deg, activity, laden, waits_for, order, queue } =
+                snapshot;
             let [x, y] = pack_point(position);
             let state = heading as u32
                 | pack_activity(activity as u32)
                 | if laden { IS_LADEN } else { 0 }
+                | heading_deg.map_or(0, pack_heading)
                 | IS_PRESENT;
             let [id, from, to, next_stop] = order.map_or([0; _], |OrderView { id, from, to, next_stop }| {
                 [(id.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
@@ -119,6 +134,7 @@ impl Frame {
         (state & IS_PRESENT != 0).then(|| Snapshot {
             position: unpack_point([x, y]),
             heading: Direction::ALL[state as usize & 3],
+            heading_deg: (state & HAS_HEADING != 0).then(|| f64::from(state >> 16) / STEPS_A_DEGREE),
             activity: Activity::ALL.get(unpack_activity(state) as usize).copied().unwrap_or_default(),
             laden: state & IS_LADEN != 0,
             waits_for: waits_for
@@ -168,6 +184,9 @@ impl Frame {
             changes::write(&before.charges, &self.charges, bytes);
             changes::write(&before.lanes, &self.lanes, bytes);
         }
+        if !self.trails.is_empty() {
+            changes::write(&before.trails, &self.trails, bytes);
+        }
         before.copy(self);
     }
 
@@ -179,6 +198,7 @@ impl Frame {
         self.marks.copy_from_slice(&other.marks);
         self.charges.copy_from_slice(&other.charges);
         self.lanes.copy_from_slice(&other.lanes);
+        self.trails.copy_from_slice(&other.trails);
     }
 }
 
@@ -201,6 +221,10 @@ fn pack_activity(number: u32) -> u32 {
 
 fn unpack_activity(state: u32) -> u32 {
     state >> 2 & 7 | (state >> 8 & 0xFF) << 3
+}
+
+fn pack_heading(degrees: f64) -> u32 {
+    HAS_HEADING | (((degrees * STEPS_A_DEGREE).round() % (360.0 * STEPS_A_DEGREE)) as u32) << 16
 }
 
 fn pack_point(Point { x, y }: Point) -> [u32; 2] {

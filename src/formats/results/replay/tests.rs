@@ -224,3 +224,42 @@ fn the_index_of_a_long_replay_samples_it_evenly_and_counts_its_bytes() {
     assert!(index.history.iter().map(|totals| totals.tally.time_s).eq((0..1500).step_by(2).map(f64::from)));
     assert_eq!(index.bytes_after(KEY_PERIOD), sizes[KEY_PERIOD as usize..].iter().sum::<u64>());
 }
+
+const PLANT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/plant.toml");
+
+/// Calls `check` with each frame in which the plant's one vehicle is well along the lane from `c` to `a`.
+fn on_the_diagonal(changes: &[&str], check: impl Fn(&Frame, Snapshot)) {
+    let run = Recorded::of(PLANT, changes);
+    let (mut cursor, mut count) = (Cursor::new(&run.open().unwrap()), 0);
+    let on_map = run.simulation.scenario().floor.frame.unwrap();
+    for number in 0..run.snapshots.len() as u64 {
+        let frame = cursor.seek(number).unwrap();
+        let seen = frame.robot(RobotId(0)).unwrap();
+        let [x_m, y_m] = on_map.to_map(seen.position);
+        if (2.0..10.0).contains(&x_m) && y_m > 1.0 {
+            check(frame, seen);
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}
+
+#[test]
+fn a_frame_has_the_exact_heading_on_a_network_only() {
+    // It drives 16 m west and 12 m down the picture.
+    let expected_deg = 180.0 - 0.75_f64.atan().to_degrees();
+    on_the_diagonal(&["fleet.reverse_mps=0"], |_, seen| {
+        assert!((seen.heading_deg.unwrap() - expected_deg).abs() < 0.006, "{seen:?}");
+    });
+    let of_grid = Recorded::of("demo", &["duration_s=5"]).last_frame();
+    assert!(of_grid.trails.is_empty() && of_grid.robots.iter().all(|row| row[2] >> 7 == 0));
+}
+
+#[test]
+fn a_frame_has_the_line_under_a_train() {
+    // Half of its body and its trailers come to 3 m, on a slope of 3 in 4.
+    on_the_diagonal(&["fleet.trailer_m=2.2"], |frame, seen| {
+        let behind = frame.trail(RobotId(0)).last().unwrap() - seen.position;
+        assert!((behind.x - 2.4).abs() < 0.02 && (behind.y + 1.8).abs() < 0.02, "{behind:?}");
+    });
+}

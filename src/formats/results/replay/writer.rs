@@ -63,6 +63,7 @@ impl Recorder {
         for (robot, snapshot) in simulation.snapshots(&mut self.snapshotter).iter().enumerate() {
             frame.set_robot(robot, Some(snapshot));
         }
+        frame.set_trails(self.snapshotter.trails().as_flattened());
         for event in simulation.events() {
             match *event {
                 Event::RobotsCollided { at } | Event::WallHit { at } => frame.mark(MarkKind::Collision, at),

@@ -3,7 +3,7 @@
 use crate::floor::{Point, PortId};
 use crate::formats::results::replay::frame::{Frame, MarkKind, STEPS_A_CHARGE, Totals, unpack_point};
 use crate::formats::results::replay::{HEADER_BYTES, Kind};
-use crate::sim::Tally;
+use crate::sim::{RobotId, Snapshotter, Tally};
 
 /// Something that happened at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +36,16 @@ impl Frame {
         self.lanes.as_flattened()
     }
 
+    /// The line under a train's trailers, from behind its turning point back. It means nothing for another vehicle.
+    pub(crate) fn trail(&self, robot: RobotId) -> impl Iterator<Item = Point> {
+        self.trails
+            .chunks(Snapshotter::TRAIL_POINTS)
+            .nth(robot.index())
+            .into_iter()
+            .flatten()
+            .map(|&point| unpack_point(point))
+    }
+
     pub(crate) fn marks(&self) -> impl Iterator<Item = Mark> {
         self.marks.iter().filter_map(|&[kind, x, y, time_s]| {
             let kind =
@@ -54,6 +64,9 @@ impl Frame {
         if self.has_levels() {
             apply_changes(&mut self.charges, &mut bytes)?;
             apply_changes(&mut self.lanes, &mut bytes)?;
+        }
+        if !self.trails.is_empty() {
+            apply_changes(&mut self.trails, &mut bytes)?;
         }
         Some(())
     }
