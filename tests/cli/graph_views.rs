@@ -50,7 +50,7 @@ fn a_report_tells_of_the_graph_and_the_shape_and_not_of_cells() {
     let page = page("--robots 4 --set fleet.pivot_m=-0.5 --set fleet.gap_m=0.3 --set ports.load_s=20");
     let phrases = [
         "the route graph plant.lif.json: 4 nodes and 58 m of lanes in use, 10 m of them two-way",
-        "1.6 m long and 0.8 m wide, turning about a point 0.5 m behind its centre, keeping a gap of 0.3 m",
+        "1.6 m long and 0.8 m wide (turning about a point 0.5 m behind its centre, keeping a gap of 0.3 m",
         "transfer station",
         "press (transfer)",
         "&lt;dock&gt;",

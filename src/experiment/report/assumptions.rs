@@ -109,7 +109,8 @@ fn shape(build: &Build) -> String {
         (true, true) => Some(format!("reversing at {} m/s", build.reverse_mps())),
         (true, false) => None,
     });
-    parts.join(", ")
+    let outline = parts.remove(0);
+    if parts.is_empty() { outline } else { format!("{outline} ({})", parts.join(", ")) }
 }
 
 fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {

@@ -67,15 +67,19 @@ impl<'a> Sheet<'a> {
         const CLEAR: f64 = 6.0;
         let mut boxes = Vec::from_iter(taken.iter().map(|&at| (at, Point { x: CLEAR, y: CLEAR })));
         let mut label = |&(at, name): &(Point, &'n str)| {
-            let half = Point { x: LETTER * name.chars().count() as f64 / 2.0, y: FONT / 2.0 };
-            let inwards = if at.x < self.size.x / 2.0 { 1.0 } else { -1.0 };
+            let half = Point { x: LETTER * name.chars().count() as f64 / 2.0 + 2.0, y: FONT / 2.0 };
+            // Beyond its level's panel, a name would seem to be on the next level.
+            let left = at.x - (at.x - self.corner.x + MARGIN).rem_euclid(self.panel.x);
+            let [left, right] =
+                if self.columns > 1 { [left, left + self.panel.x] } else { [0.0, self.size.x] };
+            let inwards = if at.x < (left + right) / 2.0 { 1.0 } else { -1.0 };
             let (x, y) = (inwards * (half.x + CLEAR + 2.0), half.y + CLEAR + 2.0);
             let is_free = |centre: &Point| {
                 let is_apart = |&(other, own): &(Point, Point)| {
                     (other.x - centre.x).abs() >= own.x + half.x
                         || (other.y - centre.y).abs() >= own.y + half.y
                 };
-                (half.x..self.size.x - half.x).contains(&centre.x) && boxes.iter().all(is_apart)
+                (left + half.x..right - half.x).contains(&centre.x) && boxes.iter().all(is_apart)
             };
             let sides = [(0.0, -y), (x, 0.0), (-x, 0.0), (0.0, y)];
             let centre = sides.map(|(x, y)| at + Point { x, y }).into_iter().find(is_free)?;

@@ -17,6 +17,9 @@ use crate::viewer::player::Player;
 /// A robot is never drawn with a smaller radius than this, in points.
 const LEAST_RADIUS: f32 = 1.3;
 
+/// A route graph has fewer robots and more room, and such a dot would be lost on its lane.
+const LEAST_RADIUS_ON_LANES: f32 = 4.0;
+
 /// A picture reaches this many radii from its centre, which leaves room for a dark rim.
 const REACH: f32 = 1.25;
 
@@ -130,7 +133,9 @@ impl Sprites {
 
     /// Over a heat map, robots that are mere dots are faint, or they would hide it.
     pub(super) fn paint_fleet(&mut self, painter: &Painter, lens: &Lens, player: &Player, has_heat: bool) {
-        let on_screen = |radius: f32| (radius * lens.scale).max(LEAST_RADIUS);
+        let least =
+            if player.run.floor.grid.graph().is_some() { LEAST_RADIUS_ON_LANES } else { LEAST_RADIUS };
+        let on_screen = |radius: f32| (radius * lens.scale).max(least);
         let widest = on_screen(player.run.radii.iter().copied().fold(0.0, f32::max));
         let tint = Color32::WHITE.gamma_multiply(if has_heat && widest < 4.0 { 0.2 } else { 1.0 });
         let (mut mesh, visible) =

@@ -5,6 +5,7 @@ use bevy_egui::egui::{Painter, Pos2, Shape, Stroke, pos2};
 
 use super::Selection;
 use super::camera::Lens;
+use super::ground::cell_at;
 use crate::formats::results::replay::Cursor;
 use crate::sim::{OrderView, RobotId};
 use crate::viewer::palette;
@@ -64,8 +65,12 @@ impl Trail {
         };
         let leg = self.read_ahead(robot, order, now);
         let ahead = leg.places.iter().skip((now - leg.first) as usize).copied();
+        // A lift's seats are drawn below all levels, so a line by way of one would cross the whole picture.
+        let grid = &player.run.floor.grid;
+        let is_on_level = |at: &Pos2| cell_at(grid, *at).is_none_or(|cell| grid.level_of(cell).is_some());
+        let ahead = ahead.filter(is_on_level);
         let corners = corners([figure.centre].into_iter().chain(ahead).map(|at| lens.to_screen(at)));
-        let (grid, [x, y]) = (&player.run.floor.grid, order.next_stop);
+        let [x, y] = order.next_stop;
         let stop =
             grid.cell(x, y).map_or(pos2(x as f32 + 0.5, y as f32 + 0.5), |cell| place(grid.point(cell)));
         let stop = lens.to_screen(stop);

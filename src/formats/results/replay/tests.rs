@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+use serde_json::json;
 use tempfile::TempDir;
 
 use super::*;
@@ -225,41 +226,46 @@ fn the_index_of_a_long_replay_samples_it_evenly_and_counts_its_bytes() {
     assert_eq!(index.bytes_after(KEY_PERIOD), sizes[KEY_PERIOD as usize..].iter().sum::<u64>());
 }
 
-const PLANT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/plant.toml");
-
-/// Calls `check` with each frame in which the plant's one vehicle is well along the lane from `c` to `a`.
-fn on_the_diagonal(changes: &[&str], check: impl Fn(&Frame, Snapshot)) {
-    let run = Recorded::of(PLANT, changes);
-    let (mut cursor, mut count) = (Cursor::new(&run.open().unwrap()), 0);
-    let on_map = run.simulation.scenario().floor.frame.unwrap();
-    for number in 0..run.snapshots.len() as u64 {
-        let frame = cursor.seek(number).unwrap();
-        let seen = frame.robot(RobotId(0)).unwrap();
-        let [x_m, y_m] = on_map.to_map(seen.position);
-        if (2.0..10.0).contains(&x_m) && y_m > 1.0 {
-            check(frame, seen);
-            count += 1;
-        }
-    }
-    assert!(count > 0);
-}
-
 #[test]
 fn a_frame_has_the_exact_heading_on_a_network_only() {
-    // It drives 16 m west and 12 m down the picture.
+    let plant = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/plant.toml");
+    let run = Recorded::of(plant, &["fleet.reverse_mps=0"]);
+    let (mut cursor, on_map) =
+        (Cursor::new(&run.open().unwrap()), run.simulation.scenario().floor.frame.unwrap());
+    let seen =
+        (0..run.snapshots.len() as u64).map(|number| cursor.seek(number).unwrap().robot(RobotId(0)).unwrap());
+    let is_on_diagonal = |[x_m, y_m]: [f64; 2]| x_m < 15.0 && y_m > 1.0;
+    let seen = Vec::from_iter(seen.filter(|seen| is_on_diagonal(on_map.to_map(seen.position))));
+    // From `c` to `a` it drives 16 m west and 12 m down the picture.
     let expected_deg = 180.0 - 0.75_f64.atan().to_degrees();
-    on_the_diagonal(&["fleet.reverse_mps=0"], |_, seen| {
-        assert!((seen.heading_deg.unwrap() - expected_deg).abs() < 0.006, "{seen:?}");
-    });
+    assert!(
+        !seen.is_empty() && seen.iter().all(|seen| (seen.heading_deg.unwrap() - expected_deg).abs() < 0.006)
+    );
+
     let of_grid = Recorded::of("demo", &["duration_s=5"]).last_frame();
     assert!(of_grid.trails.is_empty() && of_grid.robots.iter().all(|row| row[2] >> 7 == 0));
 }
 
 #[test]
 fn a_frame_has_the_line_under_a_train() {
-    // Half of its body and its trailers come to 3 m, on a slope of 3 in 4.
-    on_the_diagonal(&["fleet.trailer_m=2.2"], |frame, seen| {
-        let behind = frame.trail(RobotId(0)).last().unwrap() - seen.position;
-        assert!((behind.x - 2.4).abs() < 0.02 && (behind.y + 1.8).abs() < 0.02, "{behind:?}");
-    });
+    // A one-way ring with a radius of 10 m, and a node every 5°.
+    let node = |at: u32| {
+        let (sin, cos) = f64::from(5 * at).to_radians().sin_cos();
+        json!({"nodeId": at.to_string(), "nodePosition": {"x": 10.0 * cos, "y": 10.0 * sin}})
+    };
+    let edge = |at: u32| json!({"edgeId": format!("e{at}"), "startNodeId": at.to_string(), "endNodeId": ((at + 1) % 72).to_string()});
+    let ring = json!({"layoutId": "ring", "nodes": Vec::from_iter((0..72).map(node)), "edges": Vec::from_iter((0..72).map(edge))});
+    let keys = "duration_s = 30\nfloor = { graph = 'ring.json', places = { loading = ['0'], unloading = ['36'] } }\n\
+                fleet = { robots = 1, length_m = 1.6, width_m = 0.8, trailer_m = 2.2 }";
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("ring.json"), json!({"layouts": [ring]}).to_string()).unwrap();
+    std::fs::write(folder.path().join("ring.toml"), keys).unwrap();
+    let run = Recorded::of(folder.path().join("ring.toml").to_str().unwrap(), &[]);
+
+    let (frame, on_map) = (run.last_frame(), run.simulation.scenario().floor.frame.unwrap());
+    let (trail, centre) = (Vec::from_iter(frame.trail(RobotId(0))), on_map.to_floor([0.0; 2]));
+    assert!(trail.iter().all(|&point| ((point - centre).length() - 10.0).abs() < 0.02), "{trail:?}");
+    // Half of its body and its trailers cover 3 m of the ring.
+    let chord = (trail[trail.len() - 1] - frame.robot(RobotId(0)).unwrap().position).length();
+    assert!((chord - 20.0 * 0.15_f64.sin()).abs() < 0.02, "{chord}");
 }
