@@ -164,8 +164,15 @@ fn check_stations(settings: &Settings, floor: &Floor) -> Result<(), InputError> 
     let is_stuck = origins.is_empty()
         || (floor.lanes.is_empty()
             && origins.iter().any(|origin| destinations.iter().all(|other| other == origin)));
+    let is_short = is_stuck || destinations.is_empty();
     refuse(
-        is_stuck || destinations.is_empty(),
+        is_short && settings.fleet.builds().iter().all(|build| build.body.has_trailer()),
+        "fleet.trailer_m",
+        "the part of the graph that trains can use has no station to load at with another to unload at",
+        "a train needs a loop through its stations with no corner of more than 100°, since it does not reverse",
+    )?;
+    refuse(
+        is_short,
         "floor.graph",
         "the graph needs a station to load at, and another to unload at",
         "name nodes in floor.places.loading and floor.places.unloading, or let `waresim import` choose some",

@@ -180,7 +180,8 @@ mod tests {
     fn figures_overlap_just_when_they_are_nearer_than_their_radii() {
         let square = [[0.0, 0.0], [1.0, 0.0], [0.5, 0.5], [1.0, 1.0], [0.0, 1.0]];
         assert_eq!(figure(&square, 0.0).corners.len(), 4);
-        let cases: [(&[[f64; 2]], &[[f64; 2]], f64); 5] = [
+        type Corners<'a> = &'a [[f64; 2]];
+        let cases: [(Corners, Corners, f64); 5] = [
             (&square, &[[4.0, 5.0]], 5.0),
             (&square, &[[3.0, 0.5], [5.0, 0.5]], 2.0),
             (&[[0.0, 0.0]], &[[3.0, 4.0]], 5.0),

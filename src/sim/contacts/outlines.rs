@@ -77,11 +77,11 @@ pub(super) fn detect(
 
     let Some(walls) = &network.walls else { return };
     let is_passable = |cell: Cell| passable.as_ref().is_some_and(|passable| passable.0[cell.index()]);
-    for robot in 0..positions.len() {
+    for (robot, position) in positions.iter().enumerate() {
         if !outline(robot).first().is_some_and(|body| walls.are_hit(grid, body, tolerance, is_passable)) {
             on_wall.remove(&robot);
         } else if on_wall.insert(robot) {
-            events.push(Event::WallHit { at: positions[robot].0 });
+            events.push(Event::WallHit { at: position.0 });
         }
     }
 }

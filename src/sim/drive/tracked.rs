@@ -134,11 +134,8 @@ impl Controller for Tracked<'_> {
 }
 
 pub(super) fn drive(
-    (mut courses, mut attitudes, mut readings): (
-        ResMut<Courses>,
-        ResMut<Attitudes>,
-        Local<Vec<(u32, Point)>>,
-    ),
+    (mut courses, mut attitudes): (ResMut<Courses>, ResMut<Attitudes>),
+    mut readings: Local<Vec<(u32, Point)>>,
     (doors, mut entries): (Option<Res<Doors>>, Option<ResMut<ZoneEntries>>),
     (clock, site): (Res<Clock>, Fixed<Site>),
     mut robots: Vehicles,

@@ -81,3 +81,16 @@ fn shortest_route_works_on_a_grid_with_one_way_aisles() {
     );
     assert_all_keep_delivering(&sandbox, "--robots 4");
 }
+
+/// A vehicle that waited on the junction would be in the way of one that comes out, and have to go round its loop again.
+#[test]
+fn vehicles_wait_short_of_the_junction_with_a_single_lane_between_two_loops() {
+    let nodes = "a 0 0, b 20 0, west 20 10, c 20 20, d 0 20, east 45 10, e 45 0, f 65 0, g 65 20, h 45 20";
+    let sandbox = site(
+        nodes,
+        "a>b>west>c>d>a, west=east, east>e>f>g>h>east",
+        &format!("{}fleet.length_m = 2\nfleet.width_m = 1", stations("a", "g")),
+    );
+    let summary = sound_run(&sandbox, "--robots 5 --duration 7200");
+    assert_eq!(summary["planner_counters"]["evictions"], 0, "{summary}");
+}

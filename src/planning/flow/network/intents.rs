@@ -40,11 +40,14 @@ impl Way {
         self.moves.iter().map(|&(number, _)| number).collect()
     }
 
-    /// That in which it travels when it has made this many moves and one.
-    pub(super) fn direction(&self, map: &Roadmap, at: usize) -> Point {
-        let moves =
-            self.moves.range(..=at).rev().chain(self.moves.range(at..)).map(|&(number, _)| map.get(number));
-        moves.filter(|made| !made.is_turn()).map(|made| made.direction).next().unwrap_or_default()
+    /// Those in which it has come, when it has made this many moves, and in which it goes on. The one stands in for the other.
+    fn directions(&self, map: &Roadmap, made: usize) -> [Point; 2] {
+        let of_drive = |&(number, _): &(MoveId, AreaId)| {
+            Some(map.get(number)).filter(|made| !made.is_turn()).map(|made| made.direction)
+        };
+        let (before, after) =
+            (self.moves.range(..made).rev().find_map(of_drive), self.moves.range(made..).find_map(of_drive));
+        [before.or(after), after.or(before)].map(Option::unwrap_or_default)
     }
 }
 
@@ -136,13 +139,13 @@ impl Intents {
         while self.pop(map, robot).is_some() {}
     }
 
-    /// The others that mean to pass where a vehicle would stand, if that had come in a direction.
+    /// The others that mean to pass where a vehicle would stand, if that came and went on in two directions.
     pub(super) fn passers(
         &self,
         network: &Network,
         robot: usize,
         (place, stand): (u32, AreaId),
-        direction: Point,
+        directions: [Point; 2],
     ) -> Passers {
         let mut passers = Passers::new();
         let intents = network.areas.conflicts(stand).iter().flat_map(|&area| &self.by_area[area as usize]);
@@ -157,14 +160,14 @@ impl Intents {
                 });
                 passers.len() - 1
             });
-            let likeness =
-                intent.direction[0] * direction.x as f32 + intent.direction[1] * direction.y as f32;
+            let [likeness, onward] =
+                directions.map(|own| intent.direction[0] * own.x as f32 + intent.direction[1] * own.y as f32);
             if likeness > ALIKE && intent.places.contains(&place) {
                 passers[at].aligned = passers[at].aligned.min(intent.number);
             }
             passers[at].first = passers[at].first.min(intent.number);
             passers[at].moves += 1;
-            passers[at].is_opposed |= likeness < -ALIKE;
+            passers[at].is_opposed |= likeness.min(onward) < -ALIKE;
             passers[at].is_near |= intent.number < self.ways[other].stretch;
         }
         passers
@@ -175,7 +178,7 @@ impl Intents {
         let (map, way) = (fleet.map(robot), &self.ways[robot]);
         let (made, area) = (map.get(way.moves[at].0), way.moves[at].1);
         let stand = map.stance(made.to).areas[usize::from(area == made.areas[1])];
-        self.passers(&fleet.network, robot, (map.stance(made.to).place, stand), way.direction(map, at))
+        self.passers(&fleet.network, robot, (map.stance(made.to).place, stand), way.directions(map, at + 1))
     }
 
     /// The same for where its route ends.
@@ -183,7 +186,7 @@ impl Intents {
         let (map, way) = (fleet.map(robot), &self.ways[robot]);
         let end = fleet.vehicles[robot].report.end.filter(|_| !way.moves.is_empty());
         end.map_or_else(Passers::new, |(stance, stand)| {
-            self.passers(&fleet.network, robot, (map.stance(stance).place, stand), way.direction(map, 0))
+            self.passers(&fleet.network, robot, (map.stance(stance).place, stand), way.directions(map, 0))
         })
     }
 

@@ -208,7 +208,7 @@ impl OnNetwork {
         let (kept, intents, network) =
             (self.fleet.releases.len(), &self.intents, Arc::clone(&self.fleet.network));
         let is_wanted =
-            |robot, stand| !intents.passers(&network, robot, (0, stand), Point::default()).is_empty();
+            |robot, stand| !intents.passers(&network, robot, (0, stand), [Point::default(); 2]).is_empty();
         // One that drives ahead need only move on a little. Any other should leave the whole way, if it can.
         let is_met =
             [true, false].into_iter().take(1 + usize::from(is_standoff || only.is_some())).any(|is_first| {
