@@ -17,7 +17,10 @@ impl Settings {
         match &self.floor.graph {
             Some(_) => ("a route graph", "floor.graph"),
             None if self.planner.name == SHORTEST_ROUTE => ("the planner `shortest-route`", "planner.name"),
-            None => ("a vehicle with a shape", "fleet"),
+            None => (
+                "a vehicle with a shape",
+                if self.fleet.types.is_empty() { "fleet.length_m" } else { "fleet.types" },
+            ),
         }
     }
 
@@ -123,8 +126,8 @@ impl Settings {
             shelving.values().any(|&kind| kind == Shelving::Block)
                 && self.fleet.builds().iter().any(|build| !build.body.is_plain()),
             "fleet",
-            "only discs drive into lanes of block storage",
-            "draw the storage as racks, with `R`, or give the vehicles a radius",
+            "only discs drive into a block of stacks",
+            "draw it as racks, with `R`, or give the vehicles a radius",
         )?;
         let beside =
             shelving.keys().flat_map(|&cell| Direction::ALL.map(|way| grid.beside(cell, way))).flatten();
@@ -160,11 +163,7 @@ impl Settings {
         if let Some((cell, noun)) = needed.into_iter().find(|&(cell, _)| network.visitors(cell) == 0) {
             let cause = format!("no vehicle can get to the {noun} at {} and away again", grid.label(cell));
             let fix = "it may lack room or leave to turn, or have to reverse; a train takes no lift. See the vehicle's keys";
-            return Err(InputError::new(cause, fix).about_key(if self.fleet.builds()[0].body.is_plain() {
-                key
-            } else {
-                "fleet"
-            }));
+            return Err(InputError::new(cause, fix).about_key(key));
         }
         ports.retain(|port| network.visitors(port.cell) != 0);
         grid.parking.retain(|&cell| network.visitors(cell) != 0);

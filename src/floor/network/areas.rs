@@ -10,13 +10,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::convex::{Bounds, Convex, Round};
-use super::roadmap::{Roadmap, Stance};
+use super::roadmap::{AreaId, Roadmap, Stance};
 use super::shape::{Placement, cut_to};
 use super::steering::placements;
 use super::tracks::{Groups, Tracks};
 use crate::floor::{Grid, Point};
-
-pub(crate) type AreaId = u32;
 
 /// Outlines that overlap by less than this many cells only touch.
 const TOLERANCE: f64 = 1e-6;

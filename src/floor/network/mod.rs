@@ -30,15 +30,15 @@ mod wedges;
 
 use std::sync::Arc;
 
+pub(crate) use self::areas::Areas;
 use self::areas::Setting;
-pub(crate) use self::areas::{AreaId, Areas};
 pub(crate) use self::convex::Convex;
 use self::costs::CostTables;
 pub(crate) use self::costs::Costs;
 pub(super) use self::distances::Distances;
 pub(crate) use self::laying::{Laid, MOST_PLACES, Oversize, Survey};
 pub(crate) use self::parts::strong_parts;
-pub(crate) use self::roadmap::{Drive, Move, MoveId, Roadmap, StanceId};
+pub(crate) use self::roadmap::{AreaId, Drive, Move, MoveId, Roadmap, StanceId};
 pub(crate) use self::shape::{Placement, Shape};
 pub(crate) use self::steering::MOST_STANCES;
 use self::steering::Steering;

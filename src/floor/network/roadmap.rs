@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::areas::AreaId;
 use super::shape::{Placement, Shape, cut_to};
 use super::tracks::PlaceId;
 use crate::floor::{Cell, Gait, Point, least};
@@ -16,6 +15,8 @@ pub(super) const SMOOTH: f64 = PI / 9.0;
 /// Places in a roadmap's lists.
 pub(crate) type StanceId = u32;
 pub(crate) type MoveId = u32;
+/// What a stance or a move claims.
+pub(crate) type AreaId = u32;
 
 /// One way to stand on a place. A train's also says where its trailers are.
 #[derive(Clone, Debug)]

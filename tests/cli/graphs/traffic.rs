@@ -92,5 +92,12 @@ fn vehicles_wait_short_of_the_junction_with_a_single_lane_between_two_loops() {
         &format!("{}fleet.length_m = 2\nfleet.width_m = 1", stations("a", "g")),
     );
     let summary = sound_run(&sandbox, "--robots 5 --duration 7200");
-    assert_eq!(summary["planner_counters"]["evictions"], 0, "{summary}");
+    // Both loops and twice the lane are 210 m. The vehicles must first get out of each other's way where they start.
+    assert!(
+        figure(&summary, "distance_per_package_m") < 215.0
+            && figure(&summary["planner_counters"], "evictions") < 5.0,
+        "{summary}"
+    );
+    let why = sandbox.ok("why a.toml --robots 14 --duration 900 --set warmup_s=0 --max-seeds 2").stdout;
+    assert!(why.contains("all blocking: the edge from `"), "{why}");
 }

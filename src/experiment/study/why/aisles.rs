@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::floor::GROUND;
+use crate::floor::{Cell, GROUND, Grid};
 use crate::sim::CellUse;
 
 const MOST_NAMED: usize = 3;
@@ -22,6 +22,9 @@ pub(crate) struct Aisle {
     /// If it is not the ground.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     level: Option<String>,
+    /// On a route graph, its node or its edge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    near: Option<String>,
 }
 
 /// From the worst.
@@ -59,13 +62,36 @@ fn of_level(cells: &[CellUse], total_s: f64) -> Vec<Aisle> {
             to: *cells.last()?,
             share: time_s / total_s,
             level: level.clone(),
+            near: None,
         })
     };
     std::iter::from_fn(take_worst).take(3 * MOST_NAMED).collect()
 }
 
+/// Names each by the nearest node or edge if the floor is a route graph, and joins those of one name.
+pub(super) fn locate(aisles: &mut Vec<Aisle>, grid: &Grid) {
+    let Some(tracks) = grid.graph() else { return };
+    for mut aisle in std::mem::take(aisles) {
+        let middle = [0, 1].map(|axis| aisle.from[axis].midpoint(aisle.to[axis]));
+        let distance = |&cell: &Cell| {
+            let ((x, y), level) = grid.on_its_level(cell);
+            (level != aisle.level.as_deref().unwrap_or(GROUND), x.abs_diff(middle[0]) + y.abs_diff(middle[1]))
+        };
+        aisle.near =
+            tracks.places.iter().map(|place| place.cell).min_by_key(distance).map(|cell| grid.label(cell));
+        match aisles.iter_mut().find(|known| known.near == aisle.near) {
+            Some(known) => known.share += aisle.share,
+            None => aisles.push(aisle),
+        }
+    }
+    aisles.sort_by(|a, b| b.share.total_cmp(&a.share));
+}
+
 impl Aisle {
     pub(crate) fn name(&self) -> String {
+        if let Some(near) = &self.near {
+            return near.clone();
+        }
         let place = match (self.from, self.to) {
             ([x, y], to) if [x, y] == to => format!("the cell ({x}, {y})"),
             ([left, y], [right, row]) if y == row => format!("row {y}, from x = {left} to {right}"),

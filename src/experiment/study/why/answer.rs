@@ -94,6 +94,7 @@ impl Remedies {
         self.resources.truncate(MOST_NAMED);
         if base.summary().blocked_share >= BLOCKED {
             self.aisles = aisles::worst(base.traffic());
+            aisles::locate(&mut self.aisles, base.grid());
         }
     }
 
