@@ -165,7 +165,8 @@ fn stations(
                 *other = if *other == kind { kind } else { PortKind::Transfer };
                 names.push(name.clone());
             } else if listed.is_some() {
-                let cause = format!("`{name}` is on the node of the charger `{}`", names[0]);
+                let cause =
+                    format!("`{name}` cannot be a station, since the charger `{}` is on its node", names[0]);
                 return Err(InputError::new(
                     cause,
                     "list the chargers in floor.places.charging, without that one",

@@ -15,6 +15,9 @@ const FIXED_BYTES: f64 = 130e6;
 /// The limit on a planner's tables of the cost to each goal.
 const MOST_COSTS_BYTES: f64 = 540e6;
 
+/// On a network: a cost for each of a few stances, unladen and laden.
+const PLACE_AND_GOAL_BYTES: f64 = 32.0;
+
 /// For each order of a list, at the peak, which is while it is read.
 const ORDER_BYTES: f64 = 350.0;
 
@@ -98,7 +101,9 @@ impl Scenario {
         let (planner, cells) = (&self.settings.planner, self.floor.grid.cell_count() as f64);
         let threads = planner.step_time_limit_s.map_or(0, |_| rayon::current_num_threads()) as f64;
         let bytes = self.settings.planner_capabilities().memory;
-        let costs = (goals as f64 * cells * bytes.a_cell_and_goal).min(MOST_COSTS_BYTES);
+        let places = self.floor.grid.network().map_or(0, |network| network.tracks.places.len()) as f64;
+        let costs = (goals as f64 * (cells * bytes.a_cell_and_goal + places * PLACE_AND_GOAL_BYTES))
+            .min(MOST_COSTS_BYTES);
         let caches = costs + threads * cells * bytes.a_cell_and_thread;
         caches + bytes.a_cell * cells + bytes.a_robot * self.settings.fleet.robots as f64
     }

@@ -162,7 +162,7 @@ impl Settings {
         );
         if let Some((cell, noun)) = needed.into_iter().find(|&(cell, _)| network.visitors(cell) == 0) {
             let cause = format!("no vehicle can get to the {noun} at {} and away again", grid.label(cell));
-            let fix = "it may lack room or leave to turn, or have to reverse; a train takes no lift. See the vehicle's keys";
+            let fix = "give vehicles room to turn there or to back out, or move it; one that may not reverse must be able to drive through";
             return Err(InputError::new(cause, fix).about_key(key));
         }
         ports.retain(|port| network.visitors(port.cell) != 0);

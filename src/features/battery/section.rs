@@ -54,7 +54,7 @@ impl Section for BatterySettings {
         for Build { kind, .. } in settings.fleet.builds() {
             let (own, table) = self.of_type(&settings.fleet, kind);
             let cause = format!(
-                "the type `{}` has no charger: each is another type's, or is closed to it",
+                "the type `{}` has no charger: each is another type's, is closed to it, or is where it cannot get to and away again",
                 settings.fleet.name_of(kind)
             );
             refuse(

@@ -11,7 +11,8 @@ use crate::planning::{PlannerSetup, Request};
 
 const NOBODY: u32 = u32::MAX;
 
-/// A vehicle that must stand for longer than this is given no moves to make way: those behind would wait with it.
+/// A vehicle that must stand for longer than this is given no moves to make way: those behind would wait with it. Nor is one
+/// sent aside that has this much driving still to do.
 const LONGEST_STAY_S: f64 = 20.0;
 
 #[derive(Clone, Debug)]
@@ -149,6 +150,7 @@ impl Fleet {
             && self.vehicles[other].is_movable()
             && !self.vehicles[other].is_off_course
             && !waits_first
+            && self.vehicles[other].report.short_s > -LONGEST_STAY_S
     }
 
     /// The capped zone that a cell is in.

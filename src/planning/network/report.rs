@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::floor::Cell;
 use crate::floor::network::{AreaId, MoveId, StanceId};
 
 /// One vehicle at one plan step.
@@ -16,6 +17,8 @@ pub(crate) struct Report {
     /// For how long stays and repairs will keep it from driving.
     pub(crate) busy_s: f64,
     pub(crate) lift: LiftRank,
+    /// The charger that it is bound for, or is on.
+    pub(crate) charger: Option<Cell>,
 }
 
 /// Where a vehicle stands with the lift that it is bound for.

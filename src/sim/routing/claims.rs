@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::forecast::Forecast;
 use super::replan::{PlannerInput, Planning};
 use crate::floor::network::{AreaId, Move, Network, Roadmap};
-use crate::floor::{Floor, Point};
+use crate::floor::{Cell, Floor, Point};
 use crate::planning::{LiftRank, Release, Report};
 use crate::sim::model::{
     Body, Clock, Course, Courses, Dwell, Fixed, Fleet, Halt, Hold, Job, Passage, Pause, Pose, Precedence,
@@ -248,7 +248,11 @@ pub(super) fn report(
             (_, Some(_), Hold::None) => LiftRank::First,
             _ => LiftRank::Later,
         };
-        Report { end: course.end, is_wide, short_s: needed_s - ahead_s, busy_s, lift }
+        let is_charger =
+            |&cell: &Cell| site.port_at(cell).is_some_and(|port| site.ports[port.0].is_charger());
+        let charger =
+            job.steps().iter().take(forecast.steps_covered + 1).map(|step| step.cell).find(is_charger);
+        Report { end: course.end, is_wide, short_s: needed_s - ahead_s, busy_s, lift, charger }
     };
     input.reports.clear();
     input.reports.extend(robots.iter().zip(&courses.0).map(report));

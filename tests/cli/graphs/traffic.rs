@@ -101,3 +101,32 @@ fn vehicles_wait_short_of_the_junction_with_a_single_lane_between_two_loops() {
     let why = sandbox.ok("why a.toml --robots 14 --duration 900 --set warmup_s=0 --max-seeds 2").stdout;
     assert!(why.contains("all blocking: the edge from `"), "{why}");
 }
+
+#[test]
+fn vehicles_that_keep_pushing_each_other_back_are_let_through_in_turn() {
+    let (sandbox, [open, ports, block]) =
+        (Sandbox::new(), ["................", ".L............U.", "....@@@@@@@@...."]);
+    let rows = [open, ports, open, block, block, open, ports, open].join("\n");
+    sandbox.write("a.toml", format!("floor.rows = '''{rows}'''\nfleet.length_m = 2.4\nfleet.width_m = 1.1"));
+    for (robots, seed) in [(4, 1), (4, 4), (5, 3), (6, 1)] {
+        assert_all_keep_delivering(&sandbox, &format!("--robots {robots} --seed {seed}"));
+    }
+}
+
+#[test]
+fn nobody_follows_a_vehicle_that_will_charge_into_a_short_cut() {
+    let keys = format!(
+        "{}floor.places.charging = ['plug']\nbattery = {{ capacity_wh = 600, unladen_w = 500, laden_w = 500, charge_w = 2000 }}",
+        stations("a", "b")
+    );
+    let sandbox = site(
+        "a 0 0, in 10 0, plug 25 0, out 40 0, b 50 0, by 25 -8, c 50 20, d 0 20",
+        "a>in>plug>out>b>c>d>a, in>by>out",
+        &keys,
+    );
+    let summary = sound_run(&sandbox, "--robots 3 --duration 14400");
+    assert!(
+        figure(&summary, "charging_share") > 0.1 && figure(&summary, "longest_stand_s") < 60.0,
+        "{summary}"
+    );
+}

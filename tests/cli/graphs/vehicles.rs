@@ -44,8 +44,7 @@ fn a_long_vehicle_backs_out_of_a_spur_at_its_reversing_speed() {
         .into_iter()
         .filter(|row| row.number("map_y_m") < -0.1 && row.number("time_s") > 100.0);
     assert!(in_spur.map(|row| row.number("heading_deg")).all(|heading| heading == 90.0));
-    sandbox
-        .refuses("run a.toml --set fleet.turns_on_spot=false", &["no vehicle can get to", "leave to turn"]);
+    sandbox.refuses("run a.toml --set fleet.turns_on_spot=false", &["no vehicle can get to", "room to turn"]);
 }
 
 #[test]

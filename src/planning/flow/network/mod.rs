@@ -8,9 +8,11 @@
 //! in the stretch of the one before ([`admission`]). While there is no such circle, they have an order in which each can drive its
 //! stretch. That is the banker's rule, by which [`capacity`](crate::floor::capacity) keeps capped zones from deadlock.
 //!
-//! A new goal gives a vehicle a new stretch, in which another may stand already. Then the one that loses less makes way.
+//! A new goal gives a vehicle a new stretch, in which another may stand already. Then the one that loses less makes way
+//! ([`giving_way`]).
 
 mod admission;
+mod giving_way;
 mod intents;
 mod routing;
 mod tuning;
@@ -19,13 +21,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::admission::Verdict;
+use self::giving_way::{Plea, Retry, Setbacks};
 use self::intents::Intents;
 use self::routing::Delays;
 use self::tuning::*;
+use crate::floor::Cell;
 use crate::floor::network::Network;
-use crate::floor::{Cell, Point};
-use crate::planning::network::{Demand, Fleet, Marshal, Release, Search, Wait, standoffs};
-use crate::planning::{Action, Capabilities, Effort, LiftRank, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::network::{Fleet, Marshal, Release, Search, Wait};
+use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
 
 /// What the planner keeps in mind about one vehicle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,36 +40,11 @@ struct Notes {
     /// For asking others to make way as it drives, and for doing so in a standoff.
     asking: Retry,
     in_standoff: Retry,
-    /// When it was last the first of a standoff, and how many of those have followed each other closely.
-    standoffs: (f64, u32),
+    setbacks: Setbacks,
+    /// Whether the others have been told that it will charge.
+    is_charging_known: bool,
     /// The last plan step in which it was looked at, plus one.
     seen: u64,
-}
-
-/// When something may next be tried, and how often in a row it has failed.
-#[derive(Clone, Copy, Debug, Default)]
-struct Retry {
-    at_s: f64,
-    failures: u32,
-}
-
-impl Notes {
-    fn retry(&mut self, plea: Plea) -> &mut Retry {
-        if plea == Plea::Standoff { &mut self.in_standoff } else { &mut self.asking }
-    }
-}
-
-/// Why vehicles ask others to make way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Plea {
-    /// This one is going nowhere.
-    Idle(usize),
-    /// Two are in each other's stretch.
-    HeadOn,
-    /// They wait for each other in a circle. The one that wins is given its way up to the first that it waited for.
-    Standoff,
-    /// One is given its whole stretch: it has waited for too long, or the same standoff keeps coming back.
-    Starving,
 }
 
 pub(super) struct OnNetwork {
@@ -113,6 +91,7 @@ impl OnNetwork {
         if is_due {
             self.refreshed_s = now_s;
             self.delays.refresh(&self.fleet, &self.waits);
+            self.turn_away_from_chargers();
         }
         for (robot, agent) in request.agents.iter().enumerate() {
             let (notes, vehicle) = (&mut self.notes[robot], &self.fleet.vehicles[robot]);
@@ -176,87 +155,6 @@ impl OnNetwork {
         }
         self.waits[robot] = None;
     }
-
-    /// Clears the way of one of these vehicles.
-    fn make_way(&mut self, robots: &[usize], plea: Plea) {
-        let (only, is_standoff) = (
-            if let Plea::Idle(other) = plea { Some(other) } else { None },
-            matches!(plea, Plea::Standoff | Plea::Starving),
-        );
-        let failures = self.notes[robots[0]].retry(plea).failures;
-        let ways = robots.iter().filter(|&&robot| self.intents.ways[robot].to_goal() > 0).map(|&robot| {
-            let way = &self.intents.ways[robot];
-            let reach = match (only, is_standoff) {
-                (Some(_), _) => way.to_goal(),
-                (_, true) => way.stretch().clamp(1, way.to_goal()),
-                _ => way.stretch(),
-            };
-            let blockers = self.intents.blockers(&self.fleet, robot, 0..reach);
-            let is_meant =
-                |other: usize| only.map_or(is_standoff || robots.contains(&other), |only| only == other);
-            let first = blockers.iter().find(|&&(other, _)| is_meant(other));
-            let first = if plea == Plea::Starving {
-                blockers.last().map(|&(other, _)| (other, reach - 1))
-            } else {
-                first.copied()
-            };
-            let is_behind =
-                plea == Plea::Standoff && first.is_none_or(|(other, _)| self.follows(robot, other));
-            (robot, way.numbers(), first.map_or(0, |(_, at)| at) + 1, is_behind)
-        });
-        let ways: Vec<_> = ways.collect();
-        let (kept, intents, network) =
-            (self.fleet.releases.len(), &self.intents, Arc::clone(&self.fleet.network));
-        let is_wanted =
-            |robot, stand| !intents.passers(&network, robot, (0, stand), [Point::default(); 2]).is_empty();
-        // One that drives ahead need only move on a little. Any other should leave the whole way, if it can.
-        let is_met =
-            [true, false].into_iter().take(1 + usize::from(is_standoff || only.is_some())).any(|is_first| {
-                let demands = ways.iter().map(|&(robot, ref way, cleared, is_behind)| Demand {
-                    robot,
-                    way: if is_first != is_behind { way } else { &way[..cleared] },
-                    cleared,
-                    released: if is_standoff { cleared } else { 0 },
-                    only,
-                });
-                self.marshal.meet_one(&mut self.fleet, &Vec::from_iter(demands), failures, &is_wanted)
-            });
-        let failures = if is_met { 0 } else { failures + 1 };
-        for &robot in robots {
-            *self.notes[robot].retry(plea) =
-                Retry { at_s: self.fleet.now_s + RETRY_S * f64::from(failures.min(MOST_RETRIES)), failures };
-        }
-        for robot in Vec::from_iter(self.fleet.releases[kept..].iter().map(|release| release.robot)) {
-            self.waits[robot] = None;
-            if self.fleet.vehicles[robot].is_off_course {
-                self.route(robot);
-            }
-        }
-    }
-
-    /// The vehicle that has waited longest for a stretch which is never empty, if that is too long.
-    fn starving(&self) -> Option<usize> {
-        let now_s = self.fleet.now_s;
-        let waiting = self.waits.iter().zip(0..).filter_map(|(wait, robot)| {
-            Some((wait.filter(|wait| now_s > wait.since_s + STARVING_S)?, robot))
-        });
-        let starving = waiting.filter(|&(wait, robot): &(Wait, usize)| {
-            now_s >= self.notes[robot].asking.at_s
-                && self.intents.ways[robot].stretch() > 1
-                && self.fleet.vehicles[robot].report.lift != LiftRank::Later
-                && now_s > wait.since_s + STARVING_S + STARVING_STRETCHES * self.stretch_s(robot)
-                && !self.follows(robot, wait.on)
-        });
-        starving.min_by(|a, b| a.0.since_s.total_cmp(&b.0.since_s)).map(|(_, robot)| robot)
-    }
-
-    /// Whether one vehicle means to go the same way as another, where that stands.
-    fn follows(&self, robot: usize, other: usize) -> bool {
-        self.intents
-            .passers_at_end(&self.fleet, other)
-            .iter()
-            .any(|passer| passer.robot == robot && passer.follows())
-    }
 }
 
 impl Planner for OnNetwork {
@@ -276,26 +174,8 @@ impl Planner for OnNetwork {
                 self.advance(robot, 0);
             }
         }
-        for mut circle in standoffs(&self.waits) {
-            let Retry { at_s: retry_s, failures } = self.notes[circle[0]].in_standoff;
-            if self.fleet.now_s >= retry_s && circle.iter().all(|&robot| self.waits[robot].is_some()) {
-                let skipped = failures as usize * MOST_TRIED % circle.len();
-                circle[1..].rotate_left(skipped.saturating_sub(1));
-                circle.truncate(MOST_TRIED);
-                self.standoffs += 1;
-                let (last_s, repeats) = self.notes[circle[0]].standoffs;
-                let repeats = if self.fleet.now_s < last_s + REPEAT_S { repeats + 1 } else { 1 };
-                self.notes[circle[0]].standoffs = (self.fleet.now_s, repeats);
-                self.make_way(
-                    &circle,
-                    if repeats % MOST_REPEATS == 0 { Plea::Starving } else { Plea::Standoff },
-                );
-            }
-        }
-        if let Some(robot) = self.starving() {
-            self.starved += 1;
-            self.make_way(&[robot], Plea::Starving);
-        }
+        self.undo_standoffs();
+        self.let_one_through();
         Ok(Effort::Replanned)
     }
 

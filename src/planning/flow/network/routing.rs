@@ -2,8 +2,8 @@
 
 use super::OnNetwork;
 use super::tuning::*;
-use crate::floor::Cell;
 use crate::floor::network::{AreaId, MoveId, StanceId};
+use crate::floor::{Cell, Point};
 use crate::planning::network::{Fleet, Wait};
 
 /// What vehicles that stand cost those that would pass them.
@@ -35,22 +35,54 @@ impl Delays {
             };
             let [lost_s, shut_s] =
                 [lost_s, vehicle.report.busy_s as f32].map(|time_s| time_s.min(LONGEST_DELAY_S));
-            let Some((_, stand)) = vehicle.report.end.filter(|_| lost_s + shut_s > 0.0) else { continue };
-            for &area in fleet.network.areas.conflicts(stand) {
-                let known = &mut self.by_area[area as usize];
-                if lost_s + shut_s > known.lost_s + known.shut_s {
-                    *known = Delay { robot: robot as u32, lost_s, shut_s };
-                    self.touched.push(area);
-                }
+            if let Some((_, stand)) = vehicle.report.end.filter(|_| lost_s + shut_s > 0.0) {
+                self.add(fleet, stand, Delay { robot: robot as u32, lost_s, shut_s });
+            }
+            for stand in charging_stands(fleet, robot) {
+                self.add(fleet, stand, Delay { robot: robot as u32, lost_s: LONGEST_DELAY_S, shut_s: 0.0 });
             }
         }
     }
+
+    fn add(&mut self, fleet: &Fleet, stand: AreaId, delay: Delay) {
+        for &area in fleet.network.areas.conflicts(stand) {
+            let known = &mut self.by_area[area as usize];
+            if delay.lost_s + delay.shut_s > known.lost_s + known.shut_s {
+                *known = delay;
+                self.touched.push(area);
+            }
+        }
+    }
+}
+
+/// What a vehicle may claim on the charger that it is bound for. That may be on a through lane.
+fn charging_stands(fleet: &Fleet, robot: usize) -> impl Iterator<Item = AreaId> {
+    let (map, place) = (
+        fleet.map(robot),
+        fleet.vehicles[robot].report.charger.and_then(|cell| fleet.network.tracks.place_of(cell)),
+    );
+    place.into_iter().flat_map(|place| map.stances_on(place)).map(|stance| map.stance(stance).areas[0])
 }
 
 /// For a stance that the search has reached: when, and the last vehicle whose delay has been counted.
 pub(super) type Note = (f32, u32);
 
 impl OnNetwork {
+    /// Those that meant to pass a charger look for another way when a vehicle sets off for it.
+    pub(super) fn turn_away_from_chargers(&mut self) {
+        for robot in 0..self.notes.len() {
+            let is_bound = self.fleet.vehicles[robot].report.charger.is_some();
+            if !std::mem::replace(&mut self.notes[robot].is_charging_known, is_bound) {
+                let passers = charging_stands(&self.fleet, robot).flat_map(|stand| {
+                    self.intents.passers(&self.fleet.network, robot, (0, stand), [Point::default(); 2])
+                });
+                for passer in Vec::from_iter(passers) {
+                    self.fleet.vehicles[passer.robot].is_off_course = true;
+                }
+            }
+        }
+    }
+
     pub(super) fn route(&mut self, robot: usize) {
         self.intents.clear(self.fleet.map(robot), robot);
         self.fleet.vehicles[robot].is_off_course = false;

@@ -59,9 +59,10 @@ pub(super) const MOST_TRIED: usize = 16;
 pub(super) const RETRY_S: f64 = 1.0;
 pub(super) const MOST_RETRIES: u32 = 20;
 
-/// Where so many standoffs of one vehicle come within this time of each other, small steps aside are not helping.
-pub(super) const MOST_REPEATS: u32 = 5;
-pub(super) const REPEAT_S: f64 = 15.0;
+/// A vehicle that has given way so often and got no nearer is let through for so many moves. Fewer setbacks end a to and fro sooner,
+/// and disturb a crowd more.
+pub(super) const MOST_SETBACKS: u32 = 4;
+pub(super) const SET_BACK_REACH: usize = 30;
 
 /// A vehicle that has waited for this long, and for this many times its stretch's time, has everyone moved out of that.
 pub(super) const STARVING_S: f64 = 90.0;
