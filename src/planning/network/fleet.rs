@@ -153,6 +153,21 @@ impl Fleet {
             && self.vehicles[other].report.short_s > -LONGEST_STAY_S
     }
 
+    /// How long a vehicle would be held up from a stance on, by one that stays in the only lane that leads on from there.
+    pub(super) fn shut_in_s(&self, robot: usize, stance: StanceId) -> f32 {
+        const SIGHT: usize = 40;
+        let map = self.map(robot);
+        let only_exit = |stance: StanceId| {
+            Some(&map.stance(stance).exits).filter(|exits| exits.len() == 1).map(|exits| map.get(exits.start))
+        };
+        let lane = std::iter::successors(only_exit(stance), |made| only_exit(made.to)).take(SIGHT);
+        let others = lane.flat_map(|made| self.holders_in(made.areas[0])).filter(|&other| other != robot);
+        others
+            .map(|other| self.vehicles[other].report.busy_s)
+            .find(|&busy_s| busy_s > LONGEST_STAY_S)
+            .unwrap_or(0.0) as f32
+    }
+
     /// The capped zone that a cell is in.
     #[inline]
     pub(super) fn zone_at(&self, cell: Cell) -> Option<ZoneId> {

@@ -320,7 +320,10 @@ impl Marshal {
                 let nuisance_s = if is_station && goal.is_none() { ON_STATION_S } else { 0.0 }
                     + if goal.is_none() && is_wanted(robot, area) { PUSH_S } else { 0.0 }
                     + if self.noise > 0.0 { self.rng.random_range(0.0..self.noise) } else { 0.0 };
-                let total = cost + left(stance) + nuisance_s;
+                let mut total = cost + left(stance) + nuisance_s;
+                if best.is_none_or(|(least, _)| total < least) {
+                    total += fleet.shut_in_s(robot, stance);
+                }
                 let is_best = best.is_none_or(|(least, _)| total < least)
                     && (self.risks_wedge
                         || fleet.wedged_by(robot, stance).is_none_or(|other| {

@@ -79,7 +79,6 @@ impl OnNetwork {
             setbacks.count >= MOST_SETBACKS
                 && setbacks.set_off_s == vehicle.set_off_s
                 && self.fleet.now_s >= asking.at_s
-                && vehicle.is_due()
                 && vehicle.report.lift != LiftRank::Later
                 && self.intents.ways[robot].to_goal() > 0
         };
