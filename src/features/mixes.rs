@@ -174,6 +174,13 @@ pub(super) const OF_KEYS: &[Clash] = &[
 pub(super) const ON_A_FLOOR: &[Clash] = &[
     (
         Section("picking"),
+        &[Network],
+        "floor",
+        "pods are not modelled with a vehicle's shape or under `shortest-route`",
+        "study pods with discs and another planner",
+    ),
+    (
+        Section("picking"),
         &[SourceWithoutLines],
         "tasks.source",
         "this source makes no orders with lines",

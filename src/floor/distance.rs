@@ -111,7 +111,7 @@ impl DistanceTable {
     pub fn distance(&self, cell: Cell) -> u32 {
         match &self.encoding {
             Encoding::Plain(distances) => distances[cell.index()],
-            Encoding::OfPlaces(distances) => distances.at(cell),
+            Encoding::OfPlaces(distances) => distances.at(cell).min(Self::UNREACHABLE),
             Encoding::OfFreeCells(cells, distances) => Self::of_free_cell(cells, distances, cell),
             Encoding::Open { row, goal_x, goal_y } => {
                 let (x, y) = row.xy(cell);

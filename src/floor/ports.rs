@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
 
+use super::name_key;
 use super::{Cell, Grid, MapFrame, Plan, ROWS_A_LEVEL, ShelfLane, Shelving};
 
 /// What a port is for.
@@ -240,9 +240,4 @@ impl Floor {
     pub(crate) fn port_cells(&self, kind: PortKind) -> Vec<Cell> {
         self.ports.iter().filter(|port| port.kind.serves(kind)).map(|port| port.cell).collect()
     }
-}
-
-/// Letter case and the kind of space do not tell names apart, nor whether an accent is a character of its own.
-pub(crate) fn name_key(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }

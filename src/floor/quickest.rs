@@ -1,6 +1,6 @@
 //! The least time in which a robot can get somewhere on an empty floor.
 
-use super::network::Drive;
+use super::network::{Drive, Network};
 use super::zoned_routes::ZonedRoutes;
 use super::{Cell, Direction, DistanceTable, Gait, Grid, Levels, TurnCounter};
 
@@ -56,7 +56,7 @@ impl QuickestRoutes {
         vehicle: (u16, &Drive),
     ) -> f64 {
         match grid.network() {
-            Some(network) => network.quickest_s(grid, table, from, vehicle),
+            Some(network) => time_on_network_s(grid, network, table, from, vehicle),
             None => self.time_s(grid, table, from, vehicle.1.gait),
         }
     }
@@ -133,6 +133,30 @@ impl QuickestRoutes {
         }
         best_s
     }
+}
+
+/// The time to the table's goal on an empty floor, from rest to rest, with each lift's car waiting at its stop.
+fn time_on_network_s(
+    grid: &Grid,
+    network: &Network,
+    table: &DistanceTable,
+    (from, heading): (Cell, Direction),
+    vehicle @ (_, drive): (u16, &Drive),
+) -> f64 {
+    let drive_s = |from: Cell, goal: Cell| network.drive_s((from, heading), goal, vehicle);
+    let Some(levels) = grid.levels() else { return drive_s(from, table.goal()) };
+    let (mut from, mut time_s) = (levels.alighting(table, from), 0.0);
+    for _ in 0..levels.list.len() {
+        let Some(ride) = levels.first_ride(grid, table, from).filter(|_| !grid.are_level(from, table.goal()))
+        else {
+            break;
+        };
+        let (lift, [there, beyond]) = levels.ends(ride);
+        time_s += drive_s(from, there.landing) + lift.ride_s(ride.from, ride.to)
+            - lift.transfer_s.min(drive.gait.straight_s(1.0));
+        from = beyond.car;
+    }
+    time_s + drive_s(from, table.goal())
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::network::{Release, Report};
+use super::releases::{Release, Report};
 use super::{Capabilities, Telemetry};
 use crate::floor::{Cell, Direction, DistanceTable, Grid, Spot};
 use crate::mapf::Agent;

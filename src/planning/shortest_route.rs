@@ -8,8 +8,8 @@
 
 use std::collections::BTreeMap;
 
-use super::network::{Demand, Fleet, Marshal, Release, Wait, is_urged, standoffs};
-use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
+use super::network::{Demand, Fleet, Marshal, Wait, is_urged, standoffs};
+use super::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Release, Request};
 use crate::floor::Gait;
 use crate::floor::network::{Drive, MoveId};
 

@@ -20,6 +20,7 @@ mod ports;
 mod section;
 mod service;
 mod settings;
+mod shape;
 mod site;
 mod starts;
 mod turnover;

@@ -113,14 +113,7 @@ impl Settings {
         &self,
         Drawing { grid, ports, shelving }: &mut Drawing,
     ) -> Result<(), InputError> {
-        let (what, key) = self.network_cause();
-        let cause = format!("pods are not modelled with {what}");
-        refuse(
-            grid.has_unladen_only_cells(),
-            key,
-            &cause,
-            "study pods on a grid, with discs and another planner",
-        )?;
+        let (_, key) = self.network_cause();
         let shapes: Vec<_> = self.fleet.builds().iter().map(|build| build.shape(self.floor.cell_m)).collect();
         refuse(
             shelving.values().any(|&kind| kind == Shelving::Block)

@@ -67,7 +67,8 @@ impl Settings {
         drawing.grid.cut_off(drawing.grid.free_cells().filter(|cell| !in_use[cell.index()]).collect());
         self.lay_doors(&mut drawing.grid);
         self.sections().try_for_each(|section| section.lay(self, &mut drawing))?;
-        if self.has_network() {
+        // A network cannot have cells that only unladen robots cross. That mix is refused once the floor is known.
+        if self.has_network() && !drawing.grid.has_unladen_only_cells() {
             self.lay_network(&mut drawing)?;
         }
         let mut floor = Floor::new(drawing, self.floor.cell_m);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::axis::{label, round_up};
 use super::chart::{BLACK, BROWN, GREY, PURPLE, largest};
-use super::heat_map::{HEAT, limits, port_colour, waits};
+use super::heat::{HEAT, limits, port_colour, waits};
 use super::html::{join, legend, swatch};
 use super::sheet::{FONT, Sheet, pair, pixels};
 use crate::floor::network::drawing::{Line, along, arrows, length_of};

@@ -3,23 +3,19 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{Markup, html};
 
-use super::axis::{label, round_up};
-use super::chart::{BLUE, BROWN, GREEN, PURPLE, largest};
+use super::axis::label;
+use super::chart::{BROWN, PURPLE, largest};
 use super::graph_map;
+use super::heat::{HEAT, limits, port_colour, waits};
 use super::html::{figure, join, legend, note, swatch};
-use crate::experiment::results::{number, text};
-use crate::floor::{self, Cell, Floor, Grid, PortKind, ROWS_A_LEVEL, Zone};
+use crate::floor::{self, Floor, PortKind, Zone};
 use crate::formats::files::table::Row;
 use crate::formats::floors::picture::Backdrop;
 
 /// Larger floors are drawn in square blocks of cells. A floor of 500 x 140 just keeps every cell.
 const MOST_BLOCKS: u32 = 75_000;
 
-/// Ever darker, so that the order survives colour blindness and a grey printer.
-pub(super) const HEAT: [&str; 6] = ["#fff3c4", "#fed976", "#fd9f43", "#f0592b", "#c5161d", "#67000d"];
 const WALL: &str = "#bcc3cc";
-/// Between the colours of loading and unloading, and darker than both.
-const TEAL: &str = "#005f6b";
 const STOCK: &str = "#c9dfe8";
 
 /// A square of cells.
@@ -200,29 +196,6 @@ fn blocks(Floor { grid, shelving, .. }: &Floor, traffic: &[Row], side: u32) -> V
     blocks
 }
 
-/// The time waited in each cell of `traffic.csv`.
-pub(super) fn waits(grid: &Grid, traffic: &[Row]) -> impl Iterator<Item = (Cell, f64)> {
-    traffic.iter().filter_map(|row| {
-        let level = grid
-            .levels()
-            .and_then(|levels| levels.list.iter().position(|level| level.name == text(row, "level")));
-        let xy = [
-            number(row, "x")? as u32,
-            (number(row, "y")? as u32).saturating_add(level.unwrap_or(0) as u32 * ROWS_A_LEVEL),
-        ];
-        Some((grid.cell_given(xy)?, number(row, "waiting_s")?))
-    })
-}
-
-/// Round numbers that about double, since a few cells hold most of the waiting.
-pub(super) fn limits(longest_s: f64) -> [f64; HEAT.len()] {
-    let mut limits = [round_up(longest_s.max(0.1)); HEAT.len()];
-    for class in (1..limits.len()).rev() {
-        limits[class - 1] = round_up(limits[class] / 3.0);
-    }
-    limits
-}
-
 /// All blocks of one colour as one path: a stroke, one block thick, for each unbroken stretch of a row.
 fn stripes(colours: &[Vec<Option<&str>>], colour: &'static str) -> Markup {
     let mut path = String::new();
@@ -250,15 +223,6 @@ fn ports(floor: &Floor) -> Markup {
         port_marks(kind, cells.map(|(x, y)| (f64::from(x) + 0.5, f64::from(y) + 0.5)), size)
     };
     join(PortKind::ALL.into_iter().chain([PortKind::Charging]).map(of_kind))
-}
-
-pub(super) fn port_colour(kind: PortKind) -> &'static str {
-    match kind {
-        PortKind::Loading => BLUE,
-        PortKind::Transfer => TEAL,
-        PortKind::Unloading => GREEN,
-        PortKind::Charging => PURPLE,
-    }
 }
 
 /// A stroke of no length shows only its cap: a disc or a square, in a few bytes. A white rim sets it off.

@@ -5,6 +5,7 @@ mod axis;
 mod chart;
 mod fleets;
 mod graph_map;
+mod heat;
 mod heat_map;
 mod html;
 mod knee;

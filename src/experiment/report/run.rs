@@ -8,7 +8,7 @@ use super::axis::label;
 use super::chart::{Across, Bar, Chart, Scale, bars};
 use super::html::{answer, document, grid, join, section, warning};
 use super::rows::{optional, robot_time};
-use super::{assumptions, heat_map, ranked, table, timeline};
+use super::{assumptions, heat, heat_map, ranked, table, timeline};
 use crate::experiment::caveats;
 use crate::experiment::results::{has_given_demand, number, succeeded, text};
 use crate::features::{self, Card};
@@ -138,7 +138,7 @@ fn ports(ports: &[Row], column: &str, meaning: &str, has_cells: bool) -> Markup 
                 true => format!("{name} {kind} ({}, {}{level})", text(port, "x"), text(port, "y")),
                 false => format!("{name} ({kind}{level})"),
             },
-            colour: heat_map::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
+            colour: heat::port_colour(kinds.into_iter().find(|known| known.name() == kind)?),
             percent: 100.0 * number(port, column)?.min(1.0),
         })
     };

@@ -3,6 +3,7 @@
 mod bridges;
 mod exit_rows;
 mod free_cells;
+pub(crate) mod network;
 mod networked;
 mod stack;
 
@@ -10,8 +11,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(super) use self::exit_rows::{ExitRows, MAX_DETOUR};
 pub(super) use self::free_cells::{FAR, FreeCells};
+use self::network::Network;
 use super::cell::RowLength;
-use super::network::Network;
 use super::{Cell, CellRules, Direction, Levels, MobilityClass, Point, Spot, Zones, warm};
 
 /// A rectangle of cells joined in four directions. A move may be allowed one way only.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Grid;
-use crate::floor::network::{Network, Tracks};
+use super::network::{Network, Tracks};
 use crate::floor::{Cell, Point};
 
 impl Grid {

@@ -5,7 +5,6 @@ mod builder;
 mod curves;
 mod factsheet;
 mod item;
-mod level_changes;
 mod lif;
 mod nav2;
 mod opentcs;

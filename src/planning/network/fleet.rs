@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::report::{LiftRank, Release, Report};
 use crate::floor::network::{AreaId, Costs, Drive, Move, MoveId, Network, Roadmap, StanceId};
 use crate::floor::{Cell, ZoneId, Zones};
+use crate::planning::{LiftRank, Release, Report};
 use crate::planning::{PlannerSetup, Request};
 
 const NOBODY: u32 = u32::MAX;

@@ -6,13 +6,10 @@
 
 mod fleet;
 mod make_way;
-mod report;
 mod search;
 mod standoffs;
 
 pub(super) use self::fleet::Fleet;
 pub(super) use self::make_way::{Demand, Marshal};
-pub use self::report::Release;
-pub(crate) use self::report::{LiftRank, Report};
 pub(super) use self::search::Search;
 pub(super) use self::standoffs::{Wait, is_urged, standoffs};

@@ -1,7 +1,7 @@
 //! Vehicles that wait for each other in a circle.
 
 use super::fleet::Fleet;
-use super::report::LiftRank;
+use crate::planning::LiftRank;
 
 /// Why a vehicle that needs a move has been given none.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Painter, Pos2, Shape, Stroke, Vec2};
 
 use super::camera::Lens;
-use super::sprites::Look;
+use super::look::Look;
 use crate::floor::Point;
 use crate::floor::network::{self, Placement};
 use crate::sim::RobotId;

@@ -8,8 +8,9 @@ mod ground;
 mod heat;
 mod lanes;
 pub(super) mod levels;
+pub(super) mod look;
 mod overlay;
-pub(super) mod sprites;
+mod sprites;
 mod trail;
 pub(super) mod zones;
 

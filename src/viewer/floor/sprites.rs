@@ -10,7 +10,7 @@ use bevy_egui::egui::{
 
 use super::bodies;
 use super::camera::Lens;
-use crate::sim::{Activity, Snapshot};
+use super::look::Look;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
 
@@ -26,56 +26,7 @@ const REACH: f32 = 1.25;
 /// Smaller pictures than this many texels are plain discs.
 const DETAILED_TEXELS: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::viewer) enum Look {
-    Laden,
-    Unladen,
-    Blocked,
-    Queueing,
-    Stalled,
-    Idle,
-    Charging,
-}
-
 impl Look {
-    pub(in crate::viewer) const ALL: [Self; 7] = [
-        Self::Laden,
-        Self::Unladen,
-        Self::Blocked,
-        Self::Queueing,
-        Self::Stalled,
-        Self::Idle,
-        Self::Charging,
-    ];
-
-    pub(super) fn of(robot: &Snapshot) -> Self {
-        match robot.activity {
-            Activity::Blocked => Self::Blocked,
-            Activity::Queueing | Activity::AwaitingCharger => Self::Queueing,
-            Activity::Charging => Self::Charging,
-            Activity::Stalled => Self::Stalled,
-            _ if robot.laden => Self::Laden,
-            Activity::Idle if robot.order.is_none() => Self::Idle,
-            _ => Self::Unladen,
-        }
-    }
-
-    pub(in crate::viewer) fn name(self) -> &'static str {
-        ["laden", "unladen", "blocked", "queueing", "stalled", "idle", "charging"][self as usize]
-    }
-
-    pub(super) fn colour(self) -> Color32 {
-        [
-            palette::LADEN,
-            palette::UNLADEN,
-            palette::BLOCKED,
-            palette::QUEUEING,
-            palette::STALLED,
-            palette::IDLE,
-            palette::CHARGING,
-        ][self as usize]
-    }
-
     /// How far a point is outside the dark sign on a robot of radius 1 that faces along x.
     fn sign(self, at: Vec2) -> f32 {
         let (x, y) = (at.x, at.y.abs());

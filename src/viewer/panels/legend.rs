@@ -7,7 +7,7 @@ use bevy_egui::egui::{
 
 use crate::floor::{PortKind, legend};
 use crate::formats::results::replay::MarkKind;
-use crate::viewer::floor::sprites::Look;
+use crate::viewer::floor::look::Look;
 use crate::viewer::floor::{Heat, HeatSpan, View, paint_mark};
 use crate::viewer::keys::BINDINGS;
 use crate::viewer::palette;

@@ -30,7 +30,7 @@ fn keys_that_do_not_fit_a_graph_are_refused() {
 fn what_needs_cells_is_refused_with_long_vehicles() {
     let (sandbox, long) = (Sandbox::new(), "--set fleet.length_m=1.2 --set fleet.width_m=0.6");
     sandbox.refuses(&format!("run pods {long}"), &["pods are not modelled"]);
-    sandbox.refuses(&format!("run pallets {long}"), &["only discs drive into lanes"]);
+    sandbox.refuses(&format!("run pallets {long}"), &["only discs drive into a block"]);
     sandbox.refuses(&format!("run handover {long}"), &["cannot go with"]);
     sandbox.refuses("run demo --set floor.places.loading=['a']", &["floor.places is for a route graph"]);
 }

@@ -115,7 +115,7 @@ mod tests {
             level: GROUND.to_owned(),
             ..CellUse::default()
         }));
-        assert_eq!(aisles[0], Aisle { from: [2, 2], to: [4, 2], share: 0.8, level: None });
+        assert_eq!(aisles[0], Aisle { from: [2, 2], to: [4, 2], share: 0.8, level: None, near: None });
         assert_eq!([aisles[0].name(), aisles[1].name()], ["row 2, from x = 2 to 4", "the cell (3, 3)"]);
     }
 }

@@ -27,8 +27,8 @@ use self::routing::Delays;
 use self::tuning::*;
 use crate::floor::Cell;
 use crate::floor::network::Network;
-use crate::planning::network::{Fleet, Marshal, Release, Search, Wait};
-use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Request};
+use crate::planning::network::{Fleet, Marshal, Search, Wait};
+use crate::planning::{Action, Capabilities, Effort, Planner, PlannerError, PlannerSetup, Release, Request};
 
 /// What the planner keeps in mind about one vehicle.
 #[derive(Clone, Copy, Debug, Default)]

@@ -35,7 +35,7 @@ use self::areas::Setting;
 pub(crate) use self::convex::Convex;
 use self::costs::CostTables;
 pub(crate) use self::costs::Costs;
-pub(super) use self::distances::Distances;
+pub(in crate::floor) use self::distances::Distances;
 pub(crate) use self::laying::{Laid, MOST_PLACES, Oversize, Survey};
 pub(crate) use self::parts::strong_parts;
 pub(crate) use self::roadmap::{AreaId, Drive, Move, MoveId, Roadmap, StanceId};
@@ -45,7 +45,7 @@ use self::steering::Steering;
 pub(crate) use self::tracks::Tracks;
 pub(crate) use self::usable::Usable;
 use self::walls::Walls;
-use super::{Cell, Grid, MobilityClass};
+use crate::floor::{Cell, Grid, MobilityClass};
 
 /// What vehicles drive on, where that is not the grid's own cells.
 #[derive(Debug, Default)]

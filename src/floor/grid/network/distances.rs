@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::Network;
 use super::tracks::PlaceId;
-use crate::floor::{Cell, DistanceTable, Grid, MobilityClass};
+use crate::floor::{Cell, Grid, MobilityClass};
 
 /// By place, the cells to drive to one goal. A ride counts as the drive that takes as long.
 #[derive(Debug)]
@@ -123,7 +123,7 @@ impl Distances {
     #[inline(never)]
     pub(in crate::floor) fn at(&self, cell: Cell) -> u32 {
         const ROUNDING: f32 = 1e-4;
-        ((self.exact(cell) - ROUNDING).ceil() as u32).min(DistanceTable::UNREACHABLE)
+        (self.exact(cell) - ROUNDING).ceil() as u32
     }
 
     /// The next cell on a shortest way, until the goal or a lift's landing.

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-use super::builder::Builder;
-use super::curves::{Xy, bearing};
+use super::Builder;
 use crate::floor::network::plant::{Edge, Plant};
+use crate::formats::graphs::curves::{Xy, bearing};
 use crate::scenario::InputError;
 
 /// From an end of the edge to the car.

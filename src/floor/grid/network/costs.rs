@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Network;
 use super::roadmap::{Drive, MoveId, Roadmap, StanceId};
-use crate::floor::{Cell, Direction, DistanceTable, Grid};
+use crate::floor::{Cell, Direction};
 
 /// Beyond this, the tables that nobody holds are dropped.
 const MOST_BYTES: usize = 384 << 20;
@@ -115,38 +115,22 @@ impl Network {
         costs
     }
 
-    /// The time to the table's goal on an empty floor, from rest to rest, with each lift's car waiting at its stop.
-    pub(crate) fn quickest_s(
+    /// On an empty floor and one level, from rest to rest.
+    pub(in crate::floor) fn drive_s(
         &self,
-        grid: &Grid,
-        table: &DistanceTable,
         (from, heading): (Cell, Direction),
+        goal: Cell,
         (kind, drive): (u16, &Drive),
     ) -> f64 {
-        let map = self.roadmap(kind);
-        let drive_s = |from: Cell, goal: Cell| {
-            let costs = self.costs_to(kind, goal, drive);
-            let stances = self.tracks.place_of(from).into_iter().flat_map(|place| map.stances_on(place));
-            let rank = |&stance: &StanceId| {
-                (map.stance(stance).placement.heading.heading() != heading, costs[stance as usize].to_bits())
-            };
-            let way =
-                stances.min_by_key(rank).into_iter().flat_map(|start| map.descend(&costs, drive, start));
-            map.time_s(&Vec::from_iter(way), drive)
+        let (map, costs) = (self.roadmap(kind), self.costs_to(kind, goal, drive));
+        let rank = |&stance: &StanceId| {
+            (map.stance(stance).placement.heading.heading() != heading, costs[stance as usize].to_bits())
         };
-        let Some(levels) = grid.levels() else { return drive_s(from, table.goal()) };
-        let (mut from, mut time_s) = (levels.alighting(table, from), 0.0);
-        for _ in 0..levels.list.len() {
-            let Some(ride) =
-                levels.first_ride(grid, table, from).filter(|_| !grid.are_level(from, table.goal()))
-            else {
-                break;
-            };
-            let (lift, [there, beyond]) = levels.ends(ride);
-            time_s += drive_s(from, there.landing) + lift.ride_s(ride.from, ride.to)
-                - lift.transfer_s.min(drive.gait.straight_s(1.0));
-            from = beyond.car;
-        }
-        time_s + drive_s(from, table.goal())
+        let way = self
+            .stances_on(kind, from)
+            .min_by_key(rank)
+            .into_iter()
+            .flat_map(|start| map.descend(&costs, drive, start));
+        map.time_s(&Vec::from_iter(way), drive)
     }
 }

@@ -1,10 +1,12 @@
 //! Collects a plant from any reader. It checks names, numbers and sizes, and gathers the notes.
 
+mod level_changes;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::curves::{Xy, distance};
 use super::item::quoted;
-use super::{Facts, PlantFile, level_changes};
+use super::{Facts, PlantFile};
 use crate::floor::network::plant::{Edge, Node, Plant, PlantLevel, Role, Shaft, Station};
 use crate::scenario::InputError;
 
