@@ -123,7 +123,7 @@ fn lulls_recording_and_threads_never_change_a_run() {
 fn the_referee_finds_no_contact_between_vehicles_of_mixed_shapes() {
     for number in 10_000..10_006 {
         let sandbox = site(number);
-        sandbox.ok("run site.toml --duration 300 --set tasks={source='saturated'} --out a --trace a.csv");
+        sandbox.ok("run site.toml --duration 300 --set motion.tick_s=0.1 --set tasks={source='saturated'} --out a --trace a.csv");
         // The referee knows only rectangles, so it is given the square within each disc.
         let body = |row: &Row| {
             let [robot, length_m, width_m, pivot_m] =
