@@ -8,7 +8,6 @@ use smart_default::SmartDefault;
 use super::inventory::{self, FirstStock};
 use super::lanes::{Axis, Block};
 use crate::floor::{Cell, Floor, ShelfLane, Shelving};
-
 use crate::planning::assignment::Assignment;
 use crate::scenario::{
     Between, Build, Counted, Course, HOUR_S, InputError, Inventory, LONGEST_WAIT_S, Lever, MotionSettings,

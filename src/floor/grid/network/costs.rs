@@ -102,9 +102,7 @@ impl Network {
         if let Some(costs) = tables().0.get(&key) {
             return Arc::clone(costs);
         }
-        let map = self.roadmap(kind);
-        let costs = map
-            .costs_to(self.tracks.place_of(goal).into_iter().flat_map(|place| map.stances_on(place)), drive);
+        let costs = self.roadmap(kind).costs_to(self.stances_on(kind, goal), drive);
         let (known, bytes) = &mut *tables();
         if *bytes > MOST_BYTES {
             known.retain(|_, costs| Arc::strong_count(costs) > 1);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::tuning::*;
 use super::{Notes, OnNetwork};
-use crate::floor::Point;
+
 use crate::floor::network::MoveId;
 use crate::planning::LiftRank;
 use crate::planning::network::{Demand, Wait, standoffs};
@@ -125,8 +125,7 @@ impl OnNetwork {
         let ways: Vec<_> = ways.collect();
         let (kept, intents, network) =
             (self.fleet.releases.len(), &self.intents, Arc::clone(&self.fleet.network));
-        let is_wanted =
-            |robot, stand| !intents.passers(&network, robot, (0, stand), [Point::default(); 2]).is_empty();
+        let is_wanted = |robot, stand| !intents.passers_of(&network, robot, stand).is_empty();
         // One that drives ahead need only move on a little. Any other should leave the whole way, if it can.
         let is_met =
             [true, false].into_iter().take(1 + usize::from(is_standoff || only.is_some())).any(|is_first| {

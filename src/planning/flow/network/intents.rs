@@ -140,7 +140,7 @@ impl Intents {
     }
 
     /// The others that mean to pass where a vehicle would stand, if that came and went on in two directions.
-    pub(super) fn passers(
+    fn passers(
         &self,
         network: &Network,
         robot: usize,
@@ -171,6 +171,11 @@ impl Intents {
             passers[at].is_near |= intent.number < self.ways[other].stretch;
         }
         passers
+    }
+
+    /// The same for a stance's area, whatever the directions.
+    pub(super) fn passers_of(&self, network: &Network, robot: usize, stand: AreaId) -> Passers {
+        self.passers(network, robot, (0, stand), [Point::default(); 2])
     }
 
     /// The same for where a vehicle stands when it has made this many moves of its way and one.

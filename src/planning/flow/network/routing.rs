@@ -2,8 +2,8 @@
 
 use super::OnNetwork;
 use super::tuning::*;
+use crate::floor::Cell;
 use crate::floor::network::{AreaId, MoveId, StanceId};
-use crate::floor::{Cell, Point};
 use crate::planning::network::{Fleet, Wait};
 
 /// What vehicles that stand cost those that would pass them.
@@ -57,11 +57,10 @@ impl Delays {
 
 /// What a vehicle may claim on the charger that it is bound for. That may be on a through lane.
 fn charging_stands(fleet: &Fleet, robot: usize) -> impl Iterator<Item = AreaId> {
-    let (map, place) = (
-        fleet.map(robot),
-        fleet.vehicles[robot].report.charger.and_then(|cell| fleet.network.tracks.place_of(cell)),
-    );
-    place.into_iter().flat_map(|place| map.stances_on(place)).map(|stance| map.stance(stance).areas[0])
+    let (vehicle, map) = (&fleet.vehicles[robot], fleet.map(robot));
+    let stances =
+        vehicle.report.charger.into_iter().flat_map(|cell| fleet.network.stances_on(vehicle.kind, cell));
+    stances.map(|stance| map.stance(stance).areas[0])
 }
 
 /// For a stance that the search has reached: when, and the last vehicle whose delay has been counted.
@@ -73,9 +72,8 @@ impl OnNetwork {
         for robot in 0..self.notes.len() {
             let is_bound = self.fleet.vehicles[robot].report.charger.is_some();
             if !std::mem::replace(&mut self.notes[robot].is_charging_known, is_bound) {
-                let passers = charging_stands(&self.fleet, robot).flat_map(|stand| {
-                    self.intents.passers(&self.fleet.network, robot, (0, stand), [Point::default(); 2])
-                });
+                let passers = charging_stands(&self.fleet, robot)
+                    .flat_map(|stand| self.intents.passers_of(&self.fleet.network, robot, stand));
                 for passer in Vec::from_iter(passers) {
                     self.fleet.vehicles[passer.robot].is_off_course = true;
                 }
