@@ -182,7 +182,7 @@ impl<'a> TimeSlice<'a> {
         let along = if driven == end - from { end } else { least(end, from + driven) };
         self.robot.pose.along = along;
         self.robot.stride.pace = match 0.0 < along && along < end && (is_farthest || !is_instant) {
-            true => Pace::Driving(Leeway { end, top_speed, clear }),
+            true => Pace::Driving(Leeway { end, top_speed, clear, length: 1.0 }),
             false => Pace::Unknown,
         };
         along == end

@@ -13,7 +13,9 @@ impl Columns<'_> {
     #[inline(always)]
     pub(super) fn drive(mut self, clock: &Clock, grid: &Grid, controller: &mut impl Controller) {
         for robot in 0..self.bodies.len() {
-            if !self.get(robot).keeps_stride(clock.tick_s, grid) && !self.get(robot).stands_idle(clock) {
+            if !self.get(robot).keeps_stride(clock.tick_s, grid, controller)
+                && !self.get(robot).stands_idle(clock)
+            {
                 let robot = self.get(robot);
                 *robot.stride = Stride::begin(robot.job);
                 let mut robot = TimeSlice::take(robot, clock, controller);
@@ -36,7 +38,7 @@ impl Vehicle<'_> {
 
     /// Spends the tick as it did the end of the last one, unless something may happen in it.
     #[inline(always)]
-    fn keeps_stride(&mut self, tick_s: f64, grid: &Grid) -> bool {
+    fn keeps_stride<C: Controller>(&mut self, tick_s: f64, grid: &Grid, controller: &mut C) -> bool {
         let left_after = |left_s: f64| Some(left_s - tick_s).filter(|&left_s| left_s >= INSTANT_S);
         match self.stride.pace {
             _ if self.job.revision() != self.stride.revision || self.pause.left_s > 0.0 => return false,
@@ -57,21 +59,22 @@ impl Vehicle<'_> {
                 self.pose.turned_s = self.body.quarter_turn_s - left_s;
                 self.timesheet.book_driving(self.driving(), tick_s);
             }
-            Pace::Driving(Leeway { end, top_speed, clear }) => {
+            Pace::Driving(Leeway { end, top_speed, clear, length }) => {
                 let (along, speed, acceleration) = (self.pose.along, self.pose.speed, self.body.acceleration);
+                let length = if C::STEERS { length } else { 1.0 };
+                let ahead = (end - along) * length;
                 let driven = match acceleration.is_infinite() {
-                    true => left_after((end - along) / top_speed)
-                        .map(|left_s| (end - along - left_s * top_speed, speed)),
-                    false => Stretch { speed, top_speed, acceleration, clear: clear - along }
-                        .drive_on(end - along, tick_s),
+                    true => left_after(ahead / top_speed).map(|left_s| (ahead - left_s * top_speed, speed)),
+                    false => Stretch { speed, top_speed, acceleration, clear: clear - along * length }
+                        .drive_on(ahead, tick_s),
                 };
                 let Some((distance, speed)) = driven.filter(|&(distance, _)| distance > INSTANT_S) else {
                     return false;
                 };
-                (self.pose.along, self.pose.speed) = (along + distance, speed);
+                (self.pose.along, self.pose.speed) = (along + distance / length, speed);
                 self.timesheet.distance += distance;
                 self.timesheet.book_driving(self.driving(), tick_s);
-                self.follow_pose(grid);
+                controller.place(self, grid);
             }
         }
         true

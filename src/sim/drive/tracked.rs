@@ -8,7 +8,9 @@ use super::slice::{Controller, TimeSlice};
 use super::vehicle::{Columns, Vehicle, Vehicles};
 use crate::floor::network::{Move, Network, Roadmap};
 use crate::floor::{Grid, Point, Zones, braking_distance, least, most};
-use crate::sim::model::{Attitudes, Clock, Command, Courses, Fixed, Passage, Site, Waypoint, ZoneEntries};
+use crate::sim::model::{
+    Attitudes, Clock, Command, Courses, Fixed, Leeway, Pace, Passage, Site, Waypoint, ZoneEntries,
+};
 
 struct Tracked<'a> {
     network: &'a Network,
@@ -99,10 +101,17 @@ impl Controller for Tracked<'_> {
         } else {
             let (distance, drive) =
                 ((limit - from) * made.length, slice.robot.body.drive(slice.robot.is_laden()));
-            let driven = slice.run_at(made.top_speed(&drive), distance, |slice| {
-                most(self.clear_run(&slice.robot, map), distance)
-            });
-            if driven == distance { limit } else { least(from + driven / made.length, limit) }
+            let (top_speed, is_instant) =
+                (made.top_speed(&drive), slice.robot.body.acceleration.is_infinite());
+            let clear = if is_instant { distance } else { most(self.clear_run(&slice.robot, map), distance) };
+            let driven = slice.run_at(top_speed, distance, |_| clear);
+            let along = if driven == distance { limit } else { least(from + driven / made.length, limit) };
+            let (length, clear) = (made.length, from * made.length + clear);
+            slice.robot.stride.pace = match 0.0 < along && along < limit && (limit == 1.0 || !is_instant) {
+                true => Pace::Driving(Leeway { end: limit, top_speed, clear, length }),
+                false => Pace::Unknown,
+            };
+            along
         };
         slice.robot.pose.along = along;
         if along == 1.0 {

@@ -36,4 +36,6 @@ pub(crate) struct Leeway {
     pub(crate) end: f64,
     pub(crate) top_speed: f64,
     pub(crate) clear: f64,
+    /// What [`Pose::along`](super::Pose::along) is a share of: a cell, or on a network the move.
+    pub(crate) length: f64,
 }
