@@ -1,7 +1,9 @@
 //! Where the vehicles' routes end, who is in whose way, and the moves that have been released in this plan step.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::floor::network::{AreaId, Costs, Drive, Move, MoveId, Network, Roadmap, StanceId};
@@ -61,6 +63,8 @@ pub(in crate::planning) struct Fleet {
     pub(in crate::planning) releases: Vec<Release>,
     /// For each release, how its vehicle was before.
     before: Vec<Report>,
+    /// By type, stance and whether it is wide: the areas of the stances that lie in the way of a vehicle's escape.
+    escapes: FxHashMap<(u16, StanceId, bool), Box<[AreaId]>>,
 }
 
 impl Fleet {
@@ -87,6 +91,7 @@ impl Fleet {
             holders: vec![NOBODY; network.areas.of_stances()],
             releases: Vec::new(),
             before: Vec::new(),
+            escapes: FxHashMap::default(),
         }
     }
 
@@ -194,6 +199,20 @@ impl Fleet {
                 others.clone().nth(zones.max_robots(zone) as usize - 1).and_then(|_| others.next())
             });
         holders.chain(filler)
+    }
+
+    /// Whether the way by which a vehicle gets away from a stance on an empty floor is free. Then nobody wedges it in there.
+    pub(in crate::planning) fn has_free_escape(&mut self, robot: usize, stance: StanceId) -> bool {
+        let (kind, is_wide) = (self.vehicles[robot].kind, self.vehicles[robot].report.is_wide);
+        let stands = self.escapes.entry((kind, stance, is_wide)).or_insert_with(|| {
+            let mut stands = BTreeSet::<AreaId>::new();
+            self.network.gets_away((kind, stance), |made| {
+                stands.extend(self.network.areas.stands_in(made.areas[usize::from(is_wide)]));
+                false
+            });
+            stands.into_iter().collect()
+        });
+        stands.iter().all(|&stand| [NOBODY, robot as u32].contains(&self.holders[stand as usize]))
     }
 
     /// One that a vehicle would be wedged in by, were its route to end on a stance: it could not get away, even after those in its

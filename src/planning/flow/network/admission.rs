@@ -27,6 +27,8 @@ impl OnNetwork {
     pub(super) fn judge(&mut self, robot: usize, may_ask: bool) -> Verdict {
         let known = self.intents.ways[robot].stretch().saturating_sub(1);
         let at_end = self.intents.measure_stretch(&self.fleet, robot, known);
+        let next = self.fleet.map(robot).get(self.intents.ways[robot].moves[0].0).to;
+        let has_escape = self.fleet.has_free_escape(robot, next);
         let (fleet, intents, way) = (&self.fleet, &self.intents, &self.intents.ways[robot]);
         let (stretch, to_goal) = (way.stretch(), way.to_goal());
         let blockers = intents.blockers(fleet, robot, 0..stretch.max(SIGHT).min(to_goal));
@@ -36,7 +38,7 @@ impl OnNetwork {
             return Verdict::SendAside(other);
         }
         let ahead = || blockers.iter().filter(|&&(_, at)| at < stretch).map(|&(other, _)| other);
-        let next = fleet.map(robot).get(way.moves[0].0).to;
+
         let mut passers =
             if stretch == 1 && way.ends_clear { at_end } else { intents.passers_at(fleet, robot, 0) };
         passers.retain(|passer| passer.is_near);
@@ -67,7 +69,7 @@ impl OnNetwork {
         blocker
             .or_else(|| Some(passers.iter().find(yields_to)?.robot))
             .or_else(|| self.closes_circle(robot, &passers))
-            .or_else(|| fleet.wedged_by(robot, next))
+            .or_else(|| if has_escape { None } else { fleet.wedged_by(robot, next) })
             .map_or(Verdict::Go, |other| {
                 if may_send_aside(other) { Verdict::SendAside(other) } else { Verdict::WaitFor(other) }
             })
