@@ -18,6 +18,9 @@ pub(super) struct Outlines {
     order: Vec<usize>,
     touching: Touching,
     on_wall: BTreeSet<usize>,
+    /// Where the robots were when all pairs were last looked at, and how far each can go from there before any two might touch.
+    anchors: Vec<Point>,
+    leeway: f64,
 }
 
 impl Outlines {
@@ -28,6 +31,8 @@ impl Outlines {
             order: (0..bodies.len()).collect(),
             touching: Touching::default(),
             on_wall: BTreeSet::new(),
+            anchors: Vec::new(),
+            leeway: 0.0,
         }
     }
 }
@@ -41,7 +46,7 @@ pub(super) fn detect(
     else {
         return;
     };
-    let (Outlines { reaches, order, touching, on_wall }, (positions, bodies, jobs)) =
+    let (Outlines { reaches, order, touching, on_wall, anchors, leeway }, (positions, bodies, jobs)) =
         (outlines.into_inner(), columns(&robots));
     let outline = |robot: usize| -> SmallVec<[Convex; 1]> {
         let (shape, attitude, at) =
@@ -50,30 +55,21 @@ pub(super) fn detect(
         let body = shape.body(Placement { at, heading: attitude.heading }, is_laden, 0.0);
         [body].into_iter().chain(shape.trailers(&attitude.trail, is_laden)).filter(|_| !is_riding).collect()
     };
-    let left = |robot: usize| positions[robot].0.x - reaches[robot];
-    for at in 1..order.len() {
-        let place = order[..at]
-            .iter()
-            .rposition(|&other| left(other) <= left(order[at]))
-            .map_or(0, |place| place + 1);
-        order[place..=at].rotate_right(1);
+    let has_strayed = |(position, &anchor): (&Position, &Point)| {
+        let way = position.0 - anchor;
+        way.dot(way) >= *leeway * *leeway
+    };
+    if *leeway == 0.0 || positions.iter().zip(&*anchors).any(has_strayed) {
+        let (pairs, gap) = near_pairs(order, positions, reaches, tolerance);
+        let overlap = |&(a, b): &(usize, usize)| {
+            let [one, other] = [a, b].map(outline);
+            one.iter().any(|one| other.iter().any(|other| one.overlaps(other, tolerance)))
+        };
+        touching.update(pairs.into_iter().filter(overlap).collect(), |robot| positions[robot].0, &mut events);
+        anchors.clear();
+        anchors.extend(positions.iter().map(|position| position.0));
+        *leeway = gap / 2.0;
     }
-    let mut now = Vec::new();
-    for (at, &a) in order.iter().enumerate() {
-        for &b in order[at + 1..].iter().take_while(|&&b| left(b) < positions[a].0.x + reaches[a]) {
-            let (apart, reach): (Point, f64) =
-                (positions[a].0 - positions[b].0, reaches[a] + reaches[b] - tolerance);
-            if apart.dot(apart) < reach * reach {
-                let [one, other] = [a, b].map(outline);
-                now.extend(
-                    one.iter()
-                        .any(|one| other.iter().any(|other| one.overlaps(other, tolerance)))
-                        .then_some((a.min(b), a.max(b))),
-                );
-            }
-        }
-    }
-    touching.update(now, |robot| positions[robot].0, &mut events);
 
     let Some(walls) = &network.walls else { return };
     let is_passable = |cell: Cell| passable.as_ref().is_some_and(|passable| passable.0[cell.index()]);
@@ -84,4 +80,35 @@ pub(super) fn detect(
             events.push(Event::WallHit { at: position.0 });
         }
     }
+}
+
+/// The pairs that are within each other's reach, and a gap that lies between the reaches of any two.
+fn near_pairs(
+    order: &mut [usize],
+    positions: &[Position],
+    reaches: &[f64],
+    tolerance: f64,
+) -> (Vec<(usize, usize)>, f64) {
+    /// In cells. A wider one would take longer to make sure of than it saves.
+    const WIDEST_GAP: f64 = 2.0;
+    let left = |robot: usize| positions[robot].0.x - reaches[robot];
+    for mut at in 1..order.len() {
+        while at > 0 && left(order[at - 1]) > left(order[at]) {
+            order.swap(at - 1, at);
+            at -= 1;
+        }
+    }
+    let (mut pairs, mut gap) = (Vec::new(), WIDEST_GAP);
+    for (at, &a) in order.iter().enumerate() {
+        let right = positions[a].0.x + reaches[a] + gap;
+        for &b in order[at + 1..].iter().take_while(|&&b| left(b) < right) {
+            let (apart, reach) = (positions[a].0 - positions[b].0, reaches[a] + reaches[b] - tolerance);
+            if apart.dot(apart) < (reach + gap) * (reach + gap) {
+                let between = apart.length() - reach;
+                pairs.extend((between < 0.0).then_some((a.min(b), a.max(b))));
+                gap = between.max(0.0);
+            }
+        }
+    }
+    (pairs, gap)
 }
