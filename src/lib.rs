@@ -33,6 +33,7 @@ mod features;
 
 mod formats;
 mod import;
+mod scene;
 
 mod experiment;
 

@@ -16,8 +16,9 @@ from ._commands import run, size, solve, sweep, why
 from ._errors import Caveat, Error, InputError, InternalError, OutputError, PlannerError
 from ._floor import UNREACHABLE, Floor
 from ._learning import CHANNELS, BatchEnv, Policy, Transition, batch_env, parallel_env
+from ._pages import Player, Report, report, view
 from ._planning import MOVES, Action, Planner, Request
-from ._results import Record, Report, Table, read_table, report
+from ._results import Record, Table, read_table
 from ._simulation import Simulation
 
 __version__ = _native.VERSION
@@ -38,6 +39,7 @@ __all__ = [
     "OutputError",
     "Planner",
     "PlannerError",
+    "Player",
     "Policy",
     "Record",
     "Report",
@@ -53,6 +55,7 @@ __all__ = [
     "size",
     "solve",
     "sweep",
+    "view",
     "why",
 ]
 

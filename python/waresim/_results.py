@@ -1,16 +1,12 @@
-"""Records, tables and reports."""
+"""Records and tables."""
 
 from __future__ import annotations
 
 import csv
-import html
 import logging
-import os
 import sys
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
 from types import FrameType
 from typing import Any
 
@@ -44,27 +40,6 @@ def _typed(name: str, cells: list[str]) -> list[Any]:
         except (KeyError, ValueError):
             continue
     return [cell or None for cell in cells]
-
-
-@dataclass(frozen=True)
-class Report:
-    """A page that a notebook shows in place."""
-
-    path: Path
-
-    def __fspath__(self) -> str:
-        return os.fspath(self.path)
-
-    def _repr_html_(self) -> str:
-        # A frame keeps the page's styles and the notebook's apart.
-        page = html.escape(self.path.read_text(encoding="utf-8"))
-        style = "width: 100%; height: 50em; border: 0; background: white"
-        return f'<iframe title="waresim report" sandbox="" style="{style}" srcdoc="{page}"></iframe>'
-
-
-def report(folder: PathLike) -> Report:
-    """Writes `report.html` in the folder of a run, a sweep or a study."""
-    return Report(_native.report(folder))
 
 
 def log(notes: Iterable[str]) -> None:

@@ -20,6 +20,7 @@ mod verify;
 mod view;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
@@ -27,6 +28,9 @@ use clap::{Parser, Subcommand};
 
 /// Why a command could not answer. That is exit status 2.
 use crate::formats::FileError as Failure;
+use crate::formats::OutputError;
+use crate::formats::files::shell;
+use crate::formats::results::provenance::Provenance;
 use crate::planning::Planners;
 
 const EXAMPLES: &str = "Examples:
@@ -39,6 +43,12 @@ const EXAMPLES: &str = "Examples:
 
 /// The words of the command line. Under an interpreter, the process has others.
 static TYPED: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// Notes in a folder of results that this command has made it today.
+fn sign(folder: &Path) -> Result<(), OutputError> {
+    let flags = TYPED.get().and_then(|typed| typed.get(1..)).unwrap_or_default();
+    Provenance::today(format!("waresim {}", shell::words(flags))).write(folder)
+}
 
 /// Warehouse robot simulator and throughput benchmark.
 #[derive(Parser)]
@@ -101,7 +111,7 @@ pub(crate) fn execute(words: impl IntoIterator<Item = OsString>, planners: &Plan
         Command::Solve(args) => solve::run(&args),
         Command::Sweep(args) => sweep::run(&args, planners),
         Command::Compare(args) => compare::run(&args),
-        Command::Report(args) => report::run(&args),
+        Command::Report(args) => report::run(&args, planners),
         Command::Paper(args) => paper::run(&args),
         Command::New(args) => new::run(&args),
         Command::Import(args) => import::run(&args),

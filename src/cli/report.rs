@@ -1,9 +1,12 @@
 //! `waresim report`.
 
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 
 use super::{Answer, Failure, console};
+use crate::experiment::film::Crew;
 use crate::experiment::report;
+use crate::planning::Planners;
 
 /// Write DIR/report.html, one self-contained page for a run, a sweep or a study
 #[derive(clap::Args, Debug)]
@@ -11,9 +14,16 @@ use crate::experiment::report;
 pub(super) struct Args {
     /// A folder that run, sweep, size or why wrote
     dir: PathBuf,
+    /// Leave out the player, for which a run with no replay is simulated again
+    #[arg(long)]
+    no_player: bool,
 }
 
-pub(super) fn run(args: &Args) -> Result<Answer, Failure> {
-    console::print(report::write(&args.dir)?.display())?;
+pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    let mut progress = console::simulation_progress();
+    let crew = Crew { planners, stop: &AtomicBool::new(false), progress: &mut progress };
+    let page = report::write(&args.dir, (!args.no_player).then_some(crew))?;
+    drop(progress);
+    console::print(page.display())?;
     Ok(Answer::Positive)
 }

@@ -86,6 +86,7 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let folder =
         args.out.clone().map_or_else(|| run_folder::create_unique(Path::new("results"), &scenario), Ok)?;
     observers.insert(0, Box::new(RunFolder::create(&folder, &scenario)?));
+    super::sign(&folder)?;
     if args.record {
         observers.push(Box::new(ReplayFile::create(&folder.join(run_folder::REPLAY), &scenario)?));
     }

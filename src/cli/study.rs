@@ -156,6 +156,7 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
     let Some(sizing) = args.common.study((planners, args.confidence), &changes, study)? else {
         return Ok(Answer::Negative);
     };
+    super::sign(&sizing.folder)?;
     console::print_as(args.common.json, &sizing, describe_sizes(&sizing))?;
     console::warnings(&sizing.warnings);
     Ok(sizing.robots.is_some().into())
@@ -163,6 +164,7 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
 
 pub(super) fn run_why(args: &WhyArgs, planners: &Planners) -> Result<Answer, Failure> {
     let Some(found) = args.common.study((planners, 0.95), &[], why)? else { return Ok(Answer::Negative) };
+    super::sign(&found.folder)?;
     console::print_as(args.common.json, &found, describe_remedies(&found))?;
     console::warnings(&found.warnings);
     Ok((!found.remedies.is_empty()).into())

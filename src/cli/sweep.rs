@@ -57,6 +57,9 @@ pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
     let experiment = Experiment::open(&args.experiment, planners)?;
     let folder = SweepFolder::open(&args.out, &experiment, args.overwrite)?;
     console::notes(&experiment.notes);
+    if args.shard.is_none() && !args.merge {
+        super::sign(&args.out)?;
+    }
     if args.slurm {
         return submit(args, &folder, experiment.len(), planners);
     }

@@ -3,6 +3,7 @@
 pub(crate) mod caveats;
 pub(crate) mod compare;
 mod fallbacks;
+pub(crate) mod film;
 pub(crate) mod instance;
 pub(crate) mod kit_replay;
 pub(crate) mod markdown;

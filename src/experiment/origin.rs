@@ -69,9 +69,8 @@ impl Origin {
     }
 }
 
-/// What the window shows in place of a stored run.
+/// What is shown in place of a stored run.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(any(test, feature = "viewer")), allow(dead_code, reason = "only the window shows runs"))]
 pub(crate) enum Showing {
     /// The folder's replay.
     Recording(Origin),
@@ -90,7 +89,6 @@ pub(crate) enum Label {
     Differs(String),
 }
 
-#[cfg_attr(not(any(test, feature = "viewer")), allow(dead_code, reason = "only the window shows runs"))]
 impl Showing {
     /// `state_hash` is that of what is shown, once its end is known.
     pub(crate) fn label(&self, state_hash: Option<&str>) -> Option<Label> {

@@ -14,6 +14,9 @@ pub(crate) type Line = (&'static str, String);
 /// A headline figure of a run's report: its name, its column of the summary, and how it is written.
 pub(crate) type Card = (&'static str, &'static str, fn(f64) -> String);
 
+/// One of our words, and the site's own for it.
+pub(crate) type Term = (&'static str, &'static str);
+
 pub(crate) type SectionError = serde_path_to_error::Error<toml::de::Error>;
 
 /// Each function is asked in every run, and gives nothing in one that does not use the feature.
@@ -25,6 +28,10 @@ pub(crate) struct Feature {
     pub(super) install: fn(&mut Setup),
     /// In a report. One with the label of a line of the core's takes its place.
     pub(crate) assumptions: fn(&Scenario) -> Vec<Line>,
+    /// What a report lists as not modelled, in a scenario that does without the feature.
+    pub(crate) left_out: fn(&Scenario) -> Vec<&'static str>,
+    /// For pages and the window. Longer ones come before those that they contain.
+    pub(crate) terms: fn(&Scenario) -> &'static [Term],
     /// In the printed summary.
     pub(crate) result: fn(&Summary) -> Option<Line>,
     pub(crate) cards: &'static [Card],
@@ -41,6 +48,8 @@ impl Feature {
         imply: |_, _| {},
         install: |_| {},
         assumptions: |_| Vec::new(),
+        left_out: |_| Vec::new(),
+        terms: |_| &[],
         result: |_| None,
         cards: &[],
         leads: false,

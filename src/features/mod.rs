@@ -18,7 +18,7 @@ mod stalls;
 mod storage;
 pub(crate) mod zones;
 
-pub(crate) use self::feature::{Card, Column, Feature, Line, Mishap, SectionError, Table};
+pub(crate) use self::feature::{Card, Column, Feature, Mishap, SectionError, Table, Term};
 use crate::floor::Drawing;
 use crate::planning::Planners;
 use crate::scenario::{InputError, Scenario, Settings};

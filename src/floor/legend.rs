@@ -4,8 +4,11 @@
 pub(crate) const STOCK: &str = "storage";
 
 /// What stands on a cell that only unladen robots may cross.
-#[cfg(feature = "viewer")]
 pub(crate) const STANDING_LOAD: &str = "pod";
+
+/// Why a scenario does not use the chargers that are drawn.
+#[cfg(feature = "viewer")]
+pub(crate) const CHARGERS_ARE_OFF: &str = "batteries are off until the file has a [battery] section";
 
 /// As a comment above a floor's rows.
 pub(crate) const COMMENT: &str = "# . free   @ wall   L loading port   U unloading port   C charger   H parking   B block storage   R rack   > < ^ v one-way";

@@ -48,6 +48,7 @@ pub(crate) struct Lift {
 
 impl Lift {
     /// Its car's at each stop, and its seats.
+    #[cfg(feature = "viewer")]
     pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
         self.stops.iter().map(|stop| stop.car).chain(self.seats.iter().copied())
     }

@@ -3,20 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::levels::{Level, Levels, LiftStop, Ride};
-use super::{Cell, DistanceTable, Grid, MobilityClass, Point};
+use super::levels::{Levels, LiftStop, Ride};
+use super::{Cell, DistanceTable, Grid, MobilityClass};
 
 impl Levels {
-    /// Those of the levels, and one beside each car's seats.
-    pub(crate) fn captions(&self, grid: &Grid) -> impl Iterator<Item = (Point, String)> {
-        let cars = self.lifts.iter().flat_map(|lift| {
-            lift.seats.last().map(|&seat| {
-                (grid.centre(seat) + Point { x: 0.8, y: 0.0 }, format!("riding in {}", lift.name))
-            })
-        });
-        self.list.iter().map(Level::caption).chain(cars)
-    }
-
     /// Those that a robot of this class may take.
     pub(crate) fn rides(&self, grid: &Grid, class: MobilityClass) -> impl Iterator<Item = Ride> {
         let open = self.lifts.iter().enumerate().filter(move |(_, lift)| lift.closed_to.0 & class.0 == 0);

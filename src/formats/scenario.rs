@@ -20,6 +20,7 @@ use crate::formats::floors::stack::Stack;
 use crate::formats::floors::{map, picture, rhcr};
 use crate::formats::graphs::{self, Factsheet, PlantFile};
 use crate::formats::keys::document::{Document, Override};
+use crate::formats::keys::guesses;
 use crate::planning::{PIBT, Planners};
 use crate::scenario::{
     Attachment, Counted, Figures, FleetSettings, FloorSettings, InputError, Inventory, LevelSettings, Model,
@@ -196,6 +197,8 @@ impl ScenarioFile {
                 .map_err(|error| self.locate(error))?;
         }
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
+        scenario.guesses = guesses::find(&self.document.text.content);
+        scenario.guesses.retain(|key| !self.is_overridden(key));
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario
             .check_starts_in_zones()

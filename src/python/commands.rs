@@ -1,4 +1,4 @@
-//! `sweep`, `size`, `why`, `solve` and `report`, and the tables that they leave.
+//! `sweep`, `size`, `why`, `solve`, `report` and `view`, and the tables that they leave.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -11,6 +11,7 @@ use super::arrays::xy;
 use super::calls::{Alarm, json, lock, without_lock};
 use super::floor::on_map;
 use super::inputs::{Roster, Source};
+use crate::experiment::film::{Crew, Opening, Stretch, Subject};
 use crate::experiment::instance::{Instance, SolveOptions};
 use crate::experiment::study::size::Varied;
 use crate::experiment::study::{self, Options, Target, Unfinished};
@@ -19,9 +20,10 @@ use crate::experiment::workers::or_all_cores;
 use crate::experiment::{self, caveats};
 use crate::formats::files::table;
 use crate::formats::floors::map;
+use crate::formats::results::provenance::Provenance;
 use crate::formats::results::run_folder;
-use crate::formats::{ScenarioFile, Text};
-use crate::scenario::{InputError, MAX_ROBOTS, within};
+use crate::formats::{FileError, ScenarioFile, Text};
+use crate::scenario::{InputError, LONGEST_S, MAX_ROBOTS, within};
 
 pub(super) fn export(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sweep, module)?)?;
@@ -29,6 +31,7 @@ pub(super) fn export(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(why, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(report, module)?)?;
+    module.add_function(wrap_pyfunction!(view, module)?)?;
     module.add_function(wrap_pyfunction!(read_table, module)?)
 }
 
@@ -64,6 +67,7 @@ fn sweep(
             None => Experiment::open(&path, planners),
         }?;
         let folder = SweepFolder::open(&work.out, &experiment, work.overwrite)?;
+        Provenance::in_python().write(&work.out)?;
         let options =
             RunOptions { planners, shard: Shard::WHOLE, jobs, stop: &alarm.stop, progress: &|_, _| {} };
         experiment::sweep::run(&experiment, &folder, &options)?;
@@ -96,7 +100,10 @@ fn make_study<T: serde::Serialize>(
         progress: &|_, _, _| {},
     };
     let finding = alarm.watch(py, || match study(source.open()?, &options) {
-        Ok(finding) => json(&finding),
+        Ok(finding) => {
+            Provenance::in_python().write(&work.out)?;
+            json(&finding)
+        }
         Err(Unfinished::File(error)) => Err(error.into()),
         // Only the alarm stops it, and that has an exception to raise.
         Err(Unfinished::Interrupted) => Ok(String::new()),
@@ -208,9 +215,38 @@ fn solve(py: Python, problem: Problem) -> PyResult<(String, Option<Paths>, Vec<S
     })
 }
 
+/// Calls `film` with a crew that Ctrl-C stops.
+fn with_crew<T: Send>(
+    py: Python,
+    roster: Roster,
+    film: impl FnOnce(Crew) -> Result<T, FileError> + Send,
+) -> PyResult<T> {
+    let alarm = Alarm::default();
+    let planners = &roster.planners(&alarm)?;
+    alarm.watch(py, || Ok(film(Crew { planners, stop: &alarm.stop, progress: &mut |_| {} })?))
+}
+
 #[pyfunction]
-fn report(py: Python, folder: PathBuf) -> PyResult<PathBuf> {
-    without_lock(py, || Ok(experiment::report::write(&folder)?))
+fn report(py: Python, folder: PathBuf, roster: Roster, has_player: bool) -> PyResult<PathBuf> {
+    with_crew(py, roster, |crew| experiment::report::write(&folder, has_player.then_some(crew)))
+}
+
+/// The page that plays these scenarios or folders side by side, and the notes.
+#[pyfunction]
+fn view(
+    py: Python,
+    sources: Vec<Source>,
+    roster: Roster,
+    [from_s, to_s]: [Option<f64>; 2],
+) -> PyResult<(String, Vec<String>)> {
+    within("from_s", from_s, &(0.0..=LONGEST_S))?;
+    within("to_s", to_s, &(0.0..=f64::INFINITY))?;
+    with_crew(py, roster, |mut crew| {
+        let subjects = sources.iter().map(Source::subject).collect::<Result<Vec<_>, _>>()?;
+        let films = Subject::film_all(&subjects, Stretch::between(from_s, to_s)?, &mut crew)?;
+        let page = experiment::report::player_page(&films, &Opening { plays: true, ..Opening::default() });
+        Ok((page, subjects.into_iter().flat_map(|subject| subject.scenario.notes).collect()))
+    })
 }
 
 /// Each column's name and cells. There are none if the table has no row.

@@ -8,6 +8,8 @@ use pyo3::prelude::*;
 use super::assigner::OwnAssigner;
 use super::calls::Alarm;
 use super::planner::OwnPlanner;
+use crate::experiment::film::{Subject, shown_folder};
+use crate::formats::results::run_folder::INPUTS;
 use crate::formats::{Override, ScenarioFile};
 use crate::planning::Planners;
 use crate::scenario::InputError;
@@ -30,6 +32,20 @@ impl Source {
             None => ScenarioFile::open(&self.path),
         };
         file?.with(&changes?)
+    }
+
+    /// It may also be a folder of results. With changes, that gives only the inputs of a new run.
+    pub(super) fn subject(&self) -> Result<Subject, InputError> {
+        if self.text.is_some() || !self.path.is_dir() {
+            return Subject::of(self.open()?);
+        }
+        let (folder, _) = shown_folder(&self.path);
+        match self.changes[..] {
+            [] => Subject::in_folder(&folder),
+            _ => Subject::of(
+                Self { path: folder.join(INPUTS), text: None, changes: self.changes.clone() }.open()?,
+            ),
+        }
     }
 }
 

@@ -15,6 +15,7 @@ use super::inputs::{Roster, Source};
 use crate::experiment::caveats;
 use crate::formats::Observer;
 use crate::formats::files::table::row_of;
+use crate::formats::results::provenance::Provenance;
 use crate::formats::results::replay::ReplayFile;
 use crate::formats::results::run_folder::{self, RunFolder};
 use crate::planning::Action;
@@ -99,6 +100,7 @@ impl Run {
             let mut observers: Vec<Box<dyn Observer + Send>> = Vec::new();
             if let Some(folder) = &out {
                 observers.push(Box::new(RunFolder::create(folder, &scenario)?));
+                Provenance::in_python().write(folder)?;
                 if record {
                     observers
                         .push(Box::new(ReplayFile::create(&folder.join(run_folder::REPLAY), &scenario)?));

@@ -9,7 +9,6 @@ pub(crate) struct Energy {
     pub(crate) idle_w: f64,
     pub(crate) charge_w: f64,
     /// The share of a full charge below which a robot goes to a charger.
-    #[cfg(feature = "viewer")]
     pub(crate) low_share: f64,
     /// A robot that has run flat is put right by hand, and needs no charger for that.
     pub(crate) may_run_flat: bool,

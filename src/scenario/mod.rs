@@ -82,6 +82,8 @@ pub struct Scenario {
     pub(crate) attachments: Vec<Attachment>,
     /// What the user should know of how its files were read.
     pub(crate) notes: Vec<String>,
+    /// The keys that its file marks as guesses.
+    pub(crate) guesses: Vec<String>,
 }
 
 /// What it costs to take turns, where robots otherwise pass through each other. What is not listed costs nothing.
@@ -154,6 +156,7 @@ impl Scenario {
             port_weights,
             attachments: Vec::new(),
             notes: Vec::new(),
+            guesses: Vec::new(),
         })
     }
 

@@ -25,6 +25,8 @@ pub(crate) struct Snapshot {
     pub(crate) order: Option<OrderView>,
     /// The port that it queues for, and how many robots are before it.
     pub(crate) queue: Option<(PortId, u32)>,
+    /// The lift that it is in line for.
+    pub(crate) lift: Option<u8>,
 }
 
 /// The order that a robot is working on.
@@ -62,6 +64,11 @@ impl Snapshotter {
     /// The line under a train is kept as this many points, evenly spaced. The first lies one space behind its turning point.
     pub(crate) const TRAIL_POINTS: usize = 12;
 
+    /// At the last look.
+    pub(crate) fn robots(&self) -> &[Snapshot] {
+        &self.snapshots
+    }
+
     /// By robot, at the last look.
     pub(crate) fn trails(&self) -> &[[Point; Self::TRAIL_POINTS]] {
         &self.trails
@@ -86,7 +93,7 @@ impl Snapshotter {
                 }
             })
         }));
-        for (&robot, position, pose, _, job, held, _, timesheet) in robots.iter(world) {
+        for (&robot, position, pose, _, job, held, queue_state, timesheet) in robots.iter(world) {
             let before = std::mem::replace(&mut self.timesheets[robot.index()], timesheet.seconds());
             let spent_s = |activity: &Activity| timesheet.time_s(*activity) - before[*activity as usize];
             let in_tick = Activity::ALL.into_iter().filter(|activity| spent_s(activity) > 0.0);
@@ -103,6 +110,7 @@ impl Snapshotter {
                 waits_for: None,
                 order: order(grid, job, held),
                 queue: None,
+                lift: queue_state.lift.map(|turn| turn.lift),
             };
         }
         for (&robot, _, _, route, job, _, queue_state, _) in robots.iter(world) {

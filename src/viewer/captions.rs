@@ -6,6 +6,8 @@ use super::palette;
 use super::player::Player;
 use super::run::Run;
 use crate::experiment::origin::Label;
+use crate::sim::Summary;
+use crate::words::figure;
 
 pub(super) type Caption = (String, Color32);
 
@@ -16,6 +18,10 @@ pub(super) fn origin(run: &Run) -> Option<Caption> {
         Label::Unchecked(words) => (words, palette::LADEN),
         Label::Differs(words) => (words, palette::COLLISION),
     })
+}
+
+pub(super) fn remarks(run: &Run) -> impl Iterator<Item = Caption> {
+    run.remarks.iter().map(|words| (words.clone(), palette::LADEN))
 }
 
 /// The figures stay at 0 until it is over.
@@ -35,8 +41,10 @@ pub(super) fn status(player: &Player, wants_more: bool) -> Option<Caption> {
     if let Some(trouble) = run.trouble() {
         return Some((trouble, palette::COLLISION));
     }
-    let hash = run.replay.index().summary.as_ref()?.state_hash.clone();
-    Some((format!("Finished, with state hash {hash}"), palette::FAINT_TEXT))
+    let index = run.replay.index();
+    let Summary { ppm, verdict, .. } = index.summary.as_ref()?;
+    let result = format!("Finished: {} packages an hour. The bottleneck is {verdict}", figure(60.0 * ppm));
+    Some((run.scene.words.say(result.trim_end_matches(" The bottleneck is ")), palette::TEXT))
 }
 
 /// Along a pane's top edge. One that does not fit there goes below.

@@ -8,7 +8,7 @@ pub(crate) mod benchmark;
 mod captions;
 mod editor;
 mod floor;
-mod jam;
+
 mod job;
 mod keys;
 mod palette;

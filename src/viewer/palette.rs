@@ -1,38 +1,39 @@
-//! The window's colours. Those of robots are after Okabe and Ito, and each also has a shape of its own.
+//! The window's colours: those of the scene, and those of its own panels.
 
 use bevy_egui::egui::{self, Color32, Theme};
 
 use crate::floor::PortKind;
+use crate::scene::Ink;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
+pub(super) const fn of(ink: Ink) -> Color32 {
+    rgb(ink.shades()[1])
+}
+
 pub(super) const BACKDROP: Color32 = rgb(0x0d1016);
 pub(super) const PANEL: Color32 = rgb(0x161a22);
-pub(super) const GROUND: Color32 = rgb(0x1e2430);
+pub(super) const GROUND: Color32 = of(Ink::Ground);
 pub(super) const GRID_LINE: Color32 = rgb(0x272e3c);
-pub(super) const WALL: Color32 = rgb(0x465063);
-pub(super) const SHELVING: Color32 = rgb(0x2a2822);
-pub(super) const PALLETS: Color32 = rgb(0x8a6d42);
-pub(super) const PARKING: Color32 = rgb(0x24404a);
-pub(super) const ZONE: Color32 = rgb(0xd9a441);
-pub(super) const DOOR: Color32 = rgb(0xc9b18a);
+pub(super) const WALL: Color32 = of(Ink::Wall);
+pub(super) const SHELVING: Color32 = of(Ink::Stock);
+pub(super) const PALLETS: Color32 = of(Ink::Load);
+pub(super) const PARKING: Color32 = of(Ink::Parking);
+pub(super) const ZONE: Color32 = of(Ink::Zone);
 pub(super) const PLAN: Color32 = rgb(0xc4cde0);
-pub(super) const LANE: Color32 = rgb(0x6f7d98);
-pub(super) const TEXT: Color32 = rgb(0xdde2ec);
+pub(super) const LANE: Color32 = of(Ink::Lane);
+pub(super) const TEXT: Color32 = of(Ink::Text);
 pub(super) const FAINT_TEXT: Color32 = rgb(0x97a1b5);
 
-pub(super) const LADEN: Color32 = rgb(0xf0e442);
-pub(super) const UNLADEN: Color32 = rgb(0x56b4e9);
-pub(super) const BLOCKED: Color32 = rgb(0xe8590c);
-pub(super) const QUEUEING: Color32 = rgb(0xb05fa0);
-pub(super) const STALLED: Color32 = rgb(0xffffff);
-pub(super) const CHARGING: Color32 = rgb(0x4cd964);
-pub(super) const IDLE: Color32 = rgb(0x8c8c88);
+pub(super) const LADEN: Color32 = of(Ink::Laden);
+pub(super) const UNLADEN: Color32 = of(Ink::Unladen);
+pub(super) const BLOCKED: Color32 = of(Ink::Blocked);
+pub(super) const CHARGING: Color32 = of(Ink::Charging);
 
-pub(super) const COLLISION: Color32 = rgb(0xff4d6d);
-pub(super) const HANDOVER: Color32 = rgb(0x3ee6b0);
+pub(super) const COLLISION: Color32 = of(Ink::Collision);
+pub(super) const HANDOVER: Color32 = of(Ink::Handover);
 pub(super) const WAIT: Color32 = rgb(0xffb480);
 pub(super) const CHOSEN: Color32 = rgb(0xffffff);
 
@@ -40,12 +41,7 @@ pub(super) const CHOSEN: Color32 = rgb(0xffffff);
 pub(super) const RUNS: [Color32; 2] = [rgb(0x3ee6b0), rgb(0xb8a1ff)];
 
 pub(super) fn port(kind: PortKind) -> Color32 {
-    match kind {
-        PortKind::Loading => rgb(0x0f7a5c),
-        PortKind::Transfer => rgb(0x1b7590),
-        PortKind::Unloading => rgb(0x3a4bb0),
-        PortKind::Charging => rgb(0x6b7a1a),
-    }
+    of(Ink::of_port(kind))
 }
 
 /// From 0 to 1. It grows steadily lighter, so that it reads without colour.
@@ -89,7 +85,7 @@ mod tests {
     fn the_main_states_stay_apart_under_each_colour_blindness() {
         use bevy::color::color_difference::EuclideanDistance;
         use bevy::color::{LinearRgba, Oklaba};
-        let colours = [LADEN, UNLADEN, BLOCKED, STALLED, GROUND];
+        let colours = [Ink::Laden, Ink::Unladen, Ink::Blocked, Ink::Stalled, Ink::Ground].map(of);
         for sight in SIGHTS {
             let seen = colours.map(|colour| {
                 let linear = egui::Rgba::from(colour);

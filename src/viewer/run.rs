@@ -12,14 +12,14 @@ use crate::floor::network::Shape;
 use crate::formats::results::replay::{Frame, Recorder, Replay};
 use crate::formats::{FileError, OutputError};
 use crate::planning::Planners;
-use crate::scenario::{Build, InputError, Model, Scenario};
+use crate::scenario::{InputError, Scenario};
+use crate::scene::{Body, Scene, Words};
 use crate::sim::{Simulation, Status};
 
 /// A simulation rests when it is this far ahead of the playhead, so that a long one does not fill the disk.
 const MOST_BYTES_AHEAD: u64 = 1 << 30;
 
-/// On the grid a robot has no size.
-pub(super) const GRID_RADIUS: f32 = 0.4;
+pub(super) const GRID_RADIUS: f32 = Body::RADIUS_IN_STEPS as f32;
 
 /// Of a rectangle's shorter side, so that its outline shows all round the sprite.
 const SPRITE_SHARE: f64 = 0.8;
@@ -28,6 +28,7 @@ pub(crate) struct Run {
     /// The planner's name, or the plan's.
     pub(super) name: String,
     pub(super) floor: Arc<Floor>,
+    pub(super) scene: Scene,
     /// By robot, in cells. That of a rectangle is of the sprite inside it.
     pub(super) radii: Vec<f32>,
     /// By robot, on a network.
@@ -44,6 +45,8 @@ pub(crate) struct Run {
     pub(super) low_charge: Option<f32>,
     /// What the user should know of how its scenario was read.
     pub(crate) notes: Vec<String>,
+    /// What the editor has to say of it, over its floor.
+    pub(super) remarks: Vec<String>,
     leash: Arc<Leash>,
     writer: Option<JoinHandle<()>>,
 }
@@ -84,6 +87,7 @@ impl Run {
     pub(super) fn of_plan(name: String, floor: Arc<Floor>, robots: usize, replay: Arc<Replay>) -> Self {
         Self {
             name,
+            scene: Scene::new(&floor, Words::default()),
             floor,
             radii: vec![GRID_RADIUS; robots],
             shapes: Vec::new(),
@@ -95,36 +99,29 @@ impl Run {
             warmup_s: 0.0,
             low_charge: None,
             notes: Vec::new(),
+            remarks: Vec::new(),
             leash: Arc::default(),
             writer: None,
         }
     }
 
     fn of(scenario @ Scenario { settings, floor, .. }: &Scenario, replay: Arc<Replay>) -> Self {
-        let radius = |build: &Build| {
-            let [length_m, width_m] = build.size_m();
-            let radius_m = if build.body.length_m.is_some() {
-                SPRITE_SHARE * length_m.min(width_m) / 2.0
-            } else {
-                build.radius_m
-            };
-            if settings.motion.model == Model::Grid { GRID_RADIUS } else { (radius_m / floor.cell_m) as f32 }
+        let shapes = Vec::from_iter(Body::all(scenario).into_iter().map(|body| body.shape));
+        let radius = |&Shape { sizes: [[length, width], _], is_disc, .. }: &Shape| {
+            (if is_disc { 1.0 } else { SPRITE_SHARE } * length.min(width) / 2.0) as f32
         };
+        let mut run = Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay);
+        run.scene.words = Words::of(scenario);
         Self {
-            radii: settings.fleet.roster().map(|build| radius(&build)).collect(),
-            shapes: settings
-                .fleet
-                .roster()
-                .filter(|_| floor.grid.network().is_some())
-                .map(|build| build.shape(floor.cell_m))
-                .collect(),
+            radii: shapes.iter().map(radius).collect(),
+            shapes: if floor.grid.network().is_some() { shapes } else { Vec::new() },
             tick_s: settings.motion.tick_s(),
             is_plan: false,
             duration_s: scenario.expected_s(),
             warmup_s: settings.warmup_s,
             low_charge: settings.energy().map(|energy| energy.low_share as f32),
             notes: scenario.notes.clone(),
-            ..Self::of_plan(settings.planner.name.clone(), Arc::clone(floor), 0, replay)
+            ..run
         }
     }
 

@@ -170,7 +170,10 @@ impl Screen {
             captions::paint(
                 ui,
                 rect,
-                [name, origin, captions::warm_up(&pane.player), status, notice].into_iter().flatten(),
+                [name, origin, captions::warm_up(&pane.player), status, notice]
+                    .into_iter()
+                    .flatten()
+                    .chain(captions::remarks(&pane.player.run)),
             );
         }
     }

@@ -72,6 +72,12 @@ pub(crate) fn to_millisecond(time_s: f64) -> f64 {
     (time_s * 1e3).round() / 1e3
 }
 
+/// The least of 1, 2 or 5 times a power of ten that is no smaller than a positive value.
+pub(crate) fn round_up(value: f64) -> f64 {
+    let power = 10_f64.powf(value.log10().floor());
+    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= value).unwrap_or(10.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

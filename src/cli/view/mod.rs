@@ -1,29 +1,32 @@
 //! `waresim view`.
 
 pub(super) mod edit;
+mod page;
 #[cfg_attr(not(feature = "viewer"), path = "headless.rs")]
 mod window;
 
 use std::path::PathBuf;
 
-pub(super) use self::window::{edit, run};
+pub(super) use self::window::edit;
 use super::changes::Changes;
-use super::flags;
+use super::{Answer, Failure, flags};
 use crate::formats::files::shell;
+use crate::planning::Planners;
 
 const EXAMPLES: &str = "Examples:
   waresim view demo --robots 30
   waresim view demo --planner flow --versus pibt
+  waresim view demo --html demo.html
   waresim view results/demo-flow-seed1 --heat waiting
   waresim view --map den312d.map --paths plan.txt
   waresim view floor.toml --screenshot floor.png --at 60";
 
-/// Watch a scenario, a stored run or a plan in a window
+/// Watch a scenario, a stored run or a plan, in a window or on a page
 #[derive(clap::Args, Debug)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A scenario as for `run`, or a run's folder; with --map a plan, and with --paths a map
-    #[arg(value_name = "SCENARIO | RUN_DIR", required_unless_present_all = ["map", "paths"])]
+    /// A scenario as for `run`, or the folder of a run, a study or a sweep; with --map a plan, and with --paths a map
+    #[arg(value_name = "SCENARIO | DIR", required_unless_present_all = ["map", "paths"])]
     source: Option<PathBuf>,
     #[command(flatten)]
     changes: Changes,
@@ -49,10 +52,22 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "robot")]
     jam: bool,
     #[command(flatten)]
+    page: page::Args,
+    #[command(flatten)]
     window: WindowArgs,
     /// Open no window, but time its frames and seeks
     #[arg(long, conflicts_with_all = ["screenshot", "at", "heat", "robot", "jam"])]
     benchmark: bool,
+}
+
+pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    let needs_window =
+        args.map.is_some() || args.paths.is_some() || args.window.screenshot.is_some() || args.benchmark;
+    let wants_page = args.page != page::Args::default() || !cfg!(feature = "viewer");
+    match &args.source {
+        Some(source) if wants_page && !needs_window => page::run(source, args, planners),
+        _ => window::run(args, planners),
+    }
 }
 
 #[derive(clap::Args, Debug)]

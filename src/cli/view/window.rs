@@ -4,8 +4,9 @@ use super::{Args, WindowArgs, command_line};
 use crate::cli::changes::Changes;
 use crate::cli::solve::graph_as_map;
 use crate::cli::{Answer, Failure, console};
+use crate::experiment::film::shown_folder;
 use crate::experiment::origin::Label;
-use crate::formats::results::run_folder::INPUTS;
+use crate::formats::results::run_folder::{INPUTS, has_only_inputs};
 use crate::planning::Planners;
 use crate::scenario::InputError;
 use crate::sim::RobotId;
@@ -52,7 +53,7 @@ fn explain(error: WindowError, args: &WindowArgs) -> Failure {
         WindowError::Picture(error) => return error.into(),
         WindowError::NoDisplay => {
             let picture = if args.screenshot.is_some() { "" } else { " --screenshot waresim.png" };
-            let advice = "use `waresim run` for the figures, or save a picture on a virtual display";
+            let advice = "write a page with `waresim view --html FILE.html`, use `waresim run` for the figures, or save a picture on a virtual display";
             (
                 "there is no display".to_owned(),
                 format!("{advice}:\n    xvfb-run -a {}{picture}", command_line()),
@@ -75,13 +76,16 @@ fn open(args: &Args, planners: &Planners) -> Result<Source, Failure> {
         (None, Some(map), Some(paths)) | (Some(paths), Some(map), None) | (Some(map), None, Some(paths)) => {
             Source::plan(map, paths).map_err(|error| graph_as_map(map).map_or(error, Into::into))
         }
-        (Some(folder), None, None) if folder.is_dir() && args.changes == Changes::default() => {
-            Source::folder(folder, planners, versus)
-        }
         (Some(folder), None, None) if folder.is_dir() => {
-            let inputs = args.changes.open(&folder.join(INPUTS))?;
-            console::note("note: with these flags, this is a new run from the stored run's inputs");
-            Source::scenario(inputs, planners, versus)
+            let (folder, remark) = shown_folder(folder);
+            console::notes(&Vec::from_iter(remark.map(str::to_owned)));
+            let is_changed = args.changes != Changes::default();
+            if is_changed {
+                console::note("note: with these flags, this is a new run from the stored run's inputs");
+            } else if !has_only_inputs(&folder) {
+                return Source::folder(&folder, planners, versus);
+            }
+            Source::scenario(args.changes.open(&folder.join(INPUTS))?, planners, versus)
         }
         (Some(scenario), None, None) => Source::scenario(args.changes.open(scenario)?, planners, versus),
         _ => {

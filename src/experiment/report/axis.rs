@@ -1,5 +1,7 @@
 //! An axis that covers some values and ends on round ticks.
 
+use crate::words::round_up;
+
 const MOST_STEPS: f64 = 6.0;
 
 /// A linear axis ends near this at the latest. Sums of the figures in a file can overflow.
@@ -16,11 +18,18 @@ pub(super) struct Axis {
 impl Axis {
     /// From zero, in steps of 1, 2 or 5 times a power of ten, and of at least `finest`.
     pub(super) fn linear(largest: f64, finest: f64) -> Self {
+        Self::between(0.0, largest, finest)
+    }
+
+    /// The same from the last tick that is no more than `smallest`, which is not negative.
+    pub(super) fn between(smallest: f64, largest: f64, finest: f64) -> Self {
         let largest = if largest > 0.0 { largest.min(HIGHEST) } else { 1.0 };
-        let step = round_up(largest / MOST_STEPS).max(finest);
+        let smallest = if smallest < largest { smallest } else { 0.0 };
+        let step = round_up((largest - smallest) / MOST_STEPS).max(finest);
         // The allowance keeps a sum of shares that is 100.0001 from adding a step.
-        let steps = (largest / step - 1e-3).ceil().clamp(1.0, MOST_STEPS) as u32;
-        Self { ticks: (0..=steps).map(|index| f64::from(index) * step).collect(), is_logarithmic: false }
+        let (first, last) = ((smallest / step + 1e-3).floor(), (largest / step - 1e-3).ceil());
+        let ticks = (0..=(last - first).max(1.0) as u32).map(|index| (first + f64::from(index)) * step);
+        Self { ticks: ticks.collect(), is_logarithmic: false }
     }
 
     /// In powers of ten.
@@ -55,12 +64,6 @@ impl Axis {
     }
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is no smaller than a positive value.
-pub(super) fn round_up(value: f64) -> f64 {
-    let power = 10_f64.powf(value.log10().floor());
-    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= value).unwrap_or(10.0)
-}
-
 /// A number without the noise of binary fractions, and without trailing zeros.
 pub(super) fn label(value: f64) -> String {
     format!("{value:.6}").trim_end_matches('0').trim_end_matches('.').to_owned()
@@ -79,6 +82,8 @@ mod tests {
         assert_eq!(labels(Axis::linear(43.0, 0.0)), "0 10 20 30 40 50");
         assert_eq!(labels(Axis::linear(0.35, 0.0)), "0 0.1 0.2 0.3 0.4");
         assert_eq!(labels(Axis::linear(2.0, 1.0)), "0 1 2");
+        assert_eq!(labels(Axis::between(11.0, 16.0, 1.0)), "11 12 13 14 15 16");
+        assert_eq!(labels(Axis::between(1130.0, 1620.0, 0.0)), "1100 1200 1300 1400 1500 1600 1700");
         assert_eq!(labels(Axis::linear(0.0, 1.0)), "0 1");
         assert_eq!(labels(Axis::logarithmic(0.03, 4.0)), "0.01 0.1 1 10");
     }

@@ -5,19 +5,12 @@ use maud::{Markup, html};
 use super::axis::{Axis, DAY_S, label};
 use super::html::{figure, join, legend, swatch};
 use crate::experiment::statistics::Estimate;
+use crate::scene::Words;
+use crate::words;
 
 // The palette of Okabe and Ito, whose colours stay apart under each common colour blindness.
 pub(super) const BLUE: &str = "#0072b2";
-pub(super) const VERMILION: &str = "#d55e00";
-pub(super) const GREEN: &str = "#009e73";
-pub(super) const PURPLE: &str = "#cc79a7";
-pub(super) const ORANGE: &str = "#e69f00";
-pub(super) const SKY: &str = "#56b4e9";
-pub(super) const YELLOW: &str = "#f0e442";
-pub(super) const BLACK: &str = "#000000";
-pub(super) const BROWN: &str = "#8c613c";
-pub(super) const GREY: &str = "#999999";
-const COLOURS: [&str; 7] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK];
+const COLOURS: [&str; 7] = [BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 /// Gaps let a line show through another that lies on it.
 const DASHES: [&str; 3] = ["none", "8 3", "3 3"];
 
@@ -57,13 +50,13 @@ impl Line<'_> {
 /// A part of a whole, in percent at each x.
 pub(super) struct Layer {
     pub(super) name: &'static str,
-    pub(super) colour: &'static str,
+    pub(super) colour: String,
     pub(super) percents: Vec<f64>,
 }
 
 pub(super) struct Bar {
     pub(super) name: String,
-    pub(super) colour: &'static str,
+    pub(super) colour: String,
     pub(super) percent: f64,
 }
 
@@ -76,29 +69,32 @@ pub(super) enum Scale {
 
 /// What the x axis is.
 #[derive(Clone, Copy)]
-pub(super) enum Across {
+pub(super) enum Across<'a> {
     /// With its title.
-    Count(&'static str),
+    Count(&'a str),
+    /// The same for a figure that need not be whole.
+    Figure(&'a str),
     /// Seconds since the start of the run, with the time of day of that start if it has one.
     Time(Option<f64>),
 }
 
-impl Across {
+impl<'a> Across<'a> {
     fn start(self) -> f64 {
         if let Self::Time(Some(clock_s)) = self { clock_s } else { 0.0 }
     }
 
-    fn axis(self, largest: f64) -> Axis {
+    fn axis(self, [smallest, largest]: [f64; 2]) -> Axis {
         match self {
-            Self::Count(_) => Axis::linear(largest, 1.0),
+            Self::Count(_) => Axis::between(smallest, largest, 1.0),
+            Self::Figure(_) => Axis::between(smallest, largest, 0.0),
             Self::Time(_) => Axis::of_time(self.start(), self.start() + largest),
         }
     }
 
     /// The axis's title, and the label of a place on it.
-    fn labels(self, axis: &Axis) -> (&'static str, Box<dyn Fn(f64) -> String>) {
+    fn labels(self, axis: &Axis) -> (&'a str, Box<dyn Fn(f64) -> String>) {
         let (title, unit) = match (self, axis.ticks[1] - axis.ticks[0]) {
-            (Self::Count(title), _) => (title, 1.0),
+            (Self::Count(title) | Self::Figure(title), _) => (title, 1.0),
             (Self::Time(_), DAY_S..) => ("days", DAY_S),
             (Self::Time(Some(_)), 60.0..) => {
                 let clock = |time_s: f64| {
@@ -119,12 +115,26 @@ impl Across {
 
 pub(super) struct Chart<'a> {
     pub(super) title: &'a str,
-    pub(super) across: Across,
+    pub(super) across: Across<'a>,
     pub(super) y_title: &'static str,
     pub(super) scale: Scale,
+    /// What the y is asked to reach.
+    pub(super) target: Option<f64>,
+    /// In which its titles are said.
+    pub(super) words: Words,
 }
 
-impl Chart<'_> {
+impl<'a> Chart<'a> {
+    pub(super) fn new(
+        title: &'a str,
+        across: Across<'a>,
+        y_title: &'static str,
+        scale: Scale,
+        words: Words,
+    ) -> Self {
+        Self { title, across, y_title, scale, target: None, words }
+    }
+
     /// Nothing if no line leaves zero.
     pub(super) fn lines(&self, lines: &[Line]) -> Markup {
         let lines: Vec<&Line> = lines.iter().filter(|line| !line.points.is_empty()).collect();
@@ -133,32 +143,51 @@ impl Chart<'_> {
         if highest <= 0.0 {
             return Markup::default();
         }
-        // The wide band of two seeds may run off the top rather than flatten the lines.
-        let top = largest(points().map(|(_, y)| y.mean + y.margin.unwrap_or(0.0))).min(1.5 * highest);
-        let y = match self.scale {
-            Scale::Linear => Axis::linear(top, 0.0),
-            Scale::Percent => Axis::linear(100.0, 0.0),
-            Scale::Logarithmic => {
-                Axis::logarithmic(points().map(|(_, y)| y.mean).fold(highest, f64::min), top)
-            }
+        let means = || points().map(|(_, y)| y.mean).chain(self.target);
+        let (lowest, highest) = (smallest(means()), largest(means()));
+        // A wide band may run off the chart rather than flatten the lines.
+        let room = (highest - lowest).max(0.05 * highest) / 2.0;
+        let edges = |sign: f64| {
+            points().map(move |(_, y)| y.mean + sign * y.margin.unwrap_or(0.0)).chain(self.target)
         };
-        let plot = Plot::new(self.across, largest(points().map(|(x, _)| *x)), y);
+        let top = largest(edges(1.0)).min(highest + room);
+        let bottom = smallest(edges(-1.0)).max(lowest - room).min(0.97 * highest);
+        // Over time, chance alone would fill an axis that fitted it. And one that gains little starts from 0.
+        let is_fitted = !matches!(self.across, Across::Time(_)) && bottom > 0.3 * top;
+        let bottom = if is_fitted { bottom } else { 0.0 };
+        let y = match self.scale {
+            Scale::Linear => Axis::between(bottom, top, 0.0),
+            Scale::Percent if is_fitted => Axis::between(bottom, top.min(100.0), 0.0),
+            Scale::Percent => Axis::linear(100.0, 0.0),
+            Scale::Logarithmic => Axis::logarithmic(lowest, top),
+        };
+        let plot = Plot::new(self.across, points().map(|(x, _)| *x), y);
         let bands = lines.iter().map(|line| plot.band(line));
         let strokes = lines.iter().map(|line| plot.line(line));
         let marks = lines.iter().filter_map(|line| plot.mark(line));
-        let keys = lines.iter().map(|line| (line.stroke("0,6 20,6"), line.name));
-        self.frame(&plot, legend(keys), join(bands.chain(strokes).chain(marks)))
+        let rule = |path: String| html! { path.target d=(path) {} };
+        let target = self.target.map(|target| rule(format!("M{LEFT} {:.1}H{RIGHT}", plot.at(0.0, target).1)));
+        let keys = lines.iter().map(|line| (line.stroke("0,6 20,6"), line.name.to_owned()));
+        let keys = keys.chain(
+            self.target
+                .map(|target| (rule("M0 6h20".to_owned()), format!("target: {}", words::figure(target)))),
+        );
+        self.frame(&plot, legend(keys), join(bands.chain(target).chain(strokes).chain(marks)))
     }
 
     /// Nothing without a layer. One x has no width to fill, so it is drawn as bars.
     pub(super) fn stack(&self, xs: &[f64], layers: &[Layer]) -> Markup {
         if layers.is_empty() || xs.len() < 2 {
             let bar = |layer: &Layer| {
-                Some(Bar { name: layer.name.into(), colour: layer.colour, percent: *layer.percents.first()? })
+                Some(Bar {
+                    name: layer.name.into(),
+                    colour: layer.colour.clone(),
+                    percent: *layer.percents.first()?,
+                })
             };
-            return bars(self.title, &layers.iter().filter_map(bar).collect::<Vec<_>>());
+            return bars(self.title, &layers.iter().filter_map(bar).collect::<Vec<_>>(), 100.0);
         }
-        let plot = Plot::new(self.across, largest(xs.iter().copied()), Axis::linear(100.0, 0.0));
+        let plot = Plot::new(self.across, xs.iter().copied(), Axis::linear(100.0, 0.0));
         let mut below: Vec<(f64, f64)> = xs.iter().map(|&x| (x, 0.0)).collect();
         let area = |Layer { name, colour, percents }: &Layer| {
             let above: Vec<_> = below.iter().zip(percents).map(|(&(x, y), part)| (x, y + part)).collect();
@@ -166,12 +195,13 @@ impl Chart<'_> {
             below = above;
             html! { polygon points=(outline) fill=(colour) { title { (name) } } }
         };
-        let keys = layers.iter().map(|layer| (swatch(layer.colour), layer.name));
+        let keys = layers.iter().map(|layer| (swatch(&layer.colour), layer.name));
         self.frame(&plot, legend(keys), join(layers.iter().map(area)))
     }
 
     fn frame(&self, plot: &Plot, legend: Markup, marks: Markup) -> Markup {
-        let (Self { title, y_title, .. }, (x_title, x_label)) = (self, self.across.labels(&plot.x));
+        let ([title, y_title], (x_title, x_label)) =
+            ([self.title, self.y_title].map(|text| self.words.say(text)), self.across.labels(&plot.x));
         let (centre, middle) = ((LEFT + RIGHT) / 2.0, (TOP + BOTTOM) / 2.0);
         let picture = html! {
             (legend)
@@ -191,18 +221,18 @@ impl Chart<'_> {
                 (marks)
             }
         };
-        figure(title, picture)
+        figure(&title, picture)
     }
 }
 
-/// Nothing without a bar.
-pub(super) fn bars(title: &str, bars: &[Bar]) -> Markup {
+/// Nothing without a bar. One of `full` percent fills its row.
+pub(super) fn bars(title: &str, bars: &[Bar], full: f64) -> Markup {
     let rows = html! {
         div.bars {
             @for Bar { name, colour, percent } in bars {
                 span { (name) }
-                div { i style=(format!("width:{:.1}%;background:{colour}", percent.clamp(0.0, 100.0))) {} }
-                b { (format!("{percent:.0}%")) }
+                div { i style=(format!("width:{:.1}%;background:{colour}", (100.0 * percent / full).clamp(0.0, 100.0))) {} }
+                b { (if full < 100.0 { words::percent(percent / 100.0) } else { format!("{percent:.0}%") }) }
             }
         }
     };
@@ -211,6 +241,10 @@ pub(super) fn bars(title: &str, bars: &[Bar]) -> Markup {
 
 pub(super) fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, f64::max)
+}
+
+fn smallest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::INFINITY, f64::min)
 }
 
 /// Turns values into places in the picture.
@@ -222,8 +256,8 @@ struct Plot {
 }
 
 impl Plot {
-    fn new(across: Across, largest_x: f64, y: Axis) -> Self {
-        Self { x: across.axis(largest_x), y, start: across.start() }
+    fn new(across: Across, xs: impl Iterator<Item = f64> + Clone, y: Axis) -> Self {
+        Self { x: across.axis([smallest(xs.clone()), largest(xs)]), y, start: across.start() }
     }
 
     fn at(&self, x: f64, y: f64) -> (f64, f64) {

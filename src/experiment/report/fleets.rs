@@ -2,12 +2,14 @@
 
 use maud::Markup;
 
+use super::axis::label;
 use super::chart::{Across, Chart, Line, Scale, largest};
 use super::html::{grid, join, note, table};
-use super::rows::{Contender, estimate, robot_time};
-use crate::experiment::results::{self, group_by, number, succeeded, text};
+use super::rows::{Contender, estimate, limit, robot_time};
+use crate::experiment::results::{self, succeeded, text};
+use crate::experiment::study::Target;
 use crate::formats::files::table::Row;
-use crate::sim::Bottleneck;
+use crate::scene::Words;
 use crate::words::{figure, percent, rough_duration};
 
 /// Whether packages come at their own times, so that a fleet is judged by their waiting and not by its rate. Rows that
@@ -20,12 +22,22 @@ pub(super) fn has_given_demand(planners: &[Contender]) -> bool {
     })
 }
 
-fn against_fleet<'a>(title: &'a str, y_title: &'static str, scale: Scale) -> Chart<'a> {
-    Chart { title, across: Across::Count("fleet size (robots)"), y_title, scale }
+pub(super) const FLEET_SIZE: Across = Across::Count("fleet size (robots)");
+
+/// What all charts of one section have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub(super) across: Across<'a>,
+    pub(super) is_timed: bool,
+    pub(super) target: Option<Target>,
+    pub(super) words: Words,
 }
 
 /// `marks` has a fleet size to single out for each planner. One size makes no curve, and so no chart.
-pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64>]) -> Markup {
+pub(super) fn charts(planners: &[Contender], marks: &[Option<f64>], setting: Setting) -> Markup {
+    /// With more lines than this, where each one's time went would fill pages.
+    const MOST_STACKS: usize = 4;
+    let Setting { across, is_timed, target, words } = setting;
     if planners.iter().all(|planner| planner.fleets.len() < 2) {
         return Markup::default();
     }
@@ -33,7 +45,11 @@ pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64
         planners.iter().map(|planner| planner.line(planner.curve(column, factor))).collect()
     };
     let marked = |column, factor| -> Vec<Line> {
-        lines(column, factor).into_iter().zip(marks).map(|(line, &mark)| Line { mark, ..line }).collect()
+        lines(column, factor)
+            .into_iter()
+            .zip(marks.iter().chain(std::iter::repeat(&None)))
+            .map(|(line, &mark)| Line { mark, ..line })
+            .collect()
     };
     let has = |column| lines(column, 1.0).iter().any(|line| !line.points.is_empty());
     let times: Vec<f64> =
@@ -43,18 +59,36 @@ pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64
     let (unit, per_second) = if longest_s > 300.0 { ("minutes", 1.0 / 60.0) } else { ("seconds", 1.0) };
     let time_scale = if longest_s > 20.0 * shortest_s { Scale::Logarithmic } else { Scale::Linear };
 
-    let chart = |title, y_title, scale, lines: Vec<Line>| against_fleet(title, y_title, scale).lines(&lines);
-    let linear = |title, y_title, column| chart(title, y_title, Scale::Linear, lines(column, 1.0));
-    let shares = |title, y_title, column| chart(title, y_title, Scale::Percent, lines(column, 100.0));
+    let chart = |title, y_title, scale, (column, factor): (&str, f64), lines: Vec<Line>| {
+        let target = target.filter(|target| target.column() == column).map(|target| factor * target.value());
+        Chart { target, ..Chart::new(title, across, y_title, scale, words) }.lines(&lines)
+    };
+    let linear =
+        |title, y_title, column| chart(title, y_title, Scale::Linear, (column, 1.0), lines(column, 1.0));
+    let shares =
+        |title, y_title, column| chart(title, y_title, Scale::Percent, (column, 100.0), lines(column, 100.0));
     let main = if is_timed {
         let title = "Time within which 95% of packages are delivered";
         vec![
-            chart(title, unit, time_scale, marked("latency_p95_s", per_second)),
+            chart(
+                title,
+                unit,
+                time_scale,
+                ("latency_p95_s", per_second),
+                marked("latency_p95_s", per_second),
+            ),
             match has("peak_backlog") {
                 true => linear("Largest backlog", "orders waiting for a robot", "peak_backlog"),
                 false => linear("Backlog at the end", "orders not yet loaded", "backlog"),
             },
             shares("Orders on time", "orders (%)", "on_time_share"),
+            chart(
+                "Stops of the line",
+                "minutes",
+                Scale::Linear,
+                ("line_stop_s", 1.0 / 60.0),
+                lines("line_stop_s", 1.0 / 60.0),
+            ),
         ]
     } else {
         // With given demand, a port has the same work whatever the fleet.
@@ -64,19 +98,21 @@ pub(super) fn charts(planners: &[Contender], is_timed: bool, marks: &[Option<f64
             }
             false => shares("The busiest port", "time serving (%)", "busiest_port_utilisation"),
         };
-        vec![chart("Throughput", "packages an hour", Scale::Linear, marked("ppm", 60.0)), port]
+        vec![chart("Throughput", "packages an hour", Scale::Linear, ("ppm", 60.0), marked("ppm", 60.0)), port]
     };
     let collisions = [
         linear("Collisions between robots", "collisions per run", "collisions"),
         linear("Collisions with walls", "collisions per run", "wall_collisions"),
     ];
     let bands = note(
-        "Bands are 95% confidence intervals of the mean over seeds, by Student's t; a point with one run has none.",
+        "Bands are 95% confidence intervals of the mean over seeds, by Student's t; a point with fewer than three runs has none. An axis may not start at 0.",
     );
-    join([grid(main.into_iter().chain(planners.iter().map(time_spent)).chain(collisions)), bands])
+    let stacks =
+        planners.iter().filter(|_| planners.len() <= MOST_STACKS).map(|planner| time_spent(planner, across));
+    join([grid(main.into_iter().chain(stacks).chain(collisions)), bands])
 }
 
-fn time_spent(planner: &Contender) -> Markup {
+fn time_spent(planner: &Contender, across: Across) -> Markup {
     let fleets: Vec<f64> = planner.curve("ppm", 1.0).iter().map(|(robots, _)| *robots).collect();
     let layers = robot_time(|column| {
         let curve = planner.curve(column, 1.0);
@@ -84,11 +120,11 @@ fn time_spent(planner: &Contender) -> Markup {
         fleets.iter().map(at).collect()
     });
     let title = format!("Where robot time went: {}", planner.name);
-    against_fleet(&title, "robot time (%)", Scale::Percent).stack(&fleets, &layers)
+    Chart::new(&title, across, "robot time (%)", Scale::Percent, Words::default()).stack(&fleets, &layers)
 }
 
-/// A row for each planner and fleet. Columns with nothing in them are left out.
-pub(super) fn means(planners: &[Contender]) -> Markup {
+/// A row for each planner and fleet, under the headings `series` and `along`. Columns with nothing in them are left out.
+pub(super) fn means(planners: &[Contender], [series, along]: [&str; 2], words: Words) -> Markup {
     let is_timed = has_given_demand(planners);
     let cells = |name: &str, robots: f64, rows: &[&Row]| {
         let mean = |column, show: fn(f64) -> String| {
@@ -104,7 +140,7 @@ pub(super) fn means(planners: &[Contender]) -> Markup {
         });
         vec![
             if planners.len() > 1 { name.to_owned() } else { String::new() },
-            figure(robots),
+            label(robots),
             rows.iter().filter(|row| succeeded(row)).count().to_string(),
             rate.unwrap_or_default(),
             of_demand("latency_mean_s", rough_duration),
@@ -113,12 +149,10 @@ pub(super) fn means(planners: &[Contender]) -> Markup {
             mean("on_time_share", percent),
             mean("busiest_port_occupancy", |share| percent(share.min(1.0))),
             mean("collisions", figure),
-            limit(rows),
+            limit(rows).map(|(named, _)| words.say(named.name())).unwrap_or_default(),
         ]
     };
     let headings = [
-        "planner",
-        "robots",
         "runs",
         "packages an hour",
         "mean package time",
@@ -129,19 +163,11 @@ pub(super) fn means(planners: &[Contender]) -> Markup {
         "collisions",
         "held back by",
     ];
+    let headings = Vec::from_iter(
+        [series, along].map(str::to_owned).into_iter().chain(headings.map(|heading| words.say(heading))),
+    );
     let lines = planners.iter().flat_map(|planner| {
         planner.fleets.iter().map(|(robots, rows)| (false, cells(planner.name, *robots, rows)))
     });
     table(&headings, lines)
-}
-
-/// The bottleneck that most of the runs name.
-fn limit(rows: &[&Row]) -> String {
-    let named: Vec<&Row> =
-        rows.iter().copied().filter(|row| succeeded(row) && number(row, "ppm").is_some()).collect();
-    let commonest = group_by(&named, |row| text(row, "bottleneck").to_owned())
-        .into_iter()
-        .max_by_key(|(_, rows)| rows.len());
-    let bottleneck = commonest.and_then(|(name, _)| serde_json::from_value::<Bottleneck>(name.into()).ok());
-    bottleneck.map(|bottleneck| bottleneck.name().to_owned()).unwrap_or_default()
 }

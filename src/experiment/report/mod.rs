@@ -1,18 +1,18 @@
-//! One self-contained HTML page for a run, a sweep or a study: inline SVG and CSS, no scripts, nothing fetched.
+//! One self-contained HTML page for a run, a sweep or a study: inline SVG and CSS, and nothing fetched. Only its player
+//! needs a script.
 
 mod assumptions;
 mod axis;
 mod chart;
 mod fleets;
-mod graph_map;
-mod heat;
-mod heat_map;
 mod html;
 mod knee;
+mod plan;
+mod player;
 mod ranked;
 mod rows;
 mod run;
-mod sheet;
+
 mod solvers;
 mod study;
 mod sweep;
@@ -22,19 +22,20 @@ mod timeline;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::player::{Filming, page as player_page};
 use super::results::Results;
 use super::study::read_finding;
 use crate::formats::results::run_folder::REPORT;
 use crate::formats::{FileError, Output};
 
 /// Writes the page into the folder that it describes, and returns its path.
-pub(crate) fn write(folder: &Path) -> Result<PathBuf, FileError> {
+pub(crate) fn write(folder: &Path, filming: Filming) -> Result<PathBuf, FileError> {
     let page = match read_finding(folder)? {
-        Some(finding) => study::page(folder, &finding)?,
+        Some(finding) => study::page(folder, &finding, filming)?,
         None => {
             let results = Results::read(folder)?;
             match results.rows.as_slice() {
-                [row] if !rows::is_one_shot(row) => run::page(folder, row)?,
+                [row] if !rows::is_one_shot(row) => run::page(folder, row, filming)?,
                 _ => sweep::page(folder, &results),
             }
         }

@@ -8,6 +8,7 @@ use super::rows::{Contender, values};
 use crate::experiment::results::{group_by, succeeded, text};
 use crate::experiment::statistics::Estimate;
 use crate::formats::files::table::Row;
+use crate::scene::Words;
 
 /// A section for each family of scen files.
 pub(super) fn sections(instances: &[&Row]) -> Markup {
@@ -43,7 +44,8 @@ fn charts(solvers: &[Contender]) -> Markup {
         .iter()
         .map(|solver| solver.line(solver.curve("runtime_s", 1e3).into_iter().map(mean).collect()))
         .collect();
-    let chart = |title, y_title, scale| Chart { title, across: Across::Count("agents"), y_title, scale };
+    let chart =
+        |title, y_title, scale| Chart::new(title, Across::Count("agents"), y_title, scale, Words::default());
     let charts = grid([
         chart("Success rate", "instances solved (%)", Scale::Percent).lines(&rates),
         chart("Runtime", "mean runtime (ms, log scale)", Scale::Logarithmic).lines(&times),

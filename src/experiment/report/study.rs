@@ -4,20 +4,23 @@ use std::path::Path;
 
 use maud::{Markup, html};
 
-use super::chart::{BLUE, Bar, bars};
-use super::html::{answer, document, grid, join, note, section, table, warning};
-use super::rows::{Contender, values};
+use super::chart::{BLUE, Bar, bars, largest};
+use super::fleets::Setting;
+use super::html::{answer, document, grid, join, note, provenance, section, table, warning};
+use super::player::{self, Filming};
+use super::rows::{Contender, values, verdict};
 use super::{assumptions, fleets, ranked, run, table as tables};
-use crate::experiment::results::{Results, text};
+use crate::experiment::results::{Results, number, text};
 use crate::experiment::study::size::{Size, Sizing, Varied};
 use crate::experiment::study::why::{Remedies, Remedy};
 use crate::experiment::study::{BASE, Finding};
 use crate::formats::files::table::Row;
-use crate::formats::results::run_folder::stored_inputs;
+use crate::formats::results::run_folder::{read_summary, stored_inputs};
 use crate::scenario::InputError;
+use crate::scene::Words;
 use crate::words::{count, duration};
 
-pub(super) fn page(folder: &Path, finding: &Finding) -> Result<String, InputError> {
+pub(super) fn page(folder: &Path, finding: &Finding, filming: Filming) -> Result<String, InputError> {
     let has_runs = match finding {
         Finding::Size(sizing) => sizing.runs > 0,
         Finding::Why(found) => found.seeds > 0,
@@ -26,52 +29,90 @@ pub(super) fn page(folder: &Path, finding: &Finding) -> Result<String, InputErro
     let (rows, base): (Vec<&Row>, _) =
         (results.iter().flat_map(|results| &results.rows).collect(), folder.join(BASE));
     let scenario = stored_inputs(&base).and_then(|inputs| inputs.scenario()).ok();
-    let (question, words, warnings, found, varied) = match finding {
+    let words = scenario.as_ref().map(Words::of).unwrap_or_default();
+    let robots = scenario.as_ref().map(|scenario| scenario.settings.fleet.robots as f64);
+    let is_shown = |row: &&Row| number(row, "robots") == robots && text(row, "lever").is_empty();
+    let shown = Vec::from_iter(rows.iter().copied().filter(is_shown));
+    let (question, opening, warnings, found, varied) = match finding {
         Finding::Size(sizing) => {
             let question =
                 if sizing.varied() == Varied::Robots { "How many robots" } else { "How many chargers" };
             let has_chargers = sizing.tables().any(|(varied, ..)| varied == Varied::Chargers);
-            let varied = has_chargers.then_some("chargers");
-            (question, &sizing.answer, &sizing.warnings, sizes(sizing, &rows), varied)
+            // The answer's first sentence is the size, and the rest confirms it.
+            let (size, confirmation) = sizing
+                .confirmed
+                .as_ref()
+                .and(sizing.answer.find(" On "))
+                .map_or((&*sizing.answer, ""), |at| sizing.answer.split_at(at));
+            let limit = if sizing.robots.is_some() { verdict(&shown) } else { String::new() };
+            let more =
+                [("Confirmation", words.say(confirmation.trim())), ("What limits it", words.say(&limit))];
+            (
+                question,
+                answer(&words.say(size), &more),
+                &sizing.warnings,
+                sizes(sizing, &rows, words),
+                has_chargers.then_some("chargers"),
+            )
         }
         Finding::Why(found) => {
-            let turns = section("What robots take turns at", ranked::resources(&base)?);
-            let floor = section("Where robots wait", run::congestion(&base, scenario.as_ref())?);
-            let tables = ranked::of_features(&base)?;
-            let parts = has_runs.then(|| join([remedies(found), tables, turns, floor]));
-            ("What would help", &found.answer, &found.warnings, parts.unwrap_or_default(), Some("lever"))
+            let turns = section("What robots take turns at", ranked::resources(&base, words)?);
+            let first = read_summary(&base).unwrap_or_default().pop().unwrap_or_default();
+            let floor = section("Where robots wait", run::congestion(&base, scenario.as_ref(), &first)?);
+            let tables = ranked::of_features(&base, words)?;
+            let parts = has_runs.then(|| join([remedies(found, words), tables, turns, floor]));
+            let best = found.remedies.first().map(|best| {
+            let [_, _, interval] = best.cells();
+            format!("Each remedy was run on the same {}. The 95% interval of the best one's gain is {interval}.", count(found.seeds, "seed"))
+        });
+            let more =
+                [("Confirmation", best.unwrap_or_default()), ("What limits it", words.say(&verdict(&shown)))];
+            (
+                "What would help",
+                answer(&words.say(&found.answer), &more),
+                &found.warnings,
+                parts.unwrap_or_default(),
+                Some("lever"),
+            )
         }
     };
     let is_one_fleet = !matches!(finding, Finding::Size(sizing) if sizing.varied() == Varied::Robots);
     let site = scenario.as_ref().map(|scenario| assumptions::describe(scenario, is_one_fleet, None));
-    let body = [
-        answer(words),
+    let runtime_s = shown.iter().filter_map(|row| number(row, "runtime_s")).reduce(f64::min);
+    let played =
+        (has_runs && scenario.is_some()).then(|| player::of_results(&base, runtime_s, true, filming));
+    let body = join([
+        opening,
         join(warnings.iter().map(|words| warning(words))),
         site.unwrap_or_default(),
+        provenance(folder, rows.first().copied().unwrap_or(&Row::new())),
         found,
+        played.transpose()?.unwrap_or_default(),
         if has_runs { tables::of_sweep(&rows, varied.as_slice()) } else { Markup::default() },
-    ];
+    ]);
     let Some(first) = rows.first() else {
         let title =
             format!("{question}: {}", scenario.map(|scenario| scenario.settings.name).unwrap_or_default());
-        return Ok(document(&title, "by arithmetic, with no run", &Row::new(), join(body)));
+        return Ok(document(&title, "by arithmetic, with no run", body));
     };
     let subtitle = format!("{} · planner: {}", count(rows.len(), "run"), text(first, "planner"));
-    Ok(document(&format!("{question}: {}", text(first, "scenario")), &subtitle, first, join(body)))
+    Ok(document(&format!("{question}: {}", text(first, "scenario")), &subtitle, body))
 }
 
-fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
+fn sizes(sizing: &Sizing, rows: &[&Row], words: Words) -> Markup {
     let tried = |(varied, sizes, chosen): (Varied, &[Size], Option<usize>)| {
         let noun = format!("{}s", varied.noun());
-        let headings = [&noun, "runs", sizing.target.heading(), "95% interval", "target"];
+        let headings = [&noun, "runs", sizing.target.heading(), "95% interval", "target"]
+            .map(|heading| words.say(heading));
         let lines =
             sizes.iter().map(|size| (sizing.is_chosen(size, chosen), size.cells(sizing.target).to_vec()));
         let method = "All sizes meet the same orders, seed by seed. Those beside the answer got more runs, until they were \
                       settled. Percentiles and shares are of the packages of all a size's runs together.";
         match varied {
-            Varied::Robots | Varied::Type(_) => {
-                section("The fleets that were tried", join([table(&headings, lines), note(method)]))
-            }
+            Varied::Robots | Varied::Type(_) => section(
+                "The fleets that were tried",
+                join([table(&headings, lines), note(&words.say(method))]),
+            ),
             Varied::Chargers => section("The numbers of chargers that were tried", table(&headings, lines)),
         }
     };
@@ -83,22 +124,39 @@ fn sizes(sizing: &Sizing, rows: &[&Row]) -> Markup {
     }
     let names = values(searched, "planner");
     let (planners, is_timed) = (Contender::all(searched, &names), sizing.target.column() != "ppm");
-    let charts = fleets::charts(&planners, is_timed, &[sizing.robots.map(|robots| robots as f64)]);
+    let setting = Setting { across: fleets::FLEET_SIZE, is_timed, target: Some(sizing.target), words };
+    let charts = fleets::charts(&planners, &[sizing.robots.map(|robots| robots as f64)], setting);
     let caution = is_timed.then(|| {
         note("These are means of each run's own figure, so a percentile may differ from the one above.")
     });
     join([
         tables,
-        section("As the fleet grows", join([charts, fleets::means(&planners), caution.unwrap_or_default()])),
+        section(
+            "As the fleet grows",
+            join([
+                charts,
+                fleets::means(&planners, ["planner", "robots"], words),
+                caution.unwrap_or_default(),
+            ]),
+        ),
     ])
 }
 
-fn remedies(found: &Remedies) -> Markup {
-    let what = found.gain_of();
-    let lines = found.remedies.iter().zip(0..).map(|(remedy, rank)| (rank == 0, remedy.cells().to_vec()));
-    let bar =
-        |remedy: &Remedy| Bar { name: remedy.change.clone(), colour: BLUE, percent: 100.0 * remedy.gain };
+fn remedies(found: &Remedies, words: Words) -> Markup {
+    let what = &words.say(found.gain_of());
+    let lines = found
+        .remedies
+        .iter()
+        .zip(0..)
+        .map(|(remedy, rank)| (rank == 0, remedy.cells().map(|cell| words.say(&cell)).to_vec()));
+    let bar = |remedy: &Remedy| Bar {
+        name: words.say(&remedy.change),
+        colour: BLUE.to_owned(),
+        percent: 100.0 * remedy.gain,
+    };
     let gains: Vec<Bar> = found.remedies.iter().map(bar).collect();
+    // The best fills its row, unless it is too small to matter.
+    let full = largest(gains.iter().map(|bar| bar.percent)).max(5.0);
     let method = format!(
         "Each remedy was run on the same {}. With no traffic, robots pass through each other between ports and still take turns \
          at them, at capped zones and at lifts, so that is the most that wider aisles or a better planner could gain.",
@@ -107,9 +165,9 @@ fn remedies(found: &Remedies) -> Markup {
     section(
         "Remedies",
         html! {
-            (grid([table(&["remedy", what, "95% interval"], lines), bars(&format!("Gain: {what}"), &gains)]))
-            @for words in found.places() { p { (words) } }
-            (note(&method))
+            (grid([table(&["remedy", what, "95% interval"], lines), bars(&format!("Gain: {what}"), &gains, full)]))
+            @for said in found.places() { p { (words.say(&said)) } }
+            (note(&words.say(&method)))
             @if found.is_overloaded {
                 (note(&format!(
                     "The remedies were run with work never running out, for {} each. The assumptions, the table of waits and the map show the fleet under its demand.",

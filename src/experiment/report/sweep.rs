@@ -4,19 +4,26 @@ use std::path::Path;
 
 use maud::Markup;
 
-use super::html::{answer, document, finding, join, note, section, warning};
+use super::chart::Across;
+use super::fleets::Setting;
+use super::html::{answer, document, finding, join, note, provenance, section, warning};
 use super::knee::{self, Knee};
-use super::rows::{Contender, estimate, is_one_shot, values};
+use super::rows::{Contender, estimate, is_one_shot, values, verdict};
 use super::{assumptions, fleets, solvers, table};
 use crate::experiment::caveats;
-use crate::experiment::results::{Results, group_by, succeeded, text};
-use crate::experiment::sweep::SCENARIOS;
+use crate::experiment::results::{Results, group_by, number, succeeded, text};
+use crate::experiment::sweep::{SCENARIOS, planned_runs};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::stored_inputs;
+use crate::scenario::Scenario;
+use crate::scene::Words;
 use crate::words::{count, figure};
 
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;
+
+/// More findings than this are no answer, and stand in their section.
+const MOST_OPENING: usize = 3;
 
 /// Keys that `[vary]` may list, but that a chart already spreads along its axis, its lines or its bands.
 const CHARTED_KEYS: [&str; 4] = ["fleet.robots", "planner.name", "seed", "name"];
@@ -26,12 +33,21 @@ pub(super) fn page(folder: &Path, results: &Results) -> String {
     let (instances, runs): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| is_one_shot(row));
     let mut varied = results.varied();
     varied.retain(|key| !CHARTED_KEYS.contains(key));
-    let (opening, sections) = settings(&runs, &varied);
+    let kept =
+        (0..).map_while(|number| stored_inputs(&folder.join(SCENARIOS).join(format!("{number}"))).ok());
+    let scenarios: Vec<_> = kept.filter_map(|inputs| inputs.scenario().ok()).collect();
+    let words = if let [only] = &scenarios[..] { Words::of(only) } else { Words::default() };
+    let (opening, sections) = settings(&runs, &varied, words);
+    let unfinished = planned_runs(folder).filter(|&planned| planned > rows.len()).map(|planned| {
+    warning(&format!("This sweep is not finished: it has {} of its {planned} runs, so every figure here may change. Run it again to carry on.", rows.len()))
+});
     let body = [
+        unfinished.unwrap_or_default(),
         opening,
         failures(&runs),
         join(caveats::warnings(runs.iter().copied()).iter().map(|words| warning(words))),
-        sites(folder, &varied),
+        sites(&scenarios, &varied),
+        provenance(folder, rows[0]),
         sections,
         solvers::sections(&instances),
         table::of_sweep(&rows, &varied),
@@ -50,7 +66,7 @@ pub(super) fn page(folder: &Path, results: &Results) -> String {
     ];
     let extent: Vec<_> =
         extent.iter().filter(|part| part.0 > 0).map(|&(number, noun)| count(number, noun)).collect();
-    document(&title, &extent.join(" · "), rows[0], join(body))
+    document(&title, &extent.join(" · "), join(body))
 }
 
 fn failures(runs: &[&Row]) -> Markup {
@@ -69,10 +85,7 @@ fn failures(runs: &[&Row]) -> Markup {
 }
 
 /// The assumptions of the scenarios that the folder keeps.
-fn sites(folder: &Path, varied: &[&str]) -> Markup {
-    let kept =
-        (0..).map_while(|number| stored_inputs(&folder.join(SCENARIOS).join(format!("{number}"))).ok());
-    let scenarios: Vec<_> = kept.filter_map(|inputs| inputs.scenario().ok()).collect();
+fn sites(scenarios: &[Scenario], varied: &[&str]) -> Markup {
     let sites = scenarios.iter().map(|scenario| {
         let name = (scenarios.len() > 1).then_some(scenario.settings.name.as_str());
         assumptions::describe(scenario, false, name)
@@ -82,47 +95,95 @@ fn sites(folder: &Path, varied: &[&str]) -> Markup {
     join(sites.chain(first))
 }
 
-/// What the page opens with, and a section for each scenario and combination of varied keys.
-fn settings(runs: &[&Row], varied: &[&str]) -> (Markup, Markup) {
-    let heading = |row: &Row| {
-        let keys = varied.iter().filter(|key| !text(row, key).is_empty());
-        keys.fold(text(row, "scenario").to_owned(), |heading, key| {
-            format!("{heading}, {key} = {}", text(row, key))
-        })
+/// Such as "ports.load_s = 2, controller = strict".
+fn keys_of(row: &Row, varied: &[&str]) -> Vec<String> {
+    varied
+        .iter()
+        .filter(|key| !text(row, key).is_empty())
+        .map(|key| format!("{key} = {}", text(row, key)))
+        .collect()
+}
+
+/// What the page opens with, and a section for each scenario. The values of varied keys share its charts, as long as their lines
+/// can be told apart.
+fn settings(runs: &[&Row], varied: &[&str], words: Words) -> (Markup, Markup) {
+    const MOST_LINES: usize = 8;
+    // With one fleet, a key that is a number takes its place along the axis.
+    let is_figure = |key: &&str| runs.iter().all(|row| number(row, key).is_some_and(|value| value >= 0.0));
+    let along = varied.iter().copied().filter(|_| values(runs, "robots").len() == 1).find(is_figure);
+    let others = Vec::from_iter(varied.iter().copied().filter(|&key| Some(key) != along));
+    let has_planners = values(runs, "planner").len() > 1;
+    let name = |row: &Row, keys: &[&str]| {
+        let keys = keys_of(row, keys);
+        let planner = (has_planners || keys.is_empty()).then(|| text(row, "planner").to_owned());
+        Vec::from_iter(planner.into_iter().chain(keys)).join(", ")
     };
-    let (settings, names) = (group_by(runs, heading), values(runs, "planner"));
-    let (mut opening, mut sections) = (best_rate(&settings), Vec::new());
+    let shared = (0..=others.len())
+        .rev()
+        .find(|&keys| group_by(runs, |row| name(row, &others[..keys])).len() <= MOST_LINES);
+    let (shared, apart) = others.split_at(shared.unwrap_or(0));
+    let heading =
+        |row: &Row, keys| [vec![text(row, "scenario").to_owned()], keys_of(row, keys)].concat().join(", ");
+    let settings = group_by(runs, |row| heading(row, apart));
+    let names = Vec::from_iter(group_by(runs, |row| name(row, shared)).into_iter().map(|(name, _)| name));
+    let (best, mut sections) = (best_rate(&group_by(runs, |row| heading(row, varied))), Vec::new());
+    let mut opening = best.as_ref().map(|(words, _)| words.clone());
     for (heading, rows) in settings.iter().take(MOST_SETTINGS) {
-        let planners = Contender::all(rows, &names);
-        let is_timed = fleets::has_given_demand(&planners);
-        let knees: Vec<Option<Knee>> = planners.iter().map(|planner| Knee::of(planner, is_timed)).collect();
+        let lines = Contender::along(along.unwrap_or("robots"), rows, &names, |row| name(row, shared));
+        let is_timed = fleets::has_given_demand(&lines);
+        let knees =
+            Vec::from_iter(lines.iter().map(|line| Knee::of(line, is_timed).filter(|_| along.is_none())));
         let marks: Vec<Option<f64>> = knees.iter().map(|knee| knee.as_ref()?.robots).collect();
         let mut findings: Vec<&str> = knees.iter().flatten().map(|knee| knee.words.as_str()).collect();
-        let rule = (!findings.is_empty()).then(|| note(&knee::rule(is_timed)));
-        if settings.len() == 1 && !findings.is_empty() {
+        let rule = (!findings.is_empty()).then(|| note(&words.say(&knee::rule(is_timed))));
+        if settings.len() == 1 && (1..=MOST_OPENING).contains(&findings.len()) {
             opening = Some(std::mem::take(&mut findings).join(" "));
         }
+        let setting = Setting {
+            across: along.map_or(fleets::FLEET_SIZE, Across::Figure),
+            is_timed,
+            target: None,
+            words,
+        };
         let parts = [
-            join(findings.into_iter().map(finding)),
-            fleets::charts(&planners, is_timed, &marks),
+            join(findings.into_iter().map(|said| finding(&words.say(said)))),
+            fleets::charts(&lines, &marks, setting),
             rule.unwrap_or_default(),
-            fleets::means(&planners),
+            fleets::means(
+                &lines,
+                [if shared.is_empty() { "planner" } else { "setting" }, along.unwrap_or("robots")],
+                words,
+            ),
         ];
         sections.push(section(heading, join(parts)));
     }
     sections.extend((settings.len() > MOST_SETTINGS).then(|| {
         warning(&format!("Only the first {MOST_SETTINGS} of {} settings are charted.", settings.len()))
     }));
-    (opening.map(|words| answer(&words)).unwrap_or_default(), join(sections))
+    let seeds = values(runs, "seed").len();
+    let sureness = match seeds {
+        ..3 => format!("Each point has {}, too few for an interval.", count(seeds, "seed")),
+        _ => format!(
+            "Each point is the mean of up to {seeds} seeds. The charts and tables give 95% intervals."
+        ),
+    };
+    let limit = best.map(|(_, rows)| words.say(&verdict(&rows))).unwrap_or_default();
+    let more = [("How sure", sureness), ("What limits the highest rate", limit)];
+    (opening.map(|said| answer(&words.say(&said), &more)).unwrap_or_default(), join(sections))
 }
 
-fn best_rate(settings: &[(String, Vec<&Row>)]) -> Option<String> {
+/// In words, and its runs.
+fn best_rate<'a>(settings: &[(String, Vec<&'a Row>)]) -> Option<(String, Vec<&'a Row>)> {
     let fleet = |row: &Row| format!("{} robots and {}", text(row, "robots"), text(row, "planner"));
     let groups = settings
         .iter()
         .flat_map(|(heading, rows)| group_by(rows, fleet).into_iter().map(move |group| (heading, group)));
-    let rates = groups
-        .filter_map(|(heading, (fleet, rows))| Some((estimate(&rows, "ppm", 60.0)?.mean, fleet, heading)));
-    let (rate, fleet, heading) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(format!("The highest rate is {} packages an hour, on {heading}, with {fleet}.", figure(rate)))
+    let rates = groups.filter_map(|(heading, (fleet, rows))| {
+        Some((estimate(&rows, "ppm", 60.0)?.mean, fleet, heading, rows))
+    });
+    let (rate, fleet, heading, rows) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some((
+        format!("The highest rate is {} packages an hour, on {heading}, with {fleet}.", figure(rate)),
+        rows,
+    ))
 }

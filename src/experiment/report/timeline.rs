@@ -11,6 +11,7 @@ use crate::experiment::statistics::Estimate;
 use crate::features;
 use crate::formats::files::table::{self, Row};
 use crate::scenario::InputError;
+use crate::scene::Words;
 
 /// With more, a rate shows single packages and not the trend.
 const MOST_STRETCHES: usize = 48;
@@ -72,7 +73,7 @@ fn read(path: &Path) -> Result<Vec<Stretch>, InputError> {
 }
 
 /// Nothing if there is no such file.
-pub(super) fn charts(path: &Path, across: Across) -> Result<Markup, InputError> {
+pub(super) fn charts(path: &Path, across: Across, words: Words) -> Result<Markup, InputError> {
     let mut stretches = if path.is_file() { read(path)? } else { Vec::new() };
     stretches.retain(|stretch| stretch.value("time_s").is_some());
     let line = |style, name, column, factor: f64| {
@@ -84,7 +85,7 @@ pub(super) fn charts(path: &Path, across: Across) -> Result<Markup, InputError> 
     let column = |column: &str| {
         stretches.iter().map(|stretch| stretch.value(column).unwrap_or(0.0)).collect::<Vec<_>>()
     };
-    let chart = |title, y_title, scale| Chart { title, across, y_title, scale };
+    let chart = |title, y_title, scale| Chart::new(title, across, y_title, scale, words);
     let core = [
         chart("Throughput", "packages an hour", Scale::Linear).lines(&[line(0, "delivered", "ppm", 60.0)]),
         chart("Packages under way", "packages", Scale::Linear)

@@ -44,6 +44,10 @@ fn read_manifest(folder: &Path) -> Result<Option<Manifest>, InputError> {
     serde_json::from_value(json).map_err(damaged)
 }
 
+pub(crate) fn is_study(folder: &Path) -> bool {
+    folder.join(MANIFEST).is_file()
+}
+
 /// `None` if the folder holds no study that is finished.
 pub(crate) fn read_finding(folder: &Path) -> Result<Option<Finding>, InputError> {
     Ok(read_manifest(folder)?.and_then(|manifest| manifest.finding))

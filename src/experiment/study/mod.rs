@@ -18,7 +18,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::folder::{BASE, read_finding};
+pub(crate) use self::folder::{BASE, is_study, read_finding};
 pub(crate) use self::target::Target;
 use crate::formats::FileError;
 use crate::planning::Planners;

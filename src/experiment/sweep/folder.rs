@@ -58,6 +58,12 @@ pub(crate) fn check_format(folder: &Path) -> Result<(), InputError> {
     files.try_for_each(|path| Document::parse(Text::read(&path)?).map(drop))
 }
 
+/// How many runs the sweep in a folder has when it is finished.
+pub(crate) fn planned_runs(folder: &Path) -> Option<usize> {
+    let manifest: Manifest = Document::parse(Text::read(&folder.join(MANIFEST)).ok()?).ok()?.values().ok()?;
+    Some(manifest.runs)
+}
+
 /// The number of a journal, and an offset in it.
 type Bookmark = (usize, u64);
 

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub(crate) use self::design::Experiment;
-pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format};
+pub(crate) use self::folder::{SCENARIOS, SweepFolder, Tally, check_format, planned_runs};
 pub(crate) use self::trial::is_result_column;
 use super::workers::{lock, share_out};
 use crate::formats::FileError;

@@ -19,6 +19,9 @@ use crate::words::{count, duration, figure, percent, ratio, rounded, whole_perce
 pub(super) const OUTPUTS: Feature = Feature {
     assumptions: |scenario| Vec::from_iter(assumptions(scenario).map(|words| ("Batteries", words))),
     result: |summary| Some(("batteries", result(summary)?)),
+    left_out: |scenario| {
+        Vec::from_iter(scenario.settings.energy().is_none().then_some("batteries and charging"))
+    },
     cards: &[
         ("charger use", "charger_utilisation", percent),
         ("energy a package", "energy_per_package_wh", |energy_wh| format!("{} Wh", figure(energy_wh))),

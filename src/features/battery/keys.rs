@@ -148,7 +148,6 @@ impl BatterySettings {
             idle_w: each(|own| own.idle_w).fold(self.idle_w, f64::min),
             charge_w: each(|own| own.charge_w).fold(self.charge_w, f64::max),
             is_pooled: self.types.values().all(|own| own.chargers.is_empty()),
-            #[cfg(feature = "viewer")]
             low_share: self.charge_below,
             may_run_flat: self.swap_s.is_some(),
             chargers_key: "battery.chargers",

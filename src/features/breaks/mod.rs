@@ -20,6 +20,9 @@ pub(super) const FEATURE: Feature = Feature {
     assumptions: |scenario| {
         vec![("Breaks", scenario.settings.ports.breaks.iter().map(describe).collect::<Vec<_>>().join("; "))]
     },
+    left_out: |scenario| {
+        Vec::from_iter(scenario.settings.ports.breaks.is_empty().then_some("breaks at ports"))
+    },
     ..Feature::NONE
 };
 

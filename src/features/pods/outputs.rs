@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::keys::PickingSettings;
 use crate::features::feature::{Feature, Line, Table};
+use crate::floor::legend;
 use crate::floor::{PortId, PortKind};
 use crate::scenario::Scenario;
 use crate::sim::{Event, Summary, UnitMove};
@@ -21,6 +22,17 @@ pub(super) const OUTPUTS: Feature = Feature {
         ("metres a unit", "distance_per_item_m", figure),
     ],
     leads: true,
+    terms: |scenario| match scenario.settings.section::<PickingSettings>() {
+        Some(_) => &[
+            ("a package", "an order"),
+            ("package", "order"),
+            ("unloading port", "pick station"),
+            ("loading port", "replenishment station"),
+            ("port", "station"),
+            (legend::STOCK, "place for a pod"),
+        ],
+        None => &[],
+    },
     tables: &[Table {
         file: "units.csv",
         blank_row: |settings| settings.section::<PickingSettings>().map(|_| json!(UnitRow::default())),
@@ -62,7 +74,7 @@ impl<'a> UnitRow<'a> {
 fn assumptions(Scenario { settings, floor, inventory, .. }: &Scenario) -> Vec<Line> {
     let Some(picking) = settings.section::<PickingSettings>() else { return Vec::new() };
     let pods = format!(
-        "{} on {}, each for {} of {}; {} to lift one or set it down. A package is a customer's order",
+        "{} on {}, each for {} of {}; {} to lift one or set it down",
         picking.pods.unwrap_or(0),
         count(floor.grid.unladen_only_cells().count(), "place"),
         count(picking.pod_units as usize, "unit"),

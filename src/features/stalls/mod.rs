@@ -13,6 +13,14 @@ use crate::words::{duration, figure};
 pub(super) const FEATURE: Feature = Feature {
     install,
     assumptions: |scenario| vec![("Mishaps", assumptions(&scenario.settings))],
+    left_out: |scenario| {
+        let fleet = &scenario.settings.fleet;
+        let each = [
+            (fleet.breakdowns_per_hour, "breakdowns"),
+            (fleet.delay_probability, "short stops, as for people in the way"),
+        ];
+        each.into_iter().filter(|&(rate, _)| rate == 0.0).map(|(_, words)| words).collect()
+    },
     ..Feature::NONE
 };
 

@@ -14,6 +14,7 @@ use crate::words::{count, duration, figure, percent, ratio};
 pub(super) const OUTPUTS: Feature = Feature {
     assumptions: |scenario| Vec::from_iter(assumptions(scenario).map(|words| ("Storage", words))),
     result: |summary| Some(("storage", result(summary)?)),
+    terms: |scenario| if scenario.floor.lanes.is_empty() { &[] } else { &[("package", "pallet")] },
     cards: &[("storage at its fullest", "peak_fill_share", percent)],
     chart: Some(ShareChart { title: "Storage", y_title: "places (%)", lines: &[("taken", "fill_share")] }),
     ..Feature::NONE

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::features::{self, Table};
-use crate::formats::keys::{document::entry_mut, levels};
+use crate::formats::keys::{document::entry_mut, guesses, levels};
 
 use crate::formats::files::output::{Observer, Output, OutputError};
 use crate::formats::files::table::{self, Row, TableWriter, cell};
@@ -136,13 +136,14 @@ pub(crate) fn folder_name(words: &str) -> String {
     words.replace(|c: char| !c.is_alphanumeric() && c != '-', "_")
 }
 
+/// For a file or a folder.
+pub(crate) fn run_name(Scenario { settings, .. }: &Scenario) -> String {
+    folder_name(&format!("{:.80}-{:.40}-seed{}", settings.name, settings.planner.name, settings.seed))
+}
+
 /// Makes a new folder under `parent`, named after the run and numbered if that name is taken.
-pub(crate) fn create_unique(
-    parent: &Path,
-    Scenario { settings, .. }: &Scenario,
-) -> Result<PathBuf, OutputError> {
-    let name =
-        folder_name(&format!("{:.80}-{:.40}-seed{}", settings.name, settings.planner.name, settings.seed));
+pub(crate) fn create_unique(parent: &Path, scenario: &Scenario) -> Result<PathBuf, OutputError> {
+    let name = run_name(scenario);
     std::fs::create_dir_all(parent).map_err(OutputError::at(parent))?;
     let (mut path, mut attempt) = (parent.join(&name), 1_u64);
     while let Err(error) = std::fs::create_dir(&path) {
@@ -199,7 +200,7 @@ pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), Out
     }
     levels::into_names(&mut inputs);
     let header = "# All the inputs of this run. `waresim verify` on this folder repeats it.";
-    Output::whole(&path, format!("{header}\n{inputs}").as_bytes())
+    Output::whole(&path, guesses::mark(format!("{header}\n{inputs}"), &scenario.guesses).as_bytes())
 }
 
 impl Observer for RunFolder {
@@ -251,6 +252,11 @@ pub(crate) fn stored_inputs(folder: &Path) -> Result<ScenarioFile, InputError> {
     let mut inputs = ScenarioFile::open(&folder.join(INPUTS))?;
     inputs.is_stored = true;
     Ok(inputs)
+}
+
+/// As that of a study's fleet or of a sweep's scenario.
+pub(crate) fn has_only_inputs(folder: &Path) -> bool {
+    folder.join(INPUTS).is_file() && !folder.join(PACKAGES).is_file() && !folder.join(SUMMARY).is_file()
 }
 
 /// A run that was stored.

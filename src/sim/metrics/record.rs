@@ -289,7 +289,6 @@ pub(crate) struct Tally {
     pub(crate) fallbacks: u64,
 }
 
-#[cfg(feature = "viewer")]
 impl Tally {
     /// Collisions of both kinds.
     pub(crate) fn contacts(&self) -> u64 {

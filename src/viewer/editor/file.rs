@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
+use super::figures::{Demand, FIELDS, Field};
 use super::sketch::{Sketch, port_lists};
 use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::Level;
@@ -169,6 +170,20 @@ impl File {
         }
         if sketch.robots != self.opened.robots {
             set_key(section(root, "fleet"), "robots", Some((sketch.robots as i64).into()));
+        }
+        for ((Field { key: [table, key], .. }, new), old) in
+            FIELDS.iter().zip(sketch.figures.values).zip(self.opened.figures.values)
+        {
+            if new != old {
+                set_key(section(root, table), key, new.map(Value::from));
+            }
+        }
+        if sketch.figures.demand != self.opened.figures.demand {
+            let per_minute =
+                if let Demand::PerHour(rate) = sketch.figures.demand { Some(rate / 60.0) } else { None };
+            let tasks = section(root, "tasks");
+            set_key(tasks, "source", Some(if per_minute.is_some() { "poisson" } else { "saturated" }.into()));
+            set_key(tasks, "per_minute", per_minute.map(Value::from));
         }
         document.to_string()
     }

@@ -1,6 +1,7 @@
 //! `waresim edit`: drawing a floor, and trying it.
 
 mod canvas;
+mod figures;
 mod file;
 mod panels;
 mod sketch;
@@ -25,6 +26,7 @@ use super::screen::{Opening, Screen};
 use super::source::Source;
 use super::window::Content;
 use crate::features::zones::{Area, ZoneSettings};
+use crate::floor::legend;
 use crate::formats::FileError;
 use crate::planning::Planners;
 use crate::scenario::InputError;
@@ -82,6 +84,8 @@ pub(crate) struct Editor {
     /// While the floor is being run, and the run before.
     trial: Option<Screen>,
     last_run: Option<Run>,
+    /// What robots did in the latest run.
+    last_work: String,
     is_closing: bool,
 }
 
@@ -139,6 +143,7 @@ impl Editor {
             question: None,
             trial: None,
             last_run: None,
+            last_work: String::new(),
             is_closing: false,
         })
     }
@@ -240,7 +245,10 @@ impl Editor {
                 Err(error) => self.tell_of(&error),
             },
             Act::Reload => match Self::open(&self.file.path, self.sketch.size(), &self.planners) {
-                Ok(editor) => *self = Self { last_run: self.last_run.take(), ..editor },
+                Ok(editor) => {
+                    *self =
+                        Self { last_run: self.last_run.take(), last_work: self.last_work.clone(), ..editor }
+                }
                 Err(error) => self.tell_of(&error.into()),
             },
             Act::Quit => self.is_closing = self.may_close(),
@@ -259,7 +267,18 @@ impl Editor {
     fn run(&mut self) -> Result<(), FileError> {
         let scenario = self.file.scenario_file(&self.sketch)?.scenario()?;
         scenario.settings.check_planner(&self.planners)?;
-        let now = Run::simulate(scenario, &self.planners, f64::INFINITY)?;
+        let (work, mut remarks) = (figures::work(&scenario), Vec::new());
+        if self.last_run.is_some() && work != self.last_work {
+            remarks.push(format!(
+                "The rates do not compare: this run counts {work}, and the last counted {}.",
+                self.last_work
+            ));
+        }
+        if scenario.settings.energy().is_none() && self.sketch.cells_of(b'C').next().is_some() {
+            remarks.push(format!("Chargers count as plain floor: {}.", legend::CHARGERS_ARE_OFF));
+        }
+        let mut now = Run::simulate(scenario, &self.planners, f64::INFINITY)?;
+        (now.remarks, self.last_work) = (remarks, work);
         let mut runs: Vec<Run> = self.last_run.take().into_iter().chain([now]).collect();
         runs.iter_mut().rev().zip(["now", "before"]).for_each(|(run, name)| name.clone_into(&mut run.name));
         let source = Source { title: format!("{}: press E to go on drawing", self.title), runs, setup: None };

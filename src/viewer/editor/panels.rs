@@ -4,6 +4,7 @@ use bevy_egui::egui::{
     Button, DragValue, Id, Key, Label, Modal, RichText, Sense, TextEdit, Ui, Vec2, emath::Numeric,
 };
 
+use super::figures::{Demand, FIELDS, Field, Figures};
 use super::sketch::is_port;
 use super::tools::{TOOLS, Tool};
 use super::{Act, Editor, Question};
@@ -94,10 +95,10 @@ impl Editor {
                     .update_while_editing(false),
             );
             ui.add_space(10.0);
-            ui.weak(format!("Cells of {} m", self.file.settings.floor.cell_m));
             if !self.sketch.levels.is_empty() {
                 return;
             }
+            ui.weak("Cells");
             let mut size = self.sketch.size();
             // With no speed they can only be typed. A drag through a small size would lose cells.
             size.iter_mut().for_each(|side| {
@@ -130,6 +131,34 @@ impl Editor {
             Tool::Lane => _ = ui.weak("Drag in the direction of travel."),
             Tool::Zone => self.show_zones(ui),
             Tool::Name => self.show_name(ui),
+        }
+        ui.separator();
+        self.show_figures(ui);
+    }
+
+    fn show_figures(&mut self, ui: &mut Ui) {
+        const FIRST_RATE: f64 = 120.0;
+        let Figures { values, demand } = &mut self.sketch.figures;
+        for (Field { label, unit, range, .. }, value) in FIELDS.iter().zip(values) {
+            let Some(value) = value else { continue };
+            ui.horizontal(|ui| {
+                ui.label(*label);
+                let field = DragValue::new(value).range(range.clone()).clamp_existing_to_range(false);
+                ui.add(field.speed(0.02).max_decimals(2).suffix(*unit).update_while_editing(false));
+            });
+        }
+        let mut rate = match *demand {
+            Demand::Unlimited => None,
+            Demand::PerHour(rate) => Some(rate),
+            Demand::Other => {
+                ui.weak("The demand is set in the file.");
+                return;
+            }
+        };
+        rule(ui, "Demand", &mut rate, (FIRST_RATE, 1.0..=1e6), " an hour");
+        *demand = rate.map_or(Demand::Unlimited, Demand::PerHour);
+        if rate.is_none() {
+            ui.weak("With none, work never runs out.");
         }
     }
 

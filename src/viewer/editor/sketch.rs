@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::figures::Figures;
 use crate::features::zones;
 use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::{Cell, Grid, Level, PortKind, ROWS_A_LEVEL};
@@ -22,6 +23,7 @@ pub(super) struct Sketch {
     /// Each with its place in the file, unless it is new.
     pub(super) zones: Vec<(Option<usize>, ZoneSettings)>,
     pub(super) robots: usize,
+    pub(super) figures: Figures,
     /// None on a floor of one level. Others are drawn one below the other, as in the window, and all cells here are so too.
     pub(super) levels: Vec<Level>,
 }
@@ -70,6 +72,7 @@ impl Sketch {
     /// With the listed ports and obstacles drawn in.
     pub(super) fn of(file: &ScenarioFile) -> Result<Self, InputError> {
         let (settings, maps, _) = file.drawn()?;
+        let figures = Figures::of(&settings);
         let (zones, Settings { floor, ports, fleet, .. }) = (zones::of(&settings).to_vec(), settings);
         let stack: Vec<_> = floor
             .heads()
@@ -90,6 +93,7 @@ impl Sketch {
             names: BTreeMap::new(),
             zones: Vec::new(),
             robots: fleet.robots,
+            figures,
             levels: levels.unwrap_or_default(),
         };
         for (map, level) in maps.iter().zip(0..) {

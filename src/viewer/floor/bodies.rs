@@ -3,9 +3,9 @@
 use bevy_egui::egui::{Painter, Pos2, Shape, Stroke, Vec2};
 
 use super::camera::Lens;
-use super::look::Look;
 use crate::floor::Point;
 use crate::floor::network::{self, Placement};
+use crate::scene::Look;
 use crate::sim::RobotId;
 use crate::viewer::palette;
 use crate::viewer::player::{Figure, Player, place};
@@ -58,7 +58,7 @@ pub(super) fn paint(painter: &Painter, lens: &Lens, player: &Player) {
         if !lens.visible().expand((shape.reach() + shape.trailer) as f32).contains(figure.centre) {
             continue;
         }
-        let colour = Look::of(&figure.seen).colour();
+        let colour = palette::of(Look::of(&figure.seen).ink());
         if shape.trailer > 0.0 {
             let width = shape.sizes[usize::from(figure.seen.laden)][1] as f32 * lens.scale;
             let stroke = Stroke::new(width.max(1.5), palette::GROUND.lerp_to_gamma(colour, 0.4));

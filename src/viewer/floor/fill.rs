@@ -3,52 +3,36 @@
 use bevy_egui::egui::{Color32, Mesh, Painter, Rect, Vec2, vec2};
 
 use super::camera::Lens;
-use super::ground::square;
 use super::lanes::mark;
 use crate::floor::Direction;
+use crate::scene::Stack;
 use crate::viewer::palette;
-use crate::viewer::player::Player;
+use crate::viewer::player::{Player, place};
 
 /// From this many points a cell, there is a gap between stacks, and a bar under each robot.
 const DETAILED_SCALE: f32 = 5.0;
 
 /// A stack is brighter the higher it is. The gap between lanes is the wider, which shows the way that they run.
 pub(super) fn paint_stacks(painter: &Painter, lens: &Lens, player: &Player) {
-    let (floor, visible, mut mesh) = (&player.run.floor, lens.visible(), Mesh::default());
-    for (lane, &pallets) in floor.lanes.iter().zip(player.frame().pallets()) {
-        let gap = match lane.way {
+    let (scene, visible, mut mesh) = (&player.run.scene, lens.visible().expand(1.0), Mesh::default());
+    for &Stack { at, lane, behind, height, way } in
+        scene.stacks.iter().filter(|stack| visible.contains(place(stack.at)))
+    {
+        let loads =
+            player.frame().pallets().get(lane).map_or(0, |loads| loads.saturating_sub(behind).min(height));
+        let gap = match way {
             _ if lens.scale < DETAILED_SCALE => Vec2::ZERO,
-            Direction::North | Direction::South => vec2(0.14, 0.04),
-            Direction::East | Direction::West => vec2(0.04, 0.14),
+            Some(Direction::North | Direction::South) => vec2(0.14, 0.04),
+            Some(Direction::East | Direction::West) => vec2(0.04, 0.14),
+            None => Vec2::splat(0.07),
         };
-        for (cell, behind) in lane.cells(&floor.grid).zip((0..lane.depth).rev()) {
-            let (stack, square) =
-                (pallets.saturating_sub(behind * lane.height).min(lane.height), square(&floor.grid, cell));
-            if stack > 0 && visible.intersects(square) {
-                mesh.add_colored_rect(lens.rect(square.shrink2(gap)), stack_colour(stack, lane.height));
-            }
+        let square = match scene.is_graph {
+            true => mark(lens, at).shrink(1.0),
+            false => lens.rect(Rect::from_center_size(place(at), Vec2::splat(1.0)).shrink2(gap)),
+        };
+        if loads > 0 {
+            mesh.add_colored_rect(square, stack_colour(loads, height));
         }
-    }
-    let gap = if lens.scale < DETAILED_SCALE { 0.0 } else { 0.07 };
-    for (place, _) in
-        floor.grid.unladen_only_cells().zip(player.frame().pallets()).filter(|(_, loads)| **loads > 0)
-    {
-        mesh.add_colored_rect(
-            lens.rect(square(&floor.grid, place).shrink(gap)),
-            palette::PALLETS.gamma_multiply(0.75),
-        );
-    }
-    painter.add(mesh);
-}
-
-/// The same on a route graph, where a rack is drawn on the node that it is served from.
-pub(super) fn paint_racks(painter: &Painter, lens: &Lens, player: &Player) {
-    let (floor, mut mesh) = (&player.run.floor, Mesh::default());
-    for (rack, &pallets) in
-        floor.lanes.iter().zip(player.frame().pallets()).filter(|(_, pallets)| **pallets > 0)
-    {
-        let colour = stack_colour(pallets.min(rack.height), rack.height);
-        mesh.add_colored_rect(mark(lens, &floor.grid, rack.mouth).shrink(1.0), colour);
     }
     painter.add(mesh);
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::camera::Lens;
 use crate::floor::{Cell, Direction, Floor, Grid};
+use crate::scene::{Ink, ink_at};
 use crate::viewer::palette;
 use crate::viewer::player::place;
 
@@ -115,16 +116,11 @@ fn block_colour(floor: &Floor, x: u32, y: u32, side: u32) -> Color32 {
 
 fn cell_colour(floor: &Floor, x: u32, y: u32) -> Color32 {
     let Some(cell) = floor.grid.cell(x, y) else { return palette::BACKDROP };
-    if !floor.grid.is_free(cell) {
-        return if floor.shelving.contains_key(&cell) { palette::SHELVING } else { palette::WALL };
-    }
-    match floor.port_at(cell).map(|port| palette::port(floor.ports[port.0].kind)) {
-        Some(colour) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),
-        Some(colour) => colour,
-        None if floor.grid.is_unladen_only(cell) => palette::SHELVING,
-        None if floor.grid.is_parking(cell) => palette::PARKING,
-        None if floor.grid.is_two_way(cell) => palette::GROUND,
-        None => palette::GROUND.lerp_to_gamma(palette::LANE, 0.1),
+    match (ink_at(floor, cell), floor.port_at(cell).map(|port| palette::port(floor.ports[port.0].kind))) {
+        (_, Some(colour)) if floor.ports.len() > MANY_PORTS => palette::GROUND.lerp_to_gamma(colour, 0.3),
+        (_, Some(colour)) => colour,
+        (Ink::Ground, _) if !floor.grid.is_two_way(cell) => palette::GROUND.lerp_to_gamma(palette::LANE, 0.1),
+        (ink, _) => palette::of(ink),
     }
 }
 

@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align2, FontId, Painter, Rect, Stroke, StrokeKind};
 
 use super::camera::Lens;
 use super::ground::square;
-use crate::floor::{Grid, Lift, Point};
+use crate::floor::{Grid, Level, Lift, Point};
 use crate::viewer::palette;
 use crate::viewer::player::place;
 
@@ -29,5 +29,11 @@ pub(in crate::viewer) fn paint(
 pub(super) fn paint_all(painter: &Painter, lens: &Lens, grid: &Grid) {
     let Some(levels) = grid.levels() else { return };
     let cars = levels.lifts.iter().flat_map(Lift::cells).map(|cell| square(grid, cell));
-    paint(painter, lens, levels.captions(grid), cars);
+    let seats = levels.lifts.iter().filter_map(|lift| {
+        Some((
+            grid.centre(*lift.seats.last()?) + Point { x: 0.8, y: 0.0 },
+            format!("riding in {}", lift.name),
+        ))
+    });
+    paint(painter, lens, levels.list.iter().map(Level::caption).chain(seats), cars);
 }

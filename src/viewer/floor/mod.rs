@@ -8,7 +8,7 @@ mod ground;
 mod heat;
 mod lanes;
 pub(super) mod levels;
-pub(super) mod look;
+
 mod overlay;
 mod sprites;
 mod trail;
@@ -67,7 +67,7 @@ impl Pane {
         Self {
             heat_map: HeatMap::default(),
             ground: Ground::default(),
-            lanes: Lanes::of(&run.floor.grid),
+            lanes: Lanes::of(&run.scene),
             backdrop: Backdrop::new(run.floor.plan.clone()),
             trail: Trail::new(&run),
             player: Player::new(run),
@@ -110,7 +110,7 @@ impl Pane {
     fn paint(&mut self, painter: &Painter, lens: &Lens, view: &mut View, hottest: f32) {
         let (player, floor, size) = (&self.player, &self.player.run.floor, self.size());
         if self.lanes.is_some() {
-            lanes::paint_ground(painter, lens, &floor.grid);
+            lanes::paint_ground(painter, lens, &player.run.scene);
         } else {
             self.ground.paint_cells(painter, lens, floor);
             fill::paint_stacks(painter, lens, player);
@@ -118,8 +118,8 @@ impl Pane {
         self.heat_map.paint(painter, lens, player, view.heat.map(|heat| (heat, view.heat_span)), hottest);
         self.backdrop.paint(painter, lens, size);
         if let Some(lanes) = &mut self.lanes {
-            lanes.paint(painter, lens, floor);
-            fill::paint_racks(painter, lens, player);
+            lanes.paint(painter, lens, floor, &player.run.scene);
+            fill::paint_stacks(painter, lens, player);
             levels::paint_all(painter, lens, &floor.grid);
         } else {
             zones::paint_all(painter, lens, &floor.grid);
@@ -140,7 +140,7 @@ impl Pane {
     fn pick(&self, lens: &Lens, at: Pos2, chosen: Option<Selection>) -> Option<Selection> {
         let (floor, on_screen, at) = (&self.player.run.floor, at, lens.to_floor(at));
         let port = match self.lanes {
-            Some(_) => lanes::port_at(lens, floor, on_screen),
+            Some(_) => lanes::port_at(lens, &self.player.run.scene, on_screen),
             None => ground::cell_at(&floor.grid, at).and_then(|cell| floor.port_at(cell)),
         };
         let port = port.map(Selection::Port);

@@ -10,7 +10,7 @@ use bevy_egui::egui::{
 
 use super::bodies;
 use super::camera::Lens;
-use super::look::Look;
+use crate::scene::Look;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
 

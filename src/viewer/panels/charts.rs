@@ -4,9 +4,11 @@ use bevy_egui::egui::{Grid, RichText, Ui};
 use egui_plot::{GridMark, Line, Plot, PlotPoints};
 
 use crate::formats::results::replay::Totals;
+use crate::scene::Words;
 use crate::viewer::floor::Pane;
 use crate::viewer::palette;
 use crate::viewer::player::Player;
+use crate::words::figure;
 use crate::words::percent;
 
 /// A curve has about this many points over a whole run.
@@ -18,7 +20,10 @@ const HEADING_HEIGHT: f32 = 30.0;
 const SMOOTHING_PART: f64 = 0.02;
 
 pub(in crate::viewer) fn show_figures(ui: &mut Ui, panes: &[Pane]) {
-    let is_plan = panes[0].player.run.is_plan;
+    // Two runs that call their work by different words share the plain ones.
+    let (is_plan, words) = (panes[0].player.run.is_plan, panes[0].player.run.scene.words);
+    let words =
+        if panes.iter().all(|pane| pane.player.run.scene.words == words) { words } else { Words::default() };
     Grid::new("figures").min_col_width(70.0).min_row_height(17.0).spacing([12.0, 2.0]).show(ui, |ui| {
         let mut row = |label: &str, figure: &dyn Fn(usize, &Player) -> RichText| {
             ui.weak(label);
@@ -28,30 +33,41 @@ pub(in crate::viewer) fn show_figures(ui: &mut Ui, panes: &[Pane]) {
         let tally = |player: &Player| player.frame().totals.tally;
         row("", &|side, player| RichText::new(&player.run.name).color(palette::RUNS[side]).size(15.0));
         if !is_plan {
-            row("Packages a minute", &|_, player| {
+            row(&words.say("Packages an hour"), &|_, player| {
                 if player.time_s() < player.run.warmup_s {
                     return RichText::new("warming up").size(15.0);
                 }
-                let ppm =
-                    60.0 * tally(player).packages as f64 / tally(player).measured_s.max(player.run.tick_s);
-                RichText::new(format!("{ppm:.1}")).size(20.0).strong()
+                let rate =
+                    3600.0 * tally(player).packages as f64 / tally(player).measured_s.max(player.run.tick_s);
+                RichText::new(figure(rate)).size(20.0).strong()
             });
-            row("Packages", &|_, player| tally(player).packages.to_string().into());
+            row("Held back by", &|_, player| {
+                let named =
+                    player.run.replay.index().summary.as_ref().map(|summary| summary.bottleneck.name());
+                RichText::new(named.map_or("…".to_owned(), |name| player.run.scene.words.say(name))).strong()
+            });
+            row(&words.say("Packages"), &|_, player| tally(player).packages.to_string().into());
         }
         row("Robots waiting", &|_, player| {
             format!("{} of {}", player.frame().waiting(), player.run.radii.len()).into()
         });
-        if !panes[0].player.run.floor.lanes.is_empty() {
+        if panes.iter().any(|pane| !pane.player.run.floor.lanes.is_empty()) {
             row("Storage", &|_, player| {
                 let pallets: f64 = player.frame().pallets().iter().copied().map(f64::from).sum();
-                format!("{} full", percent(pallets / player.run.floor.places() as f64)).into()
+                let places = Some(player.run.floor.places() as f64).filter(|&places| places > 0.0);
+                places
+                    .map_or("none".to_owned(), |places| format!("{} full", percent(pallets / places)))
+                    .into()
             });
         }
-        if panes[0].player.run.low_charge.is_some() {
+        if panes.iter().any(|pane| pane.player.run.low_charge.is_some()) {
             row("Charge", &|_, player| {
                 let charges = || player.frame().charges().map(|charge| 100.0 * charge);
-                let mean = charges().sum::<f32>() / charges().len() as f32;
-                format!("{mean:.0}%, least {:.0}%", charges().fold(mean, f32::min)).into()
+                let mean = player.run.low_charge.map(|_| charges().sum::<f32>() / charges().len() as f32);
+                mean.map_or("none".to_owned(), |mean| {
+                    format!("{mean:.0}%, least {:.0}%", charges().fold(mean, f32::min))
+                })
+                .into()
             });
         }
         row("Collisions", &|_, player| match (tally(player).collisions, tally(player).wall_collisions) {
@@ -83,9 +99,9 @@ pub(in crate::viewer) fn show_charts(ui: &mut Ui, panes: &[Pane], end_s: f64) {
         ui,
         panes,
         end_s,
-        "Packages a minute, lately",
+        &panes[0].player.run.scene.words.say("Packages an hour, lately"),
         large,
-        Curve::Rate(|totals| 60.0 * totals.tally.delivered as f64),
+        Curve::Rate(|totals| 3600.0 * totals.tally.delivered as f64),
     );
     chart(
         ui,

@@ -3,10 +3,10 @@
 use bevy_egui::egui::{RichText, Ui};
 
 use crate::floor::{Cell, Floor, PortId};
-use crate::scenario::Xy;
+use crate::scene;
+use crate::scene::jam;
 use crate::sim::{Activity, OrderView, RobotId, Snapshot};
 use crate::viewer::floor::Selection;
-use crate::viewer::jam;
 use crate::viewer::keys::Command;
 use crate::viewer::player::Player;
 
@@ -41,19 +41,29 @@ impl Inspector<'_> {
         let (frame, grid) = (self.player.frame(), &self.floor.grid);
         ui.label(RichText::new(format!("Robot {}", robot.0)).size(15.0).strong());
         let load = if seen.laden { ", laden" } else { "" };
-        ui.label(format!("At {}, {}{load}.", self.place(grid.xy(self.cell_of(seen)).into()), doing(seen)));
+        ui.label(format!(
+            "At {}, {}{load}.",
+            scene::place(self.floor, grid.xy(self.cell_of(seen)).into()),
+            doing(seen)
+        ));
         if let Some(charge) = frame.charges().nth(robot.index()) {
             ui.label(format!("Its battery is at {:.0}%.", 100.0 * charge));
         }
         if let Some(OrderView { id, from, to, next_stop }) = seen.order {
-            let [from, to, next_stop] = [from, to, next_stop].map(|xy| self.place(xy));
+            let [from, to, next_stop] = [from, to, next_stop].map(|xy| scene::place(self.floor, xy));
             ui.label(match self.player.run.is_plan {
-                false if grid.has_unladen_only_cells() => {
-                    format!("Its trip is with the pod from {from}. Next stop: {next_stop}.")
-                }
                 true => format!("From {from} to {to}."),
-                false if from == to => format!("Task {}: go to {to}.", id.0),
-                false => format!("Task {}: from {from} to {to}. Next stop: {next_stop}.", id.0),
+                false => {
+                    let parts = [
+                        ("{id}", id.0.to_string()),
+                        ("{next}", next_stop),
+                        ("{to}", to.clone()),
+                        ("{from}", from.clone()),
+                    ];
+                    parts.iter().fold(scene::job(self.floor, from == to), |job, (part, words)| {
+                        job.replacen(part, words, 1)
+                    })
+                }
             });
         }
         if let Some((port, place)) = seen.queue {
@@ -84,8 +94,12 @@ impl Inspector<'_> {
             (self.player.frame(), (self.floor.port_name(port), self.floor.ports[port.0]));
         let ((served, busy), cells) = (frame.port(port), self.floor.cells_of(port));
         let utilisation = busy / self.floor.servers(port) as f64;
-        ui.label(RichText::new(format!("Port {name}")).size(15.0).strong());
-        ui.label(format!("For {}, at {}.", about.kind.name(), self.floor.grid.label(about.cell)));
+        ui.label(RichText::new(name).size(15.0).strong());
+        ui.label(format!(
+            "The {} at {}.",
+            self.player.run.scene.noun(about.kind),
+            self.floor.grid.label(about.cell)
+        ));
         ui.label(format!("Utilisation {:.0}%, with {served} robots served.", 100.0 * utilisation));
         if cells.len() > 1 {
             ui.label(format!(
@@ -123,14 +137,6 @@ impl Inspector<'_> {
         grid.level_of(cell).and(grid.graph()).and_then(|tracks| tracks.nearest(seen.position)).unwrap_or(cell)
     }
 
-    /// A port's name, or else a node's, an edge's or coordinates.
-    fn place(&self, [x, y]: Xy) -> String {
-        let Some(cell) = self.floor.grid.cell(x, y) else { return format!("({x}, {y})") };
-        self.floor
-            .port_at(cell)
-            .map_or_else(|| self.floor.grid.label(cell), |port| self.floor.port_name(port).to_owned())
-    }
-
     fn list(&mut self, ui: &mut Ui, label: &str, robots: &[RobotId]) {
         if !robots.is_empty() {
             ui.horizontal_wrapped(|ui| {
@@ -152,16 +158,5 @@ impl Inspector<'_> {
 }
 
 fn doing(seen: &Snapshot) -> &'static str {
-    match seen.activity {
-        Activity::DrivingLaden | Activity::DrivingUnladen => "driving",
-        Activity::Blocked => "blocked",
-        Activity::Queueing => "queueing",
-        Activity::AtPort if seen.laden => "at a stop",
-        Activity::AtPort => "loading",
-        Activity::Stalled => "stalled",
-        Activity::Idle => "idle",
-        Activity::Charging => "charging",
-        Activity::AwaitingCharger => "waiting for a charger",
-        Activity::Riding => "riding",
-    }
+    scene::doing(seen.activity, seen.laden)
 }

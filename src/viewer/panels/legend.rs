@@ -5,9 +5,9 @@ use bevy_egui::egui::{
     FontId, Label, Mesh, Painter, Pos2, Rect, RichText, Sense, TextFormat, Ui, Vec2, pos2, vec2,
 };
 
-use crate::floor::{PortKind, legend};
 use crate::formats::results::replay::MarkKind;
-use crate::viewer::floor::look::Look;
+use crate::scene::Ink;
+use crate::scene::Look;
 use crate::viewer::floor::{Heat, HeatSpan, View, paint_mark};
 use crate::viewer::keys::BINDINGS;
 use crate::viewer::palette;
@@ -22,29 +22,14 @@ pub(in crate::viewer) fn show(ui: &mut Ui, run: &Run, view: &mut View, hottest: 
         let looks: &[Look] =
             if run.is_plan { &[Look::Unladen, Look::Blocked, Look::Idle] } else { &Look::ALL };
         for &look in looks.iter().filter(|&&look| look != Look::Charging || run.low_charge.is_some()) {
-            entry(ui, look.name(), |painter, at| view.sprites.paint_sample(painter, at, 8.0, look));
+            entry(ui, look.ink().name(), |painter, at| view.sprites.paint_sample(painter, at, 8.0, look));
         }
         for (name, kind) in [("collision", MarkKind::Collision), ("handover", MarkKind::Handover)] {
             entry(ui, name, |painter, at| paint_mark(painter, kind, at, 7.0, 1.0));
         }
-        let graph = run.floor.grid.graph();
-        let has = |kind| match graph {
-            Some(_) => run.floor.ports.iter().any(|port| port.kind == kind),
-            None => run.floor.has_ports() && kind != PortKind::Transfer,
-        };
-        let ports = [PortKind::Loading, PortKind::Unloading, PortKind::Transfer]
-            .map(|kind| has(kind).then(|| (kind.name(), palette::port(kind))));
-        let doors = graph.map_or(0, |tracks| tracks.doors.len());
-        let others = [
-            run.low_charge.map(|_| ("charger", palette::port(PortKind::Charging))),
-            run.floor.lanes.first().map(|_| ("pallets", palette::PALLETS)),
-            run.floor.grid.has_unladen_only_cells().then_some((legend::STANDING_LOAD, palette::PALLETS)),
-            run.floor.grid.parking.first().map(|_| ("parking", palette::PARKING)),
-            run.floor.grid.zones().filter(|zones| zones.list.len() > doors).map(|_| ("zone", palette::ZONE)),
-            (doors > 0).then_some(("door", palette::DOOR)),
-            Some(if graph.is_some() { ("lane", palette::LANE) } else { ("wall", palette::WALL) }),
-        ];
-        for (name, colour) in ports.into_iter().chain(others).flatten() {
+        let load = run.scene.stacks.first().map(|_| Ink::Load);
+        for ink in run.scene.key.iter().copied().chain(load) {
+            let (name, colour) = (&run.scene.name(ink), palette::of(ink));
             entry(ui, name, |painter, at| {
                 _ = painter.rect_filled(Rect::from_center_size(at, Vec2::splat(14.0)), 2.0, colour)
             });

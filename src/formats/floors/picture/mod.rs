@@ -4,6 +4,7 @@ mod decode;
 
 use std::path::Path;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
@@ -82,10 +83,13 @@ impl Backdrop {
         Some(Self { size, ink, extent: extent.map(|pixels| pixels / cell_px) })
     }
 
-    /// Black on white, in sixteen shades, which pack well.
-    pub(crate) fn png(&self) -> Vec<u8> {
+    /// As a page holds it: black on white, in sixteen shades, which pack well.
+    pub(crate) fn url(&self) -> String {
         let shades: Vec<u8> = self.ink.iter().map(|ink| 255 - ink / 16 * 17).collect();
-        encode(self.size, ExtendedColorType::L8, &shades)
+        format!(
+            "data:image/png;base64,{}",
+            BASE64_STANDARD.encode(encode(self.size, ExtendedColorType::L8, &shades))
+        )
     }
 }
 

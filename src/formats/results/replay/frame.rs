@@ -104,7 +104,7 @@ impl Frame {
     /// `None` takes the robot off the floor.
     pub(crate) fn set_robot(&mut self, robot: usize, snapshot: Option<&Snapshot>) {
         self.robots[robot] = snapshot.map_or([0; _], |snapshot| {
-            let &Snapshot { position, heading, heading_deg, activity, laden, waits_for, order, queue } =
+            let &Snapshot { position, heading, heading_deg, activity, laden, waits_for, order, queue, lift } =
                 snapshot;
             let [x, y] = pack_point(position);
             let state = heading as u32
@@ -115,7 +115,9 @@ impl Frame {
             let [id, from, to, next_stop] = order.map_or([0; _], |OrderView { id, from, to, next_stop }| {
                 [(id.0 as u32).wrapping_add(1), pack_xy(from), pack_xy(to), pack_xy(next_stop)]
             });
-            let (port, place) = queue.map_or((0, 0), |(port, place)| (port.0 as u32 + 1, place));
+            // Lifts are numbered on from the ports.
+            let line = lift.map(|lift| (PortId(self.ports.len() + usize::from(lift)), 0));
+            let (port, place) = line.or(queue).map_or((0, 0), |(port, place)| (port.0 as u32 + 1, place));
             [x, y, state, waits_for.map_or(0, |other| other.0 + 1), place, port, next_stop, id, from, to]
         });
     }
@@ -146,6 +148,7 @@ impl Frame {
                 .checked_sub(1)
                 .filter(|&port| port < self.ports.len())
                 .map(|port| (PortId(port), place)),
+            lift: (port as usize).checked_sub(self.ports.len() + 1).and_then(|lift| lift.try_into().ok()),
         })
     }
 

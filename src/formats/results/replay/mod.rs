@@ -9,18 +9,14 @@
 
 mod changes;
 mod frame;
-#[cfg(any(feature = "viewer", test))]
 mod reader;
 mod writer;
 
-pub(crate) use frame::{Frame, MarkKind};
-pub(crate) use writer::ReplayFile;
+pub(crate) use self::frame::{Frame, MarkKind, Totals};
+pub(crate) use self::reader::{Cursor, Mark, Replay};
 #[cfg(any(feature = "viewer", test))]
-pub(crate) use {
-    frame::Totals,
-    reader::{Cursor, Replay},
-    writer::{Encoder, Recorder},
-};
+pub(crate) use self::writer::Encoder;
+pub(crate) use self::writer::{Recorder, ReplayFile};
 
 /// Ends with the format's version.
 const SIGNATURE: &[u8] = b"waresim replay 1\n";

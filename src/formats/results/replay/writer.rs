@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Frame, HEADER_BYTES, KEY_PERIOD, Kind, MarkKind, SIGNATURE};
 use crate::formats::{Observer, Output, OutputError};
 use crate::scenario::Scenario;
-use crate::sim::{Event, Simulation, Snapshotter, Summary};
+use crate::sim::{Event, Simulation, Snapshot, Snapshotter, Summary};
 
 /// Turns frames into records.
 pub(crate) struct Encoder {
@@ -56,6 +56,12 @@ impl Recorder {
 
     /// To be called at time 0 and after each tick.
     pub(crate) fn frame(&mut self, simulation: &Simulation) -> &[u8] {
+        self.look(simulation);
+        self.encoder.encode()
+    }
+
+    /// The same frame, not encoded, and its robots exactly.
+    pub(crate) fn look(&mut self, simulation: &Simulation) -> (&Frame, &[Snapshot]) {
         let frame = &mut self.encoder.frame;
         frame.totals.tally = simulation.tally();
         frame.set_ports(simulation.port_service());
@@ -71,7 +77,7 @@ impl Recorder {
                 _ => {}
             }
         }
-        self.encoder.encode()
+        (frame, self.snapshotter.robots())
     }
 
     /// The last record.

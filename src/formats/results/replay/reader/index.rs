@@ -46,6 +46,7 @@ impl Index {
     }
 
     /// About how many bytes are stored after a frame.
+    #[cfg(any(feature = "viewer", test))]
     pub(crate) fn bytes_after(&self, frame: u64) -> u64 {
         self.keys.get((frame / KEY_PERIOD) as usize).map_or(0, |key| self.end - key)
     }

@@ -4,10 +4,13 @@ mod decode;
 mod index;
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+#[cfg(any(feature = "viewer", test))]
+use std::io::{self, Write};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub(crate) use self::decode::Mark;
 use self::decode::header;
 use self::index::Index;
 use super::{Frame, HEADER_BYTES, KEY_PERIOD, Kind, SIGNATURE, Totals};
@@ -27,6 +30,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Replay {
     /// A replay that is still to be written into an empty file.
+    #[cfg(any(feature = "viewer", test))]
     pub(crate) fn new(file: File, blank: Frame) -> Arc<Self> {
         Arc::new(Self { file: file.into(), index: Mutex::default(), blank })
     }
@@ -57,6 +61,7 @@ impl Replay {
     }
 
     /// Adds a record from a [`super::Recorder`] or a [`super::Encoder`].
+    #[cfg(any(feature = "viewer", test))]
     pub(crate) fn append(&self, record: &[u8]) -> io::Result<()> {
         let mut file = lock(&self.file);
         file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(record))?;
@@ -112,6 +117,7 @@ impl Cursor {
     }
 
     /// The frame last sought.
+    #[cfg(any(feature = "viewer", test))]
     pub(crate) fn frame(&self) -> &Frame {
         &self.frame
     }
@@ -135,6 +141,7 @@ impl Cursor {
     }
 
     /// Goes to where another cursor on the same replay is.
+    #[cfg(any(feature = "viewer", test))]
     pub(crate) fn join(&mut self, other: &Self) {
         self.frame.copy(&other.frame);
         self.next = other.next;

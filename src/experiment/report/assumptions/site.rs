@@ -1,49 +1,13 @@
-//! What the figures rest on, in a reader's words: the robots, the ports, the demand and the floor.
+//! The robots, the ports, the demand and the floor, in a reader's words.
 
-use maud::{Markup, html};
-
-use super::chart::largest;
-use super::heat_map;
-use super::html::{figure, grid, join, note, section};
-use crate::features::{FEATURES, Line};
+use crate::experiment::report::chart::largest;
 use crate::floor::network::Tracks;
 use crate::floor::{Floor, PortKind};
 use crate::scenario::{Build, Distribution, Model, PortTime, Scenario, Settings, Source};
 use crate::words::{self, count, duration, percent};
 
-/// `has_one_fleet` tells that the page is about the scenario's own number of robots. A `name` tells it from others.
-pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&str>) -> Markup {
-    let Scenario { settings, floor, .. } = scenario;
-    let mut ports = vec![
-        ("Loading", ports(scenario, PortKind::Loading)),
-        ("Unloading", ports(scenario, PortKind::Unloading)),
-    ];
-    let of_features: Vec<Line> =
-        FEATURES.iter().flat_map(|feature| (feature.assumptions)(scenario)).collect();
-    ports.retain(|(label, _)| of_features.iter().all(|(own, _)| own != label));
-    let fleet = [
-        ("Fleet", if has_one_fleet { count(settings.fleet.robots, "robot") } else { String::new() }),
-        ("Robots", robots(settings)),
-    ];
-    let rest = [
-        ("Demand", demand(scenario)),
-        ("Floor", floor.grid.graph().map_or_else(|| cells(floor), |tracks| graph(scenario, tracks))),
-        ("Doors", doors(floor)),
-        ("Run", run(settings)),
-    ];
-    let rows = [&fleet[..], &of_features, &ports, &rest].concat();
-    let table = html! {
-        table.assumptions { @for (name, words) in rows.iter().filter(|(_, words)| !words.is_empty()) { tr { th { (name) } td { (words) } } } }
-    };
-    // A stored scenario calls its files by where they are kept.
-    let notes = scenario.notes.iter().map(|words| {
-        let unfiled = words.rsplit_once("/inputs/").and_then(|(_, rest)| rest.split_once('/'));
-        note(unfiled.map_or(words, |(_, rest)| rest))
-    });
-    section(
-        &name.map_or("Assumptions".to_owned(), |name| format!("Assumptions: {name}")),
-        join([grid([figure("The site", table), heat_map::plan(floor)]), join(notes)]),
-    )
+pub(super) fn floor(scenario: &Scenario) -> String {
+    scenario.floor.grid.graph().map_or_else(|| cells(&scenario.floor), |tracks| graph(scenario, tracks))
 }
 
 fn cells(floor: &Floor) -> String {
@@ -79,7 +43,7 @@ fn graph(Scenario { floor, attachments, .. }: &Scenario, tracks: &Tracks) -> Str
 }
 
 /// Those of a route graph's file, which all take the same time.
-fn doors(Floor { grid, .. }: &Floor) -> String {
+pub(super) fn doors(Floor { grid, .. }: &Floor) -> String {
     let doors = grid.graph().map_or(&[][..], |tracks| &tracks.doors);
     let mut zones = grid.zones().into_iter().flat_map(|zones| &zones.list);
     let door = zones.find_map(|zone| zone.door.filter(|_| doors.iter().any(|(name, _)| *name == zone.name)));
@@ -113,7 +77,7 @@ fn shape(build: &Build) -> String {
     if parts.is_empty() { outline } else { format!("{outline} ({})", parts.join(", ")) }
 }
 
-fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
+pub(super) fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
     if motion.model == Model::Grid && !fleet.carries_several() {
         let turning = if motion.turning { "a quarter turn takes a second" } else { "turning takes no time" };
         return format!("one cell a second, in step; {turning}");
@@ -123,7 +87,10 @@ fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
     let one = |build: &Build| {
         let name = fleet.types.get(build.kind as usize).and_then(|kind| kind.name.as_ref());
         let name = name.map(|name| format!(" {name}")).unwrap_or_default();
-        let share = (builds.len() > 1).then(|| format!("{}{name}: ", percent(build.share / total)));
+        let share = match builds.len() {
+            1 => (!name.is_empty()).then(|| format!("{}: ", name.trim_start())),
+            _ => Some(format!("{}{name}: ", percent(build.share / total))),
+        };
         let [width, empty, laden] =
             [2.0 * build.radius_m, build.unladen_mps, build.laden_mps].map(words::figure);
         let body = if settings.has_network() { shape(build) } else { format!("{width} m wide") };
@@ -150,7 +117,7 @@ fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
     builds.iter().map(one).collect::<Vec<_>>().join("; ")
 }
 
-fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind) -> String {
+pub(super) fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind) -> String {
     const MOST_TIMES: usize = 6;
     let usual_s = if kind == PortKind::Loading { settings.ports.load_s } else { settings.ports.unload_s };
     let usual = PortTime::Fixed(usual_s);
@@ -189,12 +156,12 @@ fn time(time: PortTime) -> String {
     }
 }
 
-fn demand(scenario: &Scenario) -> String {
+pub(super) fn demand(scenario: &Scenario) -> String {
     let tasks = &scenario.settings.tasks;
     let per_hour = 60.0 * scenario.loads_per_minute().unwrap_or(0.0);
     let mut words = match tasks.source {
         Source::Table if scenario.flows.is_empty() => "only what the line calls for".to_owned(),
-        Source::Poisson | Source::Table => format!("{} loads an hour, at random", words::figure(per_hour)),
+        Source::Poisson | Source::Table => format!("{} packages an hour, at random", words::figure(per_hour)),
         Source::File => format!("a list of {}", count(scenario.orders.len(), "order")),
         Source::Saturated => "without limit: a package is ready whenever a robot is".to_owned(),
         Source::Submitted => "orders from a program".to_owned(),
@@ -209,7 +176,7 @@ fn demand(scenario: &Scenario) -> String {
     words
 }
 
-fn run(settings: &Settings) -> String {
+pub(super) fn run(settings: &Settings) -> String {
     let length = settings.duration_s.map_or("until the list is done".to_owned(), duration);
     let warmup = (settings.warmup_s > 0.0)
         .then(|| format!(", of which the first {} is left out", duration(settings.warmup_s)));

@@ -4,7 +4,8 @@ use crate::formats::results::replay::Frame;
 use crate::sim::RobotId;
 
 /// The robots that one waits for, each for the next, up to one that waits for nobody or for an earlier one.
-pub(super) fn chain(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
+#[cfg(any(feature = "viewer", test))]
+pub(crate) fn chain(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
     let mut chain = vec![robot];
     while let Some(next) =
         chain.last().and_then(|&last| frame.robot(last)?.waits_for).filter(|next| !chain.contains(next))
@@ -15,7 +16,7 @@ pub(super) fn chain(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
 }
 
 /// The robot at the head of each robot's chain. Robots that wait in a ring share one of them.
-pub(super) fn heads(frame: &Frame) -> Vec<RobotId> {
+pub(crate) fn heads(frame: &Frame) -> Vec<RobotId> {
     let mut heads: Vec<Option<RobotId>> = vec![None; frame.robot_count()];
     let mut walked = Vec::new();
     for first in (0..heads.len() as u32).map(RobotId) {
@@ -33,7 +34,7 @@ pub(super) fn heads(frame: &Frame) -> Vec<RobotId> {
 }
 
 /// The robot that holds up the most others, if any holds up one.
-pub(super) fn worst(frame: &Frame) -> Option<RobotId> {
+pub(crate) fn worst(frame: &Frame) -> Option<RobotId> {
     let mut sizes = vec![0; frame.robot_count()];
     heads(frame).into_iter().for_each(|head| sizes[head.index()] += 1);
     let (size, head) = sizes.into_iter().zip(0..).max()?;
@@ -41,7 +42,8 @@ pub(super) fn worst(frame: &Frame) -> Option<RobotId> {
 }
 
 /// The robots that wait for this one, directly or through others.
-pub(super) fn held_up_by(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
+#[cfg(any(feature = "viewer", test))]
+pub(crate) fn held_up_by(frame: &Frame, robot: RobotId) -> Vec<RobotId> {
     let mut waits: Vec<(RobotId, RobotId)> =
         frame.robots().filter_map(|(waiter, seen)| Some((seen.waits_for?, waiter))).collect();
     waits.sort_unstable();
