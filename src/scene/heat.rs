@@ -21,6 +21,8 @@ pub(crate) struct Heat {
 impl Heat {
     /// The scale reaches at least this share of the time, so that a floor with next to no waiting looks calm.
     pub(crate) const LEAST_TOP: f64 = 0.25;
+    /// A place with less than this share of it stays blank.
+    pub(crate) const LEAST_SHOWN: f64 = 0.001;
 
     /// `times_s` are by cell, out of `span_s`.
     pub(crate) fn new(scene: &Scene, grid: &Grid, mut times_s: Vec<(Cell, f64)>, span_s: f64) -> Self {
@@ -30,6 +32,7 @@ impl Heat {
         for class in (1..HEAT.len()).rev() {
             limits_s[class - 1] = round_up(limits_s[class] / 3.0);
         }
+        times_s.retain(|&(_, time_s)| time_s >= Self::LEAST_SHOWN * span_s);
         let mut points = FxHashMap::from_iter(times_s.iter().map(|&(cell, _)| (cell, grid.centre(cell))));
         // On a route graph, a square's time is put where vehicles most likely stood in it: on a node, a place, or else a lane.
         if let Some(tracks) = grid.graph().filter(|_| !times_s.is_empty()) {

@@ -16,10 +16,15 @@ impl Words {
     }
 
     /// Puts a text of ours into them. A term is found as a whole word, also in the plural and with a capital.
+    /// A name between backticks stays as it is, and gets quotation marks.
     pub(crate) fn say(self, mut text: &str) -> String {
         let (mut said, is_in_word) =
             (String::new(), |letter: char| letter.is_alphanumeric() || "_-".contains(letter));
         while let Some(first) = text.chars().next() {
+            if let Some((name, rest)) = text.strip_prefix('`').and_then(|rest| rest.split_once('`')) {
+                (said, text) = (format!("{said}“{name}”"), rest);
+                continue;
+            }
             let begins = |&&(usual, _): &&Term| {
                 let Some((start, rest)) = text.split_at_checked(usual.len()) else { return false };
                 start.eq_ignore_ascii_case(usual)
@@ -85,8 +90,8 @@ mod tests {
     fn only_whole_words_are_changed_and_keep_their_number_and_capital() {
         let words = Words(&[("a package", "an order"), ("package", "order"), ("port", "station")]);
         assert_eq!(
-            words.say("Packages: a package, é port-2, PORT, ports.\nThe report is important"),
-            "Orders: an order, é port-2, PORT, stations.\nThe report is important"
+            words.say("Packages: a package, é port-2, PORT, `port`, ports.\nThe report is important"),
+            "Orders: an order, é port-2, PORT, “port”, stations.\nThe report is important"
         );
     }
 }

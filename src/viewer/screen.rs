@@ -10,8 +10,9 @@ use super::playhead::{Extent, Playhead};
 use super::run::Run;
 use super::source::{Setup, Source};
 use super::window::Content;
-use super::{captions, jam, palette};
+use super::{captions, palette};
 use crate::formats::FileError;
+use crate::scene::jam;
 
 /// After a pause this long, play goes on from where it was.
 const LONGEST_FRAME_S: f64 = 0.25;

@@ -85,7 +85,8 @@ fn a_plan_cannot_be_given_a_scenarios_flags() {
 
 #[test]
 #[cfg_attr(feature = "viewer", ignore = "this build has the window")]
-fn without_the_window_view_says_how_to_get_it_and_repeats_the_command_as_text() {
-    let phrases = ["built without the window", "--features viewer", "waresim view 'a;b.toml' --seed 2"];
-    Sandbox::new().refuses("view a;b.toml --seed 2", &phrases);
+fn without_the_window_a_screenshot_says_how_to_get_it_and_repeats_the_command_as_text() {
+    let phrases =
+        ["built without the window", "--features viewer", "waresim view 'a;b.toml' --screenshot a.png"];
+    Sandbox::new().refuses("view a;b.toml --screenshot a.png", &phrases);
 }

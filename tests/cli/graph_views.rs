@@ -52,7 +52,7 @@ fn a_report_tells_of_the_graph_and_the_shape_and_not_of_cells() {
         "the route graph plant.lif.json: 4 nodes and 58 m of lanes in use, 10 m of them two-way",
         "1.6 m long and 0.8 m wide (turning about a point 0.5 m behind its centre, keeping a gap of 0.3 m",
         "transfer station",
-        "press (transfer)",
+        "press (transfer station)",
         "&lt;dock&gt;",
         "blocked or queueing along the lanes",
     ];

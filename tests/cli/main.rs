@@ -29,6 +29,7 @@ mod orders;
 mod papers;
 mod picking;
 mod plans;
+mod player;
 mod pods;
 mod referee;
 mod released;

@@ -38,7 +38,7 @@ fn with_given_demand_the_knee_is_by_package_time_and_flat_charts_are_dropped() {
     let page = page_of(&format!("{COLUMNS},task_source,latency_p95_s,collisions\n{}", rows.concat()));
     assert_has(
         &page,
-        &["still falling at 12 robots, where 95% of packages take at most 4 min 10 s", "<td>45 min</td>"],
+        &["still falling at 12 robots, where 95% of packages take at most 4 min 10 s", ">45 min</td>"],
     );
     assert!(!page.contains("Throughput") && !page.contains("Collisions between"));
 }
@@ -56,20 +56,110 @@ fn a_run_of_a_list_has_its_clock_times_and_its_assumptions() {
 #[test]
 fn runs_that_did_not_complete_are_in_the_table_but_not_in_the_means() {
     let page = page_of(&format!(
-        "{COLUMNS}\ns,a,5,1,complete,1\ns,a,5,2,complete,3\ns,a,5,3,timeout,90\ns,a,5,4,failed,\n"
+        "{COLUMNS}\ns,a,5,1,complete,1\ns,a,5,2,complete,3\ns,a,5,5,complete,2\ns,a,5,3,timeout,90\ns,a,5,4,failed,\n"
     ));
-    // The standard error is 1 a minute, and t is 12.71 for one degree of freedom.
-    assert_has(&page, &["<td>120 ± 762</td>", "2 of 4 runs did not complete (1 timeout, 1 failed)"]);
+    // The standard error is 1 / √3 a minute, and t is 4.303 for two degrees of freedom.
+    assert_has(&page, &[">120 ± 149</td>", "2 of 5 runs did not complete (1 timeout, 1 failed)"]);
     assert_eq!(page.matches(r#"<tr class="failed">"#).count(), 2);
 }
 
 #[test]
-fn each_value_of_a_varied_key_has_its_own_section() {
-    let page = page_of(&format!("{COLUMNS},ports.load_s\ns,a,5,1,complete,7,1\ns,a,5,1,complete,3,2\n"));
-    assert_has(
-        &page,
-        &["<h2>s, ports.load_s = 1<", "<h2>s, ports.load_s = 2<", "<td>420</td>", "<td>180</td>"],
+fn the_values_of_a_varied_key_share_a_chart() {
+    let rows = |robots| format!("s,a,{robots},1,complete,7,1\ns,a,{robots},1,complete,3,2\n");
+    let along = page_of(&format!("{COLUMNS},ports.load_s\n{}", rows(5)));
+    assert_has(&along, &[">ports.load_s</text>", "a at 1: 420.00<", "a at 2: 180.00<"]);
+    let lines = page_of(&format!("{COLUMNS},ports.load_s\n{}{}", rows(5), rows(9)));
+    assert_has(&lines, &["ports.load_s = 1 at 9: 420.00<", "ports.load_s = 2 at 9: 180.00<"]);
+    assert_eq!([along, lines].map(|page| page.matches("<figcaption>Throughput").count()), [1, 1]);
+}
+
+#[test]
+fn two_runs_give_no_band_and_three_do() {
+    let page = |seeds: u32| {
+        let rows = (1..=seeds).flat_map(|seed| {
+            [5, 9].map(|robots| format!("s,a,{robots},{seed},complete,{}\n", robots + seed))
+        });
+        page_of(&format!("{COLUMNS}\n{}", String::from_iter(rows)))
+    };
+    assert_eq!(
+        [2, 3].map(page).map(|page| [page.contains("<polygon"), page.contains('±')]),
+        [[false; 2], [true; 2]]
     );
+}
+
+#[test]
+fn a_sweep_with_half_of_its_runs_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sweep.toml", "scenarios = ['demo']\nseeds = [1, 2]\nrobots = [1, 2]");
+    sandbox.ok("sweep sweep.toml --out out --shard 1/2");
+    assert_has(&report(&sandbox, "out"), &["not finished: it has 2 of its 4 runs"]);
+    sandbox.ok("sweep sweep.toml --out out");
+    assert!(!report(&sandbox, "out").contains("not finished"));
+}
+
+#[test]
+fn a_size_has_its_confirmation_its_limit_and_its_target_as_a_line() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("size demo --per-hour 600 --duration 600 --out out");
+    assert_has(
+        &report(&sandbox, "out"),
+        &[
+            "<b>Confirmation. </b>On ",
+            "<b>What limits it. </b>The bottleneck is fleet size",
+            "target: 600<",
+            r#"class="target""#,
+        ],
+    );
+}
+
+#[test]
+fn assumptions_tell_defaults_guesses_what_is_left_out_the_date_and_the_command() {
+    let sandbox = Sandbox::new();
+    let keys = "[fleet]\nrobots = 1 # a guess\nladen_mps = 0.8 # guessed\nunladen_mps = 1.2\nbreakdowns_per_hour = 1\n[battery]\nidle_w = 5";
+    sandbox.write("a.toml", format!("floor.rows = 'L...C...U'\nports.load_s = 9\n{keys}"));
+    sandbox.ok("run a.toml --robots 2 --out out");
+    let page = report(&sandbox, "out");
+    let made = format!(
+        "Made on {} by",
+        serde_json::from_str::<serde_json::Value>(&sandbox.read("out/made.json")).unwrap()["date"]
+            .as_str()
+            .unwrap()
+    );
+    let phrases = [
+        "a guess: laden speed<",
+        "default: radius<",
+        "default: unload time<",
+        "laden power, charge power",
+        "<code>waresim run a.toml --robots 2 --out out<",
+        &made,
+    ];
+    assert_has(&page, &phrases);
+    let left_out = page.split("Not modelled").nth(1).unwrap().split("</tr>").next().unwrap();
+    assert!(
+        left_out.contains("speeding up")
+            && !left_out.contains("breakdowns")
+            && !left_out.contains("batteries"),
+        "{left_out}"
+    );
+    assert!(
+        !page.contains("a guess: robots")
+            && !page.contains("default: load time")
+            && made.starts_with("Made on 20")
+    );
+}
+
+#[test]
+fn a_site_is_spoken_of_in_its_own_words() {
+    for (site, own, usual) in [
+        ("pods", ["orders an hour", "pick station"], "unloading port"),
+        ("pallets", ["pallets", "median pallet time"], "packages an hour"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("run {site} --duration 900 --out out"));
+        let page = report(&sandbox, "out");
+        assert_has(&page, &own);
+        assert!(!page.split("<details>").next().unwrap().contains(usual), "{site}");
+    }
 }
 
 #[test]
@@ -112,8 +202,10 @@ fn a_name_stays_inside_its_attribute() {
 fn a_run_has_every_section_fetches_nothing_and_loses_only_the_section_of_a_missing_file() {
     let sandbox = Sandbox::new();
     let ppm = sandbox.ok("run demo --out out --json").json()["ppm"].as_f64().unwrap();
-    let page = report(&sandbox, "out");
-    assert_has(&page, &[&format!("<dd>{ppm:.1}</dd>"), "The bottleneck is", "U0 unloading (23, 1)"]);
+    assert_has(&report(&sandbox, "out"), &["<script"]);
+    sandbox.ok("report out --no-player");
+    let page = sandbox.read("out/report.html");
+    assert_has(&page, &[&format!("<dd>{ppm:.1}</dd>"), "The bottleneck is", "U0 (unloading)"]);
     for reference in ["<script", "<link", "src=", "href=", "url(", "@import", "://"] {
         assert!(!page.contains(reference), "{reference}");
     }
@@ -134,10 +226,18 @@ fn the_heat_map_is_darkest_where_robots_waited_longest() {
     sandbox.write("out/traffic.csv", "x,y,occupied_s,waiting_s\n3,2,99,90\n4,2,99,80\n7,0,9,1\n");
     let shapes = [
         r##"stroke="#67000d" d="M3 2.5h2""##,
-        r##"stroke="#fff3c4" d="M7 0.5h1""##,
+        r##"stroke="#fff7d6" d="M7 0.5h1""##,
         r#"d="M4 1.5h4m2 0h4m2 0h4M"#,
     ];
     assert_has(&report(&sandbox, "out"), &shapes);
+}
+
+#[test]
+fn twenty_seconds_of_waiting_in_an_hour_look_calm() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run demo --robots 2 --duration 3600 --out out");
+    sandbox.write("out/traffic.csv", "x,y,occupied_s,waiting_s\n3,2,99,20\n");
+    assert_has(&report(&sandbox, "out"), &[r##"stroke="#fff7d6" d="M3 2.5h1""##]);
 }
 
 #[test]

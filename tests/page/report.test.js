@@ -25,9 +25,11 @@ const FOLDERS = {
   sweep: ["sweep", "sweep.toml"],
 };
 
-/** The texts of pictures that cover each other or leave their figure, and whether the page scrolls sideways. */
+/** The texts of pictures that cover each other or leave their figure, and what scrolls sideways. */
 function flaws() {
   const found = document.documentElement.scrollWidth > document.documentElement.clientWidth ? ["too wide"] : [];
+  const isCut = (table) => !table.closest("details") && table.scrollWidth > table.clientWidth + 1;
+  found.push(...[...document.querySelectorAll(".table")].filter(isCut).map((table) => table.textContent));
   for (const figure of document.querySelectorAll("figure")) {
     const texts = [...figure.querySelectorAll("svg text")].map((text) => [text.textContent, text.getBoundingClientRect()]);
     const [seen, frame] = [texts.filter(([, box]) => box.width > 0), figure.getBoundingClientRect()];

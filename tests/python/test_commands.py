@@ -147,6 +147,22 @@ def test_a_report_shows_in_a_notebook_with_its_page_escaped():
     assert "<svg" in html.unescape(page)
 
 
+def test_a_run_plays_in_a_notebook_and_from_a_file():
+    waresim.run("demo", SHORT, out="run")
+    player = waresim.view("run", versus="pibt")
+    assert 'sandbox="allow-scripts"' in player._repr_html_()
+    assert re.findall(r"<b>8 robots, (\w+), seed 1</b>", player.save("a.html").read_text()) == ["flow", "pibt"]
+    with pytest.raises(waresim.InputError, match="too large for a page"):
+        waresim.view("demo", {"duration_s": 1_000_000})
+
+
+def test_the_command_gets_from_the_demo_to_a_page(command, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    printed = command("view", "demo")
+    assert "<canvas" in Path(printed.stdout.strip()).read_text()
+    assert "open that file" in printed.stderr
+
+
 def test_a_result_to_be_wary_of_warns_at_the_callers_line(root):
     with pytest.warns(waresim.Caveat, match="order") as caught:
         waresim.run(root / "tests/floors/peak-day.toml", {"duration_s": 5})

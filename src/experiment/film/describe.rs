@@ -71,7 +71,7 @@ pub(super) fn run(film @ Film { scene, floor, .. }: &Film, numbers: &mut Vec<u8>
         "seats": Vec::from_iter(seats),
         "bodies": Vec::from_iter(film.bodies.iter().map(body)),
         "low_charge": film.low_charge,
-        "places": Vec::from_iter(places.into_iter().map(|(&xy, _)| scene::place(floor, xy))),
+        "places": Vec::from_iter(places.into_iter().map(|(&xy, _)| scene::place(floor, xy).replace('`', ""))),
         "doing": Vec::from_iter(doing),
         "jobs": ([false, true].map(|has_one_stop| scene::job(floor, has_one_stop))),
         "package": scene.words.say("package"),

@@ -135,9 +135,9 @@ mod tests {
         let keys = glided(&values, 7.0);
         assert!(keys.len() < 1500 && keys[keys.len() - 1][0] == 4999.0, "{}", keys.len());
         for &[[from, start], [to, end]] in keys.array_windows() {
-            for tick in from as usize..=to as usize {
+            for (tick, &value) in values.iter().enumerate().take(to as usize + 1).skip(from as usize) {
                 let shown = start + (end - start) * (tick as f64 - from) / (to - from);
-                assert!((shown - values[tick] as f64).abs() <= 7.0 + 1e-9, "at {tick}");
+                assert!((shown - value as f64).abs() <= 7.0 + 1e-9, "at {tick}");
             }
         }
     }

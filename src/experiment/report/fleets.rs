@@ -94,7 +94,7 @@ pub(super) fn charts(planners: &[Contender], marks: &[Option<f64>], setting: Set
         // With given demand, a port has the same work whatever the fleet.
         let port = match has("busiest_port_occupancy") {
             true => {
-                shares("The busiest port", "time serving or changing robots (%)", "busiest_port_occupancy")
+                shares("The busiest port: serving, or changing robots", "time (%)", "busiest_port_occupancy")
             }
             false => shares("The busiest port", "time serving (%)", "busiest_port_utilisation"),
         };
@@ -105,7 +105,7 @@ pub(super) fn charts(planners: &[Contender], marks: &[Option<f64>], setting: Set
         linear("Collisions with walls", "collisions per run", "wall_collisions"),
     ];
     let bands = note(
-        "Bands are 95% confidence intervals of the mean over seeds, by Student's t; a point with fewer than three runs has none. An axis may not start at 0.",
+        "Bands are 95% confidence intervals of the mean over seeds, by Student's t; a point with fewer than three runs has none. Axes fit the data, and need not start at 0.",
     );
     let stacks =
         planners.iter().filter(|_| planners.len() <= MOST_STACKS).map(|planner| time_spent(planner, across));

@@ -8,6 +8,7 @@ use crate::experiment::origin::Build;
 use crate::experiment::results::text;
 use crate::formats::files::table::Row;
 use crate::formats::results::provenance::Provenance;
+use crate::scene::Words;
 
 /// The whole file.
 pub(super) fn document(title: &str, subtitle: &str, body: Markup) -> String {
@@ -83,12 +84,15 @@ pub(super) fn table(
     let columns: Vec<usize> = (0..headings.len())
         .filter(|&column| rows.iter().any(|(_, cells)| !cells[column].is_empty()))
         .collect();
+    // On a phone, each row of a wide table becomes a card, whose cells carry their headings.
+    let is_wide = columns.len() > 5;
+    let heading = |column: usize| is_wide.then(|| headings[column].as_ref());
     html! {
         div.table {
-            table.means {
+            table.means.cards[is_wide] {
                 thead { tr { @for &column in &columns { th { (headings[column].as_ref()) } } } }
                 @for (is_chosen, cells) in &rows {
-                    tr class=[is_chosen.then_some("chosen")] { @for &column in &columns { td { (cells[column]) } } }
+                    tr class=[is_chosen.then_some("chosen")] { @for &column in &columns { td data-heading=[heading(column)] { (cells[column]) } } }
                 }
             }
         }
@@ -105,11 +109,11 @@ pub(super) fn finding(text: &str) -> Markup {
 }
 
 pub(super) fn warning(text: &str) -> Markup {
-    html! { p.finding.warning { (text) } }
+    html! { p.finding.warning { (Words::default().say(text)) } }
 }
 
 pub(super) fn note(text: &str) -> Markup {
-    html! { @if !text.is_empty() { p.note { (text) } } }
+    html! { @if !text.is_empty() { p.note { (Words::default().say(text)) } } }
 }
 
 /// Each key is a sample of a mark, and its name.

@@ -33,7 +33,9 @@ pub(super) fn page(folder: &Path, summary: &Row, filming: Filming) -> Result<Str
     let time_spent = Chart::new("Where robot time went", across, "robot time (%)", Scale::Percent, words)
         .stack(&[0.0], &robot_time(|column| number(summary, column).into_iter().collect()));
     let port_rows = optional(folder, PORTS)?;
-    let has_cells = scenario.as_ref().is_none_or(|scenario| scenario.floor.grid.graph().is_none());
+    let has_cells = scenario.as_ref().is_none_or(|scenario| {
+        scenario.floor.grid.graph().is_none() && scenario.floor.ports.len() > plan::MOST_NAMED
+    });
     let [serving, occupied] =
         [("utilisation", "time spent serving"), ("occupancy", "time spent serving or changing robots")]
             .map(|(column, meaning)| ports(&port_rows, [column, meaning], has_cells, words));
@@ -133,12 +135,12 @@ fn sureness(summary: &Row) -> String {
     )
 }
 
-/// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it. On a route graph, a port's cell tells
-/// a reader nothing.
+/// `column` is `utilisation` or `occupancy`. Nothing if the table does not have it. A port's cell is given only where
+/// the plan does not name it.
 fn ports(ports: &[Row], [column, meaning]: [&str; 2], has_cells: bool, words: Words) -> Markup {
     let bar = |port: &Row| {
         let (name, kind) = (text(port, "port"), text(port, "kind"));
-        let noun = words.say(ranked::kind(kind));
+        let noun = words.say(ranked::kind(kind)).replace(" port", "");
         let level = Some(text(port, "level"))
             .filter(|level| !["", GROUND].contains(level))
             .map(|level| format!(", {level}"))

@@ -31,7 +31,7 @@ pub(super) fn page(folder: &Path, finding: &Finding, filming: Filming) -> Result
     let scenario = stored_inputs(&base).and_then(|inputs| inputs.scenario()).ok();
     let words = scenario.as_ref().map(Words::of).unwrap_or_default();
     let robots = scenario.as_ref().map(|scenario| scenario.settings.fleet.robots as f64);
-    let is_shown = |row: &&Row| number(row, "robots") == robots && text(row, "lever").is_empty();
+    let is_shown = |row: &&Row| number(row, "robots") == robots && ["", "none"].contains(&text(row, "lever"));
     let shown = Vec::from_iter(rows.iter().copied().filter(is_shown));
     let (question, opening, warnings, found, varied) = match finding {
         Finding::Size(sizing) => {

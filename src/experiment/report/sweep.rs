@@ -22,9 +22,6 @@ use crate::words::{count, figure};
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;
 
-/// More findings than this are no answer, and stand in their section.
-const MOST_OPENING: usize = 3;
-
 /// Keys that `[vary]` may list, but that a chart already spreads along its axis, its lines or its bands.
 const CHARTED_KEYS: [&str; 4] = ["fleet.robots", "planner.name", "seed", "name"];
 
@@ -136,8 +133,8 @@ fn settings(runs: &[&Row], varied: &[&str], words: Words) -> (Markup, Markup) {
         let marks: Vec<Option<f64>> = knees.iter().map(|knee| knee.as_ref()?.robots).collect();
         let mut findings: Vec<&str> = knees.iter().flatten().map(|knee| knee.words.as_str()).collect();
         let rule = (!findings.is_empty()).then(|| note(&words.say(&knee::rule(is_timed))));
-        if settings.len() == 1 && (1..=MOST_OPENING).contains(&findings.len()) {
-            opening = Some(std::mem::take(&mut findings).join(" "));
+        if settings.len() == 1 && findings.len() == 1 {
+            opening = findings.pop().map(str::to_owned);
         }
         let setting = Setting {
             across: along.map_or(fleets::FLEET_SIZE, Across::Figure),

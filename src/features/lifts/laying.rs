@@ -183,7 +183,12 @@ fn check_levels(grid: &Grid) -> Result<(), InputError> {
             if grid.graph().is_some() { "lifts".to_owned() } else { format!("floor.levels[{}]", number - 1) },
             &level.name,
         );
-        let fix = format!(r#"give a lift that is in use a stop there, as [x, y, "{name}"]"#);
+        let fix = match grid.graph() {
+            Some(_) => {
+                "keep a lift that stops there in use, or give one a stop there in the graph's file".to_owned()
+            }
+            None => format!(r#"give a lift that is in use a stop there, as [x, y, "{name}"]"#),
+        };
         refuse(
             !there[number],
             &key,

@@ -2,6 +2,7 @@
 
 use tempfile::TempDir;
 
+use super::figures::Demand;
 use super::file::File;
 use super::sketch::Sketch;
 use crate::features::zones::{Area, ZoneSettings};
@@ -106,4 +107,23 @@ fn each_level_is_written_where_it_was_drawn() {
     for part in ["'''\nL....", "...U\n...U\n", r#"pack = [3, 1, "top"]"#, r#"from = [2, 0, "top"]"#] {
         assert!(text.contains(part), "{part}: {text}");
     }
+}
+
+#[test]
+fn figures_and_demand_are_written_and_read_back() {
+    let text = saved("[floor]\nrows = 'L..U'\n[fleet]\nrobots = 1\nladen_mps = 1.0 # measured\n", |sketch| {
+        sketch.figures.values = [1.2, 1.5, 0.8, 2.0, 9.0].map(Some);
+        sketch.figures.demand = Demand::PerHour(90.0);
+    });
+    for line in [
+        "cell_m = 1.2",
+        "laden_mps = 0.8 # measured",
+        "unload_s = 9.0",
+        "source = \"poisson\"",
+        "per_minute = 1.5",
+    ] {
+        assert!(text.contains(line), "{text}");
+    }
+    assert!(!text.contains("unladen_mps"), "{text}");
+    assert!(!saved(&text, |sketch| sketch.figures.demand = Demand::Unlimited).contains("per_minute"));
 }

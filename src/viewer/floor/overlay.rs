@@ -15,9 +15,10 @@ use crate::floor::Level;
 use crate::floor::PortId;
 use crate::floor::{MapFrame, Point};
 use crate::formats::results::replay::MarkKind;
+use crate::scene::jam;
 use crate::sim::RobotId;
+use crate::viewer::palette;
 use crate::viewer::player::{Player, place};
-use crate::viewer::{jam, palette};
 
 /// A mark is large for this long. A collision then stays as a small one.
 const FRESH_S: f64 = 3.0;

@@ -49,9 +49,9 @@ impl Look {
             under * (1.0 - cover(outside)) + Rgba::from(colour) * cover(outside)
         };
         if !is_detailed {
-            return self.colour().gamma_multiply(cover(at.length() - 1.0));
+            return palette::of(self.ink()).gamma_multiply(cover(at.length() - 1.0));
         }
-        let mut shade = over(palette::BACKDROP.into(), self.colour(), at.length() - 1.0);
+        let mut shade = over(palette::BACKDROP.into(), palette::of(self.ink()), at.length() - 1.0);
         if is_laden && self != Self::Stalled {
             let parcel = (at - vec2(-0.2, 0.0)).abs().max_elem() - 0.44;
             shade = over(over(shade, palette::BACKDROP, parcel), palette::LADEN, parcel + 0.17);

@@ -48,12 +48,17 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
 fn lines(scenario @ Scenario { settings, floor, .. }: &Scenario, has_one_fleet: bool) -> Vec<Line> {
     let mut of_features: Vec<Line> = Vec::new();
     for feature in FEATURES {
-        // Its table is spoken of once, on its first line.
-        let mut table = feature.keys.as_ref().map(|keys| keys.name);
+        // Its table is spoken of once: on the line of that name, or else on the first.
+        let (lines, table) = ((feature.assumptions)(scenario), feature.keys.as_ref().map(|keys| keys.name));
+        let own = lines
+            .iter()
+            .position(|(label, _)| table.is_some_and(|table| label.eq_ignore_ascii_case(table)))
+            .unwrap_or(0);
         of_features.extend(
-            (feature.assumptions)(scenario)
+            lines
                 .into_iter()
-                .map(|(label, words)| (label, words, Vec::from_iter(table.take()))),
+                .zip(0..)
+                .map(|((label, words), at)| (label, words, Vec::from_iter(table.filter(|_| at == own)))),
         );
     }
     let mut ports = vec![

@@ -57,14 +57,10 @@ impl<'a> Sources<'a> {
                 .map(|(key, _)| key.to_owned()),
         );
         for section in settings.sections() {
-            let keys = features::section_keys().find(|keys| keys.name == section.name());
-            let usual =
-                keys.and_then(|keys| (keys.read)(Table::new().into()).ok()).map(|usual| usual.to_toml());
-            let (Some(Value::Table(usual)), own) = (usual, section.to_toml()) else { continue };
-            let figures = usual.iter().filter(|&(key, value)| {
-                (value.is_float() || value.is_integer()) && own.get(key) == Some(value)
-            });
-            defaults.extend(figures.map(|(key, _)| format!("{}.{key}", section.name())));
+            let read =
+                features::section_keys().find(|keys| keys.name == section.name()).map(|keys| keys.read);
+            let usual = usual_figures(&section.to_toml(), |keys| Some(read?(keys).ok()?.to_toml()));
+            defaults.extend(usual.into_iter().map(|key| format!("{}.{key}", section.name())));
         }
         defaults.retain(|key| !scenario.guesses.contains(key));
         Self { guesses: &scenario.guesses, defaults }
@@ -77,6 +73,27 @@ impl<'a> Sources<'a> {
     pub(super) fn usual(&self, among: &[&str]) -> Vec<String> {
         names(&self.defaults, among)
     }
+}
+
+/// The figures of a table, or of any in a list, that are `reread` the same when they are left out. A 0 only turns something off.
+fn usual_figures(section: &Value, reread: impl Fn(Value) -> Option<Value>) -> Vec<String> {
+    const MOST_TABLES: usize = 16;
+    let tables = section.as_array().map_or(std::slice::from_ref(section), Vec::as_slice);
+    let mut usual = Vec::new();
+    for table in tables.iter().take(MOST_TABLES).filter_map(Value::as_table) {
+        let as_section =
+            |table: Table| if section.is_array() { vec![table].into() } else { Value::from(table) };
+        let is_figure =
+            |value: &Value| value.as_float().is_some_and(|value| value != 0.0) || value.is_integer();
+        for key in table.keys().filter(|&key| is_figure(&table[key])) {
+            let mut without = table.clone();
+            without.remove(key);
+            if !usual.contains(key) && reread(as_section(without)) == Some(as_section(table.clone())) {
+                usual.push(key.clone());
+            }
+        }
+    }
+    usual
 }
 
 /// Whether any port of a kind has no time of its own.

@@ -26,7 +26,7 @@ const FONT: f64 = 12.0;
 const PHONE_WIDTH: f64 = 400.0;
 
 /// More marks than this have their names only under the pointer, and still more are plain dots.
-const MOST_NAMED: usize = 60;
+pub(super) const MOST_NAMED: usize = 60;
 const MOST_SIGNED: usize = 400;
 
 pub(super) fn bare(floor: &Floor, scene: &Scene) -> Markup {
@@ -44,12 +44,13 @@ pub(super) fn with_heat(floor: &Floor, scene: &Scene, traffic: &[Row], span_s: f
                 floor.cell_m
             ),
         ),
-        false => ("in each cell", "Nobody waited on white.".to_owned()),
+        false => ("in each cell", String::new()),
     };
     let scale = format!(
-        "The scale reaches at least {} of the {} measured, so short waits stay pale.",
+        "The scale reaches at least {} of the {} measured, and waits of under {} in all are left blank.",
         percent(Heat::LEAST_TOP),
-        duration(span_s)
+        duration(span_s),
+        duration(Heat::LEAST_SHOWN * span_s)
     );
     join([
         figure(&format!("Robot time spent blocked or queueing {title}"), picture(floor, scene, Some(&heat))),
@@ -132,8 +133,8 @@ fn picture(floor: &Floor, scene: &Scene, heat: Option<&Heat>) -> Markup {
                 @if !heads.is_empty() { path.arrows fill=(Ink::OneWay.css()) d=(heads) {} }
             }
             (marks(&sheet, &scene.marks, radius))
-            g.wide { (lettering(&sheet, scene, floor.cell_m, [FONT, radius])) }
-            g.narrow { (lettering(&sheet, scene, floor.cell_m, [large_font, radius])) }
+            g.wide { (lettering(&sheet, scene, heat, floor.cell_m, [FONT, radius])) }
+            g.narrow { (lettering(&sheet, scene, heat, floor.cell_m, [large_font, radius])) }
         }
     }
 }
@@ -172,7 +173,7 @@ fn marks(sheet: &Sheet, marks: &[Mark], radius: f64) -> Markup {
 }
 
 /// The names of levels, zones, ports and lifts, and the scale bar. `radius` is that of a mark.
-fn lettering(sheet: &Sheet, scene: &Scene, cell_m: f64, [font, radius]: [f64; 2]) -> Markup {
+fn lettering(sheet: &Sheet, scene: &Scene, heat: &Heat, cell_m: f64, [font, radius]: [f64; 2]) -> Markup {
     const LEAST_BAR: f64 = 50.0;
     let labelled = Vec::from_iter(scene.marks.iter().filter(|mark| mark.is_labelled));
     let labelled = labelled.iter().filter(|_| labelled.len() <= MOST_NAMED);
@@ -184,14 +185,14 @@ fn lettering(sheet: &Sheet, scene: &Scene, cell_m: f64, [font, radius]: [f64; 2]
     let zone_count = zones.len();
     let names: Vec<Name> =
         zones.chain(labelled.map(|mark| (&*mark.name, sheet.place(mark.placement.at), radius))).collect();
-    let taken = Vec::from_iter(
-        scene.marks.iter().take(MOST_SIGNED).map(|mark| (sheet.place(mark.placement.at), radius)),
-    );
+    let marks = scene.marks.iter().take(MOST_SIGNED).map(|mark| (sheet.place(mark.placement.at), radius));
+    let hot = heat.spots.iter().filter(|&&(_, class)| class >= HEAT.len() / 2).take(MOST_SIGNED);
+    let taken = Vec::from_iter(marks.chain(hot.map(|&(at, _)| (sheet.place(at), radius))));
     let length_m = round_up(LEAST_BAR / sheet.scale * cell_m);
     let (length, bar) =
         (length_m / cell_m * sheet.scale, Point { x: sheet.corner(0).x, y: sheet.size.y + 0.5 * font });
     html! {
-        g.names font-size=(pixels(font)) stroke-width=(pixels(font / 4.0)) {
+        g.names font-size=(pixels(font)) stroke-width=(pixels(font / 2.5)) {
             @for (number, (at, (name, ..))) in sheet.labels(&names, &taken, font).into_iter().zip(&names).enumerate() {
                 @if let Some(at) = at {
                     text class=[(number < zone_count).then_some("zone")] x=(pixels(at.x)) y=(pixels(at.y)) text-anchor="middle" { (name) }

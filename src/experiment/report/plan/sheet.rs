@@ -1,7 +1,7 @@
 //! Where the parts of a floor go in its picture: the levels side by side, and names where they cover nothing.
 
 use crate::floor::Point;
-use crate::scene::Scene;
+use crate::scene::{Panel, Scene};
 
 /// Round each level, in pixels.
 const MARGIN: f64 = 14.0;
@@ -41,7 +41,10 @@ impl<'a> Sheet<'a> {
         let scale = scale_with(columns);
         let panel = Point { x: across * scale + 2.0 * MARGIN, y: down * scale + 2.0 * MARGIN + caption };
         let corner = Point { x: (width - panel.x * columns as f64) / 2.0 + MARGIN, y: MARGIN + caption };
-        let size = Point { x: width, y: panel.y * levels.div_ceil(columns) as f64 };
+        let bottom = |(own, level): (&Panel, usize)| {
+            (level / columns) as f64 * panel.y + corner.y + f64::from(own.size[1]) * scale + MARGIN
+        };
+        let size = Point { x: width, y: scene.panels.iter().zip(0..).map(bottom).fold(0.0, f64::max) };
         Self { scene, scale, columns, panel, corner, size }
     }
 
@@ -75,9 +78,21 @@ impl<'a> Sheet<'a> {
                 [at.x - (at.x - first.x).rem_euclid(self.panel.x), at.y - at.y.rem_euclid(self.panel.y)];
             let [left, right] =
                 if self.columns > 1 { [left, left + self.panel.x] } else { [0.0, self.size.x] };
-            let rows = top + self.corner.y - MARGIN + half.y..top + self.panel.y - half.y;
+            let rows = top + self.corner.y - MARGIN + half.y..(top + self.panel.y).min(self.size.y) - half.y;
             let inwards = if at.x < (left + right) / 2.0 { 1.0 } else { -1.0 };
-            let (x, y) = (inwards * (half.x + clear + 1.0), half.y + clear + 1.0);
+            let downwards = if at.y < top + self.panel.y / 2.0 { 1.0 } else { -1.0 };
+            let (x, y) = (inwards * (half.x + clear + 1.0), downwards * (half.y + clear + 1.0));
+            // Between two marks of a row, a name could be that of either.
+            let is_in_row = taken.iter().any(|&(other, _)| {
+                other != at
+                    && (other.y - at.y).abs() < 1.0
+                    && (other.x - at.x).abs() < 2.0 * x.abs() + 2.0 * font
+            });
+            let sides = if is_in_row {
+                [(0.0, y), (0.0, -y), (x, 0.0), (-x, 0.0)]
+            } else {
+                [(x, 0.0), (0.0, -y), (0.0, y), (-x, 0.0)]
+            };
             let is_free = |centre: &Point| {
                 let is_apart = |&(other, own): &(Point, Point)| {
                     (other.x - centre.x).abs() >= own.x + half.x
@@ -87,12 +102,7 @@ impl<'a> Sheet<'a> {
                     && rows.contains(&centre.y)
                     && boxes.iter().all(is_apart)
             };
-            let sides = (clear == 0.0).then_some((0.0, 0.0)).into_iter().chain([
-                (x, 0.0),
-                (0.0, -y),
-                (0.0, y),
-                (-x, 0.0),
-            ]);
+            let sides = (clear == 0.0).then_some((0.0, 0.0)).into_iter().chain(sides);
             let centre = sides.map(|(x, y)| at + Point { x, y }).find(is_free)?;
             boxes.push((centre, half));
             Some(centre + Point { x: 0.0, y: 0.35 * font })

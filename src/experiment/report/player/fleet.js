@@ -35,10 +35,12 @@ export function paintLoads(pen, lens, { colours }, tick) {
 /** @param {Pen} pen @param {Lens} lens @param {Palette} palette @param {Figure[]} figures @param {number} tick */
 export function paintFleet(pen, lens, palette, figures, tick) {
   const [{ run, scale }, { colours }] = [lens, palette];
+  // A few robots on a large floor are drawn larger than they are, to be seen.
+  const least = figures.length > 100 ? 4 : 7;
   pen.lineCap = "butt";
   figures.forEach((figure, robot) => {
     const [at, body, { trail, charge }] = [placeOf(lens, figure), run.bodies[robot], run.robots[robot]];
-    const [length, width] = body.sizes[Number(figure.isLaden)].map((cells) => Math.max(cells * scale, 4));
+    const [length, width] = body.sizes[Number(figure.isLaden)].map((cells) => Math.max(cells * scale, least));
     const isOut = at && (at[0] < -length || at[1] < -length || at[0] > lens.width + length || at[1] > lens.height + length);
     if (!at || (isOut && !trail.count)) return;
     const colour = palette.inks[figure.ink].colour;

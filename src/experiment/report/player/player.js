@@ -49,7 +49,7 @@ class Pane {
     this.floor = document.createElement("canvas");
     this.grounds = groundPictures(run, palette);
     this.backdrop = run.backdrop ? Object.assign(new Image(), { src: run.backdrop.url }) : undefined;
-    this.lens = new Lens(run, camera, 1000, 600);
+    this.lens = new Lens(run, camera, this.canvas.clientWidth, 0.62 * innerHeight);
     this.canvas.style.aspectRatio = `${this.lens.span[0] + 44} / ${this.lens.span[1] + 44}`;
     /** @type {Figure[]} */
     this.figures = [];
