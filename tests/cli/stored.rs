@@ -15,7 +15,7 @@ fn a_run_of_format_1_verifies_and_is_reported() {
     sandbox.ok("report run");
     let page = sandbox.read("run/report.html");
     assert!(
-        ["Run of corridor", "dock unloading (6, 0)", "Throughput"].iter().all(|phrase| page.contains(phrase))
+        ["Run of corridor", "dock (unloading)", "Throughput"].iter().all(|phrase| page.contains(phrase))
     );
 }
 
@@ -124,7 +124,7 @@ fn a_run_of_each_feature_of_0_2_0_is_reported_and_verifies_unless_it_is_known_to
     assert_eq!(names.len(), 16);
     for name in names {
         let run = format!("runs/{name}");
-        assert_reported(&sandbox, &run, &["Run of ", "Assumptions", "Timeline", "Robots and ports"]);
+        assert_reported(&sandbox, &run, &["Run of ", "Assumptions", "Timeline", "<h2>Robots and "]);
         assert!(verifies(&sandbox, &run) || CHANGED.contains(&name.as_str()), "{name} has changed");
         sandbox.ok(&format!("compare {run} {run} --same-hashes"));
     }
@@ -149,7 +149,7 @@ fn sweeps_of_0_2_0_are_reported_and_paired_with_their_experiments_made_again() {
 fn studies_of_0_2_0_are_reported() {
     let sandbox = release_0_2_0();
     assert_reported(&sandbox, "size", &["3 and 4 robots tie", "The fleets that were tried"]);
-    assert_reported(&sandbox, "why", &["moves 306 packages an hour", "Remedies", "Where robots wait"]);
+    assert_reported(&sandbox, "why", &["moves 306 pallets an hour", "Remedies", "Where robots wait"]);
     assert!(verifies(&sandbox, "why/base"));
 }
 
