@@ -12,7 +12,7 @@ import sys
 
 from . import _native
 from ._assigning import Assigner, AssignmentRequest
-from ._commands import run, size, solve, sweep, why
+from ._commands import optimise, optimize, run, size, solve, sweep, why
 from ._errors import Caveat, Error, InputError, InternalError, OutputError, PlannerError
 from ._floor import UNREACHABLE, Floor
 from ._learning import CHANNELS, BatchEnv, Policy, Transition, batch_env, parallel_env
@@ -48,6 +48,8 @@ __all__ = [
     "Table",
     "Transition",
     "batch_env",
+    "optimise",
+    "optimize",
     "parallel_env",
     "read_table",
     "report",

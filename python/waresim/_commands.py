@@ -181,6 +181,46 @@ def why(
         return _finding(*_native.why(inputs, whole(max_seeds, "max_seeds")), out)
 
 
+def optimise(
+    scenario: Scenario,
+    changes: Keys | None = None,
+    *,
+    move: str | Sequence[str],
+    ports_to: str = "own-wall",
+    keep: str | Sequence[str] = (),
+    within: Sequence[Sequence[int]] = (),
+    endpoints: int = 1,
+    budget: int = 100,
+    planner: AnyPlanner = None,
+    assigner: OwnAssigner | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    allow_external: bool = False,
+) -> Record:
+    """Finds a better layout, and returns its `gain` and its `changes`. `best` is the text of `best.toml`.
+
+    `move` names what may move, such as `["ports", "lanes"]`. Each of `within` is `(x, y, x, y)`.
+    """
+    things, kept = (names.split(",") if isinstance(names, str) else names for names in (move, keep))
+    brief = {
+        "things": [thing.strip().lower() for thing in things],
+        "ports_to": ports_to,
+        "keep": [name.strip() for name in kept],
+        "within": [[whole(number, "within") for number in corners] for corners in within],
+        "endpoints": whole(endpoints, "endpoints"),
+        "budget": whole(budget, "budget"),
+    }
+    known = roster([planner], [assigner], allow_external, is_shared=True)
+    with _work(out, overwrite, jobs, known) as work:
+        inputs = source(scenario, changes, planner, assigner), known, work
+        finding = _finding(*_native.optimise(inputs, json.dumps(brief)), out)
+        return {**finding, "best": Path(work.out, "best.toml").read_text(encoding="utf-8")}
+
+
+optimize = optimise
+
+
 def _finding(text: str, notes: list[str], out: PathLike | None) -> Record:
     finding: Record = {**json.loads(text), "folder": None if out is None else os.fspath(out)}
     log(notes)

@@ -9,6 +9,7 @@ mod import;
 mod import_graph;
 mod list;
 mod new;
+mod optimise;
 mod paper;
 mod report;
 mod run;
@@ -66,6 +67,7 @@ enum Command {
     Run(Box<run::Args>),
     Size(Box<study::SizeArgs>),
     Why(Box<study::WhyArgs>),
+    Optimise(Box<optimise::Args>),
     View(Box<view::Args>),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
@@ -106,6 +108,7 @@ pub(crate) fn execute(words: impl IntoIterator<Item = OsString>, planners: &Plan
         Command::Run(args) => run::run(&args, planners),
         Command::Size(args) => study::run_size(&args, planners),
         Command::Why(args) => study::run_why(&args, planners),
+        Command::Optimise(args) => optimise::run(&args, planners),
         Command::View(args) => view::run(&args, planners),
         Command::Verify(args) => verify::run(&args, planners),
         Command::Solve(args) => solve::run(&args),

@@ -1,6 +1,6 @@
 //! `waresim report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
 use super::{Answer, Failure, console};
@@ -12,18 +12,20 @@ use crate::planning::Planners;
 #[derive(clap::Args, Debug)]
 #[command(after_help = "Example:\n  waresim report results/fleet-size")]
 pub(super) struct Args {
-    /// A folder that run, sweep, size or why wrote
+    /// A folder that run, sweep, size, why or optimise wrote
     dir: PathBuf,
     /// Leave out the player, for which a run with no replay is simulated again
     #[arg(long)]
     no_player: bool,
 }
 
-pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+pub(super) fn write(folder: &Path, planners: &Planners, has_player: bool) -> Result<PathBuf, Failure> {
     let mut progress = console::simulation_progress();
     let crew = Crew { planners, stop: &AtomicBool::new(false), progress: &mut progress };
-    let page = report::write(&args.dir, (!args.no_player).then_some(crew))?;
-    drop(progress);
-    console::print(page.display())?;
+    report::write(folder, has_player.then_some(crew))
+}
+
+pub(super) fn run(args: &Args, planners: &Planners) -> Result<Answer, Failure> {
+    console::print(write(&args.dir, planners, !args.no_player)?.display())?;
     Ok(Answer::Positive)
 }

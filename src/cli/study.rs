@@ -27,14 +27,12 @@ const WHY_EXAMPLES: &str = "Examples:
   waresim why day.toml --json";
 
 #[derive(clap::Args, Debug)]
-struct Common {
+pub(super) struct Common {
     /// A .toml file, a built-in name, or a map
     scenario: PathBuf,
     #[command(flatten)]
     changes: Changes,
-    /// The most seeds for one fleet or remedy
-    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u8).range(2..))]
-    max_seeds: u8,
+
     /// Runs at a time; does not change the answer [default: all cores]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -46,7 +44,14 @@ struct Common {
     overwrite: bool,
     /// Print the answer as one JSON object
     #[arg(long)]
-    json: bool,
+    pub(super) json: bool,
+}
+
+#[derive(clap::Args, Debug)]
+struct Seeds {
+    /// The most seeds for one fleet or remedy
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u8).range(2..))]
+    max_seeds: u8,
 }
 
 /// Find the smallest fleet that meets a target
@@ -78,6 +83,8 @@ pub(super) struct SizeArgs {
     #[arg(long, value_name = "PERCENT", default_value = "95", value_parser = confidence)]
     confidence: f64,
     #[command(flatten)]
+    seeds: Seeds,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -85,6 +92,8 @@ pub(super) struct SizeArgs {
 #[derive(clap::Args, Debug)]
 #[command(after_help = WHY_EXAMPLES)]
 pub(super) struct WhyArgs {
+    #[command(flatten)]
+    seeds: Seeds,
     #[command(flatten)]
     common: Common,
 }
@@ -110,9 +119,9 @@ fn confidence(text: &str) -> Result<f64, &'static str> {
 
 impl Common {
     /// `None` if it was interrupted.
-    fn study<T>(
+    pub(super) fn study<T>(
         &self,
-        (planners, confidence): (&Planners, f64),
+        (planners, confidence, most_seeds): (&Planners, f64, u8),
         changes: &[Override],
         study: impl FnOnce(ScenarioFile, &Options) -> Result<T, Unfinished>,
     ) -> Result<Option<T>, Failure> {
@@ -121,7 +130,7 @@ impl Common {
         let progress = console::study_progress(&bar);
         let options = Options {
             confidence,
-            most_seeds: self.max_seeds.into(),
+            most_seeds: most_seeds.into(),
             planners,
             out: self.out.as_deref(),
             overwrite: self.overwrite,
@@ -153,7 +162,9 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
     let changes = Vec::from_iter(args.within.map(|due_s| Override::new("tasks.due_s", due_s, "--within")));
     let varied = if args.chargers { Varied::Chargers } else { Varied::Robots };
     let study = |file, options: &Options| size(file, target, varied, options);
-    let Some(sizing) = args.common.study((planners, args.confidence), &changes, study)? else {
+    let Some(sizing) =
+        args.common.study((planners, args.confidence, args.seeds.max_seeds), &changes, study)?
+    else {
         return Ok(Answer::Negative);
     };
     super::sign(&sizing.folder)?;
@@ -163,14 +174,16 @@ pub(super) fn run_size(args: &SizeArgs, planners: &Planners) -> Result<Answer, F
 }
 
 pub(super) fn run_why(args: &WhyArgs, planners: &Planners) -> Result<Answer, Failure> {
-    let Some(found) = args.common.study((planners, 0.95), &[], why)? else { return Ok(Answer::Negative) };
+    let Some(found) = args.common.study((planners, 0.95, args.seeds.max_seeds), &[], why)? else {
+        return Ok(Answer::Negative);
+    };
     super::sign(&found.folder)?;
     console::print_as(args.common.json, &found, describe_remedies(&found))?;
     console::warnings(&found.warnings);
     Ok((!found.remedies.is_empty()).into())
 }
 
-fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
+pub(super) fn length(warmup_s: f64, duration_s: Option<f64>) -> String {
     let whole = duration_s.map_or("the whole list".to_owned(), duration);
     if warmup_s > 0.0 { format!("{whole}, the first {} left out", duration(warmup_s)) } else { whole }
 }

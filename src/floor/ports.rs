@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::Direction;
 use super::name_key;
 use super::{Cell, Grid, MapFrame, Plan, ROWS_A_LEVEL, ShelfLane, Shelving};
 
@@ -184,6 +185,18 @@ impl Floor {
         let berths =
             move |id: PortId| self.cells_of(id).iter().map(move |&cell| Port { cell, ..self.ports[id.0] });
         self.port_ids().flat_map(berths)
+    }
+
+    /// The shelves of the research benchmarks, which are walls, each with the loading ports beside it.
+    pub(crate) fn endpoints_by_shelf(&self) -> BTreeMap<Cell, Vec<Cell>> {
+        let mut shelves = BTreeMap::<Cell, Vec<Cell>>::new();
+        for endpoint in self.port_cells(PortKind::Loading) {
+            let beside = Direction::ALL.into_iter().filter_map(|way| self.grid.beside(endpoint, way));
+            beside
+                .filter(|&cell| !self.grid.is_free(cell))
+                .for_each(|shelf| shelves.entry(shelf).or_default().push(endpoint));
+        }
+        shelves
     }
 
     /// How many robots a port serves at once.

@@ -6,7 +6,7 @@ mod demand;
 pub(crate) mod files;
 pub(crate) mod floors;
 pub(crate) mod graphs;
-mod keys;
+pub(crate) mod keys;
 pub(crate) mod results;
 mod scenario;
 

@@ -24,8 +24,8 @@ use crate::formats::keys::guesses;
 use crate::planning::{PIBT, Planners};
 use crate::scenario::{
     Attachment, Counted, Figures, FleetSettings, FloorSettings, InputError, Inventory, LevelSettings, Model,
-    Place, PortCells, Scenario, Settings, Source, StockKeys, Subject, draw_graph, generate, grown, refuse,
-    suggest,
+    Place, PortCells, Scenario, Settings, Source, StockKeys, Subject, draw_graph, generate, grown,
+    make_one_way, refuse, suggest,
 };
 use crate::sim::StateHash;
 use crate::words::{count, figure};
@@ -99,12 +99,26 @@ impl ScenarioFile {
         Ok(self)
     }
 
+    pub(crate) fn without(mut self, key: &str) -> Self {
+        self.document.unset(key);
+        self
+    }
+
+    /// As a file: what was typed, with the changes made since.
+    pub(crate) fn to_toml(&self) -> String {
+        self.document.rewritten()
+    }
+
     /// With no listed starts, so that any number of robots can be placed by the seed.
     pub(crate) fn without_starts(mut self) -> Self {
-        ["starts", "starts_file", "start_nodes"]
+        ["fleet.starts", "fleet.starts_file", "fleet.start_nodes"]
             .into_iter()
-            .for_each(|key| self.document.remove("fleet", key));
+            .for_each(|key| self.document.unset(key));
         self
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.document.text.name
     }
 
     /// Whether a flag gives this key.
@@ -198,7 +212,7 @@ impl ScenarioFile {
         }
         (scenario.attachments, scenario.notes) = (read.attachments, read.notes);
         scenario.guesses = guesses::find(&self.document.text.content);
-        scenario.guesses.retain(|key| !self.is_overridden(key));
+        scenario.guesses.retain(|key| self.document.override_of(key).is_none_or(|change| change.key != *key));
         scenario.settings.interval_s = Some(scenario.interval_s());
         scenario
             .check_starts_in_zones()
@@ -355,7 +369,8 @@ impl ScenarioFile {
             refuse(is_twice, "floor", "the floor is given twice", fix).map_err(|error| self.locate(error))?;
             graphs::check_file(&self.folder_of("floor.graph").join(path))?;
             let Page { text, .. } = self.attach(("floor.graph", path), None, |_| true, read)?;
-            let PlantFile { plant, notes, .. } = graphs::read(&text)?;
+            let PlantFile { mut plant, notes, .. } = graphs::read(&text)?;
+            make_one_way(&settings.floor.one_way, &mut plant).map_err(|error| self.locate(error))?;
             read.notes.extend(notes);
             let drawing =
                 draw_graph(settings, &plant, &mut read.notes).map_err(|error| self.locate(error))?;
@@ -406,7 +421,6 @@ impl ScenarioFile {
     }
 
     /// Each level as it is drawn, before anything is checked against it.
-    #[cfg(feature = "viewer")]
     pub(crate) fn drawn(&self) -> Result<(Settings, Vec<Map>, Option<Plan>), InputError> {
         let (settings, mut read) = (self.settings()?, Read::default());
         settings.check_levels().map_err(|error| self.locate(error))?;

@@ -13,6 +13,7 @@ use super::floor::on_map;
 use super::inputs::{Roster, Source};
 use crate::experiment::film::{Crew, Opening, Stretch, Subject};
 use crate::experiment::instance::{Instance, SolveOptions};
+use crate::experiment::study::optimise::Brief;
 use crate::experiment::study::size::Varied;
 use crate::experiment::study::{self, Options, Target, Unfinished};
 use crate::experiment::sweep::{Experiment, RunOptions, Shard, SweepFolder};
@@ -23,12 +24,13 @@ use crate::formats::floors::map;
 use crate::formats::results::provenance::Provenance;
 use crate::formats::results::run_folder;
 use crate::formats::{FileError, ScenarioFile, Text};
-use crate::scenario::{InputError, LONGEST_S, MAX_ROBOTS, within};
+use crate::scenario::{InputError, LONGEST_S, MAX_ROBOTS, Place, within};
 
 pub(super) fn export(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sweep, module)?)?;
     module.add_function(wrap_pyfunction!(size, module)?)?;
     module.add_function(wrap_pyfunction!(why, module)?)?;
+    module.add_function(wrap_pyfunction!(optimise, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(report, module)?)?;
     module.add_function(wrap_pyfunction!(view, module)?)?;
@@ -144,6 +146,30 @@ fn size(
 #[pyfunction]
 fn why(py: Python, inputs: (Source, Roster, Work), max_seeds: i64) -> PyResult<(String, Vec<String>)> {
     make_study(py, inputs, (95.0, max_seeds), study::why::why)
+}
+
+/// `brief` is a [`Brief`] in JSON.
+#[pyfunction]
+fn optimise(py: Python, inputs: (Source, Roster, Work), brief: &str) -> PyResult<(String, Vec<String>)> {
+    let brief: Brief = serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(brief))
+        .map_err(|error| {
+            let cause = error.inner().to_string();
+            InputError::new(cause.split(" at line").next().unwrap_or_default(), "see docs/guides/optimise.md")
+                .at(Place::whole(error.path()))
+        })?;
+    within(
+        "budget",
+        Some(brief.budget as f64),
+        &(*Brief::BUDGETS.start() as f64..=*Brief::BUDGETS.end() as f64),
+    )?;
+    within("endpoints", Some(brief.endpoints as f64), &(1.0..=2.0))?;
+    make_study(py, inputs, (95.0, u8::MAX.into()), |file, options| {
+        let found = study::optimise::optimise(file, &brief, options)?;
+        Provenance::in_python().write(&found.folder)?;
+        let crew = Crew { planners: options.planners, stop: options.stop, progress: &mut |_| {} };
+        experiment::report::write(&found.folder, Some(crew))?;
+        Ok(found)
+    })
 }
 
 /// A one-shot instance and how to solve it, as `waresim._commands.Problem` has it.

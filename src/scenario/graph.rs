@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::refuse;
 use super::{InputError, PlaceNames, Settings, suggest};
 use crate::floor::network::plant::{Plant, Role};
 use crate::floor::network::{Laid, MOST_PLACES, Network, Oversize, Survey, Usable};
@@ -51,6 +52,43 @@ impl Settings {
             heeds_loads: self.floor.heed_loads != Some(false),
         }
     }
+}
+
+/// Takes out the edges that lead back along each of the `ways`.
+pub(crate) fn make_one_way(ways: &[Vec<String>], plant: &mut Plant) -> Result<(), InputError> {
+    let nodes = plant.nodes.iter().filter(|_| !ways.is_empty());
+    let by_name: FxHashMap<String, usize> = nodes.map(|node| name_key(&node.name)).zip(0..).collect();
+    let edges: FxHashSet<[usize; 2]> = plant.edges.iter().map(|edge| [edge.from, edge.to]).collect();
+    let mut closed = FxHashSet::default();
+    for (number, way) in ways.iter().enumerate() {
+        let key = format!("floor.one_way[{number}]");
+        refuse(
+            way.len() < 2,
+            &key,
+            "a way needs two nodes or more",
+            "list its nodes in the order that they are driven",
+        )?;
+        let node = |name: &String| {
+            let fix = || suggest(name, plant.nodes.iter().map(|node| &*node.name));
+            by_name
+                .get(&name_key(name))
+                .copied()
+                .ok_or_else(|| InputError::new(format!("there is no node `{name}`"), fix()).about_key(&key))
+        };
+        for [from, to] in way.array_windows() {
+            let ends = [node(from)?, node(to)?];
+            let is_missing = !edges.contains(&ends) || closed.contains(&ends);
+            refuse(
+                is_missing,
+                &key,
+                &format!("no edge leads from `{from}` to `{to}`"),
+                "list every node along the way, in one direction",
+            )?;
+            closed.insert([ends[1], ends[0]]);
+        }
+    }
+    plant.edges.retain(|edge| !closed.contains(&[edge.from, edge.to]));
+    Ok(())
 }
 
 /// Adds to the `notes` what is left out.

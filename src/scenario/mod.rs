@@ -38,7 +38,7 @@ pub(crate) use energy::Energy;
 pub use error::InputError;
 pub(crate) use error::{Place, Subject, suggest};
 pub(crate) use fleet::{Build, Figures, FleetSettings, Types};
-pub(crate) use graph::{cells_named, draw_graph};
+pub(crate) use graph::{cells_named, draw_graph, make_one_way};
 pub(crate) use inventory::{Counted, Inventory, Lot, Sku, StockKeys};
 pub(crate) use lever::{Lever, Quickening};
 pub(crate) use limits::{LONGEST_S, LONGEST_WAIT_S, MAX_ROBOTS, all_within, refuse, within};
@@ -53,6 +53,7 @@ pub(crate) use turnover::{Course, Length, Pace, Turnover};
 pub(crate) use workload::{PortLoad, Workload};
 
 use crate::floor::{Cell, Floor, PortId, PortKind};
+pub(crate) use settings::Draw;
 
 /// Everything that a run needs, checked. The same scenario always gives the same run.
 #[derive(Clone, Debug)]

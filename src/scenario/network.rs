@@ -31,6 +31,7 @@ impl Settings {
             ("floor.places", !floor.places.is_empty()),
             ("floor.door_s", floor.door_s.is_some()),
             ("floor.heed_loads", floor.heed_loads.is_some()),
+            ("floor.one_way", !floor.one_way.is_empty()),
             ("fleet.start_nodes", fleet.start_nodes.is_some()),
         ];
         for (key, is_set) in of_graphs {

@@ -155,6 +155,9 @@ pub(crate) struct FloorSettings {
     pub(crate) graph: Option<String>,
     pub(crate) door_s: Option<f64>,
     pub(crate) heed_loads: Option<bool>,
+    /// On a route graph, each is the nodes along a way that is not to be driven back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) one_way: Vec<Vec<String>>,
     #[serde(skip_serializing_if = "PlaceNames::is_empty")]
     pub(crate) places: PlaceNames,
     pub(crate) sheet: Option<String>,
@@ -323,6 +326,7 @@ pub(crate) struct TaskSettings {
     #[default(2.0)]
     pub(crate) handover_s: f64,
     pub(crate) weights: BTreeMap<String, f64>,
+    pub(crate) draw: Option<Draw>,
 }
 
 impl TaskSettings {
@@ -337,6 +341,15 @@ impl TaskSettings {
     pub(crate) fn has_handovers(&self) -> bool {
         self.gather == Gather::Handover && self.items > 1
     }
+}
+
+/// What a benchmark's rule draws evenly, for a goal among the shelves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Draw {
+    Endpoint,
+    /// A wall cell beside a loading port, and then one of the ports beside it.
+    Shelf,
 }
 
 /// How the items of one order reach its destination.

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Between, InputError, Settings, Source, Subject, drawing, network, port_named, ports, refuse, unused_cell,
+    Between, Draw, InputError, Settings, Source, Subject, drawing, network, port_named, ports, refuse,
+    unused_cell,
 };
 use crate::floor::{Bfs, Cell, DistanceTable, Drawing, Floor, Port, PortKind};
 
@@ -128,6 +129,19 @@ fn working_cells(Drawing { grid, ports, .. }: &Drawing, level: usize) -> Vec<Cel
 
 pub(super) fn check_demand(settings: &Settings, floor: &Floor) -> Result<(), InputError> {
     let source = settings.tasks.source;
+    refuse(
+        settings.tasks.draw.is_some() && !matches!(source, Source::Kiva | Source::Workstations),
+        "tasks.draw",
+        "only the sources `kiva` and `workstations` draw goals among shelves",
+        "remove tasks.draw, or set tasks.source",
+    )?;
+    refuse(
+        settings.tasks.draw == Some(Draw::Shelf)
+            && floor.endpoints_by_shelf().values().flatten().collect::<FxHashSet<_>>().len() < 2,
+        "tasks.draw",
+        "fewer than two loading ports lie beside a shelf",
+        "draw shelves as `@` beside them, or remove tasks.draw",
+    )?;
     if source.reads_file() || settings.picks_units() || matches!(source, Source::Submitted | Source::Table) {
         return Ok(());
     }

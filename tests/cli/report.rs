@@ -244,3 +244,11 @@ fn twenty_seconds_of_waiting_in_an_hour_look_calm() {
 fn a_folder_without_results_is_refused() {
     Sandbox::new().refuses("report nowhere", &["summary.csv", "waresim sweep"]);
 }
+
+#[test]
+fn the_stump_of_an_interval_makes_no_spike() {
+    let sandbox = Sandbox::new();
+    sandbox.write("out/summary.csv", format!("{COLUMNS}\ns,a,5,1,complete,2\n"));
+    let page = report(sandbox.write("out/timeline.csv", "time_s,ppm\n30,2\n60,2\n60.5,120\n"), "out");
+    assert!(page.contains("at 60: 120.00<") && !page.contains("7200"));
+}

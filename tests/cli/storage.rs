@@ -114,8 +114,7 @@ fn assert_generated_demand_loses_no_pallet(variants: &[String]) {
     sandbox.ok("verify a");
     sandbox.ok("report a");
     let page = sandbox.read("a/report.html");
-    for words in ["places (%)", "the lowest robot", "charger use", "energy a pallet", "for each in its way"]
-    {
+    for words in ["places (%)", "the lowest robot", "charger use", "energy a pallet", "for each in its way"] {
         assert!(page.contains(words), "{words}");
     }
 }

@@ -14,9 +14,7 @@ fn a_run_of_format_1_verifies_and_is_reported() {
     sandbox.ok("verify run");
     sandbox.ok("report run");
     let page = sandbox.read("run/report.html");
-    assert!(
-        ["Run of corridor", "dock (unloading)", "Throughput"].iter().all(|phrase| page.contains(phrase))
-    );
+    assert!(["Run of corridor", "dock (unloading)", "Throughput"].iter().all(|phrase| page.contains(phrase)));
 }
 
 #[test]

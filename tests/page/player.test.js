@@ -85,7 +85,7 @@ test("the keys play, seek, zoom and choose, and the picture moves", async () => 
     await page.keyboard.press(key);
     assert.notEqual(await picture(), before, key);
   }
-  assert.equal(await page.locator("[name=clock]").textContent(), "0:01:25 of 0:05:00");
+  assert.equal(await page.locator("[name=clock]").textContent(), "0:01:25, until 0:05:00");
   assert.match(await inspector(opened), /^Robot 0 is .* Task \d+: from L\d to U\d\. Next stop: [LU]\d\./);
   await page.keyboard.press("j");
   assert.match(await inspector(opened), /It holds up \d+ robots/);
@@ -150,6 +150,6 @@ test("names stay text, and the time is the site's", async () => {
   const opened = await site.open("page.html");
   assert.ok((await inspector(opened)).includes(`from ${name} to U0`));
   assert.equal(await opened.page.locator("h1").textContent(), name);
-  assert.match(await opened.page.locator("[name=clock]").textContent(), /^08:30:03 of 08:31:/);
+  assert.match(await opened.page.locator("[name=clock]").textContent(), /^08:30:03, until 08:31:/);
   assert.deepEqual([await opened.page.locator("img").count(), opened.faults], [0, []]);
 });

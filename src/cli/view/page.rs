@@ -13,6 +13,7 @@ use crate::formats::Output;
 use crate::formats::results::run_folder::{INPUTS, run_name};
 use crate::planning::Planners;
 use crate::scenario::InputError;
+use crate::words::figure;
 
 #[derive(clap::Args, Debug, Default, PartialEq)]
 #[group(id = "page", multiple = true, conflicts_with_all = ["map", "paths", "screenshot", "benchmark"])]
@@ -20,7 +21,7 @@ pub(super) struct Args {
     /// Write one file that plays it in any browser, and open nothing
     #[arg(long, value_name = "FILE.html", value_parser = html, help_heading = "A page")]
     html: Option<PathBuf>,
-    /// Play this scenario or folder beside the first
+    /// Play this scenario or folder beside the first; for another planner, use --versus
     #[arg(long, value_name = "SCENARIO | DIR", conflicts_with = "versus", help_heading = "A page")]
     beside: Option<PathBuf>,
     /// Leave out the run before this time
@@ -53,6 +54,14 @@ pub(super) fn run(source: &Path, args: &super::Args, planners: &Planners) -> Res
     let (Args { html, beside, from, to }, first) = (&args.page, subject(source, &args.changes)?);
     console::notes(&first.scenario.notes);
     let stretch = Stretch::between(*from, *to)?;
+    let robots = first.scenario.settings.fleet.robots;
+    if args.robot.is_some_and(|robot| robot as usize >= robots) {
+        return Err(InputError::new(
+            "the run has no such robot",
+            format!("give a --robot from 0 to {}", robots - 1),
+        )
+        .into());
+    }
     let rival = args.versus.as_deref().map(|planner| first.versus(planner));
     let second = rival.or(beside.as_deref().map(|other| subject(other, &args.changes))).transpose()?;
     let path = html.clone().unwrap_or_else(|| Path::new("results").join(run_name(&first.scenario) + ".html"));
@@ -65,6 +74,15 @@ pub(super) fn run(source: &Path, args: &super::Args, planners: &Planners) -> Res
     )?;
     drop(progress);
     films.iter().flat_map(|film| &film.labels).for_each(|(words, _)| console::note(words));
+    let [from_s, to_s] = films[0].span_s(&films[0].clips[0]);
+    let remark = match args.at {
+        Some(_) if args.jam => Some("the page opens at the worst jam, and not at --at".to_owned()),
+        Some(at_s) if !(from_s..=to_s).contains(&at_s) => {
+            Some(format!("--at lies outside the {} to {} s that are played", figure(from_s), figure(to_s)))
+        }
+        _ => None,
+    };
+    console::notes(remark.as_slice());
     let opening = Opening {
         at_s: args.at,
         heat: args.heat.clone(),

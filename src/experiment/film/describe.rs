@@ -61,7 +61,7 @@ pub(super) fn run(film @ Film { scene, floor, .. }: &Film, numbers: &mut Vec<u8>
         "backdrop": floor.plan.as_ref().and_then(Backdrop::of).map(|plan| json!({ "url": plan.url(), "extent": plan.extent })),
         "lanes": Vec::from_iter(scene.lanes.iter().map(|lane| json!({ "points": pairs(&lane.points), "is_one_way": lane.is_one_way }))),
         "zones": Vec::from_iter(scene.zones.iter().map(|zone| {
-            json!({ "label": zone.label, "at": pair(zone.at), "lines": Vec::from_iter(zone.lines.iter().map(|line| pairs(line))) })
+            json!({ "label": zone.name, "at": pair(zone.at), "lines": Vec::from_iter(zone.lines.iter().map(|line| pairs(line))) })
         })),
         "marks": Vec::from_iter(scene.marks.iter().map(|own| mark(own, floor))),
         "stacks": Vec::from_iter(scene.stacks.iter().map(|stack| json!([pair(stack.at), stack.lane, stack.behind, stack.height]))),

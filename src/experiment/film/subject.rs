@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::stretches::{Beat, Stretch, Stretches};
 use super::take::Film;
 use crate::experiment::origin::{Label, Origin, Showing};
-use crate::experiment::study::{BASE, is_study};
+use crate::experiment::study::{BASE, BEST, is_study};
 use crate::experiment::sweep::SCENARIOS;
 use crate::formats::files::table::{self, row_of};
 use crate::formats::results::replay::{Cursor, Frame, Recorder, Replay};
@@ -52,8 +52,11 @@ pub(crate) fn shown_folder(folder: &Path) -> (PathBuf, Option<&'static str>) {
     let first = folder.join(SCENARIOS).join("0");
     match () {
         _ if folder.join(INPUTS).is_file() => (folder.to_owned(), None),
+        _ if is_study(folder) && folder.join(BEST).is_dir() => {
+            (folder.join(BEST), Some("this is the new layout; the old one is in its folder `base`"))
+        }
         _ if is_study(folder) && folder.join(BASE).is_dir() => {
-            (folder.join(BASE), Some("this is the study's fleet, on its first seed"))
+            (folder.join(BASE), Some("this is the study's fleet"))
         }
         _ if first.is_dir() => {
             (first, Some("this is the sweep's first run; --robots, --planner and --seed give the others"))
@@ -92,6 +95,12 @@ impl Subject {
 
     pub(crate) fn replay(&self) -> Option<PathBuf> {
         self.stored.as_ref().map(|(folder, _)| folder.join(REPLAY)).filter(|path| path.is_file())
+    }
+
+    /// The name of its folder or its file.
+    fn source(&self) -> String {
+        let path = self.stored.as_ref().map_or(Path::new(self.file.name()), |(folder, _)| folder);
+        path.file_name().unwrap_or_default().display().to_string()
     }
 
     fn start(&self, crew: &Crew) -> Result<Simulation, InputError> {
@@ -162,7 +171,12 @@ impl Subject {
                     .map_err(|error| subject.file.locate(error))?;
             }
         }
-        subjects.iter().map(|subject| subject.film(&[stretch], crew)).collect()
+        let mut films =
+            subjects.iter().map(|subject| subject.film(&[stretch], crew)).collect::<Result<Vec<_>, _>>()?;
+        if matches!(&films[..], [one, other] if (&one.title, &one.name) == (&other.title, &other.name)) {
+            films.iter_mut().zip(subjects).for_each(|(film, subject)| film.title = subject.source());
+        }
+        Ok(films)
     }
 
     /// The `stretches` are in the order of time.

@@ -227,7 +227,9 @@ impl Film {
             self.marked_s = self.marked_s.max(mark.time_s);
             self.marks.push(mark);
         }
-        let waited_s: f64 = self.reels.iter().map(|reel| reel.waited_s.min(LONGEST_WAIT_S)).sum();
+        // Many that wait a little are more of a jam than one that waits long.
+        let waits_s = self.reels.iter().map(|reel| reel.waited_s.min(LONGEST_WAIT_S));
+        let waited_s = waits_s.map(f64::sqrt).sum::<f64>().powi(2);
         let clip = self.clips.last_mut().expect("a clip has begun");
         if waited_s > clip.jam.map_or(0.0, |jam| jam.waited_s) {
             let longest = || {

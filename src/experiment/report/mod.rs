@@ -7,6 +7,7 @@ mod chart;
 mod fleets;
 mod html;
 mod knee;
+mod layouts;
 mod plan;
 mod player;
 mod ranked;

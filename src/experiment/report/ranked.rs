@@ -63,13 +63,14 @@ pub(super) fn of_features(folder: &Path, words: Words) -> Result<Markup, InputEr
 pub(super) fn resources(folder: &Path, words: Words) -> Result<Markup, InputError> {
     let waited_s =
         |row: &Row| number(row, "wait_mean_s").unwrap_or(0.0) * number(row, "passages").unwrap_or(0.0);
+    let wait = |wait_s: f64| rough_duration((10.0 * wait_s).round() / 10.0);
     let columns: [Column; 6] = [
         ("resource", "resource", None),
         ("kind", "kind", None),
         ("utilisation", "utilisation", Some(percent)),
         ("passages", "passages", Some(figure)),
-        ("wait_mean_s", "mean wait", Some(rough_duration)),
-        ("wait_max_s", "longest wait", Some(rough_duration)),
+        ("wait_mean_s", "mean wait", Some(wait)),
+        ("wait_max_s", "longest wait", Some(wait)),
     ];
     Ok(worst_rows(optional(folder, RESOURCES)?, waited_s, &columns, words))
 }

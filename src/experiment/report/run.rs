@@ -41,8 +41,9 @@ pub(super) fn page(folder: &Path, summary: &Row, filming: Filming) -> Result<Str
             .map(|(column, meaning)| ports(&port_rows, [column, meaning], has_cells, words));
     let more =
         [("How sure", words.say(&sureness(summary))), ("What limits it", words.say(&verdict(&[summary])))];
-    let played =
-        scenario.as_ref().map(|_| player::of_results(folder, number(summary, "runtime_s"), false, filming));
+    let played = scenario
+        .as_ref()
+        .map(|_| player::of_results((folder, None), number(summary, "runtime_s"), false, filming));
     let body = [
         ending(summary),
         opening(summary).map(|said| answer(&words.say(&said), &more)).unwrap_or_default(),
@@ -92,7 +93,7 @@ fn headline(summary: &Row, words: Words) -> Markup {
     let last: [Card; 3] = [
         ("collisions", "collisions", figure),
         ("wall collisions", "wall_collisions", figure),
-        ("efficiency", "efficiency", |share| format!("{share:.2}")),
+        ("efficiency: ideal ÷ real trip time", "efficiency", |share| format!("{share:.2}")),
     ];
     let of_features = |lead| features::results(lead).flat_map(|feature| feature.cards);
     let all = of_features(true).chain(&core).chain(of_features(false)).chain(&last);

@@ -1,4 +1,4 @@
-//! The page of a study: what `size` or `why` found.
+//! The page of a study: what `size`, `why` or `optimise` found.
 
 use std::path::Path;
 
@@ -9,11 +9,11 @@ use super::fleets::Setting;
 use super::html::{answer, document, grid, join, note, provenance, section, table, warning};
 use super::player::{self, Filming};
 use super::rows::{Contender, values, verdict};
-use super::{assumptions, fleets, ranked, run, table as tables};
+use super::{assumptions, fleets, layouts, ranked, run, table as tables};
 use crate::experiment::results::{Results, number, text};
 use crate::experiment::study::size::{Size, Sizing, Varied};
 use crate::experiment::study::why::{Remedies, Remedy};
-use crate::experiment::study::{BASE, Finding};
+use crate::experiment::study::{BASE, BEST, Finding};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::{read_summary, stored_inputs};
 use crate::scenario::InputError;
@@ -24,12 +24,14 @@ pub(super) fn page(folder: &Path, finding: &Finding, filming: Filming) -> Result
     let has_runs = match finding {
         Finding::Size(sizing) => sizing.runs > 0,
         Finding::Why(found) => found.seeds > 0,
+        Finding::Optimise(_) => true,
     };
     let results = has_runs.then(|| Results::read(folder)).transpose()?;
     let (rows, base): (Vec<&Row>, _) =
         (results.iter().flat_map(|results| &results.rows).collect(), folder.join(BASE));
     let scenario = stored_inputs(&base).and_then(|inputs| inputs.scenario()).ok();
     let words = scenario.as_ref().map(Words::of).unwrap_or_default();
+    let best = Some(folder.join(BEST)).filter(|best| best.is_dir());
     let robots = scenario.as_ref().map(|scenario| scenario.settings.fleet.robots as f64);
     let is_shown = |row: &&Row| number(row, "robots") == robots && ["", "none"].contains(&text(row, "lever"));
     let shown = Vec::from_iter(rows.iter().copied().filter(is_shown));
@@ -75,12 +77,34 @@ pub(super) fn page(folder: &Path, finding: &Finding, filming: Filming) -> Result
                 Some("lever"),
             )
         }
+        Finding::Optimise(found) => {
+            let new =
+                best.as_ref().and_then(|best| stored_inputs(best).and_then(|inputs| inputs.scenario()).ok());
+            let kept = Vec::from_iter(
+                shown
+                    .iter()
+                    .copied()
+                    .filter(|row| text(row, "layout") == if best.is_some() { "best" } else { "yours" }),
+            );
+            let [result, confirmation] = found.sentences().map(|said| words.say(&said));
+            let opening = answer(
+                &result,
+                &[("Confirmation", confirmation), ("What limits it", words.say(&verdict(&kept)))],
+            );
+            (
+                "A better layout",
+                opening,
+                &found.warnings,
+                layouts::sections(found, scenario.as_ref().zip(new.as_ref()), &rows, words),
+                Some("layout"),
+            )
+        }
     };
     let is_one_fleet = !matches!(finding, Finding::Size(sizing) if sizing.varied() == Varied::Robots);
     let site = scenario.as_ref().map(|scenario| assumptions::describe(scenario, is_one_fleet, None));
     let runtime_s = shown.iter().filter_map(|row| number(row, "runtime_s")).reduce(f64::min);
-    let played =
-        (has_runs && scenario.is_some()).then(|| player::of_results(&base, runtime_s, true, filming));
+    let played = (has_runs && scenario.is_some())
+        .then(|| player::of_results((&base, best.as_deref()), runtime_s, true, filming));
     let body = join([
         opening,
         join(warnings.iter().map(|words| warning(words))),
@@ -107,7 +131,7 @@ fn sizes(sizing: &Sizing, rows: &[&Row], words: Words) -> Markup {
         let lines =
             sizes.iter().map(|size| (sizing.is_chosen(size, chosen), size.cells(sizing.target).to_vec()));
         let method = "All sizes meet the same orders, seed by seed. Those beside the answer got more runs, until they were \
-                      settled. Percentiles and shares are of the packages of all a size's runs together.";
+                      settled or had all the seeds allowed. Percentiles and shares are of the packages of all a size's runs together.";
         match varied {
             Varied::Robots | Varied::Type(_) => section(
                 "The fleets that were tried",
@@ -159,7 +183,7 @@ fn remedies(found: &Remedies, words: Words) -> Markup {
     let full = largest(gains.iter().map(|bar| bar.percent)).max(5.0);
     let method = format!(
         "Each remedy was run on the same {}. With no traffic, robots pass through each other between ports and still take turns \
-         at them, at capped zones and at lifts, so that is the most that wider aisles or a better planner could gain.",
+         at them, at capped zones and at lifts, so that is about what wider aisles could gain at most.",
         count(found.seeds, "seed")
     );
     section(

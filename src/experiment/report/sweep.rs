@@ -11,13 +11,13 @@ use super::knee::{self, Knee};
 use super::rows::{Contender, estimate, is_one_shot, values, verdict};
 use super::{assumptions, fleets, solvers, table};
 use crate::experiment::caveats;
-use crate::experiment::results::{Results, group_by, number, succeeded, text};
+use crate::experiment::results::{Results, group_by, has_given_demand, number, succeeded, text};
 use crate::experiment::sweep::{SCENARIOS, planned_runs};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::stored_inputs;
 use crate::scenario::Scenario;
 use crate::scene::Words;
-use crate::words::{count, figure};
+use crate::words::{count, figure, rough_duration};
 
 /// Each has some 30 kB of charts.
 const MOST_SETTINGS: usize = 100;
@@ -123,7 +123,10 @@ fn settings(runs: &[&Row], varied: &[&str], words: Words) -> (Markup, Markup) {
         |row: &Row, keys| [vec![text(row, "scenario").to_owned()], keys_of(row, keys)].concat().join(", ");
     let settings = group_by(runs, |row| heading(row, apart));
     let names = Vec::from_iter(group_by(runs, |row| name(row, shared)).into_iter().map(|(name, _)| name));
-    let (best, mut sections) = (best_rate(&group_by(runs, |row| heading(row, varied))), Vec::new());
+    let cases = group_by(runs, |row| heading(row, varied));
+    // With given demand, every fleet that keeps up has the same rate.
+    let is_of_time = runs.iter().all(|row| has_given_demand(row));
+    let (best, mut sections) = (best(&cases, is_of_time), Vec::new());
     let mut opening = best.as_ref().map(|(words, _)| words.clone());
     for (heading, rows) in settings.iter().take(MOST_SETTINGS) {
         let lines = Contender::along(along.unwrap_or("robots"), rows, &names, |row| name(row, shared));
@@ -160,27 +163,29 @@ fn settings(runs: &[&Row], varied: &[&str], words: Words) -> (Markup, Markup) {
     let seeds = values(runs, "seed").len();
     let sureness = match seeds {
         ..3 => format!("Each point has {}, too few for an interval.", count(seeds, "seed")),
-        _ => format!(
-            "Each point is the mean of up to {seeds} seeds. The charts and tables give 95% intervals."
-        ),
+        _ => {
+            format!("Each point is the mean of up to {seeds} seeds. The charts have 95% intervals as bands.")
+        }
     };
-    let limit = best.map(|(_, rows)| words.say(&verdict(&rows))).unwrap_or_default();
+    let limit = best.filter(|_| !is_of_time).map(|(_, rows)| words.say(&verdict(&rows))).unwrap_or_default();
     let more = [("How sure", sureness), ("What limits the highest rate", limit)];
     (opening.map(|said| answer(&words.say(&said), &more)).unwrap_or_default(), join(sections))
 }
 
-/// In words, and its runs.
-fn best_rate<'a>(settings: &[(String, Vec<&'a Row>)]) -> Option<(String, Vec<&'a Row>)> {
+/// The highest rate or the shortest time, in words and with its runs.
+fn best<'a>(settings: &[(String, Vec<&'a Row>)], is_of_time: bool) -> Option<(String, Vec<&'a Row>)> {
     let fleet = |row: &Row| format!("{} robots and {}", text(row, "robots"), text(row, "planner"));
     let groups = settings
         .iter()
         .flat_map(|(heading, rows)| group_by(rows, fleet).into_iter().map(move |group| (heading, group)));
-    let rates = groups.filter_map(|(heading, (fleet, rows))| {
-        Some((estimate(&rows, "ppm", 60.0)?.mean, fleet, heading, rows))
+    let (column, factor) = if is_of_time { ("latency_p95_s", -1.0) } else { ("ppm", 60.0) };
+    let merits = groups.filter_map(|(heading, (fleet, rows))| {
+        Some((estimate(&rows, column, factor)?.mean, fleet, heading, rows))
     });
-    let (rate, fleet, heading, rows) = rates.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some((
-        format!("The highest rate is {} packages an hour, on {heading}, with {fleet}.", figure(rate)),
-        rows,
-    ))
+    let (merit, fleet, heading, rows) = merits.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let result = match is_of_time {
+        true => format!("At best, 95% of packages take at most {}", rough_duration(-merit)),
+        false => format!("The highest rate is {} packages an hour", figure(merit)),
+    };
+    Some((format!("{result}, on {heading}, with {fleet}."), rows))
 }

@@ -7,6 +7,7 @@ use maud::Markup;
 use super::chart::{Across, Chart, Line, Scale};
 use super::html::{grid, join, note};
 use super::rows::robot_time;
+use crate::experiment::results::number;
 use crate::experiment::statistics::Estimate;
 use crate::features;
 use crate::formats::files::table::{self, Row};
@@ -20,10 +21,11 @@ const MOST_STRETCHES: usize = 48;
 #[derive(Default)]
 struct Stretch {
     intervals: usize,
+    span_s: f64,
     columns: Vec<(String, Figures)>,
 }
 
-/// All are NaN if any interval has no number.
+/// The sum is over time, since the last interval may be short. All are NaN if any interval has no number.
 #[derive(Clone, Copy)]
 struct Figures {
     sum: f64,
@@ -32,17 +34,24 @@ struct Figures {
 }
 
 impl Stretch {
-    fn add(&mut self, row: Row) {
+    fn add(&mut self, row: Row, span_s: f64) {
         for (at, (column, cell)) in row.into_iter().enumerate() {
             let value = cell.parse().unwrap_or(f64::NAN);
             match self.columns.get_mut(at) {
                 Some((_, so_far)) => {
-                    *so_far = Figures { sum: so_far.sum + value, least: so_far.least.min(value), last: value }
+                    *so_far = Figures {
+                        sum: so_far.sum + span_s * value,
+                        least: so_far.least.min(value),
+                        last: value,
+                    }
                 }
-                None => self.columns.push((column, Figures { sum: value, least: value, last: value })),
+                None => {
+                    self.columns.push((column, Figures { sum: span_s * value, least: value, last: value }))
+                }
             }
         }
         self.intervals += 1;
+        self.span_s += span_s;
     }
 
     fn figures(&self, column: &str) -> Option<Figures> {
@@ -57,7 +66,7 @@ impl Stretch {
         Some(match column {
             "time_s" => last,
             _ if column.ends_with("_least") => least,
-            _ => sum / self.intervals as f64,
+            _ => sum / self.span_s,
         })
     }
 }
@@ -65,9 +74,18 @@ impl Stretch {
 fn read(path: &Path) -> Result<Vec<Stretch>, InputError> {
     let (merged, mut stretches) =
         (table::stream(path)?.count().div_ceil(MOST_STRETCHES), Vec::<Stretch>::new());
-    for (number, row) in table::stream(path)?.enumerate() {
-        stretches.resize_with(number / merged + 1, Stretch::default);
-        stretches[number / merged].add(row?);
+    let mut end_s = 0.0;
+    for (at, row) in table::stream(path)?.enumerate() {
+        let row = row?;
+        let before_s = std::mem::replace(&mut end_s, number(&row, "time_s").unwrap_or_default());
+        stretches.resize_with(at / merged + 1, Stretch::default);
+        stretches[at / merged].add(row, (end_s - before_s).max(f64::EPSILON));
+    }
+    // A list ends on a delivery, which in a stump of an interval would be a spike.
+    if let [first, .., last] = &stretches[..]
+        && last.span_s < first.span_s / 2.0
+    {
+        stretches.pop();
     }
     Ok(stretches)
 }

@@ -42,13 +42,15 @@ pub(super) struct Trial {
     /// With none, as in the scenario.
     pub(super) chargers: Option<usize>,
     pub(super) lever: Option<Lever>,
+    /// One of the design's `layouts`, in place of its file.
+    pub(super) layout: Option<usize>,
     pub(super) seed: usize,
 }
 
 impl Trial {
     /// On the first seed, with no remedy.
     pub(super) fn of(robots: usize) -> Self {
-        Self { robots, mix: None, chargers: None, lever: None, seed: 0 }
+        Self { robots, mix: None, chargers: None, lever: None, layout: None, seed: 0 }
     }
 
     pub(super) fn with(self, mix: Mix) -> Self {
@@ -63,6 +65,7 @@ impl Trial {
 #[derive(Clone, Debug)]
 pub(super) struct Design {
     pub(super) file: ScenarioFile,
+    pub(super) layouts: Vec<ScenarioFile>,
     /// Demand gives only the mix of trips, and work never runs out.
     pub(super) is_flat_out: bool,
     pub(super) warmup_s: f64,
@@ -78,6 +81,7 @@ impl Design {
         let (warmup_s, duration_s) = (scenario.settings.warmup_s, scenario.settings.duration_s);
         Self {
             file: file.without_starts(),
+            layouts: Vec::new(),
             is_flat_out: false,
             warmup_s,
             duration_s,
@@ -111,7 +115,7 @@ impl Design {
     }
 
     /// What tells a trial's run from every other in the journal.
-    pub(super) fn key(&self, Trial { robots, mix, chargers, lever, seed }: Trial) -> usize {
+    pub(super) fn key(&self, Trial { robots, mix, chargers, lever, layout, seed }: Trial) -> usize {
         let parts = [
             (self.lengthenings, 2),
             (self.is_flat_out.into(), 1),
@@ -121,13 +125,16 @@ impl Design {
             (seed, 10),
         ];
         let key = parts.into_iter().fold(0, |key, (part, bits)| key << bits | part);
-        // A mix has more figures than a key has bits.
-        mix.map_or(key, |mix| FxBuildHasher.hash_one((key, mix)) as usize | 1 << (usize::BITS - 1))
+        // A mix or a layout has more figures than a key has bits.
+        let hashed = mix
+            .map(|mix| FxBuildHasher.hash_one((key, mix)))
+            .or(layout.map(|layout| FxBuildHasher.hash_one((layout, key))));
+        hashed.map_or(key, |hash| hash as usize | 1 << (usize::BITS - 1))
     }
 
     pub(super) fn scenario(
         &self,
-        Trial { robots, mix, chargers, lever, seed }: Trial,
+        Trial { robots, mix, chargers, lever, layout, seed }: Trial,
     ) -> Result<Scenario, InputError> {
         let settings = self.file.settings()?;
         let seed = settings.seed.wrapping_add(seed as u64) & i64::MAX as u64;
@@ -140,7 +147,8 @@ impl Design {
             changes.push(Override::new(energy.chargers_key, chargers as i64, "--chargers"));
         }
         changes.extend(lever.map(|lever| self.pull.before_floor(lever, settings)).unwrap_or_default());
-        let mut scenario = self.file.clone().with(&changes)?.scenario()?;
+        let mut scenario =
+            layout.map_or(&self.file, |layout| &self.layouts[layout]).clone().with(&changes)?.scenario()?;
         if scenario.is_endless() && !self.file.is_overridden("duration_s") {
             prepare_for_long_run(&mut scenario, self.start_charging);
         }

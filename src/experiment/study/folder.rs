@@ -19,6 +19,10 @@ const JOURNAL: &str = "journal.jsonl";
 /// The scenario as it was studied, in a run folder of its own.
 pub(crate) const BASE: &str = "base";
 
+/// A better layout: as its runs had it, in a folder like that, and in the user's own file.
+pub(crate) const BEST: &str = "best";
+pub(crate) const BEST_FILE: &str = "best.toml";
+
 #[derive(Debug, Serialize, Deserialize)]
 struct Manifest {
     format: u32,
@@ -77,6 +81,14 @@ impl StudyFolder {
         let folder = Self { path: out.map_or(Path::new("results").join(name), Path::to_owned), fingerprint };
 
         let refuse = |cause: &str, fix: &str| Err(InputError::at_path(&folder.path, cause, fix).into());
+        let own = Path::new(file.name()).canonicalize().ok().zip(folder.path.canonicalize().ok());
+        if own.is_some_and(|(own, folder)| {
+            own.starts_with(folder.join(BASE))
+                || own.starts_with(folder.join(BEST))
+                || own == folder.join(BEST_FILE)
+        }) {
+            return refuse("the scenario is in this folder, and would be replaced", "choose another --out");
+        }
         match read_manifest(&folder.path)? {
             None if check_unused(&folder.path).is_err() => {
                 return refuse("this folder is not empty, and holds no study", "choose another --out");
@@ -92,8 +104,9 @@ impl StudyFolder {
             _ => {}
         }
         remove_stale(&folder.path, &[JOURNAL, SUMMARY, REPORT])?;
-        let base = folder.path.join(BASE);
-        base.exists().then(|| std::fs::remove_dir_all(&base)).transpose().map_err(OutputError::at(&base))?;
+        for stale in [BASE, BEST].map(|name| folder.path.join(name)).iter().filter(|stale| stale.exists()) {
+            std::fs::remove_dir_all(stale).map_err(OutputError::at(stale))?;
+        }
         folder.write_manifest(None)?;
         Ok(folder)
     }

@@ -1,10 +1,12 @@
-//! Studies that answer a question by choosing their own runs: how many robots, and why not more packages.
+//! Studies that answer a question by choosing their own runs: how many robots, why not more packages, and where things should go.
 
+mod baseline;
 mod bounds;
 mod design;
 mod evidence;
 mod folder;
 mod lever;
+pub(crate) mod optimise;
 mod run_length;
 mod runner;
 pub(crate) mod size;
@@ -18,7 +20,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::folder::{BASE, is_study, read_finding};
+pub(crate) use self::folder::{BASE, BEST, BEST_FILE, is_study, read_finding};
 pub(crate) use self::target::Target;
 use crate::formats::FileError;
 use crate::planning::Planners;
@@ -28,6 +30,7 @@ use crate::planning::Planners;
 pub(crate) enum Finding {
     Size(Box<size::Sizing>),
     Why(Box<why::Remedies>),
+    Optimise(Box<optimise::Improvement>),
 }
 
 /// How to go about a study. Only the first two change its answer.

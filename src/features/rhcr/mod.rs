@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::feature::Feature;
 use crate::floor::{Cell, DistanceTables, Floor, PortId, PortKind};
-use crate::scenario::{Scenario, Source};
+use crate::scenario::{Draw, Scenario, Source};
 use crate::sim::dispatch::Dispatcher;
 use crate::sim::model::{Body, Clock, Fixed, Job, OrderDesk, RobotId, Route, Site, Stop, Stream, Tables};
 use crate::sim::schedule::{Phase, Setup};
@@ -52,6 +52,8 @@ struct GoalRule {
     source: Source,
     rng: ChaCha8Rng,
     loading: Vec<PortId>,
+    /// If shelves are drawn, the endpoints of each.
+    shelves: Vec<Vec<Cell>>,
     /// The cells of each eject station.
     stations: Vec<Vec<Cell>>,
     /// By port, the robots that have yet to reach it.
@@ -70,6 +72,11 @@ impl GoalRule {
             source: settings.tasks.source,
             rng: Stream::Tasks.of(settings.seed),
             loading: floor.ports_of(PortKind::Loading).collect(),
+            shelves: if settings.tasks.draw == Some(Draw::Shelf) {
+                floor.endpoints_by_shelf().into_values().collect()
+            } else {
+                Vec::new()
+            },
             stations: stations.into_values().collect(),
             robots_heading_to: vec![0; floor.ports.len()],
             last_goals: vec![None; settings.fleet.robots],
@@ -95,7 +102,12 @@ impl GoalRule {
 
     fn shelf(&mut self, last: Option<Cell>, floor: &Floor) -> Cell {
         loop {
-            let cell = floor.ports[self.loading[self.rng.random_range(0..self.loading.len())].0].cell;
+            let cell = if self.shelves.is_empty() {
+                floor.ports[self.loading[self.rng.random_range(0..self.loading.len())].0].cell
+            } else {
+                let endpoints = &self.shelves[self.rng.random_range(0..self.shelves.len())];
+                endpoints[self.rng.random_range(0..endpoints.len())]
+            };
             if Some(cell) != last || self.loading.len() == 1 {
                 return cell;
             }

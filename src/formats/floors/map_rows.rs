@@ -18,7 +18,6 @@ pub(crate) struct Map {
     /// The names that ports have in a spreadsheet's cells.
     pub(crate) names: BTreeMap<String, Vec<Xy>>,
     /// Row by row, if it was drawn in characters.
-    #[cfg(feature = "viewer")]
     pub(crate) symbols: Vec<u8>,
 }
 
@@ -64,7 +63,6 @@ impl Map {
             notes: Vec::new(),
             may_be_swamp: false,
             names: BTreeMap::new(),
-            #[cfg(feature = "viewer")]
             symbols: Vec::new(),
         }
     }
@@ -160,7 +158,6 @@ pub(in crate::formats) fn from_rows<'a>(
     let may_be_swamp = !ports.is_empty() && ports.iter().all(is_swamp);
     Ok(Map {
         may_be_swamp,
-        #[cfg(feature = "viewer")]
         symbols: rows.iter().flat_map(|row| row.text.bytes()).collect(),
         ..Map::new(Drawing { grid, ports, shelving: shelves }, rows.iter().map(|row| row.number).collect())
     })

@@ -8,3 +8,4 @@ pub(crate) mod picture;
 pub(crate) mod rhcr;
 pub(crate) mod ros;
 pub(crate) mod stack;
+pub(crate) mod symbols;

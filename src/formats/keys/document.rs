@@ -5,8 +5,9 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
+use toml_edit::DocumentMut;
 
-use super::{letter_case, levels, metres};
+use super::{letter_case, levels, metres, rewrite};
 use crate::features::{SectionError, section_keys};
 use crate::formats::files::text::Text;
 use crate::scenario::{FORMAT, InputError, Place, Settings, Subject, suggest};
@@ -82,16 +83,27 @@ impl Document {
         Ok(())
     }
 
+    /// `key` may lead through lists, as in `floor.levels[0].map`.
+    pub(in crate::formats) fn unset(&mut self, key: &str) {
+        let (table, last) = key.rsplit_once('.').unwrap_or_default();
+        entry_mut(&mut self.table, table).ok().and_then(Value::as_table_mut).map(|table| table.remove(last));
+    }
+
+    /// Its text, with all that has been set or removed since.
+    pub(in crate::formats) fn rewritten(&self) -> String {
+        let typed = Self::parse(self.text.clone()).ok().zip(self.text.content.parse::<DocumentMut>().ok());
+        // A map or a League instance has no TOML of its own.
+        let (old, mut document) = typed.map(|(old, document)| (old.table, document)).unwrap_or_default();
+        rewrite::update(document.as_table_mut(), &old, &self.table);
+        document.to_string()
+    }
+
     /// A section, or a key in one.
     pub(in crate::formats) fn has(&self, key: &str) -> bool {
         match key.split_once('.') {
             Some((section, key)) => self.table.get(section).is_some_and(|section| section.get(key).is_some()),
             None => self.table.contains_key(key),
         }
-    }
-
-    pub(in crate::formats) fn remove(&mut self, section: &str, key: &str) {
-        self.table.get_mut(section).and_then(Value::as_table_mut).map(|section| section.remove(key));
     }
 
     pub(crate) fn values<T: DeserializeOwned>(&self) -> Result<T, InputError> {

@@ -6,12 +6,13 @@ use crate::features::section_keys;
 use crate::scenario::InputError;
 
 /// The keys whose values are names of ours. Other text, such as a path, stays as it is.
-const CHOICES: [&str; 16] = [
+const CHOICES: [&str; 17] = [
     "floor.layout",
     "tasks.source",
     "tasks.between",
     "tasks.assignment",
     "tasks.gather",
+    "tasks.draw",
     "tasks.date_order",
     "tasks.time_unit",
     "motion.model",

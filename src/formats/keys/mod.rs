@@ -5,3 +5,4 @@ pub(super) mod guesses;
 pub(crate) mod letter_case;
 pub(crate) mod levels;
 pub(crate) mod metres;
+pub(crate) mod rewrite;

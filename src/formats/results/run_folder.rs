@@ -12,7 +12,7 @@ use crate::formats::files::output::{Observer, Output, OutputError};
 use crate::formats::files::table::{self, Row, TableWriter, cell};
 use crate::formats::files::text::Text;
 use crate::formats::scenario::ScenarioFile;
-use crate::scenario::{FORMAT, InputError, Scenario};
+use crate::scenario::{Attachment, FORMAT, InputError, Scenario};
 use crate::sim::{Event, Interval, LoadAction, LoadMove, Package, Simulation};
 use crate::words::to_millisecond;
 
@@ -184,6 +184,12 @@ impl RunFolder {
     }
 }
 
+/// Where in a run's folder a file that its scenario names is kept.
+pub(crate) fn copy_of(attachment: &Attachment) -> String {
+    let (section, _) = attachment.key.rsplit_once('.').unwrap_or_default();
+    format!("inputs/{}/{}", folder_name(section.trim_end_matches(']')), attachment.file_name)
+}
+
 /// Writes the scenario with every key spelled out, and beside it a copy of each file that it names.
 pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), OutputError> {
     let path = folder.join(INPUTS);
@@ -193,8 +199,7 @@ pub(crate) fn write_inputs(folder: &Path, scenario: &Scenario) -> Result<(), Out
     inputs.extend(scenario.settings.sections().map(|section| (section.name().to_owned(), section.to_toml())));
     inputs.insert("format".to_owned(), FORMAT.into());
     for attachment in &scenario.attachments {
-        let (section, _) = attachment.key.rsplit_once('.').unwrap_or_default();
-        let copy = format!("inputs/{}/{}", folder_name(section.trim_end_matches(']')), attachment.file_name);
+        let copy = copy_of(attachment);
         Output::whole(&folder.join(&copy), &attachment.bytes)?;
         entry_mut(&mut inputs, &attachment.key).into_iter().for_each(|value| *value = copy.as_str().into());
     }

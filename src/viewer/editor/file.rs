@@ -9,12 +9,10 @@ use super::figures::{Demand, FIELDS, Field};
 use super::sketch::{Sketch, port_lists};
 use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::Level;
+use crate::formats::floors::symbols::REPLACED_BY_ROWS;
+use crate::formats::keys::rewrite::{set, spelling};
 use crate::formats::{FileError, Output, ScenarioFile, Text};
 use crate::scenario::{InputError, Place, PortCells, Settings, Xy};
-
-/// The ways to give a floor that rows take the place of.
-const REPLACED_BY_ROWS: [&str; 8] =
-    ["map", "sheet", "layout", "width", "height", "layout_seed", "obstacle_share", "obstacles"];
 
 #[derive(Clone)]
 pub(super) struct File {
@@ -26,16 +24,6 @@ pub(super) struct File {
     pub(super) opened: Sketch,
     /// What is on disk, as far as is known here. `None` for a file that has yet to be made.
     on_disk: Option<Vec<u8>>,
-}
-
-/// Keys are read in any letter case.
-fn spelling(table: &dyn TableLike, key: &str) -> String {
-    table
-        .iter()
-        .map(|(written, _)| written)
-        .find(|written| written.eq_ignore_ascii_case(key))
-        .unwrap_or(key)
-        .to_owned()
 }
 
 fn section<'a>(table: &'a mut dyn TableLike, key: &str) -> &'a mut dyn TableLike {
@@ -58,18 +46,6 @@ fn level_table(floor: &mut dyn TableLike, level: usize) -> Option<&mut dyn Table
     let Some(upper) = level.checked_sub(1) else { return Some(floor) };
     let key = spelling(floor, "levels");
     floor.get_mut(&key)?.get_mut(upper)?.as_table_like_mut()
-}
-
-/// A value that is replaced keeps its comments.
-fn set(table: &mut dyn TableLike, key: &str, value: Option<Value>) {
-    match (table.get_mut(key).and_then(Item::as_value_mut), value) {
-        (Some(old), Some(mut new)) => {
-            *new.decor_mut() = old.decor().clone();
-            *old = new;
-        }
-        (None, Some(new)) => _ = table.insert(key, new.into()),
-        (_, None) => _ = table.remove(key),
-    }
 }
 
 fn set_key(table: &mut dyn TableLike, key: &str, value: Option<Value>) {

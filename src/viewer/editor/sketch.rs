@@ -7,8 +7,8 @@ use crate::features::zones;
 use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::{Cell, Grid, Level, PortKind, ROWS_A_LEVEL};
 use crate::formats::ScenarioFile;
-use crate::formats::floors::map;
 use crate::formats::floors::map_rows::Map;
+use crate::formats::floors::symbols::{symbols_of, usual};
 use crate::scenario::{FloorSettings, InputError, Lane, PortSettings, Settings, Xy, furnish, working_area};
 
 /// The steps that can be undone are as many as fit in this, and at least one.
@@ -39,33 +39,6 @@ pub(super) fn port_lists(ports: &PortSettings) -> [(PortKind, Option<&Vec<Xy>>);
 
 pub(super) fn is_port(symbol: u8) -> bool {
     b"LUC".contains(&symbol)
-}
-
-fn usual(symbol: u8) -> u8 {
-    match symbol.to_ascii_uppercase() {
-        b'V' => b'v',
-        b'T' | b'O' | b'W' | b'#' | b'X' => b'@',
-        // Ports are put back as the map was read, in which `S` may be swamp.
-        b'G' | b'S' | b'E' | b'L' | b'U' | b'C' => b'.',
-        other => other,
-    }
-}
-
-/// Row by row, of a level by its number.
-fn symbols_of(map: &Map, floor: &FloorSettings, level: u32) -> Result<Vec<u8>, InputError> {
-    let size = (map.drawing.grid.width(), map.drawing.grid.height());
-    let key =
-        level.checked_sub(1).map_or("floor.map".to_owned(), |upper| format!("floor.levels[{upper}].map"));
-    match floor.layout.filter(|_| level == 0).and_then(|layout| layout.symbols(size)) {
-        Some(rows) => Ok(rows.concat().into_bytes()),
-        _ if !map.symbols.is_empty() => Ok(map.symbols.clone()),
-        _ if level > 0 || floor.map.is_some() => Err(InputError::new(
-            "this kind of map has stations or moves that rows cannot show",
-            "edit the map in its own tools",
-        )
-        .about_key(&key)),
-        _ => Ok(map::rows(&map.drawing).replace('\n', "").into_bytes()),
-    }
 }
 
 impl Sketch {

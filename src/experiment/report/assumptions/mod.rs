@@ -35,7 +35,7 @@ pub(super) fn describe(scenario: &Scenario, has_one_fleet: bool, name: Option<&s
         let unfiled = words.rsplit_once("/inputs/").and_then(|(_, rest)| rest.split_once('/'));
         note(unfiled.map_or(words, |(_, rest)| rest))
     });
-    let plan = plan::bare(&scenario.floor, &Scene::new(&scenario.floor, words));
+    let plan = plan::bare("The floor", &scenario.floor, &Scene::new(&scenario.floor, words));
     let defaults = note(
         "A figure marked as a default has the value that waresim takes where a scenario gives none. Check it against the site.",
     );
@@ -71,7 +71,10 @@ fn lines(scenario @ Scenario { settings, floor, .. }: &Scenario, has_one_fleet: 
     ];
     ports.retain(|(label, ..)| of_features.iter().all(|(own, ..)| own != label));
     let robots = if has_one_fleet { count(settings.fleet.robots, "robot") } else { String::new() };
-    let fleet = [("Fleet", robots, vec!["fleet.robots"]), ("Robots", site::robots(settings), vec!["fleet"])];
+    let fleet = [
+        ("Fleet", robots, vec!["fleet.robots"]),
+        ("Robots", site::robots(settings, has_one_fleet), vec!["fleet"]),
+    ];
     let rest = [
         ("Demand", site::demand(scenario), vec!["tasks"]),
         ("Floor", site::floor(scenario), vec!["floor.cell_m"]),

@@ -77,7 +77,7 @@ fn shape(build: &Build) -> String {
     if parts.is_empty() { outline } else { format!("{outline} ({})", parts.join(", ")) }
 }
 
-pub(super) fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> String {
+pub(super) fn robots(settings @ Settings { fleet, motion, .. }: &Settings, has_one_fleet: bool) -> String {
     if motion.model == Model::Grid && !fleet.carries_several() {
         let turning = if motion.turning { "a quarter turn takes a second" } else { "turning takes no time" };
         return format!("one cell a second, in step; {turning}");
@@ -89,6 +89,9 @@ pub(super) fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> St
         let name = name.map(|name| format!(" {name}")).unwrap_or_default();
         let share = match builds.len() {
             1 => (!name.is_empty()).then(|| format!("{}: ", name.trim_start())),
+            _ if has_one_fleet => {
+                Some(format!("{}{name}: ", fleet.roster().filter(|own| own.kind == build.kind).count()))
+            }
             _ => Some(format!("{}{name}: ", percent(build.share / total))),
         };
         let [width, empty, laden] =
@@ -114,7 +117,7 @@ pub(super) fn robots(settings @ Settings { fleet, motion, .. }: &Settings) -> St
         words.extend(build.cost.map(|cost| format!(", at a cost of {}", words::figure(cost))));
         words
     };
-    builds.iter().map(one).collect::<Vec<_>>().join("; ")
+    builds.iter().map(one).collect::<Vec<_>>().join("\n")
 }
 
 pub(super) fn ports(Scenario { settings, floor, port_times, .. }: &Scenario, kind: PortKind) -> String {
@@ -171,7 +174,12 @@ pub(super) fn demand(scenario: &Scenario) -> String {
         let peak = words::figure(largest(profile.iter().copied()) * per_hour);
         words += &format!(", with a profile of {} that peaks at {peak}", count(profile.len(), "hour"));
     }
-    words.extend(tasks.growth.map(|growth| format!("; that includes growth by a factor of {growth}")));
+    words.extend(
+        tasks
+            .growth
+            .filter(|&growth| growth != 1.0)
+            .map(|growth| format!("; that includes growth by a factor of {growth}")),
+    );
     words.extend(tasks.due_s.map(|due_s| format!("; due within {}", duration(due_s))));
     words
 }

@@ -122,7 +122,8 @@ fn names(keys: &[String], among: &[&str]) -> Vec<String> {
             _ => key.rsplit('.').next().unwrap_or_default(),
         };
         let named = UNITS.iter().find_map(|(unit, noun)| Some(format!("{}{noun}", last.strip_suffix(unit)?)));
-        named.as_deref().unwrap_or(last).replace('_', " ")
+        let name = named.as_deref().unwrap_or(last).replace('_', " ").replace("speed speed", "speed");
+        if key.starts_with("fleet.types.") { format!("a type's own {name}") } else { name }
     };
     keys.iter().filter(|key| among.iter().any(|own| own == key || is_in(key, own))).map(name).collect()
 }

@@ -29,8 +29,8 @@ const PHONE_WIDTH: f64 = 400.0;
 pub(super) const MOST_NAMED: usize = 60;
 const MOST_SIGNED: usize = 400;
 
-pub(super) fn bare(floor: &Floor, scene: &Scene) -> Markup {
-    figure("The floor", picture(floor, scene, None))
+pub(super) fn bare(title: &str, floor: &Floor, scene: &Scene) -> Markup {
+    figure(title, picture(floor, scene, None))
 }
 
 /// `traffic` has the rows of `traffic.csv`, which cover `span_s`.
@@ -50,7 +50,7 @@ pub(super) fn with_heat(floor: &Floor, scene: &Scene, traffic: &[Row], span_s: f
         "The scale reaches at least {} of the {} measured, and waits of under {} in all are left blank.",
         percent(Heat::LEAST_TOP),
         duration(span_s),
-        duration(Heat::LEAST_SHOWN * span_s)
+        duration((10.0 * Heat::LEAST_SHOWN * span_s).ceil() / 10.0)
     );
     join([
         figure(&format!("Robot time spent blocked or queueing {title}"), picture(floor, scene, Some(&heat))),
@@ -182,9 +182,11 @@ fn lettering(sheet: &Sheet, scene: &Scene, heat: &Heat, cell_m: f64, [font, radi
         .iter()
         .take(MOST_NAMED)
         .map(|zone| (&*zone.name, sheet.place(zone.at), if scene.is_graph { 5.0 } else { 0.0 }));
-    let zone_count = zones.len();
-    let names: Vec<Name> =
-        zones.chain(labelled.map(|mark| (&*mark.name, sheet.place(mark.placement.at), radius))).collect();
+
+    let mut names: Vec<Name> =
+        labelled.map(|mark| (&*mark.name, sheet.place(mark.placement.at), radius)).collect();
+    let first_zone = names.len();
+    names.extend(zones);
     let marks = scene.marks.iter().take(MOST_SIGNED).map(|mark| (sheet.place(mark.placement.at), radius));
     let hot = heat.spots.iter().filter(|&&(_, class)| class >= HEAT.len() / 2).take(MOST_SIGNED);
     let taken = Vec::from_iter(marks.chain(hot.map(|&(at, _)| (sheet.place(at), radius))));
@@ -195,7 +197,7 @@ fn lettering(sheet: &Sheet, scene: &Scene, heat: &Heat, cell_m: f64, [font, radi
         g.names font-size=(pixels(font)) stroke-width=(pixels(font / 2.5)) {
             @for (number, (at, (name, ..))) in sheet.labels(&names, &taken, font).into_iter().zip(&names).enumerate() {
                 @if let Some(at) = at {
-                    text class=[(number < zone_count).then_some("zone")] x=(pixels(at.x)) y=(pixels(at.y)) text-anchor="middle" { (name) }
+                    text class=[(number >= first_zone).then_some("zone")] x=(pixels(at.x)) y=(pixels(at.y)) text-anchor="middle" { (name) }
                 }
             }
             @for (number, panel) in scene.panels.iter().enumerate().filter(|(_, panel)| !panel.caption.is_empty()) {

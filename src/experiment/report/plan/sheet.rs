@@ -103,7 +103,10 @@ impl<'a> Sheet<'a> {
                     && boxes.iter().all(is_apart)
             };
             let sides = (clear == 0.0).then_some((0.0, 0.0)).into_iter().chain(sides);
-            let centre = sides.map(|(x, y)| at + Point { x, y }).find(is_free)?;
+            // A long name near an edge is pushed inwards, and one among marks further off.
+            let inside = (left + half.x + 1.0 - at.x).max(0.0) + (right - half.x - 1.0 - at.x).min(0.0);
+            let further = [(inside, y), (inside, -y), (x, y), (x, -y), (inside, 2.0 * y), (inside, -2.0 * y)];
+            let centre = sides.chain(further).map(|(x, y)| at + Point { x, y }).find(is_free)?;
             boxes.push((centre, half));
             Some(centre + Point { x: 0.0, y: 0.35 * font })
         };

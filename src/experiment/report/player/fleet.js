@@ -37,7 +37,8 @@ export function paintFleet(pen, lens, palette, figures, tick) {
   const [{ run, scale }, { colours }] = [lens, palette];
   // A few robots on a large floor are drawn larger than they are, to be seen.
   const least = figures.length > 100 ? 4 : 7;
-  pen.lineCap = "butt";
+  const hasTypes = run.bodies.some(({ name }) => name !== run.bodies[0].name);
+  Object.assign(pen, { lineCap: "butt", font: "10px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
   figures.forEach((figure, robot) => {
     const [at, body, { trail, charge }] = [placeOf(lens, figure), run.bodies[robot], run.robots[robot]];
     const [length, width] = body.sizes[Number(figure.isLaden)].map((cells) => Math.max(cells * scale, least));
@@ -82,6 +83,10 @@ export function paintFleet(pen, lens, palette, figures, tick) {
       rectangle(0.24 * width, 0.24 * width);
       pen.fillStyle = colours.load;
       pen.fill();
+    }
+    if (hasTypes && body.name && width >= 1.5 * DETAILED) {
+      pen.fillStyle = colours.text;
+      pen.fillText(body.name.slice(0, 2), x, y - Math.max(length, width) / 2 - 5);
     }
     if (run.low_charge !== null) {
       const [share, top] = [charge.glided(tick, 0) / 1000, y + Math.max(length, width) / 2 + 2];

@@ -166,10 +166,24 @@ function paintNames(pen, lens, { colours }, marks) {
     if (corner && caption) write(caption, corner, (half) => [[half, -HALF - 2], [half, HALF + 2]]);
   });
   /** @type {(half: number) => Xy[]} */
-  const beside = (half) => [[0, -radius - HALF - 1], [radius + half + 1, 0], [-radius - half - 1, 0], [0, radius + HALF + 1]];
+  const beside = (half) => {
+    const [x, y] = [radius + half + 1, radius + HALF + 1];
+    return [[0, -y], [x, 0], [-x, 0], [0, y], [half, -y], [-half, -y], [half, y], [-half, y]];
+  };
+  const levels = run.panels.flatMap(({ top, size }, level) => {
+    const corner = lens.place(0, top, level);
+    return corner ? [[...corner, corner[0] + size[0] * scale, corner[1] + size[1] * scale]] : [];
+  });
+  /** @type {(at: number[]) => number} */
+  const levelUnder = ([x, y]) => levels.findIndex(([left, top, right, bottom]) => x > left && x < right && y > top && y < bottom);
+  /** Those that do not reach onto another level. @type {(at: Xy) => (half: number) => Xy[]} */
+  const near = (at) => (half) =>
+    beside(half).filter(([x, y]) =>
+      [-half, half].every((end) => [-1, levelUnder(at)].includes(levelUnder([at[0] + x + end, at[1] + y]))),
+    );
+  for (const { label, at } of marks) if (label) write(label, at, near(at));
   for (const { label, at } of run.zones) {
     const place = lens.see(at, 0);
-    if (place) write(label, place, (half) => [[0, 0], ...beside(half)], "#8f3f6b");
+    if (place) write(label, place, (half) => [[0, 0], ...near(place)(half)], "#8f3f6b");
   }
-  for (const { label, at } of marks) if (label) write(label, at, beside);
 }

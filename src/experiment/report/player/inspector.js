@@ -26,7 +26,7 @@ function listed(robots) {
 /** @param {Run} run @param {number} tick */
 export function figuresSoFar(run, tick) {
   const [delivered, collisions, waiting] = [0, 1, 2].map((column) => run.totals.held(underWay(tick), column));
-  const parts = [`${counted(delivered, run.package)} so far`, `${waiting} waiting`];
+  const parts = [`${counted(delivered, run.package)} so far`, `${counted(waiting, "robot")} waiting`];
   return parts.concat(collisions ? counted(collisions, "collision") : []).join(" · ");
 }
 

@@ -57,10 +57,10 @@ pub(crate) fn page(films: &[Film], opening: &Opening) -> String {
     document(&titles.join(" and "), "", body)
 }
 
-/// The section of a report that plays the run in a folder, which took `runtime_s` to simulate. A run that cannot be played
-/// costs the report only that.
+/// The section of a report that plays the run in a folder, which took `runtime_s` to simulate. Another may stand beside it, at the same
+/// times. A run that cannot be played costs the report only that.
 pub(super) fn of_results(
-    folder: &Path,
+    (folder, beside): (&Path, Option<&Path>),
     runtime_s: Option<f64>,
     is_study: bool,
     filming: Filming,
@@ -78,9 +78,17 @@ pub(super) fn of_results(
             return Err(InputError::new(cause, ""));
         }
         let stretches = subject.highlights(crew)?;
-        Ok((subject.film(&stretches.kept, crew)?, stretches))
+        let mut films = vec![subject.film(&stretches.kept, crew)?];
+        if let Some(beside) = beside {
+            films.push(Subject::in_folder(beside)?.film(&stretches.kept, crew)?);
+            films
+                .iter_mut()
+                .zip(["before", "after"])
+                .for_each(|(film, title)| title.clone_into(&mut film.title));
+        }
+        Ok((films, stretches))
     };
-    let (film, stretches) = match shoot(&mut crew) {
+    let (films, stretches) = match shoot(&mut crew) {
         Ok(shot) => shot,
         Err(error) if crew.stop.load(Ordering::Relaxed) => return Err(error),
         Err(error) => {
@@ -89,7 +97,7 @@ pub(super) fn of_results(
             );
         }
     };
-    let kept = Vec::from_iter(film.clips.iter().map(|clip| clip.title)).join(" and ");
+    let kept = Vec::from_iter(films[0].clips.iter().map(|clip| clip.title)).join(" and ");
     let extent = match stretches.kept[..] {
         [Stretch::WHOLE] if is_study => "It opens at its busiest time.".to_owned(),
         [Stretch::WHOLE] => String::new(),
@@ -103,7 +111,7 @@ pub(super) fn of_results(
     };
     let heading = if is_study { "The fleet at work" } else { "The run" };
     Ok(
-        html! { div.playing hidden { (section(heading, html! { (note(&extent)) (player(&[film], &opening)) })) } },
+        html! { div.playing hidden { (section(heading, html! { (note(&extent)) (player(&films, &opening)) })) } },
     )
 }
 
@@ -117,7 +125,9 @@ fn script() -> String {
 }
 
 fn player(films: &[Film], opening: &Opening) -> Markup {
-    let first = &films[0];
+    let (first, has_levels) = (&films[0], films.iter().any(|film| film.scene.panels.len() > 1));
+    let keys = KEYS.into_iter().filter(|&(key, _)| has_levels || key != "L");
+    let strips = if films.len() > 1 { ", above for the first run and below for the second" } else { "" };
     let looks = Look::ALL
         .map(Look::ink)
         .into_iter()
@@ -160,10 +170,11 @@ fn player(films: &[Film], opening: &Opening) -> Markup {
                 button name="jam" { "Worst jam" }
                 span { button name="out" aria-label="Zoom out" { "−" } button name="in" aria-label="Zoom in" { "+" } button name="fit" { "Fit" } }
             }
-            p.inspector { (first.scene.words.say("Choose a robot, a port or a lift to see what it is doing.")) }
+            p.inspector { (first.scene.words.say(&format!("Choose a robot{} to see what it is doing.", if has_levels { ", a port or a lift" } else { " or a port" }))) }
             ul.legend.heat {}
             (legend(looks.map(robot).chain(things)))
-            p.note.keys { "The timeline is darker where more robots wait. " @for (keys, effect) in KEYS { span { kbd { (keys) } " " (effect) } " " } }
+            p.note.keys { "The timeline is darker where more robots wait" (strips) ". "
+                @for (keys, effect) in keys { span { kbd { (keys) } " " (effect) } " " } }
         }
         script.film type="application/octet-stream" { (PreEscaped(film::pack(films, opening))) }
         script type="module" { (PreEscaped(script())) }

@@ -50,7 +50,6 @@ class Pane {
     this.grounds = groundPictures(run, palette);
     this.backdrop = run.backdrop ? Object.assign(new Image(), { src: run.backdrop.url }) : undefined;
     this.lens = new Lens(run, camera, this.canvas.clientWidth, 0.62 * innerHeight);
-    this.canvas.style.aspectRatio = `${this.lens.span[0] + 44} / ${this.lens.span[1] + 44}`;
     /** @type {Figure[]} */
     this.figures = [];
   }
@@ -65,6 +64,8 @@ class Player {
     /** @type {Camera} */
     this.camera = { zoom: 1, centre: [0.5, 0.5], level: -1 };
     this.panes = [...root.querySelectorAll(".pane")].map((pane, at) => new Pane(pane, runs[at], this.palette, this.camera));
+    const shape = Math.min(...this.panes.map(({ lens }) => (lens.span[0] + 44) / (lens.span[1] + 44)));
+    for (const { canvas } of this.panes) canvas.style.aspectRatio = `${shape}`;
     this.hint = this.named(".inspector").textContent ?? "";
     this.slider = part(root, "input", HTMLInputElement);
     this.time_s = 0;
@@ -288,7 +289,7 @@ class Player {
     });
     const now = clock(this.panes[0].run, this.time_s);
     say(this.named(".inspector"), words);
-    say(this.named("[name=clock]"), `${now} of ${clock(this.panes[0].run, this.span[1])}`);
+    say(this.named("[name=clock]"), `${now}, until ${clock(this.panes[0].run, this.span[1])}`);
     this.slider.valueAsNumber = this.time_s;
     this.slider.setAttribute("aria-valuetext", now);
   }

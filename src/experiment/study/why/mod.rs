@@ -4,21 +4,21 @@ mod aisles;
 mod answer;
 
 pub(crate) use self::answer::{Remedies, Remedy};
+use super::baseline;
 use super::design::{Design, Trial};
-use super::evidence::{Sample, Unsteady, no_long_run};
+use super::evidence::{Sample, no_long_run};
 use super::folder::{BASE, StudyFolder};
 use super::lever::levers;
-use super::run_length::{self, Aim, LoneRobot};
-use super::runner::{Runner, start, step};
+use super::runner::Runner;
 use super::{Finding, Options, Unfinished};
 use crate::experiment::caveats;
 use crate::experiment::results::succeeded;
 use crate::experiment::statistics::{Estimate, mean};
+use crate::formats::ScenarioFile;
 use crate::formats::files::table::Row;
-use crate::formats::results::run_folder::{RunFolder, write_inputs};
-use crate::formats::{Observer, ScenarioFile};
+use crate::formats::results::run_folder::write_inputs;
 use crate::scenario::{InputError, Lever, Scenario, Source};
-use crate::sim::{Simulation, added_robots};
+use crate::sim::added_robots;
 use crate::words::{count, rounded};
 
 /// More seeds are not worth it once the best two gains are known to within this.
@@ -73,7 +73,7 @@ impl Experiment<'_> {
     /// Fills in what is found, and returns it with the rows that it rests on.
     fn make(mut self, mut found: Remedies, folder: &StudyFolder) -> Result<(Remedies, Vec<Row>), Unfinished> {
         let demand_per_s = self.scenario.mean_demand_per_s().unwrap_or(0.0);
-        let (base, unsteady) = self.run_as_it_is(folder)?;
+        let (base, unsteady) = baseline::run(&mut self.runner, &mut self.scenario, folder, None)?;
         self.runner.design.pull.learn_from(&base);
         // Stops that only some runs have are too few to rank remedies by.
         self.is_of_stops = self
@@ -133,47 +133,6 @@ impl Experiment<'_> {
             found.answer = if found.base.is_some() { format!("{limit} {}", found.answer) } else { limit };
         }
         Ok((found, rows))
-    }
-
-    /// Runs the first seeds with no remedy, until they are steady or can be made no longer. Returns the first of them.
-    fn run_as_it_is(&mut self, folder: &StudyFolder) -> Result<(Simulation, Option<Unsteady>), Unfinished> {
-        let (options, robots) = (self.runner.options, self.scenario.settings.fleet.robots);
-        let lone = LoneRobot::measure(&self.runner.design, &self.scenario, options)?;
-        let aim = Aim { robots, packages_per_s: self.scenario.mean_demand_per_s(), late_share: None };
-        run_length::settle(&mut self.runner.design, aim, lone, options)?;
-        let trials = Trial::of(robots).on(0..options.looks()[0]);
-        loop {
-            let base = self.run_first(folder)?;
-            self.runner.make(&trials, &[], "the fleet as it is")?;
-            let sample = self.as_it_is(trials.len());
-            let (is_overloaded, unsteady) = (sample.is_overloaded(), sample.unsteady(&self.runner.design));
-            let longer = unsteady.as_ref().and_then(|unsteady| unsteady.remedy);
-            let design = &mut self.runner.design;
-            if is_overloaded {
-                design.is_flat_out = true;
-                self.scenario = design.scenario(Trial::of(robots))?;
-                run_length::settle(design, Aim { packages_per_s: None, ..aim }, lone, options)?;
-            } else if !longer.is_some_and(|length| design.lengthen(length)) {
-                return Ok((base, unsteady));
-            }
-        }
-    }
-
-    /// It shows where the loss is, and what taking turns costs. It is kept whole, unless no scenario file could say it.
-    fn run_first(&mut self, folder: &StudyFolder) -> Result<Simulation, Unfinished> {
-        let (Runner { design, options, .. }, trial) =
-            (&self.runner, Trial::of(self.scenario.settings.fleet.robots));
-        (options.progress)(0, 1, "the fleet as it is");
-        let mut simulation = start(design, trial, options)?;
-        let kept =
-            (!design.is_flat_out).then(|| RunFolder::create(&folder.path.join(BASE), simulation.scenario()));
-        let mut kept = kept.transpose()?;
-        while step(&mut simulation, options)? {
-            kept.iter_mut().try_for_each(|run| run.observe(&simulation))?;
-        }
-        kept.iter_mut().try_for_each(|run| run.finish(&simulation))?;
-        self.runner.add(trial, &simulation)?;
-        Ok(simulation)
     }
 
     fn as_it_is(&self, seeds: usize) -> Sample<'_> {

@@ -1,0 +1,188 @@
+//! Simulated annealing of a layout under one theory.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::aisles::Way;
+use super::brief::Thing;
+use super::freedom::{Change, Layout};
+use super::model::{Model, Theory, Workings};
+use crate::floor::{Cell, Grid};
+
+/// The temperature ends at this share of its start.
+const COOLING: f64 = 0.01;
+
+pub(super) struct Annealer<'a> {
+    pub(super) model: &'a Model<'a>,
+    pub(super) grid: &'a Grid,
+    pub(super) theory: Theory,
+    pub(super) rng: ChaCha8Rng,
+    pub(super) workings: Workings,
+}
+
+/// How many things of each kind can change: pieces, destinations, aisles and shelves.
+pub(super) fn variables(model: &Model) -> [usize; 4] {
+    let freedom = model.freedom;
+    let shelves = freedom.shelves.iter().flat_map(|shelves| &shelves.homes);
+    [
+        freedom.pieces.list.iter().filter(|piece| !piece.options.is_empty()).count(),
+        freedom.pieces.deals.iter().map(Vec::len).sum(),
+        freedom.aisles.len(),
+        shelves.filter(|&&cell| model.orbit(cell)[0] == cell).count(),
+    ]
+}
+
+impl Annealer<'_> {
+    /// With the price of building it. `None` if it is not legal.
+    pub(super) fn cost(&mut self, layout: &Layout) -> Option<f64> {
+        let cost = self.model.cost(layout, &self.theory, &mut self.workings)?;
+        Some(cost + self.theory.price * self.model.freedom.effort(layout))
+    }
+
+    /// Whether a piece that has moved keeps a cell's distance from all ports, and is on no other piece.
+    pub(super) fn has_room(&self, layout: &Layout, piece: usize) -> bool {
+        let pieces = &self.model.freedom.pieces;
+        let spot = |piece: usize| &pieces.spots[layout.spots[piece]];
+        let is_apart = |other: usize| {
+            let has_moved = [piece, other].iter().any(|&own| layout.spots[own] != own);
+            let gap = u32::from([piece, other].iter().any(|&own| pieces.list[own].thing == Thing::Ports));
+            let cells = |piece: usize| spot(piece).cells.iter().chain(&spot(piece).entrance);
+            !has_moved
+                || cells(piece).all(|&one| cells(other).all(|&other| self.grid.manhattan(one, other) > gap))
+        };
+        (0..pieces.list.len()).filter(|&other| other != piece).all(is_apart)
+    }
+
+    fn move_piece(&mut self, layout: &mut Layout, movable: &[usize]) -> Option<()> {
+        /// Half of the moves are to the nearest of so many spots.
+        const NEAR: usize = 24;
+        let (pieces, piece) = (&self.model.freedom.pieces, *movable.choose(&mut self.rng)?);
+        let (now, kind) = (pieces.spots[layout.spots[piece]].cells[0], self.rng.random_range(0..10));
+        let drawn = (0..if kind < 5 { NEAR } else { 1 })
+            .filter_map(|_| pieces.list[piece].options.choose(&mut self.rng).copied());
+        let spot = drawn
+            .filter(|&spot| spot != layout.spots[piece])
+            .min_by_key(|&spot| self.grid.manhattan(now, pieces.spots[spot].cells[0]));
+        layout.spots[piece] = if kind == 9 { piece } else { spot? };
+        self.has_room(layout, piece).then_some(())
+    }
+
+    fn deal(&mut self, layout: &mut Layout) -> Option<()> {
+        let group = self.model.freedom.pieces.deals.choose_weighted(&mut self.rng, Vec::len).ok()?;
+        let [one, other] = group.sample_array(&mut self.rng)?;
+        layout.dealt.swap(one, other);
+        Some(())
+    }
+
+    /// Turns one aisle, or it and the next, since one alone often makes a detour that a pair does not.
+    fn turn(&mut self, layout: &mut Layout) -> Option<()> {
+        let aisles = &self.model.freedom.aisles;
+        let first = self.rng.random_range(0..aisles.len());
+        for aisle in (first..aisles.len()).take(self.rng.random_range(1..=2)) {
+            let others =
+                Vec::from_iter(aisles[aisle].options.iter().filter(|&&way| way != layout.ways[aisle]));
+            layout.ways[aisle] = **others.choose(&mut self.rng)?;
+        }
+        Some(())
+    }
+
+    /// Moves a shelf and its mirror images: by a step, to the side of another, or anywhere.
+    fn move_shelf(&mut self, layout: &mut Layout, area: &[Cell]) -> Option<()> {
+        let (model, rng) = (self.model, &mut self.rng);
+        let from = *layout.shelves.choose(rng)?;
+        let near = match rng.random_range(0..10) {
+            0..5 => Some(from),
+            5..8 => layout.shelves.choose(rng).copied(),
+            _ => None,
+        };
+        let step = |cell: Cell, rng: &mut ChaCha8Rng| model.beside(cell).nth(rng.random_range(0..4));
+        let to = match near {
+            Some(near) if rng.random_bool(0.4) => step(step(near, rng)?, rng)?,
+            Some(near) => step(near, rng)?,
+            None => *area.choose(rng)?,
+        };
+        let [old, new] = [from, to].map(|cell| model.orbit(cell));
+        (old.len() == new.len() && area.binary_search(&to).is_ok() && !layout.shelves.contains(&to))
+            .then_some(())?;
+        for shelf in &mut layout.shelves {
+            *shelf = old.iter().position(|cell| cell == shelf).map_or(*shelf, |at| new[at]);
+        }
+        Some(())
+    }
+
+    /// Gives aisles their ways one by one, as far as all stays in reach.
+    pub(super) fn draw(&mut self, mut layout: Layout, ways: &[(usize, Way)]) -> Layout {
+        let mut whole = layout.clone();
+        ways.iter().for_each(|&(aisle, way)| whole.ways[aisle] = way);
+        if self.cost(&whole).is_some() {
+            return whole;
+        }
+        for &(aisle, way) in ways {
+            let before = std::mem::replace(&mut layout.ways[aisle], way);
+            layout.ways[aisle] = self.cost(&layout).map_or(before, |_| way);
+        }
+        layout
+    }
+
+    /// Goes on for so much `work`. It starts at `heat` times the usual cost of a step for the worse.
+    pub(super) fn improve(&mut self, mut layout: Layout, work: u64, heat: f64, stop: &AtomicBool) -> Layout {
+        /// The steps from which that usual cost is taken, and the work that one counts as at least.
+        const SAMPLED: usize = 40;
+        const LEAST_WORK: u64 = 20;
+        let freedom = self.model.freedom;
+        let movable = Vec::from_iter(
+            (0..freedom.pieces.list.len()).filter(|&piece| !freedom.pieces.list[piece].options.is_empty()),
+        );
+        let mut area = freedom.shelves.as_ref().map(|shelves| shelves.area.clone()).unwrap_or_default();
+        area.sort_unstable();
+        let kinds = Vec::from_iter(variables(self.model).into_iter().enumerate());
+        layout.endpoints = None;
+        let (began, mut cost) = (self.workings.work, self.cost(&layout).unwrap_or(f64::INFINITY));
+        let (mut best, mut rises) = ((cost, layout.clone()), Vec::new());
+        while self.workings.work - began < work && !stop.load(Ordering::Relaxed) {
+            self.workings.work += LEAST_WORK;
+            let mut next = layout.clone();
+            let changed = match kinds.choose_weighted(&mut self.rng, |kind| kind.1).map_or(0, |kind| kind.0) {
+                0 => self.move_piece(&mut next, &movable),
+                1 => self.deal(&mut next),
+                2 => self.turn(&mut next),
+                _ => self.move_shelf(&mut next, &area),
+            };
+            let Some(own) = changed.filter(|()| next != layout).and_then(|()| self.cost(&next)) else {
+                continue;
+            };
+            if own > cost && rises.len() < SAMPLED {
+                rises.insert(rises.partition_point(|&rise| rise < own - cost), own - cost);
+                continue;
+            }
+            let usual = rises.get(SAMPLED / 2).copied().unwrap_or(0.0);
+            let temperature = heat * usual * COOLING.powf((self.workings.work - began) as f64 / work as f64);
+            if own <= cost || own - cost < -temperature * self.rng.random::<f64>().ln() {
+                (cost, layout) = (own, next);
+                if cost < best.0 {
+                    best = (cost, layout.clone());
+                }
+            }
+        }
+        self.pruned(best.1)
+    }
+
+    /// Without the changes that do not pay their price, and with its endpoints.
+    fn pruned(&mut self, mut layout: Layout) -> Layout {
+        let (freedom, mut cost) = (self.model.freedom, self.cost(&layout).unwrap_or(f64::INFINITY));
+        let drawn = freedom.as_drawn();
+        for change in Vec::from_iter(freedom.changes(&layout)) {
+            let without = layout.clone().taking(change, &drawn);
+            let has_room =
+                if let Change::Piece(piece) = change { self.has_room(&without, piece) } else { true };
+            if let Some(own) = self.cost(&without).filter(|&own| own <= cost && has_room) {
+                (cost, layout) = (own, without);
+            }
+        }
+        self.cost(&layout)
+            .map_or(drawn, |_| Layout { endpoints: self.model.endpoints(&self.workings), ..layout })
+    }
+}

@@ -1,0 +1,105 @@
+//! Layouts worth a run, each annealed under a theory of its own.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::aisles::patterns;
+use super::anneal::{Annealer, variables};
+use super::freedom::Layout;
+use super::model::{Model, Theory, Workings};
+use super::survey::Survey;
+use crate::experiment::study::{Options, Unfinished};
+use crate::experiment::workers::{lock, share_out};
+
+/// The steps after which annealing gains little, for each piece, destination, aisle and shelf.
+const STEPS: [u64; 4] = [150, 60, 30, 1500];
+
+/// So many are made, as far as the work allows each its steps.
+const PROPOSALS: [u64; 2] = [4, 12];
+
+/// A search starts at this share of the usual cost of a step for the worse: from the user's layout, and from a good one.
+const HEATS: [f64; 2] = [0.5, 0.1];
+
+pub(super) type Proposal = (Layout, Theory);
+
+/// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most.
+fn any_theory(share: f64, rng: &mut ChaCha8Rng) -> Theory {
+    let between = |least: f64, most: f64, share: f64| least * (most / least).powf(share);
+    Theory {
+        crowding: between(0.05, 1.0, share),
+        head_on: between(0.3, 5.0, rng.random()),
+        passing: between(0.5, 8.0, rng.random()),
+        nearness: rng.random_range(0.0..6.0),
+        reach: rng.random_range(0.96..1.06),
+        price: between(0.0003, 0.003, rng.random()),
+        raggedness: between(0.001, 0.01, rng.random()),
+    }
+}
+
+fn theory_near(theory: Theory, rng: &mut ChaCha8Rng) -> Theory {
+    let mut near = |figure: f64| figure * 2_f64.powf(rng.random_range(-1.0..1.0));
+    Theory {
+        crowding: near(theory.crowding),
+        head_on: near(theory.head_on),
+        passing: near(theory.passing),
+        nearness: near(theory.nearness),
+        price: near(theory.price),
+        raggedness: near(theory.raggedness),
+        reach: theory.reach + rng.random_range(-0.015..0.015),
+    }
+}
+
+/// With at most so much `work`, from the user's layout or else from the `leader`. Returns the work done too.
+pub(super) fn propose(
+    (survey, model): (&Survey, &Model),
+    leader: Option<&Proposal>,
+    work: u64,
+    options: &Options,
+) -> Result<(Vec<Proposal>, u64), Unfinished> {
+    let annealer = |theory, stream: u64| {
+        let mut rng = ChaCha8Rng::seed_from_u64(survey.scenario.settings.seed);
+        rng.set_stream(2 * stream + u64::from(leader.is_some()));
+        Annealer { model, grid: survey.grid, theory, rng, workings: Workings::default() }
+    };
+    let drawn = model.freedom.as_drawn();
+    let mut first = annealer(any_theory(0.5, &mut ChaCha8Rng::seed_from_u64(0)), 0);
+    first.cost(&drawn);
+    let steps: u64 = variables(model).into_iter().zip(STEPS).map(|(count, steps)| count as u64 * steps).sum();
+    let wanted = (steps * first.workings.work).max(1);
+    let count = (work / wanted).clamp(PROPOSALS[0], PROPOSALS[1] / (1 + u64::from(leader.is_some())));
+    let patterns = if leader.is_none() { patterns(survey.grid, &model.freedom.aisles) } else { Vec::new() };
+    let patterned = Vec::from_iter(patterns.iter().map(|ways| first.draw(drawn.clone(), ways)));
+    let jobs = Vec::from_iter((0..count).map(|number| {
+        let theory = match leader {
+            Some(&(_, theory)) => theory_near(theory, &mut first.rng),
+            None => any_theory((number as f64 + 0.5) / count as f64, &mut first.rng),
+        };
+        let pattern = patterned.get(number as usize / 2).filter(|_| number % 2 == 1);
+        (number, theory, leader.map(|(layout, _)| layout).or(pattern))
+    }));
+    let (made, what) = (
+        Mutex::new(Vec::new()),
+        if leader.is_some() { "refining the best layout" } else { "searching with the model" },
+    );
+    share_out(jobs.into_iter(), options.jobs.get(), |(number, theory, start)| {
+        (options.progress)(lock(&made).len(), count as usize, what);
+        let mut own = annealer(theory, number + 1);
+        let layout = own.improve(
+            start.unwrap_or(&drawn).clone(),
+            wanted.min(work / count),
+            HEATS[usize::from(start.is_some())],
+            options.stop,
+        );
+        lock(&made).push((number, (layout, theory), own.workings.work));
+        if options.stop.load(Ordering::Relaxed) { Err(Unfinished::Interrupted) } else { Ok(()) }
+    })?;
+    let mut made = std::mem::take(&mut *lock(&made));
+    made.sort_by_key(|&(number, ..)| number);
+    let done = first.workings.work + made.iter().map(|&(.., work)| work).sum::<u64>();
+    // The model is least sure of lanes, so the usual patterns run as they are too.
+    let usual = patterned.into_iter().take(4).map(|layout| (layout, first.theory));
+    Ok((made.into_iter().map(|(_, proposal, _)| proposal).chain(usual).collect(), done))
+}
