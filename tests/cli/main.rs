@@ -25,6 +25,7 @@ mod loads;
 mod long_run;
 mod manual;
 mod mixed;
+mod optimise;
 mod orders;
 mod papers;
 mod picking;

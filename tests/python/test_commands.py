@@ -163,6 +163,14 @@ def test_the_command_gets_from_the_demo_to_a_page(command, monkeypatch):
     assert "open that file" in printed.stderr
 
 
+def test_optimise_brings_two_ports_face_to_face():
+    site = {"floor": {"rows": "L.....\n......\n......\n.....U"}, "fleet": {"robots": 1}}
+    found = waresim.optimise(site, move="ports", keep=["U0"], within=[(0, 0, 5, 0)], budget=30)
+    assert found["low"] > 0.5 and ".....L" in found["best"]
+    with pytest.raises(waresim.InputError, match="doors"):
+        waresim.optimize(site, move=["doors"])
+
+
 def test_a_result_to_be_wary_of_warns_at_the_callers_line(root):
     with pytest.warns(waresim.Caveat, match="order") as caught:
         waresim.run(root / "tests/floors/peak-day.toml", {"duration_s": 5})

@@ -10,14 +10,13 @@ use super::aisles::Way;
 use super::brief::Thing;
 use super::freedom::{Change, Layout};
 use super::model::{Model, Theory, Workings};
-use crate::floor::{Cell, Grid};
+use crate::floor::Cell;
 
 /// The temperature ends at this share of its start.
 const COOLING: f64 = 0.01;
 
 pub(super) struct Annealer<'a> {
     pub(super) model: &'a Model<'a>,
-    pub(super) grid: &'a Grid,
     pub(super) theory: Theory,
     pub(super) rng: ChaCha8Rng,
     pub(super) workings: Workings,
@@ -51,7 +50,8 @@ impl Annealer<'_> {
             let gap = u32::from([piece, other].iter().any(|&own| pieces.list[own].thing == Thing::Ports));
             let cells = |piece: usize| spot(piece).cells.iter().chain(&spot(piece).entrance);
             !has_moved
-                || cells(piece).all(|&one| cells(other).all(|&other| self.grid.manhattan(one, other) > gap))
+                || cells(piece)
+                    .all(|&one| cells(other).all(|&other| self.model.grid.manhattan(one, other) > gap))
         };
         (0..pieces.list.len()).filter(|&other| other != piece).all(is_apart)
     }
@@ -65,7 +65,7 @@ impl Annealer<'_> {
             .filter_map(|_| pieces.list[piece].options.choose(&mut self.rng).copied());
         let spot = drawn
             .filter(|&spot| spot != layout.spots[piece])
-            .min_by_key(|&spot| self.grid.manhattan(now, pieces.spots[spot].cells[0]));
+            .min_by_key(|&spot| self.model.grid.manhattan(now, pieces.spots[spot].cells[0]));
         layout.spots[piece] = if kind == 9 { piece } else { spot? };
         self.has_room(layout, piece).then_some(())
     }

@@ -41,7 +41,7 @@ use crate::scenario::{Draw, InputError, Place, Scenario, Source};
 use crate::words::rounded;
 
 /// The share of the budget that the model may take, and that each of the two layouts takes on fresh seeds.
-const MODEL_SHARE: f64 = 0.3;
+const MODEL_SHARE: f64 = 0.45;
 const FRESH_SHARE: f64 = 0.1;
 
 /// The first round has this share of the model's work and of the runs, and the second refines its winner.
@@ -49,7 +49,7 @@ const FIRST_ROUND: f64 = 0.6;
 
 /// The model visits about so many states in the time that `flow` takes for a second of one robot. A short run counts as the second
 /// figure at least, since each also has to be set up.
-const WORK_A_ROBOT_S: f64 = 120.0;
+const WORK_A_ROBOT_S: f64 = 85.0;
 const LEAST_WORK_A_RUN: f64 = 1e6;
 
 struct Search<'a> {
@@ -238,11 +238,17 @@ impl Search<'_> {
     /// Spends so many runs, or in their place so much of the model's work for each. Returns the winner.
     fn run(&mut self, race: &mut Race, mut runs: f64, work_a_run: f64) -> Result<Option<usize>, Unfinished> {
         let (options, mut winner) = (race.runner.options, None::<usize>);
+        let occupancy = race.runs(None, 0..1).map(|run| run.busiest_port_occupancy).sum();
         let mut model_runs = MODEL_SHARE * self.survey.brief.budget as f64;
         for share in [FIRST_ROUND, 1.0] {
+            (options.progress)(
+                race.trials.len(),
+                race.trials.len() + runs as usize,
+                "searching with the model",
+            );
             let leader = winner.map(|winner| &self.proposals[winner].0);
             let (proposals, work) = propose(
-                (self.survey, self.model),
+                (self.survey, self.model, occupancy),
                 leader,
                 (share * model_runs * work_a_run) as u64,
                 options,
@@ -296,13 +302,7 @@ impl Search<'_> {
         if low > 0.0 && is_sound {
             let ((layout, theory), _) = &self.proposals[winner];
             let (model, rng) = (self.model, ChaCha8Rng::seed_from_u64(0));
-            let mut judge = Annealer {
-                model,
-                grid: self.survey.grid,
-                theory: *theory,
-                rng,
-                workings: Workings::default(),
-            };
+            let mut judge = Annealer { model, theory: *theory, rng, workings: Workings::default() };
             (found.kept, found.changes) =
                 (Gain { gain, low, high }, answer::alterations(self.survey, &mut judge, layout, gain));
         }

@@ -15,27 +15,32 @@ use crate::experiment::study::{Options, Unfinished};
 use crate::experiment::workers::{lock, share_out};
 
 /// The steps after which annealing gains little, for each piece, destination, aisle and shelf.
-const STEPS: [u64; 4] = [150, 60, 30, 1500];
+const STEPS: [u64; 4] = [150, 60, 30, 200];
 
 /// So many are made, as far as the work allows each its steps.
 const PROPOSALS: [u64; 2] = [4, 12];
 
 /// A search starts at this share of the usual cost of a step for the worse: from the user's layout, and from a good one.
-const HEATS: [f64; 2] = [0.5, 0.1];
+const HEATS: [f64; 2] = [0.25, 0.06];
 
 pub(super) type Proposal = (Layout, Theory);
 
-/// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most.
-fn any_theory(share: f64, rng: &mut ChaCha8Rng) -> Theory {
+/// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most. Queues
+/// need room only at ports that are nearly always taken, which `occupancy` tells of the busiest.
+fn any_theory(model: &Model, occupancy: f64, share: f64, rng: &mut ChaCha8Rng) -> Theory {
     let between = |least: f64, most: f64, share: f64| least * (most / least).powf(share);
     Theory {
-        crowding: between(0.05, 1.0, share),
-        head_on: between(0.3, 5.0, rng.random()),
-        passing: between(0.5, 8.0, rng.random()),
-        nearness: rng.random_range(0.0..6.0),
-        reach: rng.random_range(0.96..1.06),
+        crowding: between(0.15, 0.7, share),
+        head_on: between(0.4, if model.freedom.aisles.is_empty() { 1.5 } else { 8.0 }, rng.random()),
+        corridor: between(2.0, 6.0, rng.random()),
+        stopping: between(1.0, 3.0, rng.random()),
+        huddling: between(0.15, 1.5, rng.random()) * occupancy.clamp(0.3, 1.0).powi(4),
+        elbow_room: between(3.0, 7.0, rng.random()),
+        passing: between(2.0, 12.0, rng.random()),
+        nearness: rng.random_range(1.0..6.0),
+        reach: rng.random_range(0.97..1.03),
         price: between(0.0003, 0.003, rng.random()),
-        raggedness: between(0.001, 0.01, rng.random()),
+        raggedness: between(0.001, 0.005, rng.random()),
     }
 }
 
@@ -44,6 +49,10 @@ fn theory_near(theory: Theory, rng: &mut ChaCha8Rng) -> Theory {
     Theory {
         crowding: near(theory.crowding),
         head_on: near(theory.head_on),
+        corridor: near(theory.corridor),
+        huddling: near(theory.huddling),
+        elbow_room: near(theory.elbow_room),
+        stopping: near(theory.stopping),
         passing: near(theory.passing),
         nearness: near(theory.nearness),
         price: near(theory.price),
@@ -54,7 +63,7 @@ fn theory_near(theory: Theory, rng: &mut ChaCha8Rng) -> Theory {
 
 /// With at most so much `work`, from the user's layout or else from the `leader`. Returns the work done too.
 pub(super) fn propose(
-    (survey, model): (&Survey, &Model),
+    (survey, model, occupancy): (&Survey, &Model, f64),
     leader: Option<&Proposal>,
     work: u64,
     options: &Options,
@@ -62,10 +71,10 @@ pub(super) fn propose(
     let annealer = |theory, stream: u64| {
         let mut rng = ChaCha8Rng::seed_from_u64(survey.scenario.settings.seed);
         rng.set_stream(2 * stream + u64::from(leader.is_some()));
-        Annealer { model, grid: survey.grid, theory, rng, workings: Workings::default() }
+        Annealer { model, theory, rng, workings: Workings::default() }
     };
     let drawn = model.freedom.as_drawn();
-    let mut first = annealer(any_theory(0.5, &mut ChaCha8Rng::seed_from_u64(0)), 0);
+    let mut first = annealer(any_theory(model, occupancy, 0.5, &mut ChaCha8Rng::seed_from_u64(0)), 0);
     first.cost(&drawn);
     let steps: u64 = variables(model).into_iter().zip(STEPS).map(|(count, steps)| count as u64 * steps).sum();
     let wanted = (steps * first.workings.work).max(1);
@@ -75,17 +84,13 @@ pub(super) fn propose(
     let jobs = Vec::from_iter((0..count).map(|number| {
         let theory = match leader {
             Some(&(_, theory)) => theory_near(theory, &mut first.rng),
-            None => any_theory((number as f64 + 0.5) / count as f64, &mut first.rng),
+            None => any_theory(model, occupancy, (number as f64 + 0.5) / count as f64, &mut first.rng),
         };
         let pattern = patterned.get(number as usize / 2).filter(|_| number % 2 == 1);
         (number, theory, leader.map(|(layout, _)| layout).or(pattern))
     }));
-    let (made, what) = (
-        Mutex::new(Vec::new()),
-        if leader.is_some() { "refining the best layout" } else { "searching with the model" },
-    );
+    let made = Mutex::new(Vec::new());
     share_out(jobs.into_iter(), options.jobs.get(), |(number, theory, start)| {
-        (options.progress)(lock(&made).len(), count as usize, what);
         let mut own = annealer(theory, number + 1);
         let layout = own.improve(
             start.unwrap_or(&drawn).clone(),

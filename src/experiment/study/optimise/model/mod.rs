@@ -16,10 +16,16 @@ use super::aisles::Way;
 use super::brief::Thing;
 use super::freedom::{Freedom, Layout};
 use super::survey::Survey;
-use crate::floor::Cell;
+use crate::floor::{Cell, Grid};
+use crate::words::ratio;
 
 /// By how many ways lead from a cell: how much it matters that robots meet there.
 const NARROWNESS: [f64; 5] = [1.0, 1.0, 1.0, 0.35, 0.1];
+
+const MOST_BUSY: usize = 40;
+
+/// As a place from which to reach a shelf, a cell in a narrow passage counts as so much further away.
+const IN_THE_WAY: f64 = 1.06;
 
 /// The trips to a charger or a parking place, for each trip with a load.
 const ERRANDS: f64 = 0.1;
@@ -29,6 +35,13 @@ pub(super) struct Theory {
     /// The weight of crowding, and within that of meeting head-on.
     pub(super) crowding: f64,
     pub(super) head_on: f64,
+    /// What it adds to that if the next cell is narrow too, since robots can then not step aside.
+    pub(super) corridor: f64,
+    /// Within crowding, the weight of stopping at a shelf where others cannot pass.
+    pub(super) stopping: f64,
+    /// The weight of busy ports being near each other, where their queues meet, and over how many cells that fades.
+    pub(super) huddling: f64,
+    pub(super) elbow_room: f64,
     /// The moves that it costs to pass over a port, a charger or a parking place.
     pub(super) passing: f64,
     /// How strongly an empty robot goes to a near load. With 0 it goes to any.
@@ -42,6 +55,9 @@ pub(super) struct Theory {
 
 pub(super) struct Model<'a> {
     pub(super) freedom: &'a Freedom,
+    pub(super) grid: &'a Grid,
+    /// The busiest ports, each with its share of the trips. There are none unless ports may move.
+    busy: Vec<(usize, f64)>,
     net: Net,
     trips: Trips,
     images: Vec<Vec<u32>>,
@@ -78,7 +94,7 @@ pub(super) struct Workings {
 }
 
 impl<'a> Model<'a> {
-    pub(super) fn new(survey: &Survey, freedom: &'a Freedom) -> Self {
+    pub(super) fn new(survey: &Survey<'a>, freedom: &'a Freedom) -> Self {
         let (net, trips) = (Net::new(survey, freedom), Trips::new(survey));
         let along = |cells: &[Cell]| {
             cells.array_windows().map(|ends| net.numbers[&ends.map(|cell| net.node(cell))]).collect()
@@ -88,8 +104,19 @@ impl<'a> Model<'a> {
             may_serve.fill(false);
             shelves.area.iter().for_each(|&cell| may_serve[net.node(cell) as usize] = true);
         }
+        let ports = survey
+            .floor
+            .port_ids()
+            .filter(|_| survey.brief.moves(Thing::Ports) || survey.brief.moves(Thing::Destinations));
+        let mut busy = Vec::from_iter(
+            ports.map(|port| (port.0, trips.share_of(port.0) / survey.floor.servers(port) as f64)),
+        );
+        busy.sort_by(|a, b| b.1.total_cmp(&a.1));
+        busy.truncate(MOST_BUSY);
         let mut model = Self {
             freedom,
+            busy,
+            grid: survey.grid,
             images: mirror::images(survey.grid, &net, &trips, freedom),
             hubs: Vec::new(),
             aisles: freedom.aisles.iter().map(|aisle| along(&aisle.cells)).collect(),
@@ -216,6 +243,13 @@ impl<'a> Model<'a> {
             }
         }
         self.fold(traffic, distances);
+        for (distance, sides) in distances.iter_mut().zip(&net.sides) {
+            *distance *= if sides.iter().filter(|&&side| !is_shelf[side as usize]).count() == 2 {
+                IN_THE_WAY
+            } else {
+                1.0
+            };
+        }
         let nodes = Vec::from_iter(layout.shelves.iter().map(|&cell| net.node(cell)));
         let around = Surroundings { net, shelves: &nodes, is_shelf, may_serve: &self.may_serve, distances };
         around.weigh(shelves.draw, self.least_sides, theory.reach, weights)
@@ -349,7 +383,7 @@ impl<'a> Model<'a> {
                 .iter()
                 .sum::<f64>();
         let way = self.drive(layout, theory, workings).max(1.0);
-        let (net, Workings { flows, traffic, distances, is_shelf, .. }) = (&self.net, workings);
+        let (net, Workings { flows, traffic, distances, is_shelf, weights, .. }) = (&self.net, workings);
         distances.clear();
         distances.resize(net.cells.len(), 0.0);
         net.moves
@@ -375,8 +409,29 @@ impl<'a> Model<'a> {
                 })
                 .sum(),
         };
+        let is_narrow = Vec::from_iter((0..net.cells.len()).map(|node| narrowness(node) == 1.0));
+        let in_corridors = net
+            .moves
+            .chunks(2)
+            .zip(flows.chunks(2))
+            .filter(|(moves, _)| moves[0].iter().all(|&end| is_narrow[end as usize]));
+        let corridors: f64 = in_corridors
+            .map(|(moves, both)| match self.is_two_way {
+                true => moves[0].iter().map(|&end| traffic[end as usize]).product(),
+                false => 4.0 * both[0] * both[1],
+            })
+            .sum();
+        let meetings = meetings + theory.corridor * corridors;
+        let stops = weights
+            .iter()
+            .zip(&*traffic)
+            .zip(&is_narrow)
+            .filter(|&(_, &is_narrow)| is_narrow)
+            .map(|((weight, traffic), _)| weight * traffic);
+        let stops = way * self.trips.to_stock.iter().sum::<f64>() * ratio(stops.sum(), weights.iter().sum());
         let crowding = (traffic.iter().map(|traffic| traffic * traffic).sum::<f64>()
-            + theory.head_on * meetings)
+            + theory.head_on * meetings
+            + theory.stopping * stops)
             / (way * way);
         let mut passing = 0.0;
         for (number, _) in
@@ -389,7 +444,29 @@ impl<'a> Model<'a> {
         }
         let time =
             (way + errands + theory.passing * passing) * (1.0 + theory.crowding * self.robots * crowding);
-        Some(time.ln() + theory.raggedness * self.raggedness(layout, is_shelf))
+        Some(
+            time.ln()
+                + theory.huddling * self.huddling(layout, theory.elbow_room)
+                + theory.raggedness * self.raggedness(layout, is_shelf),
+        )
+    }
+
+    /// For the mean port, weighted by its trips, how many others like it are near.
+    fn huddling(&self, layout: &Layout, room: f64) -> f64 {
+        let placed = Vec::from_iter(
+            self.busy
+                .iter()
+                .map(|&(piece, share)| (self.grid.xy(self.freedom.spot(layout, piece).cells[0]), share)),
+        );
+        let near = |((x, y), share): ((u32, u32), f64), &((other_x, other_y), other): &((u32, u32), f64)| {
+            share * other * (-f64::from(x.abs_diff(other_x) + y.abs_diff(other_y)) / room).exp()
+        };
+        let pairs: f64 = placed
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &one)| placed[..at].iter().map(move |other| near(one, other)))
+            .sum();
+        ratio(pairs, placed.iter().map(|(_, share)| share * share).sum())
     }
 
     /// The share of shelves that have no other beside them, or are at a corner of their row.
