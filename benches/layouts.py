@@ -110,7 +110,7 @@ def mixed(first: int = 5001, wanted: int = 30) -> str:
         subprocess.run([SITES, "mixed", str(number), str(folder)], check=True, capture_output=True)
         things, number = ["ports", "lanes", "chargers", "parking", "shelves"], number + 1
         while "error" in (found := call("optimise", folder / "site.toml", "--move", ",".join(things))):
-            lacking = [thing for thing in things if f"no {thing.replace('shelves', 'racks')}" in found["error"]]
+            lacking = [thing for thing in things if f" {thing}" in found["error"].splitlines()[0]]
             things.remove(lacking[0] if lacking else things[0])
             if not things:
                 break

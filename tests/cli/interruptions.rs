@@ -60,3 +60,18 @@ fn a_closed_pipe_ends_a_command_quietly() {
         assert_eq!((output.status.code(), message.as_str()), (Some(status), ""), "{words}");
     }
 }
+
+#[test]
+fn ctrl_c_leaves_the_best_layout_so_far() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.toml",
+        "floor.rows = \"L.........\\n..........\\n..........\\n.........U\"\nfleet.robots = 1",
+    );
+    let interrupt = "(until grep -qs 'best so far' a/best.toml; do sleep 0.02; done; kill -INT $$) &";
+    let output = sandbox
+        .in_shell(&format!("{interrupt} exec $WARESIM optimise a.toml --move ports --budget 2000 --out a"));
+    assert!(output.status == 1 && output.stderr.contains("best layout so far"), "{}", output.stderr);
+    let rate = |file: &str| sandbox.ok(&format!("run {file} --json")).json()["ppm"].as_f64().unwrap();
+    assert!(rate("a/best.toml") > 1.5 * rate("a.toml"));
+}

@@ -242,3 +242,19 @@ fn what_cannot_move_is_refused_with_the_cause() {
     sandbox.refuses("optimise demo --move destinations --out out", &["equally busy"]);
     assert!(!sandbox.path("out").exists());
 }
+
+#[test]
+fn a_site_with_levels_stock_and_named_flows_keeps_them_all() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("optimise mezzanine --move ports --budget 30 --duration 3000 --out out");
+    let names = |file: &str| {
+        sandbox.ok(&format!("run {file} --duration 2000 --out run --overwrite"));
+        std::collections::BTreeSet::from_iter(
+            sandbox
+                .table("run/ports.csv")
+                .iter()
+                .map(|row| format!("{} {}", row.text("port"), row.text("level"))),
+        )
+    };
+    assert_eq!(names("out/best.toml"), names("mezzanine"));
+}

@@ -1,6 +1,7 @@
 //! Route graphs, and vehicles with a shape.
 
 mod closed_forms;
+mod layouts;
 mod plants;
 mod refusals;
 mod traffic;

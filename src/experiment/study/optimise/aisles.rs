@@ -112,8 +112,14 @@ fn on_a_graph(survey @ Survey { grid, .. }: &Survey) -> Vec<Aisle> {
     aisles
 }
 
-/// What a planner of sites would draw first: neighbouring aisles in opposite directions. Each gives a way for some of the aisles.
+/// What a planner of sites would draw first: neighbouring aisles in opposite directions, or on a route graph
+/// all of them one-way. Each gives a way for some of the aisles.
 pub(super) fn patterns(grid: &Grid, aisles: &[Aisle]) -> Vec<Vec<(usize, Way)>> {
+    if grid.graph().is_some() {
+        return [Way::Along, Way::Against]
+            .map(|way| (0..aisles.len()).map(|aisle| (aisle, way)).collect())
+            .into();
+    }
     let offset = |aisle: &Aisle| {
         let (x, y) = grid.xy(aisle.cells[0]);
         Some(if aisle.heading? == Direction::East { (0, y) } else { (1, x) })

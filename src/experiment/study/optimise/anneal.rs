@@ -113,7 +113,7 @@ impl Annealer<'_> {
         Some(())
     }
 
-    /// Gives aisles their ways one by one, as far as all stays in reach.
+    /// Gives aisles their ways one by one. One that would put something out of reach is turned round, or else left.
     pub(super) fn draw(&mut self, mut layout: Layout, ways: &[(usize, Way)]) -> Layout {
         let mut whole = layout.clone();
         ways.iter().for_each(|&(aisle, way)| whole.ways[aisle] = way);
@@ -121,8 +121,12 @@ impl Annealer<'_> {
             return whole;
         }
         for &(aisle, way) in ways {
-            let before = std::mem::replace(&mut layout.ways[aisle], way);
-            layout.ways[aisle] = self.cost(&layout).map_or(before, |_| way);
+            for way in [way, if way == Way::Along { Way::Against } else { Way::Along }, layout.ways[aisle]] {
+                layout.ways[aisle] = way;
+                if self.cost(&layout).is_some() {
+                    break;
+                }
+            }
         }
         layout
     }

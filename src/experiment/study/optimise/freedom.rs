@@ -61,9 +61,12 @@ impl Freedom {
         let mut own = self.pieces.list.iter().filter(|piece| piece.thing == thing).peekable();
         let (is_graph, is_limited) =
             (grid.graph().is_some(), !brief.within.is_empty() || !brief.keep.is_empty());
+        let name = format!("{thing:?}").to_lowercase();
         let (cause, fix): (String, &str) = match thing {
             Thing::Ports | Thing::Destinations | Thing::Shelves if is_graph => (
-                "the stations and racks of a route graph stay where its file has them".into(),
+                format!(
+                    "a route graph has no {name} to move: its stations and racks stay where its file has them"
+                ),
                 "move lanes, chargers or parking",
             ),
             Thing::Ports if own.peek().is_none() => {
@@ -102,19 +105,21 @@ impl Freedom {
                 ("this site has no two destinations to deal".into(), "move something else")
             }
             _ if is_limited => {
-                ("--within and --keep leave no other place for what is to move".into(), "widen the limits")
+                (format!("--within and --keep leave no other place for the {name}"), "widen the limits")
             }
             Thing::Ports if brief.ports_to != Range::Anywhere => (
-                "no port has another place on its wall".into(),
+                "no ports have another place on their wall".into(),
                 "add --ports-to any-wall, or --ports-to anywhere",
             ),
-            Thing::Lanes => ("this site has no aisle that could be one-way".into(), "move something else"),
+            Thing::Lanes => {
+                ("this site has no lanes that could be made one-way".into(), "move something else")
+            }
             Thing::Destinations => (
                 "no two destinations have ports of one size and time, in the same zones".into(),
                 "move ports",
             ),
             _ => (
-                "there is no other place for what is to move, on its level and in its zones".into(),
+                format!("the {name} have no other place on their level and in their zones"),
                 "move something else",
             ),
         };

@@ -69,19 +69,22 @@ pub(super) fn is_same_site(new: &Scenario, old: &Scenario) -> bool {
             .filter(|port| port.kind != PortKind::Loading || !settings.tasks.source.deals_goals());
         (ports.count(), floor.places(), floor.grid.parking.len(), floor.grid.free_cells().count())
     };
-    let stops = |scenario @ Scenario { floor, .. }: &Scenario| {
-        let cells = scenario
-            .orders
+    let same_stop = |(&now, &before): (&Cell, &Cell)| {
+        let [now, before] = [(new, now), (old, before)]
+            .map(|(site, cell)| site.floor.port_at(cell).map(|port| site.floor.port_name(port)));
+        now == before
+    };
+    fn stops(site: &Scenario) -> impl Iterator<Item = &Cell> {
+        site.orders
             .iter()
             .flat_map(|order| &order.stops)
-            .chain(scenario.flows.iter().flat_map(|flow| &flow.stops));
-        Vec::from_iter(cells.map(|&cell| floor.port_at(cell)))
-    };
+            .chain(site.flows.iter().flat_map(|flow| &flow.stops))
+    }
     let (now, before) = (counts(new), counts(old));
     // A port that leaves a niche for the open floor takes a cell with it.
     (now.0, now.1, now.2) == (before.0, before.1, before.2)
         && now.3 + now.0 >= before.3
-        && stops(new) == stops(old)
+        && stops(new).zip(stops(old)).all(same_stop)
 }
 
 impl Writer<'_> {

@@ -31,7 +31,7 @@ fn any_theory(model: &Model, occupancy: f64, share: f64, rng: &mut ChaCha8Rng) -
     let between = |least: f64, most: f64, share: f64| least * (most / least).powf(share);
     Theory {
         crowding: between(0.15, 0.7, share),
-        head_on: between(0.4, if model.freedom.aisles.is_empty() { 1.5 } else { 8.0 }, rng.random()),
+        head_on: between(0.4, if model.freedom.aisles.is_empty() { 1.5 } else { 20.0 }, rng.random()),
         corridor: between(2.0, 6.0, rng.random()),
         stopping: between(1.0, 3.0, rng.random()),
         huddling: between(0.15, 1.5, rng.random()) * occupancy.clamp(0.3, 1.0).powi(4),
