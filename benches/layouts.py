@@ -39,7 +39,9 @@ def call(*words: object) -> Record:
 
 def runs(scenario: object, flags: Sequence[str], seeds: Sequence[int] = SEEDS) -> list[Record]:
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda seed: call("run", scenario, *flags, "--threads", 1, "--seed", seed), seeds))
+        return list(
+            pool.map(lambda seed: call("run", scenario, *flags, "--threads", 1, "--seed", seed), seeds)
+        )
 
 
 def mean(records: list[Record], column: str = "ppm") -> float:
@@ -119,14 +121,18 @@ def mixed(first: int = 5001, wanted: int = 30) -> str:
             continue
         gain = 0.0
         if found["changes"]:
-            before, after = (runs(f"{found['out']}/{name}/run.toml", [], range(9001, 9031)) for name in ("base", "best"))
+            before, after = (
+                runs(f"{found['out']}/{name}/run.toml", [], range(9001, 9031)) for name in ("base", "best")
+            )
             old, new = (sum(figure(run, found["measure"]) for run in side) for side in (before, after))
             gain = (new / old - 1) * (1 if found["measure"] == "ppm" else -1)
         held += found["low"] <= gain <= found["high"]
         gains.append(gain)
-        print(f"  {number - 1}: {gain:+.1%}; it said {found['low']:+.1%} to {found['high']:+.1%} of {found['measure']}", flush=True)
+        said = f"{found['low']:+.1%} to {found['high']:+.1%} of {found['measure']}"
+        print(f"  {number - 1}: {gain:+.1%}; it said {said}", flush=True)
     changed = sum(gain != 0 for gain in gains)
-    return f"{changed} of {wanted} changed, from {min(gains):+.1%} to {max(gains):+.1%}; the interval holds on {held}"
+    spread = f"from {min(gains):+.1%} to {max(gains):+.1%}"
+    return f"{changed} of {wanted} changed, {spread}; the interval holds on {held}"
 
 
 CASES = {

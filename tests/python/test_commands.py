@@ -151,7 +151,8 @@ def test_a_run_plays_in_a_notebook_and_from_a_file():
     waresim.run("demo", SHORT, out="run")
     player = waresim.view("run", versus="pibt")
     assert 'sandbox="allow-scripts"' in player._repr_html_()
-    assert re.findall(r"<b>8 robots, (\w+), seed 1</b>", player.save("a.html").read_text()) == ["flow", "pibt"]
+    page = player.save("a.html").read_text(encoding="utf-8")
+    assert re.findall(r"<b>8 robots, (\w+), seed 1</b>", page) == ["flow", "pibt"]
     with pytest.raises(waresim.InputError, match="too large for a page"):
         waresim.view("demo", {"duration_s": 1_000_000})
 
