@@ -258,3 +258,17 @@ fn a_site_with_levels_stock_and_named_flows_keeps_them_all() {
     };
     assert_eq!(names("out/best.toml"), names("mezzanine"));
 }
+
+#[test]
+fn a_dock_of_two_cells_slides_in_its_wall_and_a_corner_stays_floor() {
+    let sandbox = site(
+        "@LL@@@@@@@@ @.........@ @.........@ @.........@ @@@@@@@@@U@",
+        &format!("{LONE}ports.names.dock = [[1, 0], [2, 0]]"),
+    );
+    optimise(&sandbox, "--move ports --keep U0");
+    assert_eq!(rows(&sandbox)[0], "@@@@@@@@LL@");
+
+    let sandbox = site("@@@@@@@@@@@ @LL.......@ @.........@ @.........@ @........U@ @@@@@@@@@@@", LONE);
+    assert!(optimise(&sandbox, "--move ports --keep U0")["low"].as_f64() > Some(0.3));
+    assert_eq!(count(&rows(&sandbox), '@'), 30);
+}

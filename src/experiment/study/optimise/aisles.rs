@@ -52,7 +52,11 @@ fn on_a_grid(survey @ Survey { grid, .. }: &Survey) -> Vec<Aisle> {
     let next = |cell: Cell, way: Direction| survey.beside(cell, way).filter(|&next| is_aisle(next));
     let mut aisles = Vec::new();
     for heading in [Direction::East, Direction::South] {
-        let has_side = |&cell: &Cell| across(heading).into_iter().any(|way| next(cell, way).is_some());
+        let has_side = |&cell: &Cell| {
+            across(heading)
+                .into_iter()
+                .any(|way| next(cell, way).is_some_and(|side| survey.floor.port_at(side).is_none()))
+        };
         for first in
             grid.floor_cells().filter(|&cell| is_aisle(cell) && next(cell, heading.opposite()).is_none())
         {

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rand::RngExt;
 use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::aisles::Way;
@@ -20,6 +20,8 @@ pub(super) struct Annealer<'a> {
     pub(super) theory: Theory,
     pub(super) rng: ChaCha8Rng,
     pub(super) workings: Workings,
+    /// How many cells from its home a piece may go.
+    pub(super) leash: u32,
 }
 
 /// How many things of each kind can change: pieces, destinations, aisles and shelves.
@@ -34,7 +36,17 @@ pub(super) fn variables(model: &Model) -> [usize; 4] {
     ]
 }
 
-impl Annealer<'_> {
+impl<'a> Annealer<'a> {
+    pub(super) fn new(model: &'a Model<'a>, theory: Theory, seed: u64) -> Self {
+        Self {
+            model,
+            theory,
+            rng: ChaCha8Rng::seed_from_u64(seed),
+            workings: Workings::default(),
+            leash: u32::MAX,
+        }
+    }
+
     /// With the price of building it. `None` if it is not legal.
     pub(super) fn cost(&mut self, layout: &Layout) -> Option<f64> {
         let cost = self.model.cost(layout, &self.theory, &mut self.workings)?;
@@ -48,7 +60,7 @@ impl Annealer<'_> {
         let is_apart = |other: usize| {
             let has_moved = [piece, other].iter().any(|&own| layout.spots[own] != own);
             let gap = u32::from([piece, other].iter().any(|&own| pieces.list[own].thing == Thing::Ports));
-            let cells = |piece: usize| spot(piece).cells.iter().chain(&spot(piece).entrance);
+            let cells = |piece: usize| spot(piece).cells.iter().chain(&spot(piece).entrances);
             !has_moved
                 || cells(piece)
                     .all(|&one| cells(other).all(|&other| self.model.grid.manhattan(one, other) > gap))
@@ -61,8 +73,12 @@ impl Annealer<'_> {
         const NEAR: usize = 24;
         let (pieces, piece) = (&self.model.freedom.pieces, *movable.choose(&mut self.rng)?);
         let (now, kind) = (pieces.spots[layout.spots[piece]].cells[0], self.rng.random_range(0..10));
-        let drawn = (0..if kind < 5 { NEAR } else { 1 })
-            .filter_map(|_| pieces.list[piece].options.choose(&mut self.rng).copied());
+        let is_near_home = |&&spot: &&usize| {
+            self.model.grid.manhattan(pieces.spots[piece].cells[0], pieces.spots[spot].cells[0]) <= self.leash
+        };
+        let options = Vec::from_iter(pieces.list[piece].options.iter().filter(is_near_home).copied());
+        let drawn =
+            (0..if kind < 5 { NEAR } else { 1 }).filter_map(|_| options.choose(&mut self.rng).copied());
         let spot = drawn
             .filter(|&spot| spot != layout.spots[piece])
             .min_by_key(|&spot| self.model.grid.manhattan(now, pieces.spots[spot].cells[0]));
@@ -172,6 +188,40 @@ impl Annealer<'_> {
             }
         }
         self.pruned(best.1)
+    }
+
+    /// From the greatest, the mean of what each change saves when it is made first and when it is made last, whatever its price.
+    pub(super) fn savings(&mut self, layout: &Layout) -> Vec<(Change, f64)> {
+        let (freedom, drawn) = (self.model.freedom, self.model.freedom.as_drawn());
+        let mut cost = |layout: &Layout| self.model.cost(layout, &self.theory, &mut self.workings);
+        let [before, after] = [&drawn, layout].map(&mut cost);
+        let mut saving = |change: Change| {
+            let first =
+                before.zip(cost(&drawn.clone().taking(change, layout))).map(|(before, own)| before - own);
+            let last =
+                after.zip(cost(&layout.clone().taking(change, &drawn))).map(|(after, own)| own - after);
+            let known = Vec::from_iter(first.into_iter().chain(last));
+            (known.iter().sum::<f64>() / known.len().max(1) as f64).max(1e-9)
+        };
+        let mut savings = Vec::from_iter(freedom.changes(layout).map(|change| (change, saving(change))));
+        savings.sort_by(|a, b| b.1.total_cmp(&a.1));
+        savings
+    }
+
+    /// The same layout with ever fewer of its changes, from those that save least, as far as each is legal.
+    pub(super) fn simpler(&mut self, layout: &Layout) -> Vec<Layout> {
+        const SHARES_SAVED: [f64; 3] = [0.97, 0.85, 0.6];
+        let (savings, drawn) = (self.savings(layout), self.model.freedom.as_drawn());
+        let total: f64 = savings.iter().map(|(_, saving)| saving).sum();
+        let simpler = |share: f64| {
+            let kept = savings.iter().scan(0.0, |sum, &(change, saving)| {
+                (std::mem::replace(sum, *sum + saving) < share * total).then_some(change)
+            });
+            let own = kept.fold(drawn.clone(), |own, change| own.taking(change, layout));
+            (self.cost(&own).is_some() && (0..own.spots.len()).all(|piece| self.has_room(&own, piece)))
+                .then_some(own)
+        };
+        SHARES_SAVED.into_iter().filter_map(simpler).collect()
     }
 
     /// Without the changes that do not pay their price, and with its endpoints.

@@ -74,6 +74,12 @@ impl Improvement {
         }
     }
 
+    fn extent(&self) -> String {
+        let others = self.changes.iter().filter(|own| own.thing != Thing::Shelves).count();
+        let shelves = (others < self.changes.len()).then(|| "a new arrangement of the shelves".to_owned());
+        Vec::from_iter(shelves.into_iter().chain((others > 0).then(|| count(others, "change")))).join(" and ")
+    }
+
     /// The result, and how it was confirmed.
     pub(crate) fn sentences(&self) -> [String; 2] {
         let (gain_of, of) = match self.measure {
@@ -104,7 +110,7 @@ impl Improvement {
                 percent(found.gain),
                 self.show(after),
                 self.show(before),
-                count(self.changes.len(), "change")
+                self.extent()
             ),
             format!("That is measured on {seeds}, and its 95% interval is {}.", found.interval()),
         ]
@@ -183,27 +189,13 @@ fn describe(
     }
 }
 
-/// Each change has the mean of what it saves in the model when it is made first, and when it is made last.
 pub(super) fn alterations(
     survey: &Survey,
     judge: &mut Annealer,
     layout: &Layout,
     gain: f64,
 ) -> Vec<Alteration> {
-    let freedom = judge.model.freedom;
-    let drawn = freedom.as_drawn();
-    judge.theory.price = 0.0;
-    let [before, after] = [&drawn, layout].map(|layout| judge.cost(layout));
-    let mut saving = |change: Change| {
-        let first =
-            before.zip(judge.cost(&drawn.clone().taking(change, layout))).map(|(before, own)| before - own);
-        let last =
-            after.zip(judge.cost(&layout.clone().taking(change, &drawn))).map(|(after, own)| own - after);
-        let known = Vec::from_iter(first.into_iter().chain(last));
-        (known.iter().sum::<f64>() / known.len().max(1) as f64).max(1e-9)
-    };
-    let mut savings = Vec::from_iter(freedom.changes(layout).map(|change| (change, saving(change))));
-    savings.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (freedom, savings) = (judge.model.freedom, judge.savings(layout));
     let total: f64 = savings.iter().map(|(_, saving)| saving).sum();
     let alteration = |(change, saving): (Change, f64)| {
         let (thing, change) = describe(survey, freedom, layout, change);

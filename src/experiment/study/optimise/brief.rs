@@ -11,6 +11,8 @@ pub(crate) enum Thing {
     Chargers,
     Parking,
     Lanes,
+    #[value(alias = "racks")]
+    #[serde(alias = "racks")]
     Shelves,
     Destinations,
 }

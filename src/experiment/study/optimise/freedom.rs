@@ -42,6 +42,10 @@ impl Freedom {
             return Err(InputError::new("nothing is to move", "name something, such as ports")
                 .at(Place::whole("--move")));
         }
+        if survey.grid.graph().is_some() && !brief.within.is_empty() {
+            return Err(InputError::new("a route graph has no cells to choose among", "leave it out")
+                .at(Place::whole("--within")));
+        }
         let freedom = Self {
             pieces: Pieces::new(survey)?,
             aisles: if brief.moves(Thing::Lanes) { aisles::find(survey) } else { Vec::new() },

@@ -200,7 +200,7 @@ impl Writer<'_> {
             spots[piece]
                 .cells
                 .iter()
-                .for_each(|&cell| self.draw(cell, if spots[piece].entrance.is_some() { b'@' } else { b'.' }));
+                .for_each(|&cell| self.draw(cell, if spots[piece].is_niche() { b'@' } else { b'.' }));
         }
         for &piece in &moved {
             let kind = freedom.pieces.list[piece].port.map(|port| floor.ports[port.0].kind);
@@ -208,7 +208,7 @@ impl Writer<'_> {
             let spot = &spots[layout.spots[piece]];
             spot.cells
                 .iter()
-                .filter(|_| symbol != b'.' || spot.entrance.is_some())
+                .filter(|_| symbol != b'.' || spot.is_niche())
                 .for_each(|&cell| self.draw(cell, symbol));
         }
         let pairs = floor

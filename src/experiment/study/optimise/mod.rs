@@ -16,14 +16,11 @@ mod survey;
 
 use std::io::Write;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
 use self::anneal::Annealer;
 pub(crate) use self::answer::{Gain, Improvement};
 pub(crate) use self::brief::{Brief, Range, Thing};
 use self::freedom::Freedom;
-use self::model::{Model, Workings};
+use self::model::Model;
 use self::proposals::{Proposal, propose};
 use self::race::{FRESH_SEEDS, Measure, Race};
 use self::survey::Survey;
@@ -46,6 +43,9 @@ const FRESH_SHARE: f64 = 0.1;
 
 /// The first round has this share of the model's work and of the runs, and the second refines its winner.
 const FIRST_ROUND: f64 = 0.6;
+
+/// The share of the runs that is kept for trying the winner with fewer changes.
+const SIMPLER_SHARE: f64 = 0.25;
 
 /// The model visits about so many states in the time that `flow` takes for a second of one robot. A short run counts as the second
 /// figure at least, since each also has to be set up.
@@ -240,7 +240,7 @@ impl Search<'_> {
         let (options, mut winner) = (race.runner.options, None::<usize>);
         let occupancy = race.runs(None, 0..1).map(|run| run.busiest_port_occupancy).sum();
         let mut model_runs = MODEL_SHARE * self.survey.brief.budget as f64;
-        for share in [FIRST_ROUND, 1.0] {
+        for (round, share) in [FIRST_ROUND, 1.0].into_iter().enumerate() {
             (options.progress)(
                 race.trials.len(),
                 race.trials.len() + runs as usize,
@@ -253,25 +253,50 @@ impl Search<'_> {
                 (share * model_runs * work_a_run) as u64,
                 options,
             )?;
-            (model_runs, runs) = (model_runs - work as f64 / work_a_run, runs - work as f64 / work_a_run);
-            let (field, made) =
-                (winner.into_iter().chain(self.enter(race, proposals)?).collect(), race.trials.len());
-            // What the model may yet take is set aside.
-            let for_race =
-                share * (runs - if share < 1.0 { model_runs.min(work as f64 / work_a_run) } else { 0.0 });
-            winner = race.run(field, for_race as usize, |race, leader, seeds| {
-                let is_ahead = race.gain(leader, 0..seeds.min(options.looks()[0])).mean > 0.0;
-                self.keep(
-                    is_ahead.then_some(leader),
-                    "The best so far of a search that is not finished. Its gain is not confirmed.",
-                )
-            })?;
+            let spent = work as f64 / work_a_run;
+            (model_runs, runs) = (model_runs - spent, runs - spent);
+            // What the model may yet take is set aside, and so are runs for simpler layouts, if there can be any.
+            let has_parts =
+                proposals.iter().any(|(layout, _)| self.model.freedom.changes(layout).count() > 1);
+            let left = (runs - if round == 0 { model_runs.min(spent) } else { 0.0 })
+                * if has_parts { 1.0 - SIMPLER_SHARE } else { 1.0 };
+            let made = race.trials.len();
+            winner = self.challenge(race, winner, proposals, share * left)?;
             runs -= (race.trials.len() - made) as f64;
             if winner.is_none() {
                 break;
             }
         }
-        Ok(winner)
+        let Some(((layout, theory), _)) = winner.map(|winner| &self.proposals[winner]) else {
+            return Ok(None);
+        };
+        let simpler = Annealer::new(self.model, *theory, 0)
+            .simpler(layout)
+            .into_iter()
+            .map(|layout| (layout, *theory))
+            .collect();
+        self.challenge(race, winner, simpler, runs)
+    }
+
+    /// Races new layouts against the `leader`, for about so many runs.
+    fn challenge(
+        &mut self,
+        race: &mut Race,
+        leader: Option<usize>,
+        proposals: Vec<Proposal>,
+        runs: f64,
+    ) -> Result<Option<usize>, Unfinished> {
+        let (field, first) = (
+            leader.into_iter().chain(self.enter(race, proposals)?).collect(),
+            race.runner.options.looks()[0],
+        );
+        race.run(field, runs as usize, |race, leader, seeds| {
+            let is_ahead = race.gain(leader, 0..seeds.min(first)).mean > 0.0;
+            self.keep(
+                is_ahead.then_some(leader),
+                "The best so far of a search that is not finished. Its gain is not confirmed.",
+            )
+        })
     }
 
     /// Notes what the winner gains on the `fresh` seeds, and returns whether it is to be kept.
@@ -301,8 +326,7 @@ impl Search<'_> {
             (Some(Gain { gain, low, high }), before, after, fresh.len());
         if low > 0.0 && is_sound {
             let ((layout, theory), _) = &self.proposals[winner];
-            let (model, rng) = (self.model, ChaCha8Rng::seed_from_u64(0));
-            let mut judge = Annealer { model, theory: *theory, rng, workings: Workings::default() };
+            let mut judge = Annealer::new(self.model, *theory, 0);
             (found.kept, found.changes) =
                 (Gain { gain, low, high }, answer::alterations(self.survey, &mut judge, layout, gain));
         }

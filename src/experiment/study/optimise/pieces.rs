@@ -13,14 +13,22 @@ const MOST_SPOTS: usize = 3000;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Spot {
     pub(super) cells: Vec<Cell>,
-    /// If it is a niche in a wall, the cell before it.
-    pub(super) entrance: Option<Cell>,
+    /// If it is a niche in a wall, the cell before each of them.
+    pub(super) entrances: Vec<Cell>,
 }
 
 impl Spot {
     /// Where it meets the traffic.
     pub(super) fn stands(&self) -> &[Cell] {
-        self.entrance.as_ref().map_or(&self.cells, std::slice::from_ref)
+        if self.is_niche() { &self.entrances } else { &self.cells }
+    }
+
+    pub(super) fn is_niche(&self) -> bool {
+        !self.entrances.is_empty()
+    }
+
+    fn on_the_floor(cells: Vec<Cell>) -> Self {
+        Self { cells, entrances: Vec::new() }
     }
 }
 
@@ -70,7 +78,10 @@ impl Pieces {
         for (thing, port, cells) in
             ports.chain(grid.parking.iter().map(|&cell| (Thing::Parking, None, vec![cell])))
         {
-            pieces.spots.push(Spot { entrance: niche(survey, &cells).map(|(entrance, _)| entrance), cells });
+            let entrances = niche(survey, &cells)
+                .into_iter()
+                .flat_map(|out| cells.iter().filter_map(move |&cell| survey.beside(cell, out)));
+            pieces.spots.push(Spot { entrances: entrances.collect(), cells });
             pieces.list.push(Piece { thing, port, options: Vec::new() });
         }
         let is_free = |piece: &Piece, home: &Spot| {
@@ -95,17 +106,26 @@ impl Pieces {
                 _ if !is_free(piece, &home) => continue,
                 Thing::Ports if grid.graph().is_some() => continue,
                 Thing::Ports => brief.ports_to,
-                Thing::Chargers if is_on_wall && grid.graph().is_none() => Range::AnyWall,
+                _ if is_on_wall && grid.graph().is_none() => Range::AnyWall,
                 _ => Range::Anywhere,
             };
             let mut options = if grid.graph().is_some() { Vec::new() } else { along_its_wall(survey, &home) };
-            let may_roam = |&&cell: &&Cell| {
-                home.cells.len() == 1
-                    && (range == Range::Anywhere || (range == Range::AnyWall && is_outer(cell)))
-            };
-            options.extend(
-                vacant.iter().filter(may_roam).map(|&cell| Spot { cells: vec![cell], entrance: None }),
-            );
+            match range {
+                _ if home.cells.len() > 1 => {}
+                Range::OwnWall => {}
+                Range::AnyWall if home.is_niche() => {
+                    let sides = vacant.iter().flat_map(|&cell| {
+                        Direction::ALL.map(|way| (survey.beside(cell, way), way.opposite()))
+                    });
+                    options.extend(sides.filter_map(|(wall, out)| {
+                        recess(survey, &home, vec![wall.filter(|wall| outer.contains(wall))?], out)
+                    }));
+                }
+                _ => {
+                    let cells = vacant.iter().filter(|&&cell| range == Range::Anywhere || is_outer(cell));
+                    options.extend(cells.map(|&cell| Spot::on_the_floor(vec![cell])));
+                }
+            }
             options.retain(|spot| {
                 spot.stands()
                     .iter()
@@ -147,18 +167,35 @@ impl Pieces {
     }
 }
 
-/// If a single cell is set into a wall: the cell before it, and the way there.
-fn niche(survey: &Survey, cells: &[Cell]) -> Option<(Cell, Direction)> {
-    let &[cell] = cells else { return None };
-    let is_open =
-        |&(next, _): &(Cell, Direction)| survey.grid.is_free(next) && survey.floor.port_at(next).is_none();
-    let mut open =
-        Direction::ALL.into_iter().filter_map(|way| Some((survey.beside(cell, way)?, way))).filter(is_open);
-    let (entrance, way) = open.next().filter(|_| open.next().is_none())?;
-    across(way)
-        .into_iter()
-        .any(|side| survey.beside(cell, side).is_some_and(|next| survey.is_wall(next)))
-        .then_some((entrance, way))
+/// If these cells are set into a wall, alone or in a row with other ports: the way out of them.
+fn niche(survey: &Survey, cells: &[Cell]) -> Option<Direction> {
+    let is_port = |cell: &Cell| survey.floor.port_at(*cell).is_some();
+    let is_open = |cell: Option<Cell>| cell.is_some_and(|cell| survey.grid.is_free(cell) && !is_port(&cell));
+    let is_set_in = |cell: Cell, out: Direction| {
+        let beyond_the_row = |way| {
+            std::iter::successors(survey.beside(cell, way), |&next| survey.beside(next, way))
+                .find(|next| !is_port(next))
+        };
+        let sides = across(out).map(beyond_the_row);
+        is_open(survey.beside(cell, out))
+            && survey.has_wall(cell, out.opposite())
+            && sides.into_iter().all(|side| side.is_some_and(|side| survey.is_wall(side)))
+    };
+    Direction::ALL.into_iter().find(|&out| cells.iter().all(|&cell| is_set_in(cell, out)))
+}
+
+/// A new niche in these cells of a wall, if it opens no way through that, and has room before it.
+fn recess(survey: &Survey, home: &Spot, cells: Vec<Cell>, out: Direction) -> Option<Spot> {
+    let is_solid = |cell: Cell| survey.is_wall(cell) || home.cells.contains(&cell);
+    let is_closed = |&cell: &Cell| {
+        let around =
+            across(out).into_iter().chain([out.opposite()]).filter_map(|way| survey.beside(cell, way));
+        survey.may_change(cell) && around.chain([cell]).all(is_solid)
+    };
+    let entrances =
+        cells.iter().map(|&cell| survey.beside(cell, out).filter(|&before| survey.is_vacant(before)));
+    let entrances = entrances.collect::<Option<_>>().filter(|_| cells.iter().all(is_closed))?;
+    Some(Spot { cells, entrances })
 }
 
 pub(super) fn across(way: Direction) -> [Direction; 2] {
@@ -174,24 +211,17 @@ fn along_its_wall(survey: &Survey, home: &Spot) -> Vec<Spot> {
         let moved = move |cells: &Vec<Cell>| cells.iter().map(|&cell| survey.beside(cell, way)).collect();
         std::iter::successors(Some(home.cells.clone()), moved).skip(1)
     };
-    let mut spots = Vec::new();
-    if let Some((_, out)) = niche(survey, &home.cells) {
-        let entrance = |cell: Cell| survey.beside(cell, out).filter(|&before| survey.grid.is_free(before));
-        let is_in_wall = |cell: Cell| {
-            entrance(cell).is_some() && (survey.is_wall(cell) || survey.floor.port_at(cell).is_some())
+    if let Some(out) = niche(survey, &home.cells) {
+        let is_in_wall = |&cell: &Cell| {
+            survey.beside(cell, out).is_some_and(|before| survey.grid.is_free(before))
+                && (survey.is_wall(cell) || survey.floor.port_at(cell).is_some())
         };
-        for cells in
-            across(out).into_iter().flat_map(|way| slide(way).take_while(|cells| is_in_wall(cells[0])))
-        {
-            // It must open no way through the wall.
-            let is_closed =
-                across(out).into_iter().chain([out.opposite()]).all(|way| survey.has_wall(cells[0], way));
-            let entrance = entrance(cells[0])
-                .filter(|&before| is_closed && survey.is_wall(cells[0]) && survey.is_vacant(before));
-            spots.extend(entrance.map(|_| Spot { cells, entrance }));
-        }
-        return spots;
+        let slid = across(out)
+            .into_iter()
+            .flat_map(|way| slide(way).take_while(|cells| cells.iter().all(is_in_wall)));
+        return slid.filter_map(|cells| recess(survey, home, cells, out)).collect();
     }
+    let mut spots = Vec::new();
     for wall in Direction::ALL {
         let is_on_wall = |cells: &Vec<Cell>| {
             cells.iter().all(|&cell| survey.grid.is_free(cell) && survey.has_wall(cell, wall))
@@ -203,7 +233,7 @@ fn along_its_wall(survey: &Survey, home: &Spot) -> Vec<Spot> {
         let has_room = |cells: &Vec<Cell>| {
             cells.iter().all(|&cell| survey.is_vacant(cell) || home.cells.contains(&cell))
         };
-        spots.extend(slid.filter(has_room).map(|cells| Spot { cells, entrance: None }));
+        spots.extend(slid.filter(has_room).map(Spot::on_the_floor));
     }
     spots
 }

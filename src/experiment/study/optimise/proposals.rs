@@ -9,10 +9,11 @@ use rand_chacha::ChaCha8Rng;
 use super::aisles::patterns;
 use super::anneal::{Annealer, variables};
 use super::freedom::Layout;
-use super::model::{Model, Theory, Workings};
+use super::model::{Model, Theory};
 use super::survey::Survey;
 use crate::experiment::study::{Options, Unfinished};
 use crate::experiment::workers::{lock, share_out};
+use crate::scenario::Draw;
 
 /// The steps after which annealing gains little, for each piece, destination, aisle and shelf.
 const STEPS: [u64; 4] = [150, 60, 30, 200];
@@ -22,25 +23,32 @@ const PROPOSALS: [u64; 2] = [4, 12];
 
 /// A search starts at this share of the usual cost of a step for the worse: from the user's layout, and from a good one.
 const HEATS: [f64; 2] = [0.25, 0.06];
+const LAST_HEAT: f64 = 0.02;
+
+/// In every third proposal, pieces move by at most this many cells. That finds what a user would: the same spread, better placed.
+const SHORT_LEASH: u32 = 4;
 
 pub(super) type Proposal = (Layout, Theory);
 
 /// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most. Queues
 /// need room only at ports that are nearly always taken, which `occupancy` tells of the busiest.
 fn any_theory(model: &Model, occupancy: f64, share: f64, rng: &mut ChaCha8Rng) -> Theory {
+    // Real racks must be built in rows.
+    let is_benchmark = model.freedom.shelves.as_ref().is_some_and(|shelves| shelves.draw.is_some());
     let between = |least: f64, most: f64, share: f64| least * (most / least).powf(share);
     Theory {
-        crowding: between(0.15, 0.7, share),
+        crowding: between(if is_benchmark { 0.25 } else { 0.08 }, 0.6, share),
+        is_demand_even: false,
         head_on: between(0.4, if model.freedom.aisles.is_empty() { 1.5 } else { 20.0 }, rng.random()),
         corridor: between(2.0, 6.0, rng.random()),
         stopping: between(1.0, 3.0, rng.random()),
         huddling: between(0.15, 1.5, rng.random()) * occupancy.clamp(0.3, 1.0).powi(4),
         elbow_room: between(3.0, 7.0, rng.random()),
-        passing: between(2.0, 12.0, rng.random()),
+        passing: between(1.5, 8.0, rng.random()),
         nearness: rng.random_range(1.0..6.0),
         reach: rng.random_range(0.97..1.03),
         price: between(0.0003, 0.003, rng.random()),
-        raggedness: between(0.001, 0.005, rng.random()),
+        raggedness: between(0.001, 0.005, rng.random()) * if is_benchmark { 1.0 } else { 20.0 },
     }
 }
 
@@ -58,6 +66,7 @@ fn theory_near(theory: Theory, rng: &mut ChaCha8Rng) -> Theory {
         price: near(theory.price),
         raggedness: near(theory.raggedness),
         reach: theory.reach + rng.random_range(-0.015..0.015),
+        ..theory
     }
 }
 
@@ -69,9 +78,9 @@ pub(super) fn propose(
     options: &Options,
 ) -> Result<(Vec<Proposal>, u64), Unfinished> {
     let annealer = |theory, stream: u64| {
-        let mut rng = ChaCha8Rng::seed_from_u64(survey.scenario.settings.seed);
-        rng.set_stream(2 * stream + u64::from(leader.is_some()));
-        Annealer { model, theory, rng, workings: Workings::default() }
+        let mut annealer = Annealer::new(model, theory, survey.scenario.settings.seed);
+        annealer.rng.set_stream(2 * stream + u64::from(leader.is_some()));
+        annealer
     };
     let drawn = model.freedom.as_drawn();
     let mut first = annealer(any_theory(model, occupancy, 0.5, &mut ChaCha8Rng::seed_from_u64(0)), 0);
@@ -92,12 +101,16 @@ pub(super) fn propose(
     let made = Mutex::new(Vec::new());
     share_out(jobs.into_iter(), options.jobs.get(), |(number, theory, start)| {
         let mut own = annealer(theory, number + 1);
-        let layout = own.improve(
-            start.unwrap_or(&drawn).clone(),
-            wanted.min(work / count),
-            HEATS[usize::from(start.is_some())],
-            options.stop,
-        );
+        let (mut layout, mut work, mut heat) =
+            (start.unwrap_or(&drawn).clone(), wanted.min(work / count), HEATS[usize::from(start.is_some())]);
+        own.leash = if number % 3 == 1 { SHORT_LEASH } else { u32::MAX };
+        // Left to the papers' rule from the start, shelves scatter to gain endpoints. They first find their rows.
+        if model.freedom.shelves.as_ref().is_some_and(|shelves| shelves.draw == Some(Draw::Endpoint)) {
+            own.theory.is_demand_even = true;
+            layout = own.improve(layout, work - work / 3, heat, options.stop);
+            (own.theory, work, heat) = (theory, work / 3, LAST_HEAT);
+        }
+        let layout = own.improve(layout, work, heat, options.stop);
         lock(&made).push((number, (layout, theory), own.workings.work));
         if options.stop.load(Ordering::Relaxed) { Err(Unfinished::Interrupted) } else { Ok(()) }
     })?;

@@ -15,7 +15,7 @@ pub(super) const FRESH_SEEDS: usize = 500;
 const LEAST_LATE: f64 = 0.05;
 
 /// A layout wins only by this share more for each move of a port that it takes to build.
-const PRICE: f64 = 0.0005;
+const PRICE: f64 = 0.001;
 
 /// By its column of the summary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

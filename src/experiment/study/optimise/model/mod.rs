@@ -48,6 +48,8 @@ pub(super) struct Theory {
     pub(super) nearness: f64,
     /// See [`Surroundings::weigh`].
     pub(super) reach: f64,
+    /// Whether each shelf is taken to have the same demand, even if goals are drawn among the endpoints.
+    pub(super) is_demand_even: bool,
     /// The share of the cost that one move of a port must save, and that ragged shelves add.
     pub(super) price: f64,
     pub(super) raggedness: f64,
@@ -252,7 +254,7 @@ impl<'a> Model<'a> {
         }
         let nodes = Vec::from_iter(layout.shelves.iter().map(|&cell| net.node(cell)));
         let around = Surroundings { net, shelves: &nodes, is_shelf, may_serve: &self.may_serve, distances };
-        around.weigh(shelves.draw, self.least_sides, theory.reach, weights)
+        around.weigh(shelves.draw.filter(|_| !theory.is_demand_even), self.least_sides, theory.reach, weights)
     }
 
     /// Sums a figure of each node over its mirror images.
@@ -439,7 +441,7 @@ impl<'a> Model<'a> {
         {
             let spot = self.freedom.spot(layout, number);
             self.nodes(layout, End::Piece(number)).all(|node| !is_shelf[node as usize]).then_some(())?;
-            let over = self.nodes(layout, End::Piece(number)).filter(|_| spot.entrance.is_none());
+            let over = self.nodes(layout, End::Piece(number)).filter(|_| !spot.is_niche());
             passing += over.map(|node| traffic[node as usize]).sum::<f64>();
         }
         let time =
