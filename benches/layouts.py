@@ -34,7 +34,9 @@ def call(*words: object) -> Record:
     out = tempfile.mkdtemp(dir=SCRATCH.name)
     command = [WARESIM, *map(str, words), "--json", "--out", out]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    return {**json.loads(done.stdout), "out": out} if done.stdout else {"error": done.stderr}
+    if not done.stdout:
+        return {"error": next(line for line in done.stderr.splitlines() if line.startswith("error"))}
+    return {**json.loads(done.stdout), "out": out}
 
 
 def runs(scenario: object, flags: Sequence[str], seeds: Sequence[int] = SEEDS) -> list[Record]:
@@ -112,12 +114,12 @@ def mixed(first: int = 5001, wanted: int = 30) -> str:
         subprocess.run([SITES, "mixed", str(number), str(folder)], check=True, capture_output=True)
         things, number = ["ports", "lanes", "chargers", "parking", "shelves"], number + 1
         while "error" in (found := call("optimise", folder / "site.toml", "--move", ",".join(things))):
-            lacking = [thing for thing in things if f" {thing}" in found["error"].splitlines()[0]]
+            lacking = [thing for thing in things if f" {thing}" in found["error"]]
             things.remove(lacking[0] if lacking else things[0])
             if not things:
                 break
         if "error" in found:
-            print(f"  {number - 1}: {found['error'].splitlines()[0]}", flush=True)
+            print(f"  {number - 1}: {found['error']}", flush=True)
             continue
         gain = 0.0
         if found["changes"]:

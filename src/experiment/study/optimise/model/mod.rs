@@ -5,6 +5,7 @@
 //! trusted: the search tries several, and runs decide between their layouts.
 
 mod access;
+mod crowding;
 mod mirror;
 mod net;
 mod trips;
@@ -17,10 +18,6 @@ use super::brief::Thing;
 use super::freedom::{Freedom, Layout};
 use super::survey::Survey;
 use crate::floor::{Cell, Grid};
-use crate::words::ratio;
-
-/// By how many ways lead from a cell: how much it matters that robots meet there.
-const NARROWNESS: [f64; 5] = [1.0, 1.0, 1.0, 0.35, 0.1];
 
 const MOST_BUSY: usize = 40;
 
@@ -84,12 +81,15 @@ pub(super) struct Workings {
     is_shelf: Vec<bool>,
     /// By hub, outwards and inwards.
     trees: Vec<[Tree; 2]>,
-    /// By node.
+    /// By node: how many ways lead from it, the length of a round trip, its share of the stock, and the robots that it sees.
+    ways_out: Vec<u8>,
     distances: Vec<f64>,
     weights: Vec<f64>,
     traffic: Vec<f64>,
-    /// By state, and by move.
+    /// By state.
     ending: Vec<f64>,
+    visits: Vec<f64>,
+    /// By move.
     flows: Vec<f64>,
     /// The states that it has visited, which is a measure of its time.
     pub(super) work: u64,
@@ -180,7 +180,7 @@ impl<'a> Model<'a> {
 
     /// Finds the shortest ways. Returns whether all that was in reach still is.
     fn grow(&self, layout: &Layout, workings: &mut Workings) -> bool {
-        let (net, Workings { is_open, is_shelf, .. }) = (&self.net, &mut *workings);
+        let (net, Workings { is_open, is_shelf, ways_out, .. }) = (&self.net, &mut *workings);
         is_open.clone_from(&net.is_open);
         for (moves, &way) in self.aisles.iter().zip(&layout.ways).filter(|&(_, &way)| way != Way::AsDrawn) {
             for &number in moves {
@@ -190,12 +190,14 @@ impl<'a> Model<'a> {
         }
         is_shelf.clear();
         is_shelf.resize(net.cells.len(), false);
-        layout.shelves.iter().for_each(|&cell| is_shelf[net.node(cell) as usize] = true);
-        if !layout.shelves.is_empty() {
-            is_open
-                .iter_mut()
-                .zip(&net.moves)
-                .for_each(|(is_open, ends)| *is_open &= !ends.iter().any(|&end| is_shelf[end as usize]));
+        ways_out.clear();
+        ways_out.extend(net.sides.iter().map(|sides| sides.len().min(4) as u8));
+        for shelf in layout.shelves.iter().map(|&cell| net.node(cell) as usize) {
+            is_shelf[shelf] = true;
+            for (&side, &exit) in net.sides[shelf].iter().zip(&net.exits[shelf]) {
+                (is_open[exit as usize], is_open[exit as usize ^ 1]) = (false, false);
+                ways_out[side as usize] -= 1;
+            }
         }
         workings.trees.resize_with(self.hubs.len(), Default::default);
         for (at, &(hub, _)) in self.hubs.iter().enumerate() {
@@ -225,7 +227,8 @@ impl<'a> Model<'a> {
 
     /// Weighs the places of the stock. Returns whether each shelf can be reached.
     fn find_stock(&self, layout: &Layout, theory: &Theory, workings: &mut Workings) -> bool {
-        let (net, Workings { trees, distances, weights, is_shelf, traffic, .. }) = (&self.net, workings);
+        let (net, Workings { trees, distances, weights, is_shelf, ways_out, traffic, .. }) =
+            (&self.net, workings);
         weights.clear();
         weights.resize(net.cells.len(), 0.0);
         let Some(shelves) = &self.freedom.shelves else {
@@ -237,20 +240,12 @@ impl<'a> Model<'a> {
         traffic.resize(net.cells.len(), 0.0);
         for (trees, &(hub, count)) in trees.iter().zip(&self.hubs) {
             for tree in &self.trees(trees)[..2 - usize::from(self.is_two_way)] {
-                let share = count * self.trips.to_stock[hub];
-                traffic
-                    .iter_mut()
-                    .zip(0..)
-                    .for_each(|(sum, node)| *sum += share * self.length(tree.nearest(net, node).0));
+                tree.add_distances(net, count * self.trips.to_stock[hub], net.cells.len() as u32, traffic);
             }
         }
         self.fold(traffic, distances);
-        for (distance, sides) in distances.iter_mut().zip(&net.sides) {
-            *distance *= if sides.iter().filter(|&&side| !is_shelf[side as usize]).count() == 2 {
-                IN_THE_WAY
-            } else {
-                1.0
-            };
+        for (distance, &ways_out) in distances.iter_mut().zip(&*ways_out) {
+            *distance *= if ways_out == 2 { IN_THE_WAY } else { 1.0 };
         }
         let nodes = Vec::from_iter(layout.shelves.iter().map(|&cell| net.node(cell)));
         let around = Surroundings { net, shelves: &nodes, is_shelf, may_serve: &self.may_serve, distances };
@@ -260,9 +255,10 @@ impl<'a> Model<'a> {
     /// Sums a figure of each node over its mirror images.
     fn fold(&self, own: &[f64], sums: &mut Vec<f64>) {
         sums.clear();
-        sums.extend(
-            (0..own.len()).map(|node| self.images.iter().map(|image| own[image[node] as usize]).sum::<f64>()),
-        );
+        sums.resize(own.len(), 0.0);
+        for image in &self.images {
+            sums.iter_mut().zip(image).for_each(|(sum, &node)| *sum += own[node as usize]);
+        }
     }
 
     /// The endpoints that the last [`Self::cost`] gave a benchmark's shelves.
@@ -312,9 +308,11 @@ impl<'a> Model<'a> {
 
     /// Sends all trips on their ways. Returns the mean way for a load, with the empty trip to it.
     fn drive(&self, layout: &Layout, theory: &Theory, workings: &mut Workings) -> f64 {
-        let (net, trips, Workings { trees, weights, ending, flows, is_open, work, .. }) =
+        let (net, trips, Workings { trees, weights, ending, visits, flows, is_open, work, .. }) =
             (&self.net, &self.trips, workings);
         ending.resize(net.states(), 0.0);
+        visits.clear();
+        visits.resize(net.states(), 0.0);
         flows.clear();
         flows.resize(net.moves.len() + 1, 0.0);
         let nearest = |tree: &Tree, end: End| {
@@ -327,23 +325,22 @@ impl<'a> Model<'a> {
                 }))
             };
         let empty = self.empty_trips(&Vec::from_iter(trees.iter().map(back)), theory.nearness);
-        let stock = Vec::from_iter(weights.iter().zip(0..).filter(|&(&weight, _)| weight > 0.0));
+        let stock = Vec::from_iter(weights.iter().copied().zip(0..).filter(|&(weight, _)| weight > 0.0));
         let (whole, mut way) = (stock.iter().map(|&(weight, _)| weight).sum::<f64>(), 0.0);
         for ((trees, &(hub, count)), empty) in trees.iter().zip(&self.hubs).zip(&empty) {
             for (tree, is_inward) in self.trees(trees).into_iter().zip([false, true]) {
-                let shares = if is_inward == trips.is_inward { &trips.shares[hub] } else { empty };
-                let to_ends = trips.ends.iter().zip(shares).map(|(&end, &share)| (nearest(tree, end), share));
-                let to_stock = stock
-                    .iter()
-                    .map(|&(weight, node)| (tree.nearest(net, node), trips.to_stock[hub] * weight / whole));
-                for ((distance, state), share) in
-                    to_ends.chain(to_stock.filter(|_| trips.to_stock[hub] > 0.0))
-                {
+                let mut send = |(distance, state): (u32, u32), share: f64| {
                     way += count * share * self.length(distance);
                     ending[state as usize] += if distance == NONE { 0.0 } else { count * share };
+                };
+                let shares = if is_inward == trips.is_inward { &trips.shares[hub] } else { empty };
+                trips.ends.iter().zip(shares).for_each(|(&end, &share)| send(nearest(tree, end), share));
+                if trips.to_stock[hub] > 0.0 {
+                    let share = trips.to_stock[hub] / whole;
+                    stock.iter().for_each(|&(weight, node)| send(tree.nearest(net, node), share * weight));
                 }
                 if is_inward || !self.is_two_way {
-                    tree.spread(net, is_open, ending, flows);
+                    tree.spread(net, is_open, ending, [visits, flows]);
                 }
             }
         }
@@ -385,101 +382,18 @@ impl<'a> Model<'a> {
                 .iter()
                 .sum::<f64>();
         let way = self.drive(layout, theory, workings).max(1.0);
-        let (net, Workings { flows, traffic, distances, is_shelf, weights, .. }) = (&self.net, workings);
+        let Workings { visits, traffic, distances, .. } = workings;
+        // A robot that turns is on both states of a node, and so counts twice.
         distances.clear();
-        distances.resize(net.cells.len(), 0.0);
-        net.moves
-            .iter()
-            .zip(&*flows)
-            .for_each(|(ends, flow)| ends.iter().for_each(|&end| distances[end as usize] += flow / 2.0));
+        distances
+            .extend(visits.chunks_exact(self.net.layers as usize).map(|states| states.iter().sum::<f64>()));
         self.fold(distances, traffic);
-        let narrowness = |node: usize| {
-            NARROWNESS[net.sides[node].iter().filter(|&&side| !is_shelf[side as usize]).count().min(4)]
-        };
-        let meetings: f64 = match self.is_two_way {
-            true => {
-                traffic.iter().enumerate().map(|(node, traffic)| traffic * traffic * narrowness(node)).sum()
-            }
-            false => net
-                .moves
-                .chunks(2)
-                .zip(flows.chunks(2))
-                .map(|(moves, both)| {
-                    2.0 * both[0]
-                        * both[1]
-                        * (narrowness(moves[0][0] as usize) + narrowness(moves[0][1] as usize))
-                })
-                .sum(),
-        };
-        let is_narrow = Vec::from_iter((0..net.cells.len()).map(|node| narrowness(node) == 1.0));
-        let in_corridors = net
-            .moves
-            .chunks(2)
-            .zip(flows.chunks(2))
-            .filter(|(moves, _)| moves[0].iter().all(|&end| is_narrow[end as usize]));
-        let corridors: f64 = in_corridors
-            .map(|(moves, both)| match self.is_two_way {
-                true => moves[0].iter().map(|&end| traffic[end as usize]).product(),
-                false => 4.0 * both[0] * both[1],
-            })
-            .sum();
-        let meetings = meetings + theory.corridor * corridors;
-        let stops = weights
-            .iter()
-            .zip(&*traffic)
-            .zip(&is_narrow)
-            .filter(|&(_, &is_narrow)| is_narrow)
-            .map(|((weight, traffic), _)| weight * traffic);
-        let stops = way * self.trips.to_stock.iter().sum::<f64>() * ratio(stops.sum(), weights.iter().sum());
-        let crowding = (traffic.iter().map(|traffic| traffic * traffic).sum::<f64>()
-            + theory.head_on * meetings
-            + theory.stopping * stops)
-            / (way * way);
-        let mut passing = 0.0;
-        for (number, _) in
-            self.freedom.pieces.list.iter().enumerate().filter(|(_, piece)| !piece.options.is_empty())
-        {
-            let spot = self.freedom.spot(layout, number);
-            self.nodes(layout, End::Piece(number)).all(|node| !is_shelf[node as usize]).then_some(())?;
-            let over = self.nodes(layout, End::Piece(number)).filter(|_| !spot.is_niche());
-            passing += over.map(|node| traffic[node as usize]).sum::<f64>();
-        }
-        let time =
-            (way + errands + theory.passing * passing) * (1.0 + theory.crowding * self.robots * crowding);
+        let time = (way + errands + theory.passing * self.passing(layout, workings)?)
+            * (1.0 + theory.crowding * self.robots * self.crowding(theory, way, workings));
         Some(
             time.ln()
                 + theory.huddling * self.huddling(layout, theory.elbow_room)
-                + theory.raggedness * self.raggedness(layout, is_shelf),
+                + theory.raggedness * self.raggedness(layout, &workings.is_shelf),
         )
-    }
-
-    /// For the mean port, weighted by its trips, how many others like it are near.
-    fn huddling(&self, layout: &Layout, room: f64) -> f64 {
-        let placed = Vec::from_iter(
-            self.busy
-                .iter()
-                .map(|&(piece, share)| (self.grid.xy(self.freedom.spot(layout, piece).cells[0]), share)),
-        );
-        let near = |((x, y), share): ((u32, u32), f64), &((other_x, other_y), other): &((u32, u32), f64)| {
-            share * other * (-f64::from(x.abs_diff(other_x) + y.abs_diff(other_y)) / room).exp()
-        };
-        let pairs: f64 = placed
-            .iter()
-            .enumerate()
-            .flat_map(|(at, &one)| placed[..at].iter().map(move |other| near(one, other)))
-            .sum();
-        ratio(pairs, placed.iter().map(|(_, share)| share * share).sum())
-    }
-
-    /// The share of shelves that have no other beside them, or are at a corner of their row.
-    fn raggedness(&self, layout: &Layout, is_shelf: &[bool]) -> f64 {
-        let is_ragged = |&&cell: &&Cell| {
-            let mut others = self
-                .beside(cell)
-                .filter(|&other| is_shelf[self.net.node(other) as usize])
-                .map(|other| other.index().abs_diff(cell.index()));
-            others.next().is_none_or(|first| others.any(|step| step != first))
-        };
-        layout.shelves.iter().filter(is_ragged).count() as f64 / layout.shelves.len().max(1) as f64
     }
 }

@@ -52,8 +52,9 @@ pub(super) struct Net {
     pub(super) numbers: FxHashMap<[u32; 2], u32>,
     /// By move, whether the floor has it now. With one more for turns.
     pub(super) is_open: Vec<bool>,
-    /// By node, those beside it.
+    /// By node, those beside it, and the moves to them.
     pub(super) sides: Vec<Vec<u32>>,
+    pub(super) exits: Vec<Vec<u32>>,
     /// Out of each state, and into it.
     links: [Links; 2],
 }
@@ -84,6 +85,7 @@ impl Net {
 
         let mut net = Self {
             sides: vec![Vec::new(); cells.len()],
+            exits: vec![Vec::new(); cells.len()],
             cells,
             nodes,
             layers,
@@ -131,6 +133,7 @@ impl Net {
                 net.numbers.insert(ends, number);
                 net.moves.push(ends);
                 net.sides[ends[0] as usize].push(ends[1]);
+                net.exits[ends[0] as usize].push(number);
             }
         }
         let (states, number) = (net.cells.len() as u32 * layers, net.moves.len() as u32);
@@ -219,17 +222,35 @@ impl Tree {
         first.min(last)
     }
 
-    /// Sends the `trips` that end on each state evenly along all shortest ways, and adds them to the `flows` of moves. None are
-    /// left in `trips`.
-    pub(super) fn spread(&self, net: &Net, is_open: &[bool], trips: &mut [f64], flows: &mut [f64]) {
+    /// Adds so much of each node's distance to its sum. What is further than `most` counts as that far.
+    pub(super) fn add_distances(&self, net: &Net, share: f64, most: u32, sums: &mut [f64]) {
+        let add = |(sum, distance): (&mut f64, u32)| *sum += share * f64::from(distance.min(most));
+        match net.layers {
+            1 => sums.iter_mut().zip(self.distances.iter().copied()).for_each(add),
+            _ => sums
+                .iter_mut()
+                .zip(self.distances.as_chunks().0.iter().map(|&[x, y]| u32::min(x, y)))
+                .for_each(add),
+        }
+    }
+
+    /// Sends the `trips` that end on each state evenly along all shortest ways, and adds them to the `visits` of states and the
+    /// `flows` of moves. None are left in `trips`.
+    pub(super) fn spread(
+        &self,
+        net: &Net,
+        is_open: &[bool],
+        trips: &mut [f64],
+        [visits, flows]: [&mut [f64]; 2],
+    ) {
         let links = &net.links[usize::from(!self.is_inward)];
         for &state in self.order.iter().rev() {
-            let (own, distance) =
-                (std::mem::take(&mut trips[state as usize]), self.distances[state as usize]);
+            let own = std::mem::take(&mut trips[state as usize]);
             if own == 0.0 {
                 continue;
             }
-            let each = own / self.ways[state as usize];
+            visits[state as usize] += own;
+            let (each, distance) = (own / self.ways[state as usize], self.distances[state as usize]);
             for link in links.of(state) {
                 let before = link.state as usize;
                 if self.distances[before].saturating_add(link.cost) == distance
