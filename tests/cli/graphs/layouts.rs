@@ -19,11 +19,16 @@ fn a_way_that_is_made_one_way_is_not_driven_back() {
 
 #[test]
 fn a_plain_fleet_manager_gets_a_one_way_ring() {
-    let keys = format!("{}fleet.robots = 3\n", stations("a", "c"));
-    let sandbox = site(RING, LANES, &keys);
+    // Vehicles meet head-on on the short side, and the long one has a node for each to wait at.
+    let sandbox = site(
+        "a 0 0, e 5 0, f 10 0, g 15 0, b 20 0, c 20 4, h 15 4, i 10 4, j 5 4, d 0 4, in -4 0, out 24 0",
+        "in=a=e=f=g=b=c=h=i=j=d=a, b=out",
+        &format!("{}fleet.robots = 3\n", stations("a", "b")),
+    );
     let optimise = "optimise a.toml --planner shortest-route --budget 30 --duration 1800 --out out --move";
     sandbox.refuses(&format!("{optimise} ports"), &["route graph"]);
     let found = sandbox.ok(&format!("{optimise} lanes --json")).json();
     assert!(figure(&found, "low") > 0.2 && sandbox.read("out/best.toml").contains("one_way"), "{found}");
+    assert!(found["changes"][0]["change"].as_str().unwrap().contains("`, by `"), "{found}");
     assert_eq!(sandbox.ok("run out/best.toml --seed 9 --json").json()["fallbacks"], 0);
 }

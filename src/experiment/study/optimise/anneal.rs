@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -71,19 +71,47 @@ impl<'a> Annealer<'a> {
     fn move_piece(&mut self, layout: &mut Layout, movable: &[usize]) -> Option<()> {
         /// Half of the moves are to the nearest of so many spots.
         const NEAR: usize = 24;
+        const IN_PAIRS: f64 = 0.3;
         let (pieces, piece) = (&self.model.freedom.pieces, *movable.choose(&mut self.rng)?);
         let (now, kind) = (pieces.spots[layout.spots[piece]].cells[0], self.rng.random_range(0..10));
-        let is_near_home = |&&spot: &&usize| {
-            self.model.grid.manhattan(pieces.spots[piece].cells[0], pieces.spots[spot].cells[0]) <= self.leash
-        };
-        let options = Vec::from_iter(pieces.list[piece].options.iter().filter(is_near_home).copied());
+        let options = Vec::from_iter(
+            pieces.list[piece].options.iter().copied().filter(|&spot| self.may_take(piece, spot)),
+        );
         let drawn =
             (0..if kind < 5 { NEAR } else { 1 }).filter_map(|_| options.choose(&mut self.rng).copied());
         let spot = drawn
             .filter(|&spot| spot != layout.spots[piece])
             .min_by_key(|&spot| self.model.grid.manhattan(now, pieces.spots[spot].cells[0]));
         layout.spots[piece] = if kind == 9 { piece } else { spot? };
-        self.has_room(layout, piece).then_some(())
+        let follower =
+            self.rng.random_bool(IN_PAIRS).then(|| self.follow(layout, movable, piece, now)).flatten();
+        follower.into_iter().chain([piece]).all(|piece| self.has_room(layout, piece)).then_some(())
+    }
+
+    /// Makes the same move with a piece that was in line with one that has `left` a cell. Ports that face each other are often
+    /// worse off if only one of them goes.
+    fn follow(&mut self, layout: &mut Layout, movable: &[usize], leader: usize, left: Cell) -> Option<usize> {
+        let (pieces, grid) = (&self.model.freedom.pieces, self.model.grid);
+        let xy = |spot: usize| grid.xy(pieces.spots[spot].cells[0]);
+        let (old, new) = (grid.xy(left), xy(layout.spots[leader]));
+        let wanted = |other: usize| match xy(layout.spots[other]) {
+            (x, y) if x == old.0 && old.1 == new.1 => Some((other, (new.0, y))),
+            (x, y) if y == old.1 && old.0 == new.0 => Some((other, (x, new.1))),
+            _ => None,
+        };
+        let others = movable.iter().copied().filter(|&other| other != leader);
+        let (other, place) = others.filter_map(wanted).choose(&mut self.rng)?;
+        layout.spots[other] = pieces.list[other]
+            .options
+            .iter()
+            .copied()
+            .find(|&spot| xy(spot) == place && self.may_take(other, spot))?;
+        Some(other)
+    }
+
+    fn may_take(&self, piece: usize, spot: usize) -> bool {
+        let spots = &self.model.freedom.pieces.spots;
+        self.model.grid.manhattan(spots[piece].cells[0], spots[spot].cells[0]) <= self.leash
     }
 
     fn deal(&mut self, layout: &mut Layout) -> Option<()> {

@@ -141,14 +141,19 @@ fn describe(
             )
         }
         Change::Aisle(aisle) => {
-            let cells = &freedom.aisles[aisle].cells;
-            let [first, last] = [place(cells), place(&cells[cells.len() - 1..])];
+            let mut cells = freedom.aisles[aisle].cells.clone();
+            if layout.ways[aisle] == Way::Against {
+                cells.reverse();
+            }
+            let [first, last] = [place(&cells), place(&cells[cells.len() - 1..])];
             let words = match layout.ways[aisle] {
-                Way::Along => format!("one-way from {first} to {last}"),
-                Way::Against => format!("one-way from {last} to {first}"),
+                Way::Along | Way::Against => format!("one-way from {first} to {last}"),
                 Way::Both | Way::AsDrawn => format!("two-way between {first} and {last}"),
             };
-            (Thing::Lanes, format!("make the aisle {words}"))
+            // On a route graph, several ways may join two junctions.
+            let next = cells[1..cells.len() - 1].iter().find(|cell| survey.nodes.contains_key(cell));
+            let by = next.map(|&next| format!(", by {}", grid.label(next))).unwrap_or_default();
+            (Thing::Lanes, format!("make the aisle {words}{by}"))
         }
         Change::Destinations => {
             let mut dealt = Vec::from_iter(layout.redealt());

@@ -15,8 +15,8 @@ use crate::experiment::study::{Options, Unfinished};
 use crate::experiment::workers::{lock, share_out};
 use crate::scenario::Draw;
 
-/// The steps after which annealing gains little, for each piece, destination, aisle and shelf.
-const STEPS: [u64; 4] = [150, 60, 30, 200];
+/// The steps that annealing needs for each piece, destination, aisle and shelf. It gains little from more than twice as many.
+const STEPS: [u64; 4] = [250, 60, 30, 110];
 
 /// So many are made, as far as the work allows each its steps.
 const PROPOSALS: [u64; 2] = [4, 12];
@@ -30,25 +30,35 @@ const SHORT_LEASH: u32 = 4;
 
 pub(super) type Proposal = (Layout, Theory);
 
-/// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most. Queues
-/// need room only at ports that are nearly always taken, which `occupancy` tells of the busiest.
+/// Far apart, over the range of each figure that suits some planner. `share` runs from the least crowding to the most. Only ports
+/// that are often taken are in the way and need room for a queue, which `occupancy` tells of the busiest.
 fn any_theory(model: &Model, occupancy: f64, share: f64, rng: &mut ChaCha8Rng) -> Theory {
-    // Real racks must be built in rows.
+    // A benchmark is never built, but real racks must be, and in rows.
     let is_benchmark = model.freedom.shelves.as_ref().is_some_and(|shelves| shelves.draw.is_some());
     let between = |least: f64, most: f64, share: f64| least * (most / least).powf(share);
+    // Robots that are slow to turn lose most by meeting head-on.
+    let (crowding, head_on) = if model.has_slow_turns() { (0.04, 1.5) } else { (0.08, 0.4) };
     Theory {
-        crowding: between(if is_benchmark { 0.25 } else { 0.08 }, 0.6, share),
+        crowding: if is_benchmark {
+            between(0.25, 0.45, share)
+        } else {
+            between(crowding, 6.0 * crowding, share)
+        },
         is_demand_even: false,
-        head_on: between(0.4, if model.freedom.aisles.is_empty() { 1.5 } else { 20.0 }, rng.random()),
+        head_on: between(
+            head_on,
+            if model.freedom.aisles.is_empty() { 4.0 * head_on } else { 20.0 },
+            rng.random(),
+        ),
         corridor: between(2.0, 6.0, rng.random()),
         stopping: between(1.0, 3.0, rng.random()),
         huddling: between(0.15, 1.5, rng.random()) * occupancy.clamp(0.3, 1.0).powi(4),
         elbow_room: between(3.0, 7.0, rng.random()),
-        passing: between(1.5, 8.0, rng.random()),
+        passing: between(1.5, 8.0, rng.random()) * occupancy.clamp(0.3, 1.0).powi(2),
         nearness: rng.random_range(1.0..6.0),
         reach: rng.random_range(0.97..1.03),
-        price: between(0.0003, 0.003, rng.random()),
-        raggedness: between(0.001, 0.005, rng.random()) * if is_benchmark { 1.0 } else { 20.0 },
+        price: between(0.0003, 0.003, rng.random()) * if is_benchmark { 0.3 } else { 1.0 },
+        raggedness: between(0.001, 0.005, rng.random()) * if is_benchmark { 0.5 } else { 20.0 },
     }
 }
 
@@ -101,14 +111,20 @@ pub(super) fn propose(
     let made = Mutex::new(Vec::new());
     share_out(jobs.into_iter(), options.jobs.get(), |(number, theory, start)| {
         let mut own = annealer(theory, number + 1);
-        let (mut layout, mut work, mut heat) =
-            (start.unwrap_or(&drawn).clone(), wanted.min(work / count), HEATS[usize::from(start.is_some())]);
+        let (mut layout, mut work, mut heat) = (
+            start.unwrap_or(&drawn).clone(),
+            (2 * wanted).min(work / count),
+            HEATS[usize::from(start.is_some())],
+        );
         own.leash = if number % 3 == 1 { SHORT_LEASH } else { u32::MAX };
         // Left to the papers' rule from the start, shelves scatter to gain endpoints. They first find their rows.
         if model.freedom.shelves.as_ref().is_some_and(|shelves| shelves.draw == Some(Draw::Endpoint)) {
-            own.theory.is_demand_even = true;
-            layout = own.improve(layout, work - work / 3, heat, options.stop);
-            (own.theory, work, heat) = (theory, work / 3, LAST_HEAT);
+            if leader.is_none() {
+                own.theory.is_demand_even = true;
+                layout = own.improve(layout, work - work / 3, heat, options.stop);
+                (own.theory, work) = (theory, work / 3);
+            }
+            heat = LAST_HEAT;
         }
         let layout = own.improve(layout, work, heat, options.stop);
         lock(&made).push((number, (layout, theory), own.workings.work));

@@ -2,12 +2,16 @@
 
 use super::trips::End;
 use super::{Model, Theory, Workings};
+use crate::experiment::study::optimise::brief::Thing;
 use crate::experiment::study::optimise::freedom::Layout;
 use crate::floor::Cell;
 use crate::words::ratio;
 
 /// By how many ways lead from a cell: how much it matters that robots meet there.
 const NARROWNESS: [f64; 5] = [1.0, 1.0, 1.0, 0.35, 0.1];
+
+/// The moves that it takes to get round a charger or a parking place, on which robots stand for long.
+const DETOUR: f64 = 4.0;
 
 impl Model<'_> {
     /// How often two robots are in each other's way, if the mean `way` of a load is so long.
@@ -39,16 +43,20 @@ impl Model<'_> {
             / (way * way)
     }
 
-    /// The trips that lead over pieces which may move. `None` if a shelf is on one.
-    pub(super) fn passing(&self, layout: &Layout, workings: &Workings) -> Option<f64> {
+    /// The moves that it costs to pass over pieces which may move. `None` if a shelf is on one.
+    pub(super) fn passing(&self, layout: &Layout, theory: &Theory, workings: &Workings) -> Option<f64> {
         let mut passing = 0.0;
-        for (number, _) in
+        for (number, piece) in
             self.freedom.pieces.list.iter().enumerate().filter(|(_, piece)| !piece.options.is_empty())
         {
-            let is_niche = self.freedom.spot(layout, number).is_niche();
+            let moves = match piece.thing {
+                _ if self.freedom.spot(layout, number).is_niche() => 0.0,
+                Thing::Ports => theory.passing,
+                _ => DETOUR,
+            };
             for node in self.nodes(layout, End::Piece(number)).map(|node| node as usize) {
                 (!workings.is_shelf[node]).then_some(())?;
-                passing += if is_niche { 0.0 } else { workings.traffic[node] };
+                passing += moves * workings.traffic[node];
             }
         }
         Some(passing)

@@ -8,10 +8,12 @@ mod access;
 mod crowding;
 mod mirror;
 mod net;
+mod tree;
 mod trips;
 
 use self::access::Surroundings;
-use self::net::{NONE, Net, Tree};
+use self::net::{NONE, Net};
+use self::tree::Tree;
 use self::trips::{End, Trips};
 use super::aisles::Way;
 use super::brief::Thing;
@@ -39,7 +41,7 @@ pub(super) struct Theory {
     /// The weight of busy ports being near each other, where their queues meet, and over how many cells that fades.
     pub(super) huddling: f64,
     pub(super) elbow_room: f64,
-    /// The moves that it costs to pass over a port, a charger or a parking place.
+    /// The moves that it costs to pass over a port.
     pub(super) passing: f64,
     /// How strongly an empty robot goes to a near load. With 0 it goes to any.
     pub(super) nearness: f64,
@@ -81,6 +83,7 @@ pub(super) struct Workings {
     is_shelf: Vec<bool>,
     /// By hub, outwards and inwards.
     trees: Vec<[Tree; 2]>,
+
     /// By node: how many ways lead from it, the length of a round trip, its share of the stock, and the robots that it sees.
     ways_out: Vec<u8>,
     distances: Vec<f64>,
@@ -159,6 +162,11 @@ impl<'a> Model<'a> {
 
     pub(super) fn beside(&self, cell: Cell) -> impl ExactSizeIterator<Item = Cell> {
         self.net.sides[self.net.node(cell) as usize].iter().map(|&node| self.net.cells[node as usize])
+    }
+
+    /// Whether turning takes robots as long as a move, or longer.
+    pub(super) fn has_slow_turns(&self) -> bool {
+        self.net.layers > 1
     }
 
     pub(super) fn share_of(&self, piece: usize) -> f64 {
@@ -388,7 +396,7 @@ impl<'a> Model<'a> {
         distances
             .extend(visits.chunks_exact(self.net.layers as usize).map(|states| states.iter().sum::<f64>()));
         self.fold(distances, traffic);
-        let time = (way + errands + theory.passing * self.passing(layout, workings)?)
+        let time = (way + errands + self.passing(layout, theory, workings)?)
             * (1.0 + theory.crowding * self.robots * self.crowding(theory, way, workings));
         Some(
             time.ln()
