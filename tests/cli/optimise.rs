@@ -68,6 +68,14 @@ fn a_port_slides_along_its_wall_to_face_the_other_and_the_file_keeps_its_comment
 }
 
 #[test]
+fn ports_that_are_alike_keep_their_order() {
+    let sandbox = site("L.L.L........... ................ ................ ...........U.U.U", LONE);
+    optimise(&sandbox, "--move ports --keep unloading");
+    assert_eq!(rows(&sandbox)[0], "...........L.L.L");
+    assert!(!sandbox.read("out/best.toml").contains("loading = "));
+}
+
+#[test]
 fn a_port_in_a_wall_stays_in_it() {
     let sandbox = site("@@L@@@@@@@ @........@ @........@ @........@ @@@@@@@U@@", LONE);
     optimise(&sandbox, "--move ports --keep unloading");

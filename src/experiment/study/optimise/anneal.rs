@@ -10,6 +10,7 @@ use super::aisles::Way;
 use super::brief::Thing;
 use super::freedom::{Change, Layout};
 use super::model::{Model, Theory, Workings};
+use super::pieces::Pieces;
 use crate::floor::Cell;
 
 /// The temperature ends at this share of its start.
@@ -215,7 +216,39 @@ impl<'a> Annealer<'a> {
                 }
             }
         }
-        self.pruned(best.1)
+        let layout = self.untangled(best.1);
+        self.pruned(layout)
+    }
+
+    /// Pieces that could do each other's work take the spots nearer to their homes, so that none jumps over another.
+    fn untangled(&mut self, mut layout: Layout) -> Layout {
+        const ROUNDING: f64 = 1e-9;
+        let (Pieces { list, spots, .. }, grid) = (&self.model.freedom.pieces, self.model.grid);
+        let way = |piece: usize, spot: usize| {
+            u64::from(grid.manhattan(spots[piece].cells[0], spots[spot].cells[0])).pow(2)
+        };
+        let (moved, cost) = (
+            Vec::from_iter((0..list.len()).filter(|&piece| layout.spots[piece] != piece)),
+            self.cost(&layout),
+        );
+        for (one, other) in moved
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &one)| moved[at + 1..].iter().map(move |&other| (one, other)))
+        {
+            let (here, there) = (layout.spots[one], layout.spots[other]);
+            if way(one, there) + way(other, here) < way(one, here) + way(other, there)
+                && list[one].thing == list[other].thing
+                && list[one].options.contains(&there)
+                && list[other].options.contains(&here)
+            {
+                layout.spots.swap(one, other);
+                if self.cost(&layout).zip(cost).is_none_or(|(new, old)| new > old + ROUNDING) {
+                    layout.spots.swap(one, other);
+                }
+            }
+        }
+        layout
     }
 
     /// From the greatest, the mean of what each change saves when it is made first and when it is made last, whatever its price.
