@@ -7,6 +7,7 @@ use crate::features::zones;
 use crate::features::zones::{Area, ZoneSettings};
 use crate::floor::{Cell, Grid, Level, PortKind, ROWS_A_LEVEL};
 use crate::formats::ScenarioFile;
+use crate::formats::floors::map;
 use crate::formats::floors::map_rows::Map;
 use crate::formats::floors::symbols::{symbols_of, usual};
 use crate::scenario::{FloorSettings, InputError, Lane, PortSettings, Settings, Xy, furnish, working_area};

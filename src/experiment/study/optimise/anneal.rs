@@ -231,6 +231,7 @@ impl<'a> Annealer<'a> {
             Vec::from_iter((0..list.len()).filter(|&piece| layout.spots[piece] != piece)),
             self.cost(&layout),
         );
+        let tangled = layout.spots.clone();
         for (one, other) in moved
             .iter()
             .enumerate()
@@ -248,7 +249,7 @@ impl<'a> Annealer<'a> {
                 }
             }
         }
-        layout
+        if layout.spots == tangled { layout } else { self.untangled(layout) }
     }
 
     /// From the greatest, the mean of what each change saves when it is made first and when it is made last, whatever its price.

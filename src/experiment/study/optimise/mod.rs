@@ -34,7 +34,8 @@ use crate::experiment::statistics::{Estimate, mean};
 use crate::formats::files::table::Row;
 use crate::formats::results::run_folder::{copy_of, write_inputs};
 use crate::formats::{Output, Override, ScenarioFile};
-use crate::scenario::{Draw, InputError, Place, Scenario, Source};
+use crate::planning::FLOW;
+use crate::scenario::{Draw, InputError, Model as Motion, Place, Scenario, Settings, Source};
 use crate::words::rounded;
 
 /// The share of the budget that the model may take, and that each of the two layouts takes on fresh seeds.
@@ -44,13 +45,21 @@ const FRESH_SHARE: f64 = 0.1;
 /// The first round has this share of the model's work and of the runs, and the second refines its winner.
 const FIRST_ROUND: f64 = 0.6;
 
-/// The share of the runs that is kept for trying the winner with fewer changes.
-const SIMPLER_SHARE: f64 = 0.25;
+/// The share of the runs that is kept for the final, in which the winner meets simpler forms of itself and so many runners-up.
+const FINAL_SHARE: f64 = 0.3;
+const RUNNERS_UP: usize = 2;
 
-/// The model visits about so many states in the time that `flow` takes for a second of one robot. A short run counts as the second
-/// figure at least, since each also has to be set up.
-const WORK_A_ROBOT_S: f64 = 85.0;
+/// A short run counts as this much of the model's work at least, since each also has to be set up.
 const LEAST_WORK_A_RUN: f64 = 1e6;
+
+/// About how many states the model visits in the time that a run takes for a second of one robot.
+fn work_a_robot_s(settings: &Settings) -> f64 {
+    match (settings.planner.name.as_str(), settings.motion.model) {
+        (FLOW, Motion::Continuous) => 240.0,
+        (FLOW, Motion::Grid) => 120.0,
+        _ => 60.0,
+    }
+}
 
 struct Search<'a> {
     /// As the user gave it.
@@ -96,7 +105,7 @@ pub(crate) fn optimise(
     let winner = search.run(
         &mut race,
         left as f64,
-        (WORK_A_ROBOT_S * robots as f64 * base.time_s()).max(LEAST_WORK_A_RUN),
+        (work_a_robot_s(&scenario.settings) * robots as f64 * base.time_s()).max(LEAST_WORK_A_RUN),
     )?;
     let mut found = Improvement {
         measure: race.measure,
@@ -255,41 +264,36 @@ impl Search<'_> {
             )?;
             let spent = work as f64 / work_a_run;
             (model_runs, runs) = (model_runs - spent, runs - spent);
-            // What the model may yet take is set aside, and so are runs for simpler layouts, if there can be any.
-            let has_parts =
-                proposals.iter().any(|(layout, _)| self.model.freedom.changes(layout).count() > 1);
-            let left = (runs - if round == 0 { model_runs.min(spent) } else { 0.0 })
-                * if has_parts { 1.0 - SIMPLER_SHARE } else { 1.0 };
+            // What the model may yet take is set aside.
+            let left = (runs - if round == 0 { model_runs.min(spent) } else { 0.0 }) * (1.0 - FINAL_SHARE);
             let made = race.trials.len();
-            winner = self.challenge(race, winner, proposals, share * left)?;
+            winner = self.challenge(race, Vec::from_iter(winner), proposals, share * left)?;
             runs -= (race.trials.len() - made) as f64;
             if winner.is_none() {
                 break;
             }
         }
-        let Some(((layout, theory), _)) = winner.map(|winner| &self.proposals[winner]) else {
-            return Ok(None);
-        };
+        let Some(winner) = winner else { return Ok(None) };
+        let ((layout, theory), _) = &self.proposals[winner];
         let simpler = Annealer::new(self.model, *theory, 0)
             .simpler(layout)
             .into_iter()
             .map(|layout| (layout, *theory))
             .collect();
-        self.challenge(race, winner, simpler, runs)
+        let finalists = [vec![winner], race.runners_up(winner, RUNNERS_UP)].concat();
+        self.challenge(race, finalists, simpler, runs)
     }
 
-    /// Races new layouts against the `leader`, for about so many runs.
+    /// Races new layouts against the `leaders`, for about so many runs.
     fn challenge(
         &mut self,
         race: &mut Race,
-        leader: Option<usize>,
+        leaders: Vec<usize>,
         proposals: Vec<Proposal>,
         runs: f64,
     ) -> Result<Option<usize>, Unfinished> {
-        let (field, first) = (
-            leader.into_iter().chain(self.enter(race, proposals)?).collect(),
-            race.runner.options.looks()[0],
-        );
+        let (field, first) =
+            ([leaders, self.enter(race, proposals)?].concat(), race.runner.options.looks()[0]);
         race.run(field, runs as usize, |race, leader, seeds| {
             let is_ahead = race.gain(leader, 0..seeds.min(first)).mean > 0.0;
             self.keep(

@@ -109,6 +109,27 @@ impl Race<'_> {
         Estimate::of_ratio(&pairs).unwrap_or(Estimate { mean: 0.0, margin: None })
     }
 
+    /// On the first so many seeds, less the price of building it.
+    fn merit(&self, layout: usize, seeds: usize) -> f64 {
+        let scale = mean(&self.values(None, 0..1)).abs().max(f64::MIN_POSITIVE);
+        self.measure.sign() * mean(&self.values(Some(layout), 0..seeds)) / scale
+            - PRICE * self.efforts[layout]
+    }
+
+    /// The layouts that came nearest to the `winner`, on the seeds that both have run.
+    pub(super) fn runners_up(&self, winner: usize, most: usize) -> Vec<usize> {
+        let seeds = |layout| self.trials.iter().filter(|trial| trial.layout == Some(layout)).count();
+        let behind = |layout: usize| {
+            let common = seeds(layout).min(seeds(winner));
+            self.merit(winner, common) - self.merit(layout, common)
+        };
+        let mut others =
+            Vec::from_iter((0..self.efforts.len()).filter(|&layout| layout != winner && seeds(layout) > 1));
+        others.sort_by(|&a, &b| behind(a).total_cmp(&behind(b)));
+        others.truncate(most);
+        others
+    }
+
     /// Spends about so many runs on the `field`. Each stage's leader is told to `leads`, with the seeds that it has run. Returns
     /// the winner.
     pub(super) fn run(
@@ -117,7 +138,7 @@ impl Race<'_> {
         mut runs: usize,
         mut leads: impl FnMut(&Self, usize, usize) -> Result<(), Unfinished>,
     ) -> Result<Option<usize>, Unfinished> {
-        let (scale, mut seeds) = (mean(&self.values(None, 0..1)).abs().max(f64::MIN_POSITIVE), 0);
+        let mut seeds = 0;
         while field.len() > 1 || (seeds == 0 && !field.is_empty()) {
             let stages = (field.len() as f64).log(2.5).ceil().max(1.0) as usize;
             seeds = (seeds + if field.len() > 1 { (runs / stages / field.len()).max(1) } else { 1 })
@@ -128,11 +149,7 @@ impl Race<'_> {
                 0..seeds,
                 &what,
             )?);
-            let merit = |&layout: &usize| {
-                self.measure.sign() * mean(&self.values(Some(layout), 0..seeds)) / scale
-                    - PRICE * self.efforts[layout]
-            };
-            field.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+            field.sort_by(|&a, &b| self.merit(b, seeds).total_cmp(&self.merit(a, seeds)));
             field.truncate((2 * field.len()).div_ceil(5));
             leads(self, field[0], seeds)?;
         }
