@@ -12,8 +12,8 @@ use super::sketch::{Sketch, port_lists};
 use super::tools::{ARROWS, Tool, colour};
 use crate::features::lifts;
 use crate::features::zones::Area;
-use crate::floor::{Level, MapFrame, Plan};
-use crate::scenario::Xy;
+use crate::floor::{Direction, Level, MapFrame, Plan};
+use crate::scenario::{Lane, Xy};
 use crate::viewer::floor::{
     Backdrop, Camera, Lens, WHOLE_TEXTURE, levels, paint_arrow, paint_grid_lines, paint_place, zones,
 };
@@ -31,6 +31,8 @@ pub(super) struct Canvas {
     port_names: BTreeMap<Xy, String>,
     outlines: Vec<Vec<[Xy; 2]>>,
     cars: Vec<Rect>,
+    /// Those of `floor.lanes`.
+    lanes: Vec<(Rect, Direction)>,
     pub(super) cut_off_cells: usize,
 }
 
@@ -62,6 +64,7 @@ impl Canvas {
             port_names: BTreeMap::new(),
             outlines: Vec::new(),
             cars: Vec::new(),
+            lanes: Vec::new(),
             cut_off_cells: 0,
         }
     }
@@ -92,6 +95,12 @@ impl Canvas {
         });
         self.outlines = outlines.collect();
         self.cars = lifts::stops(settings).map(|xy| square(Level::drawn(&sketch.levels, xy))).collect();
+        let lane = |&Lane { from, to }: &Lane| {
+            let [from, to] = [from, to].map(|xy| Level::drawn(&sketch.levels, xy));
+            let step = (to[0].cmp(&from[0]) as i32, to[1].cmp(&from[1]) as i32);
+            Some((rect(Area { from, to }), Direction::ALL.into_iter().find(|way| way.delta() == step)?))
+        };
+        self.lanes = settings.floor.lanes.iter().filter_map(lane).collect();
         self.port_names.clear();
         for (kind, list) in port_lists(&settings.ports) {
             let (symbol, list) = (
@@ -177,6 +186,11 @@ impl Canvas {
         let Some([columns, rows]) = paint_grid_lines(painter, lens, sketch.size()) else { return };
         for xy in rows.flat_map(|y| columns.clone().map(move |x| [x, y])) {
             let (symbol, centre) = (sketch.at(xy), lens.rect(square(xy)).center());
+            for &(_, way) in
+                self.lanes.iter().filter(|(cells, _)| symbol == b'.' && cells.contains_rect(square(xy)))
+            {
+                paint_arrow(painter, centre, way, lens.scale / 5.0);
+            }
             if let Some(&(_, way)) = ARROWS.iter().find(|(arrow, _)| *arrow == symbol) {
                 paint_arrow(painter, centre, way, lens.scale / 5.0);
             } else if lens.scale >= 16.0 && !b".@".contains(&symbol) {
