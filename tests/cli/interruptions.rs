@@ -68,7 +68,8 @@ fn ctrl_c_leaves_the_best_layout_so_far() {
         "a.toml",
         "floor.rows = \"L.........\\n..........\\n..........\\n.........U\"\nfleet.robots = 1",
     );
-    let interrupt = "(until grep -qs 'best so far' a/best.toml; do sleep 0.02; done; kill -INT $$) &";
+    let interrupt =
+        "(until grep -qs 'best so far' a/best.toml || ! kill -0 $$; do sleep 0.02; done; kill -INT $$) &";
     let output = sandbox
         .in_shell(&format!("{interrupt} exec $WARESIM optimise a.toml --move ports --budget 2000 --out a"));
     assert!(output.status == 1 && output.stderr.contains("best layout so far"), "{}", output.stderr);

@@ -30,5 +30,5 @@ fn a_plain_fleet_manager_gets_a_one_way_ring() {
     let found = sandbox.ok(&format!("{optimise} lanes --json")).json();
     assert!(figure(&found, "low") > 0.2 && sandbox.read("out/best.toml").contains("one_way"), "{found}");
     assert!(found["changes"][0]["change"].as_str().unwrap().contains("`, by `"), "{found}");
-    assert_eq!(sandbox.ok("run out/best.toml --seed 9 --json").json()["fallbacks"], 0);
+    assert_eq!(sandbox.ok("run out/best.toml --seed 9 --json").json()["planner_fallbacks"], 0);
 }

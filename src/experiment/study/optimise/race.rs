@@ -138,11 +138,12 @@ impl Race<'_> {
         mut runs: usize,
         mut leads: impl FnMut(&Self, usize, usize) -> Result<(), Unfinished>,
     ) -> Result<Option<usize>, Unfinished> {
+        // Even a long search soon has a leader, since it begins with one seed. That drops none if the runs allow for more.
         let mut seeds = 0;
         while field.len() > 1 || (seeds == 0 && !field.is_empty()) {
-            let stages = (field.len() as f64).log(2.5).ceil().max(1.0) as usize;
-            seeds = (seeds + if field.len() > 1 { (runs / stages / field.len()).max(1) } else { 1 })
-                .min(FRESH_SEEDS);
+            let (stages, is_first) = ((field.len() as f64).log(2.5).ceil().max(1.0) as usize, seeds == 0);
+            let more = runs / stages / field.len();
+            seeds = (seeds + if is_first { 1 } else { more.max(1) }).min(FRESH_SEEDS);
             let what = format!("racing {} layouts on {seeds} seeds", field.len());
             runs = runs.saturating_sub(self.make(
                 &Vec::from_iter(field.iter().copied().map(Some)),
@@ -150,7 +151,9 @@ impl Race<'_> {
                 &what,
             )?);
             field.sort_by(|&a, &b| self.merit(b, seeds).total_cmp(&self.merit(a, seeds)));
-            field.truncate((2 * field.len()).div_ceil(5));
+            if !is_first || more < 2 {
+                field.truncate((2 * field.len()).div_ceil(5));
+            }
             leads(self, field[0], seeds)?;
         }
         Ok(field.first().copied())
