@@ -3,12 +3,13 @@
     python3 benches/layouts.py WARESIM SITES ../shared [CASE...]
 
 SITES is the example `sites`. The cases are papers-200, papers-400, fixed-200, fixed-400, traditional, sorter,
-racks and mixed.
+racks and mixed. The search has the seed 1, or the one in the variable SEED.
 """
 
 from __future__ import annotations
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -21,7 +22,7 @@ from typing import Any
 WARESIM, SITES, SHARED = sys.argv[1], sys.argv[2], Path(sys.argv[3])
 ROOT = Path(__file__).resolve().parent.parent
 SCRATCH = tempfile.TemporaryDirectory()
-SEEDS = range(9001, 9011)
+SEEDS, SEARCH = range(9001, 9011), ["optimise", "--seed", os.environ.get("SEED", "1")]
 Record = dict[str, Any]
 
 
@@ -55,7 +56,7 @@ def case(scenario: Path, flags: list[str], move: list[str], rivals: Sequence[Pat
     began_s = cpu_s()
     before = mean(runs(scenario, flags))
     run_s, began_s = (cpu_s() - began_s) / len(SEEDS), cpu_s()
-    found = call("optimise", scenario, *flags, *move)
+    found = call(*SEARCH, scenario, *flags, *move)
     search_s = cpu_s() - began_s
     after = mean(runs(f"{found['out']}/best.toml", []))
     others = "".join(f"; {rival.stem} {mean(runs(rival, flags)) / 60:.4f}" for rival in rivals)
@@ -108,12 +109,13 @@ def figure(record: Record, measure: str) -> float:
 
 def mixed(first: int = 5001, wanted: int = 30) -> str:
     """Each site moves all that it has. The true gain is that on 30 more seeds, in runs like the study's."""
-    held, gains, number = 0, list[float](), first
+    held, gains, number, spent_s = 0, list[float](), first, list[float]()
     while len(gains) < wanted:
         folder = Path(SCRATCH.name, str(number))
         subprocess.run([SITES, "mixed", str(number), str(folder)], check=True, capture_output=True)
         things, number = ["ports", "lanes", "chargers", "parking", "shelves"], number + 1
-        while "error" in (found := call("optimise", folder / "site.toml", "--move", ",".join(things))):
+        began_s = cpu_s()
+        while "error" in (found := call(*SEARCH, folder / "site.toml", "--move", ",".join(things))):
             lacking = [thing for thing in things if f" {thing}" in found["error"]]
             things.remove(lacking[0] if lacking else things[0])
             if not things:
@@ -121,6 +123,7 @@ def mixed(first: int = 5001, wanted: int = 30) -> str:
         if "error" in found:
             print(f"  {number - 1}: {found['error']}", flush=True)
             continue
+        spent_s.append(cpu_s() - began_s)
         gain = 0.0
         if found["changes"]:
             before, after = (
@@ -134,7 +137,8 @@ def mixed(first: int = 5001, wanted: int = 30) -> str:
         print(f"  {number - 1}: {gain:+.1%}; it said {said}", flush=True)
     changed = sum(gain != 0 for gain in gains)
     spread = f"from {min(gains):+.1%} to {max(gains):+.1%}"
-    return f"{changed} of {wanted} changed, {spread}; the interval holds on {held}"
+    cost = f"{min(spent_s):.0f} to {max(spent_s):.0f} CPU s"
+    return f"{changed} of {wanted} changed, {spread}; the interval holds on {held}; {cost}"
 
 
 CASES = {

@@ -23,12 +23,14 @@ __all__ = [
     "Run",
     "after_fork",
     "main",
+    "optimise",
     "read_table",
     "report",
     "set_program",
     "size",
     "solve",
     "sweep",
+    "view",
     "why",
 ]
 
@@ -53,7 +55,7 @@ def why(inputs: tuple[Source, Roster, Work], max_seeds: int) -> tuple[str, list[
 def optimise(inputs: tuple[Source, Roster, Work], brief: str) -> tuple[str, list[str]]: ...
 def solve(problem: Problem) -> tuple[str, list[list[tuple[int, int]]] | None, list[str]]: ...
 def report(folder: PathLike, roster: Roster, has_player: bool) -> Path: ...
-def view(sources: list[Source], roster: Roster, span_s: list[float | None]) -> tuple[str, list[str]]: ...
+def view(sources: list[Source], roster: Roster, stretch_s: list[float | None]) -> tuple[str, list[str]]: ...
 def read_table(path: PathLike) -> list[tuple[str, list[str]]]: ...
 
 @final

@@ -263,8 +263,9 @@ fn view(
     py: Python,
     sources: Vec<Source>,
     roster: Roster,
-    [from_s, to_s]: [Option<f64>; 2],
+    stretch_s: [Option<f64>; 2],
 ) -> PyResult<(String, Vec<String>)> {
+    let [from_s, to_s] = stretch_s;
     within("from_s", from_s, &(0.0..=LONGEST_S))?;
     within("to_s", to_s, &(0.0..=f64::INFINITY))?;
     with_crew(py, roster, |mut crew| {

@@ -149,10 +149,10 @@ def test_a_report_shows_in_a_notebook_with_its_page_escaped():
 
 def test_a_run_plays_in_a_notebook_and_from_a_file():
     waresim.run("demo", SHORT, out="run")
-    player = waresim.view("run", versus="pibt")
+    player = waresim.view("run", versus="flow")
     assert 'sandbox="allow-scripts"' in player._repr_html_()
     page = player.save("a.html").read_text(encoding="utf-8")
-    assert re.findall(r"<b>8 robots, (\w+), seed 1</b>", page) == ["flow", "pibt"]
+    assert re.findall(r"<b>8 robots, (\w+), seed 1</b>", page) == ["pibt", "flow"]
     with pytest.raises(waresim.InputError, match="too large for a page"):
         waresim.view("demo", {"duration_s": 1_000_000})
 
